@@ -1,0 +1,1 @@
+"""Truck-and-drone route planning."""

@@ -1,0 +1,1 @@
+"""The solve pipeline and the decision support built on it."""

@@ -1,0 +1,1 @@
+"""Maps and charts, for the pages and the report alike."""

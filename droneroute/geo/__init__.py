@@ -1,0 +1,1 @@
+"""Roads and flight paths; builds the Problem."""

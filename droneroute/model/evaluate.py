@@ -1,0 +1,115 @@
+"""The evaluator: every plan that reaches a user has passed it."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from droneroute.model.energy import SECONDS_PER_HOUR
+from droneroute.model.plan import Plan, Route, Stop
+from droneroute.model.problem import NodeKind, Problem, Vehicle
+from droneroute.model.report import Report, Service, Violation
+from droneroute.model.route_rules import rule_violations
+from droneroute.model.shape import shape_violations
+from droneroute.model.timeline import Timeline
+from droneroute.scenario.rules import Objective
+
+
+def evaluate(problem: Problem, plan: Plan) -> Report:
+    """Time a plan, price it under every objective and name each rule that it breaks.
+
+    A carrier that starts away from its depot and has no route is sent straight home, so the
+    report's plan may hold routes that the given one lacks.
+    """
+    plan = _with_drives_home(problem, plan)
+    violations: list[Violation] = []
+    timelines: list[Timeline] = []
+    for route in plan.routes:
+        malformed = shape_violations(problem, route)
+        violations += malformed
+        if not malformed:
+            timelines.append(Timeline(problem, route))
+            violations += [*rule_violations(problem, route), *timelines[-1].violations]
+
+    routes = [timeline.route for timeline in timelines]
+    services = {node: s for timeline in timelines for node, s in timeline.services.items()}
+    parked = {stop.node for route in routes for stop in route.stops[1:-1]}
+    open_hubs = tuple(sorted(n for n in parked if problem.nodes[n].kind is NodeKind.HUB))
+    working = {route.carrier for route in routes if route.served}
+    violations += _fleet_violations(problem, routes, len(open_hubs))
+    return Report(
+        problem=problem,
+        plan=plan,
+        lanes=tuple(lane for timeline in timelines for lane in timeline.lanes),
+        flights=tuple(flight for timeline in timelines for flight in timeline.flights),
+        stop_times={timeline.route.carrier: tuple(timeline.stop_times) for timeline in timelines},
+        services=services,
+        open_hubs=open_hubs,
+        idle_carriers=tuple(c for c in range(len(problem.carriers)) if c not in working),
+        values=_values(problem, timelines, services, open_hubs),
+        violations=tuple(violations),
+    )
+
+
+def _with_drives_home(problem: Problem, plan: Plan) -> Plan:
+    routed = {route.carrier for route in plan.routes}
+    drives_home = [
+        Route(index, (Stop(carrier.origin.node), Stop(carrier.depot)))
+        for index, carrier in enumerate(problem.carriers)
+        if carrier.starts_away and index not in routed
+    ]
+    return Plan((*plan.routes, *drives_home)) if drives_home else plan
+
+
+def _fleet_violations(
+    problem: Problem, routes: Sequence[Route], open_hubs: int
+) -> Iterator[Violation]:
+    for carrier, count in Counter(route.carrier for route in routes).items():
+        if count > 1:
+            yield Violation("one-route", f"{problem.carriers[carrier].name} has {count} routes.")
+    for node, count in Counter(node for route in routes for node in route.served).items():
+        if count > 1:
+            yield Violation("served-twice", f"{problem.nodes[node].label} is served {count} times.")
+    limit = problem.rules.max_open_hubs
+    if limit is not None and open_hubs > limit:
+        yield Violation("open-hubs", f"{open_hubs} hubs are open, over {limit}.")
+    flown = {(route.carrier, sortie.slot) for route in routes for sortie in route.sorties}
+    for kind, count in Counter(problem.carriers[c].drones[slot] for c, slot in flown).items():
+        drone = problem.drone_types[kind]
+        if drone.pool is not None and count > drone.pool:
+            yield Violation("drone-pool", f"{count} of {drone.name} fly; there are {drone.pool}.")
+    for route in problem.locked:
+        if route not in routes:
+            name = problem.carriers[route.carrier].name
+            yield Violation("locked-route", f"The locked route of {name} was changed.")
+
+
+def _values(
+    problem: Problem,
+    timelines: Sequence[Timeline],
+    services: Mapping[int, Service],
+    open_hubs: Sequence[int],
+) -> dict[Objective, float]:
+    finishes = [timeline.finish_s for timeline in timelines]
+    waits = {node: service.start_s for node, service in services.items()}
+    hub_cost = sum(problem.nodes[hub].fixed_cost for hub in open_hubs)
+    return {
+        Objective.MAKESPAN: max(finishes, default=0.0),
+        Objective.TOTAL_WAIT: sum(waits.values(), 0.0),
+        Objective.WEIGHTED_WAIT: sum(
+            (problem.nodes[n].priority * s for n, s in waits.items()), 0.0
+        ),
+        Objective.LAST_DELIVERY: max(waits.values(), default=0.0),
+        Objective.RETURN_TIMES: sum(finishes, 0.0),
+        Objective.COST: sum((_cost(problem, timeline) for timeline in timelines), 0.0) + hub_cost,
+        Objective.ENERGY: sum((lane.energy_wh for t in timelines for lane in t.lanes), 0.0),
+    }
+
+
+def _cost(problem: Problem, timeline: Timeline) -> float:
+    carrier = timeline.carrier
+    cost = carrier.cost_per_hour * (timeline.finish_s - carrier.origin.time_s) / SECONDS_PER_HOUR
+    for lane in timeline.lanes:
+        vehicle: Vehicle = (
+            carrier if lane.slot is None else problem.drone_in(lane.carrier, lane.slot)
+        )
+        cost += vehicle.fixed_cost + vehicle.cost_per_km * lane.distance_m / 1000
+    return cost

@@ -1,0 +1,193 @@
+"""What the evaluator finds: timelines, loads, energy, figures and broken rules."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from droneroute.model.energy import Phase
+from droneroute.model.plan import Plan
+from droneroute.model.problem import Problem
+from droneroute.scenario.rules import Objective
+
+TOLERANCE = 1e-6
+"""Relative and absolute slack on every limit, so that rounding never breaks a rule."""
+
+
+def exceeds(amount: float, limit: float) -> bool:
+    return amount > limit + TOLERANCE * (1 + abs(limit))
+
+
+class ActivityKind(StrEnum):
+    DRIVE = "drive"
+    FLY = "fly"
+    DELIVER = "deliver"
+    PICKUP = "pickup"
+    LAUNCH = "launch"
+    RECOVER = "recover"
+    WAIT = "wait"
+    HOVER = "hover"
+    RELOAD = "reload"
+
+
+@dataclass(frozen=True, slots=True)
+class Activity:
+    """One bar of a timeline. `origin` differs from `node` only when driving or flying."""
+
+    kind: ActivityKind
+    origin: int
+    node: int
+    start_s: float
+    end_s: float
+    distance_m: float
+    load_kg: float
+    """Aboard when the activity ends."""
+    energy_by_phase: Mapping[Phase, float]
+    battery_pct: float | None
+    """When the activity ends, of the whole battery. None without a battery."""
+    sortie: int | None = None
+
+    @property
+    def energy_wh(self) -> float:
+        return sum(self.energy_by_phase.values())
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """The timeline of one carrier (slot is None) or of one of its drones."""
+
+    name: str
+    carrier: int
+    slot: int | None
+    activities: tuple[Activity, ...]
+
+    @property
+    def finish_s(self) -> float:
+        return self.activities[-1].end_s if self.activities else 0.0
+
+    @property
+    def distance_m(self) -> float:
+        return sum(activity.distance_m for activity in self.activities)
+
+    @property
+    def energy_wh(self) -> float:
+        return sum(activity.energy_wh for activity in self.activities)
+
+    @property
+    def energy_by_phase(self) -> dict[Phase, float]:
+        return {
+            phase: sum(activity.energy_by_phase.get(phase, 0.0) for activity in self.activities)
+            for phase in Phase
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Flight:
+    """A sortie as flown."""
+
+    carrier: int
+    slot: int
+    sortie: int
+    path: tuple[int, ...]
+    """The launch node, the customers, the recovery node."""
+    launch_s: float
+    recover_s: float
+    """The starts of those two tasks."""
+    flight_s: float
+    """The time that counts against the flight limit."""
+    hover_s: float
+    energy_wh: float
+    battery_pct: float | None
+    """On landing."""
+
+
+@dataclass(frozen=True, slots=True)
+class StopTimes:
+    arrive_s: float
+    depart_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """When service starts at a customer, and who gives it."""
+
+    start_s: float
+    carrier: int
+    slot: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    rule: str
+    """A short fixed name, such as "battery" or "time-window"."""
+    message: str
+
+
+class Merit(NamedTuple):
+    """The order of merit; less is better."""
+
+    unserved_priority: float
+    idle_carriers: int
+    """Counted only under Rules.use_every_vehicle."""
+    value: float
+    energy_wh: float
+
+    def beats(self, other: "Merit") -> bool:
+        """Strictly better, with differences of rounding size taken as ties."""
+        for mine, theirs in zip(self, other, strict=True):
+            if not math.isclose(mine, theirs, rel_tol=1e-9, abs_tol=1e-9):
+                return mine < theirs
+        return False
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """A plan with everything that follows from it. A malformed route has no timeline."""
+
+    problem: Problem
+    plan: Plan
+    lanes: tuple[Lane, ...]
+    flights: tuple[Flight, ...]
+    stop_times: Mapping[int, tuple[StopTimes, ...]]
+    """By carrier, one entry for each stop of its route."""
+    services: Mapping[int, Service]
+    """By customer node."""
+    open_hubs: tuple[int, ...]
+    idle_carriers: tuple[int, ...]
+    values: Mapping[Objective, float]
+    """The plan's value under every objective."""
+    violations: tuple[Violation, ...] = field(default=())
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def value(self) -> float:
+        return self.values[self.problem.objective]
+
+    @property
+    def makespan_s(self) -> float:
+        return self.values[Objective.MAKESPAN]
+
+    @property
+    def energy_wh(self) -> float:
+        return self.values[Objective.ENERGY]
+
+    @property
+    def cost(self) -> float:
+        return self.values[Objective.COST]
+
+    @property
+    def unserved(self) -> tuple[int, ...]:
+        return tuple(node for node in self.problem.customers if node not in self.services)
+
+    @property
+    def unserved_priority(self) -> float:
+        return sum(self.problem.nodes[node].priority for node in self.unserved)
+
+    @property
+    def merit(self) -> Merit:
+        idle = len(self.idle_carriers) if self.problem.rules.use_every_vehicle else 0
+        return Merit(self.unserved_priority, idle, self.value, self.energy_wh)

@@ -1,0 +1,59 @@
+"""How kernels are compiled and cached.
+
+Numba's cache looks only at the file that holds the cached function, so it misses a change in
+a kernel that is called from another file. Ours is keyed on all the kernels' sources.
+"""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """A function that only other kernels call. Calling it from Python crashes the process."""
+    return cast(Function, numba.njit(error_model="numpy", **_NO_WRAPPERS)(function))
+
+
+def lean_kernel(function: Function) -> Function:
+    """Like `kernel`, with no reference counting, so it may not allocate or return arrays."""
+    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **_NO_WRAPPERS)(function))
+
+
+def entry_kernel(function: Function) -> Function:
+    """A kernel that Python calls. It releases the GIL, and is cached with all that it calls.
+
+    It may call kernels in its own folder, and in the folders between that one and `solvers`.
+    """
+    dispatcher = numba.njit(nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True)(
+        function
+    )
+    folder = Path(inspect.getfile(function)).resolve().parent
+    dispatcher._cache._cache_file._source_stamp = _sources_digest(folder)
+    return cast(Function, dispatcher)
+
+
+def is_cached(*entry_kernels: Any) -> bool:
+    """Whether each of these is compiled already, in this process or on disk."""
+    return all(each.signatures or each._cache._cache_file._load_index() for each in entry_kernels)
+
+
+@cache
+def _sources_digest(folder: Path) -> str:
+    root = Path(__file__).resolve().parent
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for parent in (folder, *folder.parents):
+        if root in parent.parents:
+            for source in sorted(parent.glob("*.py")):
+                text = source.read_bytes()
+                if b"numba" in text or b"kernel" in text:
+                    digest.update(text)
+    return digest.hexdigest()

@@ -1,0 +1,30 @@
+"""Every solver by name. A solver's module is imported only when it is asked for."""
+
+import pkgutil
+
+from droneroute.errors import InputError
+from droneroute.solvers.protocol import Solver
+
+_LOCATIONS = {
+    "engine": "engine:ENGINE",
+    "exact": "exact:EXACT",
+    "local-search": "published.rinaldi:LOCAL_SEARCH",
+    "hga-feasible": "published.rinaldi:HGA_FEASIBLE",
+    "hga-infeasible": "published.rinaldi:HGA_INFEASIBLE",
+    "greedy": "published.rinaldi:GREEDY",
+    "tdra": "published.tdra:TDRA",
+    "dga": "published.dga:DGA",
+    "acs": "published.ants:ACS",
+    "mmas": "published.ants:MMAS",
+    "hacs": "published.ants:HACS",
+    "hmmas": "published.ants:HMMAS",
+}
+
+METHODS = tuple(_LOCATIONS)
+
+
+def get_solver(name: str) -> Solver:
+    if name not in _LOCATIONS:
+        raise InputError(f"There is no method {name!r}. Choose from: {', '.join(METHODS)}.")
+    solver: Solver = pkgutil.resolve_name(f"droneroute.solvers.{_LOCATIONS[name]}")
+    return solver
