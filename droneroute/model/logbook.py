@@ -140,7 +140,7 @@ class Logbook:
         if exceeds(self.used_wh, usable_wh):
             self.broke(
                 "battery",
-                f"needs {self.used_wh:.1f} Wh to reach {self.place}, and may use {usable_wh:.1f} Wh",
+                f"needs {self.used_wh:.1f} Wh to reach {self.place}, over its {usable_wh:.1f} Wh",
             )
 
     def _check_load(self) -> None:
