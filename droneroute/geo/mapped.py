@@ -1,0 +1,71 @@
+"""A problem together with its geography: where each node is, and the way along each leg."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from droneroute.geo.basemap import BaseMap
+from droneroute.geo.earth import LatLon
+from droneroute.model.problem import Problem
+from droneroute.scenario.scenario import Scenario
+
+RoadsKind = Literal["osm", "matrix", "estimate"]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a node is, and what the map says about getting there."""
+
+    position: LatLon | None = None
+    """None in a scenario that is given as matrices."""
+    on_road: bool = True
+    """A truck can drive here from a depot, and back."""
+    road_gap_m: float | None = None
+    """To the nearest road that a depot reaches when none is closed. None without roads."""
+    cut_off_by: str | None = None
+    """The name of the closed-road zone that keeps trucks away."""
+    no_fly_zone: str | None = None
+    """The name of the no-fly zone, margin included, that it lies in."""
+    in_water: bool = False
+    off_map: bool = False
+    """Outside the road map or, without one, very far from the other sites."""
+
+
+class Paths(Protocol):
+    def path(self, origin: int, destination: int) -> list[LatLon]:
+        """The points of the leg between two nodes; none if the leg cannot be made."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MappedProblem:
+    """Nodes, carriers and drone types are known by their index in `problem`."""
+
+    scenario: Scenario
+    problem: Problem
+    roads: RoadsKind
+    roads_name: str = ""
+    """The map in the planner's words: a file's name, or "downloaded roads"."""
+    notices: tuple[str, ...] = ()
+    """Plain text for the planner. It quotes their names, so never read it as markup."""
+    places: tuple[Place, ...]
+    base_map: BaseMap | None = None
+    closed_streets: tuple[tuple[LatLon, LatLon], ...] = ()
+    ground: Paths | None = None
+    air: Paths | None = None
+
+    def position(self, node: int) -> LatLon | None:
+        return self.places[node].position
+
+    def carrier_path(self, carrier: int, origin: int, destination: int) -> list[LatLon]:
+        """A truck's leg runs along the streets, from kerb to kerb; an estimate is straight."""
+        paths = self.air if self.problem.carriers[carrier].flies else self.ground
+        return paths.path(origin, destination) if paths else []
+
+    def drone_path(self, origin: int, destination: int) -> list[LatLon]:
+        """A small drone's leg, from site to site. It is the same for every drone type."""
+        if not self.problem.rules.drones_follow_roads:
+            return self.air.path(origin, destination) if self.air else []
+        streets = self.ground.path(origin, destination) if self.ground else []
+        start, end = self.position(origin), self.position(destination)
+        if not streets or start is None or end is None or self.roads == "estimate":
+            return streets
+        return [start, *streets, end]
