@@ -4,3 +4,36 @@ MAX_STOPS = 5_500
 """Depots, hubs and customers together. The travel matrices grow with its square."""
 
 MAX_DRONES_PER_CARRIER = 60
+
+MAX_NO_FLY_CORNERS = 3_000
+"""Corners that flights may turn at. The paths between them grow with its square."""
+
+MAX_SHIPMENTS = 20_000
+"""In one scenario: a few for each stop."""
+
+MAX_CARRIERS = 500
+"""Trucks, EVs and cargo drones together. A search keeps a route for each."""
+
+MAX_VEHICLE_TYPES = 30
+"""Of carriers, and of small drones. Each speed needs a travel matrix of its own."""
+
+MAX_ZONES = 200
+"""Closed-road and no-fly zones together."""
+
+MAX_ZONE_CORNERS = 2_000
+"""Over all zones. Finding the ways round them grows faster than its square."""
+
+MAX_NAME_LENGTH = 200
+"""Characters in a name or an id, which is repeated on every row of a plan."""
+
+MAX_NOTE_LENGTH = 5_000
+"""Characters in a description or a credit."""
+
+MAX_AMOUNT = 1e9
+"""Any weight, time, cost or energy, so that sums keep their precision."""
+
+MAX_CLOCK_S = 7 * 24 * 3600
+"""The latest clock time, counted from midnight before the start."""
+
+MAX_SCENARIO_BYTES = 20 * 1024 * 1024
+"""A scenario file. One with the most stops and shipments takes about a third of this."""

@@ -1,1 +1,46 @@
 """What a planner edits."""
+
+from droneroute.scenario.base import Position
+from droneroute.scenario.fleet import (
+    ByPhaseEnergy,
+    CarrierKind,
+    CarrierSpec,
+    DroneSlots,
+    DroneSpec,
+    Fleet,
+    PerKgKmEnergy,
+    QuadcopterEnergy,
+    VehicleSpec,
+)
+from droneroute.scenario.rules import Objective, Rules, TaskOrder
+from droneroute.scenario.scenario import Scenario
+from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind
+from droneroute.scenario.surroundings import Legs, Matrices, RoadSettings, Wind, Zone, ZoneKind
+
+__all__ = [
+    "Access",
+    "ByPhaseEnergy",
+    "CarrierKind",
+    "CarrierSpec",
+    "DroneSlots",
+    "DroneSpec",
+    "Fleet",
+    "Legs",
+    "Matrices",
+    "Objective",
+    "PerKgKmEnergy",
+    "Position",
+    "QuadcopterEnergy",
+    "RoadSettings",
+    "Rules",
+    "Scenario",
+    "Shipment",
+    "ShipmentKind",
+    "Site",
+    "SiteKind",
+    "TaskOrder",
+    "VehicleSpec",
+    "Wind",
+    "Zone",
+    "ZoneKind",
+]

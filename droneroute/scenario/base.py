@@ -1,9 +1,52 @@
-"""The base of every model that a planner edits."""
+"""The base of every model that a planner edits, and the kinds of value that they share."""
 
-from pydantic import BaseModel, ConfigDict
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from droneroute.errors import InputError
+from droneroute.limits import MAX_AMOUNT, MAX_NAME_LENGTH, MAX_NOTE_LENGTH
+from droneroute.scenario.faults import describe
+
+Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
+Positive = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]
+Speed = Annotated[float, Field(ge=0.1, le=200)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Id = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
+Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH)]
+
+
+class Position(NamedTuple):
+    """Degrees, WGS 84."""
+
+    lat: Latitude
+    lon: Longitude
 
 
 class Frozen(BaseModel):
     """Immutable and hashable; refuses unknown fields, NaN and infinity."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def checked(cls, **fields: Any) -> Self:
+        """Like the constructor, but a bad value raises an InputError that names the field."""
+        try:
+            return cls(**fields)
+        except ValidationError as error:
+            raise InputError(describe(error, fields)) from None
+
+    def changed(self, **fields: Any) -> Self:
+        """A copy with some fields replaced. Unlike `model_copy`, it is checked."""
+        return self.checked(**{**dict(self), **fields})
+
+
+def require_unique(what: str, names: Iterable[str]) -> None:
+    """For validators."""
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"the {what} {name!r} is used {count} times. Give each its own")

@@ -1,0 +1,51 @@
+"""Where our files are, and whether requests may leave the machine.
+
+The environment is read at each call, and no folder is made here.
+"""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def bundle_dir() -> Path:
+    """The folder that holds app.py, pages/ and data/.
+
+    A checkout comes first, because an editable install keeps a stale copy of them.
+    """
+    checkout = _PACKAGE.parent
+    is_checkout = (checkout / "pyproject.toml").is_file() and (checkout / "data").is_dir()
+    return checkout if is_checkout else _PACKAGE / "_bundled"
+
+
+def data_dir() -> Path:
+    return bundle_dir() / "data"
+
+
+def home_dir() -> Path:
+    """For saved work."""
+    return _folder("DRONEROUTE_HOME") or platformdirs.user_data_path("droneroute", appauthor=False)
+
+
+def cache_dir() -> Path:
+    """For what can be made again."""
+    home = _folder("DRONEROUTE_HOME")
+    return home / "cache" if home else platformdirs.user_cache_path("droneroute", appauthor=False)
+
+
+def maps_dir() -> Path | None:
+    """The planner's folder of road files, if there is one."""
+    return _folder("DRONEROUTE_MAPS")
+
+
+def is_offline() -> bool:
+    """Anything but a clear "no" counts, so that a slip in the value sends nothing out."""
+    return os.environ.get("DRONEROUTE_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+
+
+def _folder(variable: str) -> Path | None:
+    value = os.environ.get(variable, "").strip()
+    return Path(value).expanduser() if value else None

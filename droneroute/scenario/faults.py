@@ -1,0 +1,73 @@
+"""Turns pydantic's errors into one message that names the field, the cause and the mend."""
+
+import reprlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+_FAULTS_SHOWN = 3
+
+_CAUSES = {
+    "missing": "it is missing. Add it",
+    "missing_argument": "it is missing. Add it",
+    "extra_forbidden": "there is no such field. Check its spelling, or remove it",
+    "greater_than": "{value} is too small. Give more than {gt:g}",
+    "greater_than_equal": "{value} is too small. Give {ge:g} or more",
+    "less_than": "{value} is too large. Give less than {lt:g}",
+    "less_than_equal": "{value} is too large. Give at most {le:g}",
+    "too_long": "it has too many entries. Keep at most {max_length:,}",
+    "too_short": "it has too few entries. Give at least {min_length}",
+    "string_too_short": "it is empty. Fill it in",
+    "string_too_long": "it is too long. Keep at most {max_length:,} characters",
+    "string_type": "{value} is not text. Put it in double quotes",
+    "float_type": "{value} is not a number. Write one such as 2.5, without quotes",
+    "int_type": "{value} is not a whole number. Write one such as 2, without quotes",
+    "enum": "{value} is not known. Choose from {expected}",
+    "literal_error": "{value} is not known. Choose from {expected}",
+    "value_error": "{error}",
+}
+
+
+def describe(error: ValidationError, given: Any) -> str:
+    """`given` is what was validated; it lends ids and names to the places in the message."""
+    faults = error.errors(include_url=False)
+    # A list whose entries were all refused is also reported as too short, which would mislead.
+    faults = [fault for fault in faults if not _follows_from_others(fault, faults)]
+    sentences = [_sentence(fault, given) for fault in faults[:_FAULTS_SHOWN]]
+    if len(faults) > _FAULTS_SHOWN:
+        sentences.append(f"({len(faults) - _FAULTS_SHOWN:,} more not shown.)")
+    return " ".join(sentences)
+
+
+def _follows_from_others(fault: ErrorDetails, faults: Sequence[ErrorDetails]) -> bool:
+    return fault["type"] == "too_short" and any(
+        other["loc"][:-1] == fault["loc"] or other["loc"][:-2] == fault["loc"]
+        for other in faults[:100]
+        if other["loc"] != fault["loc"]
+    )
+
+
+def _sentence(fault: ErrorDetails, given: Any) -> str:
+    value = reprlib.repr(fault["input"])
+    if fault["type"] in _CAUSES:
+        cause = _CAUSES[fault["type"]].format(value=value, **fault.get("ctx", {}))
+    else:
+        cause = f"{value} cannot be used. {fault['msg']}"
+    place = _place(fault["loc"], given)
+    return f"{place}: {cause}." if place else f"{cause[:1].upper()}{cause[1:]}."
+
+
+def _place(steps: Sequence[int | str], given: Any) -> str:
+    """Such as `sites[3].lat ('Clinic 7')`."""
+    path, owner = "", None
+    for step in steps:
+        path += f"[{step}]" if isinstance(step, int) else f".{step[:60]}"
+        if isinstance(given, Mapping):
+            given = given.get(step)
+        elif isinstance(given, list | tuple) and isinstance(step, int) and step < len(given):
+            given = given[step]
+        if isinstance(given, Mapping):
+            owner = given.get("name") or given.get("id") or owner
+    return path.lstrip(".") + (f" ({reprlib.repr(owner)})" if owner else "")

@@ -1,0 +1,124 @@
+"""Everything that a planner edits, as one immutable value."""
+
+from collections.abc import Iterator
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from droneroute.errors import InputError
+from droneroute.limits import MAX_SHIPMENTS, MAX_STOPS, MAX_ZONE_CORNERS, MAX_ZONES
+from droneroute.scenario.base import Frozen, Name, Note, Position, require_unique
+from droneroute.scenario.clock import ClockTime
+from droneroute.scenario.fleet import CarrierKind, CarrierSpec, Fleet, VehicleSpec
+from droneroute.scenario.rules import Objective, Rules
+from droneroute.scenario.sites import Shipment, Site, SiteKind
+from droneroute.scenario.surroundings import Matrices, RoadSettings, Wind, Zone, ZoneKind
+
+
+class Scenario(Frozen):
+    """It may be unfinished, with no depot yet; `require_complete` says what is lacking."""
+
+    name: Name = "New scenario"
+    description: Note = ""
+    credit: Note = ""
+    """Where its figures and places come from."""
+    centre: Position | None = None
+    """Where the map opens while there are no sites."""
+    start_at: ClockTime = 8 * 3600
+    """When the day starts. Every time in a plan counts from it."""
+    currency: str = Field(default="€", max_length=8)
+    objective: Objective = Objective.MAKESPAN
+    rules: Rules = Rules()
+    fleet: Fleet = Fleet()
+    wind: Wind = Wind()
+    roads: RoadSettings = RoadSettings()
+    zones: tuple[Zone, ...] = Field(default=(), max_length=MAX_ZONES)
+    sites: tuple[Site, ...] = Field(default=(), max_length=MAX_STOPS)
+    matrices: Matrices | None = None
+
+    @property
+    def depots(self) -> tuple[Site, ...]:
+        return self._of_kind(SiteKind.DEPOT)
+
+    @property
+    def hubs(self) -> tuple[Site, ...]:
+        return self._of_kind(SiteKind.HUB)
+
+    @property
+    def customers(self) -> tuple[Site, ...]:
+        return self._of_kind(SiteKind.CUSTOMER)
+
+    @property
+    def shipments(self) -> tuple[Shipment, ...]:
+        return tuple(shipment for site in self.sites for shipment in site.shipments)
+
+    def site(self, site_id: str) -> Site:
+        for site in self.sites:
+            if site.id == site_id:
+                return site
+        raise InputError(f"There is no site with the id {site_id!r}.")
+
+    def zones_of(self, kind: ZoneKind) -> tuple[Zone, ...]:
+        return tuple(zone for zone in self.zones if zone.kind is kind)
+
+    def depot_of(self, carrier: CarrierSpec) -> Site:
+        """For a complete scenario."""
+        return self.depots[0] if carrier.depot is None else self.site(carrier.depot)
+
+    def gaps(self) -> list[str]:
+        """What must be mended before it can be solved, each with its mend."""
+        return [*self._site_gaps(), *self._fleet_gaps()]
+
+    def require_complete(self) -> None:
+        if gaps := self.gaps():
+            raise InputError(" ".join(gaps))
+
+    def _site_gaps(self) -> Iterator[str]:
+        if not self.depots:
+            yield "There is no depot. Add one, for the vehicles to start from."
+        if not self.customers:
+            yield "There are no customers. Add some, or import a list of stops."
+
+    def _fleet_gaps(self) -> Iterator[str]:
+        in_use = [spec for spec in self.fleet.carriers if spec.count]
+        if not in_use:
+            yield "There are no vehicles. Add a truck, an EV or a cargo drone."
+        depot_ids = {depot.id for depot in self.depots}
+        for spec in in_use:
+            if depot_ids and spec.depot is not None and spec.depot not in depot_ids:
+                yield f"{spec.name} starts at {spec.depot!r}, which is no depot. Choose another."
+        if self.matrices is None:
+            electric: list[VehicleSpec] = [s for s in in_use if s.kind is not CarrierKind.TRUCK]
+            for vehicle in (*electric, *self.fleet.drones):
+                if vehicle.battery_wh is None:
+                    yield f"{vehicle.name} has no battery. Give it battery_wh and an energy model."
+                if vehicle.flies and vehicle.speed_mps is None:
+                    yield f"{vehicle.name} has no airspeed. Give it speed_mps."
+
+    def _of_kind(self, kind: SiteKind) -> tuple[Site, ...]:
+        return tuple(site for site in self.sites if site.kind is kind)
+
+    @model_validator(mode="after")
+    def _is_within_limits(self) -> Self:
+        for what, count, limit in (
+            ("shipments", len(self.shipments), MAX_SHIPMENTS),
+            ("zone corners", sum(zone.corner_count for zone in self.zones), MAX_ZONE_CORNERS),
+        ):
+            if count > limit:
+                raise ValueError(f"there are {count:,} {what}. Keep at most {limit:,}")
+        return self
+
+    @model_validator(mode="after")
+    def _sites_are_distinct_and_placed(self) -> Self:
+        require_unique("site id", (site.id for site in self.sites))
+        require_unique("shipment id", (shipment.id for shipment in self.shipments))
+        in_matrices = set(self.matrices.site_ids) if self.matrices else None
+        for site in self.sites:
+            if in_matrices is None and site.lat is None:
+                raise ValueError(f"the site {site.label!r} has no position. Give it lat and lon")
+            if in_matrices is not None and site.id not in in_matrices:
+                raise ValueError(
+                    f"the site {site.label!r} is not in this scenario's travel matrices. "
+                    "Add it to them, or start from a scenario on a map"
+                )
+        return self

@@ -1,0 +1,87 @@
+"""What the vehicles move through: zones, wind and roads, or matrices in place of them all."""
+
+from enum import StrEnum
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from droneroute.limits import MAX_ZONE_CORNERS
+from droneroute.scenario.base import Amount, Frozen, Id, Name, Position, Speed, require_unique
+
+Ring = Annotated[tuple[Position, ...], Field(min_length=3, max_length=MAX_ZONE_CORNERS)]
+"""Corners as (lat, lon). The first need not be repeated at the end."""
+
+Rows = tuple[tuple[Amount | None, ...], ...]
+
+
+class ZoneKind(StrEnum):
+    CLOSED_ROAD = "closed-road"
+    NO_FLY = "no-fly"
+
+
+class Zone(Frozen):
+    name: Name = ""
+    kind: ZoneKind
+    outline: Ring
+    holes: tuple[Ring, ...] = ()
+    margin_m: float = Field(default=0.0, ge=0, le=50_000)
+    """The zone is grown by this much."""
+
+    @property
+    def label(self) -> str:
+        return self.name or f"a {self.kind} zone"
+
+    @property
+    def corner_count(self) -> int:
+        return len(self.outline) + sum(len(hole) for hole in self.holes)
+
+
+class Wind(Frozen):
+    speed_mps: float = Field(default=0.0, ge=0, le=120)
+    from_deg: float = Field(default=0.0, ge=0, le=360)
+    """Where it blows from, clockwise from north."""
+
+
+class RoadSettings(Frozen):
+    """Holds no path or address, so a scenario file cannot make the server read or call one."""
+
+    extract: Literal["helsinki", "kotka"] | None = None
+    """The embedded map that the scenario was drawn on."""
+    snap_limit_m: float = Field(default=200.0, gt=0, le=50_000)
+    """A stop farther than this from a road is drone-only."""
+    traffic_factor: float = Field(default=1.0, ge=0.1, le=20)
+    """Driving takes this many times as long as on empty roads."""
+    detour_factor: float = Field(default=1.3, ge=1, le=10)
+    """With no roads, a drive is this many times the straight line."""
+    estimate_speed_mps: Speed = 8.0
+    """With no roads, the speed of a ground vehicle that has none of its own."""
+
+
+class Legs(Frozen):
+    """A row for each origin and a column for each destination. None: there is no way."""
+
+    travel_s: Rows
+    distance_m: Rows
+
+
+class Matrices(Frozen):
+    """Travel given directly. Speeds, zones, wind and roads then play no part."""
+
+    site_ids: tuple[Id, ...]
+    """The order of the rows and columns."""
+    air: Legs
+    ground: Legs | None = None
+    """None: ground travel takes no time and costs nothing, and trucks alone are not compared."""
+
+    @model_validator(mode="after")
+    def _are_square(self) -> Self:
+        require_unique("site id", self.site_ids)
+        size = len(self.site_ids)
+        for way, legs in (("air", self.air), ("ground", self.ground)):
+            for name, rows in legs or ():
+                if len(rows) != size or any(len(row) != size for row in rows):
+                    raise ValueError(
+                        f"{way}.{name} is not {size} x {size}. "
+                        "Give a row and a column for each of site_ids"
+                    )
+        return self
