@@ -37,3 +37,24 @@ MAX_CLOCK_S = 7 * 24 * 3600
 
 MAX_SCENARIO_BYTES = 20 * 1024 * 1024
 """A scenario file. One with the most stops and shipments takes about a third of this."""
+
+MAX_ROAD_FILE_BYTES = 60_000_000
+"""An XML map takes about fifteen times its size in memory while it is read."""
+
+MAX_MAP_ELEMENTS = 20_000_000
+"""Nodes, ways and the nodes of ways in a PBF file, which may unpack to far more than its size."""
+
+MAX_DOWNLOAD_KM2 = 1_000
+"""A city of this size is about what the public Overpass service answers within its time limit."""
+
+MAX_MAP_CACHE_BYTES = 1_000_000_000
+"""On disk, for downloaded maps and again for read files. The longest unused go first."""
+
+MAX_UPLOADED_MAPS_BYTES = 2_000_000_000
+"""Uploaded maps are never dropped unasked, so past this a new one is refused."""
+
+MAX_MAP_MEMORY_BYTES = 200_000_000
+"""For the road maps that are kept in memory."""
+
+MAX_MATRIX_MEMORY_BYTES = 450_000_000
+"""For each cache of travel matrices. Times and distances for 5,000 stops take 400 MB."""
