@@ -58,3 +58,20 @@ MAX_MAP_MEMORY_BYTES = 200_000_000
 
 MAX_MATRIX_MEMORY_BYTES = 450_000_000
 """For each cache of travel matrices. Times and distances for 5,000 stops take 400 MB."""
+
+MAX_FILE_BYTES = 20 * 1024 * 1024
+"""A list of stops or zones. Parsed, JSON and XML take up to thirty times their size."""
+
+MAX_UNPACKED_BYTES = 60 * 1024 * 1024
+"""All that an XLSX or KMZ file holds, since a small archive can unpack to any size."""
+
+MAX_XML_TAGS = 1_500_000
+"""In a KML file or a workbook: the most stops, with 60 columns each. Time grows with it."""
+
+MAX_COLUMNS = 250
+"""In a list of stops. Each is tried for every role."""
+
+MAX_SAVED_SCENARIOS = 500
+MAX_PINNED_PLANS = 200
+MAX_STORE_BYTES = 1024 * 1024 * 1024
+"""Saved work. Past one of these a save is refused, and nothing is deleted to make room."""
