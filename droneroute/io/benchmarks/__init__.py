@@ -1,0 +1,10 @@
+"""Readers of the public benchmark sets, and the writer of their plan lines.
+
+Each case becomes an ordinary Problem. A set's own units of time and distance stand in for
+seconds and metres, so that a report's value is the set's objective as published.
+"""
+
+from droneroute.io.benchmarks.cases import SETS, Case, load_cases
+from droneroute.io.benchmarks.plan_line import plan_line
+
+__all__ = ["SETS", "Case", "load_cases", "plan_line"]

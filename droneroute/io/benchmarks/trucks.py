@@ -1,0 +1,68 @@
+"""The sets with trucks alone."""
+
+import math
+
+import numpy as np
+
+from droneroute.io.benchmarks.parsing import (
+    COST_PER_UNIT,
+    DEPOT,
+    Row,
+    Tsplib,
+    customer,
+    depot_and_customers,
+    distances,
+    fleet_of,
+    number_rows,
+    read_text,
+    table,
+)
+from droneroute.model import Objective, Rules
+from droneroute.model.problem import Carrier, Network, Problem
+
+
+def read_cvrp(row: Row) -> Problem:
+    """Augerat et al. and Uchoa et al. (2017): least distance, with any number of trucks."""
+    file = Tsplib(row.path("file"))
+    size, capacity = file.number("DIMENSION"), file.number("CAPACITY")
+    if capacity <= 0:
+        raise ValueError("its CAPACITY must be above 0")
+    lengths = np.floor(distances(file.section("NODE_COORD_SECTION", columns=2, length=size)) + 0.5)
+    demands = file.section("DEMAND_SECTION", columns=1, length=size)[1:, 0]
+    truck = Carrier(
+        name="Truck",
+        network=Network(lengths, lengths),
+        capacity_kg=capacity,
+        cost_per_km=COST_PER_UNIT,
+    )
+    # Good plans fill their trucks, so a quarter more than the load needs is never the limit.
+    trucks = min(len(demands), math.ceil(1.25 * demands.sum() / capacity) + 2)
+    return Problem(
+        depot_and_customers(demands),
+        fleet_of(truck, trucks),
+        rules=Rules(reloads=False),
+        objective=Objective.COST,
+    )
+
+
+def read_solomon(row: Row) -> Problem:
+    """Solomon (1987): least distance within time windows, with legs cut to one decimal."""
+    (trucks, capacity), *rows = number_rows(read_text(row.path("file")).splitlines())
+    _, east, north, demand, ready, due, service = table(rows, columns=7).T.tolist()
+    lengths = np.floor(10 * distances(np.column_stack([east, north]))) / 10
+    customers = (
+        customer(n, demand[n], opens_s=ready[n], closes_s=due[n], service_s=service[n])
+        for n in range(1, len(rows))
+    )
+    truck = Carrier(
+        name="Truck",
+        network=Network(lengths, lengths),
+        capacity_kg=capacity,
+        cost_per_km=COST_PER_UNIT,
+    )
+    return Problem(
+        (DEPOT, *customers),
+        fleet_of(truck, int(trucks)),
+        rules=Rules(reloads=False, deadline_s=due[0]),
+        objective=Objective.COST,
+    )
