@@ -1,0 +1,222 @@
+"""A plan's timeline and energy. `highlight` names one vehicle, and fades the others."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+
+from droneroute.figures import units
+from droneroute.figures.chart_style import chart, clock_axis, on_clock, plain
+from droneroute.figures.colours import INK, MUTED, blend, lighter, vehicle_colours
+from droneroute.model.energy import Phase
+from droneroute.model.problem import Vehicle
+from droneroute.model.report import Activity, ActivityKind, Lane, Report
+
+_FADED = 0.82
+_LANE_PX = 38
+
+
+@dataclass(frozen=True)
+class _Look:
+    """Colour tells the vehicle, so what it is doing is told by shade, pattern and thickness."""
+
+    label: str
+    shade: float = 0.0
+    """Below 0 is darker, above 0 lighter."""
+    pattern: str = ""
+    thickness: float = 0.7
+
+    def fill(self, colour: str) -> str:
+        return lighter(colour, self.shade) if self.shade >= 0 else blend(colour, INK, -self.shade)
+
+    def marker(self, colours: list[str]) -> dict[str, Any]:
+        fills = [self.fill(colour) for colour in colours]
+        pattern = {"shape": self.pattern, "bgcolor": fills, "fgcolor": colours, "size": 5}
+        return {
+            "color": fills,
+            "pattern": pattern | {"solidity": 0.45, "fgopacity": 1},
+            "line": {"color": "white", "width": 0.5},
+        }
+
+
+_ACTIVITIES = {
+    ActivityKind.DRIVE: _Look("Driving", 0.25, thickness=0.36),
+    ActivityKind.FLY: _Look("Flying", 0.25, thickness=0.36),
+    ActivityKind.DELIVER: _Look("Delivering", -0.15),
+    ActivityKind.PICKUP: _Look("Picking up", 0.8, "+"),
+    ActivityKind.LAUNCH: _Look("Launching", 0.85, "/"),
+    ActivityKind.RECOVER: _Look("Recovering", 0.85, "\\"),
+    ActivityKind.HOVER: _Look("Hovering", 0.85, ".", thickness=0.36),
+    ActivityKind.WAIT: _Look("Waiting", 0.75, thickness=0.14),
+    ActivityKind.RELOAD: _Look("Reloading", 0.8, "x"),
+}
+_PHASES = {
+    Phase.DRIVE: _Look("Driving"),
+    Phase.CLIMB: _Look("Climbing", 0.85, "/"),
+    Phase.CRUISE: _Look("Cruising"),
+    Phase.DESCENT: _Look("Descending", 0.85, "\\"),
+    Phase.HOVER: _Look("Hovering", 0.85, "."),
+}
+
+
+def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> go.Figure:
+    lanes, colours = working_lanes(report), _colours(report, highlight)
+    traces = []
+    for kind, look in _ACTIVITIES.items():
+        bars = [(lane, each) for lane in lanes for each in lane.activities if each.kind is kind]
+        if bars:
+            traces += _bars_with_key(
+                look,
+                [colours[lane.name] for lane, _ in bars],
+                y=[plain(lane.name) for lane, _ in bars],
+                base=[on_clock(day_start_s + each.start_s) for _, each in bars],
+                x=[1000 * (each.end_s - each.start_s) for _, each in bars],
+                hovertext=[_describe(report, *bar, day_start_s) for bar in bars],
+            )
+    return _lane_chart(traces, lanes, x=clock_axis(), barmode="overlay")
+
+
+def energy_by_vehicle(report: Report, highlight: str | None = None) -> go.Figure:
+    lanes, colours = working_lanes(report), _colours(report, highlight)
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [plain(lane.name) for lane in lanes],
+        "x": [lane.energy_wh for lane in lanes],
+        "text": [units.energy(lane.energy_wh) for lane in lanes],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "width": 0.7,
+        "marker": {"color": [colours[lane.name] for lane in lanes]},
+    }
+    most_wh = max((lane.energy_wh for lane in lanes), default=0) or 1
+    axis = {"title": {"text": "Energy used (Wh)"}, "range": [0, 1.25 * most_wh]}
+    return _lane_chart([bars], lanes, x=axis)
+
+
+def energy_by_phase(report: Report, highlight: str | None = None) -> go.Figure:
+    """As shares of each vehicle's own use, since a truck's would dwarf a drone's."""
+    lanes, colours = working_lanes(report), _colours(report, highlight)
+    by_lane = [(lane, lane.energy_by_phase) for lane in lanes]
+    traces = []
+    for phase, look in _PHASES.items():
+        used = [(lane, by_phase[phase]) for lane, by_phase in by_lane if by_phase[phase] > 0]
+        if used:
+            traces += _bars_with_key(
+                look,
+                [colours[lane.name] for lane, _ in used],
+                y=[plain(lane.name) for lane, _ in used],
+                x=[100 * wh / lane.energy_wh for lane, wh in used],
+                hovertext=[f"{look.label}: {units.energy(wh)}" for _, wh in used],
+            )
+    axis = {"title": {"text": "Share of the vehicle's energy"}, "ticksuffix": "%"}
+    return _lane_chart(traces, lanes, x=axis | {"range": [0, 100]}, barmode="stack")
+
+
+def battery_levels(report: Report, day_start_s: float, highlight: str | None = None) -> go.Figure:
+    """It has no traces if no vehicle at work has a battery."""
+    colours = _colours(report, highlight)
+    lanes = [lane for lane in working_lanes(report) if battery_points(report, lane)]
+    traces = []
+    for lane in sorted(lanes, key=lambda lane: lane.name == highlight):
+        times_s, levels = zip(*battery_points(report, lane), strict=True)
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": plain(lane.name),
+                "x": [on_clock(day_start_s + time_s) for time_s in times_s],
+                "y": levels,
+                "line": {"color": colours[lane.name], "width": 2.5},
+                "hovertemplate": "%{x}: %{y:.0f}%",
+            }
+        )
+    axis = {"title": {"text": "Battery left"}, "ticksuffix": "%", "range": [0, 104]}
+    figure = chart(traces, x=clock_axis(), y=axis, showlegend=True)
+    for reserve in {_vehicle(report, lane).reserve for lane in lanes} - {0}:
+        figure.add_shape(
+            type="line",
+            xref="paper",
+            x0=0,
+            x1=1,
+            y0=100 * reserve,
+            y1=100 * reserve,
+            line={"color": MUTED, "width": 1, "dash": "dot"},
+            label={"text": f"{reserve:.0%} reserve", "textposition": "start", "yanchor": "bottom"},
+        )
+    return figure
+
+
+def working_lanes(report: Report) -> list[Lane]:
+    return [lane for lane in report.lanes if lane.activities]
+
+
+def battery_points(report: Report, lane: Lane) -> list[tuple[float, float]]:
+    """(Seconds from the start, percent left) at both ends of each activity."""
+    battery_wh = _vehicle(report, lane).battery_wh
+    points = []
+    for each in lane.activities:
+        if each.battery_pct is not None:
+            used_pct = 100 * each.energy_wh / battery_wh if each.energy_wh else 0.0
+            points += [(each.start_s, each.battery_pct + used_pct), (each.end_s, each.battery_pct)]
+    return points
+
+
+def activity_label(kind: ActivityKind) -> str:
+    return _ACTIVITIES[kind].label
+
+
+def _vehicle(report: Report, lane: Lane) -> Vehicle:
+    if lane.slot is None:
+        return report.problem.carriers[lane.carrier]
+    return report.problem.drone_in(lane.carrier, lane.slot)
+
+
+def _colours(report: Report, highlight: str | None) -> dict[str, str]:
+    return {
+        name: colour if highlight in (None, name) else lighter(colour, _FADED)
+        for name, colour in vehicle_colours(report.problem).items()
+    }
+
+
+def _bars_with_key(look: _Look, colours: list[str], **bars: Any) -> list[dict[str, Any]]:
+    """The bars, and a grey one for the legend, which would otherwise take a vehicle's colour."""
+    shared = {"type": "bar", "orientation": "h", "name": look.label, "legendgroup": look.label}
+    shown = {"width": look.thickness, "hoverinfo": "text", "showlegend": False}
+    return [
+        shared | shown | bars | {"marker": look.marker(colours)},
+        shared | {"x": [None], "y": [None], "showlegend": True, "marker": look.marker([MUTED])},
+    ]
+
+
+def _lane_chart(traces: list[dict[str, Any]], lanes: list[Lane], **layout: Any) -> go.Figure:
+    names = {
+        "type": "category",
+        "categoryarray": [plain(lane.name) for lane in lanes],
+        "range": [len(lanes) - 0.5, -0.5],
+        "showgrid": False,
+        "fixedrange": True,
+        "ticklabelstandoff": 8,
+    }
+    return chart(traces, height=110 + _LANE_PX * max(len(lanes), 1), y=names, **layout)
+
+
+def _describe(report: Report, lane: Lane, activity: Activity, day_start_s: float) -> str:
+    place = plain(report.problem.nodes[activity.node].label)
+    moves = activity.origin != activity.node
+    start, end = (
+        units.clock(day_start_s + time_s, seconds=True)
+        for time_s in (activity.start_s, activity.end_s)
+    )
+    facts = [f"{activity.load_kg:.3g} kg aboard"]
+    if moves:
+        facts.insert(0, units.distance(activity.distance_m))
+    if activity.battery_pct is not None:
+        facts.append(f"battery {activity.battery_pct:.0f}%")
+    return (
+        f"<b>{plain(lane.name)}</b><br>"
+        f"{activity_label(activity.kind)} {'to' if moves else 'at'} {place}<br>"
+        f"{start} to {end} ({units.duration(activity.end_s - activity.start_s)})<br>"
+        + ", ".join(facts)
+    )

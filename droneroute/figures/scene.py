@@ -1,0 +1,129 @@
+"""What a map shows of a scenario, as the plain data that static/*.js draws."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from droneroute.figures import units
+from droneroute.figures.diagram import diagram_positions
+from droneroute.geo.airspace_plane import FlightPlane
+from droneroute.geo.airspace_zones import with_margin
+from droneroute.geo.basemap import BaseMap
+from droneroute.geo.earth import Bounds, LatLon
+from droneroute.scenario import (
+    Access,
+    Scenario,
+    Shipment,
+    ShipmentKind,
+    Site,
+    SiteKind,
+    Zone,
+    ZoneKind,
+)
+
+Scene = dict[str, Any]
+
+ZONE_NAMES = {ZoneKind.NO_FLY: "No-fly zone", ZoneKind.CLOSED_ROAD: "Closed roads"}
+
+_MARKS = {SiteKind.DEPOT: "D", SiteKind.HUB: "H"}
+_ZONE_STYLES = {ZoneKind.NO_FLY: "no-fly", ZoneKind.CLOSED_ROAD: "closed"}
+_WORLD = Bounds(-55.0, -150.0, 70.0, 170.0)
+_EMPTY_VIEW_M = 1_500.0
+_MOST_LISTED_SHIPMENTS = 5
+# A browser draws this many smoothly. In a city's map, those nearest the stops are kept.
+_MOST_STREETS = 40_000
+_MOST_BUILDINGS = 8_000
+
+
+def scenario_scene(scenario: Scenario) -> Scene:
+    """The stops and zones, with no plan."""
+    positions = site_positions(scenario)
+    diagram = scenario.matrices is not None
+    return {
+        "diagram": diagram,
+        "sites": [_site(site, positions[site.id], captioned=diagram) for site in scenario.sites],
+        "zones": [] if diagram else [_zone(*each) for each in enumerate(scenario.zones)],
+        "closedStreets": [],
+        "vehicles": [],
+    }
+
+
+def site_positions(scenario: Scenario) -> Mapping[str, LatLon]:
+    if scenario.matrices:
+        return diagram_positions(scenario.matrices)
+    return {site.id: site.position for site in scenario.sites if site.position}
+
+
+def view_bounds(scenario: Scenario, base_map: BaseMap | None = None) -> Bounds:
+    """Round the stops. A stray one, far off the road map, does not shrink the rest to a dot."""
+    points = np.array(list(site_positions(scenario).values())).reshape(-1, 2)
+    if base_map and (near := base_map.bounds.grown(10_000).holds(points)).any():
+        points = points[near]
+    if len(points) > 1:
+        return Bounds.around(points)
+    if not len(points) and base_map and not scenario.centre:
+        return base_map.bounds
+    centre = tuple(points[0]) if len(points) else scenario.centre
+    return Bounds.around(np.array([centre])).grown(_EMPTY_VIEW_M / 2) if centre else _WORLD
+
+
+def base_drawing(base_map: BaseMap, near: Bounds) -> dict[str, Any]:
+    return {
+        "streets": base_map.streets.as_lists(near, _MOST_STREETS),
+        "buildings": base_map.buildings.as_lists(near, _MOST_BUILDINGS),
+        "water": base_map.water.as_lists(),
+    }
+
+
+def rounded(points: Iterable[Sequence[float]]) -> list[list[float]]:
+    """To about 10 cm, which halves what is sent to the browser."""
+    return [[round(lat, 6), round(lon, 6)] for lat, lon in points]
+
+
+def _site(site: Site, position: LatLon, *, captioned: bool) -> dict[str, Any]:
+    details = [_shipment_line(each) for each in site.shipments[:_MOST_LISTED_SHIPMENTS]]
+    if (unlisted := len(site.shipments) - len(details)) > 0:
+        details.append(f"and {unlisted} more")
+    return {
+        "id": site.id,
+        "kind": site.kind.value,
+        "at": rounded([position])[0],
+        "mark": _MARKS.get(site.kind),
+        "state": None,
+        "caption": site.label if captioned else None,
+        "lines": [site.label, *(details or [site.kind.capitalize()])],
+    }
+
+
+def _shipment_line(shipment: Shipment) -> str:
+    verb = "Pick up" if shipment.kind is ShipmentKind.PICKUP else "Deliver"
+    facts = [f"{verb} {shipment.weight_kg:g} kg"]
+    if shipment.opens_at is not None:
+        facts.append(f"from {units.clock(shipment.opens_at)}")
+    if shipment.closes_at is not None:
+        facts.append(f"by {units.clock(shipment.closes_at)}")
+    if shipment.priority != 1:
+        facts.append(f"priority {shipment.priority:g}")
+    if shipment.access is not Access.ANY:
+        facts.append(shipment.access.replace("-", " "))
+    return ", ".join(facts)
+
+
+def _zone(index: int, zone: Zone) -> dict[str, Any]:
+    margin = f", with a margin of {units.distance(zone.margin_m)}" if zone.margin_m else ""
+    return {
+        "id": index,
+        "kind": _ZONE_STYLES[zone.kind],
+        "rings": [rounded(ring) for ring in (zone.outline, *zone.holes)],
+        "margin": _margin_rings(zone) if zone.margin_m else None,
+        "lines": [line for line in (zone.name, ZONE_NAMES[zone.kind] + margin) if line],
+    }
+
+
+def _margin_rings(zone: Zone) -> list[list[list[float]]]:
+    plane = FlightPlane.around(zone.outline)
+    shape = shapely.make_valid(shapely.Polygon(plane.to_metres(zone.outline)))
+    rings = shapely.get_rings(shapely.get_parts(with_margin(shape, zone.margin_m)))
+    return [rounded(plane.to_positions(shapely.get_coordinates(ring))) for ring in rings]

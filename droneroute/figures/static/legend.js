@@ -1,0 +1,67 @@
+// The list of vehicles, with what each is doing during playback, and the key to the symbols.
+"use strict";
+
+DroneRoute.Legend = class {
+  constructor(map, scene, onChoose) {
+    this.box = DroneRoute.panel(map, "dr-legend");
+    this.rows = new Map(scene.vehicles.map((each) => [each.name, this.addRow(each, onChoose)]));
+    const key = this.symbols(scene).filter(([, , present]) => present);
+    if (key.length) this.addKey(key, map.getSize().x > 700);
+  }
+
+  addRow(vehicle, onChoose) {
+    const { element } = DroneRoute;
+    const row = element("button", "dr-vehicle", this.box);
+    row.title = "Highlight this vehicle";
+    row.dataset.vehicle = vehicle.name;
+    row.style.setProperty("--colour", vehicle.colour);
+    row.addEventListener("click", () => onChoose(vehicle.name));
+    element("span", vehicle.flies ? "dr-swatch dr-dashed" : "dr-swatch", row);
+    element("span", "dr-name", row, vehicle.name);
+    const battery = element("span", "dr-battery", row);
+    return { battery, doing: element("span", "dr-doing", row, vehicle.summary), vehicle };
+  }
+
+  addKey(entries, open) {
+    const { element } = DroneRoute;
+    const details = element("details", "dr-key", this.box);
+    details.open = open;
+    element("summary", "", details, "Key");
+    for (const [className, label, , mark] of entries) {
+      const row = element("div", "", details);
+      element("span", `dr-symbol ${className}`, element("span", "", row), mark);
+      element("span", "", row, label);
+    }
+  }
+
+  symbols({ sites, zones, vehicles }) {
+    const site = (kind, state) => sites.some((each) => each.kind === kind && each.state === state);
+    const zone = (kind) => zones.some((each) => each.kind === kind);
+    const flights = vehicles.some((each) => each.handovers.length);
+    return [
+      ["dr-key-depot", "Depot", site("depot", null), "D"],
+      ["dr-key-hub", vehicles.length ? "Hub in use" : "Hub", site("hub", null), "H"],
+      ["dr-key-hub dr-key-unused", "Hub not used", site("hub", "unused"), "H"],
+      ["dr-key-customer", "Customer", site("customer", null)],
+      ["dr-key-customer", "Served by road", site("customer", "by-road")],
+      ["dr-key-air", "Served by air", site("customer", "by-air")],
+      ["dr-key-unserved", "Not delivered", site("customer", "unserved"), "×"],
+      ["dr-key-launch", "Drone launched", flights],
+      ["dr-key-recover", "Drone recovered", flights],
+      ["dr-key-no-fly", "No-fly zone", zone("no-fly")],
+      ["dr-key-closed", "Closed roads", zone("closed")],
+    ];
+  }
+
+  // With no `doing`, the row goes back to the vehicle's summary.
+  setStatus(name, doing, batteryPct) {
+    const row = this.rows.get(name);
+    row.doing.textContent = doing ?? row.vehicle.summary;
+    row.battery.textContent = batteryPct == null ? "" : `${Math.round(batteryPct)}%`;
+    row.battery.style.setProperty("--level", `${batteryPct ?? 0}%`);
+  }
+
+  remove() {
+    this.box.remove();
+  }
+};

@@ -1,0 +1,107 @@
+// Plays the day in the browser: a clock, a time slider, and a moving marker for each vehicle.
+"use strict";
+
+DroneRoute.Playback = class {
+  static WHOLE_DAY_S = 40;
+  static PACES = [1, 2, 4, 0.25, 0.5];
+
+  constructor(view, scene) {
+    this.view = view;
+    this.scene = scene;
+    this.pace = 1;
+    this.movers = scene.vehicles.map((vehicle) => this.mover(vehicle));
+    this.addControls();
+    this.seek(0);
+  }
+
+  mover(vehicle) {
+    const badge = DroneRoute.element("div", `dr-mover ${vehicle.flies ? "dr-drone" : "dr-truck"}`);
+    badge.style.setProperty("--colour", vehicle.colour);
+    badge.dataset.vehicle = vehicle.name;
+    const icon = L.divIcon({ html: badge, className: "", iconSize: [30, 30] });
+    const zIndexOffset = vehicle.rides ? 3000 : 2000;
+    const marker = L.marker([0, 0], { icon, zIndexOffset, interactive: false, keyboard: false });
+    const tracks = vehicle.steps.map((step) => new DroneRoute.Track(step.path));
+    return { vehicle, marker, badge, tracks };
+  }
+
+  addControls() {
+    const { element } = DroneRoute;
+    this.bar = DroneRoute.panel(this.view.map, "dr-playback");
+    this.button = element("button", "dr-play", this.bar);
+    this.button.addEventListener("click", () => this.setPlaying(!this.playing));
+    this.clock = element("span", "dr-clock", this.bar);
+    this.slider = element("input", "dr-time", this.bar);
+    Object.assign(this.slider, { type: "range", min: 0, max: Math.ceil(this.scene.finishS) });
+    this.slider.ariaLabel = "Time of day";
+    this.slider.addEventListener("input", () => this.seek(this.slider.valueAsNumber));
+    element("span", "dr-end", this.bar, this.clockText(this.scene.finishS + 30).slice(0, 5));
+    const pace = element("button", "dr-pace", this.bar, "1×");
+    pace.title = "Playback speed";
+    pace.addEventListener("click", () => {
+      const { PACES } = DroneRoute.Playback;
+      this.pace = PACES[(PACES.indexOf(this.pace) + 1) % PACES.length];
+      pace.textContent = `${this.pace}×`;
+    });
+    this.setPlaying(false);
+  }
+
+  setPlaying(playing) {
+    this.playing = playing;
+    this.button.ariaLabel = this.button.title = playing ? "Pause" : "Play the day";
+    this.button.classList.toggle("dr-playing", playing);
+    cancelAnimationFrame(this.request);
+    if (!playing) return;
+    if (this.timeS >= this.scene.finishS) this.seek(0);
+    let lastMs = performance.now();
+    const advance = (nowMs) => {
+      const share = Math.max(0, nowMs - lastMs) / 1000 / DroneRoute.Playback.WHOLE_DAY_S;
+      lastMs = nowMs;
+      this.seek(Math.min(this.scene.finishS, this.timeS + share * this.pace * this.scene.finishS));
+      if (this.timeS < this.scene.finishS) this.request = requestAnimationFrame(advance);
+      else this.setPlaying(false);
+    };
+    this.request = requestAnimationFrame(advance);
+  }
+
+  seek(timeS) {
+    this.timeS = timeS;
+    this.slider.value = timeS;
+    this.clock.textContent = this.clockText(timeS);
+    for (const mover of this.movers) {
+      // At the start the map shows the whole plan, with nothing on top of it.
+      const { place, doing, batteryPct } = timeS > 0 ? this.stateOf(mover, timeS) : {};
+      if (place) mover.marker.setLatLng(place).addTo(this.view.map);
+      else mover.marker.remove();
+      const { name } = mover.vehicle;
+      mover.badge.classList.toggle("dr-faded", (this.view.highlighted ?? name) !== name);
+      this.view.legend.setStatus(name, doing, batteryPct);
+    }
+  }
+
+  stateOf({ vehicle, tracks }, timeS) {
+    const index = vehicle.steps.findIndex((step) => timeS < step.endS);
+    if (index < 0) {
+      const place = vehicle.rides ? null : tracks.at(-1).at(1).place;
+      return { place, doing: "Finished", batteryPct: vehicle.steps.at(-1).battery?.[1] };
+    }
+    const step = vehicle.steps[index];
+    const share = Math.max(0, (timeS - step.startS) / (step.endS - step.startS));
+    const [fromPct, toPct] = step.battery ?? [];
+    const batteryPct = step.battery && fromPct + (toPct - fromPct) * share;
+    const { place } = tracks[index].at(share);
+    if (timeS >= step.startS) return { place, doing: step.doing, batteryPct };
+    if (vehicle.rides) return { doing: `Aboard ${vehicle.rides}`, batteryPct };
+    return { place, doing: "Waiting to start", batteryPct };
+  }
+
+  clockText(timeS) {
+    return new Date(1000 * Math.round(this.scene.dayStartS + timeS)).toISOString().slice(11, 19);
+  }
+
+  remove() {
+    this.setPlaying(false);
+    this.bar.remove();
+    this.movers.forEach((mover) => mover.marker.remove());
+  }
+};

@@ -1,0 +1,86 @@
+// Truck routes and flights, with their direction and their launch and recovery points.
+"use strict";
+
+// A line that can say where, and facing which way, a vehicle is after a share of its length.
+DroneRoute.Track = class {
+  constructor(path) {
+    this.points = path.map((point) => L.CRS.EPSG3857.project(L.latLng(point)));
+    this.reached = [0];
+    for (let i = 1; i < path.length; i++) {
+      this.reached.push(this.reached[i - 1] + this.points[i].distanceTo(this.points[i - 1]));
+    }
+    this.length = this.reached.at(-1);
+  }
+
+  at(share) {
+    const along = this.length * Math.min(1, Math.max(0, share));
+    const next = this.reached.findIndex((reached) => reached > 0 && reached >= along);
+    if (next < 0) return { place: L.CRS.EPSG3857.unproject(this.points[0]), bearingDeg: 0 };
+    const step = this.points[next].subtract(this.points[next - 1]);
+    const part = (along - this.reached[next - 1]) / (this.reached[next] - this.reached[next - 1]);
+    return {
+      place: L.CRS.EPSG3857.unproject(this.points[next - 1].add(step.multiplyBy(part))),
+      bearingDeg: (Math.atan2(step.x, step.y) * 180) / Math.PI,
+    };
+  }
+};
+
+DroneRoute.Routes = class {
+  static MOST_ARROWS = 250;
+
+  constructor(map, onChoose) {
+    this.onChoose = onChoose;
+    map.createPane("signs").style.zIndex = 450;
+    this.svg = L.svg({ padding: 0.5 });
+    this.layers = L.layerGroup().addTo(map);
+  }
+
+  set(vehicles) {
+    this.layers.clearLayers();
+    const legs = [];
+    for (const vehicle of [...vehicles].sort((one, other) => one.flies - other.flies)) {
+      const moves = vehicle.steps.filter((step) => step.path.length > 1);
+      if (!moves.length) continue;
+      this.addLine(vehicle, moves.map((step) => step.path));
+      legs.push(...moves.map((step) => ({ vehicle, track: new DroneRoute.Track(step.path) })));
+      vehicle.handovers.forEach((handover) => this.addHandover(vehicle, handover));
+    }
+    legs.sort((one, other) => other.track.length - one.track.length);
+    for (const { vehicle, track } of legs.slice(0, DroneRoute.Routes.MOST_ARROWS)) {
+      // Past the middle, so that the arrows of an out-and-back flight do not cover each other.
+      if (track.length > legs[0].track.length / 25) this.addArrow(vehicle, track.at(0.58));
+    }
+  }
+
+  addLine(vehicle, paths) {
+    const add = (options) => {
+      const line = L.polyline(paths, { renderer: this.svg, ...options }).addTo(this.layers);
+      line.getElement().dataset.vehicle = vehicle.name;
+      return line;
+    };
+    if (!vehicle.flies) add({ className: "dr-casing", interactive: false });
+    const line = add({ className: vehicle.flies ? "dr-flight" : "dr-route", color: vehicle.colour });
+    DroneRoute.describe(line, vehicle.lines, { sticky: true });
+    line.on("click", () => this.onChoose(vehicle.name));
+  }
+
+  addArrow(vehicle, { place, bearingDeg }) {
+    const marker = this.addSign(vehicle, "dr-arrow", place, { interactive: false }, [6, 6]);
+    marker.getElement().firstChild.style.rotate = `${bearingDeg}deg`;
+  }
+
+  // Beside the stop's own marker: launches to its upper left, recoveries to its upper right.
+  addHandover(vehicle, handover) {
+    const anchor = handover.kind === "launch" ? [19, 17] : [-7, 17];
+    const marker = this.addSign(vehicle, `dr-${handover.kind}`, handover.at, {}, anchor);
+    DroneRoute.describe(marker, handover.lines, { offset: [6 - anchor[0], -16] });
+  }
+
+  addSign(vehicle, className, place, options, iconAnchor) {
+    const sign = DroneRoute.element("div", `dr-sign ${className}`);
+    sign.style.setProperty("--colour", vehicle.colour);
+    sign.dataset.vehicle = vehicle.name;
+    const icon = L.divIcon({ html: sign, className: "", iconSize: [12, 12], iconAnchor });
+    return L.marker(place, { icon, pane: "signs", keyboard: false, ...options }).addTo(this.layers);
+  }
+};

@@ -1,0 +1,161 @@
+// The map's entry point. The other files each add one part to `DroneRoute`.
+// Names come from planners, so they are only ever set as textContent.
+"use strict";
+
+window.DroneRoute = {
+  element(tag, className, parent, text) {
+    const node = L.DomUtil.create(tag, className, parent);
+    if (text !== undefined) node.textContent = text;
+    return node;
+  },
+
+  // A box over the map that keeps clicks and scrolling to itself.
+  panel(map, className) {
+    const node = DroneRoute.element("div", `dr-panel ${className}`, map.getContainer());
+    L.DomEvent.disableClickPropagation(node).disableScrollPropagation(node);
+    return node;
+  },
+
+  // The first line is the heading.
+  describe(layer, lines, options) {
+    const content = () => {
+      const box = DroneRoute.element("div", "dr-tip");
+      lines.forEach((line) => DroneRoute.element("div", "", box, line));
+      return box;
+    };
+    return layer.bindTooltip(content, { direction: "top", opacity: 1, ...options });
+  },
+
+  // Draws `frame` on `map`, changing only what differs from the frame before.
+  show(map, frame) {
+    map.droneRoute ??= new DroneRoute.View(map);
+    return map.droneRoute.update(frame);
+  },
+};
+
+// Tells the dashboard what the planner did. Streamlit keeps only a component's last value, so
+// each message repeats every event that the server has not yet acknowledged.
+DroneRoute.Outbox = class {
+  constructor() {
+    this.sender = Math.random().toString(36).slice(2);
+    this.pending = [];
+    this.sent = 0;
+  }
+
+  send(event, onAcknowledged) {
+    this.pending.push({ event: { ...event, number: ++this.sent }, onAcknowledged });
+    const events = this.pending.map((each) => each.event);
+    window.Streamlit?.setComponentValue({ sender: this.sender, events });
+  }
+
+  acknowledge(receipt) {
+    if (receipt?.sender !== this.sender) return;
+    while (this.pending.length && this.pending[0].event.number <= receipt.number) {
+      this.pending.shift().onAcknowledged?.();
+    }
+  }
+};
+
+DroneRoute.View = class {
+  constructor(map) {
+    this.map = map;
+    this.frame = {};
+    this.sources = {};
+    this.outbox = new DroneRoute.Outbox();
+    this.ground = new DroneRoute.Ground(map);
+    this.sites = new DroneRoute.Sites(map);
+    this.routes = new DroneRoute.Routes(map, (name) => this.choose(name));
+    this.scale = L.control.scale({ imperial: false, position: "bottomleft" });
+    this.banner = DroneRoute.panel(map, "dr-banner");
+    map.attributionControl.setPrefix(false);
+    this.addFitButton();
+    // Until the planner moves it, the view follows the size of its frame.
+    for (const name of ["pointerdown", "wheel"]) {
+      map.getContainer().addEventListener(name, () => (this.moved = true), { passive: true });
+    }
+    new ResizeObserver(() => {
+      map.invalidateSize();
+      if (!this.moved) this.fit();
+    }).observe(map.getContainer());
+  }
+
+  async update(frame) {
+    const before = this.frame;
+    this.frame = frame;
+    if (frame.editable) this.editor ??= new DroneRoute.Editor(this);
+    if (frame.view.key !== before.view?.key) this.fit();
+    this.ground.setTiles(frame.tiles);
+    this.load("base", frame.base).then((base) => {
+      if (frame === this.frame) this.ground.setBase(base);
+    });
+    const scene = await this.load("scene", frame.scene);
+    if (frame !== this.frame || !scene) return;
+    if (scene !== this.scene || frame.receipt?.number !== before.receipt?.number) this.draw(scene);
+    this.outbox.acknowledge(frame.receipt);
+    this.ground.setReach(frame.reach);
+    this.sites.select(frame.selected);
+    this.highlight(frame.highlight);
+    this.banner.textContent = frame.banner;
+    this.map.getContainer().classList.toggle("dr-stale", frame.stale);
+  }
+
+  // A source is the data itself, or its address. The last one of each kind is kept.
+  load(kind, source) {
+    if (typeof source !== "string") return Promise.resolve(source);
+    if (this.sources[kind]?.address !== source) {
+      const forget = () => void delete this.sources[kind];
+      const data = fetch(source).then((reply) => reply.json());
+      this.sources[kind] = { address: source, data: data.catch(forget) };
+    }
+    return this.sources[kind].data;
+  }
+
+  draw(scene) {
+    // A marker that was dragged in vain goes back, even though the scene is the same.
+    this.sites.set(scene.sites, this.editor);
+    if (scene === this.scene) return;
+    this.scene = scene;
+    scene.diagram ? this.scale.remove() : this.scale.addTo(this.map);
+    this.map.getContainer().classList.toggle("dr-diagram", scene.diagram);
+    this.ground.setZones(scene, this.editor);
+    this.routes.set(scene.vehicles);
+    this.playback?.remove();
+    this.legend?.remove();
+    this.legend = new DroneRoute.Legend(this.map, scene, (name) => this.choose(name));
+    this.playback = scene.vehicles.length ? new DroneRoute.Playback(this, scene) : null;
+  }
+
+  choose(name) {
+    const vehicle = name === this.highlighted ? null : name;
+    this.highlight(vehicle);
+    if (this.frame.reportsChoice) this.outbox.send({ type: "highlight", vehicle });
+  }
+
+  highlight(name) {
+    this.highlighted = name;
+    for (const node of this.map.getContainer().querySelectorAll("[data-vehicle]")) {
+      node.classList.toggle("dr-faded", Boolean(name) && node.dataset.vehicle !== name);
+    }
+  }
+
+  fit() {
+    const { x: width, y: height } = this.map.getSize();
+    if (!this.frame.view || !width || !height) return;
+    this.moved = false;
+    this.map.fitBounds(this.frame.view.bounds, {
+      paddingTopLeft: [40, this.editor ? 84 : 28],
+      paddingBottomRight: [width > 700 ? 220 : 24, this.editor ? 28 : 72],
+      maxZoom: 17,
+      animate: false,
+    });
+  }
+
+  addFitButton() {
+    const button = DroneRoute.element("a", "dr-fit", this.map.zoomControl.getContainer());
+    Object.assign(button, { href: "#", title: "Show every stop", role: "button" });
+    L.DomEvent.on(button, "click", (event) => {
+      L.DomEvent.stop(event);
+      this.fit();
+    });
+  }
+};

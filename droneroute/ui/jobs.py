@@ -1,0 +1,108 @@
+"""Background jobs: the one queue that all visitors share. Nothing here touches Streamlit."""
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable
+from enum import StrEnum
+from typing import Any, Generic, TypeVar
+
+from droneroute.errors import DroneRouteError
+
+Outcome = TypeVar("Outcome")
+
+_log = logging.getLogger(__name__)
+
+
+class Track(StrEnum):
+    """Jobs on one track run one at a time, in order, since each search uses every core."""
+
+    PLAN = "plan"
+    STUDY = "study"
+    """Sweeps, proofs and comparisons, which take minutes and must not hold up a slider."""
+    ROADS = "roads"
+    """Reading and downloading, which must not wait for the engine to compile."""
+
+
+class Job(Generic[Outcome]):
+    """`work` is given the job, to watch `stop` and to call `report`."""
+
+    def __init__(
+        self, work: Callable[["Job[Any]"], Outcome], *, track: Track, subject: object = None
+    ) -> None:
+        self.track = track
+        self.subject = subject
+        """What the job was asked about, to tell later whether its outcome is out of date."""
+        self.stop = threading.Event()
+        self.finished = threading.Event()
+        self.fraction = 0.0
+        self.message = "Starting"
+        self.outcome: Outcome | None = None
+        self.error: str | None = None
+        self._work: Callable[[Job[Any]], Outcome] | None = work
+
+    @property
+    def active(self) -> bool:
+        return not self.finished.is_set()
+
+    def report(self, fraction: float, message: str) -> None:
+        self.fraction, self.message = min(1.0, max(0.0, fraction)), message
+
+    def run(self) -> None:
+        try:
+            if self._work and not self.stop.is_set():
+                self.outcome = self._work(self)
+        except DroneRouteError as error:
+            self.error = str(error)
+        except Exception as error:
+            _log.exception("A background job failed")
+            self.error = (
+                f"droneroute met a fault of its own ({type(error).__name__}). "
+                "Your work is safe, and the server's log has the details."
+            )
+        finally:
+            # The work's closure holds the result before it, and so every result before that.
+            self._work = None
+            self.finished.set()
+
+
+class JobQueue:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        # The first job of each line is the one that is running.
+        self._lines: dict[Track, deque[Job[Any]]] = {track: deque() for track in Track}
+
+    def submit(self, job: Job[Outcome]) -> Job[Outcome]:
+        with self._lock:
+            line = self._lines[job.track]
+            line.append(job)
+            if len(line) == 1:
+                name = f"droneroute-{job.track}"
+                threading.Thread(target=self._serve, args=(line,), name=name, daemon=True).start()
+        return job
+
+    def ahead_of(self, job: Job[Any]) -> int:
+        """How many jobs must finish before this one starts."""
+        with self._lock:
+            line = self._lines[job.track]
+            return line.index(job) if job in line else 0
+
+    def stop(self, job: Job[Any]) -> None:
+        """A running job ends with the best it has; a waiting one leaves the queue at once."""
+        job.stop.set()
+        with self._lock:
+            line = self._lines[job.track]
+            if job in line and line[0] is not job:
+                line.remove(job)
+                job.run()
+
+    def _serve(self, line: deque[Job[Any]]) -> None:
+        while True:
+            line[0].run()
+            with self._lock:
+                line.popleft()
+                if not line:
+                    return
+
+
+QUEUE = JobQueue()
