@@ -75,3 +75,9 @@ MAX_SAVED_SCENARIOS = 500
 MAX_PINNED_PLANS = 200
 MAX_STORE_BYTES = 1024 * 1024 * 1024
 """Saved work. Past one of these a save is refused, and nothing is deleted to make room."""
+
+MAX_REPLAYS = 5_000
+"""Of one plan. Every replay keeps a time for each customer."""
+
+MAX_ONE_TRUCK_CUSTOMERS = 250
+"""For the methods of Rinaldi and of Moshref-Javadi. One of their steps grows with its cube."""
