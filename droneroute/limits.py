@@ -81,3 +81,6 @@ MAX_REPLAYS = 5_000
 
 MAX_ONE_TRUCK_CUSTOMERS = 250
 """For the methods of Rinaldi and of Moshref-Javadi. One of their steps grows with its cube."""
+
+MAX_UNDO_STEPS = 50
+"""For each browser tab. Steps share the sites that they leave unchanged."""
