@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from droneroute.errors import InputError
-from droneroute.scenario.rules import Objective, Rules, TaskOrder
+from droneroute.scenario.rules import Objective, Rules
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +19,10 @@ class Preset:
         """This way of working, with the day's own limits kept from `rules`."""
         return self.rules.changed(deadline_s=rules.deadline_s, max_open_hubs=rules.max_open_hubs)
 
+    def objective_from(self, objective: Objective) -> Objective:
+        """`objective` if the paper studies it, and otherwise the paper's own."""
+        return objective if objective in self.objectives else self.objectives[0]
+
 
 _SIDEKICKS = Rules(
     flights_at_hubs=False,
@@ -27,6 +30,7 @@ _SIDEKICKS = Rules(
     max_sortie_parcels=1,
     drone_pickups=False,
     limit_flight_time=True,
+    depot_recovery_needs_carrier=False,
     reloads=False,
 )
 
@@ -54,10 +58,8 @@ _ALL = (
         "shortest-wait",
         "Shortest wait",
         "Moshref-Javadi et al. (2020)",
-        "Like flying sidekicks, but a drone may end its day at the depot without the truck.",
-        _SIDEKICKS.changed(
-            depot_recovery_needs_carrier=False, task_order=TaskOrder.SERVE_RECOVER_LAUNCH
-        ),
+        "Like flying sidekicks, but planned so that customers wait as little as possible.",
+        _SIDEKICKS,
         (Objective.TOTAL_WAIT, Objective.LAST_DELIVERY, Objective.COST),
     ),
     Preset(
@@ -112,14 +114,7 @@ _ALL = (
 PRESETS = {preset.key: preset for preset in _ALL}
 
 
-def get_preset(name: str) -> Preset:
-    """By key or by label, in any case."""
-    key = "-".join(name.lower().replace("_", " ").split())
-    if key not in PRESETS:
-        raise InputError(f"There is no preset {name!r}. Choose from: {', '.join(PRESETS)}.")
-    return PRESETS[key]
-
-
-def preset_of(rules: Rules) -> Preset | None:
-    """None for rules of the planner's own."""
-    return next((preset for preset in _ALL if preset.applied_to(rules) == rules), None)
+def preset_of(rules: Rules, objective: Objective | None = None) -> Preset | None:
+    """None for rules of the planner's own. The objective tells apart presets with equal rules."""
+    matches = [preset for preset in _ALL if preset.applied_to(rules) == rules]
+    return max(matches, key=lambda preset: objective in preset.objectives, default=None)

@@ -1,0 +1,97 @@
+"""Edits to a scenario. Each returns a new one, or raises an InputError and changes nothing."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+from droneroute.errors import InputError
+from droneroute.scenario.catalogue import default_carrier, default_drone
+from droneroute.scenario.fleet import CarrierKind, DroneSlots, Fleet
+from droneroute.scenario.scenario import Scenario
+from droneroute.scenario.sites import Shipment, Site, SiteKind
+
+
+def new_scenario(lat: float, lon: float, name: str = "New scenario") -> Scenario:
+    """No sites yet, and one van with two drones."""
+    drone = default_drone()
+    van = default_carrier(CarrierKind.TRUCK).changed(drones=[DroneSlots(drone=drone.name, count=2)])
+    return Scenario.checked(
+        name=name, centre=(lat, lon), fleet=Fleet(carriers=(van,), drones=(drone,))
+    )
+
+
+def free_ids(scenario: Scenario, kind: SiteKind) -> Iterator[str]:
+    """C1, C2 and so on (D for depots, H for hubs), without those that are taken."""
+    taken = {site.id for site in scenario.sites} | {each.id for each in scenario.shipments}
+    candidates = (f"{kind[0].upper()}{number}" for number in count(1))
+    return (candidate for candidate in candidates if candidate not in taken)
+
+
+def add_site(
+    scenario: Scenario, kind: SiteKind, lat: float, lon: float, *, weight_kg: float = 1.0
+) -> Scenario:
+    """The new site is the last. A customer gets one delivery."""
+    site_id = next(free_ids(scenario, kind))
+    is_customer = kind is SiteKind.CUSTOMER
+    site = Site.checked(
+        id=site_id,
+        name=f"{kind.capitalize()} {site_id[1:]}",
+        kind=kind,
+        lat=lat,
+        lon=lon,
+        shipments=[Shipment.checked(id=site_id, weight_kg=weight_kg)] if is_customer else [],
+    )
+    return with_sites(scenario, (*scenario.sites, site))
+
+
+def replace_site(scenario: Scenario, site_id: str, site: Site) -> Scenario:
+    old = scenario.site(site_id)
+    return with_sites(scenario, (site if each is old else each for each in scenario.sites))
+
+
+def move_site(scenario: Scenario, site_id: str, lat: float, lon: float) -> Scenario:
+    return replace_site(scenario, site_id, scenario.site(site_id).changed(lat=lat, lon=lon))
+
+
+def delete_site(scenario: Scenario, site_id: str) -> Scenario:
+    gone = scenario.site(site_id)
+    return with_sites(scenario, (site for site in scenario.sites if site is not gone))
+
+
+def replace_stops(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
+    """Replace the customers; and the depots, and the hubs, if `sites` has any of that kind.
+
+    A depot or hub that stays gets a new id if one of `sites` has its old one.
+    """
+    if scenario.matrices is not None:
+        raise InputError(
+            f"{scenario.name} is given as travel matrices, so its stops cannot be replaced. "
+            "Start from a scenario on a map."
+        )
+    sites = tuple(sites)
+    replaced = {SiteKind.CUSTOMER} | {site.kind for site in sites}
+    kept = [site for site in scenario.sites if site.kind not in replaced]
+    new_ids = {site.id for site in sites}
+    taken = new_ids | {site.id for site in kept}
+    renamed: dict[str | None, str] = {
+        site.id: next(new for n in count(2) if (new := f"{site.id}-{n}") not in taken)
+        for site in kept
+        if site.id in new_ids
+    }
+    kept = [site.changed(id=renamed.get(site.id, site.id)) for site in kept]
+    carriers = [s.changed(depot=renamed.get(s.depot, s.depot)) for s in scenario.fleet.carriers]
+    scenario = scenario.changed(fleet=scenario.fleet.changed(carriers=carriers))
+    return with_sites(scenario, (*kept, *sites))
+
+
+def with_sites(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
+    """A vehicle whose depot is gone moves to the first. The map stays put if no site is left."""
+    sites = tuple(sites)
+    depot_ids = {site.id for site in sites if site.kind is SiteKind.DEPOT}
+    carriers = [
+        spec if spec.depot is None or spec.depot in depot_ids else spec.changed(depot=None)
+        for spec in scenario.fleet.carriers
+    ]
+    centre = scenario.sites[0].position if scenario.sites and not sites else scenario.centre
+    return scenario.changed(
+        sites=sites, centre=centre, fleet=scenario.fleet.changed(carriers=carriers)
+    )

@@ -1,0 +1,157 @@
+"""The scenario file: JSON, format version 1. Built-in scenarios are such files."""
+
+import json
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from droneroute import paths
+from droneroute.decoding import decode_text
+from droneroute.errors import InputError
+from droneroute.limits import MAX_SCENARIO_BYTES, MAX_STOPS
+from droneroute.scenario.base import Frozen
+from droneroute.scenario.faults import describe
+from droneroute.scenario.scenario import Scenario
+
+FORMAT_VERSION = 1
+SCENARIO_FORMAT = "droneroute-scenario"
+
+_LISTED_FIRST = ("last-mile", "disaster-relief", "chania", "chania-2", "chania-3")
+
+Model = TypeVar("Model", bound=Frozen)
+
+
+def builtin_names() -> tuple[str, ...]:
+    names = {path.stem for path in (paths.data_dir() / "scenarios").glob("*.json")}
+    return (*(name for name in _LISTED_FIRST if name in names), *sorted(names - {*_LISTED_FIRST}))
+
+
+def load_builtin(name: str) -> Scenario:
+    """Never reads any other file, so it is safe with a name that a visitor sent."""
+    if name not in builtin_names():
+        raise InputError(f"There is no scenario {name!r}. Choose from: {_choices()}.")
+    return read_scenario((paths.data_dir() / "scenarios" / f"{name}.json").read_bytes(), name)
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """A built-in scenario by its name, or a scenario file by its path."""
+    if isinstance(source, str) and source in builtin_names():
+        return load_builtin(source)
+    path = Path(source)
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_SCENARIO_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(
+            f"There is no scenario or file {str(source)!r}. "
+            f"Give a scenario file, or one of: {_choices()}."
+        ) from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{source} cannot be read: {cause}. Give a scenario file.") from None
+    return read_scenario(data, path.name)
+
+
+def read_scenario(data: bytes | str, source: str = "scenario") -> Scenario:
+    """`source` names the file in messages."""
+    return read_document(data, source, Scenario, SCENARIO_FORMAT)
+
+
+def scenario_json(scenario: Scenario) -> str:
+    """The file's text, with one line for each site, zone and matrix row. Save it as UTF-8."""
+    fields = scenario.model_dump(mode="json", exclude_none=True, exclude={"sites"})
+    fields["sites"] = [
+        {"id": site.id, "kind": site.kind, **site.model_dump(mode="json", exclude_defaults=True)}
+        for site in scenario.sites
+    ]
+    return document_json(SCENARIO_FORMAT, fields)
+
+
+def document_json(format_name: str, fields: dict[str, Any]) -> str:
+    return _laid_out({"format": format_name, "version": FORMAT_VERSION, **fields}) + "\n"
+
+
+def read_document(data: bytes | str, source: str, model: type[Model], format_name: str) -> Model:
+    """Read one of our versioned JSON files."""
+    if len(data) > MAX_SCENARIO_BYTES:
+        raise InputError(
+            f"{source} is larger than {MAX_SCENARIO_BYTES // 2**20} MB. Split the scenario."
+        )
+    text = data.removeprefix("\ufeff") if isinstance(data, str) else decode_text(data, source)
+    fields = _without_header(_parsed(text, source), source, format_name)
+    # Refused here, before an error is worked out for each of perhaps a million entries.
+    if isinstance(sites := fields.get("sites"), list) and len(sites) > MAX_STOPS:
+        raise InputError(f"{source} has {len(sites):,} sites. Keep at most {MAX_STOPS:,}.")
+    try:
+        # Strict, so that true is not read as 1, nor "1_000" as a number.
+        return model.model_validate_json(json.dumps(fields), strict=True)
+    except ValidationError as error:
+        raise InputError(f"{source}: {describe(error, fields)}") from None
+
+
+def _parsed(text: str, source: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{source}: the field {name[:60]!r} is given twice. Remove one.")
+        return fields
+
+    if not text.strip():
+        raise InputError(f"{source} is empty. Export the scenario again.")
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        mend = (
+            "Mend the JSON there, or export the scenario again."
+            if text.lstrip().startswith("{")
+            else "A scenario file is JSON; a list of stops is imported into a scenario instead."
+        )
+        raise InputError(
+            f"{source}, line {error.lineno}, column {error.colno}: {error.msg}. {mend}"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{source} is nested too deeply, or has a number too long, to be a scenario. "
+            "Export the scenario again."
+        ) from None
+
+
+def _without_header(document: Any, source: str, format_name: str) -> dict[str, Any]:
+    if not isinstance(document, dict) or document.pop("format", None) != format_name:
+        raise InputError(
+            f'{source} is not a {format_name} file: it lacks "format": "{format_name}". '
+            "Choose a file that droneroute exported, or add that field."
+        )
+    version = document.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise InputError(f'{source}: version: it must be a whole number. Write "version": 1.')
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{source} has format version {version}, and this droneroute reads up to "
+            f"{FORMAT_VERSION}. Upgrade droneroute to open it."
+        )
+    return document
+
+
+def _laid_out(value: Any, depth: int = 0, *, on_one_line: bool = False) -> str:
+    inner = "\n" + "  " * (depth + 1)
+    if isinstance(value, dict) and value and not on_one_line:
+        lines = [
+            f'"{name}": {_laid_out(entry, depth + 1, on_one_line=name == "energy")}'
+            for name, entry in value.items()
+        ]
+        return "{" + inner + f",{inner}".join(lines) + inner[:-2] + "}"
+    if isinstance(value, list) and value and isinstance(value[0], dict | list):
+        lines = [_laid_out(entry, depth + 1, on_one_line="source" not in entry) for entry in value]
+        return "[" + inner + f",{inner}".join(lines) + inner[:-2] + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _choices() -> str:
+    return ", ".join(builtin_names())

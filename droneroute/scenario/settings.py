@@ -1,0 +1,265 @@
+"""The one table of what-if settings, for `--set`, the sliders and the sweeps."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from droneroute.errors import InputError
+from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_STOPS
+from droneroute.scenario.fleet import ByPhaseEnergy, CarrierKind, CarrierSpec, VehicleSpec
+from droneroute.scenario.presets import PRESETS, preset_of
+from droneroute.scenario.resizing import with_carrier_count, with_drones_per_carrier
+from droneroute.scenario.rules import Objective
+from droneroute.scenario.scenario import Scenario
+from droneroute.scenario.setting import ChoiceSetting, NumberSetting, Setting, Span
+
+OBJECTIVE_LABELS = {
+    Objective.MAKESPAN: "Finish time",
+    Objective.TOTAL_WAIT: "Total waiting time",
+    Objective.WEIGHTED_WAIT: "Waiting time, weighted by priority",
+    Objective.LAST_DELIVERY: "Last delivery",
+    Objective.RETURN_TIMES: "Sum of return times",
+    Objective.COST: "Cost",
+    Objective.ENERGY: "Energy",
+}
+
+_Vehicles = Callable[[Scenario], Sequence[VehicleSpec]]
+
+
+def _drones(scenario: Scenario) -> Sequence[VehicleSpec]:
+    return scenario.fleet.drones
+
+
+def _ground(scenario: Scenario) -> Sequence[CarrierSpec]:
+    return [spec for spec in scenario.fleet.carriers if not spec.flies]
+
+
+def _evs(scenario: Scenario) -> Sequence[VehicleSpec]:
+    return [spec for spec in scenario.fleet.carriers if spec.kind is CarrierKind.EV]
+
+
+def _always(scenario: Scenario) -> bool:
+    return True
+
+
+def _may_idle(scenario: Scenario) -> bool:
+    return not scenario.rules.use_every_vehicle
+
+
+def _needs_a_map(scenario: Scenario) -> str | None:
+    return "this scenario's travel is given as matrices" if scenario.matrices else None
+
+
+def _by_mass(vehicles: _Vehicles, per_kg: float, step: float) -> Callable[[Scenario], Span]:
+    """Up to a round figure that the heaviest of the vehicles could plausibly take."""
+
+    def span(scenario: Scenario) -> Span:
+        high = per_kg * max((spec.mass_kg for spec in vehicles(scenario)), default=1.0)
+        unit = 10.0 ** math.floor(math.log10(high))
+        return Span(step, max(math.ceil(high / unit) * unit, 10 * step), step)
+
+    return span
+
+
+def _with_field(spec: VehicleSpec, field: str, value: float) -> VehicleSpec:
+    changes: dict[str, Any] = {field: value}
+    # One cruise power is known, at one speed. Keeping the energy a km stops speed being free.
+    if field == "speed_mps" and isinstance(spec.energy, ByPhaseEnergy) and spec.speed_mps:
+        changes["energy"] = spec.energy.changed(
+            cruise_w=spec.energy.cruise_w * value / spec.speed_mps
+        )
+    return spec.changed(**changes)
+
+
+def _vehicle_field(
+    key: str, field: str, vehicles: _Vehicles, what: str, *, on_map: bool = False, **details: Any
+) -> NumberSetting:
+    """A setting that gives one field the same value on each of some vehicles."""
+
+    def read(scenario: Scenario) -> float | None:
+        values = [getattr(spec, field) for spec in vehicles(scenario)]
+        return max((value for value in values if value is not None), default=None)
+
+    def change(scenario: Scenario, value: float) -> Scenario:
+        new = {spec: _with_field(spec, field, value) for spec in vehicles(scenario)}
+        fleet = scenario.fleet.changed(
+            carriers=[new.get(spec, spec) for spec in scenario.fleet.carriers],
+            drones=[new.get(spec, spec) for spec in scenario.fleet.drones],
+        )
+        return scenario.changed(fleet=fleet)
+
+    def lacking(scenario: Scenario) -> str | None:
+        if not vehicles(scenario):
+            return f"the fleet has no {what}"
+        if field == "battery_wh" and any(spec.energy is None for spec in vehicles(scenario)):
+            return f"its {what} have no energy model"
+        return _needs_a_map(scenario) if on_map else None
+
+    return NumberSetting(key=key, read=read, change=change, lacking=lacking, **details)
+
+
+def _with_rules(scenario: Scenario, **rules: Any) -> Scenario:
+    return scenario.changed(rules=scenario.rules.changed(**rules))
+
+
+def _with_wind(scenario: Scenario, **wind: float) -> Scenario:
+    return scenario.changed(wind=scenario.wind.changed(**wind))
+
+
+def _with_preset(scenario: Scenario, key: str) -> Scenario:
+    preset = PRESETS[key]
+    return scenario.changed(
+        rules=preset.applied_to(scenario.rules), objective=preset.objective_from(scenario.objective)
+    )
+
+
+def _open_hubs(scenario: Scenario) -> int:
+    limit = scenario.rules.max_open_hubs
+    return len(scenario.hubs) if limit is None else limit
+
+
+_ALL: tuple[Setting, ...] = (
+    NumberSetting(
+        key="drones",
+        label="Drones per vehicle",
+        whole=True,
+        most=MAX_DRONES_PER_CARRIER,
+        read=lambda s: max((len(spec.slots) for spec in s.fleet.carriers), default=0),
+        change=lambda s, count: s.changed(fleet=with_drones_per_carrier(s.fleet, int(count))),
+        usual=lambda s: Span(0, 6, 1),
+        relaxes=_always,
+    ),
+    NumberSetting(
+        key="vehicles",
+        label="Trucks and EVs",
+        whole=True,
+        most=MAX_CARRIERS,
+        read=lambda s: sum(spec.count for spec in _ground(s)),
+        change=lambda s, n: s.changed(fleet=with_carrier_count(s.fleet, int(n), flying=False)),
+        usual=lambda s: Span(1, max(5, len(s.customers) // 20), 1),
+        relaxes=_may_idle,
+    ),
+    NumberSetting(
+        key="cargo_drones",
+        label="Cargo drones",
+        whole=True,
+        most=MAX_CARRIERS,
+        read=lambda s: sum(spec.count for spec in s.fleet.carriers if spec.flies),
+        change=lambda s, n: s.changed(fleet=with_carrier_count(s.fleet, int(n), flying=True)),
+        usual=lambda s: Span(0, 4, 1),
+        lacking=lambda s: None if any(c.flies for c in s.fleet.carriers) else _needs_a_map(s),
+        relaxes=_may_idle,
+    ),
+    _vehicle_field(
+        "battery_wh", "battery_wh", _drones, "small drones",
+        label="Drone battery", unit="Wh", usual=_by_mass(_drones, 150, 5.0), relaxes=_always,
+    ),
+    _vehicle_field(
+        "ev_battery_wh", "battery_wh", _evs, "EVs",
+        label="EV battery", unit="Wh", usual=_by_mass(_evs, 18, 100.0), relaxes=_always,
+    ),
+    _vehicle_field(
+        "drone_speed_mps", "speed_mps", _drones, "small drones", on_map=True,
+        label="Drone speed", unit="m/s", usual=lambda s: Span(3.0, 35.0, 0.1),
+    ),
+    _vehicle_field(
+        "payload_kg", "capacity_kg", _drones, "small drones",
+        label="Drone payload", unit="kg", usual=_by_mass(_drones, 3, 0.1), relaxes=_always,
+    ),
+    _vehicle_field(
+        "service_s", "service_s", _ground, "trucks or EVs",
+        label="Truck's time at a customer", unit="s", usual=lambda s: Span(0.0, 600.0, 10.0),
+    ),
+    _vehicle_field(
+        "drone_service_s", "service_s", _drones, "small drones",
+        label="Drone's time at a customer", unit="s", usual=lambda s: Span(0.0, 300.0, 10.0),
+    ),
+    _vehicle_field(
+        "drone_pool", "pool", _drones, "small drones",
+        label="Drones of each type, in all", whole=True, usual=lambda s: Span(0, 12, 1),
+        relaxes=_always,
+    ),
+    NumberSetting(
+        key="open_hubs",
+        label="Hubs that may open",
+        whole=True,
+        most=MAX_STOPS,
+        read=_open_hubs,
+        change=lambda s, count: _with_rules(s, max_open_hubs=count),
+        clear=lambda s: _with_rules(s, max_open_hubs=None),
+        usual=lambda s: Span(0, len(s.hubs), 1),
+        lacking=lambda s: None if s.hubs else "the scenario has no hubs",
+        relaxes=_always,
+    ),
+    NumberSetting(
+        key="wind_mps",
+        label="Wind",
+        unit="m/s",
+        read=lambda s: s.wind.speed_mps,
+        change=lambda s, speed: _with_wind(s, speed_mps=speed),
+        usual=lambda s: Span(0.0, 15.0, 0.5),
+        lacking=_needs_a_map,
+    ),
+    NumberSetting(
+        key="wind_from_deg",
+        label="Wind from",
+        unit="°",
+        most=360,
+        read=lambda s: s.wind.from_deg,
+        change=lambda s, degrees: _with_wind(s, from_deg=degrees),
+        usual=lambda s: Span(0.0, 360.0, 5.0),
+        lacking=_needs_a_map,
+    ),
+    NumberSetting(
+        key="traffic_factor",
+        label="Driving time, against empty roads",
+        unit="×",
+        read=lambda s: s.roads.traffic_factor,
+        change=lambda s, factor: s.changed(roads=s.roads.changed(traffic_factor=factor)),
+        usual=lambda s: Span(1.0, 4.0, 0.1),
+        lacking=_needs_a_map,
+    ),
+    NumberSetting(
+        key="deadline_min",
+        label="Everyone back within",
+        unit="min",
+        read=lambda s: s.rules.deadline_s and s.rules.deadline_s / 60,
+        change=lambda s, minutes: _with_rules(s, deadline_s=60 * minutes),
+        clear=lambda s: _with_rules(s, deadline_s=None),
+        usual=lambda s: Span(5.0, 480.0, 5.0),
+        relaxes=_always,
+    ),
+    ChoiceSetting(
+        key="objective",
+        label="Objective",
+        choices={objective.value: label for objective, label in OBJECTIVE_LABELS.items()},
+        read=lambda s: s.objective.value,
+        change=lambda s, objective: s.changed(objective=objective),
+    ),
+    ChoiceSetting(
+        key="preset",
+        label="Way of working",
+        choices={key: preset.label for key, preset in PRESETS.items()},
+        read=lambda s: preset.key if (preset := preset_of(s.rules, s.objective)) else None,
+        change=_with_preset,
+    ),
+)  # fmt: skip
+
+SETTINGS: Mapping[str, Setting] = {setting.key: setting for setting in _ALL}
+NUMBER_SETTINGS = {each.key: each for each in _ALL if isinstance(each, NumberSetting)}
+
+
+def get_setting(key: str) -> Setting:
+    setting = SETTINGS.get(key.strip().lower().replace("-", "_"))
+    if setting is None:
+        raise InputError(f"There is no setting {key!r}. Choose from: {', '.join(SETTINGS)}.")
+    return setting
+
+
+def apply_settings(scenario: Scenario, values: Iterable[tuple[str, float | str]]) -> Scenario:
+    """In any order given, an objective overrides the preset's, and new vehicles get the figures."""
+    chosen = [(get_setting(key), value) for key, value in values]
+    order = ["preset", "vehicles", *SETTINGS]
+    for setting, value in sorted(chosen, key=lambda pair: order.index(pair[0].key)):
+        scenario = setting.apply(scenario, value)
+    return scenario
