@@ -84,3 +84,6 @@ MAX_ONE_TRUCK_CUSTOMERS = 250
 
 MAX_UNDO_STEPS = 50
 """For each browser tab. Steps share the sites that they leave unchanged."""
+
+MAX_HUB_METHOD_STOPS = 300
+"""For `dga` and the ant colonies. Beyond it, one iteration can overrun a time limit by seconds."""
