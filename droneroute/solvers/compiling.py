@@ -24,8 +24,14 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """Like `kernel`, with no reference counting, so it may not allocate or return arrays."""
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **_NO_WRAPPERS)(function))
+    """Like `kernel`, with no reference counting, so it may not allocate or return arrays.
+
+    Signed integers of every width, and constants, share one compiled version.
+    """
+    dispatcher = numba.njit(error_model="numpy", _nrt=False, **_NO_WRAPPERS)(function)
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
+    return cast(Function, dispatcher)
 
 
 def entry_kernel(function: Function) -> Function:
@@ -44,6 +50,11 @@ def entry_kernel(function: Function) -> Function:
 def is_cached(*entry_kernels: Any) -> bool:
     """Whether each of these is compiled already, in this process or on disk."""
     return all(each.signatures or each._cache._cache_file._load_index() for each in entry_kernels)
+
+
+def _widened(argument: Any) -> Any:
+    plain = numba.types.unliteral(argument)
+    return numba.int64 if isinstance(plain, numba.types.Integer) and plain.signed else plain
 
 
 @cache
