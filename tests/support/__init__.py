@@ -1,0 +1,1 @@
+"""What tests share: small problems, random problems and a brute force."""
