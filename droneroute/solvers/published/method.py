@@ -4,8 +4,8 @@ import math
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, runtime_checkable
 
 from droneroute.errors import UnfitMethodError
 from droneroute.model.plan import Plan
@@ -33,6 +33,14 @@ class Run(Protocol):
 
     def plan(self) -> Plan:
         """The best plan so far."""
+
+
+@runtime_checkable
+class WatchfulRun(Protocol):
+    """A run in which one iteration can be long, so that it must be able to end midway."""
+
+    def watch(self, out_of_time: Callable[[], bool]) -> None:
+        """From now on, end as soon as this answers True."""
 
 
 class PublishedMethod(ABC):
@@ -86,6 +94,9 @@ class PublishedMethod(ABC):
 def _drive(run: Run, search: Search, started_s: float) -> Solution:
     """Advance a run until it ends, a limit is reached or it is stopped."""
     allowed = math.inf if search.iterations is None else search.iterations
+    if isinstance(run, WatchfulRun):
+        ends_s = started_s + search.seconds_allowed
+        run.watch(lambda: search.stop.is_set() or time.perf_counter() >= ends_s)
     trace: list[Progress] = []
     done, batch, ended, reported_s = 0, 1, False, -math.inf
     while True:

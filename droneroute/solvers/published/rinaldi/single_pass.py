@@ -1,0 +1,71 @@
+"""The two methods of Rinaldi et al. (2023) that end by themselves."""
+
+import numpy as np
+
+from droneroute.solvers.published.parameters import Parameter
+from droneroute.solvers.published.rinaldi.savings import descend
+from droneroute.solvers.published.rinaldi.sorties import (
+    insert_cheapest,
+    lower_truck_limit,
+    with_flights,
+)
+from droneroute.solvers.published.truck_method import ITERATION, PAUSE, Steps, TruckRun
+from droneroute.solvers.published.truck_moves import anneal_tour
+from droneroute.solvers.published.truck_schedule import stops_of, truck_alone
+from droneroute.solvers.published.truck_timing import STRICT, score
+
+LOCAL_SEARCH_PARAMETERS = (
+    Parameter(
+        "tour_moves", 500_000, 0, 10**8, "The most moves tried for the truck's tour.", whole=True
+    ),
+)
+
+_TEMPERATURES = np.geomspace(0.5, 0.005, 200)
+"""As shares of the objective's value for each customer."""
+_ENOUGH_TRIES = 400
+"""For each pair of stops. Small tours are as good as they get by then."""
+
+
+def local_search(run: TruckRun) -> Steps:
+    """Algorithm 1: the savings search, from a tour of the truck alone. An iteration is one move.
+
+    The paper takes that tour from 30 s of OR-Tools. We anneal it, for the problem's objective.
+    """
+    instance, count = run.instance, len(run.customers)
+    tour = truck_alone(instance, run.random.permutation(run.customers))
+    best = tour.copy()
+    moves = min(int(run.settings["tour_moves"]), _ENOUGH_TRIES * count**2) // len(_TEMPERATURES)
+    for share in _TEMPERATURES:
+        score(instance, best, STRICT)
+        temperature = share * (instance.day["value"] or 1.0) / count
+        anneal_tour(instance, tour, best, temperature, moves, run.dice)
+        run.offer(best)
+        yield PAUSE
+    for _ in descend(instance, best, STRICT):
+        run.offer(best)
+        yield ITERATION
+
+
+def greedy(run: TruckRun) -> Steps:
+    """Algorithms 19 and 20, the ad-hoc method. An iteration is one lower truck limit.
+
+    The tour grows by cheapest insertion, truck-only customers first, and all others are flown to.
+
+    - `makespan > low bound` is a misprint for `<`.
+    - The paper inserts customers without a flight into the tour and keeps the flights, which may
+      then be too long. We assign the flights again, as its split does.
+    - The loop also tries the tour of all customers, so that no plan is worse than that one.
+    """
+    instance, sites = run.instance, run.instance.sites
+    tour = truck_alone(instance, [])
+    truck_only = np.array([c for c in run.customers if not sites[c]["flyable"]], np.int64)
+    insert_cheapest(instance, tour, truck_only, len(truck_only))
+    either = np.flatnonzero(sites["flyable"] & sites["on_road"]).astype(np.int64)
+    insert_cheapest(instance, tour, either, lower_truck_limit(instance) - len(truck_only))
+    while True:
+        flown = sorted(set(run.customers) - set(stops_of(tour)))
+        run.offer(with_flights(instance, tour, flown, strict=True))
+        yield ITERATION
+        if not either.any():
+            return
+        insert_cheapest(instance, tour, either, 1)

@@ -1,0 +1,246 @@
+"""A one-truck problem as arrays, for the methods of Rinaldi and of Moshref-Javadi.
+
+As in both papers, node 0 is the depot, 1..c are the customers and c + 1 is the depot again.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
+
+from droneroute.model.energy import SECONDS_PER_HOUR, Rates
+from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem, Vehicle
+from droneroute.scenario.rules import Objective, TaskOrder
+
+Record = Any
+"""One element of a NumPy structured array. Compiled code reads its fields as attributes."""
+Records = NDArray[Any]
+Integers = NDArray[np.int64]
+
+NO_FLIGHT_S = 1e12
+"""The time of a leg that may not be flown. It is finite, so that no difference is undefined."""
+
+
+def _fields(reals: str, integers: str = "", flags: str = "") -> np.dtype[np.void]:
+    kinds = ((reals, "f8"), (integers, "i8"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+_ROAD = _fields("drive_s drive_m", flags="blocked")
+_FLIGHT = _fields("out_s out_m out_wh back_s back_m back_wh")
+_SITE = _fields(
+    "truck_service_s drone_service_s opens_s closes_s priority per_wait_s delivery_kg pickup_kg "
+    "out_hover_wh_per_s back_hover_wh_per_s longest_flight_s",
+    flags="on_road flyable",
+)
+_TERMS = _fields(
+    "launch_s recovery_s flight_limit_s drone_wh s_per_wh back_by_s range_m truck_wh "
+    "truck_wh_per_m truck_wh_per_kg_m "
+    "fixed per_drone per_finish_s per_last_delivery_s per_wh per_truck_m per_drone_m",
+    "end drones",
+    "hover depot_to_depot lands_alone fixed_order serve_first serve_before_launch",
+)
+_DAY = _fields(
+    "clock_s finish_s last_delivery_s driven_m hauled_kg_m collected_kg flown_wh "
+    "value flight_excess_s overrun",
+    "turn culprit",
+)
+_DRONE = _fields("early_s leaves_s", "customer origin", "used")
+_LOG = _fields("arrive_s depart_s", "serve_turn launch_turn recover_turn")
+
+
+class Instance(NamedTuple):
+    """The problem, and the work space in which a schedule is timed. One search owns it."""
+
+    roads: Records
+    """By origin and destination. A blocked leg has a stand-in time."""
+    flights: Records
+    """By customer and stop: the leg out from that stop, and the leg back to it."""
+    sites: Records
+    terms: Record
+    """The rules, the limits, and what the objective charges for each unit (`per_...`)."""
+    day: Record
+    """The totals of the schedule that was timed last."""
+    drones: Records
+    log: Records
+    """By node, for the schedule that was timed last: when, and in which turn, things were done."""
+
+
+def drone_count(problem: Problem) -> int:
+    slots = len(problem.carriers[0].drones)
+    pool = problem.drone_in(0, 0).pool if slots else None
+    return slots if pool is None else min(slots, pool)
+
+
+def build_instance(problem: Problem) -> tuple[Instance, list[int]]:
+    """The instance, and the problem's node for each of its own.
+
+    Customers that neither the truck nor a drone can reach are left out.
+    """
+    depot = problem.carriers[0].depot
+    nodes = [depot, *problem.customers, depot]
+    instance = _instance_of(problem, nodes)
+    reachable = instance.sites["on_road"] | instance.sites["flyable"]
+    if reachable.all():
+        return instance, nodes
+    nodes = [node for node, kept in zip(nodes, reachable, strict=True) if kept]
+    return _instance_of(problem, nodes), nodes
+
+
+def _instance_of(problem: Problem, nodes: list[int]) -> Instance:
+    roads = _roads(problem.carriers[0].network, nodes)
+    sites = _sites(problem, nodes, roads)
+    flights = _flights(problem, nodes, sites["on_road"])
+    terms = _terms(problem, len(nodes) - 1, flights)
+    _note_reach(sites, flights, terms)
+    day, drones = np.zeros(1, _DAY)[0], np.zeros(terms["drones"], _DRONE)
+    return Instance(roads, flights, sites, terms, day, drones, np.zeros(len(nodes), _LOG))
+
+
+def _legs(network: Network, nodes: list[int]) -> tuple[Matrix, Matrix, NDArray[np.bool_]]:
+    """Times, distances, and which legs cannot be made. Those have zeros."""
+    stays = np.equal.outer(nodes, nodes)
+    travel_s, distance_m = (m[np.ix_(nodes, nodes)] for m in (network.travel_s, network.distance_m))
+    blocked = ~np.isfinite(travel_s + distance_m) & ~stays
+    unused = blocked | stays
+    return np.where(unused, 0.0, travel_s), np.where(unused, 0.0, distance_m), blocked
+
+
+def _roads(network: Network, nodes: list[int]) -> Records:
+    travel_s, distance_m, blocked = _legs(network, nodes)
+    roads = np.zeros(blocked.shape, _ROAD)
+    roads["drive_s"] = np.where(blocked, travel_s.max(), travel_s)
+    roads["drive_m"], roads["blocked"] = distance_m, blocked
+    return roads
+
+
+def _sites(problem: Problem, nodes: list[int], roads: Records) -> Records:
+    truck, drone = problem.carriers[0], problem.drone_in(0, 0)
+    _, component = connected_components(~roads["blocked"], connection="strong")
+    sites = np.zeros(len(nodes), _SITE)
+    sites["on_road"] = component == component[0]
+    for site, index in zip(sites[1:-1], nodes[1:-1], strict=True):
+        node = problem.nodes[index]
+        site["on_road"] &= node.by_ground
+        site["truck_service_s"] = truck.service_s + node.service_s
+        site["drone_service_s"] = drone.service_s + node.service_s
+        for name in ("opens_s", "closes_s", "priority", "delivery_kg", "pickup_kg"):
+            site[name] = getattr(node, name)
+        wait_prices = {Objective.TOTAL_WAIT: 1.0, Objective.WEIGHTED_WAIT: node.priority}
+        site["per_wait_s"] = wait_prices.get(problem.objective, 0.0)
+        for way, load_kg in (("out", node.delivery_kg), ("back", node.pickup_kg)):
+            site[f"{way}_hover_wh_per_s"] = _rates(drone, load_kg).hover_w / SECONDS_PER_HOUR
+    return sites
+
+
+def _flights(problem: Problem, nodes: list[int], on_road: NDArray[np.bool_]) -> Records:
+    drone, rules = problem.drone_in(0, 0), problem.rules
+    travel_s, distance_m, blocked = _legs(drone.network, nodes)
+    may_launch, may_recover = on_road.copy(), on_road.copy()
+    may_launch[0], may_recover[-1] = rules.launch_at_depot, rules.recover_at_depot
+    may_launch[-1] = may_recover[0] = False
+    flights = np.zeros(blocked.shape, _FLIGHT)
+    flights["out_s"] = flights["back_s"] = NO_FLIGHT_S
+    for customer, index in enumerate(nodes[1:-1], start=1):
+        node, row = problem.nodes[index], flights[customer]
+        if not _may_fly(problem, drone, node):
+            continue
+        for way, legs, load_kg, allowed in (
+            ("out", np.s_[:, customer], node.delivery_kg, may_launch),
+            ("back", np.s_[customer, :], node.pickup_kg, may_recover),
+        ):
+            row[f"{way}_s"] = np.where(allowed & ~blocked[legs], travel_s[legs], NO_FLIGHT_S)
+            row[f"{way}_s"][customer] = NO_FLIGHT_S
+            row[f"{way}_m"] = distance_m[legs]
+            row[f"{way}_wh"] = _legs_wh(_rates(drone, load_kg), travel_s[legs], distance_m[legs])
+    return flights
+
+
+def _may_fly(problem: Problem, drone: DroneType, node: Node) -> bool:
+    return (
+        node.by_air
+        and (problem.rules.drone_pickups or not node.has_pickup)
+        and max(node.delivery_kg, node.pickup_kg) <= problem.sortie_capacity_kg(drone)
+        and max(node.delivery_parcels, node.pickup_parcels) <= drone.capacity_parcels
+        and node.parcels <= (problem.rules.max_sortie_parcels or math.inf)
+    )
+
+
+def _rates(vehicle: Vehicle, load_kg: float) -> Rates:
+    return vehicle.energy.rates(load_kg) if vehicle.energy else Rates()
+
+
+def _legs_wh(rates: Rates, travel_s: Matrix, distance_m: Matrix) -> Matrix:
+    cruise_wh = rates.cruise_w * (travel_s - rates.vertical_s) / SECONDS_PER_HOUR
+    legs_wh = rates.climb_wh + cruise_wh + rates.wh_per_m * distance_m + rates.descent_wh
+    return np.where((travel_s == 0) & (distance_m == 0), 0.0, legs_wh)
+
+
+def _terms(problem: Problem, end: int, flights: Records) -> Record:
+    truck, drone, rules = problem.carriers[0], problem.drone_in(0, 0), problem.rules
+    flown = flights[flights["out_s"] < NO_FLIGHT_S]
+    empty_wh_per_m = _rates(truck, 0.0).wh_per_m
+    values = {
+        "end": end,
+        "drones": drone_count(problem),
+        "launch_s": drone.launch_s,
+        "recovery_s": drone.recovery_s,
+        "flight_limit_s": min(problem.flight_limit_s(drone), NO_FLIGHT_S / 2),
+        "drone_wh": drone.usable_wh,
+        "s_per_wh": (flown["out_s"].sum() or 1.0) / (abs(flown["out_wh"].sum()) or 1.0),
+        "back_by_s": problem.back_by_s(truck),
+        "range_m": truck.range_m,
+        "truck_wh": truck.usable_wh,
+        "truck_wh_per_m": empty_wh_per_m,
+        "truck_wh_per_kg_m": _rates(truck, 1.0).wh_per_m - empty_wh_per_m,
+        "hover": rules.hover,
+        "depot_to_depot": rules.depot_to_depot,
+        "lands_alone": not rules.depot_recovery_needs_carrier,
+        "fixed_order": rules.task_order is not TaskOrder.BEST,
+        "serve_first": rules.task_order is TaskOrder.SERVE_RECOVER_LAUNCH,
+        "serve_before_launch": rules.task_order is TaskOrder.RECOVER_SERVE_LAUNCH,
+    }
+    terms = np.zeros(1, _TERMS)[0]
+    for name, value in (values | _prices(problem)).items():
+        terms[name] = value
+    return terms
+
+
+def _prices(problem: Problem) -> dict[str, float]:
+    """What the objective charges, apart from each customer's wait."""
+    truck, drone = problem.carriers[0], problem.drone_in(0, 0)
+    prices = {
+        Objective.MAKESPAN: {"per_finish_s": 1.0},
+        Objective.RETURN_TIMES: {"per_finish_s": 1.0},
+        Objective.LAST_DELIVERY: {"per_last_delivery_s": 1.0},
+        Objective.ENERGY: {"per_wh": 1.0},
+        Objective.COST: {
+            "fixed": truck.fixed_cost,
+            "per_drone": drone.fixed_cost,
+            "per_finish_s": truck.cost_per_hour / SECONDS_PER_HOUR,
+            "per_truck_m": truck.cost_per_km / 1000,
+            "per_drone_m": drone.cost_per_km / 1000,
+        },
+    }
+    return prices.get(problem.objective, {})
+
+
+def _note_reach(sites: Records, flights: Records, terms: Record) -> None:
+    """Mark who is within some flight's reach, and bound how long a flight to each can last."""
+    for site, legs in zip(sites[1:-1], flights[1:-1], strict=True):
+        out, back = legs[legs["out_s"] < NO_FLIGHT_S], legs[legs["back_s"] < NO_FLIGHT_S]
+        if not (len(out) and len(back)):
+            continue
+        shortest_s = out["out_s"].min() + site["drone_service_s"] + back["back_s"].min()
+        least_wh = out["out_wh"].min() + back["back_wh"].min()
+        site["flyable"] = shortest_s <= terms["flight_limit_s"] and least_wh <= terms["drone_wh"]
+        longest_s, hover_wh_per_s = terms["flight_limit_s"], site["back_hover_wh_per_s"]
+        if hover_wh_per_s > 0:
+            # A leg lasts longer than a hover on the same energy by this much at most.
+            gained_s = (out["out_s"] - out["out_wh"] / hover_wh_per_s).max()
+            gained_s += (back["back_s"] - back["back_wh"] / hover_wh_per_s).max()
+            hover_s = terms["drone_wh"] / hover_wh_per_s
+            longest_s = min(longest_s, hover_s + gained_s + site["drone_service_s"])
+        site["longest_flight_s"] = longest_s if terms["hover"] else math.inf
