@@ -87,3 +87,9 @@ MAX_UNDO_STEPS = 50
 
 MAX_HUB_METHOD_STOPS = 300
 """For `dga` and the ant colonies. Beyond it, one iteration can overrun a time limit by seconds."""
+
+MAX_ZONES_IN_FILE = 50_000
+"""In a file of zones, before those far from the sites are left out. Each is held against them."""
+
+MAX_CACHED_BASELINES = 32
+"""Trucks-alone plans kept in memory, so that a change to the drones does not redo them."""

@@ -1,0 +1,188 @@
+"""Trucks alone: what the same ground vehicles do with no drones, and what the fleet saves."""
+
+import hashlib
+import math
+import threading
+from collections import OrderedDict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from droneroute.analysis.obstacles import Obstacles
+from droneroute.analysis.searching import checked_search
+from droneroute.geo.mapped import MappedProblem
+from droneroute.limits import MAX_CACHED_BASELINES
+from droneroute.model.evaluate import evaluate
+from droneroute.model.findings import Baseline, Comparison
+from droneroute.model.plan import Plan
+from droneroute.model.problem import NodeKind, Problem
+from droneroute.model.report import Report
+from droneroute.model.transfer import carry_over
+from droneroute.scenario import Rules
+from droneroute.solvers.protocol import Search
+
+_TRUCKS_SHARE = 1 / 3
+_FLEET_SHARE = 1 / 4
+"""Of the time limit: for trucks alone, and for the fleet on the customers that trucks serve."""
+
+_LEAST_S = 0.15
+_LEAST_ITERATIONS = 2_000
+"""However short the plan's own search, a weak baseline must not flatter it."""
+
+_NAMES_SHOWN = 12
+
+
+class _Searched(NamedTuple):
+    plan: Plan
+    seconds: float
+
+
+_cache: OrderedDict[bytes, _Searched] = OrderedDict()
+_cache_lock = threading.Lock()
+
+
+def trucks_alone(mapped: MappedProblem, search: Search) -> Report | None:
+    """None if there is nothing to compare with, or a stop cut the search short."""
+    matrices, carriers = mapped.scenario.matrices, mapped.problem.carriers
+    ground_is_free = matrices is not None and matrices.ground is None
+    under_way = any(carrier.start is not None for carrier in carriers)
+    if ground_is_free or under_way or all(carrier.flies for carrier in carriers):
+        return None
+    return _solve_trucks(_trucks_problem(mapped.problem), search)
+
+
+def as_fleet_plan(trucks: Report, problem: Problem) -> Report:
+    """The trucks' plan under the whole fleet's rules, which it may break."""
+    return evaluate(problem, carry_over(trucks.plan, trucks.problem, problem))
+
+
+def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: Search) -> Baseline:
+    obstacles = Obstacles(replace(mapped, problem=trucks.problem))
+    unreachable = tuple(node for node in trucks.unserved if obstacles.to(node))
+    comparison = _compare(report, trucks, search)
+    summary = " ".join(_sentences(report, trucks, unreachable, comparison))
+    return Baseline(trucks, unreachable, comparison, summary)
+
+
+def _trucks_problem(problem: Problem) -> Problem:
+    """Holds nothing about drones, so that no change to them makes it a new problem."""
+    ground = [index for index, carrier in enumerate(problem.carriers) if not carrier.flies]
+    renumbered: dict[int | None, int] = {old: new for new, old in enumerate(ground)}
+    return Problem(
+        nodes=tuple(
+            replace(node, by_air=False, carrier=renumbered.get(node.carrier))
+            for node in problem.nodes
+        ),
+        carriers=tuple(replace(problem.carriers[index], drones=()) for index in ground),
+        rules=Rules(
+            flights_at_hubs=False,
+            reloads=problem.rules.reloads,
+            deadline_s=problem.rules.deadline_s,
+        ),
+        objective=problem.objective,
+    )
+
+
+def _compare(fleet: Report, trucks: Report, search: Search) -> Comparison | None:
+    """Whichever plan serves more than the customers in common is made again without the rest."""
+    common = fleet.services.keys() & trucks.services.keys()
+    if not common:
+        return None
+    if fleet.services.keys() != common:
+        shorter = _share_of(search, _FLEET_SHARE, start=fleet.plan)
+        fleet, _ = checked_search(_only(fleet.problem, common), shorter)
+    again = trucks
+    if trucks.services.keys() != common:
+        again = _solve_trucks(_only(trucks.problem, common), search, start=trucks.plan) or trucks
+    if not fleet.services.keys() == again.services.keys() == common:
+        return None
+    idle_drones = as_fleet_plan(again, fleet.problem)
+    if idle_drones.feasible and idle_drones.merit.beats(fleet.merit):
+        fleet = idle_drones
+    return Comparison(fleet, again)
+
+
+def _only(problem: Problem, customers: Collection[int]) -> Problem:
+    """The other customers stay as nodes that no one may serve, so that plans still fit."""
+    nodes = tuple(
+        replace(node, by_ground=False, by_air=False)
+        if node.kind is NodeKind.CUSTOMER and index not in customers
+        else node
+        for index, node in enumerate(problem.nodes)
+    )
+    return replace(problem, nodes=nodes, locked=())
+
+
+def _share_of(search: Search, share: float, start: Plan | None) -> Search:
+    seconds = search.seconds_allowed
+    return Search(
+        time_limit_s=max(share * seconds, _LEAST_S) if math.isfinite(seconds) else None,
+        iterations=None if search.iterations is None else max(search.iterations, _LEAST_ITERATIONS),
+        seed=search.seed,
+        threads=search.threads,
+        stop=search.stop,
+        start=start,
+    )
+
+
+def _solve_trucks(problem: Problem, search: Search, start: Plan | None = None) -> Report | None:
+    search = _share_of(search, _TRUCKS_SHARE, start)
+    key = _fingerprint(problem, search)
+    with _cache_lock:
+        known = _cache.get(key)
+        if known:
+            _cache.move_to_end(key)
+    if known and known.seconds >= search.seconds_allowed:
+        return evaluate(problem, known.plan)
+    if search.stop.is_set():
+        return None
+    report, _ = checked_search(problem, replace(search, start=known.plan) if known else search)
+    if search.stop.is_set():
+        return None
+    with _cache_lock:
+        _cache[key] = _Searched(report.plan, search.seconds_allowed)
+        while len(_cache) > MAX_CACHED_BASELINES:
+            _cache.popitem(last=False)
+    return report
+
+
+def _fingerprint(problem: Problem, search: Search) -> bytes:
+    networks = list(dict.fromkeys(carrier.network for carrier in problem.carriers))
+    carriers = [
+        [
+            networks.index(carrier.network) if name == "network" else getattr(carrier, name)
+            for name in carrier.__dataclass_fields__
+        ]
+        for carrier in problem.carriers
+    ]
+    # A search by iterations must give the same answer whatever was solved before it.
+    counted = search.iterations and (search.iterations, search.seed, search.threads, search.start)
+    facts = (problem.nodes, carriers, problem.rules, problem.objective, counted)
+    digest = hashlib.sha256(repr(facts).encode())
+    matrices = {id(m): m for each in networks for m in (each.travel_s, each.distance_m)}
+    for matrix in matrices.values():
+        digest.update(np.ascontiguousarray(matrix).data)
+    return digest.digest()
+
+
+def _sentences(
+    fleet: Report, trucks: Report, unreachable: Sequence[int], comparison: Comparison | None
+) -> Iterator[str]:
+    total = len(trucks.problem.customers)
+    if not trucks.unserved:
+        yield f"Trucks alone serve all {total} customers."
+    if unreachable:
+        names = [trucks.problem.nodes[node].label for node in unreachable[:_NAMES_SHOWN]]
+        more = f" and {len(unreachable) - len(names)} more" if len(unreachable) > len(names) else ""
+        yield (
+            f"Trucks alone cannot reach {len(unreachable)} of the {total} customers: "
+            f"{', '.join(names)}{more}."
+        )
+    if left_out := len(trucks.unserved) - len(unreachable):
+        yield f"The best plan found for trucks alone has no room for {left_out} that they can reach."
+    if comparison is None:
+        yield "No saving is claimed, as the two plans do not serve the same customers."
+    elif fleet.unserved or trucks.unserved:
+        yield f"Savings are for the {comparison.customers} customers that both serve."

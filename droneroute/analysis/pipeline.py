@@ -1,0 +1,78 @@
+"""From a scenario to a checked plan: build, search, evaluate, compare and explain."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from droneroute.analysis.baseline import as_fleet_plan, baseline_for, trucks_alone
+from droneroute.analysis.reasons import explain_unserved
+from droneroute.analysis.result import Result
+from droneroute.analysis.searching import checked_search, fitting_solver
+from droneroute.geo.build import build_problem
+from droneroute.geo.mapped import MappedProblem
+from droneroute.model.findings import Findings
+from droneroute.model.report import Report
+from droneroute.model.transfer import carry_over
+from droneroute.scenario import Scenario
+from droneroute.solvers.protocol import Search, Solution
+
+__all__ = ["Result", "result_of", "solve", "solve_mapped"]
+
+_STOPPED = "The search was stopped early; this is the best plan that it had found."
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    roads: Path | None = None,
+    method: str = "engine",
+    search: Search | None = None,
+    start: Result | None = None,
+    compare: bool = True,
+) -> Result:
+    """Build the problem, on the road file `roads` if given, and solve it as `solve_mapped` does."""
+    scenario.require_complete()
+    mapped = build_problem(scenario, roads=roads)
+    return solve_mapped(mapped, method=method, search=search, start=start, compare=compare)
+
+
+def solve_mapped(
+    mapped: MappedProblem,
+    *,
+    method: str = "engine",
+    search: Search | None = None,
+    start: Result | None = None,
+    compare: bool = True,
+) -> Result:
+    """Search from the plan of `start`, as far as it still applies.
+
+    `search` holds the limits, the stop event and the progress callback. With `compare`, trucks
+    alone are solved too, after the time limit and in a share of it, unless they are cached.
+    """
+    problem, search = mapped.problem, search or Search()
+    if start is not None:
+        search = replace(search, start=carry_over(start.report.plan, start.report.problem, problem))
+    fitting_solver(problem, method).prepare()
+    began = time.perf_counter()
+    report, solution = checked_search(problem, search, method)
+    seconds = time.perf_counter() - began
+    stopped = search.stop.is_set()
+
+    trucks = trucks_alone(mapped, search) if compare else None
+    if trucks is not None and method == "engine":
+        # A fleet may leave its drones idle, so it must never look worse than its trucks.
+        idle_drones = as_fleet_plan(trucks, problem)
+        if idle_drones.feasible and idle_drones.merit.beats(report.merit):
+            report, solution = idle_drones, replace(solution, plan=idle_drones.plan)
+    findings = Findings(
+        baseline=None if trucks is None else baseline_for(mapped, report, trucks, search),
+        unserved=explain_unserved(mapped, report),
+        notices=(*mapped.notices, *([_STOPPED] if stopped else [])),
+    )
+    return Result(mapped, report, solution, findings, seconds, method)
+
+
+def result_of(mapped: MappedProblem, report: Report) -> Result:
+    """For a feasible plan that needs no search, such as a saved one. It has no baseline."""
+    findings = Findings(unserved=explain_unserved(mapped, report), notices=mapped.notices)
+    return Result(mapped, report, Solution(report.plan), findings, seconds=0.0)

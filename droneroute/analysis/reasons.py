@@ -1,0 +1,83 @@
+"""Why each unserved shipment is left out: impossible even alone, or it did not fit."""
+
+import math
+from collections.abc import Iterator
+
+from droneroute.analysis.obstacles import Obstacles, minutes
+from droneroute.geo.mapped import MappedProblem
+from droneroute.model.findings import Unserved
+from droneroute.model.problem import Node
+from droneroute.model.report import Report
+from droneroute.scenario.clock import clock_text
+
+
+def explain_unserved(mapped: MappedProblem, report: Report) -> tuple[Unserved, ...]:
+    obstacles, fleet_limits = Obstacles(mapped), list(_fleet_limits(report))
+    unserved: list[Unserved] = []
+    for index in report.unserved:
+        node = report.problem.nodes[index]
+        clauses = obstacles.to(index)
+        if clauses:
+            reason = f"{node.label} cannot be served, even alone: {'; '.join(clauses)}."
+        else:
+            limits = [*_own_limits(mapped, node), *obstacles.partly_to(index), *fleet_limits]
+            reason = (
+                f"{node.label} ({node.delivery_kg + node.pickup_kg:g} kg, priority "
+                f"{node.priority:g}) did not fit in the best plan found"
+                + (f": {'; '.join(limits)}." if limits else ".")
+            )
+        unserved += [
+            Unserved(shipment_id, index, reason, impossible=bool(clauses))
+            for shipment_id in node.shipment_ids or (node.id,)
+        ]
+    return tuple(unserved)
+
+
+def _own_limits(mapped: MappedProblem, node: Node) -> Iterator[str]:
+    if math.isfinite(node.closes_s):
+        yield f"its window closes at {clock_text(mapped.scenario.start_at + node.closes_s)}"
+    if node.carrier is not None:
+        yield f"it is pinned to {mapped.problem.carriers[node.carrier].name}"
+
+
+def _fleet_limits(report: Report) -> Iterator[str]:
+    """The limits that customers compete for, each with how much of it the plan takes."""
+    problem, rules = report.problem, report.problem.rules
+    back_by_s = max((problem.back_by_s(carrier) for carrier in problem.carriers), default=math.inf)
+    if math.isfinite(back_by_s):
+        yield f"the plan takes {minutes(report.makespan_s)} of the {minutes(back_by_s)} allowed"
+    if rules.max_open_hubs is not None and len(report.open_hubs) == rules.max_open_hubs > 0:
+        yield f"at most {rules.max_open_hubs} of the {len(problem.hubs)} hubs may open"
+    if not rules.reloads:
+        yield from _carrier_limits(report)
+    drone_lanes = [lane for lane in report.lanes if lane.slot is not None]
+    if drone_lanes and rules.one_sortie_per_drone:
+        yield f"each drone flies only once, and the plan uses {len(drone_lanes)}"
+    usable_wh = sum(
+        problem.drone_in(lane.carrier, lane.slot or 0).usable_wh for lane in drone_lanes
+    )
+    if not rules.swap_batteries and 0 < usable_wh < math.inf:
+        used_wh = sum(lane.energy_wh for lane in drone_lanes)
+        yield f"the drones have one charge each, and use {used_wh:,.0f} of their {usable_wh:,.0f} Wh"
+
+
+def _carrier_limits(report: Report) -> Iterator[str]:
+    """Those that are at least half spent, for the first few carriers."""
+    lanes = [lane for lane in report.lanes if lane.slot is None]
+    routes = {route.carrier: route for route in report.plan.routes}
+    clauses = []
+    for lane in lanes:
+        carrier = report.problem.carriers[lane.carrier]
+        served = [report.problem.nodes[node] for node in routes[lane.carrier].served]
+        for amount, limit, unit in (
+            (sum(node.delivery_kg for node in served), carrier.capacity_kg, "kg"),
+            (sum(node.delivery_parcels for node in served), carrier.capacity_parcels, "parcels"),
+            (lane.energy_wh, carrier.usable_wh, "Wh"),
+            (lane.distance_m / 1000, carrier.range_m / 1000, "km"),
+        ):
+            if amount >= limit / 2:
+                clauses.append(
+                    f"{carrier.name} uses {round(amount, 1):,g} of its {round(limit, 1):,g} {unit} "
+                    "and may not reload"
+                )
+    yield from clauses[:3]

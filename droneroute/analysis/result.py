@@ -1,0 +1,109 @@
+"""A solved scenario."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from droneroute.geo.mapped import MappedProblem, RoadsKind
+from droneroute.model.findings import Findings, Unserved
+from droneroute.model.report import Report
+from droneroute.scenario import Objective, Scenario
+from droneroute.solvers.protocol import Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A plan that has passed the evaluator, with all that follows from it."""
+
+    mapped: MappedProblem
+    report: Report
+    solution: Solution
+    findings: Findings
+    seconds: float
+    """Of the search for this plan: without roads, compiling or the trucks-alone baseline."""
+    method: str = "engine"
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.mapped.scenario
+
+    @property
+    def objective(self) -> Objective:
+        return self.report.problem.objective
+
+    @property
+    def value(self) -> float:
+        """Of the objective: seconds, watt-hours or money."""
+        return self.report.value
+
+    @property
+    def makespan_s(self) -> float:
+        return self.report.makespan_s
+
+    @property
+    def energy_wh(self) -> float:
+        return self.report.energy_wh
+
+    @property
+    def cost(self) -> float:
+        return self.report.cost
+
+    @property
+    def served(self) -> int:
+        """A count of shipments."""
+        nodes = self.report.problem.nodes
+        return sum(len(nodes[node].shipment_ids) for node in self.report.services)
+
+    @property
+    def unserved(self) -> tuple[Unserved, ...]:
+        return self.findings.unserved
+
+    @property
+    def roads(self) -> RoadsKind:
+        return self.mapped.roads
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self.findings.notices
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `droneroute solve --json` prints."""
+        return {
+            "scenario": self.scenario.name,
+            "method": self.method,
+            "objective": self.objective.value,
+            "value": self.value,
+            "served": self.served,
+            "unserved": [
+                {"id": each.id, "reason": each.reason, "impossible": each.impossible}
+                for each in self.unserved
+            ],
+            "makespan_s": self.makespan_s,
+            "energy_wh": self.energy_wh,
+            "cost": self.cost,
+            "flights": len(self.report.flights),
+            "roads": self.roads,
+            "seconds": self.seconds,
+            "proven": self.solution.proven,
+            "bound": self.solution.bound,
+            "trucks_alone": self._trucks_alone(),
+            "notices": list(self.notices),
+        }
+
+    def _trucks_alone(self) -> dict[str, Any] | None:
+        baseline = self.findings.baseline
+        if baseline is None:
+            return None
+        nodes, comparison = self.report.problem.nodes, baseline.comparison
+        return {
+            "value": baseline.report.value,
+            "served": sum(len(nodes[node].shipment_ids) for node in baseline.report.services),
+            "unreachable": [id_ for n in baseline.unreachable for id_ in nodes[n].shipment_ids],
+            "compared_customers": comparison.customers if comparison else 0,
+            "saving": comparison.saving(self.objective) if comparison else None,
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.scenario.name!r}: {self.objective} {self.value:g}, "
+            f"{self.served} served, {len(self.unserved)} unserved>"
+        )

@@ -1,0 +1,30 @@
+"""Runs a solver on a problem, and lets no plan through that the evaluator refuses."""
+
+from droneroute.errors import UnfitMethodError
+from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Problem
+from droneroute.model.report import Report
+from droneroute.solvers.protocol import Search, Solution, Solver
+from droneroute.solvers.registry import get_solver
+
+
+class BrokenPlanError(RuntimeError):
+    """A solver's plan breaks a rule: a fault of ours, and never of the input."""
+
+
+def fitting_solver(problem: Problem, method: str) -> Solver:
+    solver = get_solver(method)
+    if cause := solver.unfit(problem):
+        raise UnfitMethodError(f"The method {method} does not fit: {cause.rstrip('.')}.")
+    return solver
+
+
+def checked_search(
+    problem: Problem, search: Search, method: str = "engine"
+) -> tuple[Report, Solution]:
+    solution = fitting_solver(problem, method).solve(problem, search)
+    report = evaluate(problem, solution.plan)
+    if not report.feasible:
+        broken = " ".join(violation.message for violation in report.violations[:3])
+        raise BrokenPlanError(f"The method {method} made a plan that breaks a rule: {broken}")
+    return report, solution
