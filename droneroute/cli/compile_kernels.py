@@ -1,0 +1,19 @@
+"""`droneroute compile`."""
+
+from typing import Annotated
+
+import typer
+
+from droneroute.cli import options
+from droneroute.solvers.registry import METHODS
+
+
+def run(
+    methods: Annotated[
+        list[str] | None,
+        typer.Option("--method", metavar="NAME", help="A method, or 'all'. May be repeated."),
+    ] = None,
+) -> None:
+    """Compile the engine, or other methods, now and not at their first use."""
+    for method in METHODS if methods and "all" in methods else methods or ["engine"]:
+        options.prepare(method)

@@ -1,0 +1,142 @@
+"""The arguments and options that several commands share."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from droneroute.errors import InputError
+from droneroute.solvers.protocol import DEFAULT_TIME_LIMIT_S, Search
+from droneroute.solvers.registry import METHODS, get_solver
+
+if TYPE_CHECKING:
+    from droneroute.scenario import Scenario
+
+_SEARCH = "Search"
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A built-in scenario's name, or a scenario file.")
+]
+Stops = Annotated[
+    Path | None,
+    typer.Option(
+        "--stops", metavar="FILE", help="Replace the customers, and any depots and hubs it lists."
+    ),
+]
+Roads = Annotated[
+    Path | None,
+    typer.Option("--roads", metavar="FILE", help="A road map: .osm.pbf, .osm or .graphml."),
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a setting, such as drones=3. May be repeated."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Method = Annotated[
+    str,
+    typer.Option("--method", metavar="NAME", help=", ".join(METHODS), rich_help_panel=_SEARCH),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        metavar="SECONDS",
+        help=f"How long to search: {DEFAULT_TIME_LIMIT_S:g} s, unless --iterations is given.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Iterations = Annotated[
+    int | None,
+    typer.Option(
+        "--iterations",
+        metavar="N",
+        help="For each thread. With the same seed and threads, it gives the same plan.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Seed = Annotated[
+    int, typer.Option("--seed", metavar="N", help="Of the random choices.", rich_help_panel=_SEARCH)
+]
+Threads = Annotated[
+    int | None,
+    typer.Option("--threads", metavar="N", help="All cores by default.", rich_help_panel=_SEARCH),
+]
+
+
+def search_from(
+    time_limit: float | None, iterations: int | None, seed: int, threads: int | None
+) -> Search:
+    return Search(time_limit_s=time_limit, iterations=iterations, seed=seed, threads=threads)
+
+
+def notify(message: str) -> None:
+    """Progress and notices go to standard error, so that results can be piped."""
+    typer.echo(printable(message), err=True)
+
+
+def printable(text: str) -> str:
+    """Names come from other people's files, and must not steer the terminal."""
+    return "".join(" " if c != "\n" and (c < " " or "\x7f" <= c <= "\x9f") else c for c in text)
+
+
+def prepare(method: str) -> None:
+    """Compile or load a method's kernels, saying so if that will take long."""
+    solver = get_solver(method)
+    if not solver.is_prepared():
+        notify(f"Compiling the method {method}. This happens once, and can take a minute.")
+    solver.prepare()
+
+
+@contextmanager
+def stop_on_interrupt(search: Search) -> Iterator[None]:
+    """Ctrl+C ends the search and keeps its best plan. A second one ends the command."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.getsignal(signal.SIGINT)
+
+    def stop(*_: object) -> None:
+        search.stop.set()
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def split_pair(option: str, text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"{option} {text}: there is no '='. Write KEY=VALUE, such as drones=3.")
+    return key.strip(), value.strip()
+
+
+def scenario_from(source: str, stops: Path | None, settings: list[str] | None) -> "Scenario":
+    """The scenario that SCENARIO, --stops and --set describe together, ready to solve."""
+    from droneroute.scenario.files import load_scenario
+    from droneroute.scenario.settings import apply_settings
+
+    scenario = load_scenario(source)
+    if stops is not None:
+        scenario = _with_stops(scenario, stops)
+    scenario = apply_settings(scenario, [split_pair("--set", text) for text in settings or ()])
+    scenario.require_complete()
+    return scenario
+
+
+def _with_stops(scenario: "Scenario", path: Path) -> "Scenario":
+    from droneroute.io.stops import ReadOptions, apply_stops, read_stops_file
+
+    near = scenario.sites[0].position if scenario.sites else scenario.centre
+    stop_list = read_stops_file(path, ReadOptions(near=near))
+    for notice in stop_list.notices:
+        notify(notice)
+    return apply_stops(scenario, stop_list)

@@ -1,0 +1,85 @@
+"""`droneroute solve`."""
+
+import json
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from droneroute.cli import options
+from droneroute.errors import InputError
+from droneroute.solvers.registry import get_solver
+
+if TYPE_CHECKING:
+    from droneroute.analysis.result import Result
+
+
+def run(
+    source: options.ScenarioArgument,
+    stops: options.Stops = None,
+    roads: options.Roads = None,
+    settings: options.Set = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Write plan.csv and the crew's papers here."),
+    ] = None,
+    semicolons: Annotated[
+        bool, typer.Option("--semicolons", help="Write CSV with semicolons and decimal commas.")
+    ] = False,
+    as_json: options.Json = False,
+    method: options.Method = "engine",
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+) -> None:
+    """Plan a scenario and print the result."""
+    # Whatever can be refused is refused before any long work, and before any notice.
+    search = options.search_from(time_limit, iterations, seed, threads)
+    scenario = options.scenario_from(source, stops, settings)
+    get_solver(method)
+
+    from droneroute.analysis.pipeline import solve_mapped
+    from droneroute.analysis.searching import fitting_solver
+    from droneroute.cli.summary import summary_text
+    from droneroute.geo.build import build_problem
+
+    mapped = build_problem(scenario, roads=roads)
+    fitting_solver(mapped.problem, method)
+    if out is not None:
+        _require_writable(out)
+    for needed in dict.fromkeys([method, "engine"]):  # The engine plans for trucks alone.
+        options.prepare(needed)
+    with options.stop_on_interrupt(search):
+        result = solve_mapped(mapped, method=method, search=search)
+    for notice in result.notices:
+        options.notify(notice)
+    if out is not None:
+        _write(result, out, semicolons=semicolons)
+    typer.echo(json.dumps(result.to_dict()) if as_json else options.printable(summary_text(result)))
+
+
+def _require_writable(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def _write(result: "Result", folder: Path, *, semicolons: bool) -> None:
+    from droneroute.io.exports import papers, write_papers
+
+    try:
+        written = write_papers(
+            papers(result.mapped, result.report, result.findings, semicolons=semicolons), folder
+        )
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    options.notify(f"Wrote {len(written)} files to {folder}.")
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    cause = "it is a file" if folder.is_file() else error.strerror
+    return InputError(f"--out {folder} cannot be written to: {cause}. Choose another folder.")

@@ -1,0 +1,76 @@
+"""A result as a few lines of text."""
+
+from collections.abc import Iterator
+
+from droneroute.analysis.result import Result
+from droneroute.figures import units
+from droneroute.model.report import ActivityKind, Lane
+from droneroute.scenario import Objective
+from droneroute.scenario.settings import OBJECTIVE_LABELS
+
+
+def summary_text(result: Result) -> str:
+    sections = [_figures(result), _vehicles(result), _trucks_alone(result), _unserved(result)]
+    return "\n\n".join(filter(None, ("\n".join(lines) for lines in sections)))
+
+
+def _figures(result: Result) -> Iterator[str]:
+    scenario, report = result.scenario, result.report
+    roads = {
+        "osm": f"{result.mapped.roads_name} (© OpenStreetMap contributors)",
+        "matrix": "given as matrices",
+        "estimate": "none; driving is an estimate from straight lines",
+    }
+    value = units.objective_value(result.objective, result.value)
+    finish = units.clock(scenario.start_at + result.makespan_s)
+    yield scenario.name
+    for label, text in {
+        "Objective": f"{OBJECTIVE_LABELS[result.objective]}: {value}"
+        + (", proven best" if result.solution.proven else ""),
+        "Served": f"{result.served} of {units.count(len(scenario.shipments), 'shipment')}, "
+        f"with {units.count(len(report.flights), 'small-drone flight')}",
+        "Finish": f"{finish}, after {units.duration(result.makespan_s)}",
+        "Energy": units.energy(result.energy_wh),
+        "Cost": f"{scenario.currency}{units.money(report.values[Objective.COST])}",
+        "Roads": roads[result.roads],
+        "Search": f"{result.method}, {result.seconds:.1f} s",
+    }.items():
+        yield f"  {label:<10} {text}"
+
+
+def _vehicles(result: Result) -> Iterator[str]:
+    lanes = result.report.lanes
+    width = max((len(lane.name) for lane in lanes), default=0)
+    for lane in lanes:
+        yield (
+            f"  {lane.name:<{width}}  {units.count(_customers(lane), 'stop'):>9}  "
+            f"{units.distance(lane.distance_m):>9}  {units.energy(lane.energy_wh):>9}  "
+            f"back at {units.clock(result.scenario.start_at + lane.finish_s)}"
+        )
+
+
+def _customers(lane: Lane) -> int:
+    serving = (ActivityKind.DELIVER, ActivityKind.PICKUP)
+    return len({activity.node for activity in lane.activities if activity.kind in serving})
+
+
+def _trucks_alone(result: Result) -> Iterator[str]:
+    baseline, objective = result.findings.baseline, result.objective
+    if baseline is None:
+        return
+    yield baseline.summary
+    comparison = baseline.comparison
+    if comparison is not None and (saving := comparison.saving(objective)) is not None:
+        yield (
+            f"{OBJECTIVE_LABELS[objective]}: "
+            f"{units.objective_value(objective, comparison.trucks.value)} by trucks alone, "
+            f"{units.objective_value(objective, comparison.fleet.value)} by this fleet "
+            f"({abs(saving):.0%} {'less' if saving >= 0 else 'more'})."
+        )
+
+
+def _unserved(result: Result) -> Iterator[str]:
+    if result.unserved:
+        yield "Not served:"
+    for each in result.unserved:
+        yield f"  {each.id}: {each.reason}"
