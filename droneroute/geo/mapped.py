@@ -32,7 +32,7 @@ class Place:
 
 class Paths(Protocol):
     def path(self, origin: int, destination: int) -> list[LatLon]:
-        """The points of the leg between two nodes; none if the leg cannot be made."""
+        """The points of the leg between two places; none if the leg cannot be made."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,23 +49,22 @@ class MappedProblem:
     places: tuple[Place, ...]
     base_map: BaseMap | None = None
     closed_streets: tuple[tuple[LatLon, LatLon], ...] = ()
-    ground: Paths | None = None
-    air: Paths | None = None
+    rows: tuple[int, ...] = ()
+    """For each node, its index in the paths. The nodes of one site share it."""
+    carrier_paths: tuple[Paths, ...] = ()
+    drone_paths: Paths | None = None
 
     def position(self, node: int) -> LatLon | None:
         return self.places[node].position
 
     def carrier_path(self, carrier: int, origin: int, destination: int) -> list[LatLon]:
         """A truck's leg runs along the streets, from kerb to kerb; an estimate is straight."""
-        paths = self.air if self.problem.carriers[carrier].flies else self.ground
-        return paths.path(origin, destination) if paths else []
+        if not self.carrier_paths:
+            return []
+        return self.carrier_paths[carrier].path(self.rows[origin], self.rows[destination])
 
     def drone_path(self, origin: int, destination: int) -> list[LatLon]:
         """A small drone's leg, from site to site. It is the same for every drone type."""
-        if not self.problem.rules.drones_follow_roads:
-            return self.air.path(origin, destination) if self.air else []
-        streets = self.ground.path(origin, destination) if self.ground else []
-        start, end = self.position(origin), self.position(destination)
-        if not streets or start is None or end is None or self.roads == "estimate":
-            return streets
-        return [start, *streets, end]
+        if self.drone_paths is None:
+            return []
+        return self.drone_paths.path(self.rows[origin], self.rows[destination])

@@ -1,0 +1,1 @@
+"""Road maps: reading them, keeping them, and routing on them."""

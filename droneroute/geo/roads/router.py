@@ -1,0 +1,111 @@
+"""Best paths between stops on a road graph: their matrices, and their points for drawing."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from droneroute.errors import RoadsError
+from droneroute.geo.earth import Floats, Indices, LatLon
+from droneroute.geo.memo import Memo
+from droneroute.geo.roads.graph import RoadGraph, least_of_parallel
+
+_LOW_HALF = 2.0**26
+_BLOCK_CELLS = 2_000_000
+_TREE_BYTES = 8_000_000
+
+
+class Cost(NamedTuple):
+    """An amount for each segment, and the step to which a street's total is rounded."""
+
+    per_segment: Floats
+    step: float
+
+
+def seconds(per_segment: Floats) -> Cost:
+    return Cost(per_segment, 1 / 256)
+
+
+def metres(per_segment: Floats) -> Cost:
+    return Cost(per_segment, 1 / 32)
+
+
+class Router:
+    """Minimises one cost and adds up another along the same paths, in one Dijkstra run.
+
+    Both are whole numbers of steps, packed into the 53 exact bits of one float with the
+    minimised cost in the high half. Sums never round, and ties go to the lesser second cost.
+    """
+
+    def __init__(self, graph: RoadGraph, stops: Indices, minimised: Cost, summed: Cost) -> None:
+        """`stops` holds a node of the graph for each stop, or -1 for one that is on no road."""
+        self._graph, self._steps = graph, (minimised.step, summed.step)
+        self._on_road = np.flatnonzero(stops >= 0)
+        self._chains = chains = graph.chains(keep=stops[self._on_road])
+        self._junctions = np.unique(np.concatenate([chains.tail, chains.head, stops[stops >= 0]]))
+        self._stops = np.where(stops >= 0, np.searchsorted(self._junctions, stops), -1)
+        tail, head = (np.searchsorted(self._junctions, end) for end in (chains.tail, chains.head))
+        high, low = (np.rint(chains.total(c.per_segment) / c.step) for c in (minimised, summed))
+        # SciPy takes a weight of zero for no link.
+        weight = np.maximum(high * _LOW_HALF + low, 1.0)
+        links = least_of_parallel(tail, head, weight)
+        shape = (len(self._junctions),) * 2
+        self._links = csr_array((weight[links], (tail[links], head[links])), shape=shape)
+        pairs = zip(tail[links].tolist(), head[links].tolist(), strict=True)
+        self._chain_of = dict(zip(pairs, links.tolist(), strict=True))
+        self._low_per_high = float((low / (high + 1)).max(initial=0.0))
+        self._trees: Memo[Indices] = Memo(_TREE_BYTES, lambda tree: tree.nbytes, most=1000)
+
+    @property
+    def size_bytes(self) -> int:
+        """With the matrices, and the Python objects of the links."""
+        return 16 * len(self._stops) ** 2 + 200 * len(self._chain_of) + 56 * len(self._graph.tail)
+
+    @cached_property
+    def matrices(self) -> tuple[Floats, Floats]:
+        """The minimised and the summed cost between all stops; infinite where there is no way."""
+        size, ends = len(self._stops), self._stops[self._on_road]
+        minimised, summed = np.full((size, size), np.inf), np.full((size, size), np.inf)
+        rows_at_once = max(1, _BLOCK_CELLS // max(len(self._junctions), 1))
+        for first in range(0, len(ends), rows_at_once):
+            rows = slice(first, first + rows_at_once)
+            packed = dijkstra(self._links, indices=ends[rows])[:, ends]
+            block = np.ix_(self._on_road[rows], self._on_road)
+            minimised[block], summed[block] = self._unpack(packed)
+        np.fill_diagonal(minimised, 0.0)
+        np.fill_diagonal(summed, 0.0)
+        return minimised, summed
+
+    def path(self, origin: int, destination: int) -> list[LatLon]:
+        """Along the streets, from kerb to kerb; nothing where there is no way."""
+        start, end = int(self._stops[origin]), int(self._stops[destination])
+        if start < 0 or end < 0:
+            return []
+        before = self._trees.get(
+            start, lambda: dijkstra(self._links, indices=start, return_predecessors=True)[1]
+        )
+        junctions = [end]
+        while junctions[-1] != start:
+            if before[junctions[-1]] < 0:
+                return []
+            junctions.append(int(before[junctions[-1]]))
+        nodes, chains = [self._junctions[start]], self._chains
+        for link in pairwise(reversed(junctions)):
+            chain = self._chain_of[link]
+            segments = chains.segments[chains.offsets[chain] : chains.offsets[chain + 1]]
+            nodes.extend(self._graph.head[segments])
+        return [(lat, lon) for lat, lon in self._graph.points[nodes].tolist()]
+
+    def _unpack(self, packed: Floats) -> tuple[Floats, Floats]:
+        high, no_way = np.floor(packed / _LOW_HALF), np.isinf(packed)
+        longest = high.max(where=~no_way, initial=0.0)
+        if longest * max(self._low_per_high, 0.5) >= _LOW_HALF:
+            raise RoadsError(
+                "Some sites are too far apart by road for one plan (about 2,000 km). "
+                "Check their positions, or plan each region on its own."
+            )
+        low = np.subtract(packed, high * _LOW_HALF, out=packed, where=~no_way)
+        return high * self._steps[0], low * self._steps[1]

@@ -1,0 +1,84 @@
+"""Makes the model's vehicles of the planner's."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from droneroute.model.energy import ByPhase, EnergyModel, MeasuredQuadcopter, PerKgKm
+from droneroute.model.problem import Carrier, DroneType, Network
+from droneroute.scenario import ByPhaseEnergy, PerKgKmEnergy, Scenario, VehicleSpec
+
+_QUADCOPTER_CRUISE_MPS = 15.6464
+"""Murray and Raj's (2020) slower setting, for a scenario whose matrices leave the speed out."""
+
+NetworkOf = Callable[[VehicleSpec], Network]
+
+
+def drone_types_of(scenario: Scenario, network_of: NetworkOf) -> tuple[DroneType, ...]:
+    return tuple(
+        DroneType(
+            name=spec.name,
+            launch_s=spec.launch_s,
+            recovery_s=spec.recovery_s,
+            max_flight_s=spec.max_flight_s or math.inf,
+            pool=spec.pool,
+            **_common_fields(scenario, spec, network_of),
+        )
+        for spec in scenario.fleet.drones
+    )
+
+
+def carriers_of(
+    scenario: Scenario, network_of: NetworkOf, node_index: Mapping[str, int]
+) -> tuple[Carrier, ...]:
+    drone_type = {spec.name: index for index, spec in enumerate(scenario.fleet.drones)}
+    return tuple(
+        Carrier(
+            name=name,
+            depot=node_index[scenario.depot_of(spec).id],
+            flies=spec.flies,
+            drones=tuple(drone_type[drone] for drone in spec.slots),
+            range_m=spec.range_m or math.inf,
+            shift_s=spec.shift_s or math.inf,
+            reload_s=spec.reload_s,
+            cost_per_hour=spec.cost_per_hour,
+            **_common_fields(scenario, spec, network_of),
+        )
+        for name, spec in scenario.fleet.vehicles.items()
+    )
+
+
+def _common_fields(scenario: Scenario, spec: VehicleSpec, network_of: NetworkOf) -> dict[str, Any]:
+    return {
+        "network": network_of(spec),
+        "capacity_kg": spec.capacity_kg or math.inf,
+        "capacity_parcels": spec.capacity_parcels or math.inf,
+        "service_s": spec.service_s,
+        "energy": _energy_model(spec, on_map=scenario.matrices is None),
+        "battery_wh": spec.battery_wh or math.inf,
+        "reserve": spec.reserve,
+        "fixed_cost": spec.fixed_cost,
+        "cost_per_km": spec.cost_per_km,
+    }
+
+
+def _energy_model(spec: VehicleSpec, *, on_map: bool) -> EnergyModel | None:
+    """Given matrices do not say how much of a leg is climb, so all of it counts as cruise."""
+    energy = spec.energy
+    climb_s, descent_s = (spec.climb_s, spec.descent_s) if on_map else (0.0, 0.0)
+    if energy is None:
+        return None
+    if isinstance(energy, PerKgKmEnergy):
+        airspeed_mps = spec.speed_mps if spec.flies and on_map else None
+        return PerKgKm(
+            energy.wh_per_kg_km,
+            spec.mass_kg,
+            energy.hover_w_per_kg,
+            airspeed_mps,
+            climb_s + descent_s,
+        )
+    if isinstance(energy, ByPhaseEnergy):
+        powers_w = energy.climb_w, energy.cruise_w, energy.descent_w, energy.hover_w
+        return ByPhase(spec.mass_kg, *powers_w, climb_s, descent_s)
+    cruise_mps = spec.speed_mps or _QUADCOPTER_CRUISE_MPS
+    return MeasuredQuadcopter(cruise_mps, spec.climb_mps, spec.descent_mps, climb_s, descent_s)
