@@ -42,16 +42,17 @@ def energy(energy_wh: float) -> str:
     return f"{energy_wh:,.0f} Wh" if energy_wh >= 10 else f"{energy_wh:.2g} Wh"
 
 
-def money(amount: float) -> str:
-    """In whatever currency the fleet's costs are given."""
-    return f"{amount:,.2f}"
+def money(amount: float, currency: str = "") -> str:
+    """A sign such as € goes before the amount, and a code such as EUR after it."""
+    figure = f"{amount:,.0f}" if amount >= 1000 else f"{amount:.2f}"
+    return f"{figure} {currency}" if currency.isalpha() else currency + figure
 
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
-def objective_value(objective: Objective, value: float) -> str:
+def objective_value(objective: Objective, value: float, currency: str = "") -> str:
     if objective is Objective.COST:
-        return money(value)
+        return money(value, currency)
     return energy(value) if objective is Objective.ENERGY else duration(value)

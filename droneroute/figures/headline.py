@@ -1,0 +1,126 @@
+"""A plan's headline figures, each beside trucks alone and beside the plan before it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from droneroute.figures import units
+from droneroute.model.findings import Baseline
+from droneroute.model.report import Report
+from droneroute.scenario import Objective, Scenario
+
+Tone = Literal["better", "worse", "neutral"]
+
+# A smaller share than this is rounding, or the luck of the search.
+_NOTICEABLE = 0.0005
+
+
+@dataclass(frozen=True, slots=True)
+class Headline:
+    label: str
+    value: str
+    change: str = ""
+    """Since the plan before."""
+    tone: Tone = "neutral"
+    trucks: str = ""
+    """The same figure for trucks alone."""
+    is_goal: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    label: str
+    objective: Objective
+    write_amount: Callable[[float], str]
+    clock_start_s: float | None = None
+    """Set for a figure that is shown as a time of day."""
+    per_customer: bool = False
+
+    def of(self, report: Report) -> float:
+        total = report.values[self.objective]
+        if not self.per_customer:
+            return total
+        nodes, weighted = report.problem.nodes, self.objective is Objective.WEIGHTED_WAIT
+        return total / (sum(nodes[i].priority if weighted else 1 for i in report.services) or 1)
+
+    def write(self, report: Report) -> str:
+        if self.clock_start_s is None:
+            return self.write_amount(self.of(report))
+        return units.clock(self.clock_start_s + self.of(report))
+
+
+def measures(scenario: Scenario) -> list[Measure]:
+    """The usual four. Average wait gives way to an objective that is not among them."""
+    start_s, wait = scenario.start_at, units.duration
+    second = {
+        Objective.WEIGHTED_WAIT: Measure(
+            "Wait, by priority", Objective.WEIGHTED_WAIT, wait, per_customer=True
+        ),
+        Objective.LAST_DELIVERY: Measure("Last delivery", Objective.LAST_DELIVERY, wait, start_s),
+        Objective.RETURN_TIMES: Measure("Vehicle time", Objective.RETURN_TIMES, wait),
+    }.get(scenario.objective)
+    return [
+        Measure("Finish time", Objective.MAKESPAN, wait, start_s),
+        second or Measure("Average wait", Objective.TOTAL_WAIT, wait, per_customer=True),
+        Measure("Energy", Objective.ENERGY, units.energy),
+        Measure("Cost", Objective.COST, lambda cost: units.money(cost, scenario.currency)),
+    ]
+
+
+def headline_figures(
+    scenario: Scenario,
+    report: Report,
+    baseline: Baseline | None = None,
+    previous: Report | None = None,
+) -> list[Headline]:
+    figures = [_delivered(report, baseline, previous)]
+    for measure in measures(scenario):
+        change, tone = _change(measure, report, previous) if previous else ("", "neutral")
+        trucks = _beside_trucks(measure, report, baseline) if baseline else ""
+        is_goal = measure.objective is report.problem.objective
+        figures.append(Headline(measure.label, measure.write(report), change, tone, trucks, is_goal))
+    return figures
+
+
+def shipments_served(report: Report) -> int:
+    return sum(len(report.problem.nodes[node].shipment_ids) for node in report.services)
+
+
+def saving_text(saving: float | None) -> str:
+    if saving is None or abs(saving) < 0.005:
+        return "the same"
+    return f"{abs(saving):.0%} {'less' if saving > 0 else 'more'}"
+
+
+def _delivered(report: Report, baseline: Baseline | None, previous: Report | None) -> Headline:
+    served, total = shipments_served(report), sum(len(n.shipment_ids) for n in report.problem.nodes)
+    gained = served - shipments_served(previous) if previous else 0
+    return Headline(
+        "Delivered",
+        f"{served:,} of {total:,}",
+        f"{gained:+,}".replace("-", "−") if gained else "",
+        "better" if gained > 0 else "worse" if gained < 0 else "neutral",
+        f"Trucks alone: {shipments_served(baseline.report):,}" if baseline else "",
+    )
+
+
+def _change(measure: Measure, report: Report, previous: Report) -> tuple[str, Tone]:
+    change = measure.of(report) - measure.of(previous)
+    if abs(change) <= _NOTICEABLE * abs(measure.of(previous)):
+        return "no change", "neutral"
+    text = ("+" if change > 0 else "−") + measure.write_amount(abs(change))
+    # Leaving parcels behind is no saving, and taking more is no loss.
+    if shipments_served(report) != shipments_served(previous):
+        return text, "neutral"
+    return text, "worse" if change > 0 else "better"
+
+
+def _beside_trucks(measure: Measure, report: Report, baseline: Baseline) -> str:
+    comparison = baseline.comparison
+    if comparison is None:
+        return ""
+    if comparison.customers == len(report.services):
+        return f"Trucks alone: {measure.write(comparison.trucks)}"
+    saving = saving_text(comparison.saving(measure.objective))
+    joint = "as" if saving == "the same" else "than"
+    return f"{saving.capitalize()} {joint} trucks*"
