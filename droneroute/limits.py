@@ -93,3 +93,6 @@ MAX_ZONES_IN_FILE = 50_000
 
 MAX_CACHED_BASELINES = 32
 """Trucks-alone plans kept in memory, so that a change to the drones does not redo them."""
+
+MAX_STOP_ROWS = MAX_STOPS + MAX_SHIPMENTS
+"""Rows in a list of stops, where each shipment has its own. Reading ends at the first past it."""
