@@ -1,0 +1,110 @@
+"""Areas in GeoJSON: polygons, closed lines, and points that have a radius."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import shapely
+from pyproj import Transformer
+from pyproj.exceptions import ProjError
+
+from droneroute.errors import InputError
+from droneroute.geo.airspace_plane import FlightPlane
+from droneroute.geo.airspace_zones import Ring
+from droneroute.io.zones.drawn import Drawn, number, ring_of
+
+_EPSG_CODE = re.compile(r"EPSG\D+(?:[\d.]+[:/])?(\d{4,6})$", re.IGNORECASE)
+_LARGEST_RADIUS_M = 500_000
+# A polygon of 32 corners holds a circle that is this many times smaller than itself.
+_ROUND_THE_CIRCLE = 1.005
+
+
+def geojson_shapes(text: str, source: str) -> list[Drawn]:
+    try:
+        root = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it again."
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{source} is not JSON that can be read. Export it again.") from None
+
+    to_degrees, shapes = _transformer(root, source), []
+    features = root.get("features", [root]) if isinstance(root, dict) else root
+    for index, feature in enumerate(features if isinstance(features, list) else [], start=1):
+        place = f"{source}, feature {index}"
+        try:
+            properties = {
+                k.strip().lower(): v for k, v in (feature.get("properties") or {}).items()
+            }
+            reader = _FeatureReader(place, properties, to_degrees)
+            areas = reader.areas(feature.get("geometry", feature))
+            shapes += [Drawn(place, rings, properties) for rings in areas]
+        except (AttributeError, KeyError, IndexError, TypeError, RecursionError):
+            raise InputError(
+                f"{place} is not laid out as GeoJSON: it needs a type, and coordinates as "
+                "[longitude, latitude] in lists that suit that type. Export it again."
+            ) from None
+    return shapes
+
+
+class _FeatureReader:
+    def __init__(self, place: str, properties: dict[str, Any], to_degrees: Transformer | None):
+        self._place, self._to_degrees = place, to_degrees
+        self._radius = properties.get("radius_m", properties.get("radius"))
+
+    def areas(self, geometry: Any) -> Iterator[tuple[Ring, ...]]:
+        kind = "none" if geometry is None else geometry["type"].strip().lower()
+        if kind == "geometrycollection":
+            for part in geometry["geometries"]:
+                yield from self.areas(part)
+        elif kind.startswith("multi"):
+            for part in geometry["coordinates"]:
+                yield self._area(kind.removeprefix("multi"), part)
+        else:
+            yield () if geometry is None else self._area(kind, geometry["coordinates"])
+
+    def _area(self, kind: str, coordinates: Any) -> tuple[Ring, ...]:
+        if kind == "polygon":
+            return tuple(self._ring(ring) for ring in coordinates)
+        if kind == "linestring" and len(coordinates) > 3 and coordinates[0] == coordinates[-1]:
+            return (self._ring(coordinates),)
+        if kind == "point" and self._radius is not None:
+            return (self._circle(coordinates),)
+        return ()
+
+    def _circle(self, centre: Any) -> Ring:
+        radius_m = number(self._radius, self._place)
+        if not 0 < radius_m <= _LARGEST_RADIUS_M:
+            raise InputError(
+                f"{self._place}: the radius is {radius_m:g}. "
+                f"Give it in metres, above 0 and up to {_LARGEST_RADIUS_M:,}."
+            )
+        circle = shapely.Point(0, 0).buffer(radius_m * _ROUND_THE_CIRCLE, quad_segs=8)
+        plane = FlightPlane(*self._ring([centre])[0])
+        return tuple(plane.to_positions(circle.exterior.coords[:-1]))
+
+    def _ring(self, points: Any) -> Ring:
+        if not all(isinstance(point, list) for point in points):
+            raise TypeError
+        pairs = [(number(each[0], self._place), number(each[1], self._place)) for each in points]
+        if self._to_degrees and pairs:
+            pairs = list(self._to_degrees.itransform(pairs))
+        return ring_of(pairs, self._place)
+
+
+def _transformer(root: Any, source: str) -> Transformer | None:
+    """For the `crs` member of older GeoJSON, which GIS programs still write."""
+    match root:
+        case {"crs": {"properties": {"name": str(name)}}} if not name.upper().endswith("CRS84"):
+            # Only a code is passed on, since PROJ would open any file that a longer text named.
+            code = _EPSG_CODE.search(name.strip()[:200])
+            try:
+                return Transformer.from_crs(int(code[1]) if code else 0, 4326, always_xy=True)
+            except ProjError:
+                raise InputError(
+                    f"{source} is in the coordinate system {name[:60]!r}, which is not known. "
+                    "Export it in WGS 84 (EPSG:4326)."
+                ) from None
+    return None

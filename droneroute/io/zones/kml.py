@@ -1,0 +1,62 @@
+"""Areas in KML: polygons and closed lines. Links to other files are never followed."""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from droneroute.decoding import parse_xml
+from droneroute.errors import InputError
+from droneroute.geo.airspace_zones import Ring
+from droneroute.io.zones.drawn import Drawn, number, ring_of
+
+_SPACED_COMMA = re.compile(" ?, ?")
+
+
+def kml_shapes(text: str, source: str) -> list[Drawn]:
+    root = parse_xml(text, source)
+    shapes = [Drawn(source, ()) for _ in root.iter("NetworkLink")]
+    for index, placemark in enumerate(root.iter("Placemark"), start=1):
+        place, properties = f"{source}, placemark {index}", _properties(placemark)
+        shapes += [Drawn(place, rings, properties) for rings in _areas(placemark, place)]
+    return shapes
+
+
+def _properties(placemark: Element) -> dict[str, object]:
+    properties: dict[str, object] = {}
+    for data in placemark.iterfind("ExtendedData//*[@name]"):
+        properties[data.attrib["name"].strip().lower()] = data.findtext("value", data.text)
+    if name := placemark.findtext("name", "").strip():
+        properties["name"] = name
+    return properties
+
+
+def _areas(placemark: Element, place: str) -> Iterator[tuple[Ring, ...]]:
+    pending = list(reversed(placemark))
+    while pending:
+        shape = pending.pop()
+        if shape.tag == "MultiGeometry":
+            pending += reversed(shape)
+        elif shape.tag == "Polygon":
+            outline = _points(shape.find("outerBoundaryIs//coordinates"), place)
+            holes = (_points(h, place) for h in shape.iterfind("innerBoundaryIs//coordinates"))
+            yield tuple(ring_of(points, place) for points in (outline, *holes))
+        elif shape.tag in ("LinearRing", "LineString"):
+            points = _points(shape.find("coordinates"), place)
+            closed = shape.tag == "LinearRing" or (len(points) > 3 and points[0] == points[-1])
+            yield (ring_of(points, place),) if closed else ()
+        elif shape.tag == "Point":
+            yield ()
+
+
+def _points(coordinates: Element | None, place: str) -> list[tuple[float, float]]:
+    words = [] if coordinates is None else (coordinates.text or "").split()
+    points = []
+    for corner in _SPACED_COMMA.sub(",", " ".join(words)).split():
+        parts = corner.split(",")
+        if len(parts) not in (2, 3):
+            raise InputError(
+                f"{place}: {corner[:40]!r} is not a corner. Write longitude,latitude with decimal "
+                "points, and a space between corners."
+            )
+        points.append((number(parts[0], place), number(parts[1], place)))
+    return points
