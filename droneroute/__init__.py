@@ -6,6 +6,7 @@ Importing this package is quick: the maps and the solvers load at their first us
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,7 +24,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     """A built-in scenario by its name, such as "last-mile", or a scenario file by its path."""
     from droneroute.scenario import files
 
-    return files.load_scenario(source)
+    return files.load_scenario(source, on_notice=warnings.warn)
 
 
 def solve(

@@ -181,7 +181,7 @@ def _sentences(
             f"{', '.join(names)}{more}."
         )
     if left_out := len(trucks.unserved) - len(unreachable):
-        yield f"The best plan found for trucks alone has no room for {left_out} that they can reach."
+        yield f"Trucks alone found no room for {left_out} that they can reach."
     if comparison is None:
         yield "No saving is claimed, as the two plans do not serve the same customers."
     elif fleet.unserved or trucks.unserved:

@@ -58,7 +58,7 @@ def _fleet_limits(report: Report) -> Iterator[str]:
     )
     if not rules.swap_batteries and 0 < usable_wh < math.inf:
         used_wh = sum(lane.energy_wh for lane in drone_lanes)
-        yield f"the drones have one charge each, and use {used_wh:,.0f} of their {usable_wh:,.0f} Wh"
+        yield f"the drones, on one charge each, use {used_wh:,.0f} of their {usable_wh:,.0f} Wh"
 
 
 def _carrier_limits(report: Report) -> Iterator[str]:

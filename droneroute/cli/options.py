@@ -124,7 +124,7 @@ def scenario_from(source: str, stops: Path | None, settings: list[str] | None) -
     from droneroute.scenario.files import load_scenario
     from droneroute.scenario.settings import apply_settings
 
-    scenario = load_scenario(source)
+    scenario = load_scenario(source, on_notice=notify)
     if stops is not None:
         scenario = _with_stops(scenario, stops)
     scenario = apply_settings(scenario, [split_pair("--set", text) for text in settings or ()])

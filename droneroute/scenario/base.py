@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, FailFast, Field, ValidationError
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_AMOUNT, MAX_NAME_LENGTH, MAX_NOTE_LENGTH
@@ -18,6 +18,10 @@ Longitude = Annotated[float, Field(ge=-180, le=180)]
 Id = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
 Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH)]
+
+_Entry = TypeVar("_Entry")
+Many = Annotated[tuple[_Entry, ...], FailFast()]
+"""Checking ends at the first bad entry, so that a million of them cost no more than one."""
 
 
 class Position(NamedTuple):

@@ -26,6 +26,7 @@ _CAUSES = {
     "int_type": "{value} is not a whole number. Write one such as 2, without quotes",
     "enum": "{value} is not known. Choose from {expected}",
     "literal_error": "{value} is not known. Choose from {expected}",
+    "json_invalid": "it holds half of a character, or is nested too deeply. Export it again",
     "value_error": "{error}",
 }
 

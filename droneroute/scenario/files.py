@@ -3,15 +3,16 @@
 import json
 import os
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from droneroute import paths
-from droneroute.decoding import decode_text
+from droneroute.decoding import decode
 from droneroute.errors import InputError
-from droneroute.limits import MAX_SCENARIO_BYTES, MAX_STOPS
+from droneroute.limits import MAX_SCENARIO_BYTES
 from droneroute.scenario.base import Frozen
 from droneroute.scenario.faults import describe
 from droneroute.scenario.scenario import Scenario
@@ -20,8 +21,12 @@ FORMAT_VERSION = 1
 SCENARIO_FORMAT = "droneroute-scenario"
 
 _LISTED_FIRST = ("last-mile", "disaster-relief", "chania", "chania-2", "chania-3")
+_MOST_FIELDS = 200
+"""Far more than any entry has. Each unknown field would cost an error of its own."""
 
 Model = TypeVar("Model", bound=Frozen)
+OnNotice = Callable[[str], object] | None
+"""Is told if the encoding of a file had to be guessed."""
 
 
 def builtin_names() -> tuple[str, ...]:
@@ -36,7 +41,7 @@ def load_builtin(name: str) -> Scenario:
     return read_scenario((paths.data_dir() / "scenarios" / f"{name}.json").read_bytes(), name)
 
 
-def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+def load_scenario(source: str | os.PathLike[str], *, on_notice: OnNotice = None) -> Scenario:
     """A built-in scenario by its name, or a scenario file by its path."""
     if isinstance(source, str) and source in builtin_names():
         return load_builtin(source)
@@ -52,12 +57,14 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{source} cannot be read: {cause}. Give a scenario file.") from None
-    return read_scenario(data, path.name)
+    return read_scenario(data, path.name, on_notice=on_notice)
 
 
-def read_scenario(data: bytes | str, source: str = "scenario") -> Scenario:
+def read_scenario(
+    data: bytes | str, source: str = "scenario", *, on_notice: OnNotice = None
+) -> Scenario:
     """`source` names the file in messages."""
-    return read_document(data, source, Scenario, SCENARIO_FORMAT)
+    return read_document(data, source, Scenario, SCENARIO_FORMAT, on_notice)
 
 
 def scenario_json(scenario: Scenario) -> str:
@@ -74,26 +81,33 @@ def document_json(format_name: str, fields: dict[str, Any]) -> str:
     return _laid_out({"format": format_name, "version": FORMAT_VERSION, **fields}) + "\n"
 
 
-def read_document(data: bytes | str, source: str, model: type[Model], format_name: str) -> Model:
+def read_document(
+    data: bytes | str, source: str, model: type[Model], format_name: str, on_notice: OnNotice = None
+) -> Model:
     """Read one of our versioned JSON files."""
     if len(data) > MAX_SCENARIO_BYTES:
         raise InputError(
             f"{source} is larger than {MAX_SCENARIO_BYTES // 2**20} MB. Split the scenario."
         )
-    text = data.removeprefix("\ufeff") if isinstance(data, str) else decode_text(data, source)
-    fields = _without_header(_parsed(text, source), source, format_name)
-    # Refused here, before an error is worked out for each of perhaps a million entries.
-    if isinstance(sites := fields.get("sites"), list) and len(sites) > MAX_STOPS:
-        raise InputError(f"{source} has {len(sites):,} sites. Keep at most {MAX_STOPS:,}.")
+    notice = ""
+    if isinstance(data, bytes):
+        decoded = decode(data, source)
+        data, notice = decoded.text, decoded.notice
+    fields = _without_header(_parsed(data.removeprefix("\ufeff"), source), source, format_name)
     try:
         # Strict, so that true is not read as 1, nor "1_000" as a number.
-        return model.model_validate_json(json.dumps(fields), strict=True)
+        document = model.model_validate_json(json.dumps(fields), strict=True)
     except ValidationError as error:
         raise InputError(f"{source}: {describe(error, fields)}") from None
+    if notice and on_notice:
+        on_notice(notice)
+    return document
 
 
 def _parsed(text: str, source: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(pairs) > _MOST_FIELDS:
+            raise InputError(f"{source} has an entry of {len(pairs):,} fields, so is no scenario.")
         fields = dict(pairs)
         if len(fields) < len(pairs):
             name = Counter(name for name, _ in pairs).most_common(1)[0][0]

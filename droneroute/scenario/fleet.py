@@ -6,7 +6,17 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from droneroute.limits import MAX_AMOUNT, MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_VEHICLE_TYPES
-from droneroute.scenario.base import Amount, Frozen, Id, Name, Note, Positive, Speed, require_unique
+from droneroute.scenario.base import (
+    Amount,
+    Frozen,
+    Id,
+    Many,
+    Name,
+    Note,
+    Positive,
+    Speed,
+    require_unique,
+)
 
 
 class PerKgKmEnergy(Frozen):
@@ -65,7 +75,7 @@ class VehicleSpec(Frozen):
     """Of the fuel or electricity that it uses."""
     source: Note = ""
     """Where the figures come from."""
-    assumed: tuple[Name, ...] = ()
+    assumed: Many[Name] = ()
     """The fields whose figures are assumptions, and not from the source."""
 
     @property
@@ -120,7 +130,7 @@ class CarrierSpec(VehicleSpec):
     count: int = Field(default=1, ge=0, le=MAX_CARRIERS)
     depot: Id | None = None
     """A site's id. None: the first depot."""
-    drones: tuple[DroneSlots, ...] = ()
+    drones: Many[DroneSlots] = ()
     range_m: Positive | None = None
     shift_s: Positive | None = None
     reload_s: Amount = 0.0
@@ -149,8 +159,8 @@ class CarrierSpec(VehicleSpec):
 
 
 class Fleet(Frozen):
-    carriers: tuple[CarrierSpec, ...] = Field(default=(), max_length=MAX_VEHICLE_TYPES)
-    drones: tuple[DroneSpec, ...] = Field(default=(), max_length=MAX_VEHICLE_TYPES)
+    carriers: Many[CarrierSpec] = Field(default=(), max_length=MAX_VEHICLE_TYPES)
+    drones: Many[DroneSpec] = Field(default=(), max_length=MAX_VEHICLE_TYPES)
 
     @property
     def vehicles(self) -> dict[str, CarrierSpec]:

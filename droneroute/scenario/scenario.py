@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_SHIPMENTS, MAX_STOPS, MAX_ZONE_CORNERS, MAX_ZONES
-from droneroute.scenario.base import Frozen, Name, Note, Position, require_unique
+from droneroute.scenario.base import Frozen, Many, Name, Note, Position, require_unique
 from droneroute.scenario.clock import ClockTime
 from droneroute.scenario.fleet import CarrierKind, CarrierSpec, Fleet, VehicleSpec
 from droneroute.scenario.rules import Objective, Rules
@@ -32,8 +32,8 @@ class Scenario(Frozen):
     fleet: Fleet = Fleet()
     wind: Wind = Wind()
     roads: RoadSettings = RoadSettings()
-    zones: tuple[Zone, ...] = Field(default=(), max_length=MAX_ZONES)
-    sites: tuple[Site, ...] = Field(default=(), max_length=MAX_STOPS)
+    zones: Many[Zone] = Field(default=(), max_length=MAX_ZONES)
+    sites: Many[Site] = Field(default=(), max_length=MAX_STOPS)
     matrices: Matrices | None = None
 
     @property

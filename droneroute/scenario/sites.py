@@ -12,6 +12,7 @@ from droneroute.scenario.base import (
     Id,
     Latitude,
     Longitude,
+    Many,
     Name,
     Position,
     Positive,
@@ -73,7 +74,7 @@ class Site(Frozen):
     lat: Latitude | None = None
     lon: Longitude | None = None
     """Only a scenario given as matrices may leave the coordinates out."""
-    shipments: tuple[Shipment, ...] = ()
+    shipments: Many[Shipment] = ()
     """A customer has one or more; depots and hubs have none."""
     service_s: Amount = 0.0
     """Added to the service time of whichever vehicle serves a customer."""

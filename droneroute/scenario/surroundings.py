@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from droneroute.limits import MAX_ZONE_CORNERS
-from droneroute.scenario.base import Amount, Frozen, Id, Name, Position, Speed, require_unique
+from droneroute.scenario.base import Amount, Frozen, Id, Many, Name, Position, Speed, require_unique
 
-Ring = Annotated[tuple[Position, ...], Field(min_length=3, max_length=MAX_ZONE_CORNERS)]
+Ring = Annotated[Many[Position], Field(min_length=3, max_length=MAX_ZONE_CORNERS)]
 """Corners as (lat, lon). The first need not be repeated at the end."""
 
-Rows = tuple[tuple[Amount | None, ...], ...]
+Rows = Many[Many[Amount | None]]
 
 
 class ZoneKind(StrEnum):
@@ -23,7 +23,7 @@ class Zone(Frozen):
     name: Name = ""
     kind: ZoneKind
     outline: Ring
-    holes: tuple[Ring, ...] = ()
+    holes: Many[Ring] = ()
     margin_m: float = Field(default=0.0, ge=0, le=50_000)
     """The zone is grown by this much."""
 
@@ -67,7 +67,7 @@ class Legs(Frozen):
 class Matrices(Frozen):
     """Travel given directly. Speeds, zones, wind and roads then play no part."""
 
-    site_ids: tuple[Id, ...]
+    site_ids: Many[Id]
     """The order of the rows and columns."""
     air: Legs
     ground: Legs | None = None
