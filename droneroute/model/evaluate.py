@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.plan import Plan, Route, Stop
 from droneroute.model.problem import NodeKind, Problem, Vehicle
-from droneroute.model.report import Report, Service, Violation
+from droneroute.model.report import Lane, Report, Service, Violation
 from droneroute.model.route_rules import rule_violations
 from droneroute.model.shape import shape_violations
 from droneroute.model.timeline import Timeline
@@ -90,6 +90,7 @@ def _values(
 ) -> dict[Objective, float]:
     finishes = [timeline.finish_s for timeline in timelines]
     waits = {node: service.start_s for node, service in services.items()}
+    lanes = [lane for timeline in timelines for lane in timeline.lanes]
     hub_cost = sum(problem.nodes[hub].fixed_cost for hub in open_hubs)
     return {
         Objective.MAKESPAN: max(finishes, default=0.0),
@@ -99,17 +100,16 @@ def _values(
         ),
         Objective.LAST_DELIVERY: max(waits.values(), default=0.0),
         Objective.RETURN_TIMES: sum(finishes, 0.0),
-        Objective.COST: sum((_cost(problem, timeline) for timeline in timelines), 0.0) + hub_cost,
-        Objective.ENERGY: sum((lane.energy_wh for t in timelines for lane in t.lanes), 0.0),
+        Objective.COST: sum((lane_cost(problem, lane) for lane in lanes), 0.0) + hub_cost,
+        Objective.ENERGY: sum((lane.energy_wh for lane in lanes), 0.0),
     }
 
 
-def _cost(problem: Problem, timeline: Timeline) -> float:
-    carrier = timeline.carrier
-    cost = carrier.cost_per_hour * (timeline.finish_s - carrier.origin.time_s) / SECONDS_PER_HOUR
-    for lane in timeline.lanes:
-        vehicle: Vehicle = (
-            carrier if lane.slot is None else problem.drone_in(lane.carrier, lane.slot)
-        )
-        cost += vehicle.fixed_cost + vehicle.cost_per_km * lane.distance_m / 1000
+def lane_cost(problem: Problem, lane: Lane) -> float:
+    """What one carrier or drone costs. A carrier's lane lasts until its drones are back."""
+    carrier = problem.carriers[lane.carrier]
+    vehicle: Vehicle = carrier if lane.slot is None else problem.drone_in(lane.carrier, lane.slot)
+    cost = vehicle.fixed_cost + vehicle.cost_per_km * lane.distance_m / 1000
+    if lane.slot is None and lane.activities:
+        cost += carrier.cost_per_hour * (lane.finish_s - carrier.origin.time_s) / SECONDS_PER_HOUR
     return cost
