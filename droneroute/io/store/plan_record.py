@@ -1,0 +1,113 @@
+"""A plan by node id and vehicle name, which outlives the indices of any one Problem."""
+
+import json
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field, ValidationError
+
+from droneroute.errors import InputError
+from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
+from droneroute.model.problem import Problem
+from droneroute.scenario.base import Frozen
+
+PLAN_VERSION = 1
+
+
+class _Task(Frozen):
+    kind: TaskKind
+    sortie: int | None = Field(default=None, ge=0)
+    not_before_s: float = 0.0
+
+
+class _Stop(Frozen):
+    node: str
+    tasks: tuple[_Task, ...] = ()
+
+
+class _Sortie(Frozen):
+    slot: int = Field(ge=0)
+    visits: tuple[str, ...]
+
+
+class _Route(Frozen):
+    vehicle: str
+    locked: bool = False
+    stops: tuple[_Stop, ...]
+    sorties: tuple[_Sortie, ...] = ()
+
+
+class PlanRecord(Frozen):
+    """It holds decisions only. Evaluating them again gives the times and the figures."""
+
+    format: Literal["droneroute-plan"] = "droneroute-plan"
+    version: int = PLAN_VERSION
+    routes: tuple[_Route, ...] = ()
+
+    @classmethod
+    def of(cls, plan: Plan, problem: Problem) -> Self:
+        return cls(routes=tuple(_named(route, problem) for route in plan.routes))
+
+    @classmethod
+    def from_json(cls, text: str, source: str) -> Self:
+        try:
+            version = json.loads(text)["version"]
+            if version <= PLAN_VERSION:
+                return cls.model_validate_json(text)
+        except (ValidationError, ValueError, TypeError, KeyError):
+            raise InputError(f"{source} is damaged. Solve its scenario again.") from None
+        raise InputError(
+            f"{source} is in plan format {version}, and this droneroute reads up to "
+            f"{PLAN_VERSION}. Upgrade droneroute to open it."
+        )
+
+    def to_json(self) -> str:
+        head = {"format": self.format, "version": self.version}
+        return json.dumps(head | self.model_dump(mode="json", exclude_defaults=True))
+
+    def plan_for(self, problem: Problem) -> Plan:
+        """Raises InputError if the problem lacks a stop or a vehicle that the plan uses."""
+        nodes = {node.id: index for index, node in enumerate(problem.nodes)}
+        carriers = {carrier.name: index for index, carrier in enumerate(problem.carriers)}
+        try:
+            return Plan(tuple(_indexed(route, nodes, carriers) for route in self.routes))
+        except KeyError as missing:
+            raise InputError(
+                f"The saved plan uses {missing}, which the scenario no longer has. Solve it again."
+            ) from None
+
+    def locked_routes(self, problem: Problem) -> tuple[Route, ...]:
+        """What to give as `Problem.locked`."""
+        locked = PlanRecord(routes=tuple(route for route in self.routes if route.locked))
+        return locked.plan_for(problem).routes
+
+
+def _named(route: Route, problem: Problem) -> _Route:
+    def task(task: Task) -> _Task:
+        return _Task(kind=task.kind, sortie=task.sortie, not_before_s=task.not_before_s)
+
+    return _Route(
+        vehicle=problem.carriers[route.carrier].name,
+        locked=route in problem.locked,
+        stops=tuple(
+            _Stop(node=problem.nodes[stop.node].id, tasks=tuple(map(task, stop.tasks)))
+            for stop in route.stops
+        ),
+        sorties=tuple(
+            _Sortie(slot=sortie.slot, visits=tuple(problem.nodes[i].id for i in sortie.visits))
+            for sortie in route.sorties
+        ),
+    )
+
+
+def _indexed(route: _Route, nodes: Mapping[str, int], carriers: Mapping[str, int]) -> Route:
+    return Route(
+        carriers[route.vehicle],
+        tuple(
+            Stop(
+                nodes[stop.node], tuple(Task(t.kind, t.sortie, t.not_before_s) for t in stop.tasks)
+            )
+            for stop in route.stops
+        ),
+        tuple(Sortie(s.slot, tuple(nodes[node] for node in s.visits)) for s in route.sorties),
+    )
