@@ -1,0 +1,69 @@
+"""The text of one cell, made fit to compare and to quote."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+_BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "\\n", "<na>"))
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_PLAIN_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "—": "-", "\u2010": "-", "\u2011": "-", "\u066b": ".", "\u066c": ","}
+    | dict.fromkeys("º˚\u1d52", "°")
+    | dict.fromkeys("′’\u2018\u00b4`", "'")
+    | dict.fromkeys("″”“", '"')
+)
+_PLAIN_LETTERS = str.maketrans({"\u0131": "i", "ł": "l", "ø": "o", "đ": "d", "ə": "e"})
+_LONGEST_VALUE = 400
+
+
+class MachineNumber(str):
+    """A number that a workbook or JSON file held as a number, so its point is a decimal point."""
+
+    __slots__ = ()
+
+
+def is_blank(cell: str) -> bool:
+    """Empty, or one of the ways in which programs and people write "no value"."""
+    return len(cell) <= 4 and cell.lower() in _BLANKS
+
+
+def plain(cell: str) -> str:
+    """With typographic signs, wide digits and odd spaces as ASCII, for reading a value."""
+    if len(cell) > _LONGEST_VALUE:
+        return "…"  # No value is this long, and cutting it short could make it one.
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", _INVISIBLE.sub("", cell).translate(_PLAIN_SIGNS))
+    return " ".join(cell.split())
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> tuple[str, ...]:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _INVISIBLE.sub("", text))
+    letters = unicodedata.normalize("NFKD", text.casefold()).translate(_PLAIN_LETTERS)
+    bare = "".join(letter for letter in letters if not unicodedata.category(letter).startswith("M"))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|#", unicodedata.normalize("NFC", bare)))
+
+
+def words(text: str) -> tuple[str, ...]:
+    """In lower case and without accents: "Länge_inKM" gives lange, in, km."""
+    return _words(text[:_LONGEST_VALUE])
+
+
+def key(text: str) -> str:
+    return "".join(words(text))
+
+
+def keys(listing: str) -> tuple[str, ...]:
+    """The keys of a comma-separated vocabulary."""
+    return tuple(key(entry) for entry in listing.split(",") if entry.strip())
+
+
+def quoted(cell: str) -> str:
+    return repr(cell if len(cell) <= 50 else f"{cell[:47]}...")
+
+
+def some(items: Sequence[str], most: int = 5) -> str:
+    """A list for a message, cut short if it is long."""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest

@@ -1,0 +1,180 @@
+"""Gives each column its role: by the planner's word, then by its header, then by its values."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice, pairwise
+
+from droneroute.errors import InputError
+from droneroute.io.stops.cells import is_blank, key, quoted, some, words
+from droneroute.io.stops.evidence import bears_out, is_number, is_text, is_weight, most, precision
+from droneroute.io.stops.headers import COORDINATE_ROLES, LIKELY, meanings
+from droneroute.io.stops.layout import Layout
+from droneroute.io.stops.records import Column, Role
+from droneroute.io.stops.times import has_time
+from droneroute.io.stops.vocabulary import SITE_KINDS
+
+_SAMPLE = 200
+_AXES = (Role.LATITUDE, Role.LONGITUDE)
+_PART_WORDS = ("min", "minutes", "m", "sec", "seconds", "s")
+_SURE = LIKELY + 50
+
+
+def find_columns(layout: Layout, chosen: Mapping[int, Role]) -> tuple[list[Column], list[str]]:
+    """The columns, and notices of what was guessed or left unused."""
+    finder = _Finder(layout, chosen)
+    finder.by_header()
+    finder.by_values()
+    finder.join_parts()
+    columns = [finder.column(index) for index in range(len(finder.values))]
+    notices = []
+    if guessed := [f"{columns[i].label} as {columns[i].role}" for i in sorted(finder.guessed)]:
+        notices.append(f"Judged by their values alone, so check them: {', '.join(guessed)}.")
+    if unused := [quoted(c.label) for c in columns if c.role is Role.UNUSED and c.examples]:
+        notices.append(f"Columns not used: {some(unused, 12)}.")
+    return columns, notices
+
+
+class _Finder:
+    def __init__(self, layout: Layout, chosen: Mapping[int, Role]) -> None:
+        self.layout = layout
+        width = max([len(layout.header), *(len(row.cells) for row in layout.rows)])
+        for index in chosen:
+            if not 0 <= index < width:
+                raise InputError(f"There is no column {index + 1}. Choose from 1 to {width}.")
+        self.values = [list(islice(self._filled(index), _SAMPLE)) for index in range(width)]
+        self.roles = {index: Role(role) for index, role in chosen.items()}
+        self.chosen = set(chosen)
+        self.guessed: list[int] = []
+
+    def column(self, index: int) -> Column:
+        role = self.roles.get(index, Role.UNUSED)
+        return Column(index, self._header(index), role, tuple(self.values[index][:3]))
+
+    def by_header(self) -> None:
+        claims = [
+            (score, index, role)
+            for index in range(len(self.values))
+            for role, score in self._claims(index)
+        ]
+        for _, index, role in sorted(claims, key=lambda claim: (-claim[0], claim[1])):
+            if index not in self.roles and self._is_open(role):
+                self.roles[index] = role
+        if Role.POSITION in self.roles.values() and not self._has_both_axes():
+            self._release(_AXES)
+        elif Role.POSITION in self.roles.values():
+            self._keep_one_position()
+
+    def by_values(self) -> None:
+        if not (self._has_both_axes() or Role.POSITION in self.roles.values()):
+            self._guess_coordinates()
+        self._guess(Role.WEIGHT, lambda values: most(values, is_weight))
+        self._guess(Role.KIND, lambda values: all(key(value) in SITE_KINDS for value in values))
+        if any(self._header(index) and meanings(self._header(index)) for index in self.roles):
+            return
+        # No header was understood, so the rest go by the usual order of a list.
+        self._guess(Role.WINDOW, lambda v: most(v, _is_clock) and bears_out(Role.WINDOW, "", v))
+        clocks = self._free(lambda values: most(values, lambda v: _is_clock(v) and has_time(v)))
+        if len(clocks) == 2:
+            self._take(clocks[0], Role.OPENS)
+            self._take(clocks[1], Role.CLOSES)
+        if 0 in self._free(_are_codes):
+            self._take(0, Role.ID)
+        self._guess(Role.NAME, lambda values: most(values, is_text))
+        placed = [index for index, role in self.roles.items() if role in COORDINATE_ROLES]
+        numbers = self._free(lambda values: most(values, is_number))
+        if placed and not self.layout.header and max(placed) + 1 in numbers:
+            self._take(max(placed) + 1, Role.WEIGHT)
+
+    def join_parts(self) -> None:
+        """Minutes, seconds and hemisphere letters may follow the degrees in their own columns."""
+        for index, after in pairwise(range(len(self.values))):
+            role, values = self.roles.get(index), self.values[after]
+            if role not in _AXES or after in self.roles or not values:
+                continue
+            letters = "NS" if role is Role.LATITUDE else "EWO"
+            is_part = any(word in _PART_WORDS for word in words(self._header(after)))
+            is_whole = all(value.lstrip("+-").isdigit() for value in self.values[index])
+            if (is_part and is_whole) or all(value in tuple(letters) for value in values):
+                self.roles[after] = role
+
+    def _filled(self, index: int) -> Iterator[str]:
+        return (cell for row in self.layout.rows if not is_blank(cell := row.cell(index)))
+
+    def _header(self, index: int) -> str:
+        return self.layout.header[index] if index < len(self.layout.header) else ""
+
+    def _claims(self, index: int) -> Iterator[tuple[Role, float]]:
+        header, values = self._header(index), self.values[index]
+        tag = self.layout.tags[index] if index < len(self.layout.tags) else ""
+        is_part = any(word in _PART_WORDS[:2] + _PART_WORDS[3:5] for word in words(header))
+        for role, score in (meanings(tag) | meanings(header)).items():
+            if role in COORDINATE_ROLES:
+                # However they are headed, coordinates that are all missing must give way to others.
+                if values and bears_out(role, header, values):
+                    yield role, score - is_part * 5
+                elif values and score > _SURE and role in _AXES:
+                    yield role, 1.0
+            elif score > _SURE:
+                yield role, score if values else 1.0
+            elif values and bears_out(role, header, values):
+                yield role, score
+            elif role is Role.NAME and score > LIKELY - 50 and values:
+                yield role, 1.0
+
+    def _is_open(self, role: Role) -> bool:
+        return role not in self.roles.values()
+
+    def _has_both_axes(self) -> bool:
+        return not any(map(self._is_open, _AXES))
+
+    def _release(self, roles: tuple[Role, ...]) -> None:
+        self.roles = {i: r for i, r in self.roles.items() if r not in roles or i in self.chosen}
+
+    def _keep_one_position(self) -> None:
+        """The planner's choice; else a feature's own geometry; else the two plain columns."""
+        index = next(index for index, role in self.roles.items() if role is Role.POSITION)
+        axes = [i for i, role in self.roles.items() if role in _AXES]
+        is_geometry = index == 0 and self._header(0) == "geometry"
+        are_sound = all(bears_out(Role.LATITUDE, "", self.values[i]) for i in axes)
+        keeps_position = index in self.chosen or is_geometry or not are_sound
+        self._release(_AXES if keeps_position and not self.chosen & {*axes} else (Role.POSITION,))
+
+    def _free(self, test: Callable[[list[str]], bool]) -> list[int]:
+        return [i for i, v in enumerate(self.values) if i not in self.roles and v and test(v)]
+
+    def _take(self, index: int, role: Role) -> None:
+        if self._is_open(role):
+            self.roles[index] = role
+            self.guessed.append(index)
+
+    def _guess(self, role: Role, test: Callable[[list[str]], bool]) -> None:
+        if self._is_open(role) and (found := self._free(test)):
+            self._take(found[0], role)
+
+    def _guess_coordinates(self) -> None:
+        free = self._free(lambda values: most(values, precision))
+        merit = {i: sum(map(precision, self.values[i])) / len(self.values[i]) for i in free}
+        missing = [role for role in _AXES if self._is_open(role)]
+        if len(missing) == 1:
+            # One was named, so the other is beside it.
+            named = next(index for index, role in self.roles.items() if role in _AXES)
+            if beside := [i for i in (named + 1, named - 1) if merit.get(i, 0) >= 3]:
+                self._take(beside[0], missing[0])
+        elif pairs := [(i, j) for i, j in pairwise(free) if j == i + 1 or len(free) == 2]:
+            first, second = max(pairs, key=lambda pair: merit[pair[0]] + merit[pair[1]])
+            # Under a header that names other things, two decimals are as likely to be prices.
+            if not self.roles or min(merit[first], merit[second]) >= 3 or not self.layout.header:
+                self._take(first, Role.LATITUDE)
+                self._take(second, Role.LONGITUDE)
+        if not self._has_both_axes():
+            self._guess(Role.POSITION, lambda values: bears_out(Role.POSITION, "", values))
+
+
+def _is_clock(cell: str) -> bool:
+    return bool(re.search(r"\d:\d\d|\d ?[AaPp][Mm]", cell))
+
+
+def _are_codes(values: list[str]) -> bool:
+    is_code = re.compile(r"\S*\d\S*|[A-Za-z]{1,5}").fullmatch
+    has_digits = most(values, lambda value: re.search(r"\d", value))
+    return has_digits and len(set(values)) * 2 > len(values) and all(map(is_code, values))

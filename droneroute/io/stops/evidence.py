@@ -1,0 +1,92 @@
+"""What a column's values show it to be, whatever it is called."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from droneroute.io.stops.angles import read_angle, read_pair
+from droneroute.io.stops.cells import key
+from droneroute.io.stops.numbers import split_unit
+from droneroute.io.stops.records import Role
+from droneroute.io.stops.times import has_time, split_window
+from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, SITE_KINDS, YES
+from droneroute.io.stops.weights import KG_PER_WORD
+from droneroute.scenario.sites import SiteKind
+
+
+def most(values: Sequence[str], test: Callable[[str], object]) -> bool:
+    return sum(bool(test(value)) for value in values) * 2 > len(values)
+
+
+def precision(cell: str) -> int:
+    """How much a cell looks like one coordinate: 0 not at all, up to 5 for many decimals."""
+    angle = read_angle(cell)
+    if angle is None or ":" in cell:
+        return 0
+    if "°" in cell or (angle.axis and not angle.value.is_integer()):
+        return 5
+    if angle.grouped:
+        return 4 * (abs(angle.value) >= 1e5)
+    decimals = re.search(r"[.,](\d+)$", cell)
+    return min(len(decimals[1]), 5) if decimals else 0
+
+
+def holds_coordinates(cells: Sequence[str]) -> bool:
+    return sum(precision(cell) > 0 for cell in cells) > 1 or any(map(read_pair, cells))
+
+
+def is_weight(cell: str) -> bool:
+    """A number with a unit of weight."""
+    parts = split_unit(cell)
+    return parts is not None and key(parts[1]) in KG_PER_WORD
+
+
+def is_number(cell: str) -> bool:
+    parts = split_unit(cell)
+    return parts is not None and not parts[1]
+
+
+def is_text(cell: str) -> bool:
+    return any(letter.isalpha() for letter in cell) and not read_pair(cell)
+
+
+def are_flags(values: Sequence[str]) -> bool:
+    return all(key(value) in YES + NO for value in values)
+
+
+def bears_out(role: Role, header: str, values: Sequence[str]) -> bool:
+    """Whether a column's filled cells are what the role would hold."""
+    found = [key(value) for value in values]
+    match role:
+        case Role.LATITUDE | Role.LONGITUDE:
+            return most(values, read_angle)
+        case Role.POSITION:
+            return most(values, read_pair)
+        case Role.ID:
+            return len(set(values)) * 2 > len(values)
+        case Role.NAME:
+            return most(values, is_text)
+        case Role.KIND if key(header).endswith("depot"):
+            return bool(values) and are_flags(values)
+        case Role.KIND:
+            return any(SITE_KINDS.get(word) in (SiteKind.DEPOT, SiteKind.HUB) for word in found)
+        case Role.DIRECTION if key(header).endswith("pickup"):
+            return bool(values) and are_flags(values)
+        case Role.DIRECTION:
+            return most(found, DIRECTIONS.__contains__)
+        case Role.ACCESS:
+            return most(found, ACCESSES.__contains__)
+        case Role.WEIGHT_UNIT:
+            return most(found, KG_PER_WORD.__contains__)
+        case Role.OPENS | Role.CLOSES:
+            return most(values, has_time)
+        case Role.WINDOW:
+            return most(values, split_window)
+        case Role.PRIORITY:
+            return most(values, lambda value: is_number(value) or key(value) in PRIORITIES)
+        case Role.PICKUP_WEIGHT:
+            return most(values, split_unit) and not are_flags(values)
+        case Role.PARCELS:
+            return all(value.isdigit() and value.strip("0") for value in values[1:])
+        case Role.SERVICE:
+            return most(values, lambda value: split_unit(value) or has_time(value))
+    return most(values, split_unit)

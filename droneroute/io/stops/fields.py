@@ -1,0 +1,198 @@
+"""Reads all but the coordinates from a row's cells."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from droneroute.io.spreadsheet import unguard
+from droneroute.io.stops.cells import is_blank, key, quoted, some
+from droneroute.io.stops.headers import COORDINATE_ROLES
+from droneroute.io.stops.numbers import NumberColumn, shown_decimal_mark
+from droneroute.io.stops.records import CellError, Column, DecimalMark, ReadOptions, Role
+from droneroute.io.stops.table import Row
+from droneroute.io.stops.times import (
+    DAY_S,
+    SECONDS_PER_WORD,
+    ClockColumn,
+    clock_duration_s,
+    date_in,
+    split_window,
+    time_unit_s,
+)
+from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, SITE_KINDS, YES
+from droneroute.io.stops.weights import to_kg, unit_in
+from droneroute.scenario.sites import Access, ShipmentKind, SiteKind
+
+_Meaning = TypeVar("_Meaning")
+_NUMERIC = (
+    Role.WEIGHT,
+    Role.PICKUP_WEIGHT,
+    Role.PARCELS,
+    Role.PRIORITY,
+    Role.SERVICE,
+    Role.FIXED_COST,
+)
+_FLAGS = dict.fromkeys(YES, True) | dict.fromkeys(NO, False)
+
+
+class Fields:
+    """Each method raises CellError or AmbiguousError for a value that it cannot take."""
+
+    def __init__(
+        self, columns: Sequence[Column], rows: Sequence[Row], options: ReadOptions
+    ) -> None:
+        self._columns = {column.role: column for column in reversed(columns)}
+        self._options = options
+        self.notices: dict[str, None] = {}
+        """Each assumption that was made, once, in order."""
+
+        def cells(*roles: Role) -> list[str]:
+            return [cell for role in roles for row in rows if (cell := self._value(row, role))]
+
+        habit: DecimalMark = shown_decimal_mark(cells(*COORDINATE_ROLES[:2])) or "."
+        self._numbers = {
+            role: NumberColumn(cells(role), chosen=options.decimal, habit=habit)
+            for role in _NUMERIC
+        }
+        times = cells(Role.OPENS, Role.CLOSES)
+        times += [end for cell in cells(Role.WINDOW) for end in split_window(cell) or ()]
+        self._clocks = {
+            role: ClockColumn(times, self._header(role))
+            for role in (Role.OPENS, Role.CLOSES, Role.WINDOW)
+        }
+        if dates := sorted({date_in(cell) for cell in times} - {""}):
+            self._note(f"Times are read as written, with no date or time zone ({some(dates, 3)}).")
+
+    def has(self, role: Role) -> bool:
+        return role in self._columns
+
+    def text(self, row: Row, role: Role) -> str:
+        cell = row.cell(self._columns[role].index) if self.has(role) else ""
+        # ="007" is how exporters stop a spreadsheet from dropping the zeros.
+        kept = re.fullmatch(r'="([^"]*)"', cell)
+        return kept[1] if kept else str(unguard(cell))
+
+    def kind(self, row: Row) -> SiteKind:
+        cell = self._value(row, Role.KIND)
+        word = key(cell)
+        if key(self._header(Role.KIND)).endswith("depot") and word in _FLAGS:
+            return SiteKind.DEPOT if _FLAGS[word] else SiteKind.CUSTOMER
+        if word and word not in SITE_KINDS and word not in DIRECTIONS and len(self.notices) < 20:
+            self._note(f"The kind {quoted(cell)} is read as a customer.")
+        return SITE_KINDS.get(word, SiteKind.CUSTOMER)
+
+    def weight_kg(self, row: Row, role: Role = Role.WEIGHT) -> float | None:
+        if not (cell := self._value(row, role)):
+            return None
+        amount, unit = self._numbers[role].read(cell, "weight")
+        if amount < 0:
+            raise CellError(f"the weight {quoted(cell)} is negative. Give 0 or more.")
+        unit = unit or self._value(row, Role.WEIGHT_UNIT) or self._options.weight_unit or ""
+        unit = unit or unit_in(self._header(role)) or ""
+        if not unit:
+            label = quoted(self._columns[role].label)
+            self._note(f"{label} has no unit, and is read as kg. If not, give one (--weight-unit).")
+        return to_kg(amount, unit or "kg")
+
+    def site_fields(self, row: Row) -> dict[str, Any]:
+        cost = self._number(row, Role.FIXED_COST)
+        return _given(service_s=self._service_s(row), fixed_cost=cost)
+
+    def shipment_fields(self, row: Row) -> dict[str, Any]:
+        """All but the id and the weight."""
+        opens_at, closes_at = self._window(row)
+        return _given(
+            kind=self._direction(row),
+            parcels=self._number(row, Role.PARCELS),
+            priority=self._priority(row),
+            opens_at=opens_at,
+            closes_at=closes_at,
+            access=self._access(row),
+            vehicle=self.text(row, Role.VEHICLE) or None,
+        )
+
+    def _note(self, notice: str) -> None:
+        self.notices[notice] = None
+
+    def _header(self, role: Role) -> str:
+        return self._columns[role].header if self.has(role) else ""
+
+    def _value(self, row: Row, role: Role) -> str:
+        cell = row.cell(self._columns[role].index) if self.has(role) else ""
+        return "" if is_blank(cell) else cell.removeprefix("'") if cell[0] == "'" else cell
+
+    def _number(self, row: Row, role: Role) -> float | None:
+        if not (cell := self._value(row, role)):
+            return None
+        amount, unit = self._numbers[role].read(cell, role)
+        if unit and role is Role.PRIORITY:
+            raise CellError(f"the priority {quoted(cell)} is not a number. Write one such as 2.")
+        return amount
+
+    def _word(self, row: Row, role: Role, known: Mapping[str, _Meaning]) -> _Meaning | None:
+        if not (cell := self._value(row, role)):
+            return None
+        if key(cell) not in known:
+            examples = {meaning: word for word, meaning in reversed(known.items())}
+            choices = " or ".join(reversed(examples.values()))
+            label = quoted(self._columns[role].label)
+            raise CellError(f"{quoted(cell)} under {label} is not understood. Write {choices}.")
+        return known[key(cell)]
+
+    def _direction(self, row: Row) -> ShipmentKind | None:
+        known = DIRECTIONS
+        if key(self._header(Role.DIRECTION)).endswith("pickup"):
+            kinds = {True: ShipmentKind.PICKUP, False: ShipmentKind.DELIVERY}
+            known = known | {word: kinds[flag] for word, flag in _FLAGS.items()}
+        by_kind = DIRECTIONS.get(key(self._value(row, Role.KIND)))
+        return self._word(row, Role.DIRECTION, known) or by_kind
+
+    def _access(self, row: Row) -> Access | None:
+        by_truck = self._word(row, Role.TRUCK_ONLY, _FLAGS)
+        by_drone = self._word(row, Role.DRONE_ONLY, _FLAGS)
+        if by_truck and by_drone:
+            raise CellError("it is marked both truck only and drone only. Clear one.")
+        if by_truck or by_drone:
+            return Access.TRUCK_ONLY if by_truck else Access.DRONE_ONLY
+        return self._word(row, Role.ACCESS, ACCESSES)
+
+    def _priority(self, row: Row) -> float | None:
+        word = key(self._value(row, Role.PRIORITY))
+        if word in PRIORITIES:
+            self._note("Priorities are read as weights: low 1, normal 2, high 3, urgent 4.")
+            return PRIORITIES[word]
+        if word in YES + NO and not word.isdigit():
+            self._note("Priorities are read as weights: no 1, yes 2.")
+            return 1.0 + _FLAGS[word]
+        priority = self._number(row, Role.PRIORITY)
+        if priority not in (None, 1):
+            self._note("A priority is a weight, so 3 matters more than 1. Reverse any ranking.")
+        return priority
+
+    def _service_s(self, row: Row) -> float | None:
+        if not (cell := self._value(row, Role.SERVICE)):
+            return None
+        if (seconds := clock_duration_s(cell)) is not None:
+            return seconds
+        amount, unit = self._numbers[Role.SERVICE].read(cell, "service time")
+        if unit and key(unit) not in SECONDS_PER_WORD:
+            raise CellError(f"the service time {quoted(cell)} has no known unit. Use s, min or h.")
+        unit_s = SECONDS_PER_WORD.get(key(unit)) or time_unit_s(self._header(Role.SERVICE))
+        if unit_s is None:
+            self._note("Service times have no unit, and are read as minutes.")
+        return round(amount * (unit_s or 60), 9)
+
+    def _window(self, row: Row) -> tuple[int | None, int | None]:
+        cells = {role: self._value(row, role) for role in (Role.OPENS, Role.CLOSES)}
+        opens_at, closes_at = (self._clocks[r].read(c) if c else None for r, c in cells.items())
+        if (cell := self._value(row, Role.WINDOW)) and not any(cells.values()):
+            if not (ends := split_window(cell)):
+                raise CellError(f"{quoted(cell)} is not a window. Write one such as 08:00-12:00.")
+            opens_at, closes_at = map(self._clocks[Role.WINDOW].read, ends)
+        if closes_at == 0 and opens_at:
+            closes_at = DAY_S  # Until midnight.
+        return opens_at, closes_at
+
+
+def _given(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}

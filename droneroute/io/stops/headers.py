@@ -1,0 +1,92 @@
+"""What a header may mean, judged by its words alone."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from droneroute.io.stops.cells import key, words
+from droneroute.io.stops.records import Role
+from droneroute.io.stops.times import SECONDS_PER_WORD
+from droneroute.io.stops.vocabulary import DESTINATION, FILLERS, HEADERS, Names
+from droneroute.io.stops.weights import KG_PER_WORD
+
+HEADER_SEARCH_ROWS = 50
+CERTAIN, LIKELY, POSSIBLE = 300.0, 200.0, 100.0
+"""A score is one of these, less a little for each step down the vocabulary."""
+COORDINATE_ROLES = (Role.LATITUDE, Role.LONGITUDE, Role.POSITION)
+
+_LONGEST_HEADER = 120
+_BRACKETED = re.compile(r"[(\[\uff08][^)\]\uff09]*[)\]\uff09]")
+_HXL_TAG = re.compile(r"#[a-z][a-z0-9_]*(?:\s*\+[a-z0-9_]+)*", re.IGNORECASE)
+
+
+def meanings(header: str) -> dict[Role, float]:
+    """Each role that the header could name, with a score."""
+    return dict(_meanings(header)) if 0 < len(header) <= _LONGEST_HEADER else {}
+
+
+def header_strength(cells: Sequence[str]) -> int:
+    """How many roles a row names; 0 if it names no coordinates or holds some."""
+    if any(re.fullmatch(r"[-+]?\d+[.,]\d+", cell) for cell in cells):
+        return 0
+    scores = [meanings(cell) for cell in cells]
+    roles = {max(score, key=score.__getitem__) for score in scores if score}
+    has_coordinates = Role.POSITION in roles or {Role.LATITUDE, Role.LONGITUDE} <= roles
+    return len(roles) if has_coordinates else 0
+
+
+def is_hxl(cells: Sequence[str]) -> bool:
+    """A row of Humanitarian Exchange Language hashtags, such as #geo+lat."""
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and all(_HXL_TAG.fullmatch(cell) for cell in filled)
+
+
+def puts_longitude_first(header: str) -> bool | None:
+    """For a column of both coordinates. None if its header does not say."""
+    text = key(header)
+    lat, lon = re.search("lat|yx", text), re.search("lon|lng|xy", text)
+    if lat and lon:
+        return lon.start() < lat.start()
+    return text.endswith("xy") if text.endswith(("xy", "yx")) else None
+
+
+@lru_cache(maxsize=4096)
+def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
+    every = words(header)
+    outside = words(_BRACKETED.sub(" ", header))
+    if len(outside) > 1 and outside[0] == "#":
+        outside = outside[1:]
+    bare = [word for word in outside if word not in FILLERS]
+    unitless = [word for word in bare if word not in KG_PER_WORD and word not in SECONDS_PER_WORD]
+    phrases = {"".join(outside), "".join(bare), "".join(unitless)} - {""}
+    scores = {role: _score(names, phrases, every) for role, names in HEADERS.items()}
+
+    if any(word in KG_PER_WORD and len(word) > 1 for word in every):
+        # A unit of weight says what the column holds, whatever else it is called.
+        is_other = any(word in HEADERS[Role.WEIGHT].unless or word == "co" for word in every)
+        scores[Role.WEIGHT] = 0 if is_other else max(scores[Role.WEIGHT] + 1, LIKELY)
+        scores[Role.PARCELS] = 0
+    if scores[Role.PICKUP_WEIGHT] and scores[Role.WEIGHT]:
+        scores[Role.PICKUP_WEIGHT], scores[Role.WEIGHT] = CERTAIN, 0
+    if scores[Role.LATITUDE] and scores[Role.LONGITUDE]:
+        scores[Role.POSITION], scores[Role.LATITUDE], scores[Role.LONGITUDE] = CERTAIN, 0, 0
+    return tuple((role, score) for role, score in scores.items() if score)
+
+
+def _score(names: Names, phrases: set[str], every: tuple[str, ...]) -> float:
+    for level, listing in ((CERTAIN, names.stems + names.whole), (POSSIBLE, names.weak)):
+        ranks = [listing.index(phrase) for phrase in phrases if phrase in listing]
+        if ranks:
+            return level - min(ranks) / 100
+    if any(word in names.unless for word in every):
+        return 0
+    if any(_has_stem(word, names.stems) for word in every):
+        return LIKELY - min(len(every), 20) + any(word in DESTINATION for word in every)
+    return 0
+
+
+def _has_stem(word: str, stems: tuple[str, ...]) -> bool:
+    """German and Japanese, among others, join their words: Liefergewicht, 避難所名称."""
+    return word in stems or any(
+        word.endswith(stem) for stem in stems if len(stem) >= 6 or stem[0] > "\u2e80"
+    )

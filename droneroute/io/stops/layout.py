@@ -1,0 +1,105 @@
+"""Finds a table's header, and sets aside the rows that are not stops."""
+
+import re
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from droneroute.errors import InputError
+from droneroute.io.stops.cells import key, quoted, some
+from droneroute.io.stops.evidence import holds_coordinates
+from droneroute.io.stops.headers import HEADER_SEARCH_ROWS, header_strength, is_hxl, meanings
+from droneroute.io.stops.table import Row, Table
+from droneroute.io.stops.times import SECONDS_PER_WORD
+from droneroute.io.stops.weights import KG_PER_WORD
+
+_UNIT_WORDS = {*KG_PER_WORD, *SECONDS_PER_WORD, "deg", "degrees", "hhmm", ""}
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    header: tuple[str, ...]
+    """Empty if there is none."""
+    rows: list[Row]
+    tags: tuple[str, ...] = ()
+    """HXL hashtags, by column."""
+    title: str = ""
+    notices: tuple[str, ...] = ()
+
+
+def find_layout(table: Table, header_row: int | None, source: str) -> Layout:
+    if table.header is not None:
+        return Layout(table.header, table.rows)
+    index = _header_index(table.rows) if header_row is None else _chosen(table, header_row, source)
+    if index is None:
+        first = 0 if header_row == 0 else _first_of_table(table.rows)
+        return _with_title(Layout((), table.rows[first:]), table.rows[:first])
+    above, written, rows = table.rows[:index], table.rows[index].cells, table.rows[index + 1 :]
+    header, tags = written, written if is_hxl(written) else ()
+    if above and len(above[-1].filled) > 1 and (tags or not all(header)):
+        # Cells merged over two rows keep their text in the upper one.
+        upper = above[-1].cells
+        merged = tuple(
+            high if high and (tags or not low) else low
+            for high, low in zip_longest(upper, header, fillvalue="")
+        )
+        if tags or header_strength(merged) > header_strength(header):
+            header, above = merged, above[:-1]
+    while rows and (is_hxl(rows[0].cells) or _is_units(rows[0])):
+        below, rows = rows[0], rows[1:]
+        if is_hxl(below.cells):
+            tags = below.cells
+        else:
+            header = tuple(f"{name} {below.cell(i)}".strip() for i, name in enumerate(header))
+    # Lists that were pasted one under another repeat the header.
+    rows = [row for row in rows if row.cells != written]
+    return _with_title(Layout(header, rows, tags), above)
+
+
+def _with_title(layout: Layout, above: list[Row]) -> Layout:
+    if not above:
+        return layout
+    title = " ".join(cell for row in above for cell in row.filled)
+    notice = (
+        f"Skipped as a title: row {some([str(row.number) for row in above])} ({quoted(title)})."
+    )
+    return Layout(layout.header, layout.rows, layout.tags, title, (notice,))
+
+
+def _chosen(table: Table, header_row: int, source: str) -> int | None:
+    numbers = [row.number for row in table.rows]
+    if header_row and header_row not in numbers:
+        raise InputError(f"{source}: row {header_row} is empty, so it is no header. Give another.")
+    return numbers.index(header_row) if header_row else None
+
+
+def _header_index(rows: list[Row]) -> int | None:
+    top = rows[:HEADER_SEARCH_ROWS]
+    strengths = [header_strength(row.cells) for row in top]
+    first_data = next((i for i, row in enumerate(top) if holds_coordinates(row.cells)), len(top))
+    # A title may itself hold a position, such as the depot's, but then a full header follows.
+    named = [i for i, strength in enumerate(strengths) if strength > (i > first_data)]
+    if named:
+        return max(named, key=lambda i: (strengths[i], not is_hxl(top[i].cells), -i))
+    # In a language that we do not know, it is the last full row of words above the data.
+    width = max((len(row.filled) for row in top[first_data : first_data + 1]), default=2)
+    worded = [
+        i
+        for i, row in enumerate(top[:first_data])
+        if len(row.filled) * 2 > width and not any(re.match(r"[-+]?\d", c) for c in row.cells)
+    ]
+    return max(worded, key=lambda i: _known_words(top[i], i, first_data < len(top)), default=None)
+
+
+def _known_words(row: Row, index: int, has_data: bool) -> tuple[int, int]:
+    return sum(bool(meanings(cell)) for cell in row.cells), index if has_data else -index
+
+
+def _first_of_table(rows: list[Row]) -> int:
+    """With no header, a title is the lone cells at the top."""
+    top = enumerate(rows[:HEADER_SEARCH_ROWS])
+    return next((i for i, row in top if len(row.filled) > 1 or holds_coordinates(row.cells)), 0)
+
+
+def _is_units(row: Row) -> bool:
+    found = {key(cell) for cell in row.cells}
+    return found <= _UNIT_WORDS and found != {""}

@@ -1,0 +1,203 @@
+"""The one reader of stop lists, for the Map page and the command line alike."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from droneroute.errors import InputError
+from droneroute.geo.earth import great_circle_m
+from droneroute.io.stops.cells import is_blank, key, some, words
+from droneroute.io.stops.columns import find_columns
+from droneroute.io.stops.coordinates import CoordinateColumns
+from droneroute.io.stops.fields import Fields
+from droneroute.io.stops.formats import read_table
+from droneroute.io.stops.grids import code_in
+from droneroute.io.stops.layout import find_layout
+from droneroute.io.stops.positions import FAR_M, Located, locate
+from droneroute.io.stops.records import (
+    AmbiguousError,
+    CellError,
+    ReadOptions,
+    Rejection,
+    Role,
+    StopList,
+)
+from droneroute.io.stops.sites import Draft, assemble, draft_of, likely_depots
+from droneroute.io.stops.table import Row, Table
+from droneroute.io.stops.vocabulary import TOTALS
+from droneroute.limits import MAX_FILE_BYTES, MAX_SHIPMENTS, MAX_STOPS
+from droneroute.scenario.editing import replace_stops
+from droneroute.scenario.scenario import Scenario
+from droneroute.scenario.sites import Site, SiteKind
+
+
+def read_stops(data: bytes | str, source: str, options: ReadOptions | None = None) -> StopList:
+    """Read a file's bytes, or pasted text. `source` names it in messages.
+
+    Raises InputError if it is no table or is too large. Other faults are in the StopList.
+    """
+    options = options or ReadOptions()
+    return _Reading(read_table(data, source, options), source, options).result()
+
+
+def read_stops_file(path: Path, options: ReadOptions | None = None) -> StopList:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    return read_stops(data, path.name, options)
+
+
+def apply_stops(scenario: Scenario, stop_list: StopList) -> Scenario:
+    """Replace the customers, and the depots and hubs if the list has any."""
+    return replace_stops(scenario, stop_list.require_sites())
+
+
+class _Reading:
+    def __init__(self, table: Table, source: str, options: ReadOptions) -> None:
+        self.table, self.source, self.options = table, source, options
+        self.layout = find_layout(table, options.header_row, source)
+        self.columns, column_notices = find_columns(self.layout, options.roles)
+        self.coordinates = CoordinateColumns(self.columns, table.crs or code_in(self.layout.title))
+        self.notices = [*table.notices, *self.layout.notices, *column_notices]
+        self.rows = {table.place(row): row for row in self.layout.rows}
+        self.faults: dict[str, str] = {}
+
+    def result(self) -> StopList:
+        sites: list[Site] = []
+        try:
+            problem = self._lack()
+            if not problem:
+                sites = self._sites()
+        except AmbiguousError as error:
+            problem = f"{self.source}, {error}"
+        rejected = tuple(
+            Rejection(place, self.faults[place], row.cells)
+            for place, row in self.rows.items()
+            if place in self.faults
+        )
+        if not (sites or problem):
+            problem = f"{self.source} has no stops. Add a row for each."
+            if rejected:
+                problem = f"{self.source}, {rejected[0]} No row could be read."
+        return StopList(
+            source=self.source,
+            columns=tuple(self.columns),
+            sites=tuple(sites),
+            rejected=rejected,
+            notices=tuple(self.notices),
+            problem=problem,
+            sheets=self.table.sheets,
+        )
+
+    def _lack(self) -> str:
+        if not self.rows:
+            return f"{self.source} has no stops. Add a row for each, with its coordinates."
+        if self.coordinates.are_found:
+            return ""
+        labels = some([repr(column.label[:30]) for column in self.columns], 8)
+        return (
+            f"{self.source}: no latitude and longitude were found among its columns ({labels}). "
+            "Head them lat and lon, or say which they are (--column). Addresses are not looked up."
+        )
+
+    def _sites(self) -> list[Site]:
+        located = self._locate()
+        rows = [row for place, row in self.rows.items() if place in located.positions]
+        fields = Fields(self.columns, rows, self.options)
+        drafts = []
+        for row in rows:
+            place = self.table.place(row)
+            try:
+                drafts.append(draft_of(row, place, located.positions[place], fields))
+            except (CellError, InputError) as fault:
+                self.faults[place] = str(fault)
+            except AmbiguousError as doubt:
+                raise AmbiguousError(f"{place}: {doubt}") from None
+        if not drafts:
+            return []
+        self.notices += fields.notices
+        if self.options.guess_depot and not fields.has(Role.KIND):
+            drafts = self._with_depots(drafts)
+        self._note_missing_weights(drafts)
+        sites, notices = assemble(drafts)
+        self.notices += notices
+        self._require_within_limits(sites)
+        return sites
+
+    def _locate(self) -> Located:
+        written = []
+        for place, row in self.rows.items():
+            try:
+                self._require_aligned(row)
+                written.append(self.coordinates.read(row, place))
+            except CellError as fault:
+                self.faults[place] = str(fault)
+        located = locate(written, self.options)
+        self.faults |= located.faults
+        self.notices += located.notices
+        if self.coordinates.assumed_order and self.options.near is None:
+            self.notices.append(
+                "Nothing says which coordinate is first, so latitude is assumed. "
+                "A point in the area (--near LAT,LON) would settle it."
+            )
+        self._drop_totals(located)
+        return located
+
+    def _require_aligned(self, row: Row) -> None:
+        width = len(self.layout.header)
+        if self.table.separator and width and not all(map(is_blank, row.cells[width:])):
+            raise CellError(
+                f"it has {len(row.cells)} values under {width} headers. Put quotes round any value "
+                f"that holds {self.table.separator!r}, such as a name or a decimal."
+            )
+
+    def _drop_totals(self, located: Located) -> None:
+        """Total is also a chain of petrol stations, so a row that lies with the rest is kept."""
+        for place, row in self.rows.items():
+            first = next(cell for cell in row.cells if cell)
+            if not (key(first) in TOTALS or any(word in TOTALS for word in words(first)[:1])):
+                continue
+            position = located.positions.get(place)
+            is_exact = key(first) in TOTALS
+            is_last = row is self.layout.rows[-1]
+            if position is None:
+                is_total = is_exact or is_last
+            else:
+                is_total = is_exact and is_last and great_circle_m(position, located.centre) > FAR_M
+            if is_total:
+                located.positions.pop(place, None)
+                self.faults.pop(place, None)
+                self.notices.append(f"Skipped as totals: {place}.")
+
+    def _with_depots(self, drafts: list[Draft]) -> list[Draft]:
+        depots = likely_depots(drafts)
+        if depots:
+            self.notices.append(
+                f"Taken for a depot, because {next(iter(depots.values()))}: {some([*depots])}. "
+                "Add a column headed kind to say otherwise."
+            )
+        return [
+            replace(draft, site=draft.site.changed(kind=SiteKind.DEPOT, shipments=()))
+            if draft.place in depots
+            else draft
+            for draft in drafts
+        ]
+
+    def _note_missing_weights(self, drafts: list[Draft]) -> None:
+        customers = [draft for draft in drafts if draft.site.shipments]
+        if missing := [draft.place for draft in customers if draft.weight_kg is None]:
+            where = "any stop" if len(missing) == len(customers) else some(missing)
+            self.notices.append(f"No weight is given for {where}, so each counts as 1 kg.")
+
+    def _require_within_limits(self, sites: list[Site]) -> None:
+        shipments = sum(len(site.shipments) for site in sites)
+        for what, count, limit in (
+            ("stops", len(sites), MAX_STOPS),
+            ("shipments", shipments, MAX_SHIPMENTS),
+        ):
+            if count > limit:
+                raise InputError(
+                    f"{self.source} has {count:,} {what}, and a scenario holds at most {limit:,}. "
+                    "Split the list by day or by area."
+                )

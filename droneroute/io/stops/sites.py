@@ -1,0 +1,128 @@
+"""Makes sites of the rows. Rows with one id and one position are one customer's shipments."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from droneroute.geo.earth import LatLon
+from droneroute.io.stops.cells import key, quoted, some
+from droneroute.io.stops.fields import Fields
+from droneroute.io.stops.records import Role
+from droneroute.io.stops.table import Row
+from droneroute.io.stops.vocabulary import SITE_KINDS
+from droneroute.limits import MAX_NAME_LENGTH
+from droneroute.scenario.sites import Shipment, ShipmentKind, Site, SiteKind
+
+_UNNAMED = "?"
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """One row, checked. Its ids are as written, and may be missing or repeated."""
+
+    place: str
+    site: Site
+    site_id: str
+    shipment_id: str
+    weight_kg: float | None
+
+
+def draft_of(row: Row, place: str, position: LatLon, fields: Fields) -> Draft:
+    """Raises InputError for a value that the scenario would refuse."""
+    kind, weight_kg = fields.kind(row), fields.weight_kg(row)
+    site_id, shipment_id = fields.text(row, Role.ID), fields.text(row, Role.SHIPMENT_ID)
+    shipments = []
+    if kind is SiteKind.CUSTOMER:
+        details = {"id": shipment_id or _UNNAMED, **fields.shipment_fields(row)}
+        pickup_kg = fields.weight_kg(row, Role.PICKUP_WEIGHT)
+        if weight_kg or not pickup_kg:
+            weight = {} if weight_kg is None else {"weight_kg": weight_kg}
+            shipments.append(Shipment.checked(**details, **weight))
+        if pickup_kg:
+            details |= {"kind": ShipmentKind.PICKUP, "weight_kg": pickup_kg}
+            shipments.append(Shipment.checked(**details))
+            weight_kg = (weight_kg or 0) + pickup_kg
+    site = Site.checked(
+        id=site_id or _UNNAMED,
+        name=fields.text(row, Role.NAME)[:MAX_NAME_LENGTH].rstrip(),
+        kind=kind,
+        # A tenth of a millimetre, and the most that an export keeps.
+        lat=round(position[0], 9),
+        lon=round(position[1], 9),
+        shipments=tuple(shipments),
+        **fields.site_fields(row),
+    )
+    return Draft(place, site, site_id, shipment_id, weight_kg)
+
+
+def likely_depots(drafts: list[Draft]) -> dict[str, str]:
+    """The places of rows that look like depots, each with why."""
+    found = {
+        draft.place: "of its name"
+        for draft in drafts
+        if not draft.weight_kg
+        and SiteKind.DEPOT
+        in (SITE_KINDS.get(key(draft.site.name)), SITE_KINDS.get(key(draft.site_id)))
+    }
+    first, *rest = drafts
+    if not found and len(rest) > 1 and first.weight_kg == 0 and all(d.weight_kg for d in rest):
+        return {first.place: "it comes first and it alone has no weight"}
+    return found if len(found) < len(drafts) else {}
+
+
+def assemble(drafts: list[Draft]) -> tuple[list[Site], list[str]]:
+    """The sites with every id unique, and notices."""
+    groups: dict[object, list[Draft]] = {}
+    for draft in drafts:
+        site = draft.site
+        is_shared = draft.site_id and site.kind is SiteKind.CUSTOMER
+        groups.setdefault((site.id, site.position) if is_shared else draft.place, []).append(draft)
+
+    site_ids = UniqueIds(draft.site_id for draft in drafts)
+    shipment_ids = UniqueIds(draft.shipment_id for draft in drafts)
+    sites, renamed = [], []
+    for number, group in enumerate(groups.values(), start=1):
+        first = group[0]
+        site_id = site_ids.claim(first.site_id) if first.site_id else site_ids.new(str(number))
+        if first.site_id and site_id != first.site_id:
+            renamed.append(f"{first.place} is now {quoted(site_id)}")
+        shipments = tuple(
+            shipment.changed(
+                id=shipment_ids.claim(own)
+                if (own := draft.shipment_id)
+                else shipment_ids.new(site_id)
+            )
+            for draft in group
+            for shipment in draft.site.shipments
+        )
+        service_s = max(draft.site.service_s for draft in group)
+        sites.append(first.site.changed(id=site_id, shipments=shipments, service_s=service_s))
+
+    notices = []
+    if renamed:
+        notices.append(f"One id was used for different places, so {some(renamed)}.")
+    if joined := [quoted(group[0].site_id) for group in groups.values() if len(group) > 1]:
+        notices.append(f"Rows with one id and position are shipments of one stop: {some(joined)}.")
+    return sites, notices
+
+
+class UniqueIds:
+    """Hands out each id once. Those that are reserved go only to whoever claims them."""
+
+    def __init__(self, reserved: Iterable[str]) -> None:
+        self._unclaimed = set(reserved)
+        self._taken = set(self._unclaimed)
+        self._last_suffix: dict[str, int] = {}
+
+    def claim(self, wanted: str) -> str:
+        if wanted not in self._unclaimed:
+            return self.new(wanted)
+        self._unclaimed.remove(wanted)
+        return wanted
+
+    def new(self, wanted: str) -> str:
+        found, stem = wanted, wanted[: MAX_NAME_LENGTH - 8]
+        while found in self._taken:
+            self._last_suffix[stem] = self._last_suffix.get(stem, 1) + 1
+            found = f"{stem}-{self._last_suffix[stem]}"
+        self._taken.add(found)
+        return found

@@ -1,0 +1,31 @@
+# ruff: noqa: RUF001
+"""Units of weight."""
+
+from droneroute.io.stops.cells import key, keys, quoted, words
+from droneroute.io.stops.records import CellError
+
+KG_PER_UNIT = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
+
+_SPELLINGS = {
+    "kg": """kg, kgs, kilo, kilos, kilogram, kilograms, kilogramm, kilogramme, kilogrammes,
+    kilogramos, quilos, кг, 公斤, 千克, キロ, كغ""",
+    "g": "g, gr, gm, gms, gram, grams, gramm, gramme, grammes, gramos, gramas, grammi, г, гр, 克",
+    "lb": "lb, lbs, pound, pounds, libra, libras",
+    "oz": "oz, ounce, ounces",
+    "t": "t, mt, tonne, tonnes, tonnen, ton, tons, tonelada, toneladas, т, 吨, トン",
+}
+_UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in keys(spellings)}
+KG_PER_WORD = {word: KG_PER_UNIT[unit] for word, unit in _UNITS.items()}
+
+
+def unit_in(header: str) -> str | None:
+    """A key of KG_PER_UNIT."""
+    return next((_UNITS[word] for word in reversed(words(header)) if word in _UNITS), None)
+
+
+def to_kg(amount: float, unit: str) -> float:
+    if key(unit) not in KG_PER_WORD:
+        raise CellError(
+            f"{quoted(unit)} is not a unit of weight. Use one of {', '.join(KG_PER_UNIT)}."
+        )
+    return round(amount * KG_PER_WORD[key(unit)], 9)
