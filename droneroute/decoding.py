@@ -11,6 +11,7 @@ from defusedxml.ElementTree import fromstring
 
 from droneroute.code_pages import CODE_PAGES, likeliest_code_page
 from droneroute.errors import InputError
+from droneroute.limits import MAX_XML_TAGS
 
 ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
 """The encodings to offer in a menu: Python's name for each, and its label."""
@@ -69,6 +70,8 @@ def decode_text(data: bytes, source: str) -> str:
 def parse_xml(data: bytes | str, source: str) -> Element:
     """The root element, with namespaces taken off the tags. Entities are never expanded."""
     text = data if isinstance(data, str) else decode_text(data, source)
+    if text.count("<") > MAX_XML_TAGS:
+        raise InputError(f"{source} has over {MAX_XML_TAGS:,} XML tags. Export only what you need.")
     try:
         root = cast(Element, fromstring(text.lstrip()))
     except DefusedXmlException:

@@ -112,7 +112,7 @@ class _Finder:
                 # However they are headed, coordinates that are all missing must give way to others.
                 if values and bears_out(role, header, values):
                     yield role, score - is_part * 5
-                elif values and score > _SURE and role in _AXES:
+                elif values and score > _SURE and (role in _AXES or _is_geometry(header)):
                     yield role, 1.0
             elif score > _SURE:
                 yield role, score if values else 1.0
@@ -134,7 +134,8 @@ class _Finder:
         """The planner's choice; else a feature's own geometry; else the two plain columns."""
         index = next(index for index, role in self.roles.items() if role is Role.POSITION)
         axes = [i for i, role in self.roles.items() if role in _AXES]
-        is_geometry = index == 0 and self._header(0) == "geometry"
+        has_points = bears_out(Role.POSITION, "", self.values[index])
+        is_geometry = index == 0 and _is_geometry(self._header(0)) and has_points
         are_sound = all(bears_out(Role.LATITUDE, "", self.values[i]) for i in axes)
         keeps_position = index in self.chosen or is_geometry or not are_sound
         self._release(_AXES if keeps_position and not self.chosen & {*axes} else (Role.POSITION,))
@@ -168,6 +169,10 @@ class _Finder:
                 self._take(second, Role.LONGITUDE)
         if not self._has_both_axes():
             self._guess(Role.POSITION, lambda values: bears_out(Role.POSITION, "", values))
+
+
+def _is_geometry(header: str) -> bool:
+    return key(header) in ("geometry", "wkt")
 
 
 def _is_clock(cell: str) -> bool:

@@ -12,6 +12,8 @@ from droneroute.io.stops.records import CellError, Column, Role
 from droneroute.io.stops.table import Row
 
 _SHAPE = re.compile(r"(?i)(multi)?(line ?string|polygon|linearring|track)|multipoint|geometrycoll")
+# "Longitude (°W)", but not "Longitude (E/W)".
+_SOUTH_OR_WEST = re.compile(r"(?i)^(?:lat|lon)[a-z]*[ _(\[°º]+(?:deg )?(?:s|w|south|west)[)\]]?$")
 _MISSING = "it has no coordinates. Give its latitude and longitude."
 
 
@@ -81,5 +83,6 @@ def _angle(row: Row, columns: Sequence[Column], what: str) -> Angle:
     if is_blank(text):
         raise CellError(f"it has no {what}. Give one.")
     if angle := read_angle(text):
-        return angle
+        is_negated = not angle.axis and _SOUTH_OR_WEST.search(columns[0].header)
+        return angle._replace(value=-abs(angle.value)) if is_negated else angle
     raise CellError(f"the {what} {quoted(text)} cannot be read. Write degrees, such as 60.1712.")

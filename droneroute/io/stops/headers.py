@@ -17,6 +17,7 @@ COORDINATE_ROLES = (Role.LATITUDE, Role.LONGITUDE, Role.POSITION)
 
 _LONGEST_HEADER = 120
 _BRACKETED = re.compile(r"[(\[\uff08][^)\]\uff09]*[)\]\uff09]")
+_DECIMALS = re.compile(r"^[-+]?\d+[.,]\d+$|\d[.,]\d\d.*\d[.,]\d\d")
 _HXL_TAG = re.compile(r"#[a-z][a-z0-9_]*(?:\s*\+[a-z0-9_]+)*", re.IGNORECASE)
 
 
@@ -27,7 +28,7 @@ def meanings(header: str) -> dict[Role, float]:
 
 def header_strength(cells: Sequence[str]) -> int:
     """How many roles a row names; 0 if it names no coordinates or holds some."""
-    if any(re.fullmatch(r"[-+]?\d+[.,]\d+", cell) for cell in cells):
+    if any(_DECIMALS.search(cell[:_LONGEST_HEADER]) for cell in cells):
         return 0
     scores = [meanings(cell) for cell in cells]
     roles = {max(score, key=score.__getitem__) for score in scores if score}

@@ -79,7 +79,10 @@ def _header_index(rows: list[Row]) -> int | None:
     # A title may itself hold a position, such as the depot's, but then a full header follows.
     named = [i for i, strength in enumerate(strengths) if strength > (i > first_data)]
     if named:
-        return max(named, key=lambda i: (strengths[i], not is_hxl(top[i].cells), -i))
+        best = max(named, key=lambda i: (strengths[i], not is_hxl(top[i].cells), -i))
+        below = top[best + 1].cells if best + 1 in named else ()
+        has_second_line = below and not all(below) and not is_hxl(below)
+        return best + 1 if has_second_line else best
     # In a language that we do not know, it is the last full row of words above the data.
     width = max((len(row.filled) for row in top[first_data : first_data + 1]), default=2)
     worded = [

@@ -162,7 +162,7 @@ HEADERS = {
     Role.SERVICE: _names(
         whole="""service time, service duration, stop time, stop duration, dwell time, handling
         time, unloading time, servicezeit, standzeit, tiempo servicio, tempo serviço, temps service,
-        tempo servizio, palveluaika, 作業時間, 服务时间""",
+        tempo servizio, service s, service min, palveluaika, 作業時間, 服务时间""",
         weak="service, duration, dauer, duración, durée",
     ),
     Role.FIXED_COST: _names(whole="fixed cost, hub cost, opening cost"),

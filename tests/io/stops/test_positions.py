@@ -1,0 +1,165 @@
+import pytest
+
+from droneroute.io.stops import read_position
+from tests.io.stops.reading import HELSINKI, positions, read, told
+
+# 33°51'36" is 33 + 51/60 + 36/3600 = 33.86, and 70°39'18" is 70.655.
+SOUTH_WEST = (-33.86, -70.655)
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon"),
+    [
+        ("−33,86", "−70,655"),
+        ("33.86 S", "70.655 W"),
+        ("S33.86°", "W70.655°"),
+        ("33°51'36\"S", "70°39'18\"W"),
+        ("33º 51′ 36,0″ s", "70º 39’ 18,0” w"),
+        ("-33°51'36''", "-70°39'18''"),
+        ("S 33° 51.6'", "W 070° 39.3'"),
+        ("33 51 36 S", "70 39 18 W"),
+        ("33:51:36S", "70:39:18W"),
+        ("33d51m36s S", "70d39m18s W"),
+        ("335136S", "0703918W"),
+        ("3351.6S", "07039.3W"),
+        ("南緯33度51分36秒", "西経70度39分18秒"),
+        ("-3.386E+01", "-7.0655E+01"),
+    ],
+)
+def test_each_notation_reads_alike_in_two_columns_and_in_one(lat, lon):
+    assert positions(f"lat\tlon\n{lat}\t{lon}") == [SOUTH_WEST]
+    assert positions(f"name\tcoordinates\nA\t{lat}, {lon}") == [SOUTH_WEST]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("location", "(-33.86,-70.655)"),
+        ("GPS", "-33,86 -70,655"),
+        ("GPS", "-33.86 -70.655 520 4.9"),
+        ("lon/lat", "-70.655;-33.86"),
+        ("where", "70°39'18\"W 33°51'36\"S"),
+        ("where", "S 33 51 36 W 70 39 18"),
+        ("geom", "SRID=4326;POINT Z(-70.655 -33.86 5)"),
+        (".geo", '{"type":"Point","coordinates":[-70.655,-33.86]}'),
+        ("link", "https://maps.example/place/x/@-33.1,-70.1,17z/data=!3d-33.86!4d-70.655"),
+        ("link", "geo:-33.86,-70.655"),
+    ],
+)
+def test_both_coordinates_in_one_column(header, cell):
+    assert positions(f"name\t{header}\nA\t{cell}") == [SOUTH_WEST]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-33.86, -70.655",
+        "-33.86 -70.655",
+        "coordinates\n-33.86, -70.655",
+        "POINT (-70.655 -33.86)",
+        "33°51'36\"S 70°39'18\"W",
+        "lat_deg,lat_min,lat_sec,ns,lon_deg,lon_min,lon_sec,ew\n33,51,36,S,70,39,18,W",
+        "lat,h,lon,h\n33.86,S,70.655,W",
+        "Latitude (S),Longitude (W)\n33.86,70.655",
+    ],
+)
+def test_pasted_and_split_coordinates(text):
+    assert positions(text) == [SOUTH_WEST]
+
+
+def test_the_sign_of_less_than_one_degree_is_kept():
+    assert positions("lat;lon\n51°30';-0°7'30\"") == [(51.5, -0.125)]
+
+
+@pytest.mark.parametrize("lat", ["33°75'", "-33.86 N", "33.5°10'", "north", "1e999", "33.86 km"])
+def test_nonsense_is_no_coordinate(lat):
+    assert f"row 2: the latitude {lat!r} cannot be read" in read(f"lat;lon\n{lat};8.5").problem
+
+
+def test_o_is_east_or_west_by_the_area_and_is_never_guessed():
+    text = "lat;lon\n48.5 N;4.5 O"
+    assert "row 2: the O in" in read(text).problem
+    assert positions(text, near=(48, -4)) == [(48.5, -4.5)]
+    assert positions(text, near=(48, 4)) == [(48.5, 4.5)]
+
+
+def test_swapped_columns_are_judged_by_the_area():
+    text = "lat,lon\n24.9415,60.1712\n"
+    assert positions(text) == [(24.9415, 60.1712)]
+    assert positions(text, near=HELSINKI) == [(60.1712, 24.9415)]
+    assert told(read(text, near=HELSINKI), "swapped")
+    assert positions(text, near=HELSINKI, swap=False) == [(24.9415, 60.1712)]
+    assert positions(text, swap=True) == [(60.1712, 24.9415)]
+
+
+def test_a_latitude_over_90_in_every_row_needs_no_area():
+    assert positions("lat,lon\n136.96,37.04\n136.97,37.05") == [(37.04, 136.96), (37.05, 136.97)]
+
+
+def test_one_swapped_row_is_put_with_the_rest():
+    stop_list = read("lat,lon\n60.17,24.94\n24.95,60.18\n60.19,24.96\n")
+    assert stop_list.sites[1].position == (60.18, 24.95)
+    assert told(stop_list, "swapped in row 3")
+
+
+def test_stops_in_another_town_are_left_alone_with_a_notice():
+    stop_list = read("lat,lon\n35.51,24.02\n", near=HELSINKI)
+    assert stop_list.sites[0].position == (35.51, 24.02)
+    assert told(stop_list, "km from the area")
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["601.712;249.415", "60.171.200;24.941.500", "6,017,120;2,494,150", "601712;2494150"],
+)
+def test_a_lost_decimal_point_is_put_back_by_the_area_and_never_guessed(row):
+    assert positions(f"lat;lon\n{row}", near=HELSINKI) == [(60.1712, 24.9415)]
+    assert positions(f"lon;lat\n{row}", near=HELSINKI) == [(60.1712, 24.9415)]
+    problem = read(f"lat;lon\n{row}").problem
+    assert "row 2" in problem
+    assert "--near" in problem
+
+
+def test_a_lost_decimal_point_is_put_back_by_the_rows_that_kept_theirs():
+    assert positions("lat;lon\n6.25;-75.57\n62.171.745;-755.796.954")[1] == (6.2171745, -75.5796954)
+
+
+def test_near_the_meridian_the_place_of_a_lost_point_cannot_be_told():
+    # -0.1276 and -0.01276 are both in London.
+    assert read("lat;lon\n515074;-1276", near=(51.5, -0.1)).problem
+
+
+# By UTM's definition, easting 500,000 is on the zone's meridian, which is 27° E for zone 35. The
+# meridian arc to 60° N is 6,654,072.8 m; at a scale of 0.9996 that is a northing of 6,651,411.2.
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("x,y\n500000,6651411.2", {"crs": "EPSG:32635"}),
+        ("x,y\n6651411.2,500000", {"crs": "3067"}),
+        ("x;y\n500.000;6.651.411,2", {"crs": "EPSG:3067"}),
+        ("easting,northing\n500000,6651411.2", {"near": (60.1, 26.9)}),
+        ("x (EPSG:3067),y (EPSG:3067)\n500000,6651411.2", {}),
+        ("x,y,epsg\n500000,6651411.2,3067", {}),
+        ("wkt\nSRID=3067;POINT(500000 6651411.2)", {}),
+    ],
+)
+def test_projected_coordinates(text, options):
+    assert positions(text, **options)[0] == pytest.approx((60, 27), abs=1e-5)
+
+
+def test_a_national_grid_is_found_by_the_area():
+    # Lambert-93 puts its origin, 46.5° N 3° E, at 700,000 and 6,600,000.
+    stop_list = read("x,y\n700000,6600000", near=(46.45, 3.05))
+    assert stop_list.require_sites()[0].position == pytest.approx((46.5, 3), abs=1e-4)
+    assert told(stop_list, "does not name that system")
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:1", "+proj=utm +zone=35"])
+def test_metres_in_no_known_system_are_not_read(crs):
+    assert "--crs" in read("x,y\n500000,6651411.2", crs=crs).problem
+
+
+def test_a_typed_point():
+    assert read_position("60,25") == (60, 25)
+    assert read_position("24.94 E, 60.17 N") == HELSINKI
+    assert read_position("160.1,24.9") is None
