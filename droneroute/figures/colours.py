@@ -2,12 +2,13 @@
 
 from droneroute.model.problem import Problem
 
+ACCENT = "#0B5FA5"
 INK = "#1B2733"
 MUTED = "#66727F"
 GRID = "#E6EAEE"
 
 # Carriers are dark and their drones bright, so that the two differ in print as well.
-_CARRIERS = ("#0B5FA5", "#117733", "#882255", "#332288", "#5C4A1E", "#3D4B57")
+_CARRIERS = (ACCENT, "#117733", "#882255", "#332288", "#5C4A1E", "#3D4B57")
 _DRONES = ("#E69F00", "#CC79A7", "#009E73", "#D55E00", "#56B4E9", "#999933", "#AA4499", "#44AA99")
 
 

@@ -22,8 +22,8 @@ class Headline:
     change: str = ""
     """Since the plan before."""
     tone: Tone = "neutral"
-    trucks: str = ""
-    """The same figure for trucks alone."""
+    note: str = ""
+    """Such as the same figure for trucks alone."""
     is_goal: bool = False
 
 
@@ -78,7 +78,9 @@ def headline_figures(
         change, tone = _change(measure, report, previous) if previous else ("", "neutral")
         trucks = _beside_trucks(measure, report, baseline) if baseline else ""
         is_goal = measure.objective is report.problem.objective
-        figures.append(Headline(measure.label, measure.write(report), change, tone, trucks, is_goal))
+        figures.append(
+            Headline(measure.label, measure.write(report), change, tone, trucks, is_goal)
+        )
     return figures
 
 

@@ -85,7 +85,7 @@ def to_json(data: object) -> str:
 
 def blank_map(scripts: Sequence[str] = (), styles: Sequence[str] = ()) -> folium.Map:
     """A map that loads nothing but these addresses: folium's own are on other hosts."""
-    blank = folium.Map((0, 0), tiles=None, zoom_snap=0.25, maxZoom=19, minZoom=1)
+    blank = folium.Map((0, 0), tiles=None, zoom_snap=0.1, maxZoom=19, minZoom=1)
     blank.glyphicons_css = ""
     blank.default_js = [(address, address) for address in scripts]
     blank.default_css = [(address, address) for address in styles]

@@ -71,6 +71,7 @@ def view_bounds(scenario: Scenario, base_map: BaseMap | None = None) -> Bounds:
 
 def base_drawing(base_map: BaseMap, near: Bounds) -> dict[str, Any]:
     return {
+        "bounds": [base_map.bounds[:2], base_map.bounds[2:]],
         "streets": base_map.streets.as_lists(near, _MOST_STREETS),
         "buildings": base_map.buildings.as_lists(near, _MOST_BUILDINGS),
         "water": base_map.water.as_lists(),

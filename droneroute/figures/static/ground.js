@@ -25,13 +25,13 @@ DroneRoute.Ground = class {
     if (base === this.base) return;
     this.base = base;
     this.baseLayers.clearLayers();
-    this.map.getContainer().classList.toggle("dr-has-base", Boolean(base));
     if (!base) return;
     const shared = { renderer: this.canvas, interactive: false };
     const fill = (fillColor) => ({ ...shared, stroke: false, fillColor, fillOpacity: 1 });
     const layers = [
+      L.rectangle(base.bounds, fill("#EAEAE5")),
       L.polygon(base.water, fill("#CBDFEC")),
-      L.polygon(base.buildings, { ...fill("#DFE1E0"), fillRule: "nonzero" }),
+      L.polygon(base.buildings, { ...fill("#D9D8D1"), fillRule: "nonzero" }),
       (this.streets = L.polyline(base.streets, {
         ...shared,
         color: "#FFFFFF",

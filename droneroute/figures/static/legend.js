@@ -6,7 +6,7 @@ DroneRoute.Legend = class {
     this.box = DroneRoute.panel(map, "dr-legend");
     this.rows = new Map(scene.vehicles.map((each) => [each.name, this.addRow(each, onChoose)]));
     const key = this.symbols(scene).filter(([, , present]) => present);
-    if (key.length) this.addKey(key, map.getSize().x > 700);
+    if (key.length) this.addKey(key, map.getSize().x > 620);
   }
 
   addRow(vehicle, onChoose) {

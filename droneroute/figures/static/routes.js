@@ -71,7 +71,7 @@ DroneRoute.Routes = class {
 
   // Beside the stop's own marker: launches to its upper left, recoveries to its upper right.
   addHandover(vehicle, handover) {
-    const anchor = handover.kind === "launch" ? [19, 17] : [-7, 17];
+    const anchor = handover.kind === "launch" ? [17, 16] : [-5, 16];
     const marker = this.addSign(vehicle, `dr-${handover.kind}`, handover.at, {}, anchor);
     DroneRoute.describe(marker, handover.lines, { offset: [6 - anchor[0], -16] });
   }

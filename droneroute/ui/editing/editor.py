@@ -1,0 +1,110 @@
+"""The Map page's map, its sidebar and its lists."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from droneroute.figures import maps, units
+from droneroute.geo.scatter import add_random_customers
+from droneroute.geo.sources import Choice, choose_roads
+from droneroute.io.stops import stops_csv
+from droneroute.limits import MAX_STOPS
+from droneroute.scenario import Scenario
+from droneroute.scenario.editing import with_sites
+from droneroute.ui import dialogs, map_view, notes, roads
+from droneroute.ui.binding import on_click_edit, remembered
+from droneroute.ui.editing import selected_stop, stop_import, stop_table, zones
+from droneroute.ui.editing.map_edits import apply_event
+from droneroute.ui.files import download, file_name, semicolon_switch
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.workspace import Workspace
+
+
+def summary(scenario: Scenario) -> str:
+    counts = {
+        "depot": scenario.depots,
+        "hub": scenario.hubs,
+        "customer": scenario.customers,
+        "zone": scenario.zones,
+    }
+    return ", ".join(units.count(len(each), noun) for noun, each in counts.items())
+
+
+def sidebar(workspace: Workspace) -> None:
+    site = selected_stop.selected(workspace)
+    with st.sidebar, st.container(gap="xsmall"):
+        if site:
+            with st.container(border=True, gap="xsmall"):
+                selected_stop.show(site)
+        if workspace.scenario.matrices:
+            return
+        notes.heading("Bring in")
+        wide: dict[str, Any] = {"width": "stretch"}
+        dialogs.button(
+            "Import stops", "Import stops", stop_import.dialog, icon="table", size="large", **wide
+        )
+        dialogs.button("Import zones", "Import zones", zones.import_dialog, icon="block", **wide)
+        roads.button(**wide)
+        with st.popover("Add random customers", icon=":material/casino:", **wide):
+            count = st.number_input("How many", 1, MAX_STOPS, **remembered("random-count", 20))
+            st.button("Add them", type="primary", on_click=_scatter, args=(workspace, count))
+
+
+def editable_map(workspace: Workspace) -> None:
+    scenario, site = workspace.scenario, selected_stop.selected(workspace)
+    base_map = roads.base_map(scenario)
+    banner = "" if base_map else "No road map of this place is loaded yet"
+    map_view.scenario_map(
+        scenario,
+        base_map,
+        "editor",
+        on_event=partial(apply_event, workspace),
+        editable=scenario.matrices is None,
+        selected=site and site.id,
+        banner=maps.BANNERS["matrix"] if scenario.matrices else banner,
+    )
+
+
+def lists(workspace: Workspace) -> None:
+    scenario = workspace.scenario
+    stops, drawn = st.tabs(["Stops", "Zones"], key="lists", on_change="rerun")
+    if drawn.open:
+        with drawn:
+            zones.listing(scenario)
+        return
+    with stops:
+        stop_table.show(workspace)
+        if scenario.matrices is None:
+            _stop_actions(scenario)
+
+
+def _stop_actions(scenario: Scenario) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        button_slot = st.container(width="content")
+        semicolons = semicolon_switch()
+        with button_slot:
+            download(
+                "Export the stops (CSV)",
+                lambda: stops_csv(scenario.sites, semicolons=semicolons),
+                file_name(scenario, "-stops.csv"),
+                "text/csv",
+            )
+        st.space("stretch")
+        clear = on_click_edit(lambda s: with_sites(s, (*s.depots, *s.hubs)))
+        st.button("Remove all customers", type="tertiary", disabled=not scenario.customers, **clear)
+
+
+def _scatter(workspace: Workspace, count: int) -> None:
+    """Customers go by the streets, so those are fetched first, off the page's thread."""
+    scenario = workspace.scenario
+
+    def fetch_roads(job: Job[Any]) -> Choice:
+        job.report(0.3, "Finding the streets")
+        return choose_roads(scenario)
+
+    def add(_: Choice) -> None:
+        if workspace.edit(lambda now: add_random_customers(now, count)):
+            map_view.refit()
+
+    workspace.start(roads.JOB, fetch_roads, track=Track.ROADS, then=add)

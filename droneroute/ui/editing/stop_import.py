@@ -1,0 +1,179 @@
+"""Importing stops: what was understood is shown, and can be corrected, before anything changes."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from droneroute.errors import DroneRouteError
+from droneroute.figures import units
+from droneroute.figures.scene import view_bounds
+from droneroute.io.stops import (
+    KG_PER_UNIT,
+    ReadOptions,
+    Role,
+    StopList,
+    apply_stops,
+    read_stops,
+    template_csv,
+)
+from droneroute.limits import MAX_FILE_BYTES
+from droneroute.scenario import Scenario
+from droneroute.ui import dialogs, map_view, notes, state
+from droneroute.ui.binding import showing
+from droneroute.ui.editing.stop_rows import rows_of
+from droneroute.ui.editing.stop_table import COLUMN_LABELS
+from droneroute.ui.files import download, upload
+
+_AUTOMATIC = "Work it out"
+_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
+    "swap": ("Latitude and longitude", {"As headed": False, "Swapped": True}),
+    "decimal": ("Decimal mark", {"Point: 1.5": ".", "Comma: 1,5": ","}),
+    "weight_unit": ("Weights with no unit", {unit: unit for unit in KG_PER_UNIT}),
+}
+_ACROSS = 5
+_MOST_COLUMNS_SHOWN = 40
+
+
+def dialog() -> None:
+    workspace, given = state.workspace(), _given()
+    if given is None:
+        notes.quiet(
+            "Each stop needs a latitude and a longitude; addresses are not looked up. Name, kind "
+            "(depot, hub or customer), weight, priority and time window are read if they are there."
+        )
+        download("A template (CSV)", template_csv, "stops.csv", "text/csv", width="content")
+        return
+    data, source = given
+    # Corrections belong to one file, so each has widgets of its own.
+    key = f"import-{hash(data)}"
+    roles: dict[int, Role] = st.session_state.setdefault(f"{key}-roles", {})
+    outcome, corrections = st.container(gap="xsmall"), st.container()
+    with corrections:
+        columns_slot = st.container()
+        options = replace(_options(key), roles=dict(roles), near=_near(workspace.scenario))
+    try:
+        found = _read(data, source, options)
+    except DroneRouteError as error:
+        with outcome:
+            notes.note("error", str(error))
+        return
+    with columns_slot:
+        _columns(found, key, roles)
+    with outcome:
+        _preview(found)
+    if found.sites:
+        _accept(found)
+
+
+def _given() -> tuple[bytes | str, str] | None:
+    from_file, pasted = st.tabs(["From a file", "Paste a table"])
+    with from_file:
+        file = upload("CSV, TSV, Excel (XLSX), GeoJSON or KML", "stop-file", MAX_FILE_BYTES)
+    text = pasted.text_area("Rows copied from a spreadsheet, with their headers", key="stop-text")
+    if file:
+        return file.data, file.name
+    return (text, "The pasted table") if text.strip() else None
+
+
+def _near(scenario: Scenario) -> tuple[float, float] | None:
+    return view_bounds(scenario).centre if scenario.sites or scenario.centre else None
+
+
+def _read(data: bytes | str, source: str, options: ReadOptions) -> StopList:
+    """The last reading is kept, since a long list takes seconds."""
+    question = hash(data), source, options
+    if st.session_state.get("import-read", (None,))[0] != question:
+        st.session_state["import-read"] = question, read_stops(data, source, options)
+    found: StopList = st.session_state["import-read"][1]
+    return found
+
+
+def _options(key: str) -> ReadOptions:
+    chosen: dict[str, Any] = {"sheet": st.session_state.get(f"{key}-sheet")}
+    with st.expander("Other corrections"):
+        for column, (name, (label, values)) in zip(st.columns(3), _CHOICES.items(), strict=True):
+            choice = column.selectbox(label, [_AUTOMATIC, *values], key=f"{key}-{name}")
+            chosen[name] = values.get(choice)
+        header, crs, encoding = st.columns(3)
+        chosen["header_row"] = header.number_input(
+            "Header's row (0 for none)", 0, 1000, None, key=f"{key}-header", placeholder=_AUTOMATIC
+        )
+        for column, name, label in (
+            (crs, "crs", "Coordinate system, such as EPSG:3067"),
+            (encoding, "encoding", "Text encoding, such as cp1253"),
+        ):
+            typed = column.text_input(label, "", 30, f"{key}-{name}", placeholder=_AUTOMATIC)
+            chosen[name] = typed.strip() or None
+        chosen["guess_depot"] = st.checkbox(
+            "Take a row that looks like a depot for one", True, f"{key}-depot"
+        )
+    return ReadOptions(**chosen)
+
+
+def _columns(found: StopList, key: str, roles: dict[int, Role]) -> None:
+    def correct(index: int) -> None:
+        role = st.session_state[f"{key}-column-{index}"]
+        # A role moves to the column that it was last given to.
+        for other in [i for i in roles if roles[i] is role and role is not Role.UNUSED]:
+            del roles[other]
+        roles[index] = role
+
+    if len(found.sheets) > 1:
+        sheets = sorted(found.sheets)
+        first = sheets.index(found.sheets[0])
+        st.selectbox("Sheet", sheets, first, key=f"{key}-sheet", on_change=roles.clear, width=300)
+    notes.heading("What each column holds")
+    in_order = sorted(found.columns, key=lambda column: column.role is Role.UNUSED)
+    shown = sorted(in_order[:_MOST_COLUMNS_SHOWN], key=lambda column: column.index)
+    for start in range(0, len(shown), _ACROSS):
+        for place, column in zip(st.columns(_ACROSS), shown[start:], strict=False):
+            with place, st.container(gap=None):
+                st.selectbox(
+                    notes.literal(column.label[:40]),
+                    list(Role),
+                    **showing(
+                        f"{key}-column-{column.index}", column.role, partial(correct, column.index)
+                    ),
+                )
+                notes.quiet(", ".join(column.examples)[:36])
+
+
+def _preview(found: StopList) -> None:
+    if found.problem:
+        notes.note("error", found.problem)
+    else:
+        kinds = Counter(site.kind.value for site in found.sites)
+        notes.note("success", f"Read {', '.join(units.count(n, k) for k, n in kinds.items())}.")
+    for notice in found.notices:
+        notes.note("info", notice)
+    if found.rejected:
+        notes.note("warning", f"{units.count(len(found.rejected), 'row')} cannot be used.")
+        rows = [(each.place, each.reason, " | ".join(each.cells)) for each in found.rejected]
+        table = pd.DataFrame(rows, columns=["Left out", "Why", "As written"])
+        st.dataframe(table, hide_index=True, height=min(180, 38 + 35 * len(rows)))
+    if found.sites:
+        table = pd.DataFrame(rows_of(found.sites))[list(COLUMN_LABELS)].dropna(axis=1, how="all")
+        st.dataframe(
+            table.rename(columns=COLUMN_LABELS),
+            hide_index=True,
+            height=min(215, 38 + 35 * len(table)),
+            placeholder="",
+        )
+
+
+def _accept(found: StopList) -> None:
+    workspace = state.workspace()
+    replaced = sorted({"customers"} | {f"{site.kind}s" for site in found.sites})
+    with st.container(horizontal=True, vertical_alignment="center"):
+        accepted = st.button(f"Use these {units.count(len(found.sites), 'stop')}", type="primary")
+        notes.quiet(
+            f"They replace this scenario's {' and '.join(replaced)}. Undo brings those back."
+        )
+    if accepted:
+        if workspace.edit(lambda scenario: apply_stops(scenario, found)):
+            map_view.refit()
+        dialogs.close()

@@ -1,0 +1,111 @@
+"""The table in which stops are edited."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit import column_config as config
+
+from droneroute.scenario import Access, Scenario, ShipmentKind, SiteKind
+from droneroute.scenario.editing import with_sites
+from droneroute.ui import notes
+from droneroute.ui.editing.stop_rows import SHIPMENT_COLUMNS, SITE_COLUMNS, edited_sites, rows_of
+from droneroute.ui.workspace import Workspace
+
+COLUMN_LABELS = {
+    "id": "Id",
+    "name": "Name",
+    "kind": "Kind",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "job": "Job",
+    "weight_kg": "Weight (kg)",
+    "parcels": "Parcels",
+    "priority": "Priority",
+    "opens_at": "From",
+    "closes_at": "Until",
+    "access": "Carried by",
+    "vehicle": "Pinned to",
+    "service_s": "Extra time (s)",
+    "fixed_cost": "Hub's cost",
+}
+
+_KEY = "stop-table"
+_HELP = dict.fromkeys(("opens_at", "closes_at"), "A time such as 09:30.")
+_PLACE = ("lat", "lon")
+_NUMBERS = (*_PLACE, "weight_kg", "parcels", "priority", "service_s", "fixed_cost")
+
+
+@dataclass
+class _Sheet:
+    """A data editor that is fed its own output loses edits, and a new one loses its place.
+
+    So it keeps the rows that it began with, until the stops are changed by something else.
+    """
+
+    began: Scenario
+    shown: Scenario | None
+    frame: pd.DataFrame
+    number: int
+
+    @property
+    def key(self) -> str:
+        return f"{_KEY}-{self.number}"
+
+
+def show(workspace: Workspace) -> None:
+    scenario, sheet = workspace.scenario, _sheet(workspace)
+
+    def apply() -> None:
+        changes = st.session_state[sheet.key]
+        accepted = workspace.edit(lambda now: with_sites(now, edited_sites(sheet.began, changes)))
+        sheet.shown = workspace.scenario if accepted else None
+
+    notes.quiet(
+        "Double-click a cell to change it. To delete rows, tick them at the left and press Delete."
+    )
+    columns = _columns(scenario)
+    st.data_editor(
+        sheet.frame,
+        key=sheet.key,
+        on_change=apply,
+        hide_index=True,
+        num_rows="delete" if scenario.matrices else "dynamic",
+        column_config=columns,
+        column_order=list(columns),
+        placeholder="",
+    )
+
+
+def _sheet(workspace: Workspace) -> _Sheet:
+    sheet: _Sheet | None = workspace.memory.get(_KEY)
+    scenario = workspace.scenario
+    if sheet and sheet.key in st.session_state and sheet.shown is scenario:
+        return sheet
+    frame = pd.DataFrame(rows_of(scenario.sites), columns=[*SITE_COLUMNS, *SHIPMENT_COLUMNS])
+    frame = frame.astype({name: float if name in _NUMBERS else "string" for name in frame})
+    number = st.session_state["sheets"] = st.session_state.get("sheets", 0) + 1
+    sheet = workspace.memory[_KEY] = _Sheet(scenario, scenario, frame, number)
+    return sheet
+
+
+def _columns(scenario: Scenario) -> dict[str, Any]:
+    choices = {
+        "kind": SiteKind,
+        "job": ShipmentKind,
+        "access": Access,
+        "vehicle": scenario.fleet.vehicles,
+    }
+
+    def column(name: str, label: str) -> Any:
+        if name in choices:
+            return config.SelectboxColumn(label, options=list(map(str, choices[name])))
+        if name in _NUMBERS:
+            return config.NumberColumn(label, format="%.5f" if name in _PLACE else "plain")
+        return config.TextColumn(label, disabled=name == "id", help=_HELP.get(name))
+
+    hidden = _PLACE if scenario.matrices else ()
+    return {
+        name: column(name, label) for name, label in COLUMN_LABELS.items() if name not in hidden
+    }

@@ -1,0 +1,53 @@
+"""When the day starts, its money, and how driving is reckoned."""
+
+from datetime import time
+from typing import Any
+
+import streamlit as st
+
+from droneroute.scenario import Scenario
+from droneroute.ui import notes
+from droneroute.ui.binding import bound
+from droneroute.ui.number_fields import NumberField
+
+_ON_ROADS = (
+    NumberField("traffic_factor", "Driving time, against empty roads (×)", 0.1),
+    NumberField(
+        "snap_limit_m",
+        "Farthest walk from a road (m)",
+        25.0,
+        help="A stop farther than this from a road can be served only by drone.",
+    ),
+)
+_WITHOUT_ROADS = (
+    NumberField("detour_factor", "Drive, against the straight line (×)", 0.05),
+    NumberField("estimate_speed_mps", "Driving speed (km/h)", scale=1 / 3.6),
+)
+
+
+def show(scenario: Scenario) -> None:
+    day, on_roads, without_roads = st.columns(3, gap="large")
+    with day:
+        notes.heading("The day")
+        start = time(scenario.start_at // 3600 % 24, scenario.start_at // 60 % 60)
+        st.time_input("Starts at", step=300, **bound("start", start, _start_at))
+        currency = bound("currency", scenario.currency, lambda s, sign: s.changed(currency=sign))
+        st.text_input("Currency", max_chars=8, **currency)
+    if scenario.matrices:
+        return
+    for column, heading, fields in (
+        (on_roads, "With a road map", _ON_ROADS),
+        (without_roads, "Estimates, with no road map", _WITHOUT_ROADS),
+    ):
+        with column:
+            notes.heading(heading)
+            for field in fields:
+                field.show(scenario.roads, "roads", _with_roads)
+
+
+def _start_at(scenario: Scenario, start: time | None) -> Scenario:
+    return scenario.changed(start_at=3600 * start.hour + 60 * start.minute) if start else scenario
+
+
+def _with_roads(scenario: Scenario, fields: dict[str, Any]) -> Scenario:
+    return scenario.changed(roads=scenario.roads.changed(**fields))

@@ -1,0 +1,34 @@
+"""The top of a page: its title, and its buttons."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from droneroute.ui import notes
+from droneroute.ui.workspace import Workspace
+
+
+def title_bar(title: str, summary: str) -> DeltaGenerator:
+    """Gives the place for the page's buttons."""
+    with st.container(horizontal=True, vertical_alignment="center", key="title-bar"):
+        with st.container(gap=None):
+            notes.title(title)
+            notes.quiet(summary)
+        return st.container(horizontal=True, width="content", gap="xsmall")
+
+
+def edit_header(workspace: Workspace, summary: str) -> None:
+    """For a page that edits the scenario: undo, redo, and the way back to the plan."""
+    with title_bar(workspace.scenario.name, summary):
+        for label, action, possible in (
+            ("Undo", workspace.undo, workspace.can_undo),
+            ("Redo", workspace.redo, workspace.can_redo),
+        ):
+            icon = f":material/{label.lower()}:"
+            st.button(label, key=label, icon=icon, disabled=not possible, on_click=action)
+        if st.button("See the plan", type="primary", icon=":material/route:"):
+            st.switch_page("pages/plan.py")
+    with st.sidebar:
+        for gap in workspace.scenario.gaps():
+            notes.note("warning", gap)
+        if workspace.scenario.description:
+            notes.quiet(workspace.scenario.description)

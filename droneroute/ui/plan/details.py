@@ -1,0 +1,115 @@
+"""The tabs under the map. Only the open one is worked out."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from droneroute.analysis.result import Result
+from droneroute.figures import charts, units
+from droneroute.figures.headline import measures, saving_text, shipments_served
+from droneroute.ui import notes
+from droneroute.ui.chart_view import show_chart
+from droneroute.ui.derived import derived
+from droneroute.ui.plan import safety
+from droneroute.ui.plan.overview import highlighted
+from droneroute.ui.workspace import Workspace
+
+
+def tabs(workspace: Workspace) -> None:
+    result = workspace.result
+    if result is None:
+        return
+    highlight = highlighted(workspace)
+    parts: dict[str, Callable[[], None]] = {
+        "Timeline": lambda: _timeline(result, highlight),
+        "Energy": lambda: _energy(result, highlight),
+        "Stops": lambda: _stops(result, highlight),
+        "Trucks alone": lambda: _trucks_alone(result),
+        "How safe is this plan?": lambda: safety.show(workspace, result),
+    }
+    shown = st.tabs(list(parts), key="details", on_change="rerun")
+    for tab, part in zip(shown, parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                with st.container():
+                    if not workspace.is_current:
+                        notes.note("warning", "Out of date: this is from before your last change.")
+                part()
+
+
+def _chart(result: Result, name: str, highlight: str | None, make: Callable[[], go.Figure]) -> None:
+    show_chart(derived(result, name, make, highlight), name)
+
+
+def _timeline(result: Result, highlight: str | None) -> None:
+    report, start_s = result.report, result.scenario.start_at
+    if not charts.working_lanes(report):
+        notes.quiet("No vehicle goes out in this plan.")
+        return
+    _chart(result, "gantt", highlight, lambda: charts.gantt(report, start_s, highlight))
+    notes.quiet("Point at a bar for its details. Drag to zoom in, and double-click to zoom out.")
+
+
+def _energy(result: Result, highlight: str | None) -> None:
+    report, start_s = result.report, result.scenario.start_at
+    if not report.energy_wh:
+        notes.quiet("No energy is counted: no vehicle at work has an energy model.")
+        return
+    left, right = st.columns(2, gap="large")
+    with left:
+        notes.heading("By vehicle")
+        _chart(result, "by-vehicle", highlight, lambda: charts.energy_by_vehicle(report, highlight))
+    with right:
+        notes.heading("By phase")
+        _chart(result, "by-phase", highlight, lambda: charts.energy_by_phase(report, highlight))
+    if any(charts.battery_points(report, lane) for lane in report.lanes):
+        notes.heading("Battery through the day")
+        _chart(
+            result, "battery", highlight, lambda: charts.battery_levels(report, start_s, highlight)
+        )
+
+
+def _stops(result: Result, highlight: str | None) -> None:
+    report, start_s = result.report, result.scenario.start_at
+    names = {(lane.carrier, lane.slot): lane.name for lane in report.lanes}
+    rows = [
+        {
+            "Served at": units.clock(start_s + service.start_s),
+            "Stop": (node := report.problem.nodes[index]).label,
+            "By": names[service.carrier, service.slot],
+            "Delivered (kg)": node.delivery_kg,
+            "Picked up (kg)": node.pickup_kg,
+            "Priority": node.priority,
+            "Due by": units.clock(start_s + node.closes_s) if node.closes_s < float("inf") else "",
+        }
+        for index, service in sorted(report.services.items(), key=lambda pair: pair[1].start_s)
+        if highlight in (None, names[service.carrier, service.slot])
+    ]
+    st.dataframe(pd.DataFrame(rows), hide_index=True)
+
+
+def _trucks_alone(result: Result) -> None:
+    baseline = result.findings.baseline
+    if baseline is None:
+        notes.quiet(
+            "There is no comparison. It needs a truck or an EV whose driving counts, "
+            "and a search that was not stopped early."
+        )
+        return
+    notes.note("info", baseline.summary)
+    comparison = baseline.comparison
+    if comparison is None:
+        return
+    shipments = units.count(shipments_served(comparison.trucks), "shipment")
+    rows = [
+        {
+            f"For the same {shipments}": each.label,
+            "With drones": each.write(comparison.fleet),
+            "Trucks alone": each.write(comparison.trucks),
+            "Drones need": saving_text(comparison.saving(each.objective)),
+        }
+        for each in measures(result.scenario)
+    ]
+    st.dataframe(pd.DataFrame(rows), hide_index=True, width=720)

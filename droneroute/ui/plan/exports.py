@@ -1,0 +1,39 @@
+"""The Export menu. It is offered only for a plan that is up to date."""
+
+import streamlit as st
+
+from droneroute.analysis.result import Result
+from droneroute.io.exports import papers, zip_papers
+from droneroute.ui import notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.derived import derived
+from droneroute.ui.files import download, file_name, scenario_download, semicolon_switch
+
+
+def button(result: Result) -> None:
+    with st.popover("Export", type="primary", icon=":material/download:"), st.container(width=360):
+        _menu(result)
+
+
+def _menu(result: Result) -> None:
+    semicolons = semicolon_switch()
+    listed = derived(
+        result,
+        "papers",
+        lambda: papers(result.mapped, result.report, result.findings, semicolons=semicolons),
+        semicolons,
+    )
+    plan = next(paper for paper in listed if paper.path == "plan.csv")
+    download("The plan (CSV)", plan.content, plan.file_name, plan.mime, type="primary")
+    zip_name = file_name(result.scenario, "-papers.zip")
+    download(
+        "All papers for the crew (zip)", lambda: zip_papers(listed), zip_name, "application/zip"
+    )
+    scenario_download(result.scenario, "export-scenario")
+    singles = {paper.label: paper for paper in listed if paper is not plan}
+    first = next(iter(singles))
+    paper = singles[
+        st.selectbox("Or one paper", singles, **remembered("paper", first, among=singles))
+    ]
+    download("Download this paper", paper.content, paper.file_name, paper.mime)
+    notes.quiet("A planning aid, and no authorisation to fly.")

@@ -1,0 +1,60 @@
+"""What a planner must know before trusting a plan: who is left out, and what the map says."""
+
+from html import escape
+
+import numpy as np
+import streamlit as st
+
+from droneroute.analysis.result import Result
+from droneroute.figures import units
+from droneroute.scenario import Scenario
+from droneroute.scenario.editing import with_sites
+from droneroute.ui import notes
+from droneroute.ui.binding import on_click_edit
+from droneroute.ui.workspace import Workspace
+
+_MOST_LISTED = 200
+
+
+def show(workspace: Workspace) -> None:
+    result = workspace.result
+    with st.container(gap="xsmall"):
+        if result is None:
+            return
+        if result.unserved:
+            _unserved(result)
+        for notice in result.notices:
+            notes.note("warning", notice)
+        _offer_swap(result)
+
+
+def _unserved(result: Result) -> None:
+    nodes, listed = result.report.problem.nodes, result.unserved[:_MOST_LISTED]
+    rows = "".join(
+        f"<tr><th>{escape(nodes[each.node].label)}</th><td>{escape(each.reason)}</td></tr>"
+        for each in listed
+    )
+    with st.expander(f"Not delivered: {units.count(len(result.unserved), 'shipment')}", True):
+        st.html(f'<div class="reasons"><table>{rows}</table></div>')
+        if len(listed) < len(result.unserved):
+            notes.quiet(f"The first {len(listed)} are shown. The customers' CSV has them all.")
+
+
+def _offer_swap(result: Result) -> None:
+    """For stops that are off the map, and would be near the others the other way round."""
+    nodes, places = result.report.problem.nodes, result.mapped.places
+    on_map = np.array([place.position for place in places if place.position and not place.off_map])
+    swapped = {
+        node.site_id
+        for node, place in zip(nodes, places, strict=True)
+        if place.off_map and place.position and len(on_map)
+        if np.abs(on_map - place.position[::-1]).max(axis=1).min() < 0.5
+    }
+
+    def swap(scenario: Scenario) -> Scenario:
+        sites = (s.changed(lat=s.lon, lon=s.lat) if s.id in swapped else s for s in scenario.sites)
+        return with_sites(scenario, sites)
+
+    if swapped:
+        label = f"Swap latitude and longitude of {units.count(len(swapped), 'stop')}"
+        st.button(label, icon=":material/swap_horiz:", **on_click_edit(swap))

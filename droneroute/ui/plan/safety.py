@@ -1,0 +1,162 @@
+"""How safe is this plan? Its replay on other days, and solving again with more margin."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from droneroute.analysis.margin import Safer, solve_with_margin
+from droneroute.analysis.replay import BAD_DAY, Replay, Variation, replay
+from droneroute.analysis.result import Result
+from droneroute.figures import units
+from droneroute.figures.headline import Headline
+from droneroute.figures.risk import finish_spread
+from droneroute.ui import notes, solving
+from droneroute.ui.binding import remembered
+from droneroute.ui.cards import show_cards
+from droneroute.ui.chart_view import show_chart
+from droneroute.ui.derived import derived
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.workspace import Workspace
+
+_CHANCE = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1)
+_TABLE_PX = 250
+
+
+def show(workspace: Workspace, result: Result) -> None:
+    variation = _ranges(result)
+    replayed = derived(
+        result, "replay", lambda: replay(result.mapped, result.report, variation), variation
+    )
+    if not len(replayed.finish_s):
+        notes.note("error", "The wind grounds a drone on every such day. Narrow the wind's range.")
+        return
+    show_cards(_figures(result, replayed))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Solve again with more margin",
+            icon=":material/shield:",
+            disabled=not workspace.is_current or solving.is_busy(workspace),
+            on_click=_add_margin,
+            args=(workspace, result, variation),
+        )
+        said_of, summary = workspace.memory.get("margin", (None, ""))
+        hint = "It plans for a worse day, and may finish later."
+        notes.quiet(summary if said_of is result.report.plan else hint)
+    spread = finish_spread(replayed.finish_s, result.makespan_s, result.scenario.start_at)
+    show_chart(spread, "finish-spread")
+    _flights(result, replayed)
+    _windows(result, replayed)
+
+
+def _ranges(result: Result) -> Variation:
+    usual, wind = Variation.usual(result.scenario), result.scenario.wind
+    notes.quiet(
+        "The plan is played through on many days, each drawn from these ranges. "
+        "They start at our assumptions: set them from your own experience."
+    )
+    first, second, third, fourth = st.columns(4, gap="medium")
+    factor: dict[str, Any] = {"min_value": 0.5, "max_value": 3.0, "step": 0.05, "format": "%.2f×"}
+    ranges = {
+        "traffic": first.slider(
+            "Driving time", value=usual.traffic, **factor, **remembered("traffic", usual.traffic)
+        ),
+        "service": second.slider(
+            "Time at a stop", value=usual.service, **factor, **remembered("service", usual.service)
+        ),
+    }
+    if result.roads == "matrix" or usual.wind_mps is None:
+        return Variation.checked(**ranges)
+    # Kept apart for each forecast, so that the ranges follow the wind slider.
+    wind_mps = third.slider(
+        "Wind speed",
+        0.0,
+        max(25.0, usual.wind_mps[1]),
+        usual.wind_mps,
+        0.5,
+        "%.1f m/s",
+        **remembered(f"gusts-{wind.speed_mps}", usual.wind_mps),
+    )
+    swing = remembered(f"swing-{bool(wind.speed_mps)}", int(usual.wind_swing_deg))
+    swing_deg = fourth.slider("Wind may turn by", 0, 180, step=5, format="%d°", **swing)
+    return Variation.checked(**ranges, wind_mps=wind_mps, wind_swing_deg=swing_deg)
+
+
+def _figures(result: Result, replayed: Replay) -> list[Headline]:
+    usual, bad = (
+        units.clock(result.scenario.start_at + time_s)
+        for time_s in np.quantile(replayed.finish_s, [0.5, BAD_DAY])
+    )
+    return [
+        Headline(
+            "Chance of any trouble",
+            f"{replayed.trouble_chance:.0%}",
+            note=f"Over {replayed.runs} days",
+        ),
+        Headline("Usual finish", usual, note="Half of days are earlier"),
+        Headline("Finish on a bad day", bad, note=f"{1 - BAD_DAY:.0%} of days are later"),
+        Headline(
+            "Back late", f"{replayed.late_return_chance:.0%}", note="After a shift or deadline"
+        ),
+        Headline("Grounded by wind", f"{replayed.grounded_chance:.0%}", note="Of days"),
+    ]
+
+
+def _flights(result: Result, replayed: Replay) -> None:
+    if not replayed.flights:
+        return
+    nodes, start_s = result.report.problem.nodes, result.scenario.start_at
+    rows = [
+        {
+            "Drone": risk.vehicle,
+            "Takes off": units.clock(start_s + risk.take_off_s),
+            "To": ", ".join(nodes[node].label for node in risk.path[1:-1]),
+            "Eats its reserve": risk.chance,
+            "Runs out": risk.empty_chance,
+            "Flies too long": risk.overtime_chance,
+            "Lands with": risk.planned_battery_pct,
+            "On a bad day": risk.bad_day_battery_pct,
+        }
+        for risk in replayed.flights
+    ]
+    level = st.column_config.NumberColumn(format="%.0f%%")
+    columns = dict.fromkeys(("Eats its reserve", "Runs out", "Flies too long"), _CHANCE)
+    notes.heading("Flights, the riskiest first")
+    _table(rows, columns | {"Lands with": level, "On a bad day": level})
+
+
+def _windows(result: Result, replayed: Replay) -> None:
+    if not replayed.windows:
+        return
+    nodes, start_s = result.report.problem.nodes, result.scenario.start_at
+    rows = [
+        {
+            "Stop": nodes[risk.node].label,
+            "Chance of being late": risk.chance,
+            "Due by": units.clock(start_s + nodes[risk.node].closes_s),
+            "Planned": units.clock(start_s + risk.planned_s),
+            "On a bad day": units.clock(start_s + risk.bad_day_s),
+        }
+        for risk in replayed.windows
+    ]
+    notes.heading("Time windows, the riskiest first")
+    _table(rows, {"Chance of being late": _CHANCE})
+
+
+def _table(rows: list[dict[str, Any]], columns: dict[str, Any]) -> None:
+    height: Any = _TABLE_PX if len(rows) > 6 else "auto"
+    st.dataframe(pd.DataFrame(rows), hide_index=True, height=height, column_config=columns)
+
+
+def _add_margin(workspace: Workspace, result: Result, variation: Variation) -> None:
+    def work(job: Job[Any]) -> Safer:
+        limit_s = solving.quick_limit_s(result.scenario)
+        search = solving.search_for(job, limit_s, "Looking for a safer plan")
+        return solve_with_margin(result, variation, search)
+
+    def take(safer: Safer) -> None:
+        workspace.memory["margin"] = safer.result.report.plan, safer.summary
+        workspace.adopt(safer.result)
+
+    workspace.start(solving.JOB, work, track=Track.PLAN, then=take)

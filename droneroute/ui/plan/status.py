@@ -1,0 +1,85 @@
+"""The top of the Plan page: what the plan is, whether it is up to date, and what to do next."""
+
+import streamlit as st
+
+from droneroute.analysis.result import Result
+from droneroute.figures import units
+from droneroute.solvers.registry import get_solver
+from droneroute.ui import notes, progress, roads, solving
+from droneroute.ui.derived import derived
+from droneroute.ui.headers import title_bar
+from droneroute.ui.plan import exports
+from droneroute.ui.workspace import Workspace
+
+
+def header(workspace: Workspace) -> None:
+    job = workspace.jobs.get(solving.JOB)
+    result = workspace.result if workspace.is_current else None
+    with title_bar(workspace.scenario.name, _standing(result) if result else _goal(workspace)):
+        if job and solving.is_busy(workspace):
+            with st.container(width=560):
+                progress.watch(job, "plan", quick=True)
+        else:
+            _buttons(workspace, result)
+    with st.container(key="obstacles"):
+        _obstacles(workspace)
+
+
+def _goal(workspace: Workspace) -> str:
+    return f"Goal: {units.OBJECTIVE_NAMES[workspace.scenario.objective].lower()}"
+
+
+def _standing(result: Result) -> str:
+    goal, bound = units.OBJECTIVE_NAMES[result.objective].lower(), result.solution.bound
+    if result.solution.proven:
+        return f"Goal: {goal}. Proven: no plan is better."
+    if bound and result.value > 0:
+        gap = max(0.0, 1 - bound / result.value)
+        return f"Goal: {goal}. Not proven, but no plan is more than {gap:.1%} better."
+    return f"Goal: {goal}. The best plan found so far."
+
+
+def _buttons(workspace: Workspace, result: Result | None) -> None:
+    if result is None:
+        st.button(
+            "Solve",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=bool(workspace.scenario.gaps()),
+            on_click=solving.solve,
+            args=(workspace,),
+        )
+        return
+    if result.roads == "estimate":
+        roads.button()
+    if not result.solution.proven:
+        if derived(
+            result, "provable", lambda: not get_solver("exact").unfit(result.report.problem)
+        ):
+            st.button(
+                "Prove it is the best",
+                icon=":material/verified:",
+                help=f"Rules out every other plan, or finds a better one, within "
+                f"{units.duration(solving.PROOF_LIMIT_S)}.",
+                on_click=solving.prove,
+                args=(workspace,),
+            )
+        st.button(
+            "Search longer",
+            icon=":material/auto_awesome:",
+            help=f"Looks for a better plan for {solving.long_limit_s(result.scenario):.0f} s.",
+            on_click=solving.search_longer,
+            args=(workspace,),
+        )
+    exports.button(result)
+
+
+def _obstacles(workspace: Workspace) -> None:
+    job, gaps = workspace.jobs.get(solving.JOB), workspace.scenario.gaps()
+    if job and job.error:
+        notes.note("error", job.error)
+    if gaps:
+        notes.note("warning", "This scenario cannot be planned yet. " + " ".join(gaps))
+        with st.container(horizontal=True):
+            st.page_link("pages/map.py", label="Place stops on the Map page")
+            st.page_link("pages/fleet.py", label="Choose vehicles on the Fleet page")

@@ -1,0 +1,102 @@
+"""What every page has: navigation, the scenario picker, and word of anything that went wrong."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from droneroute.io.store import StoreError
+from droneroute.paths import bundle_dir
+from droneroute.ui import dialogs, library, notes, progress, roads, state
+from droneroute.ui.workspace import Workspace
+
+# Each is a script in pages/, and its address.
+PAGES = {
+    "plan": ("Plan", ":material/route:"),
+    "map": ("Map", ":material/edit_location_alt:"),
+    "fleet": ("Fleet", ":material/local_shipping:"),
+}
+
+_STATIC = Path(__file__).parent / "static"
+_HOME = "plan"
+_NAVIGATING = "navigating"
+
+
+def run() -> None:
+    """For app.py."""
+    st.set_page_config("droneroute", _STATIC / "icon.svg", "wide", "expanded")
+    st.logo(_STATIC / "logo.svg", icon_image=_STATIC / "icon.svg")
+    st.html(_STATIC / "app.css")
+    _navigation().run()
+    dialogs.show_open()
+
+
+def open_page() -> Workspace:
+    """Every page calls this first."""
+    if _NAVIGATING not in st.session_state:
+        # On a fresh server, a direct link runs a script in pages/ without app.py.
+        _navigation()
+        st.rerun()
+    workspace = state.workspace()
+    workspace.collect()
+    state.keep_address()
+    with st.sidebar:
+        library.picker(workspace)
+    # Always there, so that a message does not move the map to a new place and reload it.
+    with st.container(key="messages"):
+        _messages(workspace)
+        progress.follow(workspace, roads.JOB)
+    return workspace
+
+
+def _navigation() -> StreamlitPage:
+    st.session_state[_NAVIGATING] = True
+    home, *others = (
+        st.Page(
+            bundle_dir() / "pages" / f"{name}.py",
+            title=title,
+            icon=icon,
+            url_path="home" if name == _HOME else name,
+            default=name == _HOME,
+        )
+        for name, (title, icon) in PAGES.items()
+    )
+
+    def go_home() -> None:
+        st.switch_page(home, query_params=st.query_params.to_dict())
+
+    # Streamlit gives the home page no address of its own, but people will link to one.
+    alias = st.Page(go_home, title=home.title, url_path=_HOME, visibility="hidden")
+    return st.navigation([home, *others, alias], position="top")
+
+
+def _messages(workspace: Workspace) -> None:
+    if workspace.save_error:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            notes.note(
+                "error",
+                f"Not saved. {workspace.save_error} Your work is still in this tab: keep it open, "
+                "or download it under Manage.",
+            )
+            st.button("Try again", on_click=workspace.save)
+    elif workspace.work and _changed_elsewhere(workspace):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            notes.note(
+                "warning",
+                "Another tab has changed or deleted this scenario. "
+                "If you edit it here, your version is saved as a copy.",
+            )
+            st.button("Open the saved one", on_click=state.open_saved, args=(workspace.work.id,))
+    if workspace.messages:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(gap="xsmall"):
+                for message in workspace.messages:
+                    notes.note(*message)
+            st.button("Dismiss", type="tertiary", on_click=workspace.messages.clear)
+
+
+def _changed_elsewhere(workspace: Workspace) -> bool:
+    with suppress(StoreError):
+        return workspace.work is not None and not workspace.store.is_current(workspace.work)
+    return False

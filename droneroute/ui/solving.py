@@ -1,0 +1,120 @@
+"""Keeps a workspace's plan up to date, in the background. Nothing here touches Streamlit."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from droneroute.analysis import pipeline
+from droneroute.analysis.baseline import baseline_for, trucks_alone
+from droneroute.analysis.result import Result
+from droneroute.errors import InputError
+from droneroute.geo.build import build_problem
+from droneroute.geo.mapped import MappedProblem
+from droneroute.io.store import SavedPlan
+from droneroute.model.evaluate import evaluate
+from droneroute.scenario import Scenario
+from droneroute.solvers.protocol import Progress, Search
+from droneroute.ui.compiling import prepare
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.workspace import Workspace
+
+JOB = "plan"
+PROOF_LIMIT_S = 120.0
+
+
+def quick_limit_s(scenario: Scenario) -> float:
+    """Short enough to follow a slider at 50 customers, and longer as they grow."""
+    return min(20.0, max(0.8, len(scenario.customers) / 62))
+
+
+def long_limit_s(scenario: Scenario) -> float:
+    return min(120.0, max(15.0, 6 * quick_limit_s(scenario)))
+
+
+def keep_current(workspace: Workspace) -> None:
+    """Solve if the plan is out of date, unless a solve of these inputs failed or was stopped."""
+    job = workspace.jobs.get(JOB)
+    if job and workspace.has_inputs_of(job.subject):
+        return
+    workspace.cancel(JOB)
+    saved = workspace.work and workspace.work.plan
+    if workspace.result is None and saved and workspace.has_inputs_of(saved.scenario):
+        workspace.start(JOB, partial(_restored, saved), track=Track.PLAN, then=workspace.adopt)
+    elif not workspace.is_current and not workspace.scenario.gaps():
+        solve(workspace)
+
+
+def is_busy(workspace: Workspace) -> bool:
+    return JOB in workspace.jobs and (workspace.jobs[JOB].active or workspace.awaits(JOB))
+
+
+def solve(workspace: Workspace) -> None:
+    _start(workspace, quick_limit_s(workspace.scenario), Track.PLAN)
+
+
+def search_longer(workspace: Workspace) -> None:
+    _start(workspace, long_limit_s(workspace.scenario), Track.STUDY)
+
+
+def prove(workspace: Workspace) -> None:
+    _start(workspace, PROOF_LIMIT_S, Track.STUDY, "exact")
+
+
+def roads_changed(workspace: Workspace) -> None:
+    workspace.cancel(JOB)
+    workspace.roads_changed = True
+
+
+def search_for(job: Job[Any], limit_s: float, message: str, **options: Any) -> Search:
+    """A search that the job's button stops, and whose progress the job shows."""
+
+    def on_progress(progress: Progress) -> None:
+        job.report(progress.fraction, message)
+
+    job.report(0.0, message)
+    return Search(time_limit_s=limit_s, stop=job.stop, on_progress=on_progress, **options)
+
+
+def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "engine") -> None:
+    scenario, start = workspace.scenario, workspace.result
+    message = "Looking for the best plan" if method == "engine" else "Proving that none is better"
+    # Searching again with the same seed would only repeat the last search.
+    seed = workspace.memory["searches"] = workspace.memory.get("searches", -1) + 1
+
+    def work(job: Job[Any]) -> Result | None:
+        mapped = _ready(scenario, job, method)
+        if mapped is None:
+            return None
+        search = search_for(job, limit_s, message, seed=seed)
+        return pipeline.solve_mapped(mapped, method=method, search=search, start=start)
+
+    workspace.start(JOB, work, track=track, then=workspace.adopt)
+
+
+def _ready(scenario: Scenario, job: Job[Any], method: str = "engine") -> MappedProblem | None:
+    """None if the job is stopped meanwhile."""
+    job.report(0.0, "Working out the roads and flight paths")
+    mapped = build_problem(scenario)
+    return mapped if all(prepare(each, job) for each in ("engine", method)) else None
+
+
+def _restored(saved: SavedPlan, job: Job[Any]) -> Result | None:
+    """The saved plan as it was or, if the roads are no longer the same, a new one."""
+    mapped = _ready(saved.scenario, job)
+    if mapped is None:
+        return None
+    search = search_for(job, quick_limit_s(saved.scenario), "Opening the saved plan")
+    with suppress(InputError):
+        report = evaluate(mapped.problem, saved.record.plan_for(mapped.problem))
+        if report.feasible and saved.details.get("roads") == mapped.roads_name:
+            result, trucks = pipeline.result_of(mapped, report), trucks_alone(mapped, search)
+            baseline = trucks and baseline_for(mapped, report, trucks, search)
+            return replace(
+                result,
+                solution=replace(result.solution, proven=saved.details.get("proven", False)),
+                findings=replace(result.findings, baseline=baseline),
+                seconds=saved.details.get("seconds", 0.0),
+                method=saved.details.get("method", "engine"),
+            )
+    return pipeline.solve_mapped(mapped, search=search)
