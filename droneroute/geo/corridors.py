@@ -69,6 +69,7 @@ class Corridors:
                 layout.is_depot,
                 limit_m=_ANY_DISTANCE_M,
                 zones=airspace.shapes_m,
+                keep_islands=True,
             )
 
         return remembered_access(self._key, make)

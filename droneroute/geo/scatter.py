@@ -85,7 +85,7 @@ def _plausible(
     random: np.random.Generator,
 ) -> Floats:
     wanted = _CANDIDATES_EACH * count + _FEWEST_BUILDINGS
-    buildings = road_map.buildings.centres.round(_DECIMALS)
+    buildings = np.unique(road_map.buildings.centres.round(_DECIMALS), axis=0)
     taken = set(map(tuple, layout.points.tolist()))
     is_free = np.array([point not in taken for point in map(tuple, buildings.tolist())], dtype=bool)
     buildings = buildings[area.holds(buildings) & is_free]

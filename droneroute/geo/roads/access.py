@@ -48,10 +48,12 @@ def reach(
     *,
     limit_m: float,
     zones: Sequence[Any] = (),
+    keep_islands: bool = False,
 ) -> Access:
     """Snap each stop to the nearest point of a road that a depot can reach and return from.
 
     `zones` are shapes on `plane`. Roads are closed inside them, and nobody walks through them.
+    With `keep_islands`, the roads that a zone parts from every depot still serve their own stops.
     """
     places = shapely.points(plane.to_metres(stops))
     lines = _lines(graph, plane)
@@ -64,7 +66,8 @@ def reach(
     cut_off_by, closed = np.full(len(stops), -1), np.empty((0, 2, 2))
     if len(zones) and served.any():
         closure = _Closure(graph, plane, lines, zones)
-        graph, kerbs, still_served = closure.snap(places, is_depot & served, limits_m)
+        starts = served if keep_islands else is_depot & served
+        graph, kerbs, still_served = closure.snap(places, starts, limits_m)
         lost = served & ~still_served
         cut_off_by[lost] = closure.blame(places[lost], places[is_depot & served])
         served, closed = served & still_served, closure.closed_streets()

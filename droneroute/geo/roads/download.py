@@ -13,7 +13,7 @@ import threading
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
@@ -61,19 +61,32 @@ def download(bounds: Bounds, *, deadline_s: float) -> RoadMap:
             f"and the most for a download is {MAX_DOWNLOAD_KM2:,} km²"
         )
     url, ends_at = service_url(), time.monotonic() + deadline_s
-    _within(CONNECT_S, lambda: _connect(url), "the map service cannot be reached")
-    late = f"the map service gave no answer within {deadline_s:g} s"
+    try:
+        _in_background(lambda: _connect(url)).result(CONNECT_S)
+    except OSError:
+        raise ServiceError("the map service cannot be reached") from None
+
+    def attempt() -> RoadMap:
+        answered = threading.Event()
+        outcome = _in_background(lambda: _fetch(url, bounds, ends_at, answered))
+        wait([outcome], ends_at - time.monotonic())
+        try:
+            # The deadline is the service's. Working through its answer may take what it needs.
+            return outcome.result(None if answered.is_set() else 0)
+        except OSError:  # Timeouts and the errors of `requests` too.
+            raise ServiceError(f"the map service gave no answer within {deadline_s:g} s") from None
+
     for pause_s in RETRY_PAUSES_S:
         try:
-            return _within(ends_at - time.monotonic(), lambda: _fetch(url, bounds, ends_at), late)
+            return attempt()
         except _BusyError:
             if time.monotonic() + pause_s >= ends_at:
                 raise
             time.sleep(pause_s)
-    return _within(ends_at - time.monotonic(), lambda: _fetch(url, bounds, ends_at), late)
+    return attempt()
 
 
-def _within(limit_s: float, work: Callable[[], Result], cause: str) -> Result:
+def _in_background(work: Callable[[], Result]) -> Future[Result]:
     """In a thread that can be left behind: no socket timeout bounds a name look-up or a trickle."""
     outcome: Future[Result] = Future()
 
@@ -84,10 +97,7 @@ def _within(limit_s: float, work: Callable[[], Result], cause: str) -> Result:
             outcome.set_exception(error)
 
     threading.Thread(target=run, name="road download", daemon=True).start()
-    try:
-        return outcome.result(max(limit_s, 0.0))
-    except OSError:  # Timeouts and the errors of `requests` too.
-        raise ServiceError(cause) from None
+    return outcome
 
 
 def _connect(url: str) -> None:
@@ -105,11 +115,16 @@ def _connect(url: str) -> None:
         raise ServiceError("DRONEROUTE_OVERPASS_URL is not an http or https address") from None
 
 
-def _fetch(url: str, bounds: Bounds, ends_at: float) -> RoadMap:
+def _fetch(url: str, bounds: Bounds, ends_at: float, answered: threading.Event) -> RoadMap:
     import osmnx
     import requests
 
-    with _osmnx_settings(osmnx.settings, url, ends_at):
+    def on_reply(reply: Any, **_: Any) -> None:
+        if not reply.is_redirect:
+            _check_reply(reply)
+            answered.set()
+
+    with _osmnx_settings(osmnx.settings, url, ends_at, on_reply):
         try:
             streets = osmnx.graph_from_bbox(
                 (bounds.west, bounds.south, bounds.east, bounds.north),
@@ -128,7 +143,9 @@ def _fetch(url: str, bounds: Bounds, ends_at: float) -> RoadMap:
 
 
 @contextlib.contextmanager
-def _osmnx_settings(settings: Any, url: str, ends_at: float) -> Iterator[None]:
+def _osmnx_settings(
+    settings: Any, url: str, ends_at: float, on_reply: Callable[..., None]
+) -> Iterator[None]:
     """They are global, so one download runs at a time and leaves them as it found them."""
     with _osmnx_settings_lock:
         left_s = ends_at - time.monotonic()
@@ -140,7 +157,7 @@ def _osmnx_settings(settings: Any, url: str, ends_at: float) -> Iterator[None]:
             "doh_url_template": None,
             "use_cache": False,
             "requests_timeout": math.ceil(left_s),
-            "requests_kwargs": {"hooks": {"response": _check_reply}},
+            "requests_kwargs": {"hooks": {"response": on_reply}},
             "useful_tags_way": sorted(road_tags.ROAD_KEYS),
         }
         theirs, getaddrinfo = {name: getattr(settings, name) for name in ours}, socket.getaddrinfo
@@ -152,9 +169,7 @@ def _osmnx_settings(settings: Any, url: str, ends_at: float) -> Iterator[None]:
             socket.getaddrinfo = getaddrinfo
 
 
-def _check_reply(reply: Any, **_: Any) -> None:
-    if reply.is_redirect:
-        return
+def _check_reply(reply: Any) -> None:
     if reply.status_code in _BUSY_STATUSES:
         raise _BusyError(f"the map service is busy (HTTP {reply.status_code})")
     if not reply.ok:

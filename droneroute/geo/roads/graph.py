@@ -63,7 +63,7 @@ class RoadGraph:
     def street(self) -> Indices:
         """A number that the two directions of a segment share."""
         low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
-        return low * len(self.points) + high
+        return np.asarray(low * len(self.points) + high)
 
     @cached_property
     def component(self) -> Indices:
@@ -79,9 +79,8 @@ class RoadGraph:
 
     def only(self, segments: Flags) -> "RoadGraph":
         """The same nodes, with fewer segments."""
-        columns = (self.tail, self.head, self.length_m, self.speed_mps)
-        tail, head, length_m, speed_mps = (column[segments] for column in columns)
-        return RoadGraph(self.points, tail, head, length_m, speed_mps)
+        tail, head = self.tail[segments], self.head[segments]
+        return RoadGraph(self.points, tail, head, self.length_m[segments], self.speed_mps[segments])
 
     def split(self, segments: Indices, shares: Floats) -> tuple["RoadGraph", Indices]:
         """Put a node at a share of the way along each segment, in both of its directions.
@@ -165,4 +164,4 @@ def least_of_parallel(tail: Indices, head: Indices, cost: Floats) -> Indices:
     order = order[tail[order] != head[order]]
     is_first = np.ones(len(order), dtype=bool)
     is_first[1:] = (np.diff(tail[order]) != 0) | (np.diff(head[order]) != 0)
-    return order[is_first]
+    return np.asarray(order[is_first])

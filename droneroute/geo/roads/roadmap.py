@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from droneroute.geo.basemap import BaseMap, Shapes
-from droneroute.geo.earth import Bounds
+from droneroute.geo.earth import Bounds, Indices
 from droneroute.geo.roads.graph import RoadGraph
 
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error)
@@ -63,12 +63,12 @@ class RoadMap:
         return Shapes(graph.points[nodes[np.repeat(drawn, sizes)]], offsets)
 
 
-def _ring_starts(graph: RoadGraph) -> Any:
+def _ring_starts(graph: RoadGraph) -> Indices:
     """One node of each ring that has no junction, since a chain must start somewhere."""
     on_chain = np.zeros(len(graph.tail), dtype=bool)
     on_chain[graph.chains().segments] = True
     nodes = graph.tail[~on_chain]
-    return nodes[np.unique(graph.component[nodes], return_index=True)[1]]
+    return np.asarray(nodes[np.unique(graph.component[nodes], return_index=True)[1]])
 
 
 def load_road_map(path: Path) -> RoadMap | None:

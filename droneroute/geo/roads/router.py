@@ -104,7 +104,7 @@ class Router:
         longest = high.max(where=~no_way, initial=0.0)
         if longest * max(self._low_per_high, 0.5) >= _LOW_HALF:
             raise RoadsError(
-                "Some sites are too far apart by road for one plan (about 2,000 km). "
+                "Some sites are too far apart by road for one plan. "
                 "Check their positions, or plan each region on its own."
             )
         low = np.subtract(packed, high * _LOW_HALF, out=packed, where=~no_way)
