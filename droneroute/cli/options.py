@@ -124,19 +124,17 @@ def scenario_from(source: str, stops: Path | None, settings: list[str] | None) -
     from droneroute.scenario.files import load_scenario
     from droneroute.scenario.settings import apply_settings
 
-    scenario = load_scenario(source, on_notice=notify)
+    notices: list[str] = []
+    scenario = load_scenario(source, on_notice=notices.append)
     if stops is not None:
-        scenario = _with_stops(scenario, stops)
+        from droneroute.io.stops import ReadOptions, apply_stops, read_stops_file
+
+        near = scenario.sites[0].position if scenario.sites else scenario.centre
+        stop_list = read_stops_file(stops, ReadOptions(near=near))
+        scenario = apply_stops(scenario, stop_list)
+        notices += stop_list.messages
     scenario = apply_settings(scenario, [split_pair("--set", text) for text in settings or ()])
     scenario.require_complete()
-    return scenario
-
-
-def _with_stops(scenario: "Scenario", path: Path) -> "Scenario":
-    from droneroute.io.stops import ReadOptions, apply_stops, read_stops_file
-
-    near = scenario.sites[0].position if scenario.sites else scenario.centre
-    stop_list = read_stops_file(path, ReadOptions(near=near))
-    for notice in stop_list.notices:
+    for notice in notices:
         notify(notice)
-    return apply_stops(scenario, stop_list)
+    return scenario

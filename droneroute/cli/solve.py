@@ -35,7 +35,7 @@ def run(
     threads: options.Threads = None,
 ) -> None:
     """Plan a scenario and print the result."""
-    # Whatever can be refused is refused before any long work, and before any notice.
+    # Whatever can be refused is refused before any long work.
     search = options.search_from(time_limit, iterations, seed, threads)
     scenario = options.scenario_from(source, stops, settings)
     get_solver(method)

@@ -22,8 +22,9 @@ _CAUSES = {
     "string_too_short": "it is empty. Fill it in",
     "string_too_long": "it is too long. Keep at most {max_length:,} characters",
     "string_type": "{value} is not text. Put it in double quotes",
-    "float_type": "{value} is not a number. Write one such as 2.5, without quotes",
-    "int_type": "{value} is not a whole number. Write one such as 2, without quotes",
+    "float_type": "{value} is not a number. Write one such as 2.5, with no quotes",
+    "int_type": "{value} is not a whole number. Write one such as 2, with no quotes",
+    "finite_number": "{value} is not a usable number. Write one such as 2.5",
     "enum": "{value} is not known. Choose from {expected}",
     "literal_error": "{value} is not known. Choose from {expected}",
     "json_invalid": "it holds half of a character, or is nested too deeply. Export it again",
@@ -51,7 +52,7 @@ def _follows_from_others(fault: ErrorDetails, faults: Sequence[ErrorDetails]) ->
 
 
 def _sentence(fault: ErrorDetails, given: Any) -> str:
-    value = reprlib.repr(fault["input"])
+    value = "null" if fault["input"] is None else reprlib.repr(fault["input"])
     if fault["type"] in _CAUSES:
         cause = _CAUSES[fault["type"]].format(value=value, **fault.get("ctx", {}))
     else:

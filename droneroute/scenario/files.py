@@ -117,11 +117,11 @@ def _parsed(text: str, source: str) -> Any:
     if not text.strip():
         raise InputError(f"{source} is empty. Export the scenario again.")
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        return json.loads(text, object_pairs_hook=without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
         mend = (
-            "Mend the JSON there, or export the scenario again."
-            if text.lstrip().startswith("{")
+            "JSON has no comments or trailing commas. Mend it there, or export it again."
+            if SCENARIO_FORMAT in text
             else "A scenario file is JSON; a list of stops is imported into a scenario instead."
         )
         raise InputError(
@@ -134,6 +134,12 @@ def _parsed(text: str, source: str) -> Any:
             f"{source} is nested too deeply, or has a number too long, to be a scenario. "
             "Export the scenario again."
         ) from None
+
+
+def _number(text: str) -> float:
+    """Many programs write a count as 2.0."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _without_header(document: Any, source: str, format_name: str) -> dict[str, Any]:

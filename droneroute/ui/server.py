@@ -11,7 +11,8 @@ def serve(host: str, port: int) -> None:
     """Runs until it is interrupted."""
     # Streamlit looks up this machine's addresses, one of them from an outside service, whenever a
     # page of another origin connects. No option turns that off, and same-origin pages need neither.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    for look_up in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, look_up, lambda: None)
     upload_bytes = max(MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES, MAX_SCENARIO_BYTES)
     options = {
         "server.address": host,

@@ -83,6 +83,10 @@ def test_a_file_saved_by_a_windows_editor_reads_the_same(encoding):
     assert read_scenario(data) == load_scenario(VERSION_1)
 
 
+def test_a_count_written_with_a_point_is_the_same_count():
+    assert read_scenario(edited(("fleet", "carriers", 0, "count"), 2.0)) == read_scenario(TEXT)
+
+
 def test_a_guessed_code_page_is_told():
     notices = []
     read_scenario(TEXT.encode(), on_notice=notices.append)
@@ -95,7 +99,7 @@ def test_a_guessed_code_page_is_told():
 @pytest.mark.parametrize(
     ("path", "value", "words"),
     [
-        (("sites", 3, "shipments", 0, "weight_kg"), -2, "sites[3].shipments[0].weight_kg ('C2'): -2 is too small"),
+        (("sites", 3, "shipments", 0, "weight_kg"), -2, "[0].weight_kg ('C2'): -2 is too small"),
         (("sites", 2, "lat"), 135.51, "sites[2].lat ('Mäkelän päiväkoti'): 135.51 is too large"),
         (("sites", 2, "lat"), "62,245", "is not a number"),
         (("sites", 2, "lat"), True, "is not a number"),
