@@ -1,0 +1,197 @@
+"""For each named rule: a plan that just keeps to it, and the change that makes it break it."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import droneroute.model
+from droneroute.errors import InputError
+from droneroute.model import TaskOrder
+from droneroute.model.energy import PerKgKm
+from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Start
+from tests.support.builders import (
+    RELOAD,
+    SERVE,
+    customer,
+    hub,
+    launch,
+    make_problem,
+    network,
+    plan,
+    recover,
+    route,
+    tour,
+)
+
+POINTS = [0, 1000, 2000, 3000, 4000]
+HUB = 4
+TOUR = [tour(1, 2)]  # 4 km and 400 s, with 2 kg. It reaches 2 after 200 s.
+LOOP = [route(0, (1, SERVE, launch(), recover()), 0, sorties=[(0, 2, 3)])]  # 4 km in 200 s.
+ONWARD = [route(0, (1, SERVE, launch()), (2, recover(), SERVE), 0, sorties=[(0, 3)])]
+ROUND_DEPOT = [route((0, launch()), (2, SERVE), (0, recover()), sorties=[(0, 1)])]  # Hovers 300 s.
+AT_HUB = [route(0, (HUB, launch(), recover()), 0, sorties=[(0, 3)])]
+RELOADING = [route(0, (1, SERVE), (0, RELOAD), (2, SERVE), 0)]
+TWICE = [route((0, launch(0), recover(0), launch(1), recover(1)), 0, sorties=[(0, 1), (0, 2)])]
+PAIR = [route((0, launch(0), launch(1), recover(0), recover(1)), 0, sorties=[(0, 1), (1, 2)])]
+TEN_WH_A_KM = PerKgKm(1e-9, 1e10, hover_w_per_kg=120e-10)  # And 120 W to hover.
+
+
+def problem_with(nodes=None, **changes):
+    return make_problem(POINTS, {HUB: hub()} | (nodes or {}), trucks=2, drones=2, **changes)
+
+
+def broken(problem, routes):
+    return {violation.rule for violation in evaluate(problem, plan(*routes)).violations}
+
+
+def truck(**fields):
+    return {"truck": {"energy": TEN_WH_A_KM} | fields}
+
+
+def drone(**fields):
+    return {"drone": {"energy": TEN_WH_A_KM} | fields}
+
+
+def node(index, *weight, **fields):
+    return {"nodes": {index: customer(*weight, **fields)}}
+
+
+def closed(origin, end):
+    roads = network(POINTS, 10)
+    roads.travel_s[origin, end] = math.inf
+    return truck(network=roads)
+
+
+LIMITED, ONE_CHARGE = {"limit_flight_time": True}, {"swap_batteries": False}
+AWAY = truck(start=Start(HUB))
+
+# The rule, the routes, the problem in which they keep to it, and the one in which they do not.
+SETTINGS = [
+    ("payload", TOUR, truck(capacity_kg=2), truck(capacity_kg=1.9)),
+    ("payload", TOUR, truck(capacity_kg=2) | node(1, pickup_kg=1),
+     truck(capacity_kg=2) | node(1, pickup_kg=1.1)),
+    ("payload", LOOP, truck(capacity_kg=3), truck(capacity_kg=2.9)),
+    ("payload", LOOP, drone(capacity_kg=2), drone(capacity_kg=1.9)),
+    ("payload", LOOP, {"max_sortie_kg": 2}, {"max_sortie_kg": 1.9}),
+    ("parcels", TOUR, truck(capacity_parcels=2), truck(capacity_parcels=1)),
+    ("parcels", LOOP, drone(capacity_parcels=2), drone(capacity_parcels=1)),
+    ("sortie-parcels", LOOP, {"max_sortie_parcels": 2}, {"max_sortie_parcels": 1}),
+    ("battery", TOUR, truck(battery_wh=40), truck(battery_wh=39.9)),
+    ("battery", LOOP, drone(battery_wh=50, reserve=0.2), drone(battery_wh=49.9, reserve=0.2)),
+    ("battery", ROUND_DEPOT, drone(battery_wh=30), drone(battery_wh=29.9)),
+    ("battery", TWICE, drone(battery_wh=60) | ONE_CHARGE, drone(battery_wh=59.9) | ONE_CHARGE),
+    ("range", TOUR, truck(range_m=4000), truck(range_m=3999)),
+    ("flight-time", ROUND_DEPOT, drone(max_flight_s=400) | LIMITED,
+     drone(max_flight_s=399) | LIMITED),
+    ("flight-time", LOOP, drone(max_flight_s=1), drone(max_flight_s=1) | LIMITED),
+    ("time-window", TOUR, node(2, closes_s=200), node(2, closes_s=199)),
+    ("time-window", LOOP, node(3, closes_s=200), node(3, closes_s=199)),
+    ("deadline", TOUR, {"deadline_s": 400}, {"deadline_s": 399}),
+    ("shift", TOUR, truck(shift_s=400), truck(shift_s=399)),
+    ("no-way", TOUR, closed(2, 1), closed(1, 2)),
+    ("truck-only", LOOP, node(1, by_air=False), node(2, by_air=False)),
+    ("truck-only", TOUR, node(1, by_air=False), node(1, by_air=False) | truck(flies=True)),
+    ("drone-only", LOOP, node(2, by_ground=False), node(1, by_ground=False)),
+    ("pin", LOOP, node(2, carrier=0), node(2, carrier=1)),
+    ("drone-pickup", LOOP, node(1, pickup_kg=1) | {"drone_pickups": False},
+     node(2, pickup_kg=1) | {"drone_pickups": False}),
+    ("not-aboard", [route(HUB, (1, SERVE), 0)], AWAY | node(1, carrier=0, aboard=True), AWAY),
+    ("reload", RELOADING, {}, {"reloads": False}),
+    ("hub", AT_HUB, {}, {"flights_at_hubs": False}),
+    ("carrier-serves", TOUR, {}, {"carriers_serve": False}),
+    ("hubs-per-carrier", AT_HUB, {"max_hubs_per_carrier": 1}, {"max_hubs_per_carrier": 0}),
+    ("open-hubs", AT_HUB, {"max_open_hubs": 1}, {"max_open_hubs": 0}),
+    ("launch-place", ROUND_DEPOT, {}, {"launch_at_depot": False}),
+    ("recover-place", ROUND_DEPOT, {}, {"recover_at_depot": False}),
+    ("launch-place", [route(0, (1, SERVE, launch()), (0, recover()), sorties=[(0, 2)])], {},
+     {"flights_at_customers": False}),
+    ("depot-to-depot", ROUND_DEPOT, {}, {"depot_to_depot": False}),
+    ("same-stop", LOOP, {"recover_at_later_stop": False}, {"recover_at_same_stop": False}),
+    ("later-stop", ONWARD, {"recover_at_same_stop": False}, {"recover_at_later_stop": False}),
+    ("one-sortie", TWICE, {}, {"one_sortie_per_drone": True}),
+    ("one-flight-per-stop", PAIR, {}, {"one_flight_per_stop": True}),
+    ("drone-pool", PAIR, drone(pool=2), drone(pool=1)),
+    ("task-order", ONWARD, {"task_order": TaskOrder.RECOVER_SERVE_LAUNCH},
+     {"task_order": TaskOrder.SERVE_RECOVER_LAUNCH}),
+    ("task-order", LOOP, {"task_order": TaskOrder.RECOVER_SERVE_LAUNCH},
+     {"task_order": TaskOrder.RECOVER_LAUNCH_SERVE}),
+]  # fmt: skip
+
+# Plans that no setting allows.
+NEVER = [
+    ("one-route", [tour(1), tour(2)]),
+    ("served-twice", [tour(1), tour(1, carrier=1)]),
+    ("served-twice", [route((0, launch(), recover()), (1, SERVE), 0, sorties=[(0, 1)])]),
+    ("hub", [route(0, HUB, (1, SERVE), HUB, 0)]),
+    ("drone-away", [replace(PAIR[0], sorties=TWICE[0].sorties)]),
+    ("shape", [tour(1, carrier=2)]),
+    ("shape", [tour(9)]),
+    ("shape", [tour(-2)]),
+    ("shape", [route(0)]),
+    ("shape", [route(1, 0)]),
+    ("shape", [route(0, HUB)]),
+    ("shape", [route(0, 1, 0)]),
+    ("shape", [route(0, 0, 0)]),
+    ("shape", [route(0, (HUB, SERVE), 0)]),
+    ("shape", [route(0, (0, launch(), recover()), sorties=[(0, 1)])]),
+    ("shape", [route((0, launch()), 0, sorties=[(0, 1)])]),
+    ("shape", [route((0, recover(), launch()), 0, sorties=[(0, 1)])]),
+    ("shape", [route((0, launch(), recover()), 0, sorties=[(2, 1)])]),
+    ("shape", [route((0, launch(), recover()), 0, sorties=[(0, HUB)])]),
+    ("shape", [route((0, launch(), recover()), 0, sorties=[(0,)])]),
+]
+
+
+@pytest.mark.parametrize(
+    ("rule", "routes", "kept", "not_kept"), SETTINGS, ids=[s[0] for s in SETTINGS]
+)
+def test_a_rule_is_broken_just_past_its_limit(rule, routes, kept, not_kept):
+    assert broken(problem_with(**kept), routes) == set()
+    assert broken(problem_with(**not_kept), routes) == {rule}
+
+
+@pytest.mark.parametrize(("rule", "routes"), NEVER, ids=[case[0] for case in NEVER])
+def test_a_plan_that_makes_no_sense_is_named_and_does_not_crash(rule, routes):
+    assert broken(problem_with(), routes) == {rule}
+
+
+def test_a_locked_route_must_stay_as_it_is():
+    problem = replace(problem_with(), locked=tuple(TOUR))
+    assert broken(problem, [*TOUR, tour(3, carrier=1)]) == set()
+    assert broken(problem, [tour(2, 1)]) == {"locked-route"}
+
+
+def test_every_rule_that_the_evaluator_can_name_is_tested_here():
+    source = "".join(path.read_text() for path in Path(droneroute.model.__path__[0]).glob("*.py"))
+    named = set(re.findall(r'(?:Violation|broke)\(\s*"([a-z-]+)"', source))
+    assert len(named) > 20
+    assert named <= {case[0] for case in SETTINGS + NEVER} | {"locked-route"}
+
+
+def test_tenths_of_a_kilogram_add_up_without_breaking_a_limit():
+    problem = problem_with({1: customer(0.1), 2: customer(0.2)}, **truck(capacity_kg=0.3))
+    assert broken(problem, TOUR) == set()
+
+
+def test_a_violation_names_the_vehicle_the_place_and_the_numbers():
+    problem = problem_with(**node(2, closes_s=140, name="Clinic"))
+    (late,) = evaluate(problem, plan(*TOUR)).violations
+    assert late.message == "Truck 1 is 60 s late at Clinic."
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"depot": 1}, "node 1 is not a depot"),
+        ({"drones": (1,)}, "drone type that is not defined"),
+        ({"drones": (0,) * 1000}, "has 1000 drones"),
+        ({"network": network([0, 1], 10)}, "must be 5 x 5"),
+    ],
+)
+def test_a_problem_that_makes_no_sense_is_refused(fields, message):
+    with pytest.raises(InputError, match=message):
+        problem_with(**truck(**fields))
