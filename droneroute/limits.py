@@ -96,3 +96,21 @@ MAX_CACHED_BASELINES = 32
 
 MAX_STOP_ROWS = MAX_STOPS + MAX_SHIPMENTS
 """Rows in a list of stops, where each shipment has its own. Reading ends at the first past it."""
+
+MAX_EXACT_SIDEKICK_CUSTOMERS = 12
+"""For a proof with one parcel a flight and a later recovery. Each more costs about eight-fold."""
+
+MAX_EXACT_MIXED_CUSTOMERS = 7
+"""For a proof under any other rules in which carriers deliver, reload or move on during flights."""
+
+MAX_EXACT_HUBS = 5
+MAX_EXACT_CARRIERS = 8
+"""For a proof that tries every order of hubs and every split of customers among carriers."""
+
+MAX_EXACT_FLEET_CHOICES = 64
+"""Ways to pick the open hubs and share out pooled drones. Each needs a proof of its own."""
+
+MAX_EXACT_HUB_CUSTOMERS = 60
+MAX_EXACT_PARTIAL_LOOPS = 150_000
+MAX_EXACT_HUB_ROUTES = 1_500
+"""For a proof with loops from hubs. These are listed in a few seconds, before HiGHS starts."""
