@@ -114,3 +114,6 @@ MAX_EXACT_HUB_CUSTOMERS = 60
 MAX_EXACT_PARTIAL_LOOPS = 150_000
 MAX_EXACT_HUB_ROUTES = 1_500
 """For a proof with loops from hubs. These are listed in a few seconds, before HiGHS starts."""
+
+MAX_THREADS = 256
+"""Each search thread holds three plans of its own."""

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from droneroute.scenario.base import Frozen
 
+_MAX_COUNT = 1_000_000
+
 
 class Objective(StrEnum):
     """What is minimised once as much priority as possible is served."""
@@ -54,7 +56,7 @@ class Rules(Frozen):
     one_flight_per_stop: bool = False
     """At most one launch and one recovery at each stop."""
     one_sortie_per_drone: bool = False
-    max_sortie_parcels: int | None = Field(default=None, ge=1)
+    max_sortie_parcels: int | None = Field(default=None, ge=1, le=_MAX_COUNT)
     """Parcels that one sortie delivers and picks up, together."""
     max_sortie_kg: float | None = Field(default=None, gt=0)
     """A limit on a sortie's load, beside the drone's own payload."""
@@ -71,9 +73,9 @@ class Rules(Frozen):
     """If not, a drone that ends the day at the depot lands without waiting for its carrier."""
     task_order: TaskOrder = TaskOrder.BEST
     drones_follow_roads: bool = False
-    max_hubs_per_carrier: int | None = Field(default=None, ge=0)
+    max_hubs_per_carrier: int | None = Field(default=None, ge=0, le=_MAX_COUNT)
     """Hub stops on one route. A carrier parks at a hub at most once between depot visits."""
-    max_open_hubs: int | None = Field(default=None, ge=0)
+    max_open_hubs: int | None = Field(default=None, ge=0, le=_MAX_COUNT)
     use_every_vehicle: bool = False
     """Leave as few carriers idle as possible, before minimising the objective."""
     reloads: bool = True

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from droneroute.errors import InputError
+from droneroute.limits import MAX_THREADS
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 
@@ -45,12 +46,13 @@ class Search:
     def __post_init__(self) -> None:
         if self.time_limit_s is not None and not 0 < self.time_limit_s < math.inf:
             raise InputError(f"The time limit is {self.time_limit_s} s. Give a number above 0.")
-        if self.iterations is not None and self.iterations < 0:
-            raise InputError(f"The iteration count is {self.iterations}. Give 0 or more.")
-        if self.threads is not None and self.threads < 1:
-            raise InputError(f"The thread count is {self.threads}. Give 1 or more.")
-        if self.seed < 0:
-            raise InputError(f"The seed is {self.seed}. Give 0 or more.")
+        for name, number, low, high in (
+            ("iteration count", self.iterations, 0, 10**12),
+            ("thread count", self.threads, 1, MAX_THREADS),
+            ("seed", self.seed, 0, 2**32 - 1),
+        ):
+            if number is not None and not low <= number <= high:
+                raise InputError(f"The {name} is {number}. Give one from {low} to {high:,}.")
 
     @property
     def seconds_allowed(self) -> float:
