@@ -99,14 +99,21 @@ def test_a_point_with_a_radius_becomes_a_polygon_that_holds_the_circle():
 def test_whatever_is_left_out_or_repaired_is_told():
     bow_tie = [OUTLINE[i] for i in (0, 2, 1, 3, 0)]
     oulu = [[lon, lat + 5] for lon, lat in OUTLINE]
-    data = geojson(feature(bow_tie, "LineString"), feature([oulu]), feature([25, 60], "Point"))
+    data = geojson(feature([bow_tie]), feature([oulu]), feature([25, 60], "Point"))
     read = read_zones(data, "zones", near=SITES)
     assert len(read.zones) == 1
     assert read.notices == (
-        "zones: left out as points, open lines or links: 1.",
+        "zones: left out as points, lines or links: 1.",
         "zones: left out as over 30 km from the sites: 1.",
         "The zone 'Zone 1' crosses itself. All that it encloses is taken as the zone.",
     )
+
+
+def test_a_closed_line_is_a_zone_only_in_a_file_with_no_polygons():
+    line = feature(OUTLINE, "LineString")
+    (alone,) = read_zones(geojson(line), "zones").zones
+    (beside,) = read_zones(geojson(line, feature([HOLE])), "zones").zones
+    assert (alone.outline, beside.outline) == (OUTLINE_READ, HOLE_READ)
 
 
 def test_a_zone_whose_corners_are_far_is_kept_if_it_covers_the_sites():

@@ -13,9 +13,11 @@ class Drawn:
     place: str
     """For messages: the file, and the feature in it."""
     rings: tuple[Ring, ...]
-    """The outline, then the holes. None for a shape that is no area."""
+    """The outline, then the holes. Empty for a shape that is no area."""
     properties: Mapping[str, object] = field(default_factory=dict)
     """With keys in lower case."""
+    is_line: bool = False
+    """Drawn as a line that ends where it starts: an outline, or else somebody's round trip."""
 
 
 def ring_of(lon_lats: Iterable[tuple[float, float]], place: str) -> Ring:

@@ -40,7 +40,10 @@ def geojson_shapes(text: str, source: str) -> list[Drawn]:
             }
             reader = _FeatureReader(place, properties, to_degrees)
             areas = reader.areas(feature.get("geometry", feature))
-            shapes += [Drawn(place, rings, properties) for rings in areas]
+            shapes += [
+                Drawn(place, rings, properties, is_line=kind == "linestring")
+                for kind, rings in areas
+            ]
         except (AttributeError, KeyError, IndexError, TypeError, RecursionError):
             raise InputError(
                 f"{place} is not laid out as GeoJSON: it needs a type, and coordinates as "
@@ -54,16 +57,18 @@ class _FeatureReader:
         self._place, self._to_degrees = place, to_degrees
         self._radius = properties.get("radius_m", properties.get("radius"))
 
-    def areas(self, geometry: Any) -> Iterator[tuple[Ring, ...]]:
+    def areas(self, geometry: Any) -> Iterator[tuple[str, tuple[Ring, ...]]]:
+        """The type and the rings of each single part."""
         kind = "none" if geometry is None else geometry["type"].strip().lower()
         if kind == "geometrycollection":
             for part in geometry["geometries"]:
                 yield from self.areas(part)
         elif kind.startswith("multi"):
+            kind = kind.removeprefix("multi")
             for part in geometry["coordinates"]:
-                yield self._area(kind.removeprefix("multi"), part)
+                yield kind, self._area(kind, part)
         else:
-            yield () if geometry is None else self._area(kind, geometry["coordinates"])
+            yield kind, self._area(kind, geometry["coordinates"]) if geometry else ()
 
     def _area(self, kind: str, coordinates: Any) -> tuple[Ring, ...]:
         if kind == "polygon":
@@ -90,7 +95,7 @@ class _FeatureReader:
             raise TypeError
         pairs = [(number(each[0], self._place), number(each[1], self._place)) for each in points]
         if self._to_degrees and pairs:
-            pairs = list(self._to_degrees.itransform(pairs))
+            pairs = [(lon, lat) for lon, lat in self._to_degrees.itransform(pairs)]
         return ring_of(pairs, self._place)
 
 

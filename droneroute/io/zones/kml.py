@@ -17,7 +17,10 @@ def kml_shapes(text: str, source: str) -> list[Drawn]:
     shapes = [Drawn(source, ()) for _ in root.iter("NetworkLink")]
     for index, placemark in enumerate(root.iter("Placemark"), start=1):
         place, properties = f"{source}, placemark {index}", _properties(placemark)
-        shapes += [Drawn(place, rings, properties) for rings in _areas(placemark, place)]
+        shapes += [
+            Drawn(place, rings, properties, is_line=tag == "LineString")
+            for tag, rings in _areas(placemark, place)
+        ]
     return shapes
 
 
@@ -30,7 +33,8 @@ def _properties(placemark: Element) -> dict[str, object]:
     return properties
 
 
-def _areas(placemark: Element, place: str) -> Iterator[tuple[Ring, ...]]:
+def _areas(placemark: Element, place: str) -> Iterator[tuple[str, tuple[Ring, ...]]]:
+    """The tag and the rings of each single shape."""
     pending = list(reversed(placemark))
     while pending:
         shape = pending.pop()
@@ -39,13 +43,13 @@ def _areas(placemark: Element, place: str) -> Iterator[tuple[Ring, ...]]:
         elif shape.tag == "Polygon":
             outline = _points(shape.find("outerBoundaryIs//coordinates"), place)
             holes = (_points(h, place) for h in shape.iterfind("innerBoundaryIs//coordinates"))
-            yield tuple(ring_of(points, place) for points in (outline, *holes))
+            yield shape.tag, tuple(ring_of(points, place) for points in (outline, *holes))
         elif shape.tag in ("LinearRing", "LineString"):
             points = _points(shape.find("coordinates"), place)
             closed = shape.tag == "LinearRing" or (len(points) > 3 and points[0] == points[-1])
-            yield (ring_of(points, place),) if closed else ()
+            yield shape.tag, (ring_of(points, place),) if closed else ()
         elif shape.tag == "Point":
-            yield ()
+            yield shape.tag, ()
 
 
 def _points(coordinates: Element | None, place: str) -> list[tuple[float, float]]:

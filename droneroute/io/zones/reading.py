@@ -54,13 +54,15 @@ def read_zones(
     """
     shapes, notices = _shapes(data, source)
     areas = [shape for shape in shapes if shape.rings]
+    # Beside true polygons, a closed line is more likely a round trip than a zone.
+    areas = [area for area in areas if not area.is_line] or areas
     if not areas:
         raise InputError(
             f"{source} holds no areas. Draw each zone as a polygon: points, open lines and links "
             "to other files are not read."
         )
     if skipped := len(shapes) - len(areas):
-        notices.append(f"{source}: left out as points, open lines or links: {skipped:,}.")
+        notices.append(f"{source}: left out as points, lines or links: {skipped:,}.")
     _require_at_most(MAX_ZONES_IN_FILE, areas, source)
 
     kept = _near(areas, near, source) if len(near) else areas
