@@ -1,0 +1,66 @@
+"""The papers in HTML: a sheet to print for each vehicle, and the report. Both work offline."""
+
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from droneroute.figures import units
+from droneroute.figures.colours import vehicle_colours
+from droneroute.io.exports.day import Day
+from droneroute.io.exports.itinerary import amount, flight_name, itinerary
+from droneroute.model.report import Lane
+
+
+def sheet_page(day: Day, lane: Lane) -> bytes:
+    """For a carrier. Its drones' flights are on it too, since its crew flies them."""
+    return _render(
+        "sheet.html",
+        day,
+        lane=lane,
+        calls=itinerary(day, lane),
+        flights=[flight for flight in day.flights if flight.lane.carrier == lane.carrier],
+    )
+
+
+def report_page(day: Day) -> bytes:
+    # Imported here, so that a CSV does not wait for Plotly and folium to load.
+    from plotly.offline import get_plotlyjs
+
+    from droneroute.figures import charts, headline, maps
+
+    report, start_s = day.report, day.scenario.start_at
+    figures = {"Who does what, and when": charts.gantt(report, start_s)}
+    if report.energy_wh:
+        figures["Energy by vehicle"] = charts.energy_by_vehicle(report)
+        figures["Energy by phase"] = charts.energy_by_phase(report)
+        figures["Battery levels"] = charts.battery_levels(report, start_s)
+    reasons = {day.site_id(node): day.reason(node) for node in report.unserved}
+    return _render(
+        "report.html",
+        day,
+        headline=headline.headline_figures(day.scenario, report, day.baseline),
+        map_document=maps.standalone_map(day.mapped, report, reasons),
+        charts={title: figure.to_json() for title, figure in figures.items() if figure.data},
+        plotly_script=get_plotlyjs(),
+    )
+
+
+def _render(template: str, day: Day, **values: object) -> bytes:
+    page = _templates().get_template(template)
+    return page.render(day=day, colours=vehicle_colours(day.problem), **values).encode(
+        errors="replace"
+    )
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(units=units, amount=amount, flight_name=flight_name)
+    return templates
