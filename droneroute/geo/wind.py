@@ -1,6 +1,5 @@
 """How long a leg takes in a steady wind."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,15 +12,17 @@ _STANDSTILL_MPS = 1e-6
 
 @dataclass(frozen=True, slots=True)
 class Wind:
-    speed_mps: float = 0.0
-    from_deg: float = 0.0
+    """One wind, or arrays of many, which broadcast against the legs."""
+
+    speed_mps: float | Floats = 0.0
+    from_deg: float | Floats = 0.0
     """Where it blows from, clockwise from north."""
 
     @property
-    def velocity_mps(self) -> tuple[float, float]:
+    def velocity_mps(self) -> tuple[Floats, Floats]:
         """Towards the east and towards the north."""
-        source = math.radians(self.from_deg)
-        return -self.speed_mps * math.sin(source), -self.speed_mps * math.cos(source)
+        source = np.radians(self.from_deg)
+        return -self.speed_mps * np.sin(source), -self.speed_mps * np.cos(source)
 
 
 CALM = Wind()
