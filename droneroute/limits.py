@@ -36,7 +36,7 @@ MAX_CLOCK_S = 7 * 24 * 3600
 """The latest clock time, counted from midnight before the start."""
 
 MAX_SCENARIO_BYTES = 20 * 1024 * 1024
-"""A scenario file. One with the most stops and shipments takes about a third of this."""
+"""A scenario file. One with the most stops and shipments takes about 2.5 MB."""
 
 MAX_ROAD_FILE_BYTES = 60_000_000
 """An XML map takes about fifteen times its size in memory while it is read."""

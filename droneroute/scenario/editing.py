@@ -9,6 +9,9 @@ from droneroute.scenario.fleet import CarrierKind, DroneSlots, Fleet
 from droneroute.scenario.scenario import Scenario
 from droneroute.scenario.sites import Shipment, Site, SiteKind
 
+_REGION_DEG = 1.0
+"""About 100 km: no hub so far from every stop can be meant for them."""
+
 
 def new_scenario(lat: float, lon: float, name: str = "New scenario") -> Scenario:
     """No sites yet, and one van with two drones."""
@@ -60,7 +63,8 @@ def delete_site(scenario: Scenario, site_id: str) -> Scenario:
 def replace_stops(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
     """Replace the customers; and the depots, and the hubs, if `sites` has any of that kind.
 
-    A depot or hub that stays gets a new id if one of `sites` has its old one.
+    With a new depot, hubs in another region go too. A depot or hub that stays gets a new id
+    if one of `sites` has its old one.
     """
     if scenario.matrices is not None:
         raise InputError(
@@ -70,6 +74,8 @@ def replace_stops(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
     sites = tuple(sites)
     replaced = {SiteKind.CUSTOMER} | {site.kind for site in sites}
     kept = [site for site in scenario.sites if site.kind not in replaced]
+    if SiteKind.DEPOT in replaced:
+        kept = [hub for hub in kept if any(_in_one_region(hub, site) for site in sites)]
     new_ids = {site.id for site in sites}
     taken = new_ids | {site.id for site in kept}
     renamed: dict[str | None, str] = {
@@ -81,6 +87,14 @@ def replace_stops(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
     carriers = [s.changed(depot=renamed.get(s.depot, s.depot)) for s in scenario.fleet.carriers]
     scenario = scenario.changed(fleet=scenario.fleet.changed(carriers=carriers))
     return with_sites(scenario, (*kept, *sites))
+
+
+def _in_one_region(site: Site, other: Site) -> bool:
+    here, there = site.position, other.position
+    if here is None or there is None:
+        return True
+    east_deg = (here.lon - there.lon + 180) % 360 - 180
+    return max(abs(here.lat - there.lat), abs(east_deg)) < _REGION_DEG
 
 
 def with_sites(scenario: Scenario, sites: Iterable[Site]) -> Scenario:

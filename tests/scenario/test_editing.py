@@ -62,6 +62,11 @@ def test_new_stops_replace_depots_and_hubs_only_if_they_have_any():
     assert replaced.gaps() == []
 
 
+def test_a_list_for_another_town_leaves_the_old_towns_hubs_behind():
+    depot = Site(id="Yard", kind="depot", lat=62.2, lon=25.7)
+    assert replace_stops(load_scenario("last-mile"), [depot, customer("A")]).hubs == ()
+
+
 def test_a_kept_depot_gives_up_its_id_to_a_new_customer():
     scenario = replace_stops(load_scenario(VERSION_1), [customer("007")])
     assert scenario.site("007").kind is SiteKind.CUSTOMER
