@@ -48,7 +48,7 @@ _DAY = _fields(
     "turn culprit",
 )
 _DRONE = _fields("early_s leaves_s", "customer origin", "used")
-_LOG = _fields("arrive_s depart_s", "serve_turn launch_turn recover_turn")
+_LOG = _fields("arrive_s", "serve_turn launch_turn recover_turn")
 
 
 class Instance(NamedTuple):
@@ -65,7 +65,7 @@ class Instance(NamedTuple):
     """The totals of the schedule that was timed last."""
     drones: Records
     log: Records
-    """By node, for the schedule that was timed last: when, and in which turn, things were done."""
+    """By node, for the schedule that was timed last: the truck's arrival, and the tasks' order."""
 
 
 def drone_count(problem: Problem) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
 from droneroute.solvers.published.chance import Dice, below, uniform
-from droneroute.solvers.published.truck_instance import Instance, Integers
+from droneroute.solvers.published.truck_instance import Instance, Integers, Records
 from droneroute.solvers.published.truck_schedule import (
     NOBODY,
     STOP,
@@ -60,18 +60,28 @@ def list_spans(
 
 @entry_kernel
 def anneal_tour(
-    instance: Instance, tour: Schedule, best: Schedule, temperature: float, moves: int, dice: Dice
+    instance: Instance,
+    tour: Schedule,
+    best: Schedule,
+    temperature: float,
+    moves: int,
+    by_driving: bool,
+    dice: Dice,
 ) -> None:
-    """Try random 2-opt and 3-opt moves on a tour without flights, at one temperature."""
-    last = last_position(tour)
-    best_score, current = score(instance, best, STRICT), score(instance, tour, STRICT)
+    """Try random 2-opt and 3-opt moves on a tour without flights, at one temperature.
+
+    Tours are judged by their score or, with `by_driving`, by their driving time alone.
+    """
+    last, roads = last_position(tour), instance.roads
+    best_score = _driving_s(roads, best) if by_driving else score(instance, best, STRICT)
+    current = _driving_s(roads, tour) if by_driving else score(instance, tour, STRICT)
     for _ in range(moves):
         i, j = 1 + below(dice, last), 1 + below(dice, last)
         first, end = min(i, j), max(i, j)
         # With the cut at `first` the stretch is reversed; otherwise its two parts change places.
         cut = first if uniform(dice) < 0.5 else _cut(first, end, dice)
         _rearrange(tour, first, cut, end)
-        trial = score(instance, tour, STRICT)
+        trial = _driving_s(roads, tour) if by_driving else score(instance, tour, STRICT)
         if trial <= current or uniform(dice) < math.exp((current - trial) / temperature):
             current = trial
         else:
@@ -80,6 +90,14 @@ def anneal_tour(
             best_score = current
             for position in range(last):
                 best[position, STOP] = tour[position, STOP]
+
+
+@lean_kernel
+def _driving_s(roads: Records, tour: Schedule) -> float:
+    total_s = 0.0
+    for position in range(last_position(tour)):
+        total_s += roads[tour[position, STOP], tour[position + 1, STOP]].drive_s
+    return total_s
 
 
 @lean_kernel

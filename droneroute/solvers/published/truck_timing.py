@@ -8,7 +8,7 @@ No launch is held back to shorten a hover.
 import math
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
-from droneroute.solvers.published.truck_instance import NO_FLIGHT_S, Instance, Record
+from droneroute.solvers.published.truck_instance import NO_FLIGHT_S, Instance, Integers, Record
 from droneroute.solvers.published.truck_schedule import (
     NOBODY,
     STOP,
@@ -46,7 +46,12 @@ def score(instance: Instance, schedule: Schedule, penalty: float) -> float:
         day.driven_m += road.drive_m
         if road.blocked:
             _overrun(day, here if node == instance.terms.end else node, 0.0)
-        _work_at_stop(instance, schedule, position)
+        instance.log[node].arrive_s = day.clock_s
+        flight_tasks = _flight_tasks(schedule, position)
+        if flight_tasks:
+            _work_at_stop(instance, schedule[position], flight_tasks)
+        elif 0 < node < instance.terms.end:
+            _serve(day, instance.sites[node], node)
         if node == instance.terms.end:
             break
         here = node
@@ -91,29 +96,33 @@ def _start_day(instance: Instance) -> None:
 
 
 @lean_kernel
-def _work_at_stop(instance: Instance, schedule: Schedule, position: int) -> None:
-    day, terms, node = instance.day, instance.terms, schedule[position, STOP]
-    instance.log[node].arrive_s = day.clock_s
-    to_serve, tasks = 0 < node < terms.end, 0
+def _flight_tasks(schedule: Schedule, position: int) -> int:
+    count = 0
     for column in range(STOP + 1, schedule.shape[1]):
-        tasks += schedule[position, column] != NOBODY
-    for _ in range(tasks + to_serve):
+        count += schedule[position, column] != NOBODY
+    return count
+
+
+@lean_kernel
+def _work_at_stop(instance: Instance, row: Integers, flight_tasks: int) -> None:
+    """Do the tasks of a stop with launches or recoveries. `row` is the stop's, in the schedule."""
+    day, terms, node = instance.day, instance.terms, row[STOP]
+    to_serve = 0 < node < terms.end
+    for _ in range(flight_tasks + to_serve):
         inbound, lands_s, ready = -1, math.inf, -1
-        for slot in range(len(instance.drones) if tasks else 0):
+        for slot in range(len(instance.drones)):
             drone = instance.drones[slot]
             if drone.customer == NOBODY:
-                if ready < 0 and schedule[position, launch_column(slot)] != NOBODY:
+                if ready < 0 and row[launch_column(slot)] != NOBODY:
                     ready = slot
-            elif drone.customer == schedule[position, recovery_column(slot)]:
+            elif drone.customer == row[recovery_column(slot)]:
                 arrives_s = drone.leaves_s + instance.flights[drone.customer, node].back_s
                 if arrives_s < lands_s:
                     inbound, lands_s = slot, arrives_s
         recover_now = inbound >= 0 and (terms.fixed_order or lands_s <= day.clock_s)
-        serve_now = terms.serve_first or (
-            not recover_now and (terms.serve_before_launch or ready < 0)
-        )
+        serve_next = not recover_now and (terms.serve_before_launch or ready < 0)
         day.turn += 1
-        if to_serve and serve_now:
+        if to_serve and (terms.serve_first or serve_next):
             to_serve = False
             instance.log[node].serve_turn = day.turn
             _serve(day, instance.sites[node], node)
@@ -124,11 +133,10 @@ def _work_at_stop(instance: Instance, schedule: Schedule, position: int) -> None
             out, back = instance.flights[flown, drone.origin], instance.flights[flown, node]
             _recover(day, terms, drone, instance.sites[flown], out, back, node)
         else:
-            drone, flown = instance.drones[ready], schedule[position, launch_column(ready)]
+            drone, flown = instance.drones[ready], row[launch_column(ready)]
             instance.log[flown].launch_turn = day.turn
             drone.customer, drone.origin = flown, node
             _launch(day, terms, drone, instance.sites[flown], instance.flights[flown, node])
-    instance.log[node].depart_s = day.clock_s
 
 
 @lean_kernel

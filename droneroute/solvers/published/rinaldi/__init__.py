@@ -21,7 +21,7 @@ def _warm_up_savings(run: TruckRun) -> None:
 
 def _warm_up_local_search(run: TruckRun) -> None:
     tour = truck_alone(run.instance, run.customers)
-    anneal_tour(run.instance, tour, tour.copy(), 1.0, 1, run.dice)
+    anneal_tour(run.instance, tour, tour.copy(), 1.0, 1, True, run.dice)
     _warm_up_savings(run)
 
 

@@ -18,10 +18,11 @@ import math
 from collections.abc import Iterator
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
-from droneroute.solvers.published.truck_instance import Instance, Integers, Records
+from droneroute.solvers.published.truck_instance import Instance, Integers, Record, Records
 from droneroute.solvers.published.truck_method import PAUSE
 from droneroute.solvers.published.truck_moves import LAUNCH, RECOVERY, list_spans, room_for_spans
 from droneroute.solvers.published.truck_schedule import (
+    NOBODY,
     STOP,
     Schedule,
     copy_schedule,
@@ -31,7 +32,7 @@ from droneroute.solvers.published.truck_schedule import (
     remove_customer,
     set_flight,
 )
-from droneroute.solvers.published.truck_timing import flight_s, score
+from droneroute.solvers.published.truck_timing import STRICT, flight_s, score
 
 
 def descend(instance: Instance, schedule: Schedule, penalty: float) -> Iterator[bool]:
@@ -52,41 +53,83 @@ def make_best_move(
     instance: Instance, schedule: Schedule, drone: int, penalty: float, spans: Integers
 ) -> bool:
     """Move the customer who saves most, to this drone or within the tour. False if none saves."""
-    best, without, trial = schedule.copy(), schedule.copy(), schedule.copy()
+    best, trial, times = schedule.copy(), schedule.copy(), instance.log.copy()
     best_score = start_score = score(instance, schedule, penalty)
     for customer in range(1, instance.terms.end):
         if is_rendezvous(schedule, customer):
             continue
-        copy_schedule(schedule, without)
-        remove_customer(without, customer)
-        score(instance, without, penalty)
-        times = instance.log.copy()
-        count = list_spans(instance, without, customer, drone, spans)
-        # The places are this drone's spans, then the legs of the tour.
-        least_cost_s = math.inf
-        for place in range(count + last_position(without)):
-            position = place - count + 1
-            if place == count:
-                least_cost_s = math.inf
-            if place < count:
-                cost_s = _flight_cost_s(instance, without, times, customer, spans[place])
-            else:
-                cost_s = detour_s(instance.roads, without, position, customer)
-            if cost_s >= least_cost_s:
-                continue
-            copy_schedule(without, trial)
-            if place < count:
-                set_flight(trial, drone, spans[place, LAUNCH], spans[place, RECOVERY], customer)
-            else:
-                insert_stop(trial, position, customer)
-            trial_score = score(instance, trial, penalty)
-            if instance.day.culprit == 0 or trial_score <= start_score:
-                least_cost_s = cost_s
-            if trial_score < best_score:
-                best_score = trial_score
-                copy_schedule(trial, best)
+        copy_schedule(schedule, trial)
+        remove_customer(trial, customer)
+        score(instance, trial, penalty)
+        for node in range(len(times)):
+            times[node].arrive_s = instance.log[node].arrive_s
+        count = list_spans(instance, trial, customer, drone, spans)
+        best_score = _try_drone(
+            instance, trial, customer, drone, spans[:count], times, penalty, best, best_score
+        )
+        best_score = _try_truck(instance, trial, customer, penalty, best, best_score)
     copy_schedule(best, schedule)
     return best_score < start_score
+
+
+@lean_kernel
+def _try_drone(
+    instance: Instance,
+    trial: Schedule,
+    customer: int,
+    drone: int,
+    spans: Integers,
+    times: Records,
+    penalty: float,
+    best: Schedule,
+    best_score: float,
+) -> float:
+    """Algorithm 4. Times each flight that costs less than those before; returns the best score."""
+    least_cost_s = math.inf
+    for span in range(len(spans)):
+        cost_s = _flight_cost_s(instance, trial, times, customer, spans[span])
+        if cost_s < least_cost_s:
+            set_flight(trial, drone, spans[span, LAUNCH], spans[span, RECOVERY], customer)
+            best_score = _keep_if_best(score(instance, trial, penalty), trial, best, best_score)
+            set_flight(trial, drone, spans[span, LAUNCH], spans[span, RECOVERY], NOBODY)
+            if _breaks_nothing(instance.day, penalty):
+                least_cost_s = cost_s
+    return best_score
+
+
+@lean_kernel
+def _try_truck(
+    instance: Instance,
+    trial: Schedule,
+    customer: int,
+    penalty: float,
+    best: Schedule,
+    best_score: float,
+) -> float:
+    """Algorithm 3. Times each stop that costs less than those before; returns the best score."""
+    least_cost_s = math.inf
+    for position in range(1, last_position(trial) + 1):
+        cost_s = detour_s(instance.roads, trial, position, customer)
+        if cost_s < least_cost_s:
+            insert_stop(trial, position, customer)
+            best_score = _keep_if_best(score(instance, trial, penalty), trial, best, best_score)
+            remove_customer(trial, customer)
+            if _breaks_nothing(instance.day, penalty):
+                least_cost_s = cost_s
+    return best_score
+
+
+@lean_kernel
+def _keep_if_best(trial_score: float, trial: Schedule, best: Schedule, best_score: float) -> float:
+    if trial_score < best_score:
+        copy_schedule(trial, best)
+    return min(trial_score, best_score)
+
+
+@lean_kernel
+def _breaks_nothing(day: Record, penalty: float) -> bool:
+    """Only a place that can be taken may rule out the costlier ones."""
+    return bool(day.overrun == 0 and (day.flight_excess_s == 0 or penalty < STRICT))
 
 
 @lean_kernel

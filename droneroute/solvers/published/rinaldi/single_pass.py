@@ -1,5 +1,7 @@
 """The two methods of Rinaldi et al. (2023) that end by themselves."""
 
+import math
+
 import numpy as np
 
 from droneroute.solvers.published.parameters import Parameter
@@ -12,16 +14,16 @@ from droneroute.solvers.published.rinaldi.sorties import (
 from droneroute.solvers.published.truck_method import ITERATION, PAUSE, Steps, TruckRun
 from droneroute.solvers.published.truck_moves import anneal_tour
 from droneroute.solvers.published.truck_schedule import stops_of, truck_alone
-from droneroute.solvers.published.truck_timing import STRICT, score
+from droneroute.solvers.published.truck_timing import STRICT
 
 LOCAL_SEARCH_PARAMETERS = (
     Parameter(
-        "tour_moves", 500_000, 0, 10**8, "The most moves tried for the truck's tour.", whole=True
+        "tour_moves", 1_000_000, 0, 10**8, "The most moves tried for the truck's tour.", whole=True
     ),
 )
 
-_TEMPERATURES = np.geomspace(0.5, 0.005, 200)
-"""As shares of the objective's value for each customer."""
+_TEMPERATURES = np.geomspace(1, 0.02, 200)
+"""As shares of a typical leg of a short tour."""
 _ENOUGH_TRIES = 400
 """For each pair of stops. Small tours are as good as they get by then."""
 
@@ -29,18 +31,19 @@ _ENOUGH_TRIES = 400
 def local_search(run: TruckRun) -> Steps:
     """Algorithm 1: the savings search, from a tour of the truck alone. An iteration is one move.
 
-    The paper takes that tour from 30 s of OR-Tools. We anneal it, for the problem's objective.
+    The paper takes the tour with the least driving from 30 s of OR-Tools. We anneal it, and drive
+    it in the direction that suits the problem's objective.
     """
     instance, count = run.instance, len(run.customers)
     tour = truck_alone(instance, run.random.permutation(run.customers))
     best = tour.copy()
     moves = min(int(run.settings["tour_moves"]), _ENOUGH_TRIES * count**2) // len(_TEMPERATURES)
-    for share in _TEMPERATURES:
-        score(instance, best, STRICT)
-        temperature = share * (instance.day["value"] or 1.0) / count
-        anneal_tour(instance, tour, best, temperature, moves, run.dice)
+    typical_leg_s = float(instance.roads["drive_s"].mean()) / math.sqrt(count) or 1.0
+    for temperature in _TEMPERATURES * typical_leg_s:
+        anneal_tour(instance, tour, best, temperature, moves, True, run.dice)
         run.offer(best)
         yield PAUSE
+    best = min(best, truck_alone(instance, stops_of(best)[-2:0:-1]), key=run.offer)
     for _ in descend(instance, best, STRICT):
         run.offer(best)
         yield ITERATION

@@ -15,7 +15,7 @@ from droneroute.solvers.published.truck_schedule import NOBODY, truck_alone
 def _warm_up(run: TruckRun) -> None:
     instance, spans = run.instance, room_for_spans(run.instance)
     schedule = truck_alone(instance, [1])
-    anneal_tour(instance, schedule, schedule.copy(), 1.0, 1, run.dice)
+    anneal_tour(instance, schedule, schedule.copy(), 1.0, 1, False, run.dice)
     place_best(instance, schedule, 2, spans)
     plan_drones(instance, np.array([1, NOBODY, 2], np.int64), schedule, 1, spans, run.dice)
 

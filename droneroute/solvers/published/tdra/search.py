@@ -87,10 +87,9 @@ def annealed_tour(run: TruckRun) -> Generator[bool, None, Scored]:
     """Algorithm 2."""
     tour = truck_alone(run.instance, run.random.permutation(run.customers))
     best, temperature = tour.copy(), run.settings["temperature"]
+    moves = int(run.settings["start_moves"])
     while temperature > run.settings["start_final_temperature"]:
-        anneal_tour(
-            run.instance, tour, best, temperature, int(run.settings["start_moves"]), run.dice
-        )
+        anneal_tour(run.instance, tour, best, temperature, moves, False, run.dice)
         temperature *= run.settings["start_cooling"]
         run.offer(best)
         yield PAUSE
