@@ -1,7 +1,12 @@
-"""Widgets that show a value of the scenario, and edit it in a callback."""
+"""Widgets that show a value kept elsewhere, and change it in a callback.
 
-from collections.abc import Callable
+Each function gives keyword arguments for a widget, its value among them. With `among`, they are
+for a selectbox or a radio, and hold its options too.
+"""
+
+from collections.abc import Callable, Iterable
 from typing import Any
+from uuid import uuid4
 
 import streamlit as st
 
@@ -9,30 +14,54 @@ from droneroute.scenario import Scenario
 from droneroute.ui import state
 
 
-def bound(key: str, value: Any, change: Callable[[Scenario, Any], Scenario]) -> dict[str, Any]:
-    """Keyword arguments for any widget. After an undo or a refused edit it shows `value` again."""
+def bound(
+    key: str,
+    value: Any,
+    change: Callable[[Scenario, Any], Scenario],
+    *,
+    among: Iterable[Any] | None = None,
+) -> dict[str, Any]:
+    """For a value of the scenario. After an undo or a refused edit, it shows `value` again."""
 
-    def apply() -> None:
-        state.workspace().edit(lambda scenario: change(scenario, st.session_state[key]))
+    def apply(new: Any) -> None:
+        state.workspace().edit(lambda scenario: change(scenario, new))
 
-    return showing(key, value, apply)
+    return showing(key, value, apply, among=among)
 
 
-def remembered(key: str, default: Any, *, among: Any = None) -> dict[str, Any]:
-    """Keyword arguments for a widget whose value outlives a page switch, in Workspace.memory."""
-    memory = state.workspace().memory
-    if key not in memory or (among is not None and memory[key] not in among):
+def remembered(
+    key: str, default: Any, *, among: Iterable[Any] | None = None, parameter: str = "value"
+) -> dict[str, Any]:
+    """For a choice that outlives a page switch, as Workspace.memory[key].
+
+    A multiselect, pills or a segmented control needs `parameter="default"`.
+    """
+    memory, options = state.workspace().memory, None if among is None else list(among)
+    if key not in memory or (options is not None and memory[key] not in options):
         memory[key] = default
-    return showing(key, memory[key], lambda: memory.update({key: st.session_state[key]}))
+    arguments = showing(key, memory[key], lambda new: memory.update({key: new}), among=options)
+    return {parameter if name == "value" else name: each for name, each in arguments.items()}
 
 
-def showing(key: str, value: Any, on_change: Callable[[], None]) -> dict[str, Any]:
-    # Setting it on every run would snatch a slider from the hand that is moving it.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": on_change}
+def showing(
+    key: str, value: Any, on_change: Callable[[Any], object], *, among: Iterable[Any] | None = None
+) -> dict[str, Any]:
+    # A value set through the session state is lost if another run follows at once. The browser
+    # then sends the old one back, as if it were an edit. So a new value gets a new widget.
+    widgets: dict[str, str] = st.session_state.setdefault("widgets", {})
+    widget = widgets.get(key, "")
+    if widget not in st.session_state or st.session_state[widget] != value:
+        widget = widgets[key] = f"{key}--{uuid4().hex[:8]}"
+    arguments = {"key": widget, "on_change": lambda: on_change(st.session_state[widget])}
+    if among is None:
+        return arguments | {"value": value}
+    options = list(among)
+    return arguments | {
+        "options": options,
+        "index": options.index(value) if value in options else None,
+    }
 
 
 def on_click_edit(change: Callable[[Scenario], Scenario]) -> dict[str, Any]:
-    """Keyword arguments for a button."""
+    """For a button."""
     return {"on_click": lambda: state.workspace().edit(change)}

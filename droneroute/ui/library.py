@@ -31,10 +31,9 @@ def picker(workspace: Workspace) -> None:
         while name in labels:
             name += " "
         labels[name] = key
+    shown = next(iter(labels))
     st.selectbox(
-        "Scenario",
-        list(labels),
-        **showing("scenario", next(iter(labels)), lambda: _open(labels[st.session_state.scenario])),
+        "Scenario", **showing("scenario", shown, lambda new: _open(labels[new]), among=labels)
     )
     with st.container(horizontal=True, gap="xsmall"):
         dialogs.button("New", "New scenario", _new_dialog, icon="add", width="stretch")

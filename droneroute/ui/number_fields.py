@@ -1,11 +1,13 @@
 """Number fields for the scenario's models, in the units that a planner thinks in."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
+from droneroute.errors import InputError
 from droneroute.scenario import Scenario
 from droneroute.ui import notes
 from droneroute.ui.binding import bound
@@ -32,17 +34,26 @@ class NumberField:
         if value is not None and not whole:
             value = float(f"{value / self.scale:.10g}")
 
-        def apply(scenario: Scenario, typed: float | None) -> Scenario:
-            if typed is None:
-                return change(scenario, {self.name: None}) if self.empty else scenario
-            return change(scenario, {self.name: typed if whole else typed * self.scale})
+        def apply(scenario: Scenario, typed: float | str) -> Scenario:
+            number = self._read(typed) if isinstance(typed, str) else typed
+            return change(scenario, {self.name: number and number * self.scale})
 
-        st.number_input(
-            notes.literal(self.label),
-            value=None,
-            step=self.step,
-            format="%d" if whole else "%g",
-            placeholder=self.empty,
-            help=self.help,
-            **bound(f"{key}-{self.name}", value, apply),
-        )
+        label, key = notes.literal(self.label), f"{key}-{self.name}"
+        if self.empty:
+            # Streamlit's number field cannot be emptied once it has been given a value.
+            text = "" if value is None else f"{value:.10g}"
+            st.text_input(label, placeholder=self.empty, help=self.help, **bound(key, text, apply))
+        else:
+            options = {"step": self.step, "format": "%d" if whole else "%g", "help": self.help}
+            st.number_input(label, **options | bound(key, value, apply))
+
+    def _read(self, text: str) -> float | None:
+        if not text.strip():
+            return None
+        # "1,5" can only be one and a half, but "1,500" might be fifteen hundred.
+        if not re.fullmatch(r"-?\d+(\.\d*|,\d{1,2})?|\.\d+", text.strip()):
+            raise InputError(
+                f"{self.label}: {text[:30]!r} is not a number. "
+                "Write one such as 1500 or 1.5, or leave it empty."
+            )
+        return float(text.replace(",", "."))

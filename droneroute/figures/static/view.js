@@ -144,7 +144,7 @@ DroneRoute.View = class {
     this.moved = false;
     this.map.fitBounds(this.frame.view.bounds, {
       paddingTopLeft: [40, this.editor ? 84 : 28],
-      paddingBottomRight: [width > 620 && !this.editor ? 215 : 30, this.editor ? 28 : 72],
+      paddingBottomRight: [width > 620 && !this.editor ? 215 : 30, this.editor ? 28 : 80],
       maxZoom: 17,
       animate: false,
     });

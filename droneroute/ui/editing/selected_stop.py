@@ -58,8 +58,10 @@ def _shipment(site: Site, shipment: Shipment, key: str) -> None:
         ]
         return _change_site(site.id, scenario, {"shipments": shipments})
 
-    def field(name: str, value: Any) -> dict[str, Any]:
-        return bound(f"{key}-{name}", value, lambda s, new: change(s, {name: new or None}))
+    def field(name: str, value: Any, among: Any = None) -> dict[str, Any]:
+        return bound(
+            f"{key}-{name}", value, lambda s, new: change(s, {name: new or None}), among=among
+        )
 
     left, right = st.columns(2, gap="xsmall")
     with left:
@@ -70,9 +72,12 @@ def _shipment(site: Site, shipment: Shipment, key: str) -> None:
         clock_s = getattr(shipment, name)
         text = "" if clock_s is None else clock_text(clock_s)
         column.text_input(label, placeholder="hh:mm", **field(name, text))
-    kind, access = field("kind", shipment.kind), field("access", shipment.access)
-    left.selectbox("Job", list(ShipmentKind), format_func=str.capitalize, **kind)
-    right.selectbox("Carried by", list(Access), format_func=_ACCESS.__getitem__, **access)
+    kind, access = (
+        field("kind", shipment.kind, ShipmentKind),
+        field("access", shipment.access, Access),
+    )
+    left.selectbox("Job", format_func=str.capitalize, **kind)
+    right.selectbox("Carried by", format_func=_ACCESS.__getitem__, **access)
 
 
 def _change_site(site_id: str, scenario: Scenario, fields: dict[str, Any]) -> Scenario:

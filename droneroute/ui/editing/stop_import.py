@@ -115,8 +115,7 @@ def _options(key: str) -> ReadOptions:
 
 
 def _columns(found: StopList, key: str, roles: dict[int, Role]) -> None:
-    def correct(index: int) -> None:
-        role = st.session_state[f"{key}-column-{index}"]
+    def correct(index: int, role: Role) -> None:
         # A role moves to the column that it was last given to.
         for other in [i for i in roles if roles[i] is role and role is not Role.UNUSED]:
             del roles[other]
@@ -132,13 +131,9 @@ def _columns(found: StopList, key: str, roles: dict[int, Role]) -> None:
     for start in range(0, len(shown), _ACROSS):
         for place, column in zip(st.columns(_ACROSS), shown[start:], strict=False):
             with place, st.container(gap=None):
-                st.selectbox(
-                    notes.literal(column.label[:40]),
-                    list(Role),
-                    **showing(
-                        f"{key}-column-{column.index}", column.role, partial(correct, column.index)
-                    ),
-                )
+                name, move = f"{key}-column-{column.index}", partial(correct, column.index)
+                role = showing(name, column.role, move, among=Role)
+                st.selectbox(notes.literal(column.label[:40]), **role)
                 notes.quiet(", ".join(column.examples)[:36])
 
 

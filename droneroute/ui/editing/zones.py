@@ -50,13 +50,13 @@ def _row(index: int, zone: Zone) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         named = bound(f"{key}-name", zone.name, lambda s, name: change_zone(s, index, name=name))
         st.text_input("Name", max_chars=MAX_NAME_LENGTH, width=300, **named)
-        st.selectbox(
-            "Kind",
-            ZONE_NAMES,
-            format_func=ZONE_NAMES.__getitem__,
-            width=180,
-            **bound(f"{key}-kind", zone.kind, lambda s, kind: change_zone(s, index, kind=kind)),
+        kind = bound(
+            f"{key}-kind",
+            zone.kind,
+            lambda s, new: change_zone(s, index, kind=new),
+            among=ZONE_NAMES,
         )
+        st.selectbox("Kind", format_func=ZONE_NAMES.__getitem__, width=180, **kind)
         with st.container(width=180):
             _MARGIN.show(zone, key, lambda s, fields: change_zone(s, index, **fields))
         delete = on_click_edit(lambda scenario: without_zone(scenario, index))

@@ -121,7 +121,7 @@ def _energy(spec: VehicleSpec, key: str) -> None:
     labels = list(_ENERGY_MODELS)[: None if spec.flies else 2]
     chosen = next(label for label in labels if isinstance(spec.energy, _ENERGY_MODELS[label]))
     label = "How its energy is worked out" + " †" * ("energy" in spec.assumed)
-    st.selectbox(label, labels, width=320, **bound(f"{key}-energy", chosen, choose))
+    st.selectbox(label, width=320, **bound(f"{key}-energy", chosen, choose, among=labels))
     fields = [field for field in _ENERGY_FIELDS if spec.flies or "hover" not in field.name]
     _grid(spec.energy, fields, key, change)
 

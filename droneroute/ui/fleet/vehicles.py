@@ -120,16 +120,16 @@ def _carrier_fields(scenario: Scenario, spec: CarrierSpec, key: str) -> None:
             ),
         )
     depots = {f"{depot.label} ({depot.id})": depot.id for depot in scenario.depots}
-    if len(depots) > 1 or spec.depot not in (None, *depots.values()):
+    if len(depots) > 1 or (depots and spec.depot not in (None, *depots.values())):
         labels = {depot_id: label for label, depot_id in depots.items()}
         st.selectbox(
             "Starts from",
-            list(depots),
             width=200,
             **bound(
                 f"{key}-depot",
                 labels.get(spec.depot or next(iter(labels))),
                 lambda s, label: edits.change_vehicle(s, spec, depot=depots[label]),
+                among=depots,
             ),
         )
 

@@ -1,5 +1,6 @@
 """The way of working: a preset, each rule by itself, and the goal."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import streamlit as st
@@ -75,12 +76,10 @@ def way_and_goal(scenario: Scenario) -> None:
         notes.heading("Way of working")
         st.radio(
             "Way of working",
-            keys,
-            index=None,
             format_func=lambda key: PRESETS[key].label,
             captions=[PRESETS[key].summary for key in keys],
             label_visibility="collapsed",
-            **bound("preset", preset and preset.key, SETTINGS["preset"].apply),
+            **bound("preset", preset and preset.key, SETTINGS["preset"].apply, among=keys),
         )
         if preset is None:
             notes.note("info", "You have rules of your own. Choosing one of these replaces them.")
@@ -90,11 +89,15 @@ def way_and_goal(scenario: Scenario) -> None:
         notes.heading("Goal")
         st.radio(
             "Goal",
-            list(Objective),
             format_func=OBJECTIVE_NAMES.__getitem__,
             captions=[_GOALS[objective] for objective in Objective],
             label_visibility="collapsed",
-            **bound("objective", scenario.objective, lambda s, goal: s.changed(objective=goal)),
+            **bound(
+                "objective",
+                scenario.objective,
+                lambda s, goal: s.changed(objective=goal),
+                among=Objective,
+            ),
         )
         notes.quiet("Serving as many customers as possible, by priority, always comes first.")
 
@@ -116,15 +119,16 @@ def rules(scenario: Scenario) -> None:
             if heading == "Vehicles":
                 st.selectbox(
                     "A driver's tasks at a stop",
-                    list(TaskOrder),
                     format_func=lambda order: _ORDERS[order].capitalize(),
-                    **_bound_rule(scenario, "task_order"),
+                    **_bound_rule(scenario, "task_order", TaskOrder),
                 )
 
 
-def _bound_rule(scenario: Scenario, name: str) -> dict[str, Any]:
+def _bound_rule(
+    scenario: Scenario, name: str, among: Iterable[Any] | None = None
+) -> dict[str, Any]:
     value = getattr(scenario.rules, name)
-    return bound(f"rule-{name}", value, lambda s, new: _with_rules(s, {name: new}))
+    return bound(f"rule-{name}", value, lambda s, new: _with_rules(s, {name: new}), among=among)
 
 
 def _with_rules(scenario: Scenario, fields: dict[str, Any]) -> Scenario:

@@ -32,8 +32,6 @@ def _menu(result: Result) -> None:
     scenario_download(result.scenario, "export-scenario")
     singles = {paper.label: paper for paper in listed if paper is not plan}
     first = next(iter(singles))
-    paper = singles[
-        st.selectbox("Or one paper", singles, **remembered("paper", first, among=singles))
-    ]
+    paper = singles[st.selectbox("Or one paper", **remembered("paper", first, among=singles))]
     download("Download this paper", paper.content, paper.file_name, paper.mime)
     notes.quiet("A planning aid, and no authorisation to fly.")

@@ -63,7 +63,7 @@ def _figures(workspace: Workspace) -> None:
 def _controls(result: Result) -> list[dict[str, Any]]:
     """Gives the rings of the reach that is asked for."""
     names = ["All vehicles", *(lane.name for lane in working_lanes(result.report))]
-    st.selectbox("Highlight", names, **remembered("highlight", names[0], among=names))
+    st.selectbox("Highlight", **remembered("highlight", names[0], among=names))
     return _reach(result)
 
 
@@ -79,7 +79,6 @@ def _reach(result: Result) -> list[dict[str, Any]]:
     options = ["Nowhere", *places]
     chosen = st.selectbox(
         "A drone's reach from",
-        options,
         help="Straight out and back in the day's wind, keeping the reserve. Zones are ignored.",
         **remembered("reach", options[0], among=options),
     )

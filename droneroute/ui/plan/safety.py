@@ -59,11 +59,9 @@ def _ranges(result: Result) -> Variation:
     first, second, third, fourth = st.columns(4, gap="medium")
     factor: dict[str, Any] = {"min_value": 0.5, "max_value": 3.0, "step": 0.05, "format": "%.2f×"}
     ranges = {
-        "traffic": first.slider(
-            "Driving time", value=usual.traffic, **factor, **remembered("traffic", usual.traffic)
-        ),
+        "traffic": first.slider("Driving time", **factor, **remembered("traffic", usual.traffic)),
         "service": second.slider(
-            "Time at a stop", value=usual.service, **factor, **remembered("service", usual.service)
+            "Time at a stop", **factor, **remembered("service", usual.service)
         ),
     }
     if result.roads == "matrix" or usual.wind_mps is None:
@@ -73,9 +71,8 @@ def _ranges(result: Result) -> Variation:
         "Wind speed",
         0.0,
         max(25.0, usual.wind_mps[1]),
-        usual.wind_mps,
-        0.5,
-        "%.1f m/s",
+        step=0.5,
+        format="%.1f m/s",
         **remembered(f"gusts-{wind.speed_mps}", usual.wind_mps),
     )
     swing = remembered(f"swing-{bool(wind.speed_mps)}", int(usual.wind_swing_deg))
