@@ -21,8 +21,8 @@ CODE_PAGES = {
     "cp850": "Western European, DOS (cp850)",
     "cp932": "Japanese (cp932)",
     "cp949": "Korean (cp949)",
-    "euc_jp": "Japanese (euc_jp)",
     "gb18030": "Simplified Chinese (gb18030)",
+    "euc_jp": "Japanese (euc_jp)",
     "cp950": "Traditional Chinese (cp950)",
     "cp1251": "Cyrillic (cp1251)",
     "cp1253": "Greek (cp1253)",
@@ -62,6 +62,11 @@ _EVERYDAY_CODES = {
     "gb18030": ((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)),
     "cp950": ((0xA140, 0xA2CE), (0xA440, 0xC67E)),
 }
+_KOREAN = (
+    "가간강거경계고공과관광교구국군금기김나남내노다단당대도동등라로리마만명모목무문물미민박방배"
+    "병보복본봉부북사산삼상서석선성세센소송수스시식신아안야약양어업에여역연영오용우운울원위유은"
+    "의이인일자장재전점정제조종주중지진창천청초최충치타터트파평포하학한항해행현호화회"
+)
 _SIGNS = "°ºª€£§«»–—‘’“”„…´·×½¼²³®©™№\xa0"
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _SAMPLE_LINES = 200
@@ -100,7 +105,10 @@ def _score(words: list[str], page: str) -> float:
         any_language = _share(words, _is_latin_word, set().union(*alphabets).__contains__)
         return 0.3 * one_language + 0.7 * any_language
     if page in _EVERYDAY_CODES:
-        return _share(words, _is_double_byte_word, lambda letter: _is_everyday(letter, page))
+        score = _share(words, _is_double_byte_word, lambda letter: _is_everyday(letter, page))
+        # Half of Chinese also reads as Hangul, but as syllables that Korean seldom uses.
+        is_odd_korean = page == "cp949" and _share(words, bool, _KOREAN.__contains__) < 0.3
+        return score * 0.9 if is_odd_korean else score
     common = _COMMONEST_LETTERS[page] + _SIGNS
     # These letters make up about four fifths of real text.
     return min(0.99, _share(words, _is_one_script, lambda letter: letter.lower() in common) / 0.8)

@@ -133,7 +133,7 @@ def _strictly(data: bytes, encoding: str, source: str) -> str:
 
 def _require_text(text: str, source: str) -> None:
     sample = text[:_SAMPLE_BYTES]
-    if "\0" in text or len(_CONTROL.findall(sample)) > 2 + len(sample) // 100:
+    if len(_CONTROL.findall(sample)) > 2 + len(sample) // 100:
         raise InputError(f"{source} is not a text file. Save it as text, in UTF-8.")
 
 

@@ -42,6 +42,7 @@ def test_unicode_is_read_with_or_without_a_mark_and_is_no_guess(encoding):
         ("euc_jp", "山王小学校;コミュニティセンター"),
         ("cp949", "서울역;강남구청;부산 창고"),
         ("gb18030", "北京仓库;中心医院;第一小学"),
+        ("gb18030", "北京;广东"),
         ("cp950", "台北車站;中正國小;倉庫"),
     ],
 )

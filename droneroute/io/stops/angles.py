@@ -34,16 +34,13 @@ class Pair(NamedTuple):
     crs: str | None = None
 
 
-_HEMISPHERES: dict[str, tuple[Axis, int]] = {
-    word: meaning
-    for meaning, spellings in (
-        (("lat", 1), "n north nord norte с сш 北緯 北纬"),
-        (("lat", -1), "s south sud süd sur sul z ю юш 南緯 南纬"),
-        (("lon", 1), "e east est este ost l leste o в вд 東経 东经 東經"),
-        (("lon", -1), "w west ouest oeste ovest з зд 西経 西经 西經"),
-    )
-    for word in spellings.split()
-}  # type: ignore[misc]
+_SPELLINGS: dict[tuple[Axis, int], str] = {
+    ("lat", 1): "n north nord norte с сш 北緯 北纬",
+    ("lat", -1): "s south sud süd sur sul z ю юш 南緯 南纬",
+    ("lon", 1): "e east est este ost l leste o в вд 東経 东经 東經",
+    ("lon", -1): "w west ouest oeste ovest з зд 西経 西经 西經",
+}
+_HEMISPHERES = {word: meaning for meaning, words in _SPELLINGS.items() for word in words.split()}
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _DECIMAL = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?")
 _LETTERED = re.compile(r"([^\W\d]+)?[ .:]*?([-+]? ?\d.*?) ?((?![度分秒])[^\W\d][^\d°'\"]*)?")
@@ -72,6 +69,10 @@ _GAPS = tuple(map(re.compile, (r" ?[;/|] ?", r" ?, ", " ", ",", r"(?<=[NSEW])(?=
 
 def read_angle(cell: str) -> Angle | None:
     text = plain(cell).removeprefix("'")
+    if (text[:1] in "([") != (text[-1:] in ")]"):  # Half of a bracketed pair, split at its comma.
+        text = text.strip("()[]")
+    if text.endswith("-"):  # As accounting systems write a negative number.
+        text = f"-{text[:-1]}"
     if _DECIMAL.fullmatch(text):
         value = float(text.replace(",", "."))
         return (
@@ -137,7 +138,7 @@ def _degrees(number: str, *, is_lettered: bool) -> float | None:
         number = " ".join(filter(None, packed.groups()[:3])) + (packed[4] or "")
     # Surveyors put the mark before the fraction: 14".81.
     match = _SEXAGESIMAL.fullmatch(re.sub(r"(\d)(['\"°])([.,]\d+)$", r"\1\3\2", number))
-    if not match:
+    if not match or "-" in number[-1:]:
         return None
     parts = [float(part.replace(",", ".")) for part in match.groups() if part]
     if any(not part.is_integer() for part in parts[:-1]) or any(part > 60 for part in parts[1:]):

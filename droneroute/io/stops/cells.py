@@ -7,6 +7,7 @@ from functools import lru_cache
 
 _BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "\\n", "<na>"))
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\ufeff]")
 _PLAIN_SIGNS = str.maketrans(
     {"−": "-", "–": "-", "—": "-", "\u2010": "-", "\u2011": "-", "\u066b": ".", "\u066c": ","}
     | dict.fromkeys("º˚\u1d52", "°")
@@ -57,6 +58,12 @@ def key(text: str) -> str:
 def keys(listing: str) -> tuple[str, ...]:
     """The keys of a comma-separated vocabulary."""
     return tuple(key(entry) for entry in listing.split(",") if entry.strip())
+
+
+def tidy(cell: str) -> str:
+    """A name or an id, with its accents joined on and with nothing in it that cannot be seen."""
+    visible = _CONTROL.sub("", cell).replace("\xa0", " ")
+    return unicodedata.normalize("NFC", visible).strip()
 
 
 def quoted(cell: str) -> str:

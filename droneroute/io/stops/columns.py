@@ -6,7 +6,15 @@ from itertools import islice, pairwise
 
 from droneroute.errors import InputError
 from droneroute.io.stops.cells import is_blank, key, quoted, some, words
-from droneroute.io.stops.evidence import bears_out, is_number, is_text, is_weight, most, precision
+from droneroute.io.stops.evidence import (
+    bears_out,
+    is_in_metres,
+    is_number,
+    is_text,
+    is_weight,
+    most,
+    precision,
+)
 from droneroute.io.stops.headers import COORDINATE_ROLES, LIKELY, meanings
 from droneroute.io.stops.layout import Layout
 from droneroute.io.stops.records import Column, Role
@@ -111,9 +119,10 @@ class _Finder:
             if role in COORDINATE_ROLES:
                 # However they are headed, coordinates that are all missing must give way to others.
                 if values and bears_out(role, header, values):
-                    yield role, score - is_part * 5
+                    # Degrees need no guess, so they go before metres under any header.
+                    yield role, score - is_part * 5 - most(values, is_in_metres) * LIKELY
                 elif values and score > _SURE and (role in _AXES or _is_geometry(header)):
-                    yield role, 1.0
+                    yield role, -LIKELY
             elif score > _SURE:
                 yield role, score if values else 1.0
             elif values and bears_out(role, header, values):
@@ -136,6 +145,8 @@ class _Finder:
         axes = [i for i, role in self.roles.items() if role in _AXES]
         has_points = bears_out(Role.POSITION, "", self.values[index])
         is_geometry = index == 0 and _is_geometry(self._header(0)) and has_points
+        if not self.layout.crs and most(self.values[index], is_in_metres):
+            is_geometry = False
         are_sound = all(bears_out(Role.LATITUDE, "", self.values[i]) for i in axes)
         keeps_position = index in self.chosen or is_geometry or not are_sound
         self._release(_AXES if keeps_position and not self.chosen & {*axes} else (Role.POSITION,))
@@ -165,6 +176,8 @@ class _Finder:
             first, second = max(pairs, key=lambda pair: merit[pair[0]] + merit[pair[1]])
             # Under a header that names other things, two decimals are as likely to be prices.
             if not self.roles or min(merit[first], merit[second]) >= 3 or not self.layout.header:
+                if "x" in words(self._header(first)) and "y" in words(self._header(second)):
+                    first, second = second, first
                 self._take(first, Role.LATITUDE)
                 self._take(second, Role.LONGITUDE)
         if not self._has_both_axes():

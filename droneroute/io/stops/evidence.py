@@ -7,7 +7,7 @@ from droneroute.io.stops.angles import read_angle, read_pair
 from droneroute.io.stops.cells import key
 from droneroute.io.stops.numbers import split_unit
 from droneroute.io.stops.records import Role
-from droneroute.io.stops.times import has_time, split_window
+from droneroute.io.stops.times import date_in, has_time, split_window, time_unit_s
 from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, SITE_KINDS, YES
 from droneroute.io.stops.weights import KG_PER_WORD
 from droneroute.scenario.sites import SiteKind
@@ -26,7 +26,7 @@ def precision(cell: str) -> int:
         return 5
     if angle.grouped:
         return 4 * (abs(angle.value) >= 1e5)
-    decimals = re.search(r"[.,](\d+)$", cell)
+    decimals = re.search(r"[.,](\d+)\W?$", cell)
     return min(len(decimals[1]), 5) if decimals else 0
 
 
@@ -47,6 +47,23 @@ def is_number(cell: str) -> bool:
 
 def is_text(cell: str) -> bool:
     return any(letter.isalpha() for letter in cell) and not read_pair(cell)
+
+
+def is_in_metres(cell: str) -> bool:
+    """Or has lost its decimal point: either way, too large to be degrees."""
+    pair = read_pair(cell)
+    angle = pair.first if pair else read_angle(cell)
+    return angle is not None and abs(angle.value) > 360
+
+
+def _is_planned_time(cell: str, header: str) -> bool:
+    """Under "start" or "to" there may also be a year, an id, or the moment of a survey."""
+    if re.search(r"\d:\d\d:(?!00)", cell) and date_in(cell):
+        return False
+    is_count = (
+        cell.isdecimal() and int(cell[:9]) > 24 and not cell.endswith(("00", "15", "30", "45"))
+    )
+    return has_time(cell) and (not is_count or time_unit_s(header) is not None)
 
 
 def are_flags(values: Sequence[str]) -> bool:
@@ -78,7 +95,9 @@ def bears_out(role: Role, header: str, values: Sequence[str]) -> bool:
         case Role.WEIGHT_UNIT:
             return most(found, KG_PER_WORD.__contains__)
         case Role.OPENS | Role.CLOSES:
-            return most(values, has_time)
+            return most(values, lambda value: _is_planned_time(value, header)) and not are_flags(
+                values
+            )
         case Role.WINDOW:
             return most(values, split_window)
         case Role.PRIORITY:
@@ -86,7 +105,7 @@ def bears_out(role: Role, header: str, values: Sequence[str]) -> bool:
         case Role.PICKUP_WEIGHT:
             return most(values, split_unit) and not are_flags(values)
         case Role.PARCELS:
-            return all(value.isdigit() and value.strip("0") for value in values[1:])
+            return all(value.isdigit() for value in values)
         case Role.SERVICE:
             return most(values, lambda value: split_unit(value) or has_time(value))
     return most(values, split_unit)

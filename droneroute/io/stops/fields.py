@@ -1,11 +1,11 @@
 """Reads all but the coordinates from a row's cells."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from droneroute.io.spreadsheet import unguard
-from droneroute.io.stops.cells import is_blank, key, quoted, some
+from droneroute.io.stops.cells import is_blank, key, quoted, some, tidy
 from droneroute.io.stops.headers import COORDINATE_ROLES
 from droneroute.io.stops.numbers import NumberColumn, shown_decimal_mark
 from droneroute.io.stops.records import CellError, Column, DecimalMark, ReadOptions, Role
@@ -54,6 +54,7 @@ class Fields:
             role: NumberColumn(cells(role), chosen=options.decimal, habit=habit)
             for role in _NUMERIC
         }
+        self._priorities_start_at_0 = any(key(cell) in ("0", "00") for cell in cells(Role.PRIORITY))
         times = cells(Role.OPENS, Role.CLOSES)
         times += [end for cell in cells(Role.WINDOW) for end in split_window(cell) or ()]
         self._clocks = {
@@ -70,7 +71,7 @@ class Fields:
         cell = row.cell(self._columns[role].index) if self.has(role) else ""
         # ="007" is how exporters stop a spreadsheet from dropping the zeros.
         kept = re.fullmatch(r'="([^"]*)"', cell)
-        return kept[1] if kept else str(unguard(cell))
+        return tidy(kept[1] if kept else unguard(cell))
 
     def kind(self, row: Row) -> SiteKind:
         cell = self._value(row, Role.KIND)
@@ -103,7 +104,7 @@ class Fields:
         opens_at, closes_at = self._window(row)
         return _given(
             kind=self._direction(row),
-            parcels=self._number(row, Role.PARCELS),
+            parcels=self._number(row, Role.PARCELS) or None,
             priority=self._priority(row),
             opens_at=opens_at,
             closes_at=closes_at,
@@ -119,7 +120,9 @@ class Fields:
 
     def _value(self, row: Row, role: Role) -> str:
         cell = row.cell(self._columns[role].index) if self.has(role) else ""
-        return "" if is_blank(cell) else cell.removeprefix("'") if cell[0] == "'" else cell
+        if cell.startswith("'"):  # How a spreadsheet is told to keep a value as text.
+            cell = cell[1:]
+        return "" if is_blank(cell) else cell
 
     def _number(self, row: Row, role: Role) -> float | None:
         if not (cell := self._value(row, role)):
@@ -129,7 +132,7 @@ class Fields:
             raise CellError(f"the priority {quoted(cell)} is not a number. Write one such as 2.")
         return amount
 
-    def _word(self, row: Row, role: Role, known: Mapping[str, _Meaning]) -> _Meaning | None:
+    def _word(self, row: Row, role: Role, known: dict[str, _Meaning]) -> _Meaning | None:
         if not (cell := self._value(row, role)):
             return None
         if key(cell) not in known:
@@ -167,6 +170,9 @@ class Fields:
         priority = self._number(row, Role.PRIORITY)
         if priority not in (None, 1):
             self._note("A priority is a weight, so 3 matters more than 1. Reverse any ranking.")
+        if priority is not None and self._priorities_start_at_0:
+            self._note("Priorities must be above 0, so 1 was added to each.")
+            return priority + 1
         return priority
 
     def _service_s(self, row: Row) -> float | None:

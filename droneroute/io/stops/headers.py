@@ -38,8 +38,9 @@ def header_strength(cells: Sequence[str]) -> int:
 
 def is_hxl(cells: Sequence[str]) -> bool:
     """A row of Humanitarian Exchange Language hashtags, such as #geo+lat."""
-    filled = [cell for cell in cells if cell]
-    return bool(filled) and all(_HXL_TAG.fullmatch(cell) for cell in filled)
+    tags = sum(bool(_HXL_TAG.fullmatch(cell)) for cell in cells)
+    has_numbers = any(_DECIMALS.search(cell[:_LONGEST_HEADER]) for cell in cells)
+    return tags * 2 > sum(map(bool, cells)) and not has_numbers
 
 
 def puts_longitude_first(header: str) -> bool | None:
@@ -64,7 +65,7 @@ def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
 
     if any(word in KG_PER_WORD and len(word) > 1 for word in every):
         # A unit of weight says what the column holds, whatever else it is called.
-        is_other = any(word in HEADERS[Role.WEIGHT].unless or word == "co" for word in every)
+        is_other = any(word in HEADERS[Role.WEIGHT].unless for word in every)
         scores[Role.WEIGHT] = 0 if is_other else max(scores[Role.WEIGHT] + 1, LIKELY)
         scores[Role.PARCELS] = 0
     if scores[Role.PICKUP_WEIGHT] and scores[Role.WEIGHT]:

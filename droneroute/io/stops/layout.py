@@ -7,6 +7,7 @@ from itertools import zip_longest
 from droneroute.errors import InputError
 from droneroute.io.stops.cells import key, quoted, some
 from droneroute.io.stops.evidence import holds_coordinates
+from droneroute.io.stops.grids import code_in
 from droneroute.io.stops.headers import HEADER_SEARCH_ROWS, header_strength, is_hxl, meanings
 from droneroute.io.stops.table import Row, Table
 from droneroute.io.stops.times import SECONDS_PER_WORD
@@ -22,13 +23,14 @@ class Layout:
     rows: list[Row]
     tags: tuple[str, ...] = ()
     """HXL hashtags, by column."""
-    title: str = ""
+    crs: str | None = None
+    """As the file or its title names it."""
     notices: tuple[str, ...] = ()
 
 
 def find_layout(table: Table, header_row: int | None, source: str) -> Layout:
     if table.header is not None:
-        return Layout(table.header, table.rows)
+        return Layout(table.header, table.rows, crs=table.crs)
     index = _header_index(table.rows) if header_row is None else _chosen(table, header_row, source)
     if index is None:
         first = 0 if header_row == 0 else _first_of_table(table.rows)
@@ -62,7 +64,7 @@ def _with_title(layout: Layout, above: list[Row]) -> Layout:
     notice = (
         f"Skipped as a title: row {some([str(row.number) for row in above])} ({quoted(title)})."
     )
-    return Layout(layout.header, layout.rows, layout.tags, title, (notice,))
+    return Layout(layout.header, layout.rows, layout.tags, code_in(title), (notice,))
 
 
 def _chosen(table: Table, header_row: int, source: str) -> int | None:

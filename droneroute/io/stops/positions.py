@@ -186,7 +186,7 @@ def _in_degrees(angle: Angle, what: str, limit: float, hints: list[float]) -> fl
     if abs(angle.value) <= limit:
         return angle.value
     if angle.value.is_integer() or angle.maybe_grouped:
-        readings = [angle.value / 10**places for places in range(1, 20)]
+        readings = [angle.value / 10.0**places for places in range(1, 20)]
         for hint in hints:
             best, second, *_ = sorted(readings, key=lambda reading: abs(reading - hint))
             is_clear = abs(second - hint) > max(_SAME_TOWN_DEG, 2 * abs(best - hint))

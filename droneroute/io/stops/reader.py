@@ -4,13 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from droneroute.errors import InputError
-from droneroute.geo.earth import great_circle_m
 from droneroute.io.stops.cells import is_blank, key, some, words
 from droneroute.io.stops.columns import find_columns
 from droneroute.io.stops.coordinates import CoordinateColumns
 from droneroute.io.stops.fields import Fields
 from droneroute.io.stops.formats import read_table
-from droneroute.io.stops.grids import code_in
 from droneroute.io.stops.layout import find_layout
 from droneroute.io.stops.positions import FAR_M, Located, locate
 from droneroute.io.stops.records import (
@@ -58,7 +56,7 @@ class _Reading:
         self.table, self.source, self.options = table, source, options
         self.layout = find_layout(table, options.header_row, source)
         self.columns, column_notices = find_columns(self.layout, options.roles)
-        self.coordinates = CoordinateColumns(self.columns, table.crs or code_in(self.layout.title))
+        self.coordinates = CoordinateColumns(self.columns, self.layout.crs)
         self.notices = [*table.notices, *self.layout.notices, *column_notices]
         self.rows = {table.place(row): row for row in self.layout.rows}
         self.faults: dict[str, str] = {}
@@ -79,7 +77,10 @@ class _Reading:
         if not (sites or problem):
             problem = f"{self.source} has no stops. Add a row for each."
             if rejected:
-                problem = f"{self.source}, {rejected[0]} No row could be read."
+                problem = (
+                    f"{self.source}, {rejected[0]} No row could be read: if a column was taken "
+                    "for the wrong thing, correct its role (--column)."
+                )
         return StopList(
             source=self.source,
             columns=tuple(self.columns),
@@ -103,6 +104,7 @@ class _Reading:
 
     def _sites(self) -> list[Site]:
         located = self._locate()
+        self._require_at_most(MAX_STOPS, len(set(located.positions.values())), "stops")
         rows = [row for place, row in self.rows.items() if place in located.positions]
         fields = Fields(self.columns, rows, self.options)
         drafts = []
@@ -119,10 +121,11 @@ class _Reading:
         self.notices += fields.notices
         if self.options.guess_depot and not fields.has(Role.KIND):
             drafts = self._with_depots(drafts)
-        self._note_missing_weights(drafts)
+        self._note_weights(drafts)
         sites, notices = assemble(drafts)
         self.notices += notices
-        self._require_within_limits(sites)
+        self._require_at_most(MAX_STOPS, len(sites), "stops")
+        self._require_at_most(MAX_SHIPMENTS, sum(len(s.shipments) for s in sites), "shipments")
         return sites
 
     def _locate(self) -> Located:
@@ -155,16 +158,12 @@ class _Reading:
     def _drop_totals(self, located: Located) -> None:
         """Total is also a chain of petrol stations, so a row that lies with the rest is kept."""
         for place, row in self.rows.items():
-            first = next(cell for cell in row.cells if cell)
-            if not (key(first) in TOTALS or any(word in TOTALS for word in words(first)[:1])):
-                continue
-            position = located.positions.get(place)
-            is_exact = key(first) in TOTALS
-            is_last = row is self.layout.rows[-1]
-            if position is None:
-                is_total = is_exact or is_last
+            label, is_last = row.filled[0], row is self.layout.rows[-1]
+            is_exact = key(label) in TOTALS
+            if position := located.positions.get(place):
+                is_total = is_exact and is_last and located.distance_m(position) > FAR_M
             else:
-                is_total = is_exact and is_last and great_circle_m(position, located.centre) > FAR_M
+                is_total = is_exact or (is_last and any(w in TOTALS for w in words(label)[:1]))
             if is_total:
                 located.positions.pop(place, None)
                 self.faults.pop(place, None)
@@ -184,20 +183,17 @@ class _Reading:
             for draft in drafts
         ]
 
-    def _note_missing_weights(self, drafts: list[Draft]) -> None:
+    def _note_weights(self, drafts: list[Draft]) -> None:
+        if idle := [d.place for d in drafts if d.weight_kg and not d.site.shipments]:
+            self.notices.append(f"Depots and hubs have no weight, so none is read in {some(idle)}.")
         customers = [draft for draft in drafts if draft.site.shipments]
         if missing := [draft.place for draft in customers if draft.weight_kg is None]:
             where = "any stop" if len(missing) == len(customers) else some(missing)
             self.notices.append(f"No weight is given for {where}, so each counts as 1 kg.")
 
-    def _require_within_limits(self, sites: list[Site]) -> None:
-        shipments = sum(len(site.shipments) for site in sites)
-        for what, count, limit in (
-            ("stops", len(sites), MAX_STOPS),
-            ("shipments", shipments, MAX_SHIPMENTS),
-        ):
-            if count > limit:
-                raise InputError(
-                    f"{self.source} has {count:,} {what}, and a scenario holds at most {limit:,}. "
-                    "Split the list by day or by area."
-                )
+    def _require_at_most(self, limit: int, count: int, what: str) -> None:
+        if count > limit:
+            raise InputError(
+                f"{self.source} has {count:,} {what}, and a scenario holds at most {limit:,}. "
+                "Split the list by day or by area."
+            )

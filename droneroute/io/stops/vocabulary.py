@@ -95,7 +95,8 @@ HEADERS = {
         trọng lượng, น้ำหนัก, वजन, demand, demanda, demande, domanda, bedarf, nachfrage, talep,
         спрос, 需求, 需要""",
         "mass, masse, masa, massa, wt, wgt, load, payload, carga, delivery",
-        unless="max, maximum, capacity, limit, volumetric, volume, priority, per, each, unit, tare",
+        unless="""max, maximum, capacity, limit, volumetric, volume, priority, per, each, unit,
+        tare, price, cost, rate, eur, usd, co""",
     ),
     Role.PICKUP_WEIGHT: _names(
         whole="""pickup weight, pickup demand, return weight, collection weight, abholgewicht,
@@ -162,7 +163,8 @@ HEADERS = {
     Role.SERVICE: _names(
         whole="""service time, service duration, stop time, stop duration, dwell time, handling
         time, unloading time, servicezeit, standzeit, tiempo servicio, tempo serviço, temps service,
-        tempo servizio, service s, service min, palveluaika, 作業時間, 服务时间""",
+        tempo servizio, service s, service min, palveluaika,
+        作業時間, 服务时间""",
         weak="service, duration, dauer, duración, durée",
     ),
     Role.FIXED_COST: _names(whole="fixed cost, hub cost, opening cost"),

@@ -123,6 +123,10 @@ def test_priorities():
     ]
 
 
+def test_priorities_that_count_from_0_keep_their_order():
+    assert shipments(with_column("priority", "0", "1", "5"), "priority") == [1, 2, 6]
+
+
 def test_a_depot_is_guessed_only_where_no_column_gives_the_kind():
     def kinds(*arguments, **options):
         return [site.kind for site in with_column(*arguments, **options).sites]

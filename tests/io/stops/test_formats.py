@@ -13,7 +13,7 @@ from tests.io.stops.reading import positions, read, shipments, told, workbook
 
 KML = """<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>
 <Folder><name>Depots</name>
-  <Placemark><name>Yard</name><Point><coordinates> 24.94, 60.17, 0 </coordinates></Point></Placemark>
+  <Placemark><name>Yard</name><Point><coordinates>24.94, 60.17, 0</coordinates></Point></Placemark>
 </Folder>
 <Placemark><name><![CDATA[A & B]]></name>
   <ExtendedData><Data name="weight"><value>500 g</value></Data></ExtendedData>
@@ -40,7 +40,7 @@ def point(*coordinates):
 
 
 @pytest.mark.parametrize(
-    "data", [KML, KML.encode("utf-16"), zipped(doc=KML)], ids="str 16 kmz".split()
+    "data", [KML, KML.encode("utf-16"), zipped(doc=KML)], ids=["str", "16", "kmz"]
 )
 def test_kml(data):
     stop_list = read(data)
@@ -49,6 +49,11 @@ def test_kml(data):
         ("A & B", "customer", (60.18, 24.95), 0.5),
     ]
     assert told(stop_list, "placemark 3 is left out: it is a LineString")
+
+
+def test_hand_made_kml_with_a_bare_ampersand_and_an_undeclared_prefix():
+    stop_list = read(KML.replace("Yard</name>", "R&D &amp; yard</name><gx:balloon/>"))
+    assert [site.name for site in stop_list.sites] == ["R&D & yard", "A & B"]
 
 
 def test_geojson_takes_its_geometry_over_its_properties_and_lists_what_is_no_point():
@@ -71,6 +76,11 @@ def test_geojson_in_web_mercator():
     # One degree of longitude is 6,378,137 m times pi / 180.
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}
     assert positions(geojson(point(111319.4908, 0), crs=crs))[0] == pytest.approx((0, 1))
+
+
+def test_metres_in_no_named_system_give_way_to_degrees_among_the_properties():
+    data = geojson(point(385000, 6672000), properties={"lat": 60.17, "lon": 24.94})
+    assert positions(data) == [(60.17, 24.94)]
 
 
 def test_a_plain_json_list():

@@ -1,5 +1,6 @@
 import csv
 import io
+from unicodedata import is_normalized
 
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -26,7 +27,7 @@ AWKWARD = [
 texts = st.one_of(
     st.sampled_from(AWKWARD),
     st.text(st.characters(exclude_categories=["C"]), min_size=1, max_size=8),
-).filter(lambda text: text == text.strip())
+).filter(lambda text: text == text.strip() and is_normalized("NFC", text) and "\xa0" not in text)
 amounts = st.integers(0, 10**7).map(lambda thousandths: thousandths / 1000)
 
 

@@ -1,3 +1,4 @@
+# ruff: noqa: RUF001
 """Separators, titles and headers: a table as it is really saved reads like the clean one."""
 
 import pytest
@@ -42,6 +43,9 @@ FORMS = {
     "quoted decimal commas": "".join(
         '"' + line.replace(";", '","') + '"\n' for line in CONTINENTAL.splitlines()
     ),
+    "accents apart": CLEAN.replace("é ", "e\u0301\xa0"),
+    "padded with zero bytes": CLEAN.replace("Kiosk", "Kiosk\0"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "ids kept as text": CLEAN.replace("007", '="007"'),
 }
 
@@ -101,6 +105,14 @@ def test_lookalike_headers_are_not_taken():
     assert used == {"long name": Role.NAME, "lat": Role.LATITUDE, "lon": Role.LONGITUDE}
 
 
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("open", "1"), ("start", "2026-01-05T10:41:07+03:00"), ("to", "1987"), ("price_kg", "3")],
+)
+def test_a_vague_header_needs_values_that_bear_it_out(header, cell):
+    assert read(f"lat,lon,{header}\n60.17,24.94,{cell}").columns[2].role is Role.UNUSED
+
+
 def test_of_two_positions_the_destination_is_the_stop():
     text = "pickup_lat,pickup_lon,drop_lat,drop_lon\n1.5,2.5,3.5,4.5\n"
     assert positions(text) == [(3.5, 4.5)]
@@ -126,7 +138,8 @@ def test_bad_rows_are_listed_by_their_line_and_the_rest_are_read():
     )
     assert len(stop_list.sites) == 2
     assert [str(rejection) for rejection in stop_list.rejected] == [
-        "row 5: latitude 135.51 is outside -90..90. Are the latitude and longitude columns swapped?",
+        "row 5: latitude 135.51 is outside -90..90. "
+        "Are the latitude and longitude columns swapped?",
         "row 6: it has no coordinates. Give its latitude and longitude.",
         "row 7: the weight '-2' is negative. Give 0 or more.",
         "row 8: 0, 0 is in the ocean, and stands for no position. Give one.",

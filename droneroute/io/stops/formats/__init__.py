@@ -21,6 +21,8 @@ _OTHER_FORMATS = {
     b"SQLite format": "a database or a GeoPackage",
     b"\x00\x00\x27\x0a": "a shapefile",
 }
+# Their line ends stay, so that rows keep their numbers.
+_FENCE_OR_COMMENT = re.compile(r"(?m)^```\w*(?=\r?$)|\A//[^\r\n]*")
 _JSON = re.compile(r'[\s\x1e]*(?:\{\s*["\'}]|\[\s*[{\]])')
 _XML = re.compile(r"\s*<(?:[?!]|(?:\w+:)?(?:kml|Document|Folder|Placemark|gpx|html|table)\b)")
 
@@ -43,12 +45,13 @@ def read_table(data: bytes | str, source: str, options: ReadOptions) -> Table:
 
 def _read_text(data: bytes, source: str, options: ReadOptions) -> Table:
     decoded = decode(data, source, encoding=options.encoding)
-    if _JSON.match(decoded.text):
-        table = read_geojson(decoded.text, source)
-    elif _XML.match(decoded.text):
-        table = read_kml(decoded.text, source)
+    text = _FENCE_OR_COMMENT.sub("", decoded.text)
+    if _JSON.match(text):
+        table = read_geojson(text, source)
+    elif _XML.match(text):
+        table = read_kml(text, source)
     else:
-        table = read_delimited(decoded.text, source)
+        table = read_delimited(text, source)
     return replace(table, notices=(decoded.notice, *table.notices)) if decoded.notice else table
 
 

@@ -17,6 +17,7 @@ _SEPARATORS = ("\t", ";", "|", ",", _WIDE_GAP, " ")
 _DECLARED = re.compile(r'\A\s*"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _EMPTY_LINE = re.compile(r'[\s,;|"]*')
 _RULE = re.compile(r"[\s|:+]*[-=]{3}[-=\s|:+]*")
+_WKT_OR_LINK = re.compile(r"(?i)point ?z? ?\([^)]*\)|(?:https?|geo):\S+")
 _LONGEST_LINE = 2**20
 
 _Lines = list[tuple[int, str]]
@@ -54,7 +55,7 @@ def _find_separator(text: str, source: str) -> str:
     is_one_column = len(first.cells) == 1 and not re.search(r"[\d,;|]| {2}", first.cells[0])
     if is_one_column and header_strength(first.cells) and merit(best)[2] < 2:
         return "\t"
-    return "\t" if best == " " and re.search(r"(?i)point\s*\(", sample) else best
+    return "\t" if best in ", " and _WKT_OR_LINK.fullmatch(first.cell(0)) else best
 
 
 def _rows(text: str, separator: str, source: str) -> Iterator[Row]:

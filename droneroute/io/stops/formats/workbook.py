@@ -31,8 +31,7 @@ def read_workbook(members: dict[str, bytes], source: str, sheet: str | None) -> 
             "Copy the stops alone to a new workbook, or save their sheet as CSV."
         )
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return _read(_open(parts), source, sheet)
+        return _read(_open(parts), source, sheet)
     except InputError:
         raise
     except Exception:  # openpyxl raises whatever a damaged part happens to cause.
@@ -45,6 +44,8 @@ def _open(parts: dict[str, bytes]) -> Any:
     # Imported here because it takes longer than reading most text files does.
     from openpyxl import load_workbook
 
+    # It warns of styles and extensions that it would drop on saving, which we never do.
+    warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
     # Packed again, so that openpyxl sees only what has been counted.
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
