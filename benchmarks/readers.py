@@ -74,7 +74,7 @@ def write_xlsx(path, rows):
             archive.writestr(name, data)
 
 
-def write_two-column-csv(path, rows):
+def write_short_csv(path, rows):
     """Small enough to pass the limit on bytes, so that the limit on rows has to refuse it."""
     path.write_text("lat,lon\n" + "".join(f"{row[2]},{row[3]}\n" for row in rows))
 
@@ -108,7 +108,7 @@ def measure(path):
         saved = time.perf_counter()
         store.open(work.id)
         opened_s = time.perf_counter() - saved
-        outcome = f"{len(sites)} stops; saved in {saved - started:.2f} s, opened in {opened_s:.2f} s"
+        outcome = f"saved in {saved - started:.2f} s, opened in {opened_s:.2f} s"
     print(f"{read_s:.2f} | {peak_mb:.0f} | {outcome} |")
 
 
@@ -132,7 +132,8 @@ def main():
                 # A child inherits its parent's peak, so the parent must not build the file itself.
                 script = [sys.executable, __file__]
                 subprocess.run([*script, "--write", form, str(count), path], check=True)
-                print(f"| {form} | {count} | {path.stat().st_size / 2**20:.1f} | ", end="", flush=True)
+                size_mb = path.stat().st_size / 2**20
+                print(f"| {form} | {count} | {size_mb:.1f} | ", end="", flush=True)
                 subprocess.run([*script, "--measure", path], check=True)
     return None
 
