@@ -117,3 +117,6 @@ MAX_EXACT_HUB_ROUTES = 1_500
 
 MAX_THREADS = 256
 """Each search thread holds three plans of its own."""
+
+MAX_ZONE_CROSSINGS = 500
+"""Of one zone's edges with each other. Repairing a scribble with many more takes minutes."""

@@ -11,11 +11,13 @@ from shapely import Geometry
 from droneroute.errors import InputError
 from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.earth import Floats, LatLon
+from droneroute.limits import MAX_ZONE_CROSSINGS
 
 Ring = tuple[LatLon, ...]
 
 # An edge is straight in degrees, as in GeoJSON, and so slightly bent in metres.
 _LONGEST_EDGE_DEG = 0.02
+_MOST_ADDED_CORNERS = 2_000
 _SMALLEST_AREA_M2 = 0.01
 # A sharp corner of a margin is cut off, at this many margins from the zone.
 _MITRE_LIMIT = 1.1
@@ -48,6 +50,7 @@ def zone_shape(zone: NoFlyZone, plane: FlightPlane) -> tuple[Geometry, str | Non
     holes = [_ring_m(hole, plane) for hole in zone.holes if len(set(hole)) >= 3]
     shape, notice = shapely.Polygon(outline, holes), None
     if not shape.is_valid:
+        _require_repairable(zone.name, [outline, *holes])
         fault = "crosses itself"
         if shapely.Polygon(outline).is_valid:
             fault = "has a hole that crosses an edge or lies outside it"
@@ -94,7 +97,8 @@ def _degrees(ring: Ring) -> Floats:
 
 
 def _ring_m(ring: Ring, plane: FlightPlane) -> Floats:
-    edges = shapely.LineString(_degrees(ring)).segmentize(_LONGEST_EDGE_DEG)
+    edges = shapely.LineString(_degrees(ring))
+    edges = edges.segmentize(max(_LONGEST_EDGE_DEG, edges.length / _MOST_ADDED_CORNERS))
     return plane.to_metres(shapely.get_coordinates(edges)[:-1])
 
 
@@ -105,6 +109,19 @@ def _is_a_line(ring: Ring) -> bool:
 
 def _enclosed_by(ring_m: Floats) -> Geometry:
     """Every face of the ring, even one that it winds round twice: the safe reading."""
-    edges = shapely.linestrings(list(pairwise([*ring_m, ring_m[0]])))
-    faces = shapely.polygonize(shapely.get_parts(shapely.union_all(edges)))
+    faces = shapely.polygonize(shapely.get_parts(shapely.union_all(_edges(ring_m))))
     return shapely.union_all(shapely.get_parts(faces))
+
+
+def _require_repairable(name: str, rings_m: list[Floats]) -> None:
+    edges = [edge for ring_m in rings_m for edge in _edges(ring_m)]
+    crossings = shapely.STRtree(edges).query(edges, predicate="crosses").shape[1] // 2
+    if crossings > MAX_ZONE_CROSSINGS:
+        raise InputError(
+            f"The zone {name!r} crosses itself {crossings:,} times. Put its corners in order "
+            "round its edge, or draw it again."
+        )
+
+
+def _edges(ring_m: Floats) -> list[Geometry]:
+    return list(shapely.linestrings(list(pairwise([*ring_m, ring_m[0]]))))

@@ -142,6 +142,14 @@ def test_the_middle_of_a_star_drawn_in_one_stroke_is_part_of_the_zone():
     assert MAP.airspace([(0, 0), (900, 0)], star).zone_at == (star, None)
 
 
+def test_a_scribble_is_refused_with_its_count_of_crossings():
+    # The star polygon {n/k} crosses itself n (k - 1) times.
+    angles = 2 * np.pi * 20 / 41 * np.arange(41)
+    scribble = MAP.zone(np.column_stack([np.sin(angles), np.cos(angles)]) * 300)
+    with pytest.raises(InputError, match="crosses itself 779 times"):
+        MAP.airspace(EITHER_SIDE, scribble)
+
+
 @pytest.mark.parametrize(
     ("outline", "cause"),
     [
