@@ -1,0 +1,216 @@
+"""A hub problem as arrays, for the kernels of the genetic algorithm and the ant colonies."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from droneroute.model.energy import SECONDS_PER_HOUR
+from droneroute.model.problem import Carrier, DroneType, Network, Node, NodeKind, Problem, Vehicle
+from droneroute.scenario.rules import Objective
+
+Records = NDArray[Any]
+"""A structured array. Kernels read its fields as attributes."""
+Record = Any
+"""One element of such an array; a kernel that sets a field changes the array."""
+Indices = NDArray[np.int64]
+
+NONE = -1
+NO_WAY_M = 1e12
+"""The length of a leg that cannot be made; finite, so that differences of lengths are numbers."""
+PAYLOAD_STEPS = 128
+"""Energy rates are interpolated between this many payloads. That is exact for a linear model,
+and errs on the safe side for the others, which are convex."""
+
+
+def record(reals: str, integers: str = "") -> np.dtype[Any]:
+    """A record type, from its fields' names."""
+    fields = [(name, "f8") for name in reals.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+_PLACE = record(
+    "priority delivery_kg pickup_kg service_s opens_s closes_s fixed_cost longest_stay_s",
+    "delivery_parcels pickup_parcels parcels pin is_customer",
+)
+_VEHICLE = record(
+    "capacity_kg capacity_parcels usable_wh fixed_cost cost_per_m steps_per_kg "
+    "service_s launch_s recovery_s flight_limit_s pool range_m back_by_s cost_per_s",
+    "network depot slots",
+)
+_LEG = record("travel_s distance_m")
+_RATE = record("wh_per_m wh_per_s wh_per_leg")
+_RULES = record(
+    "sortie_parcels sorties_per_drone hubs_per_carrier open_hubs",
+    "swap_batteries minimise_cost has_windows",
+)
+
+
+class Tables(NamedTuple):
+    places: Records
+    """By node."""
+    vehicles: Records
+    """The carriers, then the drone types. A drone's `kind` is its type's index here."""
+    legs: Records
+    """By network, origin and destination."""
+    rates: Records
+    """By vehicle and payload step."""
+    slot_kinds: Indices
+    """By carrier and slot."""
+    hubs: Indices
+    """The node of each hub. In kernels, `hub` is an index into this."""
+    customers: Indices
+    """The nodes that a drone may serve, with those of one site side by side."""
+    rules: Records
+    """One record."""
+
+
+def build_tables(problem: Problem) -> Tables:
+    vehicles: list[Vehicle] = [*problem.carriers, *problem.drone_types]
+    networks = list(dict.fromkeys(vehicle.network for vehicle in vehicles))
+    rows = [_vehicle(problem, vehicle, networks.index(vehicle.network)) for vehicle in vehicles]
+    most_slots = max(len(carrier.drones) for carrier in problem.carriers)
+    slot_kinds = np.full((len(problem.carriers), most_slots), NONE, np.int64)
+    for kinds, carrier in zip(slot_kinds, problem.carriers, strict=True):
+        kinds[: len(carrier.drones)] = [len(problem.carriers) + kind for kind in carrier.drones]
+    return Tables(
+        places=_records(_PLACE, [_place(problem, index) for index in range(len(problem.nodes))]),
+        vehicles=_records(_VEHICLE, rows),
+        legs=np.stack([_legs(network) for network in networks]),
+        rates=np.stack(
+            [_rates(each, row["steps_per_kg"]) for each, row in zip(vehicles, rows, strict=True)]
+        ),
+        slot_kinds=slot_kinds,
+        hubs=np.array(problem.hubs, np.int64),
+        customers=np.array([node for site in flown_sites(problem) for node in site], np.int64),
+        rules=_records(_RULES, [_rules(problem)]),
+    )
+
+
+def flown_sites(problem: Problem) -> list[list[int]]:
+    """The customer nodes that a drone may serve, grouped by site."""
+    sites: dict[str, list[int]] = {}
+    for index in problem.customers:
+        node = problem.nodes[index]
+        if _may_fly(problem, node):
+            sites.setdefault(node.site_id or node.id, []).append(index)
+    return list(sites.values())
+
+
+def grounded_priority(problem: Problem) -> float:
+    """Of the customers that no drone may serve, which the kernels never see."""
+    nodes = (problem.nodes[index] for index in problem.customers)
+    return sum((node.priority for node in nodes if not _may_fly(problem, node)), 0.0)
+
+
+def _may_fly(problem: Problem, node: Node) -> bool:
+    return node.by_air and (problem.rules.drone_pickups or not node.has_pickup)
+
+
+def _records(layout: np.dtype[Any], rows: Sequence[Mapping[str, float]]) -> Records:
+    records = np.zeros(len(rows), layout)
+    for index, row in enumerate(rows):
+        for name, value in row.items():
+            records[name][index] = value
+    return records
+
+
+def _padded(limit: float | None) -> float:
+    """A limit that rounding cannot break, and that is still well inside the evaluator's slack."""
+    return math.inf if limit is None else limit + 1e-9 * (1 + abs(limit))
+
+
+def _place(problem: Problem, index: int) -> dict[str, float]:
+    node = problem.nodes[index]
+    stays_s = [
+        problem.back_by_s(carrier) - round_trip_s
+        for carrier in problem.carriers
+        if math.isfinite(round_trip_s := _round_trip_s(carrier, index)) and carrier.drones
+    ]
+    return {
+        "priority": node.priority,
+        "delivery_kg": node.delivery_kg,
+        "pickup_kg": node.pickup_kg,
+        "service_s": node.service_s,
+        "opens_s": node.opens_s,
+        "closes_s": _padded(node.closes_s),
+        "fixed_cost": node.fixed_cost,
+        "longest_stay_s": _padded(max(stays_s, default=math.inf)),
+        "delivery_parcels": node.delivery_parcels,
+        "pickup_parcels": node.pickup_parcels,
+        "parcels": node.parcels,
+        "pin": NONE if node.carrier is None else node.carrier,
+        "is_customer": node.kind is NodeKind.CUSTOMER,
+    }
+
+
+def _round_trip_s(carrier: Carrier, node: int) -> float:
+    travel_s = carrier.network.travel_s
+    return float(travel_s[carrier.depot, node] + travel_s[node, carrier.depot])
+
+
+def _vehicle(problem: Problem, vehicle: Vehicle, network: int) -> dict[str, float]:
+    capacity_kg = vehicle.capacity_kg
+    own: dict[str, float] = {}
+    if isinstance(vehicle, DroneType):
+        capacity_kg = problem.sortie_capacity_kg(vehicle)
+        own = {
+            "service_s": vehicle.service_s,
+            "launch_s": vehicle.launch_s,
+            "recovery_s": vehicle.recovery_s,
+            "flight_limit_s": _padded(problem.flight_limit_s(vehicle)),
+            "pool": _padded(vehicle.pool),
+        }
+    elif isinstance(vehicle, Carrier):
+        own = {
+            "range_m": _padded(vehicle.range_m),
+            "back_by_s": _padded(problem.back_by_s(vehicle)),
+            "cost_per_s": vehicle.cost_per_hour / SECONDS_PER_HOUR,
+            "depot": vehicle.depot,
+            "slots": len(vehicle.drones),
+        }
+    all_kg = sum(node.delivery_kg + node.pickup_kg for node in problem.nodes)
+    return own | {
+        "network": network,
+        "capacity_kg": _padded(capacity_kg),
+        "capacity_parcels": vehicle.capacity_parcels,
+        "usable_wh": _padded(vehicle.usable_wh),
+        "fixed_cost": vehicle.fixed_cost,
+        "cost_per_m": vehicle.cost_per_km / 1000,
+        "steps_per_kg": PAYLOAD_STEPS / (min(capacity_kg, all_kg) or 1.0),
+    }
+
+
+def _legs(network: Network) -> Records:
+    legs = np.zeros(network.travel_s.shape, _LEG)
+    possible = np.isfinite(network.travel_s + network.distance_m)
+    legs["travel_s"] = np.where(possible, network.travel_s, np.inf)
+    legs["distance_m"] = np.where(possible, network.distance_m, NO_WAY_M)
+    return legs
+
+
+def _rates(vehicle: Vehicle, steps_per_kg: float) -> Records:
+    table = np.zeros(PAYLOAD_STEPS + 1, _RATE)
+    if vehicle.energy is not None:
+        flies = not isinstance(vehicle, Carrier) or vehicle.flies
+        for step in range(len(table)):
+            rates = vehicle.energy.rates(step / steps_per_kg)
+            wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
+            vertical_wh = rates.climb_wh + rates.descent_wh if flies else 0.0
+            table[step] = rates.wh_per_m, wh_per_s, vertical_wh - wh_per_s * rates.vertical_s
+    return table
+
+
+def _rules(problem: Problem) -> dict[str, float]:
+    rules = problem.rules
+    return {
+        "sortie_parcels": _padded(rules.max_sortie_parcels),
+        "sorties_per_drone": 1 if rules.one_sortie_per_drone else math.inf,
+        "hubs_per_carrier": _padded(rules.max_hubs_per_carrier),
+        "open_hubs": _padded(rules.max_open_hubs),
+        "swap_batteries": rules.swap_batteries,
+        "minimise_cost": problem.objective is Objective.COST,
+        "has_windows": any(node.opens_s > 0 or node.closes_s < math.inf for node in problem.nodes),
+    }
