@@ -44,6 +44,8 @@ class Rates:
 class EnergyModel(Protocol):
     def rates(self, payload_kg: float) -> Rates: ...
 
+    def __hash__(self) -> int: ...
+
 
 @dataclass(frozen=True, slots=True)
 class PerKgKm:

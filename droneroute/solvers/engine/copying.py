@@ -1,0 +1,63 @@
+"""Copying changed routes between the draft, the kept plan and the best."""
+
+from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.engine.records import LAUNCH, NONE, SERVE, Draft
+from droneroute.solvers.engine.workspace import Work
+
+
+@lean_kernel
+def copy_touched(work: Work, source: Draft, target: Draft) -> None:
+    """Make `target` equal to `source`, given that only the touched routes differ."""
+    setup = work.setup
+    for k in range(work.desk.touched_count):
+        _clear_route(target, work.touched[k])
+    for k in range(work.desk.touched_count):
+        _copy_route(work, source, target, work.touched[k])
+    for k in range(source.totals.unserved_count):
+        target.unserved[k] = source.unserved[k]
+    for k in range(setup.hub_count):
+        target.hub_stops[k] = source.hub_stops[k]
+    for k in range(setup.drone_count):
+        target.drones_out[k] = source.drones_out[k]
+    for k in range(setup.class_count):
+        target.idle_twins[work.classes[k]] = source.idle_twins[work.classes[k]]
+    new, old = source.totals, target.totals
+    old.unserved_priority, old.unserved_count = new.unserved_priority, new.unserved_count
+    old.value, old.energy_wh, old.idle_carriers = new.value, new.energy_wh, new.idle_carriers
+    old.hub_cost, old.open_hubs = new.hub_cost, new.open_hubs
+
+
+@lean_kernel
+def _clear_route(plan: Draft, index: int) -> None:
+    at = plan.routes[index].start
+    while at != NONE:
+        event = plan.events[at]
+        event.route = NONE
+        job = event.job
+        while job != NONE:
+            plan.visits[job].route = NONE
+            job = plan.visits[job].next if event.kind == LAUNCH else NONE
+        at = event.next
+
+
+@lean_kernel
+def _copy_route(work: Work, source: Draft, target: Draft, index: int) -> None:
+    target.routes[index] = source.routes[index]
+    at, tracks_loads = source.routes[index].start, work.setup.tracks_loads
+    while at != NONE:
+        event = source.events[at]
+        target.events[at] = event
+        if tracks_loads:
+            target.loads[at] = source.loads[at]
+        if event.kind == SERVE:
+            target.visits[at] = source.visits[at]
+        elif event.kind == LAUNCH:
+            job = event.job
+            target.sorties[job] = source.sorties[job]
+            while job != NONE:
+                target.visits[job] = source.visits[job]
+                job = source.visits[job].next
+        at = event.next
+    if work.setup.one_charge:
+        for crew in range(work.carriers[index].first_crew, work.carriers[index].crew_end):
+            target.crew_wh[crew] = source.crew_wh[crew]

@@ -1,0 +1,309 @@
+"""Turns a Problem into the engine's read-only tables."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from droneroute.model import Objective, TaskOrder
+from droneroute.model.energy import SECONDS_PER_HOUR, EnergyModel
+from droneroute.model.problem import Carrier, Matrix, Node, NodeKind, Problem, Vehicle
+from droneroute.solvers.engine import records
+from droneroute.solvers.engine.basics import RATE_ROWS
+from droneroute.solvers.engine.memory import Table, as_array, indices, record, table
+from droneroute.solvers.engine.nearness import nearest, remoteness_m
+from droneroute.solvers.engine.records import NEVER, NONE
+
+_NO_LIMIT = 2**31 - 1
+_NEIGHBOURS = 100
+_NEAR_HUBS = 5
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """The fields are named as in `Work`."""
+
+    setup: records.Setup
+    places: Table[records.Place]
+    carriers: Table[records.Carrier]
+    drones: Table[records.Drone]
+    crews: Table[records.Crew]
+    rates: Table[records.Rate]
+    jobs: Table[int]
+    classes: Table[int]
+    neighbours: Table[int]
+    near_hubs: Table[int]
+    objective: records.Goal
+    matrices: list[Matrix]
+    """Kept alive here, because the tables hold only their addresses."""
+
+
+def encode(problem: Problem) -> Encoded:
+    taken = {node for route in problem.locked for node in route.served}
+    jobs = [node for node in problem.customers if node not in taken]
+    hubs = list(problem.hubs) if problem.rules.flights_at_hubs and _has_drones(problem) else []
+    fleet = _Fleet(problem)
+    neighbours = nearest(problem, jobs, _NEIGHBOURS, with_self=False)
+    near_hubs = nearest(problem, hubs, _NEAR_HUBS, with_self=True)
+    node_count, carrier_count = len(problem.nodes), len(problem.carriers)
+    spare_anchors = 3 * len(jobs) + 8 if hubs or problem.rules.reloads else 0
+    setup = record(
+        records.Setup,
+        node_count=node_count,
+        job_count=len(jobs),
+        hub_count=len(hubs),
+        carrier_count=carrier_count,
+        drone_count=len(problem.drone_types),
+        crew_count=len(fleet.crews),
+        class_count=len(fleet.classes),
+        event_count=3 * node_count + 2 * carrier_count + spare_anchors,
+        neighbour_count=neighbours.shape[1],
+        near_hub_count=near_hubs.shape[1],
+        one_charge=fleet.one_charge,
+        **_rule_fields(problem),
+    )
+    return Encoded(
+        setup=setup,
+        places=_places(problem, hubs),
+        carriers=_rows(records.Carrier, fleet.carriers),
+        drones=_rows(records.Drone, fleet.drones),
+        crews=_rows(records.Crew, fleet.crews),
+        rates=fleet.rate_table(),
+        jobs=indices(jobs),
+        classes=indices(fleet.classes),
+        neighbours=indices(neighbours),
+        near_hubs=indices(near_hubs),
+        objective=record(records.Goal, **{_WEIGHTED_FIGURE[problem.objective]: 1.0}),
+        matrices=list(fleet.matrices.values()),
+    )
+
+
+_WEIGHTED_FIGURE = {
+    Objective.MAKESPAN: "peak",
+    Objective.LAST_DELIVERY: "peak",
+    Objective.TOTAL_WAIT: "wait",
+    Objective.WEIGHTED_WAIT: "wait",
+    Objective.RETURN_TIMES: "span",
+    Objective.COST: "cost",
+    Objective.ENERGY: "energy",
+}
+
+
+def _has_drones(problem: Problem) -> bool:
+    return any(carrier.drones for carrier in problem.carriers)
+
+
+def _rows(row: type[Any], rows: list[dict[str, Any]]) -> Table[Any]:
+    columns = {name: [each[name] for each in rows] for name in (rows[0] if rows else ())}
+    return table(row, len(rows), **columns)
+
+
+def _loose(limit: float) -> float:
+    """A limit with room for rounding, though less than the evaluator allows."""
+    return limit + 1e-9 * (1 + abs(limit))
+
+
+def _count(limit: int | None) -> int:
+    return _NO_LIMIT if limit is None else min(limit, _NO_LIMIT)
+
+
+def _rule_fields(problem: Problem) -> dict[str, Any]:
+    rules, drones, carriers = problem.rules, problem.drone_types, problem.carriers
+    loads_once = not rules.reloads and not any(carrier.start for carrier in carriers)
+    return {
+        "reusable_slots": 0 if rules.one_sortie_per_drone else -1,
+        "max_sortie_parcels": _count(rules.max_sortie_parcels),
+        "max_hubs_per_carrier": _count(rules.max_hubs_per_carrier),
+        "max_open_hubs": _count(rules.max_open_hubs),
+        "serve_rank": rules.task_order.rank("serve"),
+        "launch_rank": rules.task_order.rank("launch"),
+        "recover_rank": rules.task_order.rank("recover"),
+        "fixed_order": rules.task_order is not TaskOrder.BEST,
+        "depot_to_depot": rules.depot_to_depot,
+        "same_stop": rules.recover_at_same_stop,
+        "later_stop": rules.recover_at_later_stop,
+        "one_flight_per_stop": rules.one_flight_per_stop,
+        "hover": rules.hover,
+        "lands_alone": not rules.depot_recovery_needs_carrier,
+        "reloads": rules.reloads,
+        "use_every_vehicle": rules.use_every_vehicle,
+        "hover_is_limited": rules.hover
+        and any(min(problem.flight_limit_s(d), d.usable_wh) < math.inf for d in drones),
+        "counts_drones": any(d.pool is not None or d.fixed_cost for d in drones),
+        "loads_once": loads_once,
+        "tracks_loads": not loads_once
+        or any(node.has_pickup for node in problem.nodes)
+        or any(carrier.energy or carrier.range_m < math.inf for carrier in carriers),
+        "span_ends_at_last_delivery": problem.objective
+        in (Objective.LAST_DELIVERY, Objective.TOTAL_WAIT, Objective.WEIGHTED_WAIT),
+    }
+
+
+def _places(problem: Problem, hubs: list[int]) -> Table[records.Place]:
+    hub_numbers = {node: number for number, node in enumerate(hubs)}
+    remoteness = remoteness_m(problem)
+    return _rows(
+        records.Place,
+        [
+            _place(problem, node) | {"hub": hub_numbers.get(k, NONE), "remoteness_m": remoteness[k]}
+            for k, node in enumerate(problem.nodes)
+        ],
+    )
+
+
+def _place(problem: Problem, node: Node) -> dict[str, Any]:
+    rules, is_depot = problem.rules, node.kind is NodeKind.DEPOT
+    allows_flights = rules.flights_at_customers or node.kind is not NodeKind.CUSTOMER
+    wait_weights = {Objective.TOTAL_WAIT: 1.0, Objective.WEIGHTED_WAIT: node.priority}
+    copied = (
+        *("delivery_kg", "pickup_kg", "delivery_parcels", "pickup_parcels", "parcels"),
+        *("service_s", "opens_s", "priority", "fixed_cost", "aboard"),
+    )
+    return {name: getattr(node, name) for name in copied} | {
+        "closes_s": _loose(node.closes_s),
+        "wait_weight": wait_weights.get(problem.objective, 0.0),
+        "pin": NONE if node.carrier is None else node.carrier,
+        "is_depot": is_depot,
+        "by_ground": rules.carriers_serve and node.by_ground,
+        "by_cargo_drone": rules.carriers_serve and node.by_air,
+        "by_small_drone": node.by_air
+        and bool(problem.drone_types)
+        and (rules.drone_pickups or not node.has_pickup)
+        and node.parcels <= _count(rules.max_sortie_parcels),
+        "must_load": node.has_delivery and not node.aboard,
+        "allows_launch": rules.launch_at_depot if is_depot else allows_flights,
+        "allows_recovery": rules.recover_at_depot if is_depot else allows_flights,
+    }
+
+
+class _Fleet:
+    """The rows of the vehicle tables, and the energy rates and matrices that they point to."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._rates: dict[tuple[EnergyModel, float], int] = {}
+        self._all_kg = sum(node.delivery_kg + node.pickup_kg for node in problem.nodes)
+        self._all_kg += sum(carrier.origin.collected_kg for carrier in problem.carriers)
+        self.matrices: dict[int, Matrix] = {}
+        self.one_charge = not problem.rules.swap_batteries and any(
+            drone.battery_wh < math.inf for drone in problem.drone_types
+        )
+        self.drones = [
+            self._vehicle(drone, problem.sortie_capacity_kg(drone))
+            | {
+                "launch_s": drone.launch_s,
+                "recovery_s": drone.recovery_s,
+                "flight_limit_s": min(NEVER, _loose(problem.flight_limit_s(drone))),
+                "pool": _count(drone.pool),
+            }
+            for drone in problem.drone_types
+        ]
+        self.crews: list[dict[str, Any]] = []
+        self.carriers = [self._carrier(k, carrier) for k, carrier in enumerate(problem.carriers)]
+        self.classes = self._link_twins()
+
+    def rate_table(self) -> Table[records.Rate]:
+        rates = table(records.Rate, RATE_ROWS * len(self._rates))
+        for (model, top_kg), first in self._rates.items():
+            as_array(rates)[first : first + RATE_ROWS] = _sampled(model, top_kg)
+        return rates
+
+    def _address(self, matrix: Matrix) -> int:
+        if id(matrix) not in self.matrices:
+            self.matrices[id(matrix)] = np.ascontiguousarray(matrix, dtype=np.float64)
+        return int(self.matrices[id(matrix)].ctypes.data)
+
+    def _vehicle(self, vehicle: Vehicle, capacity_kg: float) -> dict[str, Any]:
+        top_kg, first_rate = max(1e-6, min(capacity_kg, self._all_kg)), NONE
+        if vehicle.energy:
+            first_rate = self._rates.setdefault(
+                (vehicle.energy, top_kg), RATE_ROWS * len(self._rates)
+            )
+        return {
+            "travel_address": self._address(vehicle.network.travel_s),
+            "distance_address": self._address(vehicle.network.distance_m),
+            "row_length": len(self._problem.nodes),
+            "capacity_kg": _loose(capacity_kg),
+            "capacity_parcels": vehicle.capacity_parcels,
+            "service_s": vehicle.service_s,
+            "usable_wh": min(NEVER, _loose(vehicle.usable_wh)),
+            "fixed_cost": vehicle.fixed_cost,
+            "cost_per_m": vehicle.cost_per_km / 1000,
+            "rows_per_kg": (RATE_ROWS - 1) / top_kg,
+            "first_rate": first_rate,
+        }
+
+    def _carrier(self, index: int, carrier: Carrier) -> dict[str, Any]:
+        problem, origin, first_crew = self._problem, carrier.origin, len(self.crews)
+        self.crews += self._crews(carrier)
+        aboard = problem.aboard(index) if carrier.starts_away else []
+        haul = [0.0, 0.0, 0.0]
+        if carrier.energy:
+            empty, laden = _rate_row(carrier.energy, 0.0), _rate_row(carrier.energy, 1e-3)
+            haul = [(more - less) / 1e-3 for more, less in zip(laden, empty, strict=True)]
+        return self._vehicle(carrier, carrier.capacity_kg) | {
+            "range_m": _loose(carrier.range_m),
+            "back_by_s": min(NEVER, _loose(problem.back_by_s(carrier))),
+            "reload_s": carrier.reload_s,
+            "cost_per_s": carrier.cost_per_hour / SECONDS_PER_HOUR,
+            "start_s": origin.time_s,
+            "start_wh": origin.used_wh,
+            "start_m": origin.used_range_m,
+            "start_kg": origin.collected_kg + sum(node.delivery_kg for node in aboard),
+            "start_parcels": origin.collected_parcels + sum(n.delivery_parcels for n in aboard),
+            "haul_wh_per_leg": haul[0],
+            "haul_wh_per_s": haul[1],
+            "haul_wh_per_m": haul[2],
+            "depot": carrier.depot,
+            "first_crew": first_crew,
+            "crew_end": len(self.crews),
+            "slot_count": len(carrier.drones),
+            "first_twin": index,
+            "next_twin": NONE,
+            "flies": carrier.flies,
+            "starts_away": carrier.starts_away,
+            "starts_fresh": carrier.start is None,
+            "locked": any(route.carrier == index for route in problem.locked),
+        }
+
+    def _crews(self, carrier: Carrier) -> list[dict[str, Any]]:
+        used_wh = dict(enumerate(carrier.origin.drone_used_wh)) if self.one_charge else {}
+        crews: dict[int, dict[str, Any]] = {}
+        for slot, kind in enumerate(carrier.drones):
+            usable_wh = self.drones[kind]["usable_wh"] - used_wh.get(slot, 0.0)
+            crew = {"slots": 0, "drone": kind, "usable_wh": usable_wh}
+            crews.setdefault(slot if self.one_charge else kind, crew)["slots"] |= 1 << slot
+        return list(crews.values())
+
+    def _link_twins(self) -> list[int]:
+        """Returns the first of each class of twins. Locked carriers belong to none."""
+        latest: dict[Carrier, int] = {}
+        classes = []
+        for index, carrier in enumerate(self._problem.carriers):
+            if self.carriers[index]["locked"]:
+                continue
+            likeness = replace(carrier, name="")
+            if likeness in latest:
+                earlier = self.carriers[latest[likeness]]
+                earlier["next_twin"] = index
+                self.carriers[index]["first_twin"] = earlier["first_twin"]
+            else:
+                classes.append(index)
+            latest[likeness] = index
+        return classes
+
+
+def _rate_row(model: EnergyModel, payload_kg: float) -> tuple[float, float, float, float]:
+    rates = model.rates(payload_kg)
+    wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
+    wh_per_leg = rates.climb_wh + rates.descent_wh - wh_per_s * rates.vertical_s
+    return wh_per_leg, wh_per_s, rates.wh_per_m, rates.hover_w / SECONDS_PER_HOUR
+
+
+@lru_cache(maxsize=32)
+def _sampled(model: EnergyModel, top_kg: float) -> np.ndarray:
+    rows = as_array(table(records.Rate, RATE_ROWS))
+    rows[:] = [_rate_row(model, kg) for kg in np.linspace(0, top_kg, RATE_ROWS).tolist()]
+    return rows
