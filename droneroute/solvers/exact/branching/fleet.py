@@ -1,0 +1,189 @@
+"""Shares the customers out among the carriers, by dynamic programming over sets.
+
+The split that looks best on the routes' lower bounds has one of its routes searched, which
+raises that bound. This repeats until no split looks better than the best plan.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from droneroute.model import Objective
+from droneroute.model.plan import Plan
+from droneroute.model.problem import Matrix, Problem
+from droneroute.solvers.exact.branching.flights import list_flights
+from droneroute.solvers.exact.branching.routes import RouteBook
+from droneroute.solvers.exact.proof import Proof, just_below
+from droneroute.solvers.exact.vehicles import LONGEST_OBJECTIVES, are_twins
+
+
+class FleetChoice(NamedTuple):
+    """What carriers compete for. Once it is chosen, their routes are independent."""
+
+    hubs: tuple[int, ...]
+    slots: tuple[tuple[int, ...], ...]
+    """By carrier, the drones that may fly."""
+
+
+class _Split(NamedTuple):
+    unserved_priority: float
+    idle_carriers: int
+    value: float
+    sets: tuple[int, ...]
+
+
+def fleet_choices(problem: Problem) -> Iterator[FleetChoice]:
+    rules = problem.rules
+    hubs = problem.hubs if rules.flights_at_hubs else ()
+    most = len(hubs) if rules.max_open_hubs is None else min(len(hubs), rules.max_open_hubs)
+    priced = problem.objective is Objective.COST and any(problem.nodes[h].fixed_cost for h in hubs)
+    for slots in _shares_of_pools(problem, 0, [drone.pool for drone in problem.drone_types]):
+        for size in range(0 if priced else most, most + 1):
+            yield from (FleetChoice(chosen, slots) for chosen in combinations(hubs, size))
+
+
+def _shares_of_pools(
+    problem: Problem, index: int, pools: Sequence[int | None]
+) -> Iterator[tuple[tuple[int, ...], ...]]:
+    """Each way to fill the slots of this carrier and the later ones that leaves no drone unused."""
+    if index == len(problem.carriers):
+        yield ()
+        return
+    options = []
+    for kind, pool in enumerate(pools):
+        own = [slot for slot, each in enumerate(problem.carriers[index].drones) if each == kind]
+        later = sum(carrier.drones.count(kind) for carrier in problem.carriers[index + 1 :])
+        most = len(own) if pool is None else min(pool, len(own))
+        least = most if pool is None else min(most, max(0, pool - later))
+        options.append([own[:count] for count in range(least, most + 1)])
+    for taken in product(*options):
+        left = [None if p is None else p - len(t) for p, t in zip(pools, taken, strict=True)]
+        mine = tuple(sorted(slot for slots in taken for slot in slots))
+        yield from ((mine, *others) for others in _shares_of_pools(problem, index + 1, left))
+
+
+def prove_by_branching(proof: Proof) -> None:
+    problem, flights_of = proof.problem, cache(partial(list_flights, proof))
+    book = cache(lambda carrier, slots, hubs: RouteBook(proof, carrier, slots, hubs, flights_of))
+    carriers = range(len(problem.carriers))
+    first_twin = [
+        next(one for one in carriers if are_twins(problem, one, each)) for each in carriers
+    ]
+    fleets = []
+    for hubs, slots in fleet_choices(problem):
+        proof.go_on()
+        fleets.append(_Fleet(proof, [book(first_twin[c], slots[c], hubs) for c in carriers], hubs))
+    while True:
+        proof.bound = min(fleet.bound() for fleet in fleets)
+        fleet = min(fleets, key=lambda fleet: fleet.split)
+        if not _could_beat(fleet.split, proof):
+            return
+        proof.go_on()
+        fleet.search_a_route()
+
+
+def _rank(unserved_priority: float, idle_carriers: int) -> tuple[float, int]:
+    return round(unserved_priority, 9), idle_carriers
+
+
+def _could_beat(split: _Split, proof: Proof) -> bool:
+    best = proof.best.merit
+    return (*_rank(*split[:2]), split.value) < (*_rank(*best[:2]), just_below(best.value))
+
+
+class _Fleet:
+    """The search under one FleetChoice. Its books may be shared, so its split may be stale."""
+
+    def __init__(self, proof: Proof, books: Sequence[RouteBook], hubs: Sequence[int]) -> None:
+        problem = proof.problem
+        self._proof, self._books = proof, books
+        self._counts_idle = problem.rules.use_every_vehicle
+        self._join = np.maximum if problem.objective in LONGEST_OBJECTIVES else np.add
+        is_cost = problem.objective is Objective.COST
+        self._hub_cost = sum(problem.nodes[hub].fixed_cost for hub in hubs) * is_cost
+        priorities = [problem.nodes[node].priority for node in problem.customers]
+        left_out = ~np.arange(1 << len(priorities))[:, None] >> np.arange(len(priorities)) & 1
+        self._unserved = (left_out @ np.array(priorities)).round(9)
+        self._find_split()
+
+    def bound(self) -> float:
+        as_much = self._unserved <= round(self._proof.best.unserved_priority, 9)
+        as_busy = self._least[-1][: self._proof.best.merit.idle_carriers + 1]
+        return float(as_busy[:, as_much].min() + self._hub_cost)
+
+    def search_a_route(self) -> None:
+        """The smallest set that is not settled, since its search is the quickest."""
+        sets, best = self.split.sets, self._proof.best.merit
+        bounds = [book.bounds[served] for book, served in zip(self._books, sets, strict=True)]
+        unsettled = [c for c, book in enumerate(self._books) if sets[c] not in book.settled]
+        if unsettled:
+            carrier = min(unsettled, key=lambda carrier: sets[carrier].bit_count())
+            cutoff = math.inf
+            if _rank(*self.split[:2]) == _rank(*best[:2]):
+                others = sum(bounds) - bounds[carrier] if self._join is np.add else 0.0
+                # A hair above what is needed, so that rounding cannot bring this split back.
+                cutoff = just_below(best.value) - self._hub_cost - others + 1e-8 * best.value
+            if bounds[carrier] < cutoff:
+                for _ in self._books[carrier].search(sets[carrier], cutoff):
+                    self._offer(sets)
+        else:
+            self._offer(sets)
+        self._find_split()
+
+    def _offer(self, sets: Sequence[int]) -> None:
+        found = [self._books[c].routes.get(served) for c, served in enumerate(sets)]
+        self._proof.offer(Plan(tuple(replace(r, carrier=c) for c, r in enumerate(found) if r)))
+
+    def _find_split(self) -> None:
+        """`_least[k][idle, served]` is the least value with the first k carriers."""
+        least = np.full((len(self._books) * self._counts_idle + 1, len(self._unserved)), math.inf)
+        least[0, 0] = 0.0
+        self._least = [least]
+        for book in self._books:
+            self._least.append(self._with_carrier(self._least[-1], book, len(self._least) == 1))
+        idle, served = np.nonzero(np.isfinite(self._least[-1]))
+        values = self._least[-1][idle, served] + self._hub_cost
+        first = np.lexsort((values, idle, self._unserved[served]))[0]
+        sets = self._trace_back(int(idle[first]), int(served[first]))
+        self.split = _Split(self._unserved[served[first]], int(idle[first]), values[first], sets)
+
+    def _with_carrier(self, least: Matrix, book: RouteBook, is_first: bool) -> Matrix:
+        working = np.full_like(least, math.inf)
+        if is_first:
+            working[0, 1:] = book.bounds[1:]
+        else:
+            rests, parts, starts = _subsets(least.shape[1])
+            for idle in np.flatnonzero(np.isfinite(least).any(axis=1)):
+                joined = self._join(least[idle, rests], book.bounds[parts])
+                working[idle, 1:] = np.minimum.reduceat(joined, starts)
+        resting = np.roll(least, int(self._counts_idle), axis=0)
+        best: Matrix = np.minimum(working, resting)
+        return best
+
+    def _trace_back(self, idle: int, served: int) -> tuple[int, ...]:
+        sets, every_set = [], np.arange(len(self._unserved))
+        for book, least in zip(self._books[::-1], self._least[-2::-1], strict=True):
+            parts = every_set[every_set & ~served == 0]
+            values = self._join(least[idle, served ^ parts], book.bounds[parts])
+            if self._counts_idle:
+                values[0] = least[idle - 1, served] if idle else math.inf
+            sets.append(int(parts[values.argmin()]))
+            idle, served = idle - (self._counts_idle and not sets[-1]), served ^ sets[-1]
+        return tuple(sets[::-1])
+
+
+@cache
+def _subsets(sets: int) -> tuple[NDArray[np.intp], ...]:
+    """Every set's splits into a rest and a part that is not empty, and where each set's begin."""
+    rests = parts = np.zeros(1, np.intp)
+    for bit in (1 << place for place in range(sets.bit_length() - 1)):
+        rests, parts = np.r_[rests, rests | bit, rests], np.r_[parts, parts, parts | bit]
+    rests, parts = rests[parts > 0], parts[parts > 0]
+    order = np.argsort(rests | parts)
+    return rests[order], parts[order], np.searchsorted((rests | parts)[order], np.arange(1, sets))

@@ -1,0 +1,112 @@
+"""The arrays that the kernels read and write. A set of nodes is an integer, a bit for each."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Record = Any
+Records = NDArray[Any]
+
+BEGIN, DRIVE, SERVE, RELOAD, LAUNCH, RECOVER = range(6)
+DEPOT, CUSTOMER, HUB = range(3)
+LEAF, EXHAUSTED, PAUSED = range(3)
+ABOARD = -1
+
+LABELS_PER_STATE = 4
+
+
+def _record(*, flags: str = "", counts: str = "", figures: str = "") -> np.dtype[np.void]:
+    kinds = ((figures, np.float64), (counts, np.int64), (flags, np.bool_))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+SETUP = _record(
+    flags="""depot_to_depot same_stop later_stop one_flight_per_stop one_sortie
+        swaps_batteries hovers lands_alone counts_finish counts_last_delivery counts_energy
+        has_windows is_timed may_dominate""",
+    counts="depot most_hub_stops serve_rank launch_rank recover_rank",
+    figures="reload_s back_by_s capacity_kg capacity_parcels usable_wh range_m fixed_cost",
+)
+"""The rules, the objective and the carrier. A `price` is the objective's part that is not time."""
+
+PLACE = _record(
+    flags="may_stop may_launch may_recover serves_first",
+    counts="kind",
+    figures="""service_s opens_s closes_s weight delivery_kg delivery_parcels pickup_kg
+        pickup_parcels""",
+)
+LEG = _record(figures="travel_s distance_m empty_wh wh_per_kg price reach_s")
+"""`reach_s` is the least time by any vehicle and any way."""
+
+SLOT = _record(
+    counts="drone_type first_tour end_tour",
+    figures="launch_s recovery_s fixed_cost limit_s slack_s usable_wh slack_wh",
+)
+TOUR = _record(
+    counts="members visits",
+    figures="""flight_s ready_s latest_s hover_wh_per_s delivery_kg delivery_parcels pickup_kg
+        pickup_parcels""",
+)
+"""`ready_s` is the earliest end of its last service, as its windows allow."""
+
+VISIT = _record(figures="offset_s earliest_s weight")
+ENDS = _record(figures="out_s out_wh out_price back_s back_wh back_price home_s endurance_s")
+"""A tour's legs from and to one node. `out` also holds the tour's own energy and price, and the
+least price of a way back. `home_s` is the least time from its last customer to the end of the day,
+and `endurance_s` the longest that it can stay out."""
+
+DRONE = _record(counts="launch_step sorties", figures="used_wh")
+
+STEP = _record(
+    flags="is_last owes_reload has_worked is_alone",
+    counts="""cursor kind slot tour launch_step node previous_node stop left hubs hub_stops flown
+        tasks rank launches recoveries aloft""",
+    figures="""duration_s earliest_s latest_s shortest_lag_s longest_lag_s clock_s busy_s waited_s
+        price peak_kg peak_parcels collected_kg collected_parcels used_wh wh_per_kg range_m""",
+)
+"""One drive or task, and the state after it.
+
+`left` holds a customer until it is served. `busy_s` is the clock without waiting. A recovery
+starts between the two lags after its launch starts. `peak_kg` is the trip's greatest load so far,
+and `wh_per_kg` what one more kilogram would have cost since the carrier last loaded.
+"""
+
+LABEL = _record(
+    counts="search hubs hub_stops flown",
+    figures="""score clock_s peak_kg peak_parcels collected_kg collected_parcels used_wh wh_per_kg
+        range_m""",
+)
+"""A state reached before, on arrival at a customer with every drone aboard."""
+
+PROGRESS = _record(counts="search depth steps", figures="cutoff value")
+
+
+class Tables(NamedTuple):
+    """One carrier's problem."""
+
+    setup: Records
+    places: Records
+    legs: Records
+    slots: Records
+    tours: Records
+    visits: Records
+    ends: Records
+    rate: NDArray[np.float64]
+    """By the set left: what a second adds to the objective."""
+    rest_s: NDArray[np.float64]
+    rest_value: NDArray[np.float64]
+    """By the set left, the node and the launches made there: the least time and value to come."""
+    bits: NDArray[np.int64]
+    """By node: its bit in the set left, or 0."""
+
+
+class Stack(NamedTuple):
+    """A search in progress, by depth."""
+
+    progress: Records
+    steps: Records
+    drones: Records
+    starts_s: NDArray[np.float64]
+    """At each depth, the start of every step so far, since a later one may delay them."""
+    labels: Records

@@ -1,0 +1,192 @@
+"""The depth-first kernel: it yields each route that its bounds cannot rule out."""
+
+import math
+
+from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.exact.branching.moves import (
+    drive,
+    launch,
+    may_launch,
+    recover,
+    reload,
+    serve,
+)
+from droneroute.solvers.exact.branching.records import (
+    ABOARD,
+    CUSTOMER,
+    DRIVE,
+    EXHAUSTED,
+    LABELS_PER_STATE,
+    LEAF,
+    PAUSED,
+    Record,
+    Stack,
+    Tables,
+)
+from droneroute.solvers.exact.branching.timing import time_new_step
+
+
+@entry_kernel
+def advance(tables: Tables, stack: Stack, budget: int) -> int:
+    """Go on for at most `budget` steps. A leaf is the route down to the depth in `progress`."""
+    progress = stack.progress[0]
+    for _ in range(budget):
+        progress.steps += 1
+        if not _next_step(tables, stack, progress.depth):
+            progress.depth -= 1
+            if progress.depth < 0:
+                return EXHAUSTED
+        elif _is_promising(tables, stack, progress.depth + 1):
+            progress.depth += 1
+            step = stack.steps[progress.depth]
+            if step.is_last and not step.aloft:
+                return LEAF
+    return PAUSED
+
+
+@lean_kernel
+def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
+    """Write the next child of this step. Its cursor counts tasks, then drives, then launches."""
+    step, setup = stack.steps[depth], tables.setup[0]
+    slots, nodes = len(tables.slots), len(tables.places)
+    owes_service = (step.left & tables.bits[step.node]) != 0
+    only_serves = owes_service and tables.places[step.node].serves_first
+    may_leave = not (step.is_last or owes_service or step.owes_reload) and (
+        setup.later_stop or not step.aloft
+    )
+    while step.cursor < (1 if only_serves else 2 + slots + nodes):
+        choice = step.cursor
+        step.cursor += 1
+        if choice == 0:
+            made = (owes_service and serve(tables, stack, depth + 1)) or (
+                step.owes_reload and reload(tables, stack, depth + 1)
+            )
+        elif choice <= slots:
+            made = recover(tables, stack, depth + 1, choice - 1)
+        else:
+            is_last = choice == 1 + slots + nodes
+            node = setup.depot if is_last else choice - 1 - slots
+            made = may_leave and drive(tables, stack, depth + 1, node, is_last)
+        if made:
+            return True
+    return not only_serves and _next_launch(tables, stack, depth, 2 + slots + nodes)
+
+
+@lean_kernel
+def _next_launch(tables: Tables, stack: Stack, depth: int, cursor: int) -> bool:
+    step = stack.steps[depth]
+    others = step.left & ~tables.bits[step.node]
+    for slot in range(len(tables.slots)):
+        first, end = tables.slots[slot].first_tour, tables.slots[slot].end_tour
+        if others and step.cursor < cursor + end - first and may_launch(tables, stack, depth, slot):
+            for tour in range(first + max(0, step.cursor - cursor), end):
+                if (
+                    not tables.tours[tour].members & ~others
+                    and tables.ends[tour, step.node].out_s < math.inf
+                ):
+                    step.cursor = cursor + tour - first + 1
+                    if launch(tables, stack, depth + 1, slot, tour):
+                        return True
+        cursor += end - first
+    return False
+
+
+@lean_kernel
+def _is_promising(tables: Tables, stack: Stack, depth: int) -> bool:
+    step, setup, progress = stack.steps[depth], tables.setup[0], stack.progress[0]
+    if (
+        step.peak_kg > setup.capacity_kg
+        or step.peak_parcels > setup.capacity_parcels
+        or step.used_wh > setup.usable_wh
+        or step.range_m > setup.range_m
+        or not time_new_step(tables, stack, depth)
+    ):
+        return False
+    finish_s = _least_finish_s(tables, stack, depth)
+    if finish_s >= setup.back_by_s:
+        return False
+    progress.value = finish_s if setup.counts_finish else _least_value(tables, step)
+    if progress.value >= progress.cutoff or (setup.has_windows and _misses_a_window(tables, step)):
+        return False
+    is_clean = step.kind == DRIVE and tables.places[step.node].kind == CUSTOMER and not step.aloft
+    return not (setup.may_dominate and is_clean and _is_dominated(tables, stack, step))
+
+
+@lean_kernel
+def _least_finish_s(tables: Tables, stack: Stack, depth: int) -> float:
+    """Infinite if a drone has been out too long to come back."""
+    step, setup = stack.steps[depth], tables.setup[0]
+    launches = min(step.launches, tables.rest_s.shape[2] - 1)
+    finish_s = step.clock_s + tables.rest_s[step.left, step.node, launches]
+    for slot in range(len(tables.slots)):
+        launch_step = stack.drones[depth, slot].launch_step
+        if launch_step != ABOARD:
+            launched = stack.steps[launch_step]
+            ends, tour = tables.ends[launched.tour, launched.node], tables.tours[launched.tour]
+            arrives_s = stack.starts_s[depth, launch_step] + launched.duration_s + ends.out_s
+            finish_s = max(finish_s, max(arrives_s + tour.flight_s, tour.ready_s) + ends.home_s)
+            if not setup.lands_alone and step.busy_s - launched.busy_s > ends.endurance_s:
+                return math.inf
+    return finish_s
+
+
+@lean_kernel
+def _least_value(tables: Tables, step: Record) -> float:
+    launches = min(step.launches, tables.rest_value.shape[2] - 1)
+    to_come = (
+        tables.rate[step.left] * step.clock_s + tables.rest_value[step.left, step.node, launches]
+    )
+    if tables.setup[0].counts_last_delivery:
+        return max(step.waited_s, to_come)
+    return step.waited_s + step.price + to_come
+
+
+@lean_kernel
+def _misses_a_window(tables: Tables, step: Record) -> bool:
+    for node in range(len(tables.places)):
+        soonest_s = step.clock_s + tables.legs[step.node, node].reach_s
+        if step.left & tables.bits[node] and soonest_s > tables.places[node].closes_s:
+            return True
+    return False
+
+
+@lean_kernel
+def _is_dominated(tables: Tables, stack: Stack, step: Record) -> bool:
+    """Whether this search has stood here before, no worse off. If not, remember this state."""
+    setup, progress = tables.setup[0], stack.progress[0]
+    score = step.price + tables.rate[step.left] * step.clock_s
+    if not setup.counts_last_delivery:
+        score += step.waited_s
+    spare, spare_score = 0, -math.inf
+    for index in range(LABELS_PER_STATE):
+        label = stack.labels[step.left, step.node, index]
+        is_live = label.search == progress.search
+        if is_live and label.score <= score and _leaves_as_much(setup, label, step):
+            return True
+        if (label.score if is_live else math.inf) > spare_score:
+            spare, spare_score = index, label.score if is_live else math.inf
+    label = stack.labels[step.left, step.node, spare]
+    label.search, label.score, label.clock_s = progress.search, score, step.clock_s
+    label.hubs, label.hub_stops, label.flown = step.hubs, step.hub_stops, step.flown
+    label.peak_kg, label.peak_parcels = step.peak_kg, step.peak_parcels
+    label.collected_kg, label.collected_parcels = step.collected_kg, step.collected_parcels
+    label.used_wh, label.wh_per_kg, label.range_m = step.used_wh, step.wh_per_kg, step.range_m
+    return False
+
+
+@lean_kernel
+def _leaves_as_much(setup: Record, label: Record, step: Record) -> bool:
+    """A drone that has flown is paid for, or used up, so the same ones must have."""
+    return bool(
+        (label.clock_s <= step.clock_s or not setup.is_timed)
+        and label.flown == step.flown
+        and not label.hubs & ~step.hubs
+        and label.hub_stops <= step.hub_stops
+        and (label.peak_kg <= step.peak_kg or setup.capacity_kg == math.inf)
+        and (label.peak_parcels <= step.peak_parcels or setup.capacity_parcels == math.inf)
+        and label.collected_kg <= step.collected_kg
+        and label.collected_parcels <= step.collected_parcels
+        and (label.used_wh <= step.used_wh or setup.usable_wh == math.inf)
+        and label.wh_per_kg <= step.wh_per_kg
+        and (label.range_m <= step.range_m or setup.range_m == math.inf)
+    )

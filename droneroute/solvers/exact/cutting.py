@@ -1,0 +1,98 @@
+"""Proves a plan best with a MILP that may understate, but never overstates, each plan's value.
+
+The order of merit is taken a level at a time: unserved priority, idle carriers, the objective.
+At each, the MILP is asked for something better than the best plan. If its answer holds up under
+the evaluator, that is the optimum. If not, its routes get their best timetable, and that choice
+of routes is cut off.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from droneroute.model import Objective
+from droneroute.model.evaluate import evaluate
+from droneroute.model.plan import Plan, Route
+from droneroute.solvers.exact.milp import Linear, Milp, Values, total
+from droneroute.solvers.exact.proof import Proof, UnfinishedError, just_below
+from droneroute.solvers.exact.timetable import best_timetable, without_idle_delays
+
+_VALUE = 2
+"""The objective's place in the order of merit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """What the MILP chose for one carrier."""
+
+    routes: Sequence[Route]
+    """Guesses at its timetable, all with the same stops and sorties."""
+    slots: Sequence[Sequence[int]]
+    """The drones that each sortie may take."""
+    changes: Linear
+    """0 in any solution that asks this much of the carrier, and otherwise 1 or more."""
+
+
+class Formulation(Protocol):
+    milp: Milp
+    unserved: dict[int, Linear]
+    idle_carriers: Linear
+    value: Linear
+
+    def choices(self, values: Values) -> list[Choice]:
+        """For the carriers that serve someone."""
+
+    def finish_before(self, time_s: float) -> None:
+        """From now on, only plans that end before this time are of interest."""
+
+
+def prove_by_cuts(proof: Proof, model: Formulation) -> None:
+    nodes = proof.problem.nodes
+    unserved = total(left * nodes[node].priority for node, left in model.unserved.items())
+    for level, goal in enumerate((unserved, model.idle_carriers, model.value)):
+        while proof.best.merit[level] > 0 and _may_improve(proof, model, level, goal):
+            proof.go_on()
+        model.milp.require(goal <= proof.best.merit[level] + 1e-9)
+
+
+def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> bool:
+    """One round. False once the best plan is known to be best at this level."""
+    cutoff = just_below(proof.best.merit[level])
+    races = level == _VALUE and proof.problem.objective is Objective.MAKESPAN
+    if races:
+        model.finish_before(cutoff)
+    outcome = model.milp.minimise(goal, below=cutoff)
+    if level == _VALUE:
+        proof.bound = max(proof.bound, outcome.bound)
+    choices = [] if outcome.values is None else model.choices(outcome.values)
+    for plan in _guesses(choices):
+        proof.offer(without_idle_delays(evaluate(proof.problem, plan)).plan)
+    if not outcome.finished:
+        raise UnfinishedError
+    if outcome.values is None or just_below(proof.best.merit[level]) <= outcome.bound:
+        return False
+
+    timed = [best_timetable(proof, choice.routes[0], choice.slots) for choice in choices]
+    proof.offer(Plan(tuple(report.plan.routes[0] for report in timed if report)))
+    too_late_s = just_below(proof.best.value) if races else math.inf
+    failed = [
+        choice
+        for choice, report in zip(choices, timed, strict=True)
+        if report is None or report.makespan_s >= too_late_s
+    ]
+    for choice in failed:
+        model.milp.require(choice.changes >= 1)
+    if not failed:
+        served = {node for choice in choices for node in choice.routes[0].served}
+        more = (1 - left for node, left in model.unserved.items() if node not in served)
+        model.milp.require(total([*(choice.changes for choice in choices), *more]) >= 1)
+    return just_below(proof.best.merit[level]) > outcome.bound
+
+
+def changes_from(on: Iterable[Linear], off: Iterable[Linear] = ()) -> Linear:
+    return total(1 - switch for switch in on) + total(off)
+
+
+def _guesses(choices: Sequence[Choice]) -> Iterator[Plan]:
+    yield from map(Plan, zip(*(choice.routes for choice in choices), strict=True))

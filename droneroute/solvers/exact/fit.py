@@ -1,0 +1,86 @@
+"""Which way of proving takes a problem, and why none does."""
+
+import math
+from collections.abc import Callable
+from itertools import islice
+
+from droneroute import limits
+from droneroute.model.problem import Problem
+from droneroute.solvers.exact.branching.fleet import fleet_choices
+from droneroute.solvers.exact.hub_loops import most_hub_stops
+from droneroute.solvers.exact.tours import loads_by_customer
+from droneroute.solvers.exact.vehicles import has_window, load_saves_energy
+
+_MOST_NODES = 62
+"""A set of nodes is one 64-bit integer in the search."""
+
+
+def unmodelled(problem: Problem) -> str | None:
+    if problem.locked:
+        return "It cannot hold locked routes. Unlock them, or use the engine."
+    for carrier in problem.carriers:
+        if carrier.start:
+            return (
+                f"It plans a day from its start, but {carrier.name} is under way. Use the engine."
+            )
+        if load_saves_energy(problem, carrier):
+            return f"{carrier.name} uses less power loaded than empty, which no bound allows for."
+    return _too_many("vehicles", len(problem.carriers), limits.MAX_EXACT_CARRIERS)
+
+
+def too_large_for_branching(problem: Problem) -> str | None:
+    rules = problem.rules
+    hubs = len(problem.hubs) * rules.flights_at_hubs
+    no_drones = not any(carrier.drones for carrier in problem.carriers)
+    sidekicks = rules.max_sortie_parcels == 1 and not (rules.recover_at_same_stop or hubs)
+    most = limits.MAX_EXACT_MIXED_CUSTOMERS
+    if sidekicks or (no_drones and not hubs):
+        most = limits.MAX_EXACT_SIDEKICK_CUSTOMERS
+    if reason := (
+        _too_many("customers", len(problem.customers), most)
+        or _too_many("hubs", hubs, limits.MAX_EXACT_HUBS)
+        or _too_many("places", len(problem.nodes), _MOST_NODES)
+    ):
+        return reason
+    most = limits.MAX_EXACT_FLEET_CHOICES
+    if next(islice(fleet_choices(problem), most, None), None):
+        return (
+            f"It can try up to {most} ways to open hubs and share out drones, and there are more. "
+            "Remove hubs, or give each vehicle its own drones."
+        )
+    return None
+
+
+def too_large_for_hub_milp(problem: Problem) -> str | None:
+    stops, hubs = most_hub_stops(problem), len(problem.hubs)
+    routes = sum(math.perm(hubs, size) for size in range(1, stops + 1)) * len(problem.carriers)
+    if routes > limits.MAX_EXACT_HUB_ROUTES:
+        return (
+            f"It can try up to {limits.MAX_EXACT_HUB_ROUTES:,} routes over hubs, and {hubs} hubs "
+            f"give this fleet {routes:,}. Remove hubs, or limit the hubs that a vehicle parks at."
+        )
+    # With windows, every order of a loop's customers is kept. Without, one for each first stop.
+    windows = any(has_window(problem, node) for node in problem.customers)
+    orders: Callable[[int], int] = math.factorial if windows else int
+    flown = {kind for carrier in problem.carriers for kind in carrier.drones}
+    by_customer = zip(
+        *(loads_by_customer(problem, problem.drone_types[k]) for k in flown), strict=True
+    )
+    most, loops = limits.MAX_EXACT_HUB_CUSTOMERS, 0
+    for count, loads in enumerate(islice(by_customer, most)):
+        loops += max(1, hubs) * sum(
+            orders(load.members.bit_count()) for new in loads for load in new
+        )
+        if loops > limits.MAX_EXACT_PARTIAL_LOOPS:
+            most = count
+            break
+    return _too_many("customers", len(problem.customers), most)
+
+
+def _too_many(things: str, count: int, most: int) -> str | None:
+    if count <= most:
+        return None
+    return (
+        f"With these rules and drones it can prove a plan best for up to {most} {things}, "
+        f"and there are {count:,}. Remove some, or use the engine."
+    )

@@ -1,0 +1,68 @@
+"""What every way of proving shares: the best plan so far, the bound and the clock."""
+
+import time
+
+from droneroute.model.evaluate import evaluate
+from droneroute.model.plan import Plan
+from droneroute.model.problem import Problem
+from droneroute.model.report import TOLERANCE, Report
+from droneroute.solvers.protocol import Progress, Search, Solution
+
+_REPORT_EVERY_S = 0.25
+
+
+class UnfinishedError(Exception):
+    """The proof ends here: time ran out, it was stopped, or rounding left a doubt."""
+
+
+def just_below(value: float) -> float:
+    """A plan counts as better only under this, so proofs hold to one part in a million."""
+    return value * (1 - TOLERANCE) - 1e-9
+
+
+class Proof:
+    """Only plans that pass the evaluator are kept, whatever a model says of them."""
+
+    def __init__(self, problem: Problem, search: Search) -> None:
+        self.problem = problem
+        self.best = evaluate(problem, Plan())
+        self.bound = 0.0
+        """On the objective of plans that serve as much as `best`."""
+        self.steps = 0
+        self._search = search
+        self._began = time.perf_counter()
+        self._reported_s = 0.0
+        self._trace: list[Progress] = []
+
+    @property
+    def seconds_left(self) -> float:
+        return self._search.seconds_allowed - (time.perf_counter() - self._began)
+
+    def offer(self, plan: Plan) -> Report:
+        report = evaluate(self.problem, plan)
+        if report.feasible and report.merit.beats(self.best.merit):
+            self.best = report
+            self._trace.append(self._report_progress())
+        return report
+
+    def must_end(self) -> bool:
+        """Asked often, so it also keeps the progress moving."""
+        if time.perf_counter() - self._began > self._reported_s + _REPORT_EVERY_S:
+            self._report_progress()
+        return self._search.stop.is_set() or self.seconds_left <= 0
+
+    def go_on(self) -> None:
+        if self.must_end():
+            raise UnfinishedError
+
+    def solution(self, *, proven: bool) -> Solution:
+        bound = self.best.value if proven else min(self.bound, self.best.value)
+        return Solution(self.best.plan, self.steps, tuple(self._trace), proven, bound)
+
+    def _report_progress(self) -> Progress:
+        seconds = self._reported_s = time.perf_counter() - self._began
+        fraction = min(1.0, seconds / self._search.seconds_allowed)
+        progress = Progress(seconds, fraction, self.best.value, self.best.unserved_priority)
+        if self._search.on_progress:
+            self._search.on_progress(progress)
+        return progress

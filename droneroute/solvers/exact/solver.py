@@ -1,0 +1,110 @@
+"""The `exact` method: the engine's plan, then a proof that it is best or a better one."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from droneroute.errors import InputError, UnfitMethodError
+from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem
+from droneroute.solvers.compiling import is_cached
+from droneroute.solvers.exact.branching.fleet import prove_by_branching
+from droneroute.solvers.exact.branching.search import advance
+from droneroute.solvers.exact.cutting import prove_by_cuts
+from droneroute.solvers.exact.fit import too_large_for_branching, too_large_for_hub_milp, unmodelled
+from droneroute.solvers.exact.hub_milp import HubMilp, fits_hub_milp
+from droneroute.solvers.exact.proof import Proof, UnfinishedError
+from droneroute.solvers.exact.sidekick_milp import SidekickMilp, fits_sidekick_milp
+from droneroute.solvers.exact.vehicles import has_window
+from droneroute.solvers.protocol import Search, Solution
+from droneroute.solvers.registry import get_solver
+
+_ENGINE_SHARE = 0.15
+_ENGINE_ITERATIONS_PER_CUSTOMER = 500
+
+
+def prove_by_hub_milp(proof: Proof) -> None:
+    prove_by_cuts(proof, HubMilp(proof))
+
+
+def prove_by_sidekick_milp(proof: Proof) -> None:
+    prove_by_cuts(proof, SidekickMilp(proof))
+
+
+class ExactSolver:
+    """With the parameter `milp` set to 1, it uses a MILP even where the search is quicker."""
+
+    summary = "Proves a small plan the best there is, or says how far from the best it can be."
+
+    def __init__(self) -> None:
+        self._preparing = threading.Lock()
+
+    def unfit(self, problem: Problem) -> str | None:
+        if reason := unmodelled(problem):
+            return reason
+        reason = too_large_for_branching(problem)
+        return too_large_for_hub_milp(problem) if reason and fits_hub_milp(problem) else reason
+
+    def is_prepared(self) -> bool:
+        return is_cached(advance) and get_solver("engine").is_prepared()
+
+    def prepare(self) -> None:
+        get_solver("engine").prepare()
+        with self._preparing:
+            if not advance.signatures:  # type: ignore[attr-defined]
+                prove_by_branching(Proof(_one_customer(), Search(iterations=0)))
+
+    def solve(self, problem: Problem, search: Search) -> Solution:
+        if reason := self.unfit(problem):
+            raise UnfitMethodError(f"The exact method cannot take this problem. {reason}")
+        prove = _way_to_prove(problem, search)
+        self.prepare()
+        proof = Proof(problem, search)
+        if not (problem.customers and problem.carriers):
+            return proof.solution(proven=True)
+        if search.start:
+            proof.offer(search.start)
+        proof.offer(get_solver("engine").solve(problem, _first_search(problem, search)).plan)
+        try:
+            prove(proof)
+        except UnfinishedError:
+            return proof.solution(proven=False)
+        return proof.solution(proven=True)
+
+
+def _way_to_prove(problem: Problem, search: Search) -> Callable[[Proof], None]:
+    for name, setting in search.parameters.items():
+        if name != "milp" or setting not in (0, 1):
+            raise InputError(f"exact has no setting {name}={setting:g}. It has milp, 0 or 1.")
+    wants_milp = bool(search.parameters.get("milp"))
+    if fits_hub_milp(problem) and not too_large_for_hub_milp(problem):
+        # The hub MILP knows little of windows, and the search all.
+        windows = any(has_window(problem, node) for node in problem.customers)
+        if wants_milp or not windows or too_large_for_branching(problem):
+            return prove_by_hub_milp
+    if not wants_milp:
+        return prove_by_branching
+    if fits_sidekick_milp(problem):
+        return prove_by_sidekick_milp
+    raise UnfitMethodError("No MILP models these rules at this size. Leave out the parameter milp.")
+
+
+def _first_search(problem: Problem, search: Search) -> Search:
+    """The engine's share. `iterations` limits it alone; a proof ends only at the time limit."""
+    iterations = search.iterations
+    if iterations is None:
+        iterations = _ENGINE_ITERATIONS_PER_CUSTOMER * len(problem.customers)
+    is_timed = search.time_limit_s is not None or search.iterations is None
+    return replace(
+        search,
+        time_limit_s=_ENGINE_SHARE * search.seconds_allowed if is_timed else None,
+        iterations=iterations,
+        on_progress=None,
+        parameters={},
+    )
+
+
+def _one_customer() -> Problem:
+    nodes = Node("depot", NodeKind.DEPOT), Node("customer", NodeKind.CUSTOMER)
+    return Problem(nodes, (Carrier(name="Truck", network=Network(*np.ones((2, 2, 2)))),))
