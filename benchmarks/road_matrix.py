@@ -61,10 +61,10 @@ def main():
     mapped = timed(
         "The same again, as for a slider", lambda: build_problem(scenario, roads=road_map)
     )
-    legs = range(options.stops - 1)
+    near = [np.argpartition(row, 5)[5] for row in mapped.problem.carriers[0].network.travel_s]
     timed(
-        "A street path from every stop",
-        lambda: [len(mapped.carrier_path(0, i, i + 1)) for i in legs],
+        "A street path from each stop to a near one",
+        lambda: [mapped.carrier_path(0, *leg) for leg in enumerate(near)],
     )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"{'Peak memory':<44}{peak / (1e6 if sys.platform == 'darwin' else 1e3):7.0f} MB")

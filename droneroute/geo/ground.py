@@ -69,6 +69,7 @@ class RoadGround:
         self.notices = closures.notices
         outlines = tuple((zone.outline, zone.holes, zone.margin_m) for zone in closures.zones)
         stops = layout.points.tobytes(), layout.is_depot.tobytes()
+        self._routers: dict[bool, Router] = {}
         self._key = road_map.key, stops, limit_m, outlines
         self._access = remembered_access(
             self._key,
@@ -121,7 +122,10 @@ class RoadGround:
             costs = (length, time) if shortest else (time, length)
             return Router(graph, self._access.nodes, *costs)
 
-        return remembered_router((self._key, shortest), make)
+        # Held here too, since the shared memory has room for only one of the largest.
+        if shortest not in self._routers:
+            self._routers[shortest] = remembered_router((self._key, shortest), make)
+        return self._routers[shortest]
 
 
 class EstimatedGround:

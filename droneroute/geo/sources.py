@@ -39,6 +39,7 @@ _EXTRACTS = {
 }
 _EDGE_M = 200.0
 """A site this near to a map's edge counts as on the map."""
+_EMPTY_CORNER_M = 3000.0
 _MOST_SITES = 0.75
 _DOWNLOAD_MARGIN_M = 1000.0
 _GRID_PER_DEGREE = 100
@@ -149,11 +150,14 @@ class _Search:
                 self.notices.append(f"A road file was passed over. {error}")
 
     def _load(self, offer: store.Offer) -> RoadMap | None:
+        """An extract of a region leaves the corners of its bounds empty."""
         try:
-            return offer.load()
+            road_map = offer.load()
         except RoadsError as error:
             self.notices.append(str(error))
             return None
+        gaps_m = (great_circle_m(road_map.graph.points, at).min() for at in self.layout.anchors)
+        return road_map if any(gap_m < _EMPTY_CORNER_M for gap_m in gaps_m) else None
 
 
 def _extract(name: str) -> tuple[Path, str]:

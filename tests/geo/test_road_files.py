@@ -1,6 +1,8 @@
 """Every format gives the same roads, and a broken file a message that names it."""
 
 import gzip
+import re
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -162,6 +164,31 @@ BROKEN = {
 def test_a_broken_file_is_refused_with_its_name_and_cause(read, cause):
     with pytest.raises(RoadsError, match=rf"^town\.osm.*{cause}"):
         read(BROKEN[cause])
+
+
+@pytest.mark.parametrize("kind", ["osm", "graphml"])
+def test_no_value_in_a_file_gives_anything_but_a_map_or_a_message(read, kind):
+    coast = ([(3100, 600), (-1100, 600)], {"natural": "coastline"})
+    edge = {"length": 5, "geometry": "LINESTRING (30 0, 30.001 0.001, 30.009 0)"}
+    text = {
+        "osm": osm_xml(STREET, coast, (box(5, 5, 9, 9), {"natural": "water"})),
+        "graphml": graphml([("n1", "n2", edge), ("n2", "n1", {})]),
+    }[kind]
+    outcomes = set()
+    for number, odd in product(
+        re.finditer(r"-?\d[\d.e-]*", text), ["", "nan", "-inf", "9" * 30, "0"]
+    ):
+        try:
+            road_map = read(
+                text[: number.start()] + odd + text[number.end() :], f"{number.start()}{odd}"
+            )
+        except RoadsError:
+            outcomes.add("message")
+        else:
+            outcomes.add("map")
+            assert np.isfinite([*road_map.bounds, *road_map.graph.length_m]).all()
+            assert np.isfinite(road_map.base_map.streets.points).all()
+    assert outcomes == {"map", "message"}
 
 
 @pytest.mark.parametrize("kept", [slice(0, 30_000), slice(9, None), slice(0, 3)])

@@ -6,6 +6,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,6 +16,7 @@ from droneroute.geo.ground import road_matrices_computed
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.router import Router, metres, seconds
 from droneroute.scenario import CarrierSpec, Wind
+from droneroute.scenario.files import load_scenario
 from tests.geo.towns import (
     ONE_WAY,
     ROAD,
@@ -22,6 +24,7 @@ from tests.geo.towns import (
     box,
     depot,
     in_metres,
+    path_length_m,
     site,
     town_scenario,
     write_town,
@@ -216,6 +219,28 @@ def test_drones_follow_the_roads_beyond_a_no_fly_zone_that_trucks_cross(build):
     mapped = build([STREET], *sites, zones=zones, rules={"drones_follow_roads": True})
     distance_m = mapped.problem.drone_types[0].network.distance_m
     assert (distance_m[0, 1], distance_m[1, 2]) == (math.inf, about(500))
+
+
+@settings(max_examples=12)
+@given(st.floats(60.522, 60.536), st.floats(26.935, 26.96), st.floats(0.001, 0.01))
+def test_in_kotka_no_drive_enters_a_closure_or_gains_by_it(lat, lon, size):
+    dry = load_scenario("disaster-relief").changed(zones=())
+    corners = [(lat, lon), (lat + size / 2, lon + size / 3), (lat + size / 5, lon + size)]
+    mapped = build_problem(dry.changed(zones=[{"kind": "closed-road", "outline": corners}]))
+    before = build_problem(dry)
+    flood = shapely.Polygon(corners).buffer(-1e-5)
+    for node in mapped.problem.customers:
+        path, dry_path = mapped.carrier_path(0, 0, node), before.carrier_path(0, 0, node)
+        if not path:
+            assert mapped.places[node].cut_off_by or mapped.places[0].cut_off_by
+            continue
+        assert not flood.intersects(shapely.LineString([*path, mapped.position(node)]))
+        assert path_length_m(path) == pytest.approx(drive_m(mapped, 0, node), rel=2e-3, abs=0.5)
+        if np.allclose([path[0], path[-1]], [dry_path[0], dry_path[-1]], rtol=0, atol=1e-7):
+            now_s, was_s = (
+                m.problem.carriers[0].network.travel_s[0, node] for m in (mapped, before)
+            )
+            assert now_s >= was_s - 0.1
 
 
 def test_sliders_do_not_compute_the_road_matrix_again(build):

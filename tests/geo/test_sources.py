@@ -70,6 +70,14 @@ def test_sources_come_in_their_order(tmp_path, monkeypatch, overpass):
     assert choose_roads(SCENARIO, given).road_map.name == "given.xml"
 
 
+def test_a_map_covers_only_where_it_has_roads_whatever_its_bounds(tmp_path, monkeypatch):
+    monkeypatch.setenv("DRONEROUTE_MAPS", str(tmp_path))
+    corner = [(-9000, 9000), (9000, 9000), (9000, -9000)]
+    write_town(tmp_path, (corner, ROAD), bounds=(-900_000, -900_000, 900_000, 900_000))
+    assert local_roads(SCENARIO) is None
+    assert local_roads(Scenario(centre=at(9000, 8000))).bounds.north < at(0, 13_000)[0]
+
+
 def test_a_broken_file_in_the_maps_folder_is_passed_over_with_a_notice(tmp_path, monkeypatch):
     monkeypatch.setenv("DRONEROUTE_MAPS", str(tmp_path))
     (tmp_path / "a.osm").write_text("<osm")

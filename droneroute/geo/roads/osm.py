@@ -16,6 +16,8 @@ from droneroute.geo.roads.water import is_water, water_rings
 
 USED_KEYS = road_tags.ROAD_KEYS | {"building", "natural", "waterway", "landuse"}
 
+_ROADLESS_MARGIN_M = 3000.0
+
 
 class Way(NamedTuple):
     nodes: Indices
@@ -42,9 +44,7 @@ def road_map_of(extract: Extract, *, key: str, name: str) -> RoadMap:
     nodes = _Nodes(extract, name)
     ways = extract.ways.values()
     graph = _drive_graph([way for way in ways if road_tags.is_drivable(way.tags)], nodes, name)
-    bounds = extract.bounds
-    if bounds is None or not bounds.holds(graph.points).any():
-        bounds = Bounds.around(graph.points)
+    bounds = _covered_area(extract.bounds, graph)
 
     def outline(relation: Relation) -> list[Floats]:
         members = (extract.ways[way] for way in relation.ways if way in extract.ways)
@@ -85,6 +85,15 @@ class _Nodes:
         gaps = np.flatnonzero(found < 0)
         runs = [run[run >= 0] for run in np.split(found, gaps)] if len(gaps) else [found]
         return [self.points[run] for run in runs if len(run) > 1]
+
+
+def _covered_area(declared: Bounds | None, graph: RoadGraph) -> Bounds:
+    """A cut-out may keep the bounds of the country that it was cut from."""
+    extent = Bounds.around(graph.points)
+    if declared is None or not declared.holds(graph.points).any():
+        return extent
+    widest = extent.grown(_ROADLESS_MARGIN_M)
+    return Bounds(*map(max, declared[:2], widest[:2]), *map(min, declared[2:], widest[2:]))
 
 
 def _is_building(tags: Tags) -> bool:

@@ -1,6 +1,5 @@
 """Best paths between stops on a road graph: their matrices, and their points for drawing."""
 
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,12 +9,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from droneroute.errors import RoadsError
 from droneroute.geo.earth import Floats, Indices, LatLon
-from droneroute.geo.memo import Memo
 from droneroute.geo.roads.graph import RoadGraph, least_of_parallel
 
 _LOW_HALF = 2.0**26
 _BLOCK_CELLS = 2_000_000
-_TREE_BYTES = 8_000_000
 
 
 class Cost(NamedTuple):
@@ -57,16 +54,15 @@ class Router:
         pairs = zip(tail[links].tolist(), head[links].tolist(), strict=True)
         self._chain_of = dict(zip(pairs, links.tolist(), strict=True))
         self._low_per_high = float((low / (high + 1)).max(initial=0.0))
-        self._trees: Memo[Indices] = Memo(_TREE_BYTES, lambda tree: tree.nbytes, most=1000)
+        self.matrices = self._between_all_stops()
+        """The minimised and the summed cost; infinite where there is no way."""
 
     @property
     def size_bytes(self) -> int:
         """With the matrices, and the Python objects of the links."""
         return 16 * len(self._stops) ** 2 + 200 * len(self._chain_of) + 56 * len(self._graph.tail)
 
-    @cached_property
-    def matrices(self) -> tuple[Floats, Floats]:
-        """The minimised and the summed cost between all stops; infinite where there is no way."""
+    def _between_all_stops(self) -> tuple[Floats, Floats]:
         size, ends = len(self._stops), self._stops[self._on_road]
         minimised, summed = np.full((size, size), np.inf), np.full((size, size), np.inf)
         rows_at_once = max(1, _BLOCK_CELLS // max(len(self._junctions), 1))
@@ -82,15 +78,14 @@ class Router:
     def path(self, origin: int, destination: int) -> list[LatLon]:
         """Along the streets, from kerb to kerb; nothing where there is no way."""
         start, end = int(self._stops[origin]), int(self._stops[destination])
-        if start < 0 or end < 0:
+        cost = self.matrices[0][origin, destination]
+        if start < 0 or np.isinf(cost):
             return []
-        before = self._trees.get(
-            start, lambda: dijkstra(self._links, indices=start, return_predecessors=True)[1]
-        )
+        # Most legs are short, so searching no farther than the known cost saves most of the work.
+        limit = (cost / self._steps[0] + 1) * _LOW_HALF
+        _, before = dijkstra(self._links, indices=start, return_predecessors=True, limit=limit)
         junctions = [end]
         while junctions[-1] != start:
-            if before[junctions[-1]] < 0:
-                return []
             junctions.append(int(before[junctions[-1]]))
         nodes, chains = [self._junctions[start]], self._chains
         for link in pairwise(reversed(junctions)):
