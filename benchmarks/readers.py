@@ -94,12 +94,12 @@ def measure(path):
     from droneroute.io.store import Store
     from droneroute.scenario import Scenario
 
-    started = time.perf_counter()
+    started, cpu_started = time.perf_counter(), time.process_time()
     try:
         sites = read_stops_file(path).require_sites()
     except InputError as error:
         sites, outcome = (), f"refused: {str(error)[:60]}"
-    read_s = time.perf_counter() - started
+    read_s, cpu_s = time.perf_counter() - started, time.process_time() - cpu_started
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     if sites:
         store, scenario = Store(path.with_suffix(".sqlite")), Scenario(sites=sites)
@@ -109,7 +109,7 @@ def measure(path):
         store.open(work.id)
         opened_s = time.perf_counter() - saved
         outcome = f"saved in {saved - started:.2f} s, opened in {opened_s:.2f} s"
-    print(f"{read_s:.2f} | {peak_mb:.0f} | {outcome} |")
+    print(f"{read_s:.2f} | {cpu_s:.2f} | {peak_mb:.0f} | {outcome} |")
 
 
 def main():
@@ -123,8 +123,8 @@ def main():
         return WRITERS[form](Path(path), stops(int(count)))
     if arguments.measure:
         return measure(arguments.measure)
-    print("| Format | Rows | File, MB | Read, s | Peak memory, MB | Outcome |")
-    print("| --- " * 6 + "|")
+    print("| Format | Rows | File, MB | Read, s | CPU, s | Peak memory, MB | Outcome |")
+    print("| --- " * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for count in arguments.rows:
             for form in WRITERS:

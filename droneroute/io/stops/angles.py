@@ -63,6 +63,11 @@ _LINKS = tuple(
         ("/@", ","),
     )
 )
+_LABELLED = re.compile(
+    r"(?i)\W*(lat|lon|lng)[a-z]*[\"':= ]+(-?\d+[.,]\d+)"
+    r"\W+(?:lat|lon|lng)[a-z]*[\"':= ]+(-?\d+[.,]\d+)\W*"
+)
+_AFTER_ADDRESS = re.compile(r"\w \((-?\d+\.\d+), (-?\d+\.\d+)\)$")
 _WITH_HEIGHT = re.compile(r"(-?\d+\.\d+)(, ?| )(-?\d+\.\d+)(?:\2-?[\d.]+){0,2}")
 _GAPS = tuple(map(re.compile, (r" ?[;/|] ?", r" ?, ", " ", ",", r"(?<=[NSEW])(?=[\d+-])")))
 
@@ -79,6 +84,11 @@ def read_angle(cell: str) -> Angle | None:
             Angle(value, maybe_grouped=could_be_thousands(text)) if math.isfinite(value) else None
         )
     if (grouped := ungroup(text)) is not None and math.isfinite(grouped):
+        if text.lstrip("+-")[:2] in (
+            "0.",
+            "0,",
+        ):  # No thousands begin with 0, so that is the point.
+            return Angle(grouped / 10.0 ** (len(re.sub(r"\D", "", text)) - 1))
         return Angle(grouped, grouped=True)
     if len(text) > 50 or not (match := _LETTERED.fullmatch(text)):
         return None
@@ -106,6 +116,10 @@ def read_pair(cell: str) -> Pair | None:
         return _pair(match[2], match[3], longitude_first=True, crs=match[1])
     if match := _JSON_POINT.search(text):
         return _pair(match[1], match[2], longitude_first=True)
+    if match := _LABELLED.fullmatch(text):
+        return _pair(match[2], match[3], longitude_first=match[1].lower() != "lat")
+    if match := _AFTER_ADDRESS.search(text):
+        return _pair(match[1], match[2])
     text = text.removeprefix("'").strip("()[] ")
     if match := _WITH_HEIGHT.fullmatch(text):
         return _pair(match[1], match[3])

@@ -15,6 +15,11 @@ _PLAIN_SIGNS = str.maketrans(
     | dict.fromkeys("″”“", '"')
 )
 _PLAIN_LETTERS = str.maketrans({"\u0131": "i", "ł": "l", "ø": "o", "đ": "d", "ə": "e"})
+# Such as WEIGHTKG, LATDD and 重量g.
+_RUN_TOGETHER = re.compile(
+    r"(?:weight|gewicht|peso|poids|demand)(?=(?:kgs?|g|lbs?)\b)|\b(?:lat|long?)(?=dd|de[cg]|wgs)"
+    r"|[\u2e80-\ud7ff](?=[a-z])"
+)
 _LONGEST_VALUE = 400
 
 
@@ -43,7 +48,8 @@ def _words(text: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _INVISIBLE.sub("", text))
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(_PLAIN_LETTERS)
     bare = "".join(letter for letter in letters if not unicodedata.category(letter).startswith("M"))
-    return tuple(re.findall(r"[^\W\d_]+|\d+|#", unicodedata.normalize("NFC", bare)))
+    apart = _RUN_TOGETHER.sub(r"\g<0> ", unicodedata.normalize("NFC", bare))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|#", apart))
 
 
 def words(text: str) -> tuple[str, ...]:

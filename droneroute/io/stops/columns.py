@@ -15,7 +15,7 @@ from droneroute.io.stops.evidence import (
     most,
     precision,
 )
-from droneroute.io.stops.headers import COORDINATE_ROLES, LIKELY, meanings
+from droneroute.io.stops.headers import COORDINATE_ROLES, LIKELY, meanings, puts_longitude_first
 from droneroute.io.stops.layout import Layout
 from droneroute.io.stops.records import Column, Role
 from droneroute.io.stops.times import has_time
@@ -140,16 +140,23 @@ class _Finder:
         self.roles = {i: r for i, r in self.roles.items() if r not in roles or i in self.chosen}
 
     def _keep_one_position(self) -> None:
-        """The planner's choice; else a feature's own geometry; else the two plain columns."""
         index = next(index for index, role in self.roles.items() if role is Role.POSITION)
         axes = [i for i, role in self.roles.items() if role in _AXES]
-        has_points = bears_out(Role.POSITION, "", self.values[index])
-        is_geometry = index == 0 and _is_geometry(self._header(0)) and has_points
-        if not self.layout.crs and most(self.values[index], is_in_metres):
-            is_geometry = False
-        are_sound = all(bears_out(Role.LATITUDE, "", self.values[i]) for i in axes)
-        keeps_position = index in self.chosen or is_geometry or not are_sound
-        self._release(_AXES if keeps_position and not self.chosen & {*axes} else (Role.POSITION,))
+        keeps_axes = self.chosen & {*axes} or not (index in self.chosen or self._beats(index, axes))
+        self._release((Role.POSITION,) if keeps_axes else _AXES)
+
+    def _beats(self, index: int, axes: list[int]) -> bool:
+        """Whether one column of positions is surer than two columns of coordinates."""
+        if not all(bears_out(Role.LATITUDE, "", self.values[i]) for i in axes):
+            return True
+        values = self.values[index]
+        if not bears_out(Role.POSITION, "", values):
+            return False
+        if most(values, is_in_metres) and not self.layout.crs:
+            return False
+        # Breite and Länge are also a parcel's width and length.
+        are_vague = not all(most(self.values[i], precision) for i in axes)
+        return are_vague or (index == 0 and _is_geometry(self._header(0)))
 
     def _free(self, test: Callable[[list[str]], bool]) -> list[int]:
         return [i for i, v in enumerate(self.values) if i not in self.roles and v and test(v)]
@@ -176,7 +183,9 @@ class _Finder:
             first, second = max(pairs, key=lambda pair: merit[pair[0]] + merit[pair[1]])
             # Under a header that names other things, two decimals are as likely to be prices.
             if not self.roles or min(merit[first], merit[second]) >= 3 or not self.layout.header:
-                if "x" in words(self._header(first)) and "y" in words(self._header(second)):
+                headers = self._header(first), self._header(second)
+                is_x_y = "x" in words(headers[0]) and "y" in words(headers[1])
+                if is_x_y or puts_longitude_first(" ".join(headers)):
                     first, second = second, first
                 self._take(first, Role.LATITUDE)
                 self._take(second, Role.LONGITUDE)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from droneroute.io.stops.angles import read_angle, read_pair
-from droneroute.io.stops.cells import key
+from droneroute.io.stops.cells import key, words
 from droneroute.io.stops.numbers import split_unit
 from droneroute.io.stops.records import Role
 from droneroute.io.stops.times import date_in, has_time, split_window, time_unit_s
@@ -66,6 +66,12 @@ def _is_planned_time(cell: str, header: str) -> bool:
     return has_time(cell) and (not is_count or time_unit_s(header) is not None)
 
 
+def kind_in(cell: str) -> SiteKind | None:
+    """Also in a phrase such as "Main depot" or "Hub 2"."""
+    named = (SiteKind(word) for word in words(cell) if word in tuple(SiteKind))
+    return SITE_KINDS.get(key(cell)) or next(named, None)
+
+
 def are_flags(values: Sequence[str]) -> bool:
     return all(key(value) in YES + NO for value in values)
 
@@ -85,7 +91,7 @@ def bears_out(role: Role, header: str, values: Sequence[str]) -> bool:
         case Role.KIND if key(header).endswith("depot"):
             return bool(values) and are_flags(values)
         case Role.KIND:
-            return any(SITE_KINDS.get(word) in (SiteKind.DEPOT, SiteKind.HUB) for word in found)
+            return any(kind_in(value) in (SiteKind.DEPOT, SiteKind.HUB) for value in values)
         case Role.DIRECTION if key(header).endswith("pickup"):
             return bool(values) and are_flags(values)
         case Role.DIRECTION:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from droneroute.io.spreadsheet import unguard
 from droneroute.io.stops.cells import is_blank, key, quoted, some, tidy
+from droneroute.io.stops.evidence import kind_in
 from droneroute.io.stops.headers import COORDINATE_ROLES
 from droneroute.io.stops.numbers import NumberColumn, shown_decimal_mark
 from droneroute.io.stops.records import CellError, Column, DecimalMark, ReadOptions, Role
@@ -19,7 +20,7 @@ from droneroute.io.stops.times import (
     split_window,
     time_unit_s,
 )
-from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, SITE_KINDS, YES
+from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, YES
 from droneroute.io.stops.weights import to_kg, unit_in
 from droneroute.scenario.sites import Access, ShipmentKind, SiteKind
 
@@ -78,9 +79,9 @@ class Fields:
         word = key(cell)
         if key(self._header(Role.KIND)).endswith("depot") and word in _FLAGS:
             return SiteKind.DEPOT if _FLAGS[word] else SiteKind.CUSTOMER
-        if word and word not in SITE_KINDS and word not in DIRECTIONS and len(self.notices) < 20:
+        if word and not kind_in(cell) and word not in DIRECTIONS and len(self.notices) < 20:
             self._note(f"The kind {quoted(cell)} is read as a customer.")
-        return SITE_KINDS.get(word, SiteKind.CUSTOMER)
+        return kind_in(cell) or SiteKind.CUSTOMER
 
     def weight_kg(self, row: Row, role: Role = Role.WEIGHT) -> float | None:
         if not (cell := self._value(row, role)):

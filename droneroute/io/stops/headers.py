@@ -7,7 +7,7 @@ from functools import lru_cache
 from droneroute.io.stops.cells import key, words
 from droneroute.io.stops.records import Role
 from droneroute.io.stops.times import SECONDS_PER_WORD
-from droneroute.io.stops.vocabulary import DESTINATION, FILLERS, HEADERS, Names
+from droneroute.io.stops.vocabulary import FILLERS, HEADERS, PREFERRED, TIME_FILLERS, Names
 from droneroute.io.stops.weights import KG_PER_WORD
 
 HEADER_SEARCH_ROWS = 50
@@ -30,7 +30,7 @@ def header_strength(cells: Sequence[str]) -> int:
     """How many roles a row names; 0 if it names no coordinates or holds some."""
     if any(_DECIMALS.search(cell[:_LONGEST_HEADER]) for cell in cells):
         return 0
-    scores = [meanings(cell) for cell in cells]
+    scores = [meanings(cell) for cell in cells if not re.search(r"\d[.,]\d", cell)]
     roles = {max(score, key=score.__getitem__) for score in scores if score}
     has_coordinates = Role.POSITION in roles or {Role.LATITUDE, Role.LONGITUDE} <= roles
     return len(roles) if has_coordinates else 0
@@ -62,6 +62,9 @@ def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
     unitless = [word for word in bare if word not in KG_PER_WORD and word not in SECONDS_PER_WORD]
     phrases = {"".join(outside), "".join(bare), "".join(unitless)} - {""}
     scores = {role: _score(names, phrases, every) for role, names in HEADERS.items()}
+    timeless = {"".join(word for word in unitless if word not in TIME_FILLERS)}
+    for role in (Role.OPENS, Role.CLOSES):
+        scores[role] = scores[role] or min(_score(HEADERS[role], timeless, ()), POSSIBLE - 1)
 
     if any(word in KG_PER_WORD and len(word) > 1 for word in every):
         # A unit of weight says what the column holds, whatever else it is called.
@@ -83,7 +86,7 @@ def _score(names: Names, phrases: set[str], every: tuple[str, ...]) -> float:
     if any(word in names.unless for word in every):
         return 0
     if any(_has_stem(word, names.stems) for word in every):
-        return LIKELY - min(len(every), 20) + any(word in DESTINATION for word in every)
+        return LIKELY - min(len(every), 20) + any(word in PREFERRED for word in every)
     return 0
 
 

@@ -6,9 +6,10 @@ from itertools import zip_longest
 
 from droneroute.errors import InputError
 from droneroute.io.stops.cells import key, quoted, some
-from droneroute.io.stops.evidence import holds_coordinates
+from droneroute.io.stops.evidence import holds_coordinates, precision
 from droneroute.io.stops.grids import code_in
 from droneroute.io.stops.headers import HEADER_SEARCH_ROWS, header_strength, is_hxl, meanings
+from droneroute.io.stops.records import Role
 from droneroute.io.stops.table import Row, Table
 from droneroute.io.stops.times import SECONDS_PER_WORD
 from droneroute.io.stops.weights import KG_PER_WORD
@@ -54,7 +55,18 @@ def find_layout(table: Table, header_row: int | None, source: str) -> Layout:
             header = tuple(f"{name} {below.cell(i)}".strip() for i, name in enumerate(header))
     # Lists that were pasted one under another repeat the header.
     rows = [row for row in rows if row.cells != written]
+    rows = [_with_position_joined(row, header) for row in rows] if table.separator else rows
     return _with_title(Layout(header, rows, tags), above)
+
+
+def _with_position_joined(row: Row, header: tuple[str, ...]) -> Row:
+    """Under "coordinates", an unquoted 60.17,24.94 is one value."""
+    if len(row.cells) == len(header) + 1:
+        for i, name in enumerate(header):
+            both = row.cells[i : i + 2]
+            if Role.POSITION in meanings(name) and all("." in c and precision(c) for c in both):
+                return Row(row.number, (*row.cells[:i], ", ".join(both), *row.cells[i + 2 :]))
+    return row
 
 
 def _with_title(layout: Layout, above: list[Row]) -> Layout:

@@ -9,7 +9,10 @@ from droneroute.io.stops.records import AmbiguousError, CellError, DecimalMark
 
 _QUANTITY = re.compile(r"[€$£¥]?\s?([-+]?[.,]?\d(?:[\d.,' ]*\d)?\.?(?:[eE][-+]?\d+)?)\s?(\D*)")
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"([-+]?\d{1,3}(?:([.,' ])\d{2,3})?(?:\2\d{2,3})*?)([.,' ])(\d{3})([.,]\d+)?")
+# India groups by twos above the thousands: 12,34,567.
+_GROUPED = re.compile(
+    r"[-+]?\d{1,3}(?=([.,' ]))(?:(?:,\d\d)*|(?:\1\d{3})*)\1\d{3}(?:(?!\1)[.,]\d+)?"
+)
 
 
 def split_unit(cell: str) -> tuple[str, str] | None:
@@ -26,13 +29,9 @@ def could_be_thousands(number: str) -> bool:
 def ungroup(number: str) -> float | None:
     """The value, if its separators can only be thousands separators: 1.234.567 or 1 234,5."""
     match = _GROUPED.fullmatch(number)
-    if not match:
+    if not match or re.fullmatch(r"[-+]?\d+[.,]\d+", number):
         return None
-    head, inner, separator, last, fraction = match.groups("")
-    only_one_mark = not inner and not fraction and separator in ".,"
-    if only_one_mark or inner not in ("", separator) or fraction.startswith(separator):
-        return None
-    return float(head.replace(separator, "") + last + fraction.replace(",", "."))
+    return float(number.replace(match[1], "").replace(",", "."))
 
 
 def shown_decimal_mark(cells: Iterable[str]) -> DecimalMark | None:

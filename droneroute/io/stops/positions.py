@@ -161,8 +161,8 @@ def _from_degrees(rows: list[Written], near: LatLon | None) -> Located:
     mended = []
     for row in rows:
         try:
-            lat = _in_degrees(row.north, "latitude", 90, lat_hints)
-            lon = _in_degrees(_east_or_west(row, near), "longitude", 180, lon_hints)
+            lat = _in_degrees(row.north, "latitude", 90, lat_hints, row.is_large)
+            lon = _in_degrees(_east_or_west(row, near), "longitude", 180, lon_hints, row.is_large)
             if lat == lon == 0:
                 raise CellError("0, 0 is in the ocean, and stands for no position. Give one.")
         except CellError as fault:
@@ -182,16 +182,22 @@ def _hints(angles: list[Angle], limit: float, near: float | None) -> list[float]
     return [*([] if near is None else [near]), *([median_low(sound)] if sound else [])]
 
 
-def _in_degrees(angle: Angle, what: str, limit: float, hints: list[float]) -> float:
-    if abs(angle.value) <= limit:
+def _in_degrees(
+    angle: Angle, what: str, limit: float, hints: list[float], is_suspect: bool
+) -> float:
+    """Beside a value that lost its point, one such as 12.864 is suspect though it is in range."""
+    is_possible = abs(angle.value) <= limit
+    if is_possible and not is_suspect:
         return angle.value
     if angle.value.is_integer() or angle.maybe_grouped:
-        readings = [angle.value / 10.0**places for places in range(1, 20)]
+        readings = [angle.value / 10.0**places for places in range(20)]
         for hint in hints:
             best, second, *_ = sorted(readings, key=lambda reading: abs(reading - hint))
             is_clear = abs(second - hint) > max(_SAME_TOWN_DEG, 2 * abs(best - hint))
             if is_clear and abs(best - hint) < _SAME_REGION_DEG and abs(best) <= limit:
                 return best
+    if is_possible:
+        return angle.value
     mend = "Check its decimal point."
     if abs(angle.value) <= 180:
         mend = "Are the latitude and longitude columns swapped?"

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from statistics import median_low
 
 from droneroute.errors import InputError
 from droneroute.io.stops.cells import is_blank, key, some, words
@@ -59,6 +60,7 @@ class _Reading:
         self.coordinates = CoordinateColumns(self.columns, self.layout.crs)
         self.notices = [*table.notices, *self.layout.notices, *column_notices]
         self.rows = {table.place(row): row for row in self.layout.rows}
+        self.usual_width = median_low([len(row.cells) for row in self.layout.rows] or [0])
         self.faults: dict[str, str] = {}
 
     def result(self) -> StopList:
@@ -148,12 +150,23 @@ class _Reading:
         return located
 
     def _require_aligned(self, row: Row) -> None:
+        if not self._is_shifted(row):
+            return
+        raise CellError(
+            f"it has {len(row.cells)} values in {len(self.layout.header) or self.usual_width} "
+            f"columns. Put quotes round any value that holds {self.table.separator!r}, "
+            "such as a name or a decimal."
+        )
+
+    def _is_shifted(self, row: Row) -> bool:
+        """Whether a separator inside a value has moved the later values to other columns."""
         width = len(self.layout.header)
-        if self.table.separator and width and not all(map(is_blank, row.cells[width:])):
-            raise CellError(
-                f"it has {len(row.cells)} values under {width} headers. Put quotes round any value "
-                f"that holds {self.table.separator!r}, such as a name or a decimal."
-            )
+        if not width or not self.table.separator:
+            return self.table.separator == " " and len(row.cells) != self.usual_width
+        # The half of a split decimal may land in a last column that is otherwise empty.
+        has_spilt = len(row.cells) > width >= self.usual_width and row.cells[width - 1].isdigit()
+        is_last_unused = self.columns[width - 1].role is Role.UNUSED
+        return (has_spilt and is_last_unused) or not all(map(is_blank, row.cells[width:]))
 
     def _drop_totals(self, located: Located) -> None:
         """Total is also a chain of petrol stations, so a row that lies with the rest is kept."""

@@ -172,7 +172,9 @@ HEADERS = {
 }
 
 FILLERS = keys("of, the, in, en, de, del, da, di, du, der, deg, degrees, dd, decimal, wgs, 84")
-DESTINATION = keys("delivery, drop, dropoff, destination, dest, destino, customer, to, ziel, stop")
+TIME_FILLERS = keys("time, window, tw, delivery, arrival, hour, hora, heure, zeit, ventana")
+PREFERRED = keys("delivery, drop, dropoff, destination, dest, destino, customer, to, stop, gross")
+"""Of two columns for one role, the one with such a word is taken."""
 TOTALS = keys(
     """total, totals, subtotal, grand total, sum, summe, gesamt, gesamtsumme, suma, soma, somme,
     totale, totaal, totalt, totales, summa, yhteensä, razem, celkem, toplam, итого, всего, σύνολο,

@@ -2,7 +2,7 @@
 """Units of weight."""
 
 from droneroute.io.stops.cells import key, keys, quoted, words
-from droneroute.io.stops.records import CellError
+from droneroute.io.stops.records import AmbiguousError, CellError
 
 KG_PER_UNIT = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
 
@@ -20,7 +20,10 @@ KG_PER_WORD = {word: KG_PER_UNIT[unit] for word, unit in _UNITS.items()}
 
 def unit_in(header: str) -> str | None:
     """A key of KG_PER_UNIT."""
-    return next((_UNITS[word] for word in reversed(words(header)) if word in _UNITS), None)
+    units = {_UNITS[word] for word in words(header) if word in _UNITS}
+    if len(units) > 1:
+        raise AmbiguousError(f"{quoted(header)} names several units. Give one (--weight-unit).")
+    return units.pop() if units else None
 
 
 def to_kg(amount: float, unit: str) -> float:

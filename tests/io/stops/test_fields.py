@@ -19,6 +19,9 @@ def clock(hours, minutes=0):
         ("weight", ["1,250", "2,5"], [1.25, 2.5]),
         ("weight", ["1.250", "3"], [1.25, 3]),
         ("weight", ["0,250"], [0.25]),
+        ("net weight\tgross weight", ["2\t3"], [3]),
+        ("重量g", ["250"], [0.25]),
+        ("weight", ["12,34,567", "1.234.567,5"], [1234567, 1234567.5]),
         ("anything", ["3 kg"], [3]),
     ],
 )
@@ -30,6 +33,10 @@ def test_a_number_with_two_readings_stops_the_import_until_the_mark_is_given():
     assert "row 3: the weight '1,250' may be 1250" in with_column("kg", "3", "1,250").problem
     assert shipments(with_column("kg", "1,250", decimal=","), "weight_kg") == [1.25]
     assert shipments(with_column("kg", "1,250", decimal="."), "weight_kg") == [1250]
+
+
+def test_a_header_with_two_units_is_not_guessed_at():
+    assert "names several units" in with_column("weight (kg / lb)", "2").problem
 
 
 def test_decimal_commas_in_the_coordinates_set_the_habit_of_the_file():
@@ -83,6 +90,11 @@ def test_decimal_hours_cast_doubt_on_their_neighbours():
     assert with_column("earliest", "8.50", "8.75").problem
 
 
+def test_longer_headers_for_the_ends_of_a_window():
+    stop_list = with_column("window_start_time\tlatest_delivery", "8:00\t9:00")
+    assert shipments(stop_list, "opens_at") + shipments(stop_list, "closes_at") == [28800, 32400]
+
+
 def test_windows_in_one_column():
     stop_list = with_column("time window", "8-12", "9:30 to 11:00", "2–4 pm", "11-1 pm", "22-0:00")
     assert shipments(stop_list, "opens_at") == [clock(8), clock(9, 30), *map(clock, (14, 11, 22))]
@@ -100,7 +112,7 @@ def test_service_times():
 
 def test_kinds_directions_and_access():
     stop_list = with_column(
-        "type\ttruck only\tdrone_only", "Warehouse", "HUB", "Pick-up\tyes", "school\t0\tx"
+        "type\ttruck only\tdrone_only", "Warehouse", "Hub 2", "Pick-up\tyes", "school\t0\tx"
     )
     assert [site.kind for site in stop_list.sites] == ["depot", "hub", "customer", "customer"]
     assert shipments(stop_list, "kind") == ["pickup", "delivery"]

@@ -44,6 +44,8 @@ def test_each_notation_reads_alike_in_two_columns_and_in_one(lat, lon):
         ("geom", "SRID=4326;POINT Z(-70.655 -33.86 5)"),
         (".geo", '{"type":"Point","coordinates":[-70.655,-33.86]}'),
         ("link", "https://maps.example/place/x/@-33.1,-70.1,17z/data=!3d-33.86!4d-70.655"),
+        ("Location 1", "12 Main St, Santiago (-33.86, -70.655)"),
+        ("place", "Lng: -70.655, Lat: -33.86"),
         ("link", "geo:-33.86,-70.655"),
     ],
 )
@@ -57,6 +59,8 @@ def test_both_coordinates_in_one_column(header, cell):
         "-33.86, -70.655",
         "-33.86 -70.655",
         "(-33.86, -70.655)",
+        "coordinates,name\n-33.86,-70.655,A",
+        'Länge,Breite,GPS\n30,20,"-33.86,-70.655"',
         "https://maps.example/@-33.86,-70.655,17z",
         "site_x_val,site_y_val\n-70.655,-33.86",
         "Easting,Northing,Site latitude,Site longitude\n346900,6252000,-33.86,-70.655",
@@ -115,7 +119,13 @@ def test_stops_in_another_town_are_left_alone_with_a_notice():
 
 @pytest.mark.parametrize(
     "row",
-    ["601.712;249.415", "60.171.200;24.941.500", "6,017,120;2,494,150", "601712;2494150"],
+    [
+        "601.712;249.415",
+        "60.171.200;24.941.500",
+        "6,017,120;2,494,150",
+        "601712;2494150",
+        "6.017.120.000;24.941.500.000.000",
+    ],
 )
 def test_a_lost_decimal_point_is_put_back_by_the_area_and_never_guessed(row):
     assert positions(f"lat;lon\n{row}", near=HELSINKI) == [(60.1712, 24.9415)]
@@ -129,9 +139,19 @@ def test_a_lost_decimal_point_is_put_back_by_the_rows_that_kept_theirs():
     assert positions("lat;lon\n6.25;-75.57\n62.171.745;-755.796.954")[1] == (6.2171745, -75.5796954)
 
 
+def test_a_mangled_value_that_happens_to_be_in_range_is_mended_with_its_partner():
+    assert positions("lat;lon\n-12.864;368.172", near=(-1.3, 36.8)) == [(-1.2864, 36.8172)]
+
+
+def test_a_leading_zero_shows_where_the_point_was():
+    assert positions("lat;lon\n51.507.351;-0.127.758", near=(51.5, -0.1)) == [
+        (51.507351, -0.127758)
+    ]
+
+
 def test_near_the_meridian_the_place_of_a_lost_point_cannot_be_told():
     # -0.1276 and -0.01276 are both in London.
-    assert read("lat;lon\n515074;-1276", near=(51.5, -0.1)).problem
+    assert "-1276 is outside" in read("lat;lon\n51.5;-0.1\n515074;-1276").rejected[0].reason
 
 
 # By UTM's definition, easting 500,000 is on the zone's meridian, which is 27° E for zone 35. The

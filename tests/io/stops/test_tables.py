@@ -69,6 +69,7 @@ def test_each_form_gives_the_same_stops(form):
     [
         "ID,NAME,LATITUDE,LONGITUDE,WEIGHT (KG)",
         "customerId,customerName,geoLat,geoLng,parcelWeight",
+        "CODE,NAME,LATDD,LONGDD,WEIGHTKG",
         "# id,Site name,Y,X,Demand",
         "Kundennummer,Kunde,Breitengrad,Längengrad,Liefergewicht in kg",
         "Código,Nombre del cliente,Latitud,Longitud,Peso [kg]",
@@ -147,7 +148,18 @@ def test_bad_rows_are_listed_by_their_line_and_the_rest_are_read():
 
 
 def test_unquoted_decimal_commas_are_not_read_as_whole_degrees():
-    assert "4 values under 2 headers" in read("lat,lon\n47,1234,8,5678\n").problem
+    assert "4 values in 2 columns" in read("lat,lon\n47,1234,8,5678\n").problem
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon,kg,notes\n60.1,24.9,3,\n60.2,24.9,2,5,",
+        "Shop one 60.1 24.9 3\nShop two 60.1 24.9 3\nKiosk 60.2 24.9 3",
+    ],
+)
+def test_a_row_whose_values_slid_to_other_columns_is_rejected(text):
+    assert [rejection.place for rejection in read(text).rejected] == ["row 3"]
 
 
 def test_a_quote_that_never_closes_swallows_no_rows():
