@@ -1,6 +1,7 @@
 """A plan's timeline and energy. `highlight` names one vehicle, and fades the others."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import plotly.graph_objects as go
@@ -13,7 +14,7 @@ from droneroute.model.problem import Vehicle
 from droneroute.model.report import Activity, ActivityKind, Lane, Report
 
 _FADED = 0.82
-_LANE_PX = 38
+_LANE_PX = 46
 
 
 @dataclass(frozen=True)
@@ -35,27 +36,27 @@ class _Look:
         return {
             "color": fills,
             "pattern": pattern | {"solidity": 0.45, "fgopacity": 1},
-            "line": {"color": "white", "width": 0.5},
+            "line": {"color": colours if self.pattern else "white", "width": 0.5},
         }
 
 
 _ACTIVITIES = {
-    ActivityKind.DRIVE: _Look("Driving", 0.25, thickness=0.36),
-    ActivityKind.FLY: _Look("Flying", 0.25, thickness=0.36),
-    ActivityKind.DELIVER: _Look("Delivering", -0.15),
-    ActivityKind.PICKUP: _Look("Picking up", 0.8, "+"),
-    ActivityKind.LAUNCH: _Look("Launching", 0.85, "/"),
-    ActivityKind.RECOVER: _Look("Recovering", 0.85, "\\"),
-    ActivityKind.HOVER: _Look("Hovering", 0.85, ".", thickness=0.36),
+    ActivityKind.DRIVE: _Look("Driving", 0.35, thickness=0.36),
+    ActivityKind.FLY: _Look("Flying", 0.35, thickness=0.36),
+    ActivityKind.DELIVER: _Look("Delivering", -0.25),
+    ActivityKind.PICKUP: _Look("Picking up", 0.7, "+"),
+    ActivityKind.LAUNCH: _Look("Launching", 0.7, "/"),
+    ActivityKind.RECOVER: _Look("Recovering", 0.7, "\\"),
+    ActivityKind.HOVER: _Look("Hovering", 0.7, ".", thickness=0.36),
     ActivityKind.WAIT: _Look("Waiting", 0.75, thickness=0.14),
-    ActivityKind.RELOAD: _Look("Reloading", 0.8, "x"),
+    ActivityKind.RELOAD: _Look("Reloading", 0.7, "x"),
 }
 _PHASES = {
     Phase.DRIVE: _Look("Driving"),
-    Phase.CLIMB: _Look("Climbing", 0.85, "/"),
+    Phase.CLIMB: _Look("Climbing", 0.7, "/"),
     Phase.CRUISE: _Look("Cruising"),
-    Phase.DESCENT: _Look("Descending", 0.85, "\\"),
-    Phase.HOVER: _Look("Hovering", 0.85, "."),
+    Phase.DESCENT: _Look("Descending", 0.7, "\\"),
+    Phase.HOVER: _Look("Hovering", 0.7, "."),
 }
 
 
@@ -120,7 +121,7 @@ def battery_levels(report: Report, day_start_s: float, highlight: str | None = N
     lanes = [lane for lane in working_lanes(report) if battery_points(report, lane)]
     traces = []
     for lane in sorted(lanes, key=lambda lane: lane.name == highlight):
-        times_s, levels = zip(*battery_points(report, lane), strict=True)
+        times_s, levels = zip(*_with_swaps(battery_points(report, lane)), strict=True)
         traces.append(
             {
                 "type": "scatter",
@@ -167,6 +168,16 @@ def activity_label(kind: ActivityKind) -> str:
     return _ACTIVITIES[kind].label
 
 
+def _with_swaps(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """A fresh battery is a step at the recovery. A slope to the next launch would be charging."""
+    stepped = points[:1]
+    for (before_s, before_pct), (time_s, level_pct) in pairwise(points):
+        if level_pct > before_pct + 1e-6:
+            stepped.append((before_s, level_pct))
+        stepped.append((time_s, level_pct))
+    return stepped
+
+
 def _vehicle(report: Report, lane: Lane) -> Vehicle:
     if lane.slot is None:
         return report.problem.carriers[lane.carrier]
@@ -199,7 +210,8 @@ def _lane_chart(traces: list[dict[str, Any]], lanes: list[Lane], **layout: Any) 
         "fixedrange": True,
         "ticklabelstandoff": 8,
     }
-    return chart(traces, height=110 + _LANE_PX * max(len(lanes), 1), y=names, **layout)
+    lane_px = _LANE_PX if len(lanes) <= 10 else _LANE_PX // 2
+    return chart(traces, height=110 + lane_px * max(len(lanes), 1), y=names, **layout)
 
 
 def _describe(report: Report, lane: Lane, activity: Activity, day_start_s: float) -> str:

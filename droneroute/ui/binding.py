@@ -49,7 +49,7 @@ def showing(
     # A value set through the session state is lost if another run follows at once. The browser
     # then sends the old one back, as if it were an edit. So a new value gets a new widget.
     widgets: dict[str, str] = st.session_state.setdefault("widgets", {})
-    widget = widgets.get(key, "")
+    widget = widgets.get(key, f"{key}--")
     if widget not in st.session_state or st.session_state[widget] != value:
         widget = widgets[key] = f"{key}--{uuid4().hex[:8]}"
     arguments = {"key": widget, "on_change": lambda: on_change(st.session_state[widget])}

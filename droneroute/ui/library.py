@@ -68,10 +68,13 @@ def _new_dialog() -> None:
     with from_file:
         if file := upload("A file that droneroute exported", "scenario-file", MAX_SCENARIO_BYTES):
             try:
-                state.open_new(read_scenario(file.data, file.name))
+                notices: list[str] = []
+                state.open_new(read_scenario(file.data, file.name, on_notice=notices.append))
             except DroneRouteError as error:
                 notes.note("error", str(error))
             else:
+                for notice in notices:
+                    state.workspace().tell("warning", notice)
                 dialogs.close()
 
 

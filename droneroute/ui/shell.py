@@ -11,11 +11,12 @@ from droneroute.paths import bundle_dir
 from droneroute.ui import dialogs, library, notes, progress, roads, state
 from droneroute.ui.workspace import Workspace
 
-# Each is a script in pages/, and its address.
+# Each is a script in pages/, and its address. They have no icons: Streamlit may take a page's
+# icon for the tab's, and then fetches it from another host.
 PAGES = {
-    "plan": ("Plan", ":material/route:"),
-    "map": ("Map", ":material/edit_location_alt:"),
-    "fleet": ("Fleet", ":material/local_shipping:"),
+    "plan": "Plan",
+    "map": "Map",
+    "fleet": "Fleet",
 }
 
 _STATIC = Path(__file__).parent / "static"
@@ -56,11 +57,10 @@ def _navigation() -> StreamlitPage:
         st.Page(
             bundle_dir() / "pages" / f"{name}.py",
             title=title,
-            icon=icon,
             url_path="home" if name == _HOME else name,
             default=name == _HOME,
         )
-        for name, (title, icon) in PAGES.items()
+        for name, title in PAGES.items()
     )
 
     def go_home() -> None:

@@ -69,14 +69,18 @@ DroneRoute.View = class {
     this.banner = DroneRoute.panel(map, "dr-banner");
     map.attributionControl.setPrefix(false);
     this.addFitButton();
-    // Until the planner moves it, the view follows the size of its frame.
+    // The wheel scrolls the page past a plan, until the planner clicks on the map.
+    const container = map.getContainer();
+    container.addEventListener("pointerdown", () => map.scrollWheelZoom.enable());
+    container.addEventListener("pointerenter", () => this.editor || map.scrollWheelZoom.disable());
+    // Until the planner touches it, the view follows the size of its frame.
     for (const name of ["pointerdown", "wheel"]) {
-      map.getContainer().addEventListener(name, () => (this.moved = true), { passive: true });
+      container.addEventListener(name, () => (this.moved = true), { passive: true });
     }
     new ResizeObserver(() => {
       map.invalidateSize();
       if (!this.moved) this.fit();
-    }).observe(map.getContainer());
+    }).observe(container);
   }
 
   async update(frame) {

@@ -1,5 +1,6 @@
 """Importing stops: what was understood is shown, and can be corrected, before anything changes."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from droneroute.decoding import ENCODINGS
 from droneroute.errors import DroneRouteError
 from droneroute.figures import units
 from droneroute.figures.scene import view_bounds
@@ -17,6 +19,7 @@ from droneroute.io.stops import (
     Role,
     StopList,
     apply_stops,
+    read_position,
     read_stops,
     template_csv,
 )
@@ -27,12 +30,16 @@ from droneroute.ui.binding import showing
 from droneroute.ui.editing.stop_rows import rows_of
 from droneroute.ui.editing.stop_table import COLUMN_LABELS
 from droneroute.ui.files import download, upload
+from droneroute.ui.workspace import Level
 
+# The reader names its corrections as the command line does.
+_OPTION_HINT = re.compile(r" \(--[a-z-]+[^)]*\)")
 _AUTOMATIC = "Work it out"
 _CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "swap": ("Latitude and longitude", {"As headed": False, "Swapped": True}),
     "decimal": ("Decimal mark", {"Point: 1.5": ".", "Comma: 1,5": ","}),
     "weight_unit": ("Weights with no unit", {unit: unit for unit in KG_PER_UNIT}),
+    "encoding": ("Text encoding", {label: name for name, label in ENCODINGS.items()}),
 }
 _ACROSS = 5
 _MOST_COLUMNS_SHOWN = 40
@@ -54,19 +61,17 @@ def dialog() -> None:
     outcome, corrections = st.container(gap="xsmall"), st.container()
     with corrections:
         columns_slot = st.container()
-        options = replace(_options(key), roles=dict(roles), near=_near(workspace.scenario))
+        options = replace(_options(key, workspace.scenario), roles=dict(roles))
     try:
         found = _read(data, source, options)
     except DroneRouteError as error:
         with outcome:
-            notes.note("error", str(error))
+            _note("error", str(error))
         return
     with columns_slot:
         _columns(found, key, roles)
     with outcome:
         _preview(found)
-    if found.sites:
-        _accept(found)
 
 
 def _given() -> tuple[bytes | str, str] | None:
@@ -92,22 +97,28 @@ def _read(data: bytes | str, source: str, options: ReadOptions) -> StopList:
     return found
 
 
-def _options(key: str) -> ReadOptions:
+def _options(key: str, scenario: Scenario) -> ReadOptions:
     chosen: dict[str, Any] = {"sheet": st.session_state.get(f"{key}-sheet")}
     with st.expander("Other corrections"):
-        for column, (name, (label, values)) in zip(st.columns(3), _CHOICES.items(), strict=True):
+        for column, (name, (label, values)) in zip(
+            st.columns(len(_CHOICES)), _CHOICES.items(), strict=True
+        ):
             choice = column.selectbox(label, [_AUTOMATIC, *values], key=f"{key}-{name}")
             chosen[name] = values.get(choice)
-        header, crs, encoding = st.columns(3)
+        header, crs, near = st.columns(3)
+        typed = near.text_input(
+            "A point in the area", "", 80, f"{key}-near", placeholder="This scenario's middle"
+        )
+        chosen["near"] = read_position(typed) or _near(scenario)
+        if typed and not read_position(typed):
+            notes.note(
+                "error", "Give the point as a latitude and a longitude, such as 60.17, 24.94."
+            )
         chosen["header_row"] = header.number_input(
             "Header's row (0 for none)", 0, 1000, None, key=f"{key}-header", placeholder=_AUTOMATIC
         )
-        for column, name, label in (
-            (crs, "crs", "Coordinate system, such as EPSG:3067"),
-            (encoding, "encoding", "Text encoding, such as cp1253"),
-        ):
-            typed = column.text_input(label, "", 30, f"{key}-{name}", placeholder=_AUTOMATIC)
-            chosen[name] = typed.strip() or None
+        label = "Coordinate system, such as EPSG:3067"
+        chosen["crs"] = crs.text_input(label, "", 30, f"{key}-crs", placeholder=_AUTOMATIC) or None
         chosen["guess_depot"] = st.checkbox(
             "Take a row that looks like a depot for one", True, f"{key}-depot"
         )
@@ -134,17 +145,16 @@ def _columns(found: StopList, key: str, roles: dict[int, Role]) -> None:
                 name, move = f"{key}-column-{column.index}", partial(correct, column.index)
                 role = showing(name, column.role, move, among=Role)
                 st.selectbox(notes.literal(column.label[:40]), **role)
-                notes.quiet(", ".join(column.examples)[:36])
+                notes.quiet(" · ".join(column.examples)[:36])
 
 
 def _preview(found: StopList) -> None:
     if found.problem:
-        notes.note("error", found.problem)
+        _note("error", found.problem)
     else:
-        kinds = Counter(site.kind.value for site in found.sites)
-        notes.note("success", f"Read {', '.join(units.count(n, k) for k, n in kinds.items())}.")
-    for notice in found.notices:
-        notes.note("info", notice)
+        _accept(found)
+    if found.notices:
+        _note("info", "\n".join(found.notices))
     if found.rejected:
         notes.note("warning", f"{units.count(len(found.rejected), 'row')} cannot be used.")
         rows = [(each.place, each.reason, " | ".join(each.cells)) for each in found.rejected]
@@ -160,14 +170,21 @@ def _preview(found: StopList) -> None:
         )
 
 
+def _note(level: Level, text: str) -> None:
+    notes.note(level, _OPTION_HINT.sub(" (see the corrections below)", text))
+
+
 def _accept(found: StopList) -> None:
     workspace = state.workspace()
-    replaced = sorted({"customers"} | {f"{site.kind}s" for site in found.sites})
+    kinds = Counter(site.kind.value for site in found.sites)
+    replaced = sorted({"customers"} | {f"{kind}s" for kind in kinds})
     with st.container(horizontal=True, vertical_alignment="center"):
-        accepted = st.button(f"Use these {units.count(len(found.sites), 'stop')}", type="primary")
-        notes.quiet(
-            f"They replace this scenario's {' and '.join(replaced)}. Undo brings those back."
+        notes.note(
+            "success",
+            f"Read {', '.join(units.count(number, kind) for kind, number in kinds.items())}. "
+            f"They will replace this scenario's {' and '.join(replaced)}, and you can undo that.",
         )
+        accepted = st.button("Use these stops", type="primary")
     if accepted:
         if workspace.edit(lambda scenario: apply_stops(scenario, found)):
             map_view.refit()

@@ -1,0 +1,170 @@
+"""Times the dashboard in Chromium, on a server of its own.
+
+    python -m benchmarks.dashboard [responses] [large] [crowd] [memory]
+
+It needs the development extras and Chromium. `memory` reads /proc, so it needs Linux.
+"""
+
+import re
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import sync_playwright
+
+from droneroute.geo.scatter import add_random_customers
+from droneroute.scenario.files import load_builtin
+from droneroute.solvers.registry import get_solver
+from tests.browser.driving import Planner, guarded_context, launch, running_server
+
+REPEATS = 5
+CROWD = 10
+RESOLVES = 200
+
+# Timed inside the map's frame, from the planner's action until the result is on the screen.
+_START_WATCH = """(_, done) => {
+    window.watch = new Promise((resolve) => {
+        const isDone = new Function(`return ${done}`);
+        const look = () => isDone() ? resolve(Date.now()) : requestAnimationFrame(look);
+        look();
+    });
+}"""
+
+
+def seconds_until(planner, done, action):
+    """`done` is a JavaScript expression, in the map's frame."""
+    body = planner.map.locator("body")
+    body.evaluate(_START_WATCH, done)
+    began_s = time.time()
+    action()
+    return body.evaluate("() => window.watch") / 1000 - began_s
+
+
+def count_is(selector, count):
+    return f"document.querySelectorAll('{selector}').length === {count}"
+
+
+def opening_s(planner, address, selector=".dr-vehicle"):
+    began_s = time.perf_counter()
+    planner.page.goto(address)
+    planner.map.locator(selector).first.wait_for(state="attached")
+    return time.perf_counter() - began_s
+
+
+def report(what, *times_s):
+    worst = f" (median of {len(times_s)}; worst {max(times_s):.2f} s)" if len(times_s) > 1 else ""
+    print(f"{what}: {median(times_s):.2f} s{worst}", flush=True)
+
+
+def slider_s(planner, step):
+    """One drone fewer on even steps, and one more on odd ones."""
+    done = "map.droneRoute.scene !== window.before && !document.querySelector('.dr-stale')"
+    planner.map.locator("body").evaluate("() => { window.before = map.droneRoute.scene; }")
+    slider = planner.slider("Drones per vehicle")
+    slider.focus()
+    key = "ArrowRight" if step % 2 else "ArrowLeft"
+    return seconds_until(planner, done, lambda: planner.page.keyboard.press(key))
+
+
+def clicks_s(planner):
+    """Until the server's own marker has replaced the one that is drawn at once."""
+    planner.takes_tool("Customer")
+    planner.page.wait_for_timeout(1500)
+    times_s = []
+    for step in range(REPEATS):
+        # In the bay, where no marker is in the way.
+        point = planner.on_screen(60.1783 - 0.0003 * step, 24.9425)
+        done = count_is("[data-site]", planner.map.locator("[data-site]").count() + 1)
+        times_s.append(seconds_until(planner, done, lambda at=point: planner.page.mouse.click(*at)))
+        planner.page.wait_for_timeout(700)
+    return times_s
+
+
+def responses(server, new_tab):
+    planner = new_tab()
+    report("First visit to a fresh server, to a solved plan", opening_s(planner, server.address))
+    planner.page.wait_for_timeout(1500)
+    report("Slider to a new plan, 50 customers", *(slider_s(planner, i) for i in range(REPEATS)))
+    report(
+        "A later visit, to a solved plan",
+        opening_s(planner, f"{server.address}/?example=last-mile"),
+    )
+    chania = f"{server.address}/?example=chania"
+    report("Opening chania offline, to a labelled estimate", opening_s(planner, chania))
+    opening_s(planner, server.link(load_builtin("last-mile"), "map"), "[data-site]")
+    report("Click to saved marker, 50 customers", *clicks_s(planner))
+
+
+def large(server, new_tab):
+    planner, scenario = new_tab(), add_random_customers(load_builtin("last-mile"), 950)
+    link = server.link(scenario, "map")
+    opening_s(planner, link, "[data-site]")
+    report("Opening the Map page, 1,000 customers", opening_s(planner, link, "[data-site]"))
+    report("Click to saved marker, 1,000 customers", *clicks_s(planner))
+    pan = """async () => {
+        const began = performance.now();
+        for (let frame = 0; frame < 30; frame++) {
+            map.panBy([4, 0], { animate: false, noMoveStart: true });
+            await new Promise(requestAnimationFrame);
+        }
+        return (performance.now() - began) / 30;
+    }"""
+    print(f"Panning, 1,000 customers: {planner.map.locator('body').evaluate(pan):.0f} ms a frame")
+
+
+def crowd(server, new_tab):
+    """Each tab has its own number of customers, so that a mixed-up result would show."""
+    example, tabs = load_builtin("last-mile"), {}
+    for count in range(50 - CROWD, 50):
+        sites = (*example.depots, *example.hubs, *example.customers[:count])
+        tabs[count] = new_tab()
+        tabs[count].page.goto(server.link(example.changed(sites=sites), "fleet"))
+        tabs[count].sees("See the plan")
+    began_s = time.perf_counter()
+    for tab in tabs.values():
+        tab.button("See the plan").dispatch_event("click")
+    for count, tab in tabs.items():
+        tab.card("Delivered").get_by_text(f"{count} of {count}").wait_for()
+    report(
+        f"{CROWD} tabs that solve at once, until each has its own plan",
+        time.perf_counter() - began_s,
+    )
+
+
+def memory(server, new_tab):
+    planner = new_tab()
+    opening_s(planner, server.link(load_builtin("last-mile")))
+    for step in range(RESOLVES):
+        slider_s(planner, step)
+        if (step + 1) % 25 == 0:
+            status = Path(f"/proc/{server.process_id}/status").read_text()
+            resident_mb = int(re.search(r"VmRSS:\s+(\d+)", status)[1]) / 1024
+            print(f"Server's memory after {step + 1} re-solves: {resident_mb:.0f} MB", flush=True)
+
+
+@contextmanager
+def fresh_start(browser):
+    faults = []
+    context = guarded_context(browser, faults)
+    with tempfile.TemporaryDirectory() as home, running_server(Path(home)) as server:
+        yield server, lambda: Planner(context.new_page())
+        context.close()
+    assert not faults, faults
+
+
+def main():
+    runs = {run.__name__: run for run in (responses, large, crowd, memory)}
+    chosen = [runs[name] for name in sys.argv[1:] or ["responses", "large"]]
+    get_solver("engine").prepare()
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        for run in chosen:
+            with fresh_start(browser) as started:
+                run(*started)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+import pytest
+
+from droneroute.errors import InputError
+from droneroute.scenario import SiteKind
+from droneroute.ui.editing.stop_rows import edited_sites, rows_of
+from tests.geo.towns import depot, site
+from tests.support.sample_day import sample_scenario
+from tests.ui.scenarios import village
+
+# Row 0 is the depot, rows 1 and 2 are the shop's two shipments, and row 3 is the farm.
+SCENARIO = village().changed(
+    sites=[depot(), site("Shop", 100, 0, {"weight_kg": 2}, {"kind": "pickup"}), site("Farm", 0, 90)]
+)
+
+
+def test_rows_that_are_written_back_give_the_same_sites():
+    scenario = sample_scenario()
+    changes = {"edited_rows": dict(enumerate(rows_of(scenario.sites)))}
+    assert tuple(edited_sites(scenario, changes)) == scenario.sites
+
+
+def test_a_stops_own_cell_changes_it_whichever_of_its_rows_is_edited():
+    changes = {"edited_rows": {2: {"name": "Corner shop", "weight_kg": 0.1, "opens_at": "9:30"}}}
+    shop = edited_sites(SCENARIO, changes)[1]
+    assert shop.name == "Corner shop"
+    assert [(each.weight_kg, each.opens_at) for each in shop.shipments] == [(2, None), (0.1, 34200)]
+
+
+def test_a_stop_goes_with_its_last_row():
+    _, shop = edited_sites(SCENARIO, {"deleted_rows": [1, 3]})
+    assert [each.kind for each in shop.shipments] == ["pickup"]
+
+
+def test_changing_the_kind_adds_or_drops_shipments():
+    changes = {"edited_rows": {0: {"kind": "customer"}, 3: {"kind": "hub"}}}
+    first, _, last = edited_sites(SCENARIO, changes)
+    assert (len(first.shipments), last.kind, last.shipments) == (1, SiteKind.HUB, ())
+
+
+def test_a_new_row_waits_until_it_has_a_place():
+    added = [{"name": "Half typed", "lat": 0.0}, {"lat": 0.0, "lon": 30.01, "weight_kg": 4}]
+    *_, farm, new = edited_sites(SCENARIO, {"added_rows": added})
+    assert (farm.id, new.id, new.weight_kg) == ("Farm", "C1", 4)
+
+
+@pytest.mark.parametrize(
+    "cells", [{"weight_kg": -1}, {"lat": 135.5}, {"lat": None}, {"closes_at": "noon"}]
+)
+def test_a_bad_cell_is_refused_with_its_stop_and_field(cells):
+    with pytest.raises(InputError, match=f"Farm is not changed.*{next(iter(cells))}"):
+        edited_sites(SCENARIO, {"edited_rows": {3: cells}})
