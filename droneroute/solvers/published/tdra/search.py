@@ -3,7 +3,7 @@
 An iteration is one heuristic, with the shake if one is due. Where the paper is unclear:
 
 - It does not give the final temperature or the moves at each temperature of the annealed start,
-  nor the cooling of the main search. Ours end both searches cold.
+  nor the cooling of the main search. For that we take the start's 0.99, the only one it gives.
 - Section 4.2 sorts customers by ascending distance from the ellipse, and Algorithm 3 by
   descending. We take the farthest first.
 - Algorithm 3 does not say what becomes of a customer at which a drone already takes off or lands.
@@ -30,7 +30,7 @@ PARAMETERS = (
     Parameter("run_iterations", 6000, 1, 10**9, "Iterations of one run (R max).", whole=True),
     Parameter("runs", 10, 1, 10**9, "The most runs, each from a new start.", whole=True),
     Parameter("temperature", 5000, _COLDEST, 1e12, "Where both annealings begin (T0)."),
-    Parameter("cooling", 0.998, 0.01, 1, "Of the main search, at each iteration (beta TDRA)."),
+    Parameter("cooling", 0.99, 0.01, 1, "Of the main search, at each iteration (beta TDRA)."),
     Parameter("start_cooling", 0.99, 0.01, 0.9999, "Of the annealed start (beta SA)."),
     Parameter("start_final_temperature", 0.01, _COLDEST, 1e12, "Where that start ends (Tf)."),
     Parameter("start_moves", 100, 0, 10**4, "Its moves at each temperature (I max).", whole=True),
