@@ -194,7 +194,13 @@ def test_no_value_in_a_file_gives_anything_but_a_map_or_a_message(read, kind):
 @pytest.mark.parametrize("kept", [slice(0, 30_000), slice(9, None), slice(0, 3)])
 def test_a_damaged_pbf_is_refused(read, kept):
     with pytest.raises(RoadsError, match=r"cut\.osm\.pbf is damaged"):
-        read(sources._extract("kotka")[0].read_bytes()[kept], "cut.osm.pbf")
+        read(sources._extract_path("kotka").read_bytes()[kept], "cut.osm.pbf")
+
+
+@pytest.mark.parametrize("name", ["helsinki", "kotka"])
+def test_the_installed_extracts_cover_what_we_say_they_do(name):
+    offer = sources._offer_extract(name)
+    assert offer.load().bounds == pytest.approx(offer.bounds, abs=1e-4)
 
 
 def test_files_that_are_missing_or_past_a_limit_are_refused(tmp_path, read, monkeypatch):
@@ -202,7 +208,7 @@ def test_files_that_are_missing_or_past_a_limit_are_refused(tmp_path, read, monk
         open_road_file(tmp_path / "gone.osm")
     monkeypatch.setattr(osm_files, "MAX_MAP_ELEMENTS", 1000)
     with pytest.raises(RoadsError, match="holds over 1,000 elements"):
-        read(sources._extract("kotka")[0].read_bytes(), "big.osm.pbf")
+        read(sources._extract_path("kotka").read_bytes(), "big.osm.pbf")
     monkeypatch.setattr(reading, "MAX_ROAD_FILE_BYTES", 100)
     with pytest.raises(RoadsError, match="the most for a road file"):
         open_road_file(write_town(tmp_path, STREET))
