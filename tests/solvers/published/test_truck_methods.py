@@ -212,7 +212,7 @@ def last_mile():
 
 @every_method
 def test_last_mile_is_served_in_full_with_the_help_of_drones(name, last_mile):
-    report = solved(name, last_mile, iterations=3)
+    report = solved(name, last_mile, iterations=30)
     assert report.unserved == ()
     assert report.flights
 
