@@ -53,7 +53,7 @@ def stops(data):
     assert bool(stop_list.sites) != bool(stop_list.problem)
     if stop_list.sites:
         again = read_stops(stops_csv(stop_list.sites), "again", ReadOptions(swap=False))
-        assert again.sites == stop_list.sites, (again, stop_list)
+        assert again.sites == stop_list.sites, (data, again.messages)
 
 
 def zones(data):

@@ -13,7 +13,7 @@ from droneroute.io.stops.cells import some
 from droneroute.io.stops.grids import WGS84, Grid, grid_named, local_grid_near, usual_grid_near
 from droneroute.io.stops.records import AmbiguousError, CellError, ReadOptions
 
-FAR_M = 300_000
+_FAR_M = 300_000
 """Beyond a day's round, so a position this far from the rest deserves a second look."""
 _CLOSE_M = 50_000
 _SAME_REGION_DEG, _SAME_TOWN_DEG = 3.0, 0.5
@@ -122,10 +122,10 @@ def _best_order(rows: list[Written], grid: Grid | None, options: ReadOptions) ->
     reason = "they are impossible as written"
     if options.near and len(swapped.positions) * 2 > len(rows):
         written_m, swapped_m = as_written.distance_m(options.near), swapped.distance_m(options.near)
-        if swapped_m < FAR_M and written_m > max(_CLOSE_M, 3 * swapped_m):
+        if swapped_m < _FAR_M and written_m > max(_CLOSE_M, 3 * swapped_m):
             is_better, reason = True, "that puts the stops in the area"
         elif as_written.positions:
-            is_better = is_better and written_m > FAR_M
+            is_better = is_better and written_m > _FAR_M
     if not is_better:
         return as_written
     swapped.notices.append(f"The two coordinates were swapped, because {reason}.")
@@ -218,14 +218,14 @@ def _east_or_west(row: Written, near: LatLon | None) -> Angle:
 def _check_strays(located: Located, options: ReadOptions) -> None:
     """Single rows that are swapped, and any that lie far from the rest or from the area."""
     away_m = located.distance_m(options.near) if options.near else 0.0
-    if away_m > FAR_M:
+    if away_m > _FAR_M:
         located.notices.append(
             f"The stops are {away_m / 1000:,.0f} km from the area. "
             "If they should be in it, check their minus signs."
         )
-    centre = options.near if options.near and away_m <= FAR_M else located.centre
+    centre = options.near if options.near and away_m <= _FAR_M else located.centre
     places, points = list(located.positions), np.array(list(located.positions.values()))
-    is_far = great_circle_m(points, centre) > FAR_M
+    is_far = great_circle_m(points, centre) > _FAR_M
     fits_swapped = (great_circle_m(points[:, ::-1], centre) < _CLOSE_M) & (abs(points[:, 1]) <= 90)
     has_majority = options.near is not None or is_far.sum() * 2 < len(places)
     is_swapped = is_far & fits_swapped & has_majority & (options.swap is None)
@@ -236,5 +236,5 @@ def _check_strays(located: Located, options: ReadOptions) -> None:
         )
     if far := [places[i] for i in np.flatnonzero(is_far & ~is_swapped)]:
         located.notices.append(
-            f"Check the coordinates of {some(far)}: over {FAR_M // 1000} km from the other stops."
+            f"Check the coordinates of {some(far)}: over {_FAR_M // 1000} km from the other stops."
         )

@@ -1,5 +1,6 @@
 """The one reader of stop lists, for the Map page and the command line alike."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from statistics import median_low
@@ -11,7 +12,7 @@ from droneroute.io.stops.coordinates import CoordinateColumns
 from droneroute.io.stops.fields import Fields
 from droneroute.io.stops.formats import read_table
 from droneroute.io.stops.layout import find_layout
-from droneroute.io.stops.positions import FAR_M, Located, locate
+from droneroute.io.stops.positions import Located, Written, locate
 from droneroute.io.stops.records import (
     AmbiguousError,
     CellError,
@@ -138,7 +139,7 @@ class _Reading:
                 written.append(self.coordinates.read(row, place))
             except CellError as fault:
                 self.faults[place] = str(fault)
-        located = locate(written, self.options)
+        located = locate(self._without_totals(written), self.options)
         self.faults |= located.faults
         self.notices += located.notices
         if self.coordinates.assumed_order and self.options.near is None:
@@ -146,7 +147,6 @@ class _Reading:
                 "Nothing says which coordinate is first, so latitude is assumed. "
                 "A point in the area (--near LAT,LON) would settle it."
             )
-        self._drop_totals(located)
         return located
 
     def _require_aligned(self, row: Row) -> None:
@@ -168,19 +168,20 @@ class _Reading:
         is_last_unused = self.columns[width - 1].role is Role.UNUSED
         return (has_spilt and is_last_unused) or not all(map(is_blank, row.cells[width:]))
 
-    def _drop_totals(self, located: Located) -> None:
-        """Total is also a chain of petrol stations, so a row that lies with the rest is kept."""
-        for place, row in self.rows.items():
-            label, is_last = row.filled[0], row is self.layout.rows[-1]
-            is_exact = key(label) in TOTALS
-            if position := located.positions.get(place):
-                is_total = is_exact and is_last and located.distance_m(position) > FAR_M
-            else:
-                is_total = is_exact or (is_last and any(w in TOTALS for w in words(label)[:1]))
-            if is_total:
-                located.positions.pop(place, None)
-                self.faults.pop(place, None)
-                self.notices.append(f"Skipped as totals: {place}.")
+    def _without_totals(self, written: list[Written]) -> list[Written]:
+        """Total is also a chain of petrol stations, so a row with its own position is kept."""
+        totals: list[str] = []
+        for place in self.faults:
+            label, is_last = self.rows[place].filled[0], self.rows[place] is self.layout.rows[-1]
+            if key(label) in TOTALS or (is_last and any(w in TOTALS for w in words(label)[:1])):
+                totals.append(place)
+        if written and key(self.rows[written[-1].place].filled[0]) in TOTALS and _sums_up(written):
+            totals.append(written[-1].place)
+            written = written[:-1]
+        if skipped := set(totals):
+            self.faults = {p: fault for p, fault in self.faults.items() if p not in skipped}
+            self.notices.append(f"Skipped as totals: {some(totals)}.")
+        return written
 
     def _with_depots(self, drafts: list[Draft]) -> list[Draft]:
         depots = likely_depots(drafts)
@@ -210,3 +211,13 @@ class _Reading:
                 f"{self.source} has {count:,} {what}, and a scenario holds at most {limit:,}. "
                 "Split the list by day or by area."
             )
+
+
+def _sums_up(written: list[Written]) -> bool:
+    """Whether the last row's coordinates are the sums, or the means, of the others'."""
+    *rows, last = written
+    north, east = sum(row.north.value for row in rows), sum(row.east.value for row in rows)
+    return len(rows) > 1 and any(
+        math.hypot(north / count - last.north.value, east / count - last.east.value) < tolerance
+        for count, tolerance in ((1, 0.01), (len(rows), 1e-6))
+    )

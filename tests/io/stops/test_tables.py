@@ -36,6 +36,7 @@ FORMS = {
     "repeated header": CLEAN.replace("008", HEADER + "008"),
     "totals": CLEAN + "Total,,,,14.5\n",
     "totals of every column": CLEAN + "Summe,,120.3401,49.8817,14.5\n",
+    "totals with mean coordinates": CLEAN + "Total,,60.17005,24.94085,14.5\n",
     "no header": BODY,
     "no header, decimal commas": CONTINENTAL.partition("\n")[2],
     "no header, a title": "Monday\n" + BODY,
@@ -168,7 +169,7 @@ def test_a_quote_that_never_closes_swallows_no_rows():
 
 
 def test_a_petrol_station_called_total_is_a_stop():
-    assert len(positions("name,lat,lon\nShell,48.85,2.35\nTotal,48.86,2.34\n")) == 2
+    assert len(positions("name,lat,lon\nShell,48.85,2.35\nEsso,48.8,2.3\nTotal,43.3,5.4\n")) == 3
 
 
 def test_a_first_row_with_no_coordinates_is_reported_not_taken_for_a_header():
