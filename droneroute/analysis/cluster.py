@@ -1,0 +1,139 @@
+"""Runs tasks on a Dask cluster. Dask places them, and runs again those of a worker that dies."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
+from functools import partial
+from importlib.metadata import PackageNotFoundError, version
+from urllib.parse import urlsplit
+
+from distributed import Client, KilledWorker, get_worker
+
+from droneroute.analysis.executor import ClusterError, Executor, Item, Value
+
+CONNECT_S = 10.0
+WITHOUT_WORKERS_S = 30.0
+"""How long to wait for a worker, at the start or after the last one has died."""
+
+_RECOUNT_S = 2.0
+_WATCH_S = 0.2
+
+
+class ClusterExecutor(Executor):
+    is_local = False
+
+    def __init__(self, address: str) -> None:
+        _require_address(address)
+        self._address = address
+        try:
+            self._client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except (OSError, TypeError) as error:
+            # Dask raises TypeError for a tls:// address when no certificates are configured.
+            cause = "does not answer" if isinstance(error, OSError) else "needs TLS certificates"
+            raise ClusterError(
+                f"The cluster at {address} {cause}. Check the address and Dask's settings, "
+                "and that `dask scheduler` is running there."
+            ) from None
+        self._tasks = self._client.get_executor(pure=False)
+        self._threads, self._counted_at, self._staffed_at = 0, -_RECOUNT_S, time.monotonic()
+        try:
+            self._require_same_version()
+        except ClusterError:
+            self.close()
+            raise
+
+    @property
+    def slots(self) -> int:
+        """Counted again now and then, since workers come and go."""
+        now = time.monotonic()
+        if now - self._counted_at >= _RECOUNT_S:
+            with self._connected():
+                self._threads, self._counted_at = sum(self._client.nthreads().values()), now
+            if self._threads:
+                self._staffed_at = now
+            elif now - self._staffed_at > WITHOUT_WORKERS_S:
+                raise ClusterError(
+                    f"The cluster at {self._address} has no workers. "
+                    f"Start one with: dask worker {self._address}"
+                )
+        return max(1, self._threads)
+
+    def close(self) -> None:
+        """The cluster stays up, and drops whatever it was still doing for us."""
+        self._client.close()
+
+    def _submit(
+        self, function: Callable[[Item, threading.Event], Value], item: Item, halt: threading.Event
+    ) -> Future[Value]:
+        with self._connected():
+            # Bound, so that Dask does not search the item for keys and futures of its own.
+            future: Future[Value] = self._tasks.submit(partial(_on_worker, function, item))
+        return future
+
+    def _outcome(self, future: Future[Value]) -> Value:
+        try:
+            with self._connected():
+                return future.result()
+        except KilledWorker:
+            raise ClusterError(
+                f"Each worker of {self._address} that took on one of the searches died. "
+                "Look in their logs; they may need more memory."
+            ) from None
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        lost = ClusterError(
+            f"The connection to the cluster at {self._address} was lost. "
+            "Check that `dask scheduler` is still running, and start again."
+        )
+        if self._client.status != "running":
+            raise lost
+        try:
+            yield
+        except (OSError, CancelledError):
+            raise lost from None
+
+    def _require_same_version(self) -> None:
+        ours = version("droneroute")
+        mend = f"Install droneroute {ours} on every machine of the cluster."
+        try:
+            with self._connected():
+                theirs = self._client.run(version, "droneroute")
+                theirs["The scheduler"] = self._client.run_on_scheduler(version, "droneroute")
+        except PackageNotFoundError:
+            raise ClusterError(f"A machine of {self._address} lacks droneroute. {mend}") from None
+        for machine, other in theirs.items():
+            if other != ours:
+                raise ClusterError(f"{machine} has droneroute {other}. {mend}")
+
+
+def _require_address(address: str) -> None:
+    try:
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        if parts.scheme in ("tcp", "tls") and parts.hostname and parts.port and not parts.path:
+            return
+    except ValueError:
+        pass
+    raise ClusterError(
+        f"{address!r} is not a cluster's address. Give the one that `dask scheduler` prints, "
+        "such as tcp://127.0.0.1:8786."
+    )
+
+
+def _on_worker(function: Callable[[Item, threading.Event], Value], item: Item) -> Value:
+    """Dask cannot interrupt a running task; it only marks it as cancelled, which is watched for."""
+    worker, halt = get_worker(), threading.Event()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def watch() -> None:
+        while not halt.wait(_WATCH_S):
+            if task.state == "cancelled":
+                halt.set()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return function(item, halt)
+    finally:
+        halt.set()

@@ -1,0 +1,187 @@
+"""The one way to run many searches: on this machine's cores, or on a Dask cluster."""
+
+import os
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, fields
+from importlib.util import find_spec
+from typing import Any, NamedTuple, Self, TypeVar
+
+from droneroute.analysis.searching import checked_search, fitting_solver
+from droneroute.errors import DroneRouteError
+from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Problem
+from droneroute.model.report import Report
+from droneroute.solvers.protocol import Search, Solution
+
+Item = TypeVar("Item")
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+_POLL_S = 0.1
+
+
+class ClusterError(DroneRouteError):
+    """A cluster that cannot be reached, or cannot do the work."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One search, on one thread unless it asks for more. Its `stop` and `on_progress` go unused."""
+
+    problem: Problem
+    search: Search
+    method: str = "engine"
+
+
+class Searched(NamedTuple):
+    report: Report
+    solution: Solution
+    seconds: float
+    """Of the search alone, without compiling or waiting for a turn."""
+
+
+class Executor(ABC):
+    """Use it in a `with` block. Results come as they finish, and none that a stop cut short."""
+
+    is_local: bool
+
+    @property
+    @abstractmethod
+    def slots(self) -> int:
+        """How many tasks run at once."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def _submit(
+        self, function: Callable[[Item, threading.Event], Value], item: Item, halt: threading.Event
+    ) -> Future[Value]: ...
+
+    def _outcome(self, future: Future[Value]) -> Value:
+        return future.result()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def map(
+        self,
+        function: Callable[[Item, threading.Event], Value],
+        items: Iterable[Item],
+        stop: threading.Event,
+    ) -> Iterator[tuple[int, Value]]:
+        """Each item's index and `function(item, halt)`, which should end once `halt` is set.
+
+        For a cluster, the function must be importable, and items and values must pickle.
+        """
+        numbered = enumerate(items)
+        return self._stream(function, lambda: next(numbered, None), stop)
+
+    def searches(
+        self, runs: Iterable[Run], stop: threading.Event
+    ) -> Iterator[tuple[int, Searched]]:
+        """Each run's index and result. `runs` is read only as slots come free."""
+        numbered = enumerate(runs)
+        return self.dependent_searches(lambda: next(numbered, None), stop)
+
+    def dependent_searches(
+        self, next_run: Callable[[], tuple[Key, Run] | None], stop: threading.Event
+    ) -> Iterator[tuple[Key, Searched]]:
+        """For runs that need earlier results: `next_run` gives None while none is ready."""
+
+        def next_order() -> tuple[tuple[Key, Problem], _Order] | None:
+            ready = next_run()
+            return ready and ((ready[0], ready[1].problem), _Order.of(ready[1]))
+
+        for (key, problem), (solution, seconds) in self._stream(_search, next_order, stop):
+            yield key, Searched(evaluate(problem, solution.plan), solution, seconds)
+
+    def _stream(
+        self,
+        function: Callable[[Item, threading.Event], Value],
+        next_item: Callable[[], tuple[Key, Item] | None],
+        stop: threading.Event,
+    ) -> Iterator[tuple[Key, Value]]:
+        running: dict[Future[Value], Key] = {}
+        halt = threading.Event()
+        try:
+            while not stop.is_set():
+                while len(running) < self.slots and (ready := next_item()):
+                    running[self._submit(function, ready[1], halt)] = ready[0]
+                if not running:
+                    return
+                for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
+                    yield running.pop(future), self._outcome(future)
+        finally:
+            halt.set()
+            for future in running:
+                future.cancel()
+
+
+class LocalExecutor(Executor):
+    """Threads are enough, as the kernels release the GIL."""
+
+    is_local = True
+
+    def __init__(self, cores: int | None = None) -> None:
+        self._cores = Search(threads=cores).thread_count
+        self._threads = ThreadPoolExecutor(self._cores, "droneroute-executor")
+
+    @property
+    def slots(self) -> int:
+        return self._cores
+
+    def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)
+
+    def _submit(
+        self, function: Callable[[Item, threading.Event], Value], item: Item, halt: threading.Event
+    ) -> Future[Value]:
+        return self._threads.submit(function, item, halt)
+
+
+def open_executor(address: str | None = None, *, cores: int | None = None) -> Executor:
+    """The cluster at `address`, or else at DRONEROUTE_CLUSTER, or else this machine's cores."""
+    address = configured_cluster() if address is None else address
+    if address is None:
+        return LocalExecutor(cores)
+    if find_spec("distributed") is None:
+        raise ClusterError(
+            "A cluster needs Dask, which is not installed. Run: pip install 'droneroute[cluster]'"
+        )
+    from droneroute.analysis.cluster import ClusterExecutor
+
+    return ClusterExecutor(address)
+
+
+def configured_cluster() -> str | None:
+    return os.environ.get("DRONEROUTE_CLUSTER", "").strip() or None
+
+
+class _Order(NamedTuple):
+    """A run without the parts that cannot leave this process."""
+
+    problem: Problem
+    options: dict[str, Any]
+    method: str
+
+    @classmethod
+    def of(cls, run: Run) -> Self:
+        options = {each.name: getattr(run.search, each.name) for each in fields(Search)}
+        del options["stop"], options["on_progress"]
+        # "All cores" would make the plan depend on the machine that happened to get the run.
+        return cls(run.problem, options | {"threads": run.search.threads or 1}, run.method)
+
+
+def _search(order: _Order, halt: threading.Event) -> tuple[Solution, float]:
+    fitting_solver(order.problem, order.method).prepare()
+    began = time.perf_counter()
+    _, solution = checked_search(order.problem, Search(**order.options, stop=halt), order.method)
+    return solution, time.perf_counter() - began
