@@ -14,27 +14,27 @@ from droneroute.solvers.published.hub_timing import time_sorties
 from droneroute.solvers.published.method import PublishedMethod
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
 
-_ITERATIONS = Parameter("aco_iterations", 10_000, 1, 1e9, "Iterations of the colony", whole=True)
+_ITERATIONS = Parameter("aco_iterations", 10_000, 1, 1e9, "Iterations of the colony.", whole=True)
 _ROUNDS = Parameter(
-    "vnd_iterations", 50, 0, 10_000, "Most rounds of the eight operators in a descent", whole=True
+    "vnd_iterations", 50, 0, 10_000, "Most rounds of the eight operators in a descent.", whole=True
 )
-_ANTS = Parameter("ants", 8, 1, 200, "Ants in an iteration", whole=True)
-_BETA = Parameter("beta", 1, 0, 10, "Weight of an arc's nearness")
-_RHO = Parameter("rho", 0.1, 0.001, 1, "Share of the pheromone that evaporates")
+_ANTS = Parameter("ants", 8, 1, 200, "Ants in an iteration.", whole=True)
+_BETA = Parameter("beta", 1, 0, 10, "Weight of an arc's nearness.")
+_RHO = Parameter("rho", 0.1, 0.001, 1, "Share of the pheromone that evaporates.")
 _COLONY_SYSTEM = (
     _ITERATIONS,
     _ROUNDS,
     _RHO,
     _BETA,
-    Parameter("q0", 0.85, 0, 1, "Chance that an ant takes the best arc without a draw"),
+    Parameter("q0", 0.85, 0, 1, "Chance that an ant takes the best arc without a draw."),
 )
 _MAX_MIN = (
     _ITERATIONS,
     _ROUNDS,
     replace(_RHO, default=0.02),
     replace(_BETA, default=2),
-    Parameter("alpha", 1, 0, 10, "Weight of an arc's pheromone"),
-    Parameter("trail_ratio", 300, 1, 1e6, "Most pheromone on an arc over the least (Q0)"),
+    Parameter("alpha", 1, 0, 10, "Weight of an arc's pheromone."),
+    Parameter("trail_ratio", 300, 1, 1e6, "Most pheromone on an arc over the least (Q0)."),
 )
 
 
@@ -69,7 +69,7 @@ class AntColony(PublishedMethod):
         self, title: str, scheme: type[Trails], parameters: tuple[Parameter, ...], *, hybrid: bool
     ) -> None:
         super().__init__(
-            f"{title} for EVs that carry drones to hubs (Kyriakakis et al., 2022)",
+            f"{title} for EVs that carry drones to hubs (Kyriakakis et al., 2022).",
             parameters if hybrid else (*parameters, _ANTS),
             (build_ant, mark_arcs, sweep, time_sorties),
         )

@@ -11,15 +11,15 @@ from droneroute.solvers.published.method import PublishedMethod
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
 
 _PARAMETERS = (
-    Parameter("population", 100, 2, 10_000, "Individuals; at least one a customer", whole=True),
-    Parameter("generations", 200, 1, 1e9, "Most generations; at least two a customer", whole=True),
+    Parameter("population", 100, 2, 10_000, "Individuals; at least one a customer.", whole=True),
+    Parameter("generations", 200, 1, 1e9, "Most generations; at least two a customer.", whole=True),
     Parameter(
-        "stall_generations", 50, 1, 1e9, "Generations with no gain that end a run", whole=True
+        "stall_generations", 50, 1, 1e9, "Generations with no gain that end a run.", whole=True
     ),
-    Parameter("tournament_size", 2, 1, 100, "Individuals in a tournament", whole=True),
-    Parameter("crossover_chance", 0.5, 0, 1, "Chance that a pair is crossed"),
-    Parameter("mutation_chance", 0.1, 0, 1, "Chance that a child is mutated"),
-    Parameter("restarts", 100, 0, 1e9, "Fresh populations, while there is time", whole=True),
+    Parameter("tournament_size", 2, 1, 100, "Individuals in a tournament.", whole=True),
+    Parameter("crossover_chance", 0.5, 0, 1, "Chance that a pair is crossed."),
+    Parameter("mutation_chance", 0.1, 0, 1, "Chance that a child is mutated."),
+    Parameter("restarts", 100, 0, 1e9, "Fresh populations, while there is time.", whole=True),
 )
 
 
@@ -65,7 +65,7 @@ class DedicatedGeneticAlgorithm(PublishedMethod):
 
 
 DGA = DedicatedGeneticAlgorithm(
-    "Genetic algorithm for trucks that park at mobile hubs (Sitek et al., 2022)",
+    "Genetic algorithm for trucks that park at mobile hubs (Sitek et al., 2022).",
     _PARAMETERS,
     (evaluate_individuals, time_sorties),
 )
