@@ -23,6 +23,8 @@ MARGINS = (0.25, 0.5, 1.0)
 # A difference in the chance of trouble that a few hundred replays cannot tell from luck.
 _SAME_CHANCE = 0.02
 _MOST_AIRSPEED_LOST = 0.5
+# One worse day cannot show a quick drone hovering for a slow truck, so endurance is held back too.
+_MOST_ENDURANCE_HELD_BACK = 0.3
 
 AnyVehicle = TypeVar("AnyVehicle", bound=Vehicle)
 
@@ -42,7 +44,7 @@ class Safer:
         if self.margin:
             return f"The chance of trouble falls from {before:.0%} to {after:.0%}."
         if before <= _SAME_CHANCE:
-            return f"The plan is kept: it has trouble on only {before:.0%} of days."
+            return f"The plan is kept, since its chance of trouble is {before:.0%} already."
         return (
             "No safer plan was found that serves as much. "
             "Add a vehicle or a larger battery, or widen the time windows."
@@ -68,7 +70,7 @@ def solve_with_margin(
     if before.trouble_chance > _SAME_CHANCE:
         choices += [
             (margin, report, replay(mapped, report, variation, runs=runs, seed=seed))
-            for margin, report in _plans_with_margin(result, variation, search)
+            for margin, report in _plans_with_margin(result, before, variation, search)
         ]
     least = min(replayed.trouble_chance for *_, replayed in choices)
     safest = [choice for choice in choices if choice[2].trouble_chance <= least + _SAME_CHANCE]
@@ -113,18 +115,30 @@ def worse_day(mapped: MappedProblem, variation: Variation, margin: float) -> Pro
 
 
 def _plans_with_margin(
-    result: Result, variation: Variation, search: Search
+    result: Result, before: Replay, variation: Variation, search: Search
 ) -> Iterator[tuple[float, Report]]:
     for margin in MARGINS:
         if search.stop.is_set():
             return
         worse = worse_day(result.mapped, variation, margin)
+        if any(flight.chance or flight.overtime_chance for flight in before.flights):
+            worse = _with_less_endurance(worse, 1 - margin * _MOST_ENDURANCE_HELD_BACK)
         solver = fitting_solver(worse, "engine")
         plan = solver.solve(worse, replace(search, start=result.report.plan)).plan
         report = evaluate(result.report.problem, plan)
         gives_up = exceeds(report.unserved_priority, result.report.unserved_priority)
         if report.feasible and not gives_up:
             yield margin, report
+
+
+def _with_less_endurance(problem: Problem, share: float) -> Problem:
+    drones = (
+        replace(
+            each, reserve=1 - share * (1 - each.reserve), max_flight_s=share * each.max_flight_s
+        )
+        for each in problem.drone_types
+    )
+    return replace(problem, drone_types=tuple(drones))
 
 
 def _unforeseen_wind_mps(mapped: MappedProblem, variation: Variation) -> float:
