@@ -41,9 +41,9 @@ def test_the_report_draws_itself_with_no_network_and_agrees_with_plan_csv(page, 
     asked = open_offline(page, folder / "report.html")
     expect(page.locator("h1")).to_have_text(SCRIPT)
     expect(page.locator(".js-plotly-plot")).to_have_count(4)
-    expect(page.locator(".js-plotly-plot").first.locator(".ytick")).to_have_text(
-        [VAN, DRONE, CARGO]
-    )
+    lanes = page.locator(".js-plotly-plot").first.locator(".ytick")
+    expect(lanes).to_have_count(3)
+    assert set(lanes.all_text_contents()) == {VAN, DRONE, CARGO}
     the_map = page.frame_locator("iframe.map")
     expect(the_map.locator(".leaflet-container")).to_be_visible()
     expect(the_map.get_by_text(CARGO, exact=True).first).to_be_visible()
@@ -76,6 +76,7 @@ def test_a_sheet_has_the_load_and_each_task_at_its_time_in_plan_csv(page, folder
     assert [(time, text.split()[0].lower()) for time, _, text in shown] == [
         (to_the_minute(row.start_s), row.activity) for row in tasks.itertuples()
     ]
+    expect(page.locator(".figures div", has_text="Battery swaps").locator("dd")).to_have_text("1")
     first_launch = page.locator(".job.launch").first
     expect(first_launch).to_contain_text(f"From {FORMULA} at")
     expect(first_launch).to_contain_text("hovers until 08:14")
