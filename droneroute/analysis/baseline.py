@@ -28,7 +28,7 @@ _FLEET_SHARE = 1 / 4
 """Of the time limit: for trucks alone, and for the fleet on the customers that trucks serve."""
 
 _LEAST_S = 0.15
-_LEAST_ITERATIONS = 2_000
+_LEAST_ITERATIONS = 10_000
 """However short the plan's own search, a weak baseline must not flatter it."""
 
 _NAMES_SHOWN = 12
@@ -53,9 +53,13 @@ def trucks_alone(mapped: MappedProblem, search: Search) -> Report | None:
     return _solve_trucks(_trucks_problem(mapped.problem), search)
 
 
-def as_fleet_plan(trucks: Report, problem: Problem) -> Report:
-    """The trucks' plan under the whole fleet's rules, which it may break."""
-    return evaluate(problem, carry_over(trucks.plan, trucks.problem, problem))
+def better_of(report: Report, other: Report) -> Report:
+    """`report`, unless the other's plan also keeps its problem's rules and does better there.
+
+    It keeps the luck of two searches from showing as a saving, or as a loss, due to the drones.
+    """
+    borrowed = evaluate(report.problem, carry_over(other.plan, other.problem, report.problem))
+    return borrowed if borrowed.feasible and borrowed.merit.beats(report.merit) else report
 
 
 def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: Search) -> Baseline:
@@ -86,22 +90,19 @@ def _trucks_problem(problem: Problem) -> Problem:
 
 
 def _compare(fleet: Report, trucks: Report, search: Search) -> Comparison | None:
-    """Whichever plan serves more than the customers in common is made again without the rest."""
-    common = fleet.services.keys() & trucks.services.keys()
-    if not common:
+    """Trucks take as many of the plan's customers as they can, and the fleet takes just those."""
+    if not fleet.services:
         return None
-    if fleet.services.keys() != common:
+    if not trucks.services.keys() <= fleet.services.keys():
+        fewer = _solve_trucks(_only(trucks.problem, fleet.services), search, start=trucks.plan)
+        if fewer is None:
+            return None
+        trucks = fewer
+    if trucks.services and fleet.services.keys() != trucks.services.keys():
         shorter = _share_of(search, _FLEET_SHARE, start=fleet.plan)
-        fleet, _ = checked_search(_only(fleet.problem, common), shorter)
-    again = trucks
-    if trucks.services.keys() != common:
-        again = _solve_trucks(_only(trucks.problem, common), search, start=trucks.plan) or trucks
-    if not fleet.services.keys() == again.services.keys() == common:
-        return None
-    idle_drones = as_fleet_plan(again, fleet.problem)
-    if idle_drones.feasible and idle_drones.merit.beats(fleet.merit):
-        fleet = idle_drones
-    return Comparison(fleet, again)
+        fleet, _ = checked_search(_only(fleet.problem, trucks.services), shorter)
+        fleet, trucks = better_of(fleet, trucks), better_of(trucks, fleet)
+    return Comparison(fleet, trucks) if fleet.services.keys() == trucks.services.keys() else None
 
 
 def _only(problem: Problem, customers: Collection[int]) -> Problem:
@@ -172,7 +173,7 @@ def _sentences(
 ) -> Iterator[str]:
     total = len(trucks.problem.customers)
     if not trucks.unserved:
-        yield f"Trucks alone serve all {total} customers."
+        yield "Trucks alone serve every customer."
     if unreachable:
         names = [trucks.problem.nodes[node].label for node in unreachable[:_NAMES_SHOWN]]
         more = f" and {len(unreachable) - len(names)} more" if len(unreachable) > len(names) else ""
@@ -181,8 +182,8 @@ def _sentences(
             f"{', '.join(names)}{more}."
         )
     if left_out := len(trucks.unserved) - len(unreachable):
-        yield f"Trucks alone found no room for {left_out} that they can reach."
+        yield f"The best plan for trucks alone leaves out {left_out} that they can reach."
     if comparison is None:
         yield "No saving is claimed, as the two plans do not serve the same customers."
     elif fleet.unserved or trucks.unserved:
-        yield f"Savings are for the {comparison.customers} customers that both serve."
+        yield f"Savings count only those that both serve: {comparison.customers} of {total}."

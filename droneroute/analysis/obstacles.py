@@ -64,12 +64,15 @@ class _CarrierTests:
         by_drone = [self._by_drone(drone, node) for drone in drones if drone.pool != 0]
         if self.mapped.problem.rules.carriers_serve:
             return [self._by_carrier(node), *by_drone]
-        return by_drone or [f"only small drones deliver here, and {self._name} carries none"]
+        return [
+            "only small drones deliver in this way of working",
+            *(by_drone or [f"{self._name} carries none"]),
+        ]
 
     def _by_carrier(self, index: int) -> str | None:
         carrier, node = self.carrier, self.mapped.problem.nodes[index]
         barred = self._barred_by_air(index, self._spec) if carrier.flies else self._no_road(index)
-        if clause := barred or _overload(node, carrier, carrier.capacity_kg, self._name):
+        if clause := barred or self._overload(node, carrier, carrier.capacity_kg, self._name):
             return clause
         if not np.isfinite(self._out.travel_s[index] + self._home.travel_s[index]):
             return f"{self._name} has no way there and back"
@@ -96,8 +99,8 @@ class _CarrierTests:
             return f"its {node.parcels} parcels are over the {most_parcels} that one flight takes"
         return (
             self._barred_by_air(index, spec)
-            or _overload(node, drone, problem.sortie_capacity_kg(drone), drone.name)
-            or _overload(node, self.carrier, self.carrier.capacity_kg, self._name)
+            or self._overload(node, drone, problem.sortie_capacity_kg(drone), drone.name)
+            or self._overload(node, self.carrier, self.carrier.capacity_kg, self._name)
             or self._no_flight(drone, index)
         )
 
@@ -140,9 +143,9 @@ class _CarrierTests:
         if problem.rules.carriers_serve or not problem.rules.flights_at_hubs:
             return f"{self._name} reaches no place where this way of working lets a drone fly"
         if not problem.hubs:
-            return "drones fly only from hubs in this way of working, and there is no hub"
+            return "they fly only from hubs, and there is no hub"
         if 0 in (problem.rules.max_open_hubs, problem.rules.max_hubs_per_carrier):
-            return "drones fly only from hubs in this way of working, and none may open"
+            return "they fly only from hubs, and none may open"
         trip_wh = float(self._trip_wh(0.0, 0.0)[list(problem.hubs)].min())
         flat = _flat(trip_wh, self.carrier, self._name, "the trip to the nearest hub and back")
         return flat if flat and math.isfinite(trip_wh) else f"{self._name} can reach no hub"
@@ -171,6 +174,16 @@ class _CarrierTests:
                 f"that {spec.name} is rated for"
             )
         return None if self.mapped.problem.nodes[index].by_air else "it is truck-only"
+
+    def _overload(self, node: Node, vehicle: Vehicle, limit_kg: float, name: str) -> str | None:
+        weight_kg = max(node.delivery_kg, node.pickup_kg)
+        if exceeds(weight_kg, limit_kg):
+            rounded = " (rounded up)" if self.mapped.problem.rules.weight_classes else ""
+            return f"its {weight_kg:g} kg{rounded} is over the {limit_kg:g} kg that {name} carries"
+        parcels, most = max(node.delivery_parcels, node.pickup_parcels), vehicle.capacity_parcels
+        if parcels > most:
+            return f"its {parcels} parcels are over the {most:g} that {name} holds"
+        return None
 
     def _late(self, node: Node, arrive_s: float, back_s: float, name: str) -> str | None:
         start_at = self.mapped.scenario.start_at
@@ -239,16 +252,6 @@ class _CarrierTests:
     @property
     def _name(self) -> str:
         return self._spec.name if self._spec else self.carrier.name
-
-
-def _overload(node: Node, vehicle: Vehicle, capacity_kg: float, name: str) -> str | None:
-    weight_kg = max(node.delivery_kg, node.pickup_kg)
-    if exceeds(weight_kg, capacity_kg):
-        return f"its {weight_kg:g} kg is over the {capacity_kg:g} kg that {name} may carry"
-    parcels = max(node.delivery_parcels, node.pickup_parcels)
-    if parcels > vehicle.capacity_parcels:
-        return f"its {parcels} parcels are over the {vehicle.capacity_parcels:g} that {name} holds"
-    return None
 
 
 def _flat(needed_wh: float, vehicle: Vehicle, name: str, what: str) -> str | None:

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from droneroute.analysis.baseline import as_fleet_plan, baseline_for, trucks_alone
+from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.reasons import explain_unserved
 from droneroute.analysis.result import Result
 from droneroute.analysis.searching import checked_search, fitting_solver
@@ -59,11 +59,12 @@ def solve_mapped(
     stopped = search.stop.is_set()
 
     trucks = trucks_alone(mapped, search) if compare else None
-    if trucks is not None and method == "engine":
-        # A fleet may leave its drones idle, so it must never look worse than its trucks.
-        idle_drones = as_fleet_plan(trucks, problem)
-        if idle_drones.feasible and idle_drones.merit.beats(report.merit):
-            report, solution = idle_drones, replace(solution, plan=idle_drones.plan)
+    if trucks is not None:
+        trucks = better_of(trucks, report)
+        # Another method's plan is shown as that method made it.
+        if method == "engine":
+            report = better_of(report, trucks)
+            solution = replace(solution, plan=report.plan)
     findings = Findings(
         baseline=None if trucks is None else baseline_for(mapped, report, trucks, search),
         unserved=explain_unserved(mapped, report),

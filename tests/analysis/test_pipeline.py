@@ -100,6 +100,14 @@ def test_an_abandoned_parcel_is_no_saving():
     )
 
 
+def test_a_longer_search_with_no_drones_is_no_saving(monkeypatch, searches):
+    monkeypatch.setattr(baseline, "_LEAST_ITERATIONS", 0)
+    scenario = apply_settings(load_scenario("last-mile"), [("drones", 0)])
+    good = solve(scenario, search=quick(iterations=3000), compare=False)
+    again = solve(scenario, search=quick(iterations=0), start=good)
+    assert again.findings.baseline.comparison.saving(Objective.MAKESPAN) == pytest.approx(0)
+
+
 def test_a_change_to_the_drones_does_not_redo_the_baseline(searches):
     scenario = load_scenario("last-mile")
     solve(scenario, search=quick(iterations=0))

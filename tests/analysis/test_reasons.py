@@ -35,7 +35,7 @@ ONE_WH_A_KG_KM = PerKgKm(wh_per_kg_km=1, mass_kg=2)
     ("changes", "words"),
     [
         ({"nodes": {1: customer(12, by_ground=False)}, "drone": {"capacity_kg": 5}},
-         "it is drone-only; its 12 kg is over the 5 kg that Drone may carry"),
+         "it is drone-only; its 12 kg is over the 5 kg that Drone carries"),
         # 6 km out at 3 kg and 6 km back at 2 kg.
         ({"nodes": AIR_ONLY, "drone": {"energy": ONE_WH_A_KG_KM, "battery_wh": 35, "reserve": 0.2}},
          "needs 30.0 Wh, over the 28.0 Wh"),
