@@ -86,7 +86,7 @@ MAX_UNDO_STEPS = 50
 """For each browser tab. Steps share the sites that they leave unchanged."""
 
 MAX_HUB_METHOD_STOPS = 300
-"""For `dga` and the ant colonies. Beyond it, one iteration can overrun a time limit by seconds."""
+"""For `dga` and the ant colonies, whose steps cannot be stopped and grow with its square."""
 
 MAX_ZONES_IN_FILE = 50_000
 """In a file of zones, before those far from the sites are left out. Each is held against them."""
