@@ -120,3 +120,9 @@ MAX_THREADS = 256
 
 MAX_ZONE_CROSSINGS = 500
 """Of one zone's edges with each other. Repairing a scribble with many more takes minutes."""
+
+MAX_SWEEP_POINTS = 200
+"""In one sweep. At the default search time, these take two cores a minute and a half."""
+
+MAX_SWEEP_STOPS = 100_000
+"""A sweep's points times its stops. Every point keeps its timeline, at about 2 kB a stop."""
