@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -154,6 +155,18 @@ def test_the_library_solves_the_mobile_hub_example_to_the_papers_cost():
     result = droneroute.solve("mobile-hubs", iterations=3000, threads=1)
     assert math.isclose(result.value, 33)
     assert (result.served, result.roads, result.findings.baseline) == (10, "matrix", None)
+
+
+def test_solves_on_several_threads_do_not_disturb_each_other():
+    def value(drones):
+        return droneroute.solve(
+            "turin", settings={"drones": drones}, iterations=300, threads=1
+        ).value
+
+    with ThreadPoolExecutor(3) as pool:
+        together = list(pool.map(value, range(3)))
+    assert together == [value(drones) for drones in range(3)]
+    assert together[0] > together[2]
 
 
 def test_importing_the_package_and_its_command_loads_no_heavy_library():

@@ -1,12 +1,15 @@
 import csv
 import json
+import signal
 import socket
 
 import pytest
 
 from droneroute.cli.app import is_loopback
 from droneroute.cli.main import main
+from droneroute.cli.options import stop_on_interrupt
 from droneroute.scenario.files import load_scenario, scenario_json
+from droneroute.solvers.protocol import Search
 
 QUICK = ["--iterations", "200", "--threads", "1"]
 ODD_NAME = "<b>${x}{% y"
@@ -122,6 +125,19 @@ def test_a_bad_scenario_gets_one_message(refusal, tmp_path, change, words):
 )
 def test_a_bad_option_gets_one_message(refusal, arguments, words):
     assert words in refusal("solve", *arguments)
+
+
+def test_the_first_interrupt_ends_the_search_and_the_second_the_command():
+    search = Search()
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with stop_on_interrupt(search):
+            signal.raise_signal(signal.SIGINT)
+            assert search.stop.is_set()
+            with pytest.raises(KeyboardInterrupt):
+                signal.raise_signal(signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_a_port_in_use_gets_one_message(refusal):
