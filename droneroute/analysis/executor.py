@@ -133,17 +133,22 @@ class LocalExecutor(Executor):
     def __init__(self, cores: int | None = None) -> None:
         self._cores = Search(threads=cores).thread_count
         self._threads = ThreadPoolExecutor(self._cores, "droneroute-executor")
+        self._halts: set[threading.Event] = set()
 
     @property
     def slots(self) -> int:
         return self._cores
 
     def close(self) -> None:
+        # An error in the caller's loop leaves its stream open, and its searches running.
+        for halt in self._halts:
+            halt.set()
         self._threads.shutdown(cancel_futures=True)
 
     def _submit(
         self, function: Callable[[Item, threading.Event], Value], item: Item, halt: threading.Event
     ) -> Future[Value]:
+        self._halts.add(halt)
         return self._threads.submit(function, item, halt)
 
 

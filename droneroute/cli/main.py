@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from droneroute.cli import app, bench, compile_kernels, solve, stops
+from droneroute.cli import app, bench, compile_kernels, solve, stops, sweep
 from droneroute.cli.options import notify
 from droneroute.errors import DroneRouteError
 
@@ -24,6 +24,7 @@ cli = typer.Typer(
 cli.command("app")(app.run)
 cli.command("solve")(solve.run)
 cli.command("stops")(stops.run)
+cli.command("sweep")(sweep.run)
 cli.command("bench")(bench.run)
 cli.command("compile")(compile_kernels.run)
 

@@ -17,6 +17,7 @@ PAGES = {
     "plan": "Plan",
     "map": "Map",
     "fleet": "Fleet",
+    "what_if": "What if",
 }
 
 _STATIC = Path(__file__).parent / "static"

@@ -1,0 +1,199 @@
+"""Solves variants of a scenario, each starting from the plans of those that it follows.
+
+Sweeps, comparisons and trade-offs are all lists of such cases. A case is searched twice: afresh,
+which waits for nothing and so keeps every core busy, and then from the best of its own plan and
+its neighbours'. What each search starts from does not depend on the order in which they finish.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from droneroute.analysis.executor import Executor, Run
+from droneroute.analysis.pipeline import Result, result_of
+from droneroute.errors import InputError
+from droneroute.geo.build import build_problem
+from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Network
+from droneroute.model.report import Merit, Report
+from droneroute.model.transfer import carry_over
+from droneroute.scenario import Objective, Scenario
+from droneroute.solvers.protocol import Search
+
+_FRESH_SHARE = 0.6
+"""Of a case's time and iterations. The rest goes on from its neighbours' plans."""
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Other cases are known by their index in the study."""
+
+    label: str
+    scenario: Scenario
+    follows: tuple[int, ...] = ()
+    """Cases whose plans it starts from."""
+    relaxes: tuple[int, ...] = ()
+    """Those of `follows` that it must never look worse than."""
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solved case."""
+
+    case: Case
+    report: Report
+    """Its problem has blank matrices, to save memory: `result` gives the whole again."""
+    planned_for: Case
+    """The case itself, or one that it relaxes whose plan is better and cannot be carried over."""
+    roads_name: str
+    notices: tuple[str, ...]
+
+    @property
+    def value(self) -> float:
+        return self.report.values[self.case.scenario.objective]
+
+    @property
+    def unserved(self) -> frozenset[str]:
+        """The ids of shipments."""
+        nodes = self.report.problem.nodes
+        return frozenset(id_ for n in self.report.unserved for id_ in nodes[n].shipment_ids)
+
+    def standing(self, objective: Objective) -> Merit:
+        """As a planner compares plans made under different rules: idle vehicles do not count."""
+        report = self.report
+        return Merit(report.unserved_priority, 0, report.values[objective], report.energy_wh)
+
+    def result(self) -> Result:
+        mapped = build_problem(self.planned_for.scenario)
+        if mapped.roads_name == self.roads_name:
+            report = evaluate(mapped.problem, self.report.plan)
+            if report.feasible:
+                return result_of(mapped, report)
+        raise InputError("The roads have changed since this plan was made. Run it again.")
+
+
+def default_limit_s(scenario: Scenario) -> float:
+    """For each case: short enough for a grid at 50 customers, and longer as they grow."""
+    return min(20.0, max(0.8, len(scenario.customers) / 64))
+
+
+def solve_cases(
+    cases: Sequence[Case],
+    executor: Executor,
+    search: Search,
+    *,
+    method: str = "engine",
+    roads: Path | None = None,
+    start: Report | None = None,
+    solved: Mapping[int, Point] | None = None,
+) -> Iterator[tuple[int, Point]]:
+    """Each case's index and point, as it is finished, until all are or `search.stop` is set.
+
+    The limits of `search` are for each case, which gets one thread. No case ends worse than the
+    plan of `start`, if that is valid for it. Cases in `solved` are not solved again.
+    """
+    if search.time_limit_s is None and search.iterations is None and cases:
+        search = replace(search, time_limit_s=default_limit_s(cases[0].scenario))
+    study = _Study(cases, replace(search, threads=1), method, roads, start, solved or {})
+    for step, searched in executor.dependent_searches(study.next_run, search.stop):
+        if point := study.take(step, searched.report):
+            yield step.case, point
+
+
+class _Step(NamedTuple):
+    case: int
+    is_last: bool
+    carried: Report | None
+    """The best known plan, kept in case the method ignores its start."""
+    roads_name: str
+    notices: tuple[str, ...]
+
+
+class _Study:
+    def __init__(
+        self,
+        cases: Sequence[Case],
+        search: Search,
+        method: str,
+        roads: Path | None,
+        start: Report | None,
+        solved: Mapping[int, Point],
+    ) -> None:
+        self._cases, self._search, self._method, self._roads = cases, search, method, roads
+        self._given = [start] if start else []
+        self._points = dict(solved)
+        self._unbegun = deque(index for index in range(len(cases)) if index not in solved)
+        self._fresh: dict[int, Report] = {}
+
+    def next_run(self) -> tuple[_Step, Run] | None:
+        """Finishing a case comes first, so that results appear steadily."""
+        for index in sorted(self._fresh):
+            case = self._cases[index]
+            if all(other in self._points for other in case.follows):
+                neighbours = [self._points[other].report for other in case.follows]
+                known = [self._fresh.pop(index), *neighbours, *self._given]
+                return self._run(index, known, 1 - _FRESH_SHARE, is_last=True)
+        if not self._unbegun:
+            return None
+        index = self._unbegun.popleft()
+        if self._cases[index].follows:
+            return self._run(index, [], _FRESH_SHARE, is_last=False)
+        return self._run(index, self._given, 1.0, is_last=True)
+
+    def take(self, step: _Step, report: Report) -> Point | None:
+        if not step.is_last:
+            self._fresh[step.case] = _without_matrices(report)
+            return None
+        case = self._cases[step.case]
+        report = _without_matrices(_better(report, step.carried) if step.carried else report)
+        point, goal = (
+            Point(case, report, case, step.roads_name, step.notices),
+            case.scenario.objective,
+        )
+        for tighter in (self._points[other] for other in case.relaxes):
+            # A larger fleet may group shipments in another way, so that no plan carries over.
+            if tighter.standing(goal).beats(point.standing(goal)._replace(energy_wh=-math.inf)):
+                point = replace(tighter, case=case)
+        self._points[step.case] = point
+        return point
+
+    def _run(
+        self, index: int, known: Sequence[Report], share: float, *, is_last: bool
+    ) -> tuple[_Step, Run]:
+        mapped = build_problem(self._cases[index].scenario, roads=self._roads)
+        problem, whole = mapped.problem, self._search
+        reports = [evaluate(problem, carry_over(e.plan, e.problem, problem)) for e in known]
+        valid = [report for report in reports if report.feasible]
+        carried = reduce(_better, valid) if valid else None
+        start = (carried or reports[0]).plan if reports else None
+        search = replace(
+            whole,
+            time_limit_s=whole.time_limit_s and share * whole.time_limit_s,
+            iterations=whole.iterations and math.ceil(share * whole.iterations),
+            seed=whole.seed ^ is_last,
+            start=start,
+        )
+        step = _Step(index, is_last, carried, mapped.roads_name, mapped.notices)
+        return step, Run(problem, search, self._method)
+
+
+def _better(first: Report, second: Report) -> Report:
+    return second if second.merit.beats(first.merit) else first
+
+
+def _without_matrices(report: Report) -> Report:
+    problem = report.problem
+    zeros = np.broadcast_to(0.0, (len(problem.nodes),) * 2)
+    blank = Network(zeros, zeros)
+    bare = replace(
+        problem,
+        carriers=tuple(replace(each, network=blank) for each in problem.carriers),
+        drone_types=tuple(replace(each, network=blank) for each in problem.drone_types),
+    )
+    return replace(report, problem=bare)

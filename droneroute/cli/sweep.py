@@ -1,0 +1,132 @@
+"""`droneroute sweep`."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from droneroute.cli import options
+from droneroute.errors import InputError
+from droneroute.solvers.registry import get_solver
+
+if TYPE_CHECKING:
+    from droneroute.analysis.study import Point
+    from droneroute.analysis.sweep import Sweep
+
+
+def run(
+    source: options.ScenarioArgument,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vary", metavar="KEY=A,B,C", help="A setting and its values. Give one or two."
+        ),
+    ] = None,
+    cluster: Annotated[
+        str | None,
+        typer.Option(
+            "--cluster",
+            metavar="ADDRESS",
+            help="A Dask scheduler. By default DRONEROUTE_CLUSTER, or else this machine's cores.",
+        ),
+    ] = None,
+    stops: options.Stops = None,
+    roads: options.Roads = None,
+    settings: options.Set = None,
+    method: options.Method = "engine",
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            "--time-limit",
+            metavar="SECONDS",
+            help="For each point: 0.8 s up to 50 customers and more beyond, unless --iterations "
+            "is given.",
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        typer.Option(
+            "--iterations",
+            metavar="N",
+            help="For each point. With the same seed, it gives the same rows on any cores.",
+        ),
+    ] = None,
+    seed: options.Seed = 0,
+    threads: Annotated[
+        int | None,
+        typer.Option("--threads", metavar="N", help="Points at once. All cores by default."),
+    ] = None,
+) -> None:
+    """Solve a scenario for each value of one or two settings, and print CSV."""
+    from droneroute.analysis.executor import open_executor
+    from droneroute.analysis.searching import fitting_solver
+    from droneroute.analysis.study import solve_cases
+    from droneroute.analysis.sweep import Axis, Sweep
+    from droneroute.geo.build import build_problem
+
+    search = options.search_from(time_limit, iterations, seed, threads)
+    if not vary:
+        raise InputError("There is nothing to vary. Add, for example, --vary drones=0,1,2,3.")
+    pairs = [options.split_pair("--vary", text) for text in vary]
+    axes = [Axis.of(key, filter(str.strip, values.split(","))) for key, values in pairs]
+    scenario = options.scenario_from(source, stops, settings)
+    sweep = Sweep.of(scenario, axes)
+    get_solver(method)
+    # The engine fits every problem, so for it one case is enough to try the roads on.
+    for case in sweep.cases[: 1 if method == "engine" else None]:
+        fitting_solver(build_problem(case.scenario, roads=roads).problem, method)
+
+    with open_executor(cluster, cores=threads) as executor:
+        if executor.is_local:
+            options.prepare(method)
+        table = _Table(sweep)
+        try:
+            with options.stop_on_interrupt(search):
+                for solved in solve_cases(
+                    sweep.cases, executor, search, method=method, roads=roads
+                ):
+                    table.add(*solved)
+        finally:
+            table.finish()
+
+    from droneroute.ui.what_if.wording import borrowed_notes, sweep_sentences
+
+    if len(table.points) < len(sweep.cases):
+        options.notify(f"Stopped, with {len(table.points)} of {len(sweep.cases)} points done.")
+    for line in (*borrowed_notes(table.points), *sweep_sentences(sweep, table.points, scenario)):
+        options.notify(line)
+
+
+class _Table:
+    """Prints rows in the grid's order, each as soon as those before it are out."""
+
+    def __init__(self, sweep: "Sweep") -> None:
+        self.points: dict[int, Point] = {}
+        self._sweep = sweep
+        self._printed = 0
+        self._told: set[str] = set()
+
+    def add(self, index: int, point: "Point") -> None:
+        if not self.points:
+            _print(self._sweep.header)
+        self.points[index] = point
+        for notice in point.notices:
+            if notice not in self._told:
+                self._told.add(notice)
+                options.notify(notice)
+        while self._printed in self.points:
+            _print(self._sweep.row(self._printed, self.points[self._printed]))
+            self._printed += 1
+        if sys.stderr.isatty() and not sys.stdout.isatty():
+            options.notify(f"{len(self.points)} of {len(self._sweep.cases)} points done")
+
+    def finish(self) -> None:
+        """After a stop or a failure, the rows that were waiting for earlier ones."""
+        for index in sorted(self.points)[self._printed :]:
+            _print(self._sweep.row(index, self.points[index]))
+
+
+def _print(cells: Sequence[float | str]) -> None:
+    """No cell needs quoting: each is a number, or a key or a choice of ours."""
+    typer.echo(",".join(cell if isinstance(cell, str) else f"{cell:.12g}" for cell in cells))

@@ -1,0 +1,122 @@
+"""The sentence on where the returns of a setting flatten."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from droneroute.figures import units
+from droneroute.figures.headline import Measure
+from droneroute.model.report import exceeds
+
+_NOTICEABLE = 0.005
+"""A smaller share of a figure than this is the luck of the search."""
+_GAIN_LEFT = 0.25
+_RATE_LEFT = 0.5
+"""Returns have flattened once so little of the gain is left, and it comes at so low a rate."""
+
+_NOUNS = {
+    "drones": "drone",
+    "drone_pool": "drone",
+    "vehicles": "vehicle",
+    "cargo_drones": "cargo drone",
+    "open_hubs": "hub",
+}
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+
+
+class Step(NamedTuple):
+    """A solved point on a curve."""
+
+    size: float
+    text: str
+    """The size with its unit."""
+    figure: float
+    unserved: int
+    unserved_priority: float
+
+
+def returns_sentence(key: str, steps: Sequence[Step], measure: Measure) -> str:
+    """For the setting `key`, over steps of rising size. Empty if there are too few to tell.
+
+    Figures are compared only between plans that serve as much, as leaving parcels is no saving.
+    """
+    if len(steps) < 2:
+        return ""
+    first, last = steps[0], steps[-1]
+    if exceeds(last.unserved_priority, first.unserved_priority):
+        losing = next(s for s in steps if exceeds(s.unserved_priority, first.unserved_priority))
+        return (
+            f"Deliveries suffer from {_named(key, losing)} on, "
+            f"with {_left(losing)} against {first.unserved:,} at {_named(key, first)}."
+        )
+    alike = list(steps)
+    while not all(_serve_alike(step, last) for step in alike):
+        del alike[0]
+    if len(alike) == len(steps):
+        return _trend(key, alike, measure)
+    goal = f"to get down to {_left(last)}" if last.unserved else "to deliver everything"
+    opening = f"It takes {_named(key, alike[0])} {goal}."
+    return f"{opening} {_trend(key, alike, measure)}" if alike[1:] else opening
+
+
+def _trend(key: str, steps: Sequence[Step], measure: Measure) -> str:
+    first, last, amount = steps[0], steps[-1], measure.write_amount
+    span, name = f"From {_named(key, first)} to {last.text}", measure.label.lower()
+    figures, gain = [step.figure for step in steps], first.figure - last.figure
+    if max(figures) - min(figures) <= _NOTICEABLE * first.figure:
+        return f"{span}, there is no change in {name}."
+    if gain < -_NOTICEABLE * first.figure:
+        return f"{span}, {name} gets worse by {amount(-gain)}."
+    best = min(steps, key=lambda step: step.figure)
+    if last.figure - best.figure > _NOTICEABLE * first.figure or gain <= 0:
+        return f"{span}, {name} is best at {best.text} and worst at {_worst(steps).text}."
+    for index in range(1, len(steps) - 1):
+        knee = steps[index]
+        gained, left = first.figure - knee.figure, knee.figure - last.figure
+        rate_before, rate_after = gained / (knee.size - first.size), left / (last.size - knee.size)
+        if left <= _GAIN_LEFT * gain and rate_after <= _RATE_LEFT * rate_before:
+            return (
+                f"Returns flatten at {_named(key, knee)}, which saves {amount(gained)} against "
+                f"{first.text}: {_beyond(key, steps[index:], measure)}."
+            )
+    final = steps[-2].figure - last.figure
+    return (
+        f"Returns have not flattened by {_named(key, last)}: "
+        f"{_move(key, steps[-2], last)} still saves {amount(final)}."
+    )
+
+
+def _beyond(key: str, steps: Sequence[Step], measure: Measure) -> str:
+    knee, following, last = steps[0], steps[1], steps[-1]
+    noise = _NOTICEABLE * knee.figure
+    gain, left = knee.figure - following.figure, knee.figure - last.figure
+    if left <= noise:
+        return f"going on to {last.text} saves next to nothing"
+    saved = f"{measure.write_amount(gain)} more" if gain > noise else "next to nothing"
+    text = f"{_move(key, knee, following)} saves {saved}"
+    if left - gain > noise:
+        text += f", and going on to {last.text} saves {measure.write_amount(left)} in all"
+    return text
+
+
+def _move(key: str, before: Step, after: Step) -> str:
+    if key in _NOUNS and after.size == before.size + 1 <= len(_ORDINALS):
+        ordinal = _ORDINALS[int(before.size)]
+        return f"{'an' if ordinal == 'eighth' else 'a'} {ordinal} {_NOUNS[key]}"
+    return f"the step from {before.text} to {after.text}"
+
+
+def _named(key: str, step: Step) -> str:
+    return units.count(int(step.size), _NOUNS[key]) if key in _NOUNS else step.text
+
+
+def _left(step: Step) -> str:
+    return f"{units.count(step.unserved, 'shipment')} not delivered"
+
+
+def _worst(steps: Sequence[Step]) -> Step:
+    return max(steps, key=lambda step: step.figure)
+
+
+def _serve_alike(one: Step, other: Step) -> bool:
+    low, high = sorted((one.unserved_priority, other.unserved_priority))
+    return not exceeds(high, low)

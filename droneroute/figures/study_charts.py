@@ -1,0 +1,232 @@
+"""Charts of many plans. Each mark carries its plan's number, so that a click can open it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import plotly.graph_objects as go
+
+from droneroute.figures.chart_style import chart, plain
+from droneroute.figures.colours import ACCENT, INK, MUTED, blend, lighter
+from droneroute.figures.headline import Measure, measures
+from droneroute.scenario import Objective, Scenario
+
+HEIGHT_PX = 440
+
+_AMBER = "#B26A00"
+_SHORT = "Leaves shipments out"
+_FIXED = {"fixedrange": True}
+_NOT_FADED = {"unselected": {"marker": {"opacity": 1}, "textfont": {"color": INK}}}
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon")
+_MOST_LABELS = 12
+_MOST_COLUMNS_WITH_TEXT = 8
+_MOST_ROWS_WITH_TEXT = 12
+
+
+class Mark(NamedTuple):
+    """One plan. All text is plain."""
+
+    number: int
+    x: float | str
+    y: float | str
+    text: str
+    """Its figure, written out."""
+    details: Sequence[str]
+    """Lines for the tooltip."""
+    unserved: int = 0
+    shade: float = 0.0
+    """What the colour of a heat map shows."""
+
+
+class Scale(NamedTuple):
+    title: str
+    divisor: float
+
+
+def measure_of(scenario: Scenario, objective: Objective) -> Measure:
+    shown = measures(scenario.changed(objective=objective))
+    return next(measure for measure in shown if measure.objective is objective)
+
+
+def scale_of(measure: Measure, scenario: Scenario, largest: float) -> Scale:
+    """The unit that an axis counts in."""
+    if measure.objective is Objective.COST:
+        unit, divisor = scenario.currency or "money", 1
+    elif measure.objective is Objective.ENERGY:
+        unit, divisor = ("kWh", 1000) if largest >= 10_000 else ("Wh", 1)
+    else:
+        unit, divisor = "minutes" + " after the start" * (measure.clock_start_s is not None), 60
+    return Scale(f"{measure.label} ({unit})", divisor)
+
+
+def curves(
+    lines: Mapping[str, Sequence[Mark]],
+    xs: Sequence[float],
+    titles: tuple[str, str],
+    opened: int | None,
+) -> go.Figure:
+    """`xs` are all the values that will come, so that the axis stands still as they do."""
+    traces, every = [], [mark for marks in lines.values() for mark in marks]
+    for rank, (name, marks) in enumerate(lines.items()):
+        colour = _ordered_colour(rank, len(lines))
+        labelled = len(lines) == 1 and len(xs) <= _MOST_LABELS
+        traces.append(
+            _scatter(marks)
+            | {
+                "name": plain(name),
+                "showlegend": len(lines) > 1,
+                "mode": "lines+markers" + "+text" * labelled,
+                "textposition": "top center",
+                "line": {"color": colour, "width": 2},
+                "marker": {"color": colour, "size": 10, "symbol": _SYMBOLS[rank % len(_SYMBOLS)]},
+            }
+        )
+    x = _axis(titles[0]) | _fixed_values(xs)
+    return _clickable([*traces, *_overlays(every, opened)], x, _axis(titles[1]) | _headroom(every))
+
+
+def heat_map(
+    marks: Sequence[Mark],
+    xs: Sequence[str],
+    ys: Sequence[str],
+    titles: tuple[str, str],
+    opened: int | None,
+) -> go.Figure:
+    """A mark's x and y are indices into `xs` and `ys`. Amber cells serve less than the best do."""
+    fewest = min((mark.unserved for mark in marks), default=0)
+    full = [mark for mark in marks if mark.unserved == fewest]
+    short = [mark for mark in marks if mark.unserved > fewest]
+    grid = {"type": "heatmap", "xgap": 2, "ygap": 2, "hoverinfo": "skip", "showscale": False}
+
+    def cells(chosen: Sequence[Mark], low: str, high: str) -> dict[str, Any]:
+        shades = {(mark.x, mark.y): mark.shade for mark in chosen}
+        z = [[shades.get((x, y)) for x in range(len(xs))] for y in range(len(ys))]
+        return grid | {"z": z, "colorscale": [[0, low], [1, high]]}
+
+    has_room = len(xs) <= _MOST_COLUMNS_WITH_TEXT and len(ys) <= _MOST_ROWS_WITH_TEXT
+    # A heat map's cells cannot be clicked, so unseen markers lie over them.
+    targets = _scatter(marks) | {
+        "mode": "markers" + "+text" * has_room,
+        "marker": {"color": "rgba(0,0,0,0)", "size": 24, "symbol": "square"},
+        "text": [plain(m.text) + f"<br>{m.unserved} left out" * (m.unserved > 0) for m in marks],
+        "textfont": {"size": 12},
+    }
+    frames = [
+        {"type": "rect", "line": {"color": INK, "width": 2.5}}
+        | {"x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
+        for x, y in ((float(m.x), float(m.y)) for m in marks if m.number == opened)
+    ]
+    traces = [
+        cells(full, lighter(ACCENT, 0.42), lighter(ACCENT, 0.94)),
+        cells(short, "#FFE9B8", "#FFE9B8"),
+        targets,
+    ]
+    axes = (_axis(title) | _cell_axis(names) for title, names in zip(titles, (xs, ys), strict=True))
+    return _clickable(traces, *axes, shapes=frames, hoverdistance=60)
+
+
+def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
+    """A mark's y is its name."""
+    fewest = min((mark.unserved for mark in marks), default=0)
+    colours = [ACCENT if mark.unserved == fewest else _AMBER for mark in marks]
+    trace = _scatter(marks) | {
+        "type": "bar",
+        "orientation": "h",
+        "width": 0.6,
+        "text": [plain(m.text) + f", {m.unserved} left out" * (m.unserved > 0) for m in marks],
+        "textposition": "outside",
+        "marker": {
+            "color": [
+                colour if mark.number == opened else lighter(colour, 0.5)
+                for mark, colour in zip(marks, colours, strict=True)
+            ]
+        },
+    }
+    longest = max((float(mark.x) for mark in marks), default=0.0) or 1.0
+    x = _axis(title) | {"range": [0, 1.45 * longest]}
+    return _clickable([trace], x, _FIXED | {"autorange": "reversed", "ticksuffix": "  "})
+
+
+def front_chart(marks: Sequence[Mark], titles: tuple[str, str], opened: int | None) -> go.Figure:
+    """In steps, since there is no plan between two of them."""
+    trace = _scatter(marks) | {
+        "mode": "lines+markers+text",
+        "textposition": "top right",
+        "line": {"color": lighter(ACCENT, 0.5), "shape": "hv"},
+        "marker": {"color": ACCENT, "size": 11},
+    }
+    x = _axis(titles[0]) | _padded([float(mark.x) for mark in marks], 0.08, 0.25)
+    return _clickable([trace, *_overlays(marks, opened)], x, _axis(titles[1]) | _headroom(marks))
+
+
+def _scatter(marks: Sequence[Mark]) -> dict[str, Any]:
+    return _NOT_FADED | {
+        "type": "scatter",
+        "showlegend": False,
+        "cliponaxis": False,
+        "x": [_value(mark.x) for mark in marks],
+        "y": [_value(mark.y) for mark in marks],
+        "text": [plain(mark.text) for mark in marks],
+        "customdata": [[mark.number] for mark in marks],
+        "hovertext": ["<br>".join(map(plain, mark.details)) for mark in marks],
+        "hoverinfo": "text",
+    }
+
+
+def _overlays(marks: Sequence[Mark], opened: int | None) -> list[dict[str, Any]]:
+    """Rings round the plans that leave shipments out, and round the one that is open."""
+
+    def rings(chosen: Sequence[Mark], symbol: str, colour: str, size: int) -> dict[str, Any]:
+        marker = {"symbol": symbol, "color": colour, "size": size, "line": {"width": 2}}
+        return _scatter(chosen) | {"mode": "markers", "marker": marker}
+
+    short = [mark for mark in marks if mark.unserved]
+    return [
+        rings(short, "square-open", _AMBER, 16) | {"name": _SHORT, "showlegend": True},
+        rings([mark for mark in marks if mark.number == opened], "circle-open", INK, 19),
+    ]
+
+
+def _clickable(
+    traces: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], **layout: Any
+) -> go.Figure:
+    return chart(traces, height=HEIGHT_PX, x=x, y=y, hovermode="closest", **layout)
+
+
+def _axis(title: str) -> dict[str, Any]:
+    return _FIXED | {"title": {"text": plain(title), "font": {"color": MUTED, "size": 13}}}
+
+
+def _cell_axis(names: Sequence[str]) -> dict[str, Any]:
+    ticks = range(0, len(names), 1 + len(names) // 16)
+    return {
+        "tickvals": list(ticks),
+        "ticktext": [plain(names[tick]) for tick in ticks],
+        "range": [-0.52, len(names) - 0.48],
+        "showgrid": False,
+    }
+
+
+def _fixed_values(xs: Sequence[float]) -> dict[str, Any]:
+    ticks = {"tickvals": list(xs)} if len(xs) <= _MOST_LABELS else {}
+    return ticks | _padded(xs, 0.08, 0.08)
+
+
+def _headroom(marks: Sequence[Mark]) -> dict[str, Any]:
+    return _padded([float(mark.y) for mark in marks], 0.12, 0.14)
+
+
+def _padded(numbers: Sequence[float], below: float, above: float) -> dict[str, Any]:
+    if not numbers:
+        return {}
+    low, high = min(numbers), max(numbers)
+    # A floor, so that differences of rounding size do not fill the chart.
+    spread = max(high - low, 0.05 * abs(high)) or 1.0
+    return {"range": [low - below * spread, high + above * spread]}
+
+
+def _ordered_colour(rank: int, count: int) -> str:
+    return blend("#6DB6E8", "#06305A", rank / (count - 1)) if count > 1 else ACCENT
+
+
+def _value(value: float | str) -> float | str:
+    return plain(value) if isinstance(value, str) else value

@@ -1,0 +1,118 @@
+"""Ways of working, and mixes of vehicles, on the same customers."""
+
+from collections.abc import Callable
+from functools import partial
+
+import plotly.graph_objects as go
+
+from droneroute.analysis import comparisons
+from droneroute.analysis.comparisons import Lineup
+from droneroute.analysis.study import Point
+from droneroute.figures import study_charts, units
+from droneroute.figures.headline import measures, saving_text
+from droneroute.scenario import Scenario
+from droneroute.scenario.presets import PRESETS
+from droneroute.ui import notes
+from droneroute.ui.what_if import marks
+from droneroute.ui.what_if.frame import Points, View
+from droneroute.ui.what_if.studies import Study
+from droneroute.ui.what_if.tables import Row, show_table
+from droneroute.ui.workspace import Workspace
+
+
+def goal_bars(workspace: Workspace, study: Study, points: Points) -> go.Figure:
+    """Each plan's figure for the scenario's own goal."""
+    measure = study_charts.measure_of(study.scenario, study.scenario.objective)
+    scale = marks.scale(points, measure, study.scenario)
+    bars = [marks.mark(i, point, measure, workspace.scenario) for i, point in points.items()]
+    placed = [b._replace(x=b.shade / scale.divisor, y=points[b.number].case.label) for b in bars]
+    return study_charts.bars(placed, scale.title, study.opened)
+
+
+def _form(name: str, line_up: Callable[[Scenario], Lineup], workspace: Workspace) -> Study:
+    scenario = workspace.scenario
+    cases, remarks = line_up(scenario)
+    other_goals = [
+        f"{case.label} is planned for its own goal: "
+        f"{units.OBJECTIVE_NAMES[case.scenario.objective].lower()}."
+        for case in cases
+        if case.scenario.objective is not scenario.objective
+    ]
+    return Study.of_cases(name, scenario, cases, notes=(*remarks, *other_goals))
+
+
+def _best(study: Study, points: Points) -> int:
+    """Of equals, the earlier and so the simpler."""
+    return min(points, key=lambda index: points[index].standing(study.scenario.objective)[:3])
+
+
+def _summary(corner: str, workspace: Workspace, study: Study, points: Points) -> None:
+    reference = points.get(0)
+    if reference and study.is_complete:
+        notes.note("success", _verdict(study, points[_best(study, points)], reference))
+    rows = []
+    for point in points.values():
+        extras = {"Flights": f"{len(point.report.flights):,}"}
+        if reference:
+            extras[f"Against {reference.case.label.lower()}"] = _against(point, reference)
+        co2_kg = marks.co2_of(point, workspace.scenario)
+        rows.append(Row(point.case.label, point.report, co2_kg, extras))
+    show_table(corner, rows, measures(study.scenario))
+
+
+def _against(point: Point, reference: Point) -> str:
+    if point is reference:
+        return ""
+    saving, more = (
+        comparisons.saving(point, reference),
+        len(reference.unserved) - len(point.unserved),
+    )
+    if saving is not None:
+        return saving_text(saving)
+    return f"delivers {abs(more)} {'more' if more > 0 else 'fewer'}" if more else "not comparable"
+
+
+def _verdict(study: Study, best: Point, reference: Point) -> str:
+    measure = study_charts.measure_of(study.scenario, study.scenario.objective)
+    figure = f"{measure.label.lower()} {marks.written(measure, best.report)}"
+    opening, other = f"Best here: {best.case.label}, with {figure}.", reference.case.label.lower()
+    if best is reference:
+        return opening
+    saving = comparisons.saving(best, reference)
+    if saving is None:
+        return (
+            f"{opening} It delivers {marks.delivered(best.report)}, "
+            f"against {marks.delivered(reference.report)} for {other}."
+        )
+    change = saving_text(saving)
+    return f"{opening} That is {change} {'as' if change == 'the same' else 'than'} {other}."
+
+
+def _presets_explained(workspace: Workspace, study: Study, points: Points) -> None:
+    labels = {point.case.label for point in points.values()}
+    shown = [preset for preset in PRESETS.values() if preset.label in labels]
+    for preset in shown:
+        notes.quiet(f"{preset.label}: {preset.summary}")
+
+
+WAYS = View(
+    name="ways",
+    button="Compare",
+    invitation="Your fleet and your customers under each way of working: trucks alone, "
+    "the five published ways, and the best mix of them.",
+    form=partial(_form, "ways", comparisons.ways_of_working),
+    summary=partial(_summary, "Way of working"),
+    chart=goal_bars,
+    details=_presets_explained,
+    first_opened=_best,
+)
+MIXES = View(
+    name="mixes",
+    button="Compare",
+    invitation="Build a fleet up on your customers: one truck, then drones on it, "
+    "then a second truck, then a cargo drone.",
+    form=partial(_form, "mixes", comparisons.fleet_mixes),
+    summary=partial(_summary, "Fleet"),
+    chart=goal_bars,
+    first_opened=_best,
+)

@@ -1,0 +1,53 @@
+"""Points as chart marks, tooltips and table rows. Nothing here touches Streamlit."""
+
+from collections.abc import Mapping
+
+from droneroute.analysis.study import Point
+from droneroute.analysis.tradeoffs import co2_kg
+from droneroute.figures import units
+from droneroute.figures.headline import Measure, measures, shipments_served
+from droneroute.figures.study_charts import Mark, Scale, scale_of
+from droneroute.model.report import Report
+from droneroute.scenario import Scenario
+
+
+def mark(number: int, point: Point, measure: Measure, scenario: Scenario) -> Mark:
+    """It is yet to be given its place."""
+    figure = measure.of(point.report)
+    details = (point.case.label, *figure_lines(point, scenario))
+    return Mark(number, 0, 0, measure.write_amount(figure), details, len(point.unserved), figure)
+
+
+def scale(points: Mapping[int, Point], measure: Measure, scenario: Scenario) -> Scale:
+    largest = max((measure.of(point.report) for point in points.values()), default=0.0)
+    return scale_of(measure, scenario, largest)
+
+
+def figure_lines(point: Point, scenario: Scenario) -> list[str]:
+    report = point.report
+    return [
+        f"Delivered {delivered(report)}",
+        *(f"{each.label} {each.write(report)}" for each in measures(scenario)),
+        f"CO₂ {co2_text(co2_of(point, scenario))}",
+    ]
+
+
+def delivered(report: Report) -> str:
+    total = sum(len(node.shipment_ids) for node in report.problem.nodes)
+    return f"{shipments_served(report):,} of {total:,}"
+
+
+def written(measure: Measure, report: Report) -> str:
+    """A clock time comes with the time that it takes."""
+    if measure.clock_start_s is None:
+        return measure.write(report)
+    return f"{measure.write(report)} ({units.duration(measure.of(report))})"
+
+
+def co2_of(point: Point, scenario: Scenario) -> float:
+    """In kg, by the factors that `scenario` has now."""
+    return co2_kg(point.report, point.planned_for.scenario.fleet, scenario.fleet)
+
+
+def co2_text(kg: float) -> str:
+    return f"{1000 * kg:.0f} g" if kg < 0.9995 else f"{kg:,.2f} kg"

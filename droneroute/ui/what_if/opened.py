@@ -1,0 +1,121 @@
+"""The plan that the planner has opened from a study."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from droneroute.analysis.baseline import baseline_for, trucks_alone
+from droneroute.analysis.result import Result
+from droneroute.analysis.study import Point
+from droneroute.errors import DroneRouteError
+from droneroute.figures import charts, units
+from droneroute.ui import map_view, notes, solving
+from droneroute.ui.binding import showing
+from droneroute.ui.chart_view import show_chart
+from droneroute.ui.compiling import prepare
+from droneroute.ui.derived import derived
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.what_if import pins
+from droneroute.ui.what_if.marks import figure_lines
+from droneroute.ui.what_if.studies import Study
+from droneroute.ui.workspace import Workspace
+
+_MAP_PX = 400
+_OPENED = "what-if-opened"
+_MOST_REASONS = 5
+
+
+def panel(
+    workspace: Workspace, study: Study, points: Mapping[int, Point], *, is_current: bool
+) -> Result | None:
+    if study.opened not in points:
+        notes.quiet("Click a result to open its plan, even while others are still coming.")
+        return None
+    point, result = points[study.opened], None
+    labels = {point.case.label: index for index, point in points.items()}
+    try:
+        result = _result(workspace, point)
+    except DroneRouteError as error:
+        notes.note("error", str(error))
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            st.selectbox(
+                "Open plan",
+                label_visibility="collapsed",
+                **showing(
+                    f"opened-{study.name}",
+                    point.case.label,
+                    lambda label: setattr(study, "opened", labels[label]),
+                    among=labels,
+                ),
+            )
+            if result:
+                pins.pin_button(workspace, result, point.case.label)
+                _use_button(workspace, result, is_current=is_current)
+        if result:
+            map_view.plan_map(result, "what-if", height=_MAP_PX, stale=not is_current)
+            notes.quiet(" · ".join(figure_lines(point, workspace.scenario)))
+    return result
+
+
+def timeline(result: Result) -> None:
+    report = result.report
+    if result.unserved:
+        with st.expander(f"Not delivered: {units.count(len(result.unserved), 'shipment')}"):
+            for reason in list(dict.fromkeys(e.reason for e in result.unserved))[:_MOST_REASONS]:
+                notes.quiet(reason)
+            if len(result.unserved) > _MOST_REASONS:
+                notes.quiet("Use this plan to see every reason on the Plan page.")
+    if charts.working_lanes(report):
+        gantt = derived(result, "gantt", lambda: charts.gantt(report, result.scenario.start_at))
+        show_chart(gantt, "what-if-gantt")
+
+
+def _result(workspace: Workspace, point: Point) -> Result:
+    """Only the open plan is kept whole."""
+    kept: tuple[Point, Result] | None = workspace.memory.get(_OPENED)
+    if kept is None or kept[0].case is not point.case or kept[0].report.plan != point.report.plan:
+        kept = workspace.memory[_OPENED] = point, point.result()
+    return kept[1]
+
+
+def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> None:
+    if st.button(
+        "Use",
+        icon=":material/check:",
+        disabled=not is_current,
+        help="Make this the scenario and its plan, on the Plan page. Undo takes it back.",
+    ):
+        _use(workspace, result)
+        st.switch_page("pages/plan.py")
+
+
+def _use(workspace: Workspace, result: Result) -> None:
+    """The plan stays just as it is, and gains the comparison with trucks alone."""
+    present, planned = workspace.scenario, result.scenario
+    factors = {
+        spec.name: spec.co2_g_per_kwh for spec in present.fleet.carriers + present.fleet.drones
+    }
+    fleet = planned.fleet.changed(
+        **{
+            kind: [
+                spec.changed(co2_g_per_kwh=factors.get(spec.name, spec.co2_g_per_kwh))
+                for spec in getattr(planned.fleet, kind)
+            ]
+            for kind in ("carriers", "drones")
+        }
+    )
+    wording = {field: getattr(present, field) for field in ("name", "description", "currency")}
+    scenario = planned.changed(fleet=fleet, **wording)
+    chosen = replace(result, mapped=replace(result.mapped, scenario=scenario))
+
+    def with_baseline(job: Job[Any]) -> Result:
+        search = solving.search_for(job, solving.quick_limit_s(scenario), "Planning trucks alone")
+        trucks = trucks_alone(chosen.mapped, search) if prepare("engine", job) else None
+        baseline = baseline_for(chosen.mapped, chosen.report, trucks, search) if trucks else None
+        return replace(chosen, findings=replace(chosen.findings, baseline=baseline))
+
+    workspace.edit(lambda _: scenario)
+    workspace.start(solving.JOB, with_baseline, track=Track.PLAN, then=workspace.adopt)

@@ -1,0 +1,33 @@
+"""The page's title, and the choice of what to look at."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from droneroute.ui.binding import remembered
+from droneroute.ui.headers import title_bar
+from droneroute.ui.what_if import comparing, pins, sweeping, trading
+from droneroute.ui.workspace import Workspace
+
+_PARTS = {
+    "Sweep": sweeping.VIEW.show,
+    "Ways of working": comparing.WAYS.show,
+    "Fleet mixes": comparing.MIXES.show,
+    "Goals": trading.GOALS.show,
+    "Time against cost": trading.FRONT.show,
+    "Pinned plans": pins.show,
+}
+
+
+def show(workspace: Workspace) -> None:
+    st.html(Path(__file__).with_name("table.css"))
+    summary = "Try other fleets, ways of working and goals. Your scenario stays as it is."
+    buttons = title_bar(workspace.scenario.name, summary)
+    chosen = st.segmented_control(
+        "Look at",
+        list(_PARTS),
+        required=True,
+        label_visibility="collapsed",
+        **remembered("what-if-part", "Sweep", parameter="default"),
+    )
+    _PARTS[chosen or "Sweep"](workspace, buttons)

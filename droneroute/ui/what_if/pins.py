@@ -1,0 +1,186 @@
+"""Pinned plans, from any scenario, side by side. They are kept in the store."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from droneroute.analysis.pipeline import Result, result_of
+from droneroute.analysis.tradeoffs import co2_kg
+from droneroute.errors import DroneRouteError, InputError
+from droneroute.figures import charts, units
+from droneroute.figures.chart_style import on_clock
+from droneroute.figures.headline import measures
+from droneroute.geo.build import build_problem
+from droneroute.io.store import PlanRecord, SavedPlan, Store, StoreError
+from droneroute.limits import MAX_NAME_LENGTH
+from droneroute.model.evaluate import evaluate
+from droneroute.ui import map_view, notes, progress
+from droneroute.ui.binding import showing
+from droneroute.ui.chart_view import show_chart
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.what_if.tables import Row, show_table
+from droneroute.ui.workspace import Workspace
+
+MOST_COMPARED = 3
+
+_JOB = "pins"
+_CHOSEN, _LOADED = "pins-chosen", "pins-loaded"
+_MAP_PX = 380
+_LABEL_LENGTH = 120
+
+
+def pin_button(workspace: Workspace, result: Result, label: str, *, text: str = "Pin") -> None:
+    """For any page. The pin is named after the scenario and `label`."""
+    st.button(
+        text,
+        icon=":material/push_pin:",
+        help="Keep this plan, to compare under “Pinned plans” on the What if page.",
+        on_click=_pin,
+        args=(workspace, result, label),
+    )
+
+
+def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
+    if result := workspace.result if workspace.is_current else None:
+        with buttons:
+            finish = units.clock(result.scenario.start_at + result.makespan_s)
+            pin_button(workspace, result, f"Plan ending {finish}", text="Pin the Plan page's plan")
+    try:
+        names = {entry.id: entry.name for entry in workspace.store.pins()}
+    except StoreError as error:
+        notes.note("error", str(error))
+        return
+    if not names:
+        notes.note(
+            "info", "Nothing is pinned yet. Pin the Plan page's plan, or one that you open here."
+        )
+        return
+    with st.sidebar:
+        chosen = _choose(workspace, names)
+    loaded = _loaded(workspace, chosen)
+    if not chosen:
+        notes.note("info", f"Tick up to {MOST_COMPARED} pinned plans on the left.")
+    elif loaded:
+        _side_by_side(workspace, loaded, names)
+
+
+def _pin(workspace: Workspace, result: Result, label: str) -> None:
+    record = PlanRecord.of(result.report.plan, result.report.problem)
+    saved = SavedPlan(result.scenario, record, {"roads": result.mapped.roads_name})
+    label = label[:_LABEL_LENGTH]
+    name = f"{label} ({workspace.scenario.name[: MAX_NAME_LENGTH - len(label) - 10]})"
+    try:
+        taken = {entry.name for entry in workspace.store.pins()}
+        names = (name, *(f"{name} {number + 2}" for number in range(len(taken))))
+        pin_id = workspace.store.pin(next(each for each in names if each not in taken), saved)
+    except DroneRouteError as error:
+        workspace.tell("error", str(error))
+        return
+    workspace.memory[_CHOSEN] = [*workspace.memory.get(_CHOSEN, ()), pin_id][-MOST_COMPARED:]
+    st.toast("Pinned. Compare it under “Pinned plans” on the What if page.")
+
+
+def _unpin(workspace: Workspace, pin_id: str) -> None:
+    try:
+        workspace.store.unpin(pin_id)
+    except StoreError as error:
+        workspace.tell("error", str(error))
+
+
+def _choose(workspace: Workspace, names: Mapping[str, str]) -> list[str]:
+    kept = workspace.memory.get(_CHOSEN, list(names)[-2:])
+    chosen = workspace.memory[_CHOSEN] = [pin_id for pin_id in kept if pin_id in names]
+
+    def tick(pin_id: str, ticked: bool) -> None:
+        others = [each for each in workspace.memory[_CHOSEN] if each != pin_id]
+        workspace.memory[_CHOSEN] = [*others, *[pin_id] * ticked][-MOST_COMPARED:]
+
+    notes.heading(f"Compare up to {MOST_COMPARED}")
+    for pin_id, name in names.items():
+        with st.container(horizontal=True, vertical_alignment="center", gap=None, wrap=False):
+            field = showing(f"pin-{pin_id}", pin_id in chosen, partial(tick, pin_id))
+            st.checkbox(notes.literal(name), width="stretch", **field)
+            st.button(
+                "Unpin",
+                f"unpin-{pin_id}",
+                type="tertiary",
+                on_click=_unpin,
+                args=(workspace, pin_id),
+            )
+    return chosen
+
+
+def _loaded(workspace: Workspace, chosen: Sequence[str]) -> dict[str, Result | str]:
+    """Each plan, or why it cannot be opened. Empty while roads are being read for one."""
+    known: dict[str, Result | str] = workspace.memory.get(_LOADED, {})
+    if all(pin_id in known for pin_id in chosen):
+        return {pin_id: known[pin_id] for pin_id in chosen}
+    store, wanted, job = workspace.store, tuple(chosen), workspace.jobs.get(_JOB)
+
+    def load(job: Job[Any]) -> dict[str, Result | str]:
+        job.report(0.0, "Opening the pinned plans")
+        return {pin_id: known.get(pin_id) or _open(store, pin_id) for pin_id in wanted}
+
+    if job is None or job.subject != wanted:
+        keep = partial(workspace.memory.__setitem__, _LOADED)
+        workspace.start(_JOB, load, track=Track.ROADS, subject=wanted, then=keep)
+    progress.follow(workspace, _JOB)
+    return {}
+
+
+def _open(store: Store, pin_id: str) -> Result | str:
+    try:
+        saved = store.open_pin(pin_id)
+        mapped = build_problem(saved.scenario)
+        report = evaluate(mapped.problem, saved.record.plan_for(mapped.problem))
+        if not report.feasible or saved.details.get("roads") != mapped.roads_name:
+            raise InputError(
+                "The roads have changed since it was pinned. Plan it and pin it again."
+            )
+    except DroneRouteError as error:
+        return str(error)
+    return result_of(mapped, report)
+
+
+def _side_by_side(
+    workspace: Workspace, loaded: Mapping[str, Result | str], names: Mapping[str, str]
+) -> None:
+    results = {pin_id: each for pin_id, each in loaded.items() if isinstance(each, Result)}
+    for pin_id in loaded.keys() - results.keys():
+        notes.note("error", f"“{names[pin_id]}” cannot be opened. {loaded[pin_id]}")
+    if not results:
+        return
+    _figures({names[pin_id]: result for pin_id, result in results.items()})
+    # One span of time for all, so that a longer day looks longer.
+    longest_s = 1.02 * max(result.makespan_s for result in results.values())
+    for place, (column, pin_id) in enumerate(zip(st.columns(len(results)), results, strict=True)):
+        result, start_s = results[pin_id], results[pin_id].scenario.start_at
+        with column, st.container(gap="xsmall"):
+            notes.heading(names[pin_id])
+            map_view.plan_map(result, f"pin-{place}", height=_MAP_PX)
+            if charts.working_lanes(result.report):
+                gantt = charts.gantt(result.report, start_s)
+                gantt.update_xaxes(range=[on_clock(start_s), on_clock(start_s + longest_s)])
+                show_chart(gantt.update_layout(showlegend=False), f"pin-gantt-{place}")
+
+
+def _figures(results: Mapping[str, Result]) -> None:
+    scenarios = [result.scenario for result in results.values()]
+    rows = [
+        Row(
+            name,
+            each.report,
+            co2_kg(each.report, each.scenario.fleet),
+            {"Flights": f"{len(each.report.flights):,}"},
+        )
+        for name, each in results.items()
+    ]
+    if len({(each.customers, each.start_at, each.currency) for each in scenarios}) == 1:
+        show_table("Plan", rows, measures(scenarios[0]))
+        return
+    notes.quiet("These plans differ in their customers, start or currency, so none is marked best.")
+    for row, scenario in zip(rows, scenarios, strict=True):
+        show_table("Plan", [row], measures(scenario))

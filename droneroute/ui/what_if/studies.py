@@ -1,0 +1,106 @@
+"""Runs the page's studies in the background, and keeps them. Nothing here touches Streamlit."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from droneroute.analysis.executor import Executor, open_executor
+from droneroute.analysis.study import Case, Point, default_limit_s, solve_cases
+from droneroute.analysis.sweep import Sweep
+from droneroute.scenario import Objective, Scenario
+from droneroute.solvers.protocol import Search
+from droneroute.ui.compiling import prepare
+from droneroute.ui.jobs import Job
+from droneroute.ui.workspace import Workspace
+
+EFFORTS = {"Quick": 1, "Careful": 4, "Thorough": 15}
+"""Multiples of the default search time."""
+EFFORT = "what-if-effort"
+
+Solve = Callable[..., Iterator[tuple[int, Point]]]
+"""Takes an executor, a search and the keyword `start`."""
+
+
+@dataclass(eq=False)
+class Study:
+    name: str
+    scenario: Scenario
+    size: int
+    """The most plans that it will make."""
+    solve: Solve
+    notes: Sequence[str] = ()
+    sweep: Sweep | None = None
+    against: Objective = Objective.COST
+    """Of a front."""
+    is_complete: bool = False
+    opened: int | None = None
+    _points: dict[int, Point] = field(default_factory=dict)
+
+    @classmethod
+    def of_cases(cls, name: str, scenario: Scenario, cases: Sequence[Case], **rest: Any) -> "Study":
+        return cls(name, scenario, len(cases), partial(solve_cases, cases), **rest)
+
+    @property
+    def points(self) -> dict[int, Point]:
+        """Those done so far, in order. A copy, as the job adds to them meanwhile."""
+        return dict(sorted(self._points.copy().items()))
+
+    def run(self, executor: Executor, search: Search, job: Job[Any], **options: Any) -> None:
+        where = "" if executor.is_local else ", on the cluster"
+        job.report(0.0, f"0 of {self.size} plans{where}")
+        for index, point in self.solve(executor, search, **options):
+            self._points[index] = point
+            done = len(self._points)
+            job.report(done / self.size, f"{done} of {self.size} plans{where}")
+        self.is_complete = len(self._points) == self.size or not job.stop.is_set()
+
+
+def limit_s(workspace: Workspace) -> float:
+    return default_limit_s(workspace.scenario) * EFFORTS[workspace.memory.get(EFFORT, "Quick")]
+
+
+def latest(workspace: Workspace, name: str) -> Study | None:
+    study: Study | None = workspace.memory.get(f"study-{name}")
+    return study
+
+
+def start(workspace: Workspace, study: Study) -> None:
+    time_limit_s = limit_s(workspace)
+    # From the plan on the Plan page, so that no study contradicts it.
+    known = workspace.result.report if workspace.result else None
+
+    def work(job: Job[Any]) -> None:
+        with open_executor() as executor:
+            if not executor.is_local or prepare("engine", job):
+                search = Search(time_limit_s=time_limit_s, stop=job.stop)
+                study.run(executor, search, job, start=known)
+
+    workspace.memory[f"study-{study.name}"] = study
+    workspace.start(study.name, work)
+
+
+def is_running(workspace: Workspace, study: Study) -> bool:
+    return study.name in workspace.jobs and workspace.jobs[study.name].active
+
+
+def is_current(workspace: Workspace, study: Study) -> bool:
+    """Taking up one of its own plans does not outdate a study, and nor does a CO₂ factor."""
+    points = study.points.values()
+    plan = workspace.result if workspace.is_current else None
+    if plan and any(point.roads_name != plan.mapped.roads_name for point in points):
+        return False
+    if workspace.roads_changed:
+        return False
+    studied = (study.scenario, *(point.case.scenario for point in points))
+    fleet = _without_co2(workspace.scenario)
+    return any(
+        _without_co2(each) == fleet
+        and workspace.has_inputs_of(each.changed(fleet=workspace.scenario.fleet))
+        for each in studied
+    )
+
+
+def _without_co2(scenario: Scenario) -> dict[str, Any]:
+    factor = {"__all__": {"co2_g_per_kwh"}}
+    return scenario.fleet.model_dump(exclude={"carriers": factor, "drones": factor})

@@ -1,0 +1,160 @@
+"""The sweep: one setting as a curve, or two as a heat map."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from droneroute.analysis.sweep import Axis, Sweep
+from droneroute.figures import study_charts
+from droneroute.figures.headline import Measure, measures
+from droneroute.io.spreadsheet import csv_bytes
+from droneroute.scenario import Scenario
+from droneroute.scenario.setting import NumberSetting, Span
+from droneroute.scenario.settings import NUMBER_SETTINGS
+from droneroute.ui import files, notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.what_if import marks
+from droneroute.ui.what_if.frame import Points, View
+from droneroute.ui.what_if.studies import Study
+from droneroute.ui.what_if.wording import sweep_sentences
+from droneroute.ui.workspace import Workspace
+
+_NOTHING = "Nothing else"
+_HEAT_MAP, _CURVES = "Heat map", "Curves"
+_USUAL_STEPS = 5
+
+
+def _form(workspace: Workspace) -> Study:
+    scenario = workspace.scenario
+    settings = {each.label: each for each in NUMBER_SETTINGS.values() if each.applies(scenario)}
+    with st.container(key="what-if-form"):
+        first = st.selectbox(
+            "Vary", **remembered("sweep-first", next(iter(settings)), among=settings)
+        )
+        ranges = [(settings[first], _range(settings[first], scenario))]
+        others = [_NOTHING, *(label for label in settings if label != first)]
+        second = st.selectbox("And", **remembered("sweep-second", _NOTHING, among=others))
+        if second != _NOTHING:
+            ranges.append((settings[second], _range(settings[second], scenario)))
+            st.selectbox("Draw", **remembered("sweep-look", _HEAT_MAP, among=(_HEAT_MAP, _CURVES)))
+        labels = {each.label: each.objective for each in measures(scenario)}
+        goal = next(label for label, each in labels.items() if each is scenario.objective)
+        st.selectbox("Show", **remembered(_figure_key(scenario), goal, among=labels))
+    scenario.require_complete()
+    sweep = Sweep.of(scenario, [Axis.between(setting, *span) for setting, span in ranges])
+    return Study.of_cases(VIEW.name, scenario, sweep.cases, sweep=sweep)
+
+
+def _range(setting: NumberSetting, scenario: Scenario) -> Span:
+    number = int if setting.whole else float
+    unit = f" ({setting.unit})" if setting.unit else ""
+    parts = zip(
+        ("From", "To", "Step"), _usual(setting, scenario), st.columns(3, gap="xsmall"), strict=True
+    )
+    return Span(
+        *(
+            column.number_input(
+                label + unit * (label == "From"),
+                format="%d" if setting.whole else "%g",
+                **remembered(f"sweep-{setting.key}-{label}", number(default)),
+            )
+            for label, default, column in parts
+        )
+    )
+
+
+def _usual(setting: NumberSetting, scenario: Scenario) -> Span:
+    """Round the present value where there is one, since that is where a setting bites."""
+    low, high, _ = setting.span(scenario)
+    present = setting.read(scenario)
+    if setting.whole:
+        return Span(low, high, max(1, (high - low) // (2 * _USUAL_STEPS)))
+    if present and setting.relaxes(scenario):
+        return Span(present / 2, _USUAL_STEPS * present / 2, present / 2)
+    step = float(f"{(high - low) / _USUAL_STEPS:.1g}")
+    return Span(low, high, step)
+
+
+def _figure_key(scenario: Scenario) -> str:
+    return f"sweep-figure-{scenario.objective}"
+
+
+def _measure(workspace: Workspace, study: Study) -> Measure:
+    label = workspace.memory.get(_figure_key(workspace.scenario))
+    chosen = next((each for each in measures(study.scenario) if each.label == label), None)
+    return chosen or study_charts.measure_of(study.scenario, study.scenario.objective)
+
+
+def _sweep(study: Study) -> Sweep:
+    assert study.sweep is not None, "this view's form gives every study one"
+    return study.sweep
+
+
+def _summary(workspace: Workspace, study: Study, points: Points) -> None:
+    measure = _measure(workspace, study)
+    if study.is_complete and (
+        lines := sweep_sentences(_sweep(study), points, study.scenario, measure)
+    ):
+        notes.note("success", "\n".join(lines))
+    if measure.objective is not study.scenario.objective:
+        notes.quiet(
+            f"These plans were not made for {measure.label.lower()}, so it may go either way."
+        )
+
+
+def _chart(workspace: Workspace, study: Study, points: Points) -> go.Figure:
+    sweep, measure = _sweep(study), _measure(workspace, study)
+    placed = {i: marks.mark(i, point, measure, workspace.scenario) for i, point in points.items()}
+    across, *others = sweep.axes
+    if others and workspace.memory.get("sweep-look", _HEAT_MAP) == _HEAT_MAP:
+        rows = len(others[0].values)
+        cells = [mark._replace(x=i // rows, y=i % rows) for i, mark in placed.items()]
+        xs, ys = ([axis.text(value) for value in axis.values] for axis in sweep.axes)
+        titles = across.setting.label, others[0].setting.label
+        return study_charts.heat_map(cells, xs, ys, titles, study.opened)
+    scale = marks.scale(points, measure, study.scenario)
+    lines = {
+        "" if held is None else others[0].text(held): [
+            placed[i]._replace(x=sweep.grid[i][0], y=placed[i].shade / scale.divisor)
+            for i in line
+            if i in placed
+        ]
+        for held, line in sweep.lines(0).items()
+    }
+    unit = NUMBER_SETTINGS[across.setting.key].unit
+    titles = across.setting.label + f" ({unit})" * bool(unit), scale.title
+    return study_charts.curves(lines, list(map(float, across.values)), titles, study.opened)
+
+
+def _details(workspace: Workspace, study: Study, points: Points) -> None:
+    sweep = _sweep(study)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        table = st.container(width="content")
+        semicolons = files.semicolon_switch()
+    rows = [sweep.row(index, point) for index, point in points.items()]
+    with table:
+        files.download(
+            "All points (CSV)",
+            lambda: csv_bytes(sweep.header, rows, semicolons=semicolons),
+            files.file_name(study.scenario, "-sweep.csv"),
+            "text/csv",
+        )
+
+
+def _nearest_to_today(study: Study, points: Points) -> int:
+    sweep = _sweep(study)
+    present = float(sweep.axes[0].setting.read(study.scenario) or 0)
+    line = [index for index in sweep.line_near(0, study.scenario)[1] if index in points]
+    return min(line or points, key=lambda index: abs(float(sweep.grid[index][0]) - present))
+
+
+VIEW = View(
+    name="sweep",
+    button="Run the sweep",
+    invitation="Choose a setting or two on the left. Each value gets a plan of its own, "
+    "so you can see where more stops paying.",
+    form=_form,
+    summary=_summary,
+    chart=_chart,
+    details=_details,
+    first_opened=_nearest_to_today,
+)

@@ -1,0 +1,6 @@
+"""What if: sweeps, ways of working, fleet mixes, trade-offs and pinned plans."""
+
+from droneroute.ui import shell
+from droneroute.ui.what_if import page
+
+page.show(shell.open_page())
