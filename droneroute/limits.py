@@ -111,7 +111,7 @@ MAX_EXACT_FLEET_CHOICES = 64
 """Ways to pick the open hubs and share out pooled drones. Each needs a proof of its own."""
 
 MAX_EXACT_HUB_CUSTOMERS = 60
-MAX_EXACT_PARTIAL_LOOPS = 150_000
+MAX_EXACT_PARTIAL_LOOPS = 200_000
 MAX_EXACT_HUB_ROUTES = 1_500
 """For a proof with loops from hubs. These are listed in a few seconds, before HiGHS starts."""
 

@@ -1,7 +1,6 @@
 """Which way of proving takes a problem, and why none does."""
 
 import math
-from collections.abc import Callable
 from itertools import islice
 
 from droneroute import limits
@@ -59,18 +58,21 @@ def too_large_for_hub_milp(problem: Problem) -> str | None:
             f"It can try up to {limits.MAX_EXACT_HUB_ROUTES:,} routes over hubs, and {hubs} hubs "
             f"give this fleet {routes:,}. Remove hubs, or limit the hubs that a vehicle parks at."
         )
-    # With windows, every order of a loop's customers is kept. Without, one for each first stop.
     windows = any(has_window(problem, node) for node in problem.customers)
-    orders: Callable[[int], int] = math.factorial if windows else int
+    pickups = sum(1 << node for node in problem.customers if problem.nodes[node].has_pickup)
+
+    def partial_loops(members: int) -> float:
+        """With windows every order is kept; without, one for each first stop. Pickups add more."""
+        orders = math.factorial(members.bit_count()) if windows else members.bit_count()
+        return orders * math.pow(1.5, (members & pickups).bit_count())
+
     flown = {kind for carrier in problem.carriers for kind in carrier.drones}
     by_customer = zip(
         *(loads_by_customer(problem, problem.drone_types[k]) for k in flown), strict=True
     )
-    most, loops = limits.MAX_EXACT_HUB_CUSTOMERS, 0
+    most, loops = limits.MAX_EXACT_HUB_CUSTOMERS, 0.0
     for count, loads in enumerate(islice(by_customer, most)):
-        loops += max(1, hubs) * sum(
-            orders(load.members.bit_count()) for new in loads for load in new
-        )
+        loops += max(1, hubs) * sum(partial_loops(load.members) for new in loads for load in new)
         if loops > limits.MAX_EXACT_PARTIAL_LOOPS:
             most = count
             break

@@ -1,21 +1,20 @@
 """The columns of the hub MILP: each carrier's routes over hubs, and each drone's loops."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
 from droneroute.model import Objective
 from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
-from droneroute.model.problem import Problem
+from droneroute.model.problem import Matrix, Problem
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.tours import Cargo, Tour, TourFinder
+from droneroute.solvers.exact.tours import Cargo, Layer, TourFinder
 from droneroute.solvers.exact.vehicles import (
     FINISH_OBJECTIVES,
-    energy_matters,
     has_window,
     haulage,
-    hover_wh_per_s,
     leg_tables,
     lenient,
 )
@@ -84,38 +83,43 @@ def loops_of(proof: Proof, drone_type: int) -> Iterator[Loop]:
     drone = problem.drone_types[drone_type]
     finder = TourFinder(proof, drone)
     # With time and room to spare, loops are flown one by one and their length does not matter.
-    timed = clock_matters(problem) or (
-        problem.rules.hover and any(node.has_pickup for node in problem.nodes)
-    )
+    has_pickups = any(node.has_pickup for node in problem.nodes)
+    timed = clock_matters(problem) or (problem.rules.hover and has_pickups)
     shares_charge = math.isfinite(drone.battery_wh) and not problem.rules.swap_batteries
-    may_hover = timed and problem.rules.hover and energy_matters(problem, drone)
+    is_cost, is_energy = (problem.objective is each for each in (Objective.COST, Objective.ENERGY))
+    price_per_m = drone.cost_per_km / 1000 * is_cost
+    counts_sorties = problem.rules.one_sortie_per_drone or problem.rules.one_flight_per_stop
+    may_split = not (timed or counts_sorties or has_pickups) and (is_energy or not shares_charge)
 
-    def price(tour: Tour) -> float:
-        if problem.objective is Objective.COST:
-            return drone.cost_per_km * tour.distance_m / 1000
-        return tour.energy_wh if problem.objective is Objective.ENERGY else 0.0
-
-    def figures(tour: Tour) -> tuple[float, ...]:
-        hover = hover_wh_per_s(problem, drone, finder.cargo[tour.members].pickup_kg)
+    def figures(tours: Layer, hover_wh_per_s: Matrix) -> Sequence[Matrix]:
         return (
-            price(tour),
-            tour.flight_s * timed,
-            tour.energy_wh * shares_charge,
-            (tour.energy_wh - hover * tour.flight_s) * may_hover,
+            tours.distance_m * price_per_m + tours.energy_wh * is_energy,
+            tours.flight_s * timed,
+            tours.energy_wh * shares_charge,
+            (tours.energy_wh - hover_wh_per_s * tours.flight_s) * (timed and problem.rules.hover),
         )
 
     for hub in problem.hubs:
+        least: dict[int, float] = defaultdict(lambda: math.inf)
         for tour in finder.loops(hub, figures):
-            yield Loop(
-                drone_type,
-                hub,
+            visits, price = (
                 tour.path[1:-1],
-                finder.cargo[tour.members],
-                drone.launch_s + tour.flight_s + drone.recovery_s,
-                tour.latest_s - drone.launch_s,
-                tour.energy_wh,
-                price(tour),
+                tour.distance_m * price_per_m + tour.energy_wh * is_energy,
             )
+            # Where flights are free to multiply, a loop must beat flying one of its parcels alone.
+            apart = min(least[1 << node] + least[tour.members ^ 1 << node] for node in visits)
+            least[tour.members] = min(price, apart)
+            if not (may_split and apart <= price):
+                yield Loop(
+                    drone_type,
+                    hub,
+                    visits,
+                    finder.cargo[tour.members],
+                    drone.launch_s + tour.flight_s + drone.recovery_s,
+                    tour.latest_s - drone.launch_s,
+                    tour.energy_wh,
+                    price,
+                )
 
 
 def draft_routes(

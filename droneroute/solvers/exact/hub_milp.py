@@ -67,6 +67,10 @@ class _Truck:
                 self.driving_s[hub] = min(self.driving_s[hub], route.arrivals_s[-1])
 
 
+_Shares = dict[tuple[_Truck, HubRoute, int], Linear]
+"""The load that a carrier, on a route, brings to a hub or takes from it."""
+
+
 class HubMilp:
     def __init__(self, proof: Proof) -> None:
         problem = self.problem = proof.problem
@@ -80,7 +84,7 @@ class HubMilp:
         for crew in [self.trucks] if self._pooled else [[truck] for truck in self.trucks]:
             usable = partial(self._may_fly, crew)
             flown = [
-                (loop, milp.switch()) for k in crew[0].slots for loop in filter(usable, loops(k))
+                (loop, milp.option()) for k in crew[0].slots for loop in filter(usable, loops(k))
             ]
             self._all_loops += flown
             self._park_for(crew, flown)
@@ -157,6 +161,8 @@ class HubMilp:
                 continue
             drops = self._shares(crew, flown, f"delivery_{unit}")
             pickups = self._shares(crew, flown, f"pickup_{unit}")
+            if weighs and unit == "kg":
+                self._charge_detours(crew, flown, drops)
             for truck in crew:
                 for route, taken in truck.routes.items():
                     for leg, wh_per_kg in enumerate(route.legs_wh_per_kg):
@@ -169,11 +175,29 @@ class HubMilp:
         for truck in crew:
             self.milp.require(truck.energy_wh <= lenient(truck.carrier.usable_wh))
 
-    def _shares(
-        self, crew: Sequence[_Truck], flown: Sequence[_Flown], figure: str
-    ) -> dict[tuple[_Truck, HubRoute, int], Linear]:
+    def _charge_detours(
+        self, crew: Sequence[_Truck], flown: Sequence[_Flown], drops: _Shares
+    ) -> None:
+        """A parcel goes straight to its hub only as far as some carrier does.
+
+        Whole solutions imply this. Without it, a sliver of a truck takes a hub's whole load.
+        """
+        detoured_kg = {hub: Linear(0.0) for hub in self.problem.hubs}
+        straight = {
+            hub: total(f for t in crew for route, f in t.routes.items() if route.hubs[0] == hub)
+            for hub in self.problem.hubs
+        }
+        for (hub, node), serving in _by_hub_and_customer(flown).items():
+            detours = self.milp.amount()
+            self.milp.require(total(flies for _, flies in serving) <= straight[hub] + detours)
+            detoured_kg[hub] += detours * self.problem.nodes[node].delivery_kg
+        for hub, load_kg in detoured_kg.items():
+            later = (kg for (_, route, at), kg in drops.items() if at == hub != route.hubs[0])
+            self.milp.require(total(later) >= load_kg)
+
+    def _shares(self, crew: Sequence[_Truck], flown: Sequence[_Flown], figure: str) -> _Shares:
         everything = sum(getattr(node, figure) for node in self.problem.nodes)
-        shares: dict[tuple[_Truck, HubRoute, int], Linear] = defaultdict(lambda: Linear(0.0))
+        shares: _Shares = defaultdict(lambda: Linear(0.0))
         if not everything:
             return shares
         for truck in crew:

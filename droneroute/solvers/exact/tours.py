@@ -7,16 +7,19 @@ that the problem can tell.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
-from operator import le
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from droneroute.model import Objective
-from droneroute.model.problem import DroneType, Problem
+from droneroute.model.energy import SECONDS_PER_HOUR
+from droneroute.model.problem import DroneType, Matrix, Problem
+from droneroute.model.report import TOLERANCE
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.vehicles import (
     energy_matters,
-    flight_wh,
     has_window,
     hover_wh_per_s,
     leg_tables,
@@ -25,6 +28,9 @@ from droneroute.solvers.exact.vehicles import (
     wait_weight,
 )
 
+Indices = NDArray[np.intp]
+_NO_SET = -1
+
 
 class Tour(NamedTuple):
     """Figures run from the arrival at the first node to the end of the last, with no waiting."""
@@ -32,11 +38,10 @@ class Tour(NamedTuple):
     path: tuple[int, ...]
     members: int
     """One bit for each customer's node."""
-    flight_s: float = 0.0
-    distance_m: float = 0.0
-    energy_wh: float = 0.0
-    weighted_wait_s: float = 0.0
-    latest_s: float = math.inf
+    flight_s: float
+    distance_m: float
+    energy_wh: float
+    latest_s: float
     """To start at the first node and keep every window."""
 
 
@@ -83,105 +88,190 @@ def loads_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[Cargo
         loads += new
 
 
+class Layer(NamedTuple):
+    """Tours of one length, as arrays. A set is an index into the finder's list of loads."""
+
+    paths: Indices
+    served: Indices
+    pickups: Indices
+    """All that the finished tour will collect, since earlier pickups ride on these legs."""
+    planned: Indices
+    """Those two sets together."""
+    flight_s: Matrix
+    distance_m: Matrix
+    energy_wh: Matrix
+    weighted_wait_s: Matrix
+    latest_s: Matrix
+
+    def rows(self, chosen: NDArray[Any]) -> "Layer":
+        return Layer._make(column[chosen] for column in self)
+
+
+Figures = Callable[[Layer, Matrix], Sequence[Matrix]]
+"""How to compare tours, low being good, given also each one's hover in Wh a second."""
+
+
 class TourFinder:
     def __init__(self, proof: Proof, drone: DroneType) -> None:
         problem = self._problem = proof.problem
         self._proof, self._drone = proof, drone
-        self._travel_s, self._distance_m = (table.tolist() for table in leg_tables(drone))
-        self._rates = cache(partial(rates_of, drone))
+        self._travel_s, self._distance_m = leg_tables(drone)
         self._counts_energy = energy_matters(problem, drone)
-        self._windows = sum(1 << node for node in problem.customers if has_window(problem, node))
-        self._limits = lenient(problem.flight_limit_s(drone)), lenient(drone.usable_wh)
-        loads = [load for new in loads_by_customer(problem, drone) for load in new]
-        self.cargo = {load.members: load for load in (Cargo(), *loads)}
-        self._pickups = sum(1 << n for n in problem.customers if problem.nodes[n].has_pickup)
-        self._weight = cache(
-            lambda members: sum(wait_weight(problem, n) for n in nodes_in(members))
+        self._energy_line = cache(self._line_for)
+        loads = [Cargo(), *(load for new in loads_by_customer(problem, drone) for load in new)]
+        self._loads, self.cargo = loads, {load.members: load for load in loads}
+        self._totals = dict(
+            zip(Cargo._fields[1:], np.array([load[1:] for load in loads]).T, strict=True)
         )
-        self._joiners = cache(self._who_may_join)
+        number = {load.members: index for index, load in enumerate(loads)}
+        self._joined = np.full((len(loads), len(problem.nodes)), _NO_SET)
+        self._holds = np.zeros(self._joined.shape, dtype=bool)
+        for members, index in number.items():
+            for node in nodes_in(members):
+                self._joined[number[members ^ 1 << node], node] = index
+                self._holds[index, node] = True
+        nodes = range(len(problem.nodes))
+        self._is_pickup = np.array([node.has_pickup for node in problem.nodes])
+        self._pickup_count = self._holds[:, self._is_pickup].sum(axis=1)
+        self._weight = self._holds @ np.array([wait_weight(problem, node) for node in nodes])
+        self._has_window = self._holds[:, [has_window(problem, node) for node in nodes]].any(axis=1)
 
     def leg(self, origin: int, end: int, load_kg: float) -> tuple[float, float, float]:
         """Seconds, metres and watt-hours."""
-        travel_s, distance_m = self._travel_s[origin][end], self._distance_m[origin][end]
-        if not self._counts_energy or math.isinf(travel_s):
+        travel_s, distance_m = (
+            float(self._travel_s[origin, end]),
+            float(self._distance_m[origin, end]),
+        )
+        if math.isinf(travel_s) or travel_s == distance_m == 0:
             return travel_s, distance_m, 0.0
-        return travel_s, distance_m, flight_wh(self._rates(load_kg), travel_s, distance_m)
+        fixed_wh, wh_per_s, wh_per_m, _ = self._energy_line(load_kg)
+        return travel_s, distance_m, fixed_wh + wh_per_s * travel_s + wh_per_m * distance_m
 
     def open_tours(self) -> list[Tour]:
         """Paths of customers alone, to be launched and recovered anywhere."""
-        return list(self._tours(Tour((), 0)))
+        return [tour for layer in self._finished_layers(()) for tour in self._listed(layer)]
 
-    def loops(self, hub: int, figures: Callable[[Tour], Sequence[float]]) -> list[Tour]:
-        """Paths from a hub and back. Those of one set are compared by `figures`, low being good."""
-        best: dict[int, list[tuple[Sequence[float], Tour]]] = {}
-        for tour in self._tours(Tour((hub,), 0)):
-            cargo = self.cargo[tour.members]
-            if loop := self._extended(tour, hub, cargo.delivery_kg, tour.members):
-                self._keep(best.setdefault(tour.members, []), loop, figures(loop))
-        return [loop for rivals in best.values() for _, loop in rivals]
+    def loops(self, hub: int, figures: Figures) -> Iterator[Tour]:
+        """Paths from a hub and back, shortest first. Those of one set are compared by `figures`."""
+        for layer in self._finished_layers((hub,)):
+            load_kg = self._totals["delivery_kg"][layer.served]
+            closed = self._with_first(layer, np.full(len(load_kg), hub), load_kg, layer.served)
+            yield from self._listed(self._best(closed, [closed.served], figures))
 
-    def _tours(self, end: Tour) -> Iterator[Tour]:
-        """The load on a leg also holds the pickups before it, so each set of those goes apart."""
-        for pickups in [load for load in self.cargo.values() if not load.members & ~self._pickups]:
-            hover = hover_wh_per_s(self._problem, self._drone, pickups.pickup_kg)
-            layer = [end]
-            while layer:
-                longer: dict[tuple[int, int, int], list[tuple[Sequence[float], Tour]]] = {}
-                for tour in layer:
-                    self._proof.go_on()
-                    for new in self._one_longer(tour, pickups):
-                        rivals = longer.setdefault((new.members, new.path[0], new.path[-1]), [])
-                        self._keep(rivals, new, self._figures(new, hover))
-                layer = [tour for rivals in longer.values() for _, tour in rivals]
-                yield from (tour for tour in layer if not pickups.members & ~tour.members)
-
-    def _one_longer(self, tour: Tour, pickups: Cargo) -> Iterator[Tour]:
-        ahead, behind = self.cargo[tour.members], self.cargo[pickups.members & ~tour.members]
-        load_kg = ahead.delivery_kg + behind.pickup_kg
-        if (
-            load_kg <= lenient(self._problem.sortie_capacity_kg(self._drone))
-            and ahead.delivery_parcels + behind.pickup_parcels <= self._drone.capacity_parcels
+    def _listed(self, layer: Layer) -> Iterator[Tour]:
+        columns = layer.paths, layer.served, layer.flight_s, layer.distance_m, layer.energy_wh
+        for path, served, *figures in zip(
+            *(c.tolist() for c in (*columns, layer.latest_s)), strict=True
         ):
-            for customer in (
-                *nodes_in(behind.members),
-                *self._joiners(tour.members | pickups.members),
-            ):
-                if new := self._extended(tour, customer, load_kg, tour.members | 1 << customer):
-                    yield new
+            yield Tour(tuple(path), self._loads[served].members, *figures)
 
-    def _who_may_join(self, members: int) -> list[int]:
-        others = (n for n in self._problem.customers if not (members | self._pickups) >> n & 1)
-        return [node for node in others if members | 1 << node in self.cargo]
+    def _finished_layers(self, end: tuple[int, ...]) -> Iterator[Layer]:
+        pickups = np.flatnonzero(~self._holds[:, ~self._is_pickup].any(axis=1))
+        zeros, paths = np.zeros(len(pickups)), np.tile(np.array(end, np.intp), (len(pickups), 1))
+        layer = Layer(
+            paths, 0 * pickups, pickups, pickups, zeros, zeros, zeros, zeros, zeros + math.inf
+        )
+        while len(layer.paths):
+            self._proof.go_on()
+            layer = self._one_longer(layer)
+            keys = [layer.served, layer.pickups, layer.paths[:, 0], layer.paths[:, -1]]
+            layer = self._best(layer, keys, self._figures)
+            yield layer.rows(self._pickup_count[layer.served] == self._pickup_count[layer.pickups])
 
-    def _extended(self, tour: Tour, first: int, load_kg: float, members: int) -> Tour | None:
-        node = self._problem.nodes[first]
-        step_s, leg_m, leg_wh = self.leg(first, tour.path[0] if tour.path else first, load_kg)
-        if members != tour.members:
-            step_s += self._drone.service_s + node.service_s
-        flight_s, energy_wh = tour.flight_s + step_s, tour.energy_wh + leg_wh
-        if math.isinf(flight_s) or flight_s > self._limits[0] or energy_wh > self._limits[1]:
-            return None
-        latest_s = min(node.closes_s, tour.latest_s - step_s)
-        if node.opens_s > lenient(latest_s):
-            return None
-        wait_s = tour.weighted_wait_s + step_s * self._weight(tour.members)
-        distance_m = tour.distance_m + leg_m
-        return Tour((first, *tour.path), members, flight_s, distance_m, energy_wh, wait_s, latest_s)
+    def _one_longer(self, layer: Layer) -> Layer:
+        def aboard(unit: str) -> Matrix:
+            collects = self._totals[f"pickup_{unit}"]
+            behind = collects[layer.pickups] - collects[layer.served]
+            load: Matrix = self._totals[f"delivery_{unit}"][layer.served] + behind
+            return load
 
-    def _figures(self, tour: Tour, hover_wh_per_s: float) -> tuple[float, ...]:
-        """A quicker tour hovers longer for the same recovery, so that energy counts against it."""
-        return (
-            tour.flight_s,
-            tour.distance_m if self._problem.objective is Objective.COST else 0.0,
-            tour.energy_wh - hover_wh_per_s * tour.flight_s if self._counts_energy else 0.0,
-            tour.weighted_wait_s,
+        load_kg = aboard("kg")
+        fits = load_kg <= lenient(self._problem.sortie_capacity_kg(self._drone))
+        fits &= aboard("parcels") <= self._drone.capacity_parcels
+        still_to_collect = self._holds[layer.pickups] & ~self._holds[layer.served]
+        may_join = np.where(
+            self._is_pickup, still_to_collect, self._joined[layer.planned] != _NO_SET
+        )
+        rows, first = np.nonzero(may_join & fits[:, None])
+        layer = layer.rows(rows)
+        planned = np.where(
+            self._is_pickup[first], layer.planned, self._joined[layer.planned, first]
+        )
+        served = self._joined[layer.served, first]
+        return self._with_first(layer._replace(planned=planned), first, load_kg[rows], served)
+
+    def _with_first(self, layer: Layer, first: Indices, load_kg: Matrix, served: Indices) -> Layer:
+        """Put a node before each path, and keep those that break no limit."""
+        drone, windows = (
+            self._drone,
+            [(n.opens_s, n.closes_s, n.service_s) for n in self._problem.nodes],
+        )
+        opens_s, closes_s, service_s = np.array(windows)[first].T
+        legs = first, layer.paths[:, 0] if layer.paths.shape[1] else first
+        is_open = np.isfinite(self._travel_s[legs])
+        travel_s, distance_m = np.where(is_open, self._travel_s[legs], 0.0), self._distance_m[legs]
+        fixed_wh, wh_per_s, wh_per_m, _ = self._energy_lines(load_kg)
+        leg_wh = (fixed_wh + wh_per_s * travel_s + wh_per_m * distance_m) * (
+            travel_s + distance_m > 0
+        )
+        step_s = travel_s + (drone.service_s + service_s) * (served != layer.served)
+        longer = layer._replace(
+            paths=np.column_stack([first, layer.paths]),
+            served=served,
+            flight_s=layer.flight_s + step_s,
+            distance_m=layer.distance_m + distance_m,
+            energy_wh=layer.energy_wh + leg_wh,
+            weighted_wait_s=layer.weighted_wait_s + step_s * self._weight[layer.served],
+            latest_s=np.minimum(closes_s, layer.latest_s - step_s),
+        )
+        return longer.rows(
+            is_open
+            & (longer.flight_s <= lenient(self._problem.flight_limit_s(drone)))
+            & (longer.energy_wh <= lenient(drone.usable_wh))
+            & (opens_s - TOLERANCE * (1 + opens_s) <= longer.latest_s)
         )
 
-    def _keep(
-        self, rivals: list[tuple[Sequence[float], Tour]], tour: Tour, figures: Sequence[float]
-    ) -> None:
-        if not tour.members & self._windows:
-            if any(all(map(le, theirs, figures)) for theirs, _ in rivals):
-                return
-            rivals[:] = [rival for rival in rivals if not all(map(le, figures, rival[0]))]
-        rivals.append((figures, tour))
+    def _line_for(self, load_kg: float) -> tuple[float, float, float, float]:
+        """A leg's energy as a fixed part, a part per second and one per metre; and a hover's."""
+        if not self._counts_energy:
+            return 0.0, 0.0, 0.0, 0.0
+        rates = rates_of(self._drone, load_kg)
+        wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
+        fixed_wh = rates.climb_wh + rates.descent_wh - wh_per_s * rates.vertical_s
+        return (
+            fixed_wh,
+            wh_per_s,
+            rates.wh_per_m,
+            hover_wh_per_s(self._problem, self._drone, load_kg),
+        )
+
+    def _energy_lines(self, loads_kg: Matrix) -> Matrix:
+        distinct, which = np.unique(loads_kg, return_inverse=True)
+        return np.array(list(map(self._energy_line, distinct.tolist()))).reshape(-1, 4)[which].T
+
+    def _figures(self, layer: Layer, hover_wh_per_s: Matrix) -> Sequence[Matrix]:
+        """A quicker tour hovers longer for the same recovery, so that energy counts against it."""
+        return (
+            layer.flight_s,
+            layer.distance_m * (self._problem.objective is Objective.COST),
+            layer.energy_wh - hover_wh_per_s * layer.flight_s,
+            layer.weighted_wait_s,
+        )
+
+    def _best(self, layer: Layer, keys: Sequence[Indices], figures: Figures) -> Layer:
+        """Drop each tour that another with the same keys equals or beats. Windows keep all."""
+        *_, hover = self._energy_lines(self._totals["pickup_kg"][layer.pickups])
+        scores, groups = np.array(figures(layer, hover)), np.array(keys)
+        order = np.lexsort([*scores, *groups])
+        order = order[~self._has_window[layer.served[order]]]
+        scores, groups = scores[:, order], groups[:, order]
+        kept, rivalled = np.ones(len(layer.paths), dtype=bool), np.arange(len(order))
+        # Whatever beats a tour is sorted before it, in its own group.
+        for shift in range(1, len(order)):
+            rivalled = rivalled[rivalled >= shift]
+            rivalled = rivalled[(groups[:, rivalled - shift] == groups[:, rivalled]).all(axis=0)]
+            if not len(rivalled):
+                break
+            beaten = (scores[:, rivalled - shift] <= scores[:, rivalled]).all(axis=0)
+            kept[order[rivalled[beaten]]], rivalled = False, rivalled[~beaten]
+        return layer.rows(kept)

@@ -43,10 +43,6 @@ def rates_of(vehicle: Vehicle, load_kg: float) -> Rates:
     return vehicle.energy.rates(max(0.0, load_kg)) if vehicle.energy else Rates()
 
 
-def flight_wh(rates: Rates, travel_s: float, distance_m: float) -> float:
-    return sum(rates.leg_wh(travel_s, distance_m, flies=True).values())
-
-
 def hover_wh_per_s(problem: Problem, drone: Vehicle, load_kg: float) -> float:
     return rates_of(drone, load_kg).hover_w / SECONDS_PER_HOUR if problem.rules.hover else 0.0
 
