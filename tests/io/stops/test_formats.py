@@ -105,6 +105,14 @@ def test_a_workbook_keeps_padded_ids_exact_numbers_and_its_own_times():
     assert stop_list.sheets == ("Stops", "Notes")
 
 
+def test_rows_that_are_only_formatted_keep_their_place_in_the_numbering():
+    def format_down(book):
+        book["A"]["A3"].number_format = book["A"]["A9"].number_format = "0.0"
+
+    stop_list = read(workbook(format_down, A=[["lat", "lon"], [1.5, 2.5], [], [1.5]]))
+    assert (len(stop_list.sites), [r.place for r in stop_list.rejected]) == (1, ["row 4"])
+
+
 def test_another_sheet_is_mentioned_and_can_be_chosen():
     data = workbook(Mon=[["lat", "lon"], [1.5, 2.5]], Tue=[["lat,lon"], ["3.5,4.5"]])
     assert told(read(data), "not 'Tue'")

@@ -20,11 +20,17 @@ from droneroute.scenario.clock import clock_text
 
 _EXCEL_ROWS = 1_048_576
 _DAY_ZERO = dt.datetime(1899, 12, 31)
+# A column that was formatted to the foot of the sheet leaves a million of these.
+_BLANK_ROW = re.compile(rb"<row\b[^<>]*+(?:(?<=/)>|>(?:<c\b[^<>]*+(?<=/)>)*+</row>)")
 _ESCAPE = re.compile(r"_x00(0[9ADad])_")
 
 
 def read_workbook(members: dict[str, bytes], source: str, sheet: str | None) -> Table:
-    parts = {name: data for name, data in members.items() if name.endswith((".xml", ".rels"))}
+    parts = {
+        name: _BLANK_ROW.sub(b"", data) if "worksheets/" in name else data
+        for name, data in members.items()
+        if name.endswith((".xml", ".rels"))
+    }
     if sum(data.count(b"<") for data in parts.values()) > MAX_XML_TAGS:
         raise InputError(
             f"{source} has too many rows or cells for a list of at most {MAX_STOPS:,} stops. "
