@@ -1,5 +1,7 @@
 """One run of a colony: Algorithms 1 to 3."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from droneroute.model.plan import Plan
@@ -33,6 +35,7 @@ class Colony:
         self._settings, self._hybrid = settings, hybrid
         self._iterations_left = int(settings["aco_iterations"])
         self._vnd_rounds = int(settings["vnd_iterations"])
+        self._out_of_time: Callable[[], bool] = lambda: False
         self._dice = new_dice(seed)
         self._offered = np.zeros(len(problem.nodes), np.bool_)
         self._nearness = nearness(tables, settings["beta"])
@@ -44,12 +47,14 @@ class Colony:
         rows, columns = self._nearness.shape
         self._trails = scheme((rows, columns), max(self._best_score[1], _LEAST_WH), settings)
 
+    def watch(self, out_of_time: Callable[[], bool]) -> None:
+        self._out_of_time = out_of_time
+
     def advance(self, iterations: int) -> int:
         iterations = min(iterations, self._iterations_left)
         self._iterations_left -= iterations
         for _ in range(iterations):
-            score = self._send_ants()
-            score = descend(self._tables, self._leader, score, self._vnd_rounds)
+            score = self._descend(self._send_ants())
             if score < self._best_score:
                 self._best, self._leader, self._best_score = self._leader, self._best, score
             best_wh = max(self._best_score[1], _LEAST_WH)
@@ -76,7 +81,22 @@ class Colony:
             trails.after_ant(self._arcs(self._ant))
             if score < leading:
                 self._leader, self._ant, leading = self._ant, self._leader, score
+            if self._out_of_time():
+                break
         return leading
+
+    def _descend(self, score: Score) -> Score:
+        """Pipe VND on the leader (Algorithm 3): stay with each operator while it improves."""
+        exhausted = 0
+        for operator in OPERATORS * self._vnd_rounds:
+            improved = True
+            while improved and not self._out_of_time():
+                before, score = score, sweep(self._tables, self._leader, *operator)
+                improved = score < before
+                exhausted = 0 if improved else exhausted + 1
+            if self._out_of_time() or exhausted == len(OPERATORS):
+                break
+        return score
 
     def _build(self, routes: Routes, appeal: Matrix, greed: float) -> Score:
         return build_ant(self._tables, routes, appeal, greed, self._dice, self._offered)
@@ -85,19 +105,6 @@ class Colony:
         arcs = np.zeros(self._nearness.shape, np.bool_)
         mark_arcs(self._tables, routes, arcs)
         return arcs
-
-
-def descend(tables: Tables, routes: Routes, score: Score, rounds: int) -> Score:
-    """Pipe VND (Algorithm 3): stay with each operator for as long as it improves the plan."""
-    exhausted = 0
-    for _ in range(rounds):
-        for operator in OPERATORS:
-            while (swept := sweep(tables, routes, *operator)) < score:
-                score, exhausted = swept, 0
-            score, exhausted = swept, exhausted + 1
-            if exhausted == len(OPERATORS):
-                return score
-    return score
 
 
 def nearness(tables: Tables, exponent: float) -> Matrix:
