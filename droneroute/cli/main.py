@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from droneroute.cli import app, bench, compile_kernels, solve, stops, sweep
+from droneroute.cli import app, ask, bench, compile_kernels, solve, stops, sweep
 from droneroute.cli.options import notify
 from droneroute.errors import DroneRouteError
 
@@ -25,6 +25,7 @@ cli.command("app")(app.run)
 cli.command("solve")(solve.run)
 cli.command("stops")(stops.run)
 cli.command("sweep")(sweep.run)
+cli.command("ask")(ask.run)
 cli.command("bench")(bench.run)
 cli.command("compile")(compile_kernels.run)
 

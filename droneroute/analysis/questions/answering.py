@@ -1,0 +1,173 @@
+"""Answers a question about a problem: search, then prove what can be proven."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from droneroute.analysis.losses import PartKind, find_part, without
+from droneroute.analysis.questions import counting
+from droneroute.analysis.questions.query import Answer, Query, Question
+from droneroute.analysis.searching import checked_search
+from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Problem
+from droneroute.model.report import Report
+from droneroute.model.transfer import carry_over
+from droneroute.scenario import Objective
+from droneroute.solvers.protocol import Search
+from droneroute.solvers.registry import get_solver
+
+PROOF_LIMIT_S = 30.0
+
+_ITERATIONS_PER_CUSTOMER = 2_000
+"""Enough for a problem that is small enough to prove."""
+_FOLLOW_UP_SHARE = 0.5
+_BY_EXACT = "the exact solver ruled out every other plan"
+
+RuledOut = Callable[[Problem], Callable[[int], object]]
+"""Gives a test that is true of a customer whom no plan for the problem can serve."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    search: Search = field(default_factory=Search)
+    """For the first search. Each that follows it gets half of this."""
+    method: str = "engine"
+    """After the engine, and no other method, `exact` is tried on an answer that is still open."""
+    proof_limit_s: float = PROOF_LIMIT_S
+    before_proof: Callable[[], object] = lambda: None
+    """Called before `exact` runs, which may have to be compiled."""
+
+
+def ask(
+    problem: Problem,
+    query: Query,
+    effort: Effort | None = None,
+    *,
+    start: Report | None = None,
+    ruled_out: RuledOut = lambda problem: lambda node: False,
+) -> Answer:
+    """`start` is a plan to begin from, for this problem or one like it."""
+    question = query.question
+    lost = find_part(problem, question.loses, query.subject) if question.loses else None
+    asked = _as_asked(without(problem, lost) if lost else problem, query)
+    inquiry = _Inquiry(asked, question, effort or Effort(), ruled_out(asked))
+    report, proof = inquiry.settle(start)
+    misses_proven = bool(report.unserved) and bool(proof or inquiry.why_not_everyone(report))
+    return Answer(question, _value(question, report), proof, report, lost, misses_proven)
+
+
+def _as_asked(problem: Problem, query: Query) -> Problem:
+    rules = problem.rules.changed(deadline_s=query.deadline_s or problem.rules.deadline_s)
+    if query.question.counts:
+        rules = rules.changed(use_every_vehicle=False)
+    objective = query.question.objective or problem.objective
+    return replace(problem, rules=rules, objective=objective, locked=())
+
+
+def _value(question: Question, report: Report) -> bool | int | float:
+    if question.counts:
+        return len(counting.workloads(report, question.counts))
+    return not report.unserved if question.is_yes_or_no else report.value
+
+
+def _moved(report: Report, problem: Problem) -> Report:
+    return evaluate(problem, carry_over(report.plan, report.problem, problem))
+
+
+class _Inquiry:
+    def __init__(
+        self,
+        asked: Problem,
+        question: Question,
+        effort: Effort,
+        is_ruled_out: Callable[[int], object],
+    ) -> None:
+        self._asked, self._question, self._effort = asked, question, effort
+        self._is_ruled_out, self._kind = is_ruled_out, question.counts
+        self._priced = counting.priced_to_count(asked, self._kind) if self._kind else asked
+        self._provable = effort.method == "engine" and not get_solver("exact").unfit(self._priced)
+
+    def settle(self, start: Report | None) -> tuple[Report, str | None]:
+        """The best plan, and the proof of what it shows if there is one."""
+        if self._effort.method == "engine":
+            best, proven = self._by_engine(start), False
+        else:
+            best, proven = self._by_method(self._effort.method, self._effort.search, start)
+        proof = _BY_EXACT if proven else self._by_bounds(best)
+        if proof is None and self._provable and not self._effort.search.stop.is_set():
+            self._effort.before_proof()
+            search = replace(self._effort.search, time_limit_s=self._effort.proof_limit_s)
+            best, proven = self._by_method("exact", replace(search, iterations=0), best)
+            proof = _BY_EXACT if proven else self._by_bounds(best)
+        best = evaluate(self._asked, best.plan)
+        if self._kind and self._effort.method == "engine":
+            # Counting ignores the planner's own objective, so the plan is tidied under that.
+            tidied = self._search(counting.cut_down(best, self._kind), best, _FOLLOW_UP_SHARE)
+            best = _moved(tidied, self._asked)
+        return best, proof
+
+    def why_not_everyone(self, report: Report) -> str | None:
+        problem = self._asked
+        if any(map(self._is_ruled_out, report.unserved)):
+            return "a shipment cannot be served even alone"
+        if not problem.carriers:
+            return "no vehicle is left"
+        customers = [problem.nodes[node] for node in problem.customers]
+        if counting.vehicles_to_hold(problem, customers) > len(problem.carriers):
+            return "the vehicles cannot hold it all, and may not reload"
+        return None
+
+    def _by_bounds(self, report: Report) -> str | None:
+        if self._question.is_yes_or_no:
+            return self.why_not_everyone(report) if report.unserved else "this plan does it"
+        if not self._serves_the_most(report):
+            return None
+        if not report.services:
+            return "no shipment can be served even alone"
+        served = [self._asked.nodes[node] for node in report.services]
+        least = counting.fewest_possible(self._asked, self._kind, served) if self._kind else 0
+        return "no plan can do with less" if report.value <= least else None
+
+    def _serves_the_most(self, report: Report) -> bool:
+        return all(map(self._is_ruled_out, report.unserved))
+
+    def _by_method(self, method: str, search: Search, start: Report | None) -> tuple[Report, bool]:
+        plan = carry_over(start.plan, start.problem, self._priced) if start else None
+        report, solution = checked_search(self._priced, replace(search, start=plan), method)
+        return report, solution.proven
+
+    def _by_engine(self, start: Report | None) -> Report:
+        priced = self._priced
+        best = self._search(priced, start, 1.0)
+        if priced.rules.deadline_s and not self._serves_the_most(best):
+            # A deadline is a wall to the search. Racing the clock without one can get under it.
+            rules = priced.rules.changed(deadline_s=None)
+            race = replace(priced, rules=rules, objective=Objective.MAKESPAN)
+            quickest = self._search(race, best, _FOLLOW_UP_SHARE)
+            again = self._search(priced, quickest, _FOLLOW_UP_SHARE)
+            best = again if again.merit.beats(best.merit) else best
+        return self._with_fewer(best, self._kind) if self._kind else best
+
+    def _with_fewer(self, best: Report, kind: PartKind) -> Report:
+        """A count gives the search no slope to follow, so take one away while all still fit."""
+        while best.value and not self._by_bounds(best) and not self._effort.search.stop.is_set():
+            smaller = counting.cut_down(best, kind, one_fewer=True)
+            race = replace(smaller, objective=Objective.MAKESPAN)
+            found = _moved(self._search(race, best, _FOLLOW_UP_SHARE), self._priced)
+            if not found.merit.beats(best.merit):
+                break
+            best = found
+        return best
+
+    def _search(self, problem: Problem, start: Report | None, share: float) -> Report:
+        search = self._effort.search
+        seconds, iterations = search.seconds_allowed, search.iterations
+        if iterations is None and self._provable:
+            iterations = _ITERATIONS_PER_CUSTOMER * len(problem.customers)
+        search = replace(
+            search,
+            time_limit_s=share * seconds if math.isfinite(seconds) else None,
+            iterations=None if iterations is None else math.ceil(share * iterations),
+            start=carry_over(start.plan, start.problem, problem) if start else None,
+        )
+        return checked_search(problem, search)[0]

@@ -1,0 +1,62 @@
+"""A question about a scenario: the answer in words, with a plan that can be drawn and exported."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from droneroute.analysis.losses import find_part, repacked_for
+from droneroute.analysis.obstacles import Obstacles
+from droneroute.analysis.pipeline import result_of
+from droneroute.analysis.questions import wording
+from droneroute.analysis.questions.answering import Effort, ask
+from droneroute.analysis.questions.query import Answer, Query
+from droneroute.analysis.result import Result
+from droneroute.analysis.subproblems import remapped
+from droneroute.geo.mapped import MappedProblem
+from droneroute.model.report import Report
+
+_OF_THE_PLAN = ("served", "unserved", "makespan_s", "energy_wh", "cost", "roads", "notices")
+
+
+@dataclass(frozen=True, eq=False)
+class MappedAnswer:
+    answer: Answer
+    result: Result
+
+    @property
+    def sentence(self) -> str:
+        return wording.sentence(self.answer, self.result.scenario)
+
+    @property
+    def standing(self) -> str:
+        return wording.standing(self.answer)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `droneroute ask --json` prints."""
+        answer, plan = self.answer, self.result.to_dict()
+        return {
+            "scenario": plan["scenario"],
+            "question": answer.question.value,
+            "without": answer.lost.name if answer.lost else None,
+            "deadline_s": answer.report.problem.rules.deadline_s,
+            "answer": answer.value,
+            "proven": answer.proven,
+            "proof": answer.proof,
+            "sentence": self.sentence,
+            "serves_all": not answer.report.unserved,
+            **{key: plan[key] for key in _OF_THE_PLAN},
+        }
+
+
+def ask_mapped(
+    mapped: MappedProblem, query: Query, effort: Effort, *, start: Report | None = None
+) -> MappedAnswer:
+    if kind := query.question.loses:
+        mapped = repacked_for(mapped, find_part(mapped.problem, kind, query.subject))
+    answer = ask(
+        mapped.problem,
+        query,
+        effort,
+        start=start,
+        ruled_out=lambda problem: Obstacles(remapped(mapped, problem)).to,
+    )
+    return MappedAnswer(answer, result_of(remapped(mapped, answer.report.problem), answer.report))

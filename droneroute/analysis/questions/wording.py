@@ -1,0 +1,76 @@
+"""An answer as a sentence. Only a proven one says "no", "cheapest" or "fewest"."""
+
+from droneroute.analysis.losses import PartKind
+from droneroute.analysis.obstacles import minutes
+from droneroute.analysis.questions.query import Answer, Question
+from droneroute.model.report import Report
+from droneroute.scenario import Scenario
+from droneroute.scenario.clock import clock_text
+
+_NAMES_SHOWN = 6
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def sentence(answer: Answer, scenario: Scenario) -> str:
+    report = answer.report
+    terms = f" without {answer.lost.name}" if answer.lost else ""
+    if deadline_s := report.problem.rules.deadline_s:
+        terms += f" within {minutes(deadline_s)}"
+    if not report.unserved:
+        if answer.question.is_yes_or_no:
+            finish = _finish(report, scenario)
+            return f"Yes: every shipment can be served{terms}. This plan finishes at {finish}."
+        return f"To serve every shipment{terms}, {_figure(answer, scenario)}."
+    if answer.misses_proven:
+        verdict = "No: not" if answer.question.is_yes_or_no else "Not"
+        verdict += f" every shipment can be served{terms}."
+    else:
+        verdict = f"No plan was found that serves every shipment{terms}, though one may exist."
+    verdict += f" {_left_out(report)}"
+    if answer.question.is_yes_or_no or not report.services:
+        return verdict
+    return f"{verdict} For the rest, {_figure(answer, scenario)}."
+
+
+def standing(answer: Answer) -> str:
+    if answer.proof:
+        return f"Proven: {answer.proof}."
+    return "Not proven: this is the best that the search found, and a longer one may do better."
+
+
+def _figure(answer: Answer, scenario: Scenario) -> str:
+    is_ = "is" if answer.proven else "found is"
+    if kind := answer.question.counts:
+        fleet = _fleet_size(answer.report, kind)
+        return f"the smallest number of {kind}s {is_} {answer.value}, of {fleet}"
+    if answer.question is Question.CHEAPEST:
+        sign, amount = scenario.currency, f"{answer.value:,.2f}"
+        return f"the lowest cost {is_} " + (f"{amount} {sign}" if sign.isalpha() else sign + amount)
+    return f"the earliest finish {is_} {_finish(answer.report, scenario)}"
+
+
+def _fleet_size(report: Report, kind: PartKind) -> int:
+    problem = report.problem
+    if kind is not PartKind.DRONE:
+        return len(problem.hubs if kind is PartKind.HUB else problem.carriers)
+    size = sum(carrier.flies for carrier in problem.carriers)
+    for index, drone in enumerate(problem.drone_types):
+        slots = sum(carrier.drones.count(index) for carrier in problem.carriers)
+        size += slots if drone.pool is None else min(slots, drone.pool)
+    return size
+
+
+def _finish(report: Report, scenario: Scenario) -> str:
+    clock = clock_text(60 * round((scenario.start_at + report.makespan_s) / 60))
+    return f"{clock}, after {minutes(report.makespan_s)}"
+
+
+def _left_out(report: Report) -> str:
+    nodes = [report.problem.nodes[node] for node in report.unserved]
+    names = list(dict.fromkeys(node.label for node in nodes))
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    count = sum(len(node.shipment_ids) for node in nodes)
+    return f"This plan leaves out {counted(count, 'shipment')}: {', '.join(names[:_NAMES_SHOWN])}{more}."

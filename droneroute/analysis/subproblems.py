@@ -1,0 +1,106 @@
+"""Problems made from another one: with other nodes, fewer carriers or grounded drones."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from droneroute.geo.mapped import MappedProblem
+from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem
+
+Slot = tuple[int, int]
+"""A carrier's index, and one of its drone slots."""
+
+
+def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) -> Problem:
+    """Each new node lies where its source does. The matrices are copies, free to be written to."""
+    picked = np.ix_(sources, sources)
+    matrices: dict[int, Matrix] = {}
+    networks: dict[Network, Network] = {}
+    for vehicle in (*problem.carriers, *problem.drone_types):
+        old = vehicle.network
+        if old not in networks:
+            if id(old.distance_m) not in matrices:
+                matrices[id(old.distance_m)] = old.distance_m[picked]
+            networks[old] = Network(old.travel_s[picked], matrices[id(old.distance_m)])
+    return replace(
+        problem,
+        nodes=tuple(nodes),
+        carriers=tuple(
+            replace(each, network=networks[each.network], depot=sources.index(each.depot))
+            for each in problem.carriers
+        ),
+        drone_types=tuple(replace(d, network=networks[d.network]) for d in problem.drone_types),
+        locked=(),
+    )
+
+
+def without_nodes(problem: Problem, gone: Collection[int]) -> Problem:
+    kept = [index for index in range(len(problem.nodes)) if index not in gone]
+    return with_nodes(problem, [problem.nodes[index] for index in kept], kept) if gone else problem
+
+
+def without_carriers(problem: Problem, gone: Collection[int]) -> Problem:
+    """Whatever was pinned to one of them is free for any other."""
+    kept = [index for index in range(len(problem.carriers)) if index not in gone]
+    renumbered: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
+    return replace(
+        problem,
+        nodes=tuple(replace(node, carrier=renumbered.get(node.carrier)) for node in problem.nodes),
+        carriers=tuple(problem.carriers[index] for index in kept),
+        locked=(),
+    )
+
+
+def with_drones(problem: Problem, drones: dict[Slot, DroneType]) -> Problem:
+    """Put other types into some slots. Every drone keeps its slot, and so its name."""
+    types, carriers = list(problem.drone_types), list(problem.carriers)
+    for (carrier, slot), drone in drones.items():
+        if drone not in types:
+            types.append(drone)
+        slots = list(carriers[carrier].drones)
+        slots[slot] = types.index(drone)
+        carriers[carrier] = replace(carriers[carrier], drones=tuple(slots))
+    return replace(problem, carriers=tuple(carriers), drone_types=tuple(types))
+
+
+def grounded(problem: Problem, slots: Collection[Slot]) -> Problem:
+    return with_drones(problem, {slot: replace(problem.drone_in(*slot), pool=0) for slot in slots})
+
+
+def with_smaller_pools(problem: Problem, taken: Sequence[int]) -> Problem:
+    """`taken` names a drone type once for each drone that leaves its pool."""
+    types = tuple(
+        drone if drone.pool is None else replace(drone, pool=max(0, drone.pool - taken.count(kind)))
+        for kind, drone in enumerate(problem.drone_types)
+    )
+    return replace(problem, drone_types=types)
+
+
+def all_slots(problem: Problem) -> list[Slot]:
+    return [
+        (c, slot) for c, each in enumerate(problem.carriers) for slot in range(len(each.drones))
+    ]
+
+
+def site_of(node: Node) -> str:
+    return node.site_id or node.id
+
+
+def first_at_each_site(problem: Problem) -> dict[str, int]:
+    return {site_of(node): index for index, node in reversed(list(enumerate(problem.nodes)))}
+
+
+def remapped(mapped: MappedProblem, problem: Problem) -> MappedProblem:
+    """The geography of `mapped`, for a problem made of its sites and its carriers."""
+    at_site = first_at_each_site(mapped.problem)
+    sources = [at_site[site_of(node)] for node in problem.nodes]
+    names = [carrier.name for carrier in mapped.problem.carriers]
+    paths = dict(zip(names, mapped.carrier_paths, strict=False))
+    return replace(
+        mapped,
+        problem=problem,
+        places=tuple(mapped.places[source] for source in sources),
+        rows=tuple(mapped.rows[source] for source in sources) if mapped.rows else (),
+        carrier_paths=tuple(paths[each.name] for each in problem.carriers) if paths else (),
+    )

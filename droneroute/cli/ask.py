@@ -1,0 +1,91 @@
+"""`droneroute ask`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from droneroute.cli import options
+from droneroute.errors import InputError
+from droneroute.solvers.registry import get_solver
+
+_QUESTIONS = (
+    "feasible, cheapest, earliest-finish, fewest-hubs, fewest-drones, fewest-vehicles, "
+    "without-drone, without-hub or without-vehicle."
+)
+_Name = Annotated[str | None, typer.Option(metavar="NAME", help="Another way to give NAME.")]
+
+
+def run(
+    source: options.ScenarioArgument,
+    question_name: Annotated[str, typer.Argument(metavar="QUESTION", help=_QUESTIONS)],
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[NAME]", help="What to do without: its name, id, type or number from 1."
+        ),
+    ] = None,
+    drone: _Name = None,
+    hub: _Name = None,
+    vehicle: _Name = None,
+    deadline_min: Annotated[
+        float | None,
+        typer.Option(metavar="MINUTES", help="Every vehicle and drone is back within this time."),
+    ] = None,
+    stops: options.Stops = None,
+    roads: options.Roads = None,
+    settings: options.Set = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the papers of the answer's plan here.")
+    ] = None,
+    as_json: options.Json = False,
+    method: options.Method = "engine",
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+) -> None:
+    """Answer a question about a scenario, and say whether the answer is proven."""
+    search = options.search_from(time_limit, iterations, seed, threads)
+    get_solver(method)
+
+    from droneroute.analysis.questions import Effort, Query, Question, ask_mapped
+    from droneroute.analysis.questions.answering import PROOF_LIMIT_S
+    from droneroute.cli.summary import summary_text
+    from droneroute.geo.build import build_problem
+    from droneroute.io.exports import papers, write_papers
+
+    question = Question.named(question_name)
+    subject = _subject(question, name, {"drone": drone, "hub": hub, "vehicle": vehicle})
+    query = Query(question, subject, None if deadline_min is None else 60 * deadline_min)
+    mapped = build_problem(options.scenario_from(source, stops, settings), roads=roads)
+    options.prepare(method)
+    effort = Effort(
+        search=search,
+        method=method,
+        proof_limit_s=time_limit or PROOF_LIMIT_S,
+        before_proof=lambda: options.prepare("exact"),
+    )
+    with options.stop_on_interrupt(search):
+        answer = ask_mapped(mapped, query, effort)
+    result = answer.result
+    for notice in result.notices:
+        options.notify(notice)
+    text = f"{answer.sentence}\n{answer.standing}\n\n{summary_text(result)}"
+    typer.echo(json.dumps(answer.to_dict()) if as_json else options.printable(text))
+    if out is not None:
+        written = write_papers(papers(result.mapped, result.report, result.findings), out)
+        options.notify(f"Wrote {len(written)} files to {out}.")
+
+
+def _subject(question: str, name: str | None, by_option: dict[str, str | None]) -> str | None:
+    for kind, given in by_option.items():
+        if given is None:
+            continue
+        if question != f"without-{kind}":
+            raise InputError(f"--{kind} is for the question without-{kind}, not for {question}.")
+        if name is not None:
+            raise InputError(f"Both {name!r} and --{kind} {given!r} name the {kind}. Give one.")
+        name = given
+    return name
