@@ -1,5 +1,6 @@
 """What a map shows of a scenario, as the plain data that static/*.js draws."""
 
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -44,7 +45,7 @@ def scenario_scene(scenario: Scenario) -> Scene:
     return {
         "diagram": diagram,
         "sites": [_site(site, positions[site.id], captioned=diagram) for site in scenario.sites],
-        "zones": [] if diagram else [_zone(*each) for each in enumerate(scenario.zones)],
+        "zones": [] if diagram else [_zone(zone) for zone in scenario.zones],
         "closedStreets": [],
         "vehicles": [],
     }
@@ -76,6 +77,11 @@ def base_drawing(base_map: BaseMap, near: Bounds) -> dict[str, Any]:
         "buildings": base_map.buildings.as_lists(near, _MOST_BUILDINGS),
         "water": base_map.water.as_lists(),
     }
+
+
+def zone_id(zone: Zone) -> int:
+    """Unlike its place in the list, this stays when another zone is deleted."""
+    return zlib.crc32(repr(zone).encode())
 
 
 def rounded(points: Iterable[Sequence[float]]) -> list[list[float]]:
@@ -112,10 +118,10 @@ def _shipment_line(shipment: Shipment) -> str:
     return ", ".join(facts)
 
 
-def _zone(index: int, zone: Zone) -> dict[str, Any]:
+def _zone(zone: Zone) -> dict[str, Any]:
     margin = f", with a margin of {units.distance(zone.margin_m)}" if zone.margin_m else ""
     return {
-        "id": index,
+        "id": zone_id(zone),
         "kind": _ZONE_STYLES[zone.kind],
         "rings": [rounded(ring) for ring in (zone.outline, *zone.holes)],
         "margin": _margin_rings(zone) if zone.margin_m else None,

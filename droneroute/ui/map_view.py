@@ -86,7 +86,9 @@ def _frame(scenario: Scenario, scene: bytes, base_map: BaseMap | None, key: str)
     near = Bounds(*(round(degrees, 2) for degrees in bounds))
     return Frame(
         scene=_served(scene, "application/json", f"{key}-scene"),
-        base=base_map and _served(_base(base_map, near), "application/json", f"{key}-base"),
+        base=_served(_base(base_map, near), "application/json", f"{key}-base")
+        if base_map
+        else None,
         bounds=bounds,
         view_key=f"{id(workspace)} {workspace.memory.get('views', 0)}",
         tiles=None if scenario.matrices else tiles_address(),

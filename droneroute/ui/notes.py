@@ -7,7 +7,7 @@ import streamlit as st
 
 from droneroute.ui.workspace import Level
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+_MARKUP = re.compile(r"[\\`*_\[\]<>$~&#|@]")
 
 
 def note(level: Level, text: str) -> None:
@@ -32,4 +32,4 @@ def heading(text: str) -> None:
 def literal(text: str) -> str:
     """For a label or a tooltip, which is always read as Markdown."""
     # Shortcodes and links are found after escapes are undone, so a word joiner breaks them up.
-    return _PUNCTUATION.sub(r"\\\g<0>", " ".join(text.split())).replace(":", ":\u2060")
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split())).replace(":", ":\u2060")

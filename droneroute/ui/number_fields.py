@@ -44,8 +44,9 @@ class NumberField:
             text = "" if value is None else f"{value:.10g}"
             st.text_input(label, placeholder=self.empty, help=self.help, **bound(key, text, apply))
         else:
-            options = {"step": self.step, "format": "%d" if whole else "%g", "help": self.help}
-            st.number_input(label, **options | bound(key, value, apply))
+            layout = "%d" if whole else "%g"
+            field = bound(key, value, apply)
+            st.number_input(label, step=self.step, format=layout, help=self.help, **field)
 
     def _read(self, text: str) -> float | None:
         if not text.strip():

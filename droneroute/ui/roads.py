@@ -70,9 +70,10 @@ def _uploaded(workspace: Workspace) -> None:
 
 
 def _load(workspace: Workspace, message: str, get: Callable[[], RoadMap]) -> None:
-    def work(job: Job[Any]) -> RoadMap:
+    def work(job: Job[Any]) -> RoadMap | None:
         job.report(0.3, message)
-        return get()
+        found = get()
+        return None if job.stop.is_set() else found
 
     workspace.start(JOB, work, track=Track.ROADS, then=lambda found: _loaded(workspace, found))
     dialogs.close()

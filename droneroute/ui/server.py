@@ -1,10 +1,14 @@
 """Starts the dashboard's server, so that it tells no other host about itself."""
 
+import importlib
+import threading
+
 from streamlit import net_util
 from streamlit.web import cli
 
 from droneroute import paths
 from droneroute.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES, MAX_SCENARIO_BYTES
+from droneroute.solvers.registry import get_solver
 
 
 def serve(host: str, port: int) -> None:
@@ -24,4 +28,17 @@ def serve(host: str, port: int) -> None:
         "logger.hideWelcomeMessage": True,
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
+    threading.Thread(target=_warm_up, name="droneroute-warm-up", daemon=True).start()
     cli.main(["run", str(paths.bundle_dir() / "app.py"), *flags], prog_name="streamlit")
+
+
+def _warm_up() -> None:
+    """Loads the slow libraries and the engine while the planner is still finding the browser.
+
+    Not the pages: streamlit-folium registers its component only if a page imports it.
+    """
+    for name in ("pandas", "folium.plugins", "droneroute.analysis.pipeline"):
+        importlib.import_module(name)
+    engine = get_solver("engine")
+    if engine.is_prepared():
+        engine.prepare()

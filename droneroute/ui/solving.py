@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from droneroute.analysis import pipeline
-from droneroute.analysis.baseline import baseline_for, trucks_alone
+from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
@@ -109,7 +109,9 @@ def _restored(saved: SavedPlan, job: Job[Any]) -> Result | None:
         report = evaluate(mapped.problem, saved.record.plan_for(mapped.problem))
         if report.feasible and saved.details.get("roads") == mapped.roads_name:
             result, trucks = pipeline.result_of(mapped, report), trucks_alone(mapped, search)
-            baseline = trucks and baseline_for(mapped, report, trucks, search)
+            baseline = (
+                baseline_for(mapped, report, better_of(trucks, report), search) if trucks else None
+            )
             return replace(
                 result,
                 solution=replace(result.solution, proven=saved.details.get("proven", False)),

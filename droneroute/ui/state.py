@@ -43,8 +43,9 @@ def open_saved(work_id: str) -> None:
 
 def open_example(name: str) -> None:
     """Its saved copy is used again while it is unchanged, so that browsing leaves no litter."""
-    store, example = Store(), examples()[name]
+    example = examples()[name]
     with suppress(StoreError):
+        store = Store()
         for entry in store.listing():
             if entry.name.startswith(example.name):
                 work = store.open(entry.id)
@@ -56,10 +57,9 @@ def open_example(name: str) -> None:
 
 def open_new(scenario: Scenario) -> None:
     """It opens even if it cannot be saved; the page then says so."""
-    store = Store()
     with suppress(StoreError):
-        scenario = scenario.changed(name=free_name(store, scenario.name))
-    _switch_to(Workspace(store, scenario))
+        scenario = scenario.changed(name=free_name(Store(), scenario.name))
+    _switch_to(Workspace(scenario))
     workspace().save()
 
 
@@ -88,7 +88,7 @@ def _open_first() -> None:
 
 
 def _open_work(work: Work) -> None:
-    _switch_to(Workspace(Store(), work.scenario, work))
+    _switch_to(Workspace(work.scenario, work))
 
 
 def _switch_to(new: Workspace) -> None:

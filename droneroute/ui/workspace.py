@@ -6,6 +6,8 @@ Nothing here touches Streamlit, and no widget holds anything that could be lost.
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import Any, Literal, NamedTuple
 
@@ -27,8 +29,7 @@ class Message(NamedTuple):
 
 
 class Workspace:
-    def __init__(self, store: Store, scenario: Scenario, work: Work | None = None) -> None:
-        self.store = store
+    def __init__(self, scenario: Scenario, work: Work | None = None) -> None:
         self.scenario = scenario
         self.work = work
         """As last saved. None until a save has succeeded."""
@@ -45,6 +46,11 @@ class Workspace:
         self._undo: deque[Scenario] = deque(maxlen=MAX_UNDO_STEPS)
         self._redo: list[Scenario] = []
         self._sequels: dict[str, Callable[[Any], object]] = {}
+
+    @cached_property
+    def store(self) -> Store:
+        """Raises StoreError for as long as it cannot be opened. The tab works on, unsaved."""
+        return Store()
 
     def edit(self, change: Callable[[Scenario], Scenario]) -> bool:
         """Apply and save a change. One that is refused changes nothing, and is told."""
@@ -105,7 +111,7 @@ class Workspace:
         if result is not self.result:
             self.previous, self.result = self.result, result
         self.roads_changed = False
-        self.save()
+        self._become(self.scenario)
 
     def start(
         self,
@@ -176,7 +182,10 @@ class Workspace:
         return SavedPlan(result.scenario, record, details)
 
     def _become(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario, result = scenario, self.result
+        if result and result.scenario != scenario and self.has_inputs_of(result.scenario):
+            # The plan holds, and its papers should bear the new name.
+            self.result = replace(result, mapped=replace(result.mapped, scenario=scenario))
         self.save()
 
     def _saved_scenario(self) -> Work:

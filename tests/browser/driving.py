@@ -123,7 +123,7 @@ class Planner:
         return self.page.locator(".card").filter(has=self.page.locator(".label", has_text=label))
 
     def slider(self, label):
-        return self.page.get_by_role("slider", name=label, exact=True)
+        return self.page.get_by_role("slider", name=label)
 
     def types(self, label, text):
         field = self.page.get_by_label(label, exact=True).filter(visible=True).first

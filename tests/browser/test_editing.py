@@ -96,7 +96,7 @@ def test_stops_are_imported_with_a_correction_and_exported_again(server, planner
     planner.press("Import stops")
     table = (
         "Name;Breite;Länge;Zahl\nLager;60,1683;24,9367;\nBäcker;60,1702;24,9385;2,5\n"
-        "Falsch;160,1;24,9;1\nIm Meer;60,1765;24,9440;3\n"
+        "Falsch;160,1;24,9;1\nIm Meer;60,1780;24,9430;3\n"
     )
     planner.uploads("Kunden.csv", table.encode("cp1252"))
     planner.sees("Read 1 depot, 2 customers.")

@@ -22,7 +22,8 @@ class Dashboard:
     @property
     def text(self):
         """Of all notes, cards and headings, as HTML."""
-        return "\n".join(each.proto.body for each in self.app.get("html"))
+        bodies = (each.proto.body for each in self.app.get("html"))
+        return "\n".join(body for body in bodies if not body.startswith("<style>"))
 
     def run(self):
         self.app.run()

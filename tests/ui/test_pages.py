@@ -81,6 +81,14 @@ def test_a_waiting_solve_shows_its_place_and_the_old_plan_is_marked(dashboard):
     assert "change worse" in page.text
 
 
+def test_the_battery_slider_can_go_back_to_the_vehicles_own_figure(dashboard):
+    page, own_wh = dashboard(village()), village().fleet.drones[0].battery_wh
+    page.set("select_slider", "Drone battery", 12.0)
+    assert page.workspace.scenario.fleet.drones[0].battery_wh == 12
+    page.set("select_slider", "Drone battery", own_wh)
+    assert page.workspace.scenario == village()
+
+
 def test_each_tab_of_the_plan_is_drawn(dashboard):
     page = dashboard(village()).settle()
     for tab, charts, tables in (
@@ -157,4 +165,4 @@ def test_offline_no_tile_comes_from_another_machine(monkeypatch, offline, tiles,
 
 
 def test_a_label_cannot_become_an_image_or_a_formula():
-    assert notes.literal("![a](b)\n$x$") == r"\!\[a\]\(b\) \$x\$"
+    assert notes.literal("![a](b)\n$x$") == r"!\[a\](b) \$x\$"

@@ -4,6 +4,7 @@ import weakref
 
 import pytest
 
+from droneroute.figures.scene import scenario_scene
 from droneroute.io.store import Store
 from droneroute.limits import MAX_UNDO_STEPS
 from droneroute.scenario import SiteKind, ZoneKind
@@ -13,14 +14,14 @@ from droneroute.ui import solving
 from droneroute.ui.editing.map_edits import apply_event
 from droneroute.ui.jobs import Track
 from droneroute.ui.workspace import Workspace
-from tests.geo.towns import at
+from tests.geo.towns import at, zone
 from tests.ui.scenarios import village
 
 
 @pytest.fixture
 def workspace(store):
     work = store.create(village())
-    return Workspace(store, work.scenario, work)
+    return Workspace(work.scenario, work)
 
 
 def solved(workspace):
@@ -103,6 +104,7 @@ def test_a_plan_goes_out_of_date_with_its_inputs_but_not_with_a_new_name(workspa
     solved(workspace)
     workspace.rename("Another name")
     assert workspace.is_current
+    assert workspace.result.scenario.name == "Another name"
     workspace.edit(set_drones(0))
     assert not workspace.is_current
     workspace.undo()
@@ -128,7 +130,7 @@ def test_a_stopped_solve_is_not_started_again_until_the_inputs_change(workspace)
 def test_reopened_work_has_the_very_same_plan_and_its_baseline(workspace, store):
     first = solved(workspace)
     work = store.open(workspace.work.id)
-    again = solved(Workspace(store, work.scenario, work))
+    again = solved(Workspace(work.scenario, work))
     assert again.report.plan == first.report.plan
     assert again.seconds == first.seconds
     assert again.findings.baseline.comparison.customers == 5
@@ -143,6 +145,15 @@ def test_only_the_last_two_results_are_kept(workspace):
     assert oldest() is None
 
 
+def test_a_double_click_deletes_one_zone(workspace):
+    zones = [zone("First", 0, 0, 90, 90), zone("Second", 200, 0, 290, 90)]
+    workspace.edit(lambda scenario: scenario.changed(zones=zones))
+    clicked = scenario_scene(workspace.scenario)["zones"][0]["id"]
+    for _ in range(2):
+        apply_event(workspace, {"type": "delete-zone", "id": clicked})
+    assert [each.name for each in workspace.scenario.zones] == ["Second"]
+
+
 def test_a_drawn_zone_that_crosses_itself_is_repaired_and_a_line_is_refused(workspace):
     def draw(*corners):
         event = {"type": "zone", "kind": "closed", "corners": [at(*each) for each in corners]}
@@ -152,4 +163,4 @@ def test_a_drawn_zone_that_crosses_itself_is_repaired_and_a_line_is_refused(work
     assert "encloses nothing" in draw((0, 0), (100, 0), (200, 0))
     assert not workspace.scenario.zones
     assert "crosses itself" in draw((0, 0), (100, 100), (100, 0), (0, 100))
-    assert [zone.kind for zone in workspace.scenario.zones] == [ZoneKind.CLOSED_ROAD]
+    assert [each.kind for each in workspace.scenario.zones] == [ZoneKind.CLOSED_ROAD]

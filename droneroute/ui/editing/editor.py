@@ -99,9 +99,10 @@ def _scatter(workspace: Workspace, count: int) -> None:
     """Customers go by the streets, so those are fetched first, off the page's thread."""
     scenario = workspace.scenario
 
-    def fetch_roads(job: Job[Any]) -> Choice:
+    def fetch_roads(job: Job[Any]) -> Choice | None:
         job.report(0.3, "Finding the streets")
-        return choose_roads(scenario)
+        choice = choose_roads(scenario)
+        return None if job.stop.is_set() else choice
 
     def add(_: Choice) -> None:
         if workspace.edit(lambda now: add_random_customers(now, count)):

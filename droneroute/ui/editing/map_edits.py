@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
 
-from droneroute.figures.scene import ZONE_NAMES
+from droneroute.figures.scene import ZONE_NAMES, zone_id
 from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.airspace_zones import NoFlyZone, zone_shape
 from droneroute.scenario import Scenario, SiteKind, Zone, ZoneKind
@@ -30,8 +30,9 @@ def apply_event(workspace: Workspace, event: Mapping[str, Any]) -> None:
             workspace.memory[SELECTED] = site_id
         case {"type": "zone", "kind": kind, "corners": corners}:
             _draw_zone(workspace, _ZONE_KINDS[kind], corners)
-        case {"type": "delete-zone", "id": index}:
-            workspace.edit(lambda scenario: without_zone(scenario, index))
+        case {"type": "delete-zone", "id": clicked}:
+            kept = [zone for zone in workspace.scenario.zones if zone_id(zone) != clicked]
+            workspace.edit(lambda scenario: scenario.changed(zones=kept))
 
 
 def with_zones(scenario: Scenario, zones: Iterable[Zone]) -> Scenario:

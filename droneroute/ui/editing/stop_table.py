@@ -1,5 +1,6 @@
 """The table in which stops are edited."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,7 +92,7 @@ def _sheet(workspace: Workspace) -> _Sheet:
 
 
 def _columns(scenario: Scenario) -> dict[str, Any]:
-    choices = {
+    choices: dict[str, Iterable[str]] = {
         "kind": SiteKind,
         "job": ShipmentKind,
         "access": Access,

@@ -69,7 +69,7 @@ _ENERGY_FIELDS = (
     NumberField("descent_w", "Descending, empty (W)", 10.0),
     NumberField("hover_w", "Hovering, empty (W)", 10.0),
 )
-_ENERGY_MODELS = {
+_ENERGY_MODELS: dict[str, type] = {
     "Not counted": type(None),
     "By weight and distance": PerKgKmEnergy,
     "By flight phase": ByPhaseEnergy,

@@ -29,7 +29,9 @@ def show(workspace: Workspace) -> None:
         if result is None:
             map_view.scenario_map(workspace.scenario, roads.base_map(workspace.scenario), "plan")
             return
-        stale = {} if workspace.is_current else {"stale": True, "banner": _OUT_OF_DATE}
+        stale: dict[str, Any] = (
+            {} if workspace.is_current else {"stale": True, "banner": _OUT_OF_DATE}
+        )
         map_view.plan_map(
             result,
             "plan",

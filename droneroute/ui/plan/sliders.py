@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from droneroute.scenario import Scenario
+from droneroute.figures import units
 from droneroute.scenario.settings import NUMBER_SETTINGS
 from droneroute.ui import notes
 from droneroute.ui.binding import bound
@@ -18,6 +18,7 @@ _FURTHER = (
     "service_s",
     "drone_service_s",
 )
+_DECADE = (10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 70, 80)
 _HELP = {"wind_from_deg": "0° is from the north, 90° from the east."}
 
 
@@ -33,17 +34,27 @@ def what_if(workspace: Workspace) -> None:
                 on_click=workspace.undo,
             )
         for key in (*_MAIN, *_WIND):
-            _slider(workspace.scenario, key)
+            _slider(workspace, key)
         with st.expander("More"):
             for key in _FURTHER:
-                _slider(workspace.scenario, key)
+                _slider(workspace, key)
 
 
-def _slider(scenario: Scenario, key: str) -> None:
-    setting = NUMBER_SETTINGS[key]
+def _slider(workspace: Workspace, key: str) -> None:
+    scenario, setting = workspace.scenario, NUMBER_SETTINGS[key]
     value = setting.read(scenario) if setting.applies(scenario) else None
     low, high, step = setting.span(scenario)
     if value is None or low == high:
+        return
+    if setting.unit == "Wh":
+        first_wh = workspace.memory.setdefault(f"first-{key}", value)
+        st.select_slider(
+            setting.label,
+            # Two steps with one label could not be told apart, so the scenario's own comes last.
+            sorted({units.energy(wh): wh for wh in (*_steps(low, high), first_wh, value)}.values()),
+            format_func=units.energy,
+            **bound(f"slider-{key}", value, setting.apply),
+        )
         return
     number = int if setting.whole else float
     unit = setting.unit if setting.unit in "°×" else f" {setting.unit}"
@@ -56,3 +67,9 @@ def _slider(scenario: Scenario, key: str) -> None:
         help=_HELP.get(key),
         **bound(f"slider-{key}", number(value), setting.apply),
     )
+
+
+def _steps(low: float, high: float) -> list[float]:
+    """Round figures, in even proportion: a battery matters most near the low end of its range."""
+    figures = (figure * 10.0**power / 10 for power in range(9) for figure in _DECADE)
+    return [figure for figure in figures if low <= figure <= high]
