@@ -126,3 +126,15 @@ MAX_SWEEP_POINTS = 200
 
 MAX_SWEEP_STOPS = 100_000
 """A sweep's points times its stops. Every point keeps its timeline, at about 2 kB a stop."""
+
+MAX_TRIAL_RUNS = 100
+"""Of each method in a comparison. More would hardly sharpen its tests."""
+
+MAX_TRIAL_SEARCH_S = 2 * 3600
+"""All of a comparison's time limits added up. Other visitors' studies wait behind it."""
+
+MAX_TRIAL_STOPS = 500_000
+"""A comparison's runs times its stops. Every run keeps its plan, at about 200 bytes a stop."""
+
+MAX_KEPT_COMPARISONS = 4
+"""Kept in memory, each with its travel matrices, so that they outlast a browser refresh."""
