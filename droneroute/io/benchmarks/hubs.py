@@ -16,20 +16,10 @@ from droneroute.io.benchmarks.parsing import (
     fleet_of,
     read_text,
 )
-from droneroute.model import Objective, Rules
+from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
 from droneroute.model.problem import Carrier, DroneType, Matrix, Network, Node, NodeKind, Problem
-
-_LOOPS_FROM_HUBS = Rules(
-    carriers_serve=False,
-    flights_at_customers=False,
-    launch_at_depot=False,
-    recover_at_depot=False,
-    depot_to_depot=False,
-    recover_at_later_stop=False,
-    hover=False,
-    reloads=False,
-)
+from droneroute.scenario.presets import PRESETS
 
 
 def read_hub_questions(row: Row) -> Problem:
@@ -68,17 +58,11 @@ def read_hub_questions(row: Row) -> Problem:
     free = np.zeros((len(places) + 1,) * 2)
     truck = Carrier(name="Truck", network=Network(free, free), drones=(0,) * drones)
     open_hubs = row.count("max_open_hubs")
-    rules = {
-        "one_sortie_per_drone": True,
-        "limit_flight_time": True,
-        "max_hubs_per_carrier": 1,
-        "max_open_hubs": open_hubs,
-    }
     return Problem(
         (DEPOT, *customers, *hubs),
         fleet_of(truck, min(open_hubs, len(hubs))),
         (drone,),
-        _LOOPS_FROM_HUBS.model_copy(update=rules),
+        PRESETS["mobile-hubs"].rules.changed(max_open_hubs=open_hubs),
         Objective.COST,
     )
 
@@ -100,18 +84,11 @@ def read_ev_energy(row: Row) -> Problem:
         capacity_parcels=row.number("ev_parcel_limit", if_empty=math.inf),
         drones=(0,) * row.count("drones_per_ev"),
     )
-    rules = {
-        "max_sortie_parcels": 3,
-        "max_sortie_kg": 4.0,
-        "weight_classes": True,
-        "drone_pickups": False,
-        "swap_batteries": False,
-    }
     return Problem(
         (*depot_and_customers(weights_kg), *map(_hub, range(len(sites), len(lengths)))),
         fleet_of(ev, row.count("evs")),
         (DroneType(name="Drone", network=network, energy=energy),),
-        _LOOPS_FROM_HUBS.model_copy(update=rules),
+        PRESETS["ev-motherships"].rules,
         Objective.ENERGY,
     )
 

@@ -74,6 +74,7 @@ def nodes_in(members: int) -> list[int]:
 def loads_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[Cargo]]:
     """For each customer in turn, the sets that it forms with earlier ones and that could fly."""
     loads, most_kg = [Cargo()], lenient(problem.sortie_capacity_kg(drone))
+    most_parcels = problem.rules.max_sortie_parcels or math.inf
     for customer in problem.customers:
         node = problem.nodes[customer]
         flyable = node.by_air and (problem.rules.drone_pickups or not node.has_pickup)
@@ -82,10 +83,10 @@ def loads_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[Cargo
             for cargo in (load.plus(problem, customer) for load in loads if flyable)
             if max(cargo.delivery_kg, cargo.pickup_kg) <= most_kg
             and max(cargo.delivery_parcels, cargo.pickup_parcels) <= drone.capacity_parcels
-            and cargo.parcels <= (problem.rules.max_sortie_parcels or math.inf)
+            and cargo.parcels <= most_parcels
         ]
         yield new
-        loads += new
+        loads += [cargo for cargo in new if cargo.parcels < most_parcels]
 
 
 class Layer(NamedTuple):

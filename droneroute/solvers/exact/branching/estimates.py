@@ -29,7 +29,13 @@ def rest_tables(tables: Tables) -> tuple[Matrix, Matrix]:
     """The least time and the least value still to come, as `Tables` holds them."""
     setup, travel_s = tables.setup[0], tables.legs["travel_s"]
     rate = np.ones_like(tables.rate)
-    rest_s = _solve(tables, rate, np.zeros_like(travel_s), _launches(tables, of_time=True))
+    free, launches = np.zeros_like(travel_s), _launches(tables, of_time=True)
+    # A recovery can be done while a later flight is out, so the two are bounded apart.
+    by_flights = [launch._replace(recovery_s=0.0) for launch in launches]
+    rest_s = _solve(tables, rate, free, by_flights)
+    if any(launch.recovery_s for launch in launches):
+        by_work = [launch._replace(floor=np.zeros_like(launch.floor)) for launch in launches]
+        rest_s = np.maximum(rest_s, _solve(tables, rate, free, by_work))
     if setup["counts_finish"]:
         return rest_s, rest_s
     return rest_s, _solve(
