@@ -51,6 +51,24 @@ def wait_ratio_bound(customers: int, drones: int, speed_ratio: float) -> float:
     return 2 * customers + speed_ratio * (2 * customers * (drones - 1) + 1)
 
 
+def greatest_speed_ratio(problem: Problem) -> float:
+    """The most, and at least 1, by which a drone is faster than the truck on any leg.
+
+    On roads the ratio differs from leg to leg, and Theorem 1 holds for the greatest.
+    """
+    _drones_of_one_truck(problem)
+    truck = problem.carriers[0]
+    legs = np.ix_(*[[truck.depot, *problem.customers]] * 2)
+    truck_s = truck.network.travel_s[legs]
+    drone_s = np.min([problem.drone_types[k].network.travel_s[legs] for k in set(truck.drones)], 0)
+    if not np.isfinite(truck_s).all() or not all(
+        problem.nodes[node].by_ground for node in problem.customers
+    ):
+        raise InputError("There is no bound, since the truck alone cannot serve every customer.")
+    flown = drone_s > 0
+    return float(np.max(truck_s[flown] / drone_s[flown], initial=1.0))
+
+
 def savings_bound_pct(customers: int, drones: int, speed_ratio: float) -> float:
     """The most of the total wait that drones can save, by Theorem 1."""
     return 100 * (1 - 1 / wait_ratio_bound(customers, drones, speed_ratio))

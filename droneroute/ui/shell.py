@@ -18,6 +18,7 @@ PAGES = {
     "map": "Map",
     "fleet": "Fleet",
     "what_if": "What if",
+    "methods": "Methods",
 }
 
 _STATIC = Path(__file__).parent / "static"

@@ -9,6 +9,7 @@ import pytest
 from droneroute.analysis.waiting_time import (
     drone_utilisation_pct,
     flight_limit_for_coverage_s,
+    greatest_speed_ratio,
     most_drone_customers,
     savings_bound_pct,
     wait_ratio_bound,
@@ -88,3 +89,14 @@ def test_utilisation_is_the_share_of_possible_flights_that_are_flown():
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_the_speed_ratio_on_roads_is_that_of_the_slowest_leg():
+    roads = network([0, 100, 300], 10)
+    roads.travel_s[2, 1] = 70  # A one-way street. The drone flies these 200 m in 10 s.
+    problem = make_problem([0, 100, 300], truck={"network": roads})
+    assert greatest_speed_ratio(problem) == 7
+
+    roads.travel_s[:2, 2] = math.inf
+    with pytest.raises(InputError, match="cannot serve every customer"):
+        greatest_speed_ratio(problem)

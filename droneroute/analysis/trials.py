@@ -1,0 +1,136 @@
+"""Runs several methods on one problem, again and again, on equal terms.
+
+Every run has one thread and the same limits, and starts from nothing. Runs go seed by seed, so
+that those done before a stop are still paired.
+"""
+
+import threading
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+from droneroute.analysis.executor import Executor, Run, Searched
+from droneroute.analysis.searching import fitting_solver
+from droneroute.errors import InputError
+from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S, MAX_TRIAL_STOPS
+from droneroute.model.problem import Problem
+from droneroute.solvers.protocol import Search, Solution
+from droneroute.solvers.published.parameters import Parameter, settings_for
+from droneroute.solvers.registry import get_solver
+
+EXACT = "exact"
+
+
+class Score(NamedTuple):
+    """Less is better. Values are comparable only between plans of equal shortfall."""
+
+    shortfall: tuple[float, float]
+    """The priority left unserved, and the vehicles left idle against the rules."""
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One finished run."""
+
+    method: str
+    seed: int
+    score: Score
+    unserved: int
+    """A count of shipments."""
+    seconds: float
+    solution: Solution
+
+    @classmethod
+    def of(cls, method: str, seed: int, searched: Searched) -> Self:
+        report = searched.report
+        merit, nodes = report.merit, report.problem.nodes
+        # Equal priorities may add up differently in another order.
+        shortfall = round(merit.unserved_priority, 9), merit.idle_carriers
+        unserved = sum(len(nodes[node].shipment_ids) or 1 for node in report.unserved)
+        score = Score(shortfall, merit.value)
+        return cls(method, seed, score, unserved, searched.seconds, searched.solution)
+
+    @property
+    def found_after_s(self) -> float:
+        """When it last improved."""
+        return self.solution.trace[-1].seconds if self.solution.trace else self.seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """What a comparison will run."""
+
+    methods: tuple[str, ...]
+    time_limit_s: float
+    runs: int
+    first_seed: int = 0
+    parameters: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """Changes from the defaults, by method."""
+    proof_s: float = 0.0
+    """For one more run of `exact`, from the best plan found, which gives the bound."""
+    iterations: int | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.methods) * self.runs
+
+    @property
+    def seeds(self) -> range:
+        return range(self.first_seed, self.first_seed + self.runs)
+
+    def search(self, method: str, seed: int) -> Search:
+        return Search(
+            time_limit_s=self.time_limit_s,
+            iterations=self.iterations,
+            seed=seed,
+            threads=1,
+            parameters=self.parameters.get(method, {}),
+        )
+
+    def check_size(self, stops: int) -> None:
+        if not self.methods:
+            raise InputError("No method is chosen. Choose at least one.")
+        if not 1 <= self.runs <= MAX_TRIAL_RUNS:
+            raise InputError(f"There are {self.runs} runs. Give from 1 to {MAX_TRIAL_RUNS}.")
+        search_s = self.size * self.time_limit_s + self.proof_s
+        if search_s > MAX_TRIAL_SEARCH_S:
+            raise InputError(
+                f"These runs add up to {search_s:,.0f} s of search, and the most is "
+                f"{MAX_TRIAL_SEARCH_S:,} s. Choose fewer methods or runs, or a shorter time limit."
+            )
+        if self.size * stops > MAX_TRIAL_STOPS:
+            raise InputError(
+                f"With {stops:,} stops, {MAX_TRIAL_STOPS // stops:,} plans can be kept, and these "
+                f"runs make {self.size:,}. Choose fewer methods or runs."
+            )
+
+
+def parameters_of(method: str) -> tuple[Parameter, ...]:
+    return getattr(get_solver(method), "parameters", ())
+
+
+def run_trials(
+    problem: Problem, design: Design, executor: Executor, stop: threading.Event
+) -> Iterator[Trial]:
+    """Each run as it finishes. A fault in the design is raised before any has begun."""
+    design.check_size(len(problem.nodes))
+    for method in design.methods:
+        fitting_solver(problem, method)
+        settings_for(parameters_of(method), design.parameters.get(method, {}))
+    runs = [
+        Run(problem, design.search(method, seed), method)
+        for seed in design.seeds
+        for method in design.methods
+    ]
+    for index, searched in executor.searches(runs, stop):
+        yield Trial.of(runs[index].method, runs[index].search.seed, searched)
+
+
+def run_proof(
+    problem: Problem, best: Trial, limit_s: float, executor: Executor, stop: threading.Event
+) -> Trial | None:
+    """Prove this plan the best, better it or bound it. None if it is stopped first."""
+    run = Run(problem, Search(time_limit_s=limit_s, start=best.solution.plan), EXACT)
+    ended = [Trial.of(EXACT, 0, searched) for _, searched in executor.searches([run], stop)]
+    return ended[0] if ended else None

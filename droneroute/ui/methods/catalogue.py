@@ -1,0 +1,58 @@
+"""What each method is, and why some cannot take this scenario."""
+
+from functools import partial
+
+import streamlit as st
+
+from droneroute.analysis.suitability import Misfit
+from droneroute.figures import units
+from droneroute.scenario import Scenario
+from droneroute.scenario.presets import Preset
+from droneroute.scenario.settings import SETTINGS
+from droneroute.solvers.registry import METHODS, get_solver
+from droneroute.ui import notes
+from droneroute.ui.binding import on_click_edit
+from droneroute.ui.methods.tables import show_table
+from droneroute.ui.methods.work import Setup
+
+
+def fitting(setup: Setup) -> None:
+    rows = ([name, get_solver(name).summary] for name in METHODS if name not in setup.misfits)
+    show_table("summaries", ["Method", "What it is"], rows)
+
+
+def unfitting(setup: Setup) -> None:
+    groups: dict[Misfit, list[str]] = {}
+    for method, misfit in setup.misfits.items():
+        groups.setdefault(misfit, []).append(method)
+    if groups:
+        notes.heading("Methods that do not fit this scenario")
+    for misfit, methods in groups.items():
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            with st.container(gap=None):
+                notes.heading(", ".join(methods))
+                notes.quiet(f"{misfit.reason} {_advice(misfit, setup.mapped.scenario)}")
+            if misfit.preset and not misfit.remaining:
+                st.button(
+                    f"Switch to {misfit.preset.label}",
+                    key=f"methods-switch-{methods[0]}",
+                    help="Changes your scenario. Undo, on the Fleet page, takes it back.",
+                    **on_click_edit(partial(_switched, misfit.preset)),
+                )
+
+
+def _switched(preset: Preset, scenario: Scenario) -> Scenario:
+    return SETTINGS["preset"].apply(scenario, preset.key)
+
+
+def _advice(misfit: Misfit, scenario: Scenario) -> str:
+    preset = misfit.preset
+    if preset is None:
+        return "No other way of working would make it fit."
+    if misfit.remaining == misfit.reason:
+        return f"It was made for {preset.label}, but that alone would not make it fit."
+    if misfit.remaining:
+        return f"Even with {preset.label}, this would remain: {misfit.remaining}"
+    objective = preset.objective_from(scenario.objective)
+    goal = f", and {units.OBJECTIVE_NAMES[objective].lower()} as the goal"
+    return f"It would fit with {preset.label}{goal * (objective is not scenario.objective)}."

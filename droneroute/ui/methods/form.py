@@ -1,0 +1,145 @@
+"""The sidebar: which methods, with which parameters, how long and how often."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from droneroute.analysis.executor import configured_cluster
+from droneroute.analysis.trials import EXACT, Design, parameters_of
+from droneroute.figures import units
+from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S
+from droneroute.solvers.protocol import Search
+from droneroute.solvers.published.parameters import Parameter
+from droneroute.solvers.registry import METHODS, get_solver
+from droneroute.ui import notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.methods.work import Setup
+from droneroute.ui.workspace import Workspace
+
+ONE_AT_A_TIME = "methods-one-at-a-time"
+
+_SHORTEST_S = 0.1
+_LAST_FIRST_SEED = 10**9
+
+
+def chosen_design(workspace: Workspace, setup: Setup) -> Design:
+    """Draws the controls. The design's size is yet to be checked."""
+    methods = _methods(setup)
+    left, right = st.columns(2, gap="xsmall")
+    time_limit_s = _seconds(
+        left, "Time limit (s)", _SHORTEST_S, 1.0, "For each run, on one thread."
+    )
+    runs = right.number_input(
+        "Runs",
+        min_value=1,
+        max_value=MAX_TRIAL_RUNS,
+        help="Of each method, with a new seed each time. Ten are enough for the tests.",
+        **remembered("methods-runs", 10),
+    )
+    estimate = st.container()
+    parameters = _parameters(workspace, methods)
+    with st.expander("More options"):
+        first_seed = st.number_input(
+            "First seed", min_value=0, max_value=_LAST_FIRST_SEED, **remembered("methods-seed", 0)
+        )
+        proof_s = 0.0
+        if EXACT not in setup.misfits:
+            why = "After the runs, exact works on from the best plan, for a bound. 0 skips it."
+            proof_s = _seconds(st, "Time for a proof (s)", 0.0, 20.0, why)
+        one_at_a_time = st.toggle(
+            "One run at a time",
+            help="Slower, but runs cannot hold each other up. Use it for figures that you publish.",
+            **remembered(ONE_AT_A_TIME, False),
+        )
+    design = Design(
+        methods=methods,
+        time_limit_s=time_limit_s,
+        runs=int(runs),
+        first_seed=int(first_seed),
+        parameters=parameters,
+        proof_s=proof_s,
+    )
+    with estimate:
+        notes.quiet(_estimate(design, 1 if one_at_a_time else Search().thread_count))
+    return design
+
+
+def _methods(setup: Setup) -> tuple[str, ...]:
+    notes.heading("Methods that fit")
+    with st.container(gap=None):
+        return tuple(
+            method
+            for method in METHODS
+            if method not in setup.misfits
+            and st.checkbox(
+                method,
+                help=notes.literal(get_solver(method).summary),
+                **remembered(f"methods-use-{method}", True),
+            )
+        )
+
+
+def _seconds(place: Any, label: str, least_s: float, default_s: float, why: str) -> float:
+    limits = {"min_value": least_s, "max_value": float(MAX_TRIAL_SEARCH_S)}
+    kept = remembered(f"methods-{label}", default_s)
+    return float(place.number_input(label, step=1.0, format="%g", help=why, **limits, **kept))
+
+
+def _parameters(workspace: Workspace, methods: Sequence[str]) -> dict[str, dict[str, float]]:
+    """The changes from the defaults, by method."""
+    tunable = [method for method in methods if parameters_of(method)]
+    if not tunable:
+        return {}
+    with st.expander("Parameters"):
+        shown = st.selectbox("Of", **remembered("methods-tuned", tunable[0], among=tunable))
+        for parameter in parameters_of(shown):
+            _field(shown, parameter)
+        st.button(
+            "Back to the defaults",
+            disabled=not _changes(workspace, shown),
+            on_click=_reset,
+            args=(workspace, shown),
+        )
+    return {method: changes for method in tunable if (changes := _changes(workspace, method))}
+
+
+def _key(method: str, parameter: Parameter) -> str:
+    return f"methods-parameter-{method}-{parameter.name}"
+
+
+def _field(method: str, parameter: Parameter) -> None:
+    number: Any = int if parameter.whole else float
+    # A tenth of the default's order of size: 0.01 for 0.85, and 100 for 5,000.
+    step = 10.0 ** (math.floor(math.log10(parameter.default or 1)) - 1)
+    st.number_input(
+        notes.literal(parameter.name),
+        min_value=number(parameter.low),
+        max_value=number(parameter.high),
+        step=max(1, int(step)) if parameter.whole else step,
+        format="%d" if parameter.whole else "%g",
+        help=notes.literal(f"{parameter.meaning} The default is {parameter.default:,.10g}."),
+        **remembered(_key(method, parameter), number(parameter.default)),
+    )
+
+
+def _changes(workspace: Workspace, method: str) -> dict[str, float]:
+    return {
+        each.name: value
+        for each in parameters_of(method)
+        if (value := workspace.memory.get(_key(method, each), each.default)) != each.default
+    }
+
+
+def _reset(workspace: Workspace, method: str) -> None:
+    for parameter in parameters_of(method):
+        workspace.memory.pop(_key(method, parameter), None)
+
+
+def _estimate(design: Design, slots: int) -> str:
+    runs = units.count(design.size, "run")
+    if configured_cluster():
+        return f"{runs}, on this server's cluster."
+    longest_s = math.ceil(design.size / slots) * design.time_limit_s + design.proof_s
+    return f"{runs}, in up to {units.duration(max(1, longest_s))}."

@@ -1,0 +1,77 @@
+"""Two of a comparison's plans, side by side."""
+
+import streamlit as st
+
+from droneroute.analysis.pipeline import Result, result_of
+from droneroute.analysis.standings import Standings
+from droneroute.analysis.trials import Trial
+from droneroute.figures import charts
+from droneroute.figures.headline import headline_figures
+from droneroute.model.evaluate import evaluate
+from droneroute.ui import map_view, notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.chart_view import show_chart
+from droneroute.ui.derived import derived
+from droneroute.ui.methods.tables import show_table
+from droneroute.ui.methods.wording import Unit
+from droneroute.ui.methods.work import Comparison
+from droneroute.ui.workspace import Workspace
+
+_MAP_PX = 400
+_PROOF = "exact, given more time"
+
+
+def show(
+    workspace: Workspace, comparison: Comparison, standings: Standings, *, is_current: bool
+) -> None:
+    runs = {each.method: each.trials for each in standings.ranked}
+    if standings.proof:
+        runs[_PROOF] = (standings.proof,)
+    unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
+    names = list(runs)
+    defaults = {"left": names[0], "right": names[min(1, len(names) - 1)]}
+    for column, (side, default) in zip(st.columns(2, gap="medium"), defaults.items(), strict=True):
+        with column, st.container(gap="xsmall"):
+            trial = _chosen(side, default, runs, unit)
+            _plan(_result(workspace, comparison, trial, side), side, is_current=is_current)
+
+
+def _chosen(side: str, default: str, runs: dict[str, tuple[Trial, ...]], unit: Unit) -> Trial:
+    left, right = st.columns(2, gap="xsmall")
+    method = left.selectbox(
+        f"Method on the {side}", **remembered(f"methods-{side}", default, among=runs)
+    )
+    trials = {
+        f"{f'No. {place}' if place > 1 else 'Best'}: {unit.write(trial.score.value)}"
+        + f", {trial.unserved} not delivered" * bool(trial.unserved)
+        + f" (seed {trial.seed})": trial
+        for place, trial in enumerate(runs[method], start=1)
+    }
+    kept = remembered(f"methods-{side}-run", next(iter(trials)), among=trials)
+    return trials[right.selectbox(f"Run on the {side}", **kept)]
+
+
+def _result(workspace: Workspace, comparison: Comparison, trial: Trial, side: str) -> Result:
+    """Only the two open plans are kept whole."""
+    key, mapped = f"methods-{side}-result", comparison.mapped
+    kept: tuple[Trial, Result] | None = workspace.memory.get(key)
+    if kept is None or kept[0] is not trial:
+        result = result_of(mapped, evaluate(mapped.problem, trial.solution.plan))
+        kept = workspace.memory[key] = trial, result
+    return kept[1]
+
+
+def _plan(result: Result, side: str, *, is_current: bool) -> None:
+    report, scenario = result.report, result.scenario
+    figures = headline_figures(scenario, report)
+    show_table(
+        "figures",
+        [*(each.label for each in figures), "Flights"],
+        [[*(each.value for each in figures), f"{len(report.flights):,}"]],
+    )
+    map_view.plan_map(result, f"methods-{side}-map", height=_MAP_PX, stale=not is_current)
+    if charts.working_lanes(report):
+        gantt = derived(result, "gantt", lambda: charts.gantt(report, scenario.start_at))
+        show_chart(gantt, f"methods-{side}-gantt")
+    else:
+        notes.quiet("No vehicle leaves the depot in this plan.")

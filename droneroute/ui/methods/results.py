@@ -1,0 +1,63 @@
+"""What a comparison found: the ranking, the charts and the tests."""
+
+import numpy as np
+import streamlit as st
+
+from droneroute.analysis.standings import Standings
+from droneroute.figures import trial_charts
+from droneroute.figures.chart_style import plain
+from droneroute.ui import notes
+from droneroute.ui.chart_view import show_chart
+from droneroute.ui.methods import tables, wording
+from droneroute.ui.methods.wording import Unit
+from droneroute.ui.methods.work import Comparison
+
+_REDRAW_S = 1.5
+_CURVE_POINTS = 150
+_CURVE_FROM_S = 0.001
+
+
+def show_running(comparison: Comparison) -> None:
+    """Only the table, since drawing charts would take time from the runs."""
+    st.fragment(_so_far, run_every=_REDRAW_S)(comparison)
+
+
+def show(comparison: Comparison, standings: Standings, *, is_current: bool) -> None:
+    unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
+    notes.note("success" if is_current else "info", wording.verdict(standings))
+    with st.container(gap="xsmall"):
+        tables.ranking(standings, unit)
+        bound = "There is no bound: only exact gives one, and it may need more time."
+        if standings.bound:
+            bound = f"The bound is {unit.write(standings.bound)}."
+        notes.quiet(f"{wording.terms(comparison.design)} {bound}")
+    _charts(comparison, standings, unit)
+    with st.container(gap="xsmall"):
+        tables.tests(standings)
+    for notice in comparison.mapped.notices:
+        notes.quiet(notice)
+
+
+def _so_far(comparison: Comparison) -> None:
+    if standings := comparison.standings():
+        tables.ranking(standings, Unit.of(comparison.mapped.scenario, standings.best.score.value))
+    notes.quiet(f"{wording.terms(comparison.design)} Charts and tests follow at the end.")
+
+
+def _charts(comparison: Comparison, standings: Standings, unit: Unit) -> None:
+    colours = trial_charts.method_colours(comparison.design.methods)
+    style = colours, plain(unit.title), standings.bound and standings.bound / unit.divisor
+    full = [each for each in standings.ranked if each.full]
+    ends_s = max(comparison.design.time_limit_s, *(trial.seconds for trial in standings.trials))
+    times_s = np.geomspace(_CURVE_FROM_S, ends_s, _CURVE_POINTS)
+    curves = {
+        each.method: standings.convergence(each.method, times_s) / unit.divisor for each in full
+    }
+    spreads = {each.method: [value / unit.divisor for value in each.values] for each in full}
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(gap=None):
+        notes.heading("Convergence: each method's median run")
+        show_chart(trial_charts.convergence_curves(times_s, curves, *style), "methods-curves")
+    with right, st.container(gap=None):
+        notes.heading("Spread: a dot for each run")
+        show_chart(trial_charts.box_plots(spreads, *style), "methods-boxes")

@@ -1,0 +1,99 @@
+"""The table of methods, and the table of tests between them."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import streamlit as st
+
+from droneroute.analysis.significance import PairedTest, in_words, level_for, paired_test
+from droneroute.analysis.standings import Standing, Standings
+from droneroute.figures import units
+from droneroute.ui import notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.methods.wording import Unit, p_value, percent, seconds
+
+
+def show_table(style: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Plain text. The first cell of a row is its heading."""
+    head = "".join(f'<th scope="col">{escape(name)}</th>' for name in header)
+    body = "".join(
+        f'<tr><th scope="row">{escape(name)}</th>'
+        + "".join(f"<td>{escape(cell)}</td>" for cell in cells)
+        + "</tr>"
+        for name, *cells in rows
+    )
+    st.html(
+        f'<div class="methods {style}"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def ranking(standings: Standings, unit: Unit) -> None:
+    header = ["Method", "Runs", "Not delivered", "Best", "Mean", "Worst"]
+    header += ["Mean above best", "Mean above bound", "Run time", "Found after"]
+    notes.heading(f"{unit.title}: lower is better")
+    show_table("ranking", header, (_row(standings, each, unit) for each in standings.ranked))
+    if not all(map(standings.is_full, standings.trials)):
+        notes.note(
+            "warning",
+            "Some runs serve less than the best one. Leaving parcels out is no saving: it moves "
+            "a method down the table, and such runs have no gap and are not in the charts. "
+            "Best, mean and worst are of the runs in which a method served its most.",
+        )
+
+
+def _row(standings: Standings, standing: Standing, unit: Unit) -> list[str]:
+    runs, values = len(standing.trials), standing.values
+    unserved = sorted({trial.unserved for trial in standing.trials})
+    short = runs - len(standing.full)
+    return [
+        standing.method,
+        f"{runs} ({short} serving less)" if short else str(runs),
+        f"{unserved[0]:,}" + f" to {unserved[-1]:,}" * (len(unserved) > 1),
+        *map(unit.write, (values[0], standing.mean, values[-1])),
+        *map(percent, standings.gaps(standing.mean, is_full=bool(standing.full))),
+        seconds(standing.seconds),
+        seconds(standing.found_after_s),
+    ]
+
+
+def tests_against(standings: Standings, reference: str) -> dict[str, PairedTest]:
+    own = standings.by_method[reference].trials
+    rivals = (each for each in standings.ranked if each.method != reference)
+    return {rival.method: paired_test(own, rival.trials) for rival in rivals}
+
+
+def tests(standings: Standings) -> None:
+    methods = list(standings.by_method)
+    if len(methods) < 2:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(width="content"):
+            notes.heading("Is the difference real? Each method against")
+        reference = st.selectbox(
+            "Against",
+            label_visibility="collapsed",
+            width=180,
+            **remembered("methods-reference", methods[0], among=methods),
+        )
+    results = tests_against(standings, reference)
+    level = level_for(len(results))
+    rows = [
+        [
+            rival,
+            f"{test.wins} / {test.ties} / {test.losses}",
+            p_value(test.t_p),
+            p_value(test.wilcoxon_p),
+            in_words(test, reference, rival, level),
+        ]
+        for rival, test in results.items()
+    ]
+    header = ["Method", f"{reference} wins / ties / loses", "t test p", "Wilcoxon p", "Finding"]
+    show_table("findings", header, rows)
+    notes.quiet(
+        "Runs are paired by seed. A p is the chance of so large a difference between two equally "
+        f"good methods; with {units.count(len(results), 'comparison')}, it must be under "
+        f"{level:.2g} to rule out luck. The t test is left out where the difference never "
+        "varies, or the two do not serve equally much. Findings hold for this scenario and this "
+        "time limit only."
+    )

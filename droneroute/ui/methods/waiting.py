@@ -1,0 +1,108 @@
+"""The waiting-time paper's tools: a flight limit, a bound on savings, and drone utilisation."""
+
+import streamlit as st
+
+from droneroute.analysis import waiting_time
+from droneroute.errors import InputError
+from droneroute.figures import units
+from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
+from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Problem
+from droneroute.ui import notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.methods.tables import show_table
+from droneroute.ui.methods.work import Comparison
+
+
+def show(problem: Problem, comparison: Comparison | None) -> None:
+    """`comparison` is one on this very problem."""
+    notes.quiet("From Moshref-Javadi, Hemmati and Winkenbach (2020), for one truck with drones.")
+    if reason := _unfit(problem):
+        notes.note("info", f"These tools are for one truck with drones of one kind. {reason}")
+        return
+    limit, bound, use = (column.container(border=True) for column in st.columns(3))
+    with limit:
+        _flight_limit(problem)
+    with bound:
+        _savings_bound(problem)
+    with use:
+        _utilisation(problem, comparison)
+
+
+def _unfit(problem: Problem) -> str | None:
+    if len(problem.carriers) != 1:
+        return f"This fleet has {units.count(len(problem.carriers), 'vehicle')}."
+    truck = problem.carriers[0]
+    if truck.flies:
+        return f"{truck.name} is a cargo drone."
+    if len(set(truck.drones)) != 1:
+        return f"{truck.name} carries {'several kinds' if truck.drones else 'none'}."
+    if not 1 <= len(problem.customers) <= MAX_ONE_TRUCK_CUSTOMERS:
+        return f"They take from 1 to {MAX_ONE_TRUCK_CUSTOMERS} customers."
+    return None
+
+
+def _flight_limit(problem: Problem) -> None:
+    notes.heading("Flight limit from coverage")
+    coverage_pct = st.slider("Flights to allow (%)", 1, 100, **remembered("methods-coverage", 25))
+    try:
+        limit_s = waiting_time.flight_limit_for_coverage_s(problem, coverage_pct)
+    except InputError as error:
+        notes.note("warning", str(error))
+        return
+    notes.note(
+        "info",
+        f"A limit of {limit_s:,.0f} s ({limit_s / 60:,.1f} min) allows {coverage_pct}% of all "
+        "flights from a stop, to a customer, to another stop.",
+    )
+    notes.quiet(
+        "Only time on the move counts: add the time at the customer and any hovering before "
+        "you set it as the drone's longest flight, on the Fleet page."
+    )
+
+
+def _savings_bound(problem: Problem) -> None:
+    notes.heading("Bound on savings")
+    try:
+        ratio = waiting_time.greatest_speed_ratio(problem)
+    except InputError as error:
+        notes.note("warning", str(error))
+        return
+    customers, drones = len(problem.customers), len(problem.carriers[0].drones)
+    times = waiting_time.wait_ratio_bound(customers, drones, ratio)
+    notes.note(
+        "info",
+        f"Drones can cut the total wait by at most "
+        f"{waiting_time.savings_bound_pct(customers, drones, ratio):.2f}%: with the truck alone, "
+        f"customers wait at most {times:,.0f} times as long.",
+    )
+    notes.quiet(
+        f"For {units.count(customers, 'customer')} and {units.count(drones, 'drone')}, up to "
+        f"{ratio:.1f} times as fast as the truck, with no service times. This is the extreme "
+        "over all maps, and no forecast: the Plan page shows the saving on yours."
+    )
+
+
+def _utilisation(problem: Problem, comparison: Comparison | None) -> None:
+    notes.heading("Drone utilisation")
+    customers = len(problem.customers)
+    most = waiting_time.most_drone_customers(customers, len(problem.carriers[0].drones))
+    notes.note(
+        "info",
+        f"With one parcel a flight, each to a later stop, drones can serve {most} of "
+        f"{units.count(customers, 'customer')} at most. That is 100%.",
+    )
+    standings = comparison.standings() if comparison else None
+    if standings is None:
+        notes.quiet("Compare methods to see how much of that each one's best plan uses.")
+        return
+    used_pct = {
+        each.method: waiting_time.drone_utilisation_pct(
+            evaluate(problem, each.trials[0].solution.plan)
+        )
+        for each in standings.ranked
+    }
+    rows = ([method, f"{pct:.0f}%"] for method, pct in used_pct.items())
+    show_table("figures", ["Best plan of", "Utilisation"], rows)
+    if max(used_pct.values()) > 100:
+        notes.quiet("Your way of working allows more than the paper's, so a plan can pass 100%.")

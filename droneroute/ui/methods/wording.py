@@ -1,0 +1,109 @@
+"""A comparison's figures and findings, in words."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from droneroute.analysis.standings import Standings, gap
+from droneroute.analysis.trials import Design, Trial
+from droneroute.figures import units
+from droneroute.figures.headline import Measure
+from droneroute.figures.study_charts import scale_of
+from droneroute.scenario import Scenario
+from droneroute.scenario.settings import OBJECTIVE_LABELS
+
+NONE = "–"
+
+_DIGITS = 4
+_MOST_DECIMALS = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """Finer than the Plan page's whole minutes, since methods often differ by less."""
+
+    title: str
+    divisor: float
+    decimals: int
+
+    @classmethod
+    def of(cls, scenario: Scenario, typical: float) -> Self:
+        objective = scenario.objective
+        measure = Measure(OBJECTIVE_LABELS[objective], objective, str)
+        title, divisor = scale_of(measure, scenario, typical)
+        decimals = _DIGITS - 1 - math.floor(math.log10(typical / divisor or 1))
+        return cls(title, divisor, min(_MOST_DECIMALS, max(0, decimals)))
+
+    def write(self, value: float) -> str:
+        return f"{value / self.divisor:,.{self.decimals}f}"
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return NONE
+    return "<0.01%" if 0 < share < 0.00005 else f"{share:z.2%}"
+
+
+def seconds(time_s: float) -> str:
+    return "<0.01 s" if time_s < 0.005 else f"{time_s:,.2f} s"
+
+
+def p_value(chance: float | None) -> str:
+    if chance is None:
+        return NONE
+    return "<0.001" if chance < 0.001 else f"{chance:.3f}"
+
+
+def changes(design: Design, method: str) -> str:
+    changed = design.parameters.get(method, {})
+    return ", ".join(f"{name}={value:.10g}" for name, value in changed.items())
+
+
+def terms(design: Design) -> str:
+    seeds = design.seeds
+    which = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
+    changed = "".join(f" {name} ran with {changes(design, name)}." for name in design.parameters)
+    return (
+        f"{units.count(design.runs, 'run')} of up to {design.time_limit_s:g} s for each method, "
+        f"on one thread, with {which}.{changed}"
+    )
+
+
+def verdict(standings: Standings) -> str:
+    return " ".join(filter(None, (_leaders(standings), _optimality(standings))))
+
+
+def _leaders(standings: Standings) -> str:
+    ranked = standings.ranked
+    leaders = [each.method for each in ranked if each.ties_with(ranked[0])]
+    if len(ranked) == 1:
+        return f"Only {leaders[0]} has run, so there is nothing to rank."
+    if len(leaders) == len(ranked):
+        return "All of these methods do equally well."
+    first, second = ranked[0], ranked[len(leaders)]
+    opening = f"Best on average: {', '.join(leaders)}"
+    if first.mean_score.shortfall != second.mean_score.shortfall:
+        return f"{opening}, serving more than {second.method}."
+    if not (first.full and second.full):
+        return f"{opening}."
+    return f"{opening}, {percent(1 - first.mean / second.mean)} better than {second.method}."
+
+
+def _optimality(standings: Standings) -> str:
+    proof, best = standings.proof, standings.best
+    if standings.is_proven:
+        return "The best plan found is proven optimal."
+    if proof and (better := _betterment(proof, best)):
+        proven = ", and is optimal" if proof.solution.proven else ""
+        return f"Given more time, exact found a plan that {better} than every run{proven}."
+    if standings.bound:
+        room = 1 - standings.bound / best.score.value
+        return f"Not proven, but no plan is more than {percent(room)} better than the best found."
+    return ""
+
+
+def _betterment(proof: Trial, best: Trial) -> str:
+    if proof.score.shortfall != best.score.shortfall:
+        return "serves more" if proof.score < best.score else ""
+    share = gap(proof.score.value, best.score.value) or 0.0
+    return f"is {percent(-share)} better" if share < 0 else ""

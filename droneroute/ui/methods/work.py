@@ -1,0 +1,117 @@
+"""The page's background jobs, and what they leave. Nothing here touches Streamlit."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from droneroute.analysis.executor import Executor, open_executor
+from droneroute.analysis.standings import Standings
+from droneroute.analysis.suitability import Misfit, misfits
+from droneroute.analysis.trials import EXACT, Design, Trial, run_proof, run_trials
+from droneroute.geo.build import build_problem
+from droneroute.geo.mapped import MappedProblem
+from droneroute.limits import MAX_KEPT_COMPARISONS
+from droneroute.scenario import Scenario
+from droneroute.ui.compiling import prepare
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.workspace import Workspace
+
+JOB = "methods"
+SETUP_JOB = "methods-setup"
+_SETUP_ROADS = "methods-setup-roads"
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """The present scenario as a problem, and the methods that cannot take it."""
+
+    mapped: MappedProblem
+    misfits: dict[str, Misfit]
+
+
+@dataclass(eq=False)
+class Comparison:
+    mapped: MappedProblem
+    design: Design
+    trials: list[Trial] = field(default_factory=list)
+    """The job adds to these as they finish."""
+    proof: Trial | None = None
+
+    def standings(self) -> Standings | None:
+        order = self.design.methods.index
+        trials = sorted(self.trials.copy(), key=lambda each: (order(each.method), each.seed))
+        return Standings(trials, self.proof) if trials else None
+
+
+_lock = threading.Lock()
+_kept: OrderedDict[str, tuple[Comparison, Job[Any]]] = OrderedDict()
+"""By the id of the saved work, since a refresh makes a new workspace."""
+
+
+def keep_set_up(workspace: Workspace, roads_key: str | None) -> None:
+    """Building a problem may wait for a download, so it is a job too."""
+    job = workspace.jobs.get(SETUP_JOB)
+    same_roads = workspace.memory.get(_SETUP_ROADS) == roads_key
+    if not (job and same_roads and workspace.has_inputs_of(job.subject)):
+        workspace.memory[_SETUP_ROADS] = roads_key
+        workspace.start(SETUP_JOB, partial(_set_up, workspace.scenario), track=Track.ROADS)
+
+
+def start(workspace: Workspace, setup: Setup, design: Design, *, one_at_a_time: bool) -> None:
+    comparison = workspace.memory[JOB] = Comparison(setup.mapped, design)
+    job = workspace.start(JOB, partial(_compare, comparison, 1 if one_at_a_time else None))
+    if workspace.work:
+        with _lock:
+            _kept[workspace.work.id] = comparison, job
+            _kept.move_to_end(workspace.work.id)
+            if len(_kept) > MAX_KEPT_COMPARISONS:
+                _kept.popitem(last=False)
+
+
+def latest(workspace: Workspace) -> Comparison | None:
+    if JOB not in workspace.memory and workspace.work and (kept := _kept.get(workspace.work.id)):
+        workspace.memory[JOB], workspace.jobs[JOB] = kept
+    comparison: Comparison | None = workspace.memory.get(JOB)
+    return comparison
+
+
+def is_current(workspace: Workspace, comparison: Comparison, setup: Setup | None) -> bool:
+    same_roads = setup is None or _roads_key(setup.mapped) == _roads_key(comparison.mapped)
+    return same_roads and workspace.has_inputs_of(comparison.mapped.scenario)
+
+
+def _roads_key(mapped: MappedProblem) -> str | None:
+    return mapped.base_map.key if mapped.base_map else None
+
+
+def _set_up(scenario: Scenario, job: Job[Any]) -> Setup:
+    job.report(0.0, "Working out the roads and flight paths")
+    mapped = build_problem(scenario)
+    job.report(0.5, "Checking which methods fit")
+    return Setup(mapped, misfits(mapped.problem))
+
+
+def _compare(comparison: Comparison, cores: int | None, job: Job[Any]) -> None:
+    design, trials = comparison.design, comparison.trials
+    with open_executor(cores=cores) as executor:
+        if executor.is_local and not all(prepare(method, job) for method in design.methods):
+            return
+        job.report(0.0, f"0 of {design.size} runs")
+        for trial in run_trials(comparison.mapped.problem, design, executor, job.stop):
+            trials.append(trial)
+            job.report(len(trials) / design.size, f"{len(trials)} of {design.size} runs")
+        if design.proof_s and not job.stop.is_set():
+            _prove(comparison, executor, job)
+
+
+def _prove(comparison: Comparison, executor: Executor, job: Job[Any]) -> None:
+    if any(trial.solution.proven for trial in comparison.trials):
+        return
+    if executor.is_local and not prepare(EXACT, job):
+        return
+    problem, limit_s = comparison.mapped.problem, comparison.design.proof_s
+    job.report(1.0, f"Looking for a proof, for up to {limit_s:g} s")
+    best = Standings(comparison.trials).best
+    comparison.proof = run_proof(problem, best, limit_s, executor, job.stop)
