@@ -73,4 +73,5 @@ def _left_out(report: Report) -> str:
     names = list(dict.fromkeys(node.label for node in nodes))
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
     count = sum(len(node.shipment_ids) for node in nodes)
-    return f"This plan leaves out {counted(count, 'shipment')}: {', '.join(names[:_NAMES_SHOWN])}{more}."
+    listed = ", ".join(names[:_NAMES_SHOWN]) + more
+    return f"This plan leaves out {counted(count, 'shipment')}: {listed}."

@@ -1,0 +1,53 @@
+"""What a new plan changes for each customer."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from droneroute.model.problem import NodeKind
+from droneroute.model.report import Report, Service
+
+_NOTICEABLE_S = 60.0
+
+
+class ChangeKind(StrEnum):
+    """In the order in which a planner needs to hear of them."""
+
+    DROPPED = "not delivered"
+    CANCELLED = "cancelled"
+    ADDED = "added"
+    MOVED = "another vehicle"
+    LATER = "later"
+    EARLIER = "earlier"
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    node: int
+    kind: ChangeKind
+    before: Service | None
+    after: Service | None
+
+
+def changes_between(before: Report, after: Report) -> tuple[Change, ...]:
+    """`after` has the nodes of `before`, and may have more. Under a minute is no change."""
+    changes = []
+    for node in sorted({*before.problem.customers, *after.problem.customers}):
+        old, new = before.services.get(node), after.services.get(node)
+        if after.problem.nodes[node].kind is not NodeKind.CUSTOMER:
+            kind: ChangeKind | None = ChangeKind.CANCELLED
+        elif new is None:
+            kind = ChangeKind.DROPPED if old or node >= len(before.problem.nodes) else None
+        else:
+            kind = _difference(old, new) if old else ChangeKind.ADDED
+        if kind:
+            changes.append(Change(node, kind, old, new))
+    order = list(ChangeKind)
+    return tuple(sorted(changes, key=lambda change: order.index(change.kind)))
+
+
+def _difference(old: Service, new: Service) -> ChangeKind | None:
+    if (old.carrier, old.slot) != (new.carrier, new.slot):
+        return ChangeKind.MOVED
+    if abs(new.start_s - old.start_s) < _NOTICEABLE_S:
+        return None
+    return ChangeKind.LATER if new.start_s > old.start_s else ChangeKind.EARLIER

@@ -1,0 +1,293 @@
+"""The rest of the day as a problem: who is left to serve, and where each carrier starts from."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from droneroute.analysis import subproblems
+from droneroute.analysis.replanning.events import Upset
+from droneroute.analysis.replanning.handover import Handover
+from droneroute.analysis.replanning.lanes import is_leg, route_of, served_in
+from droneroute.model.evaluate import evaluate
+from droneroute.model.plan import Plan, Route, Sortie, Stop, TaskKind
+from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem, Start
+from droneroute.model.report import ActivityKind, Report, exceeds
+from droneroute.model.transfer import carry_over
+
+
+class Remainder:
+    """Its problem has the world's nodes in their order, then a waypoint for each carrier away."""
+
+    def __init__(self, report: Report, upset: Upset) -> None:
+        self._report, self._upset, self._world = report, upset, upset.world
+        self.handovers = [Handover(report, upset, i) for i in range(len(self._world.carriers))]
+        self.notes = [note for each in self.handovers for note in each.notes]
+        self.done = {
+            node
+            for each in self.handovers
+            for lane in each.lanes.values()
+            for node in served_in(lane)
+        }
+        stuck = [each for each in self.handovers if each.is_lost or self._is_stuck(each)]
+        self.stranded = {} if upset.resend else self._stranded(stuck)
+        """For each customer whose parcel is out of reach, the vehicle that holds it."""
+        self._reloads = self._world.rules.reloads or self._must_fetch()
+        pins = {node.carrier for node in self._world.nodes}
+        pins |= {each.index for each in self.handovers if each.taken_out - self.done}
+        self.working = [
+            each
+            for each in self.handovers
+            if each not in stuck and (each.index in pins or not self._is_off_duty(each))
+        ]
+        """In the order of the problem's carriers. One off duty stays if a pin needs it to."""
+        self._away = [each for each in self.working if not each.is_home]
+        self.sources = [*range(len(self._world.nodes)), *(each.driver.node for each in self._away)]
+        """For each node of the problem, the world's."""
+        self.problem = self._problem()
+
+    def problems(self) -> list[Problem]:
+        """One, or two if the open hubs are limited: with the hubs as planned, and with new ones."""
+        problem, limit = self.problem, self._world.rules.max_open_hubs
+        opened = {hub for each in self.handovers for hub in self._hub_stops(each)}
+        if limit is None or not opened or len(problem.hubs) <= limit:
+            return [problem]
+        planned = opened | set(self._report.open_hubs)
+        nodes = inert(problem.nodes, set(problem.hubs) - planned)
+        others = replace(problem, rules=problem.rules.changed(max_open_hubs=limit - len(opened)))
+        return [replace(problem, nodes=nodes), *[others] * (limit > len(opened))]
+
+    def start_for(self, problem: Problem) -> Plan:
+        """What is left of the old plan, so that nothing is changed without a gain."""
+        routes = tuple(filter(None, map(self._planned_route, self.working)))
+        return carry_over(Plan(routes), self._world, problem)
+
+    def must_reload(self, handover: Handover) -> bool:
+        """It is back from a trip, and has yet to unload and swap its battery."""
+        for activity in reversed(handover.driver.activities if handover.is_home else []):
+            if activity.kind is ActivityKind.RELOAD or is_leg(activity):
+                return is_leg(activity)
+        return False
+
+    def _is_stuck(self, handover: Handover) -> bool:
+        if handover.is_home:
+            return False
+        driver, carrier = handover.driver, handover.carrier
+        way_s, way_m, way_wh = self._way_home(handover)
+        if math.isinf(way_s):
+            cause = "no open road leads back to its depot"
+        elif exceeds(driver.used_wh + way_wh, carrier.battery_wh) or exceeds(
+            driver.used_range_m + way_m, carrier.range_m
+        ):
+            cause = "its depot is now beyond its battery or its range"
+        else:
+            return False
+        self.notes.append(f"{carrier.name} is stuck at {driver.place}: {cause}.")
+        return True
+
+    def _way_home(self, handover: Handover) -> tuple[float, float, float]:
+        """Time, distance and energy, straight there with all that it holds."""
+        driver = replace(handover.driver, activities=[], violations=[])
+        driver.move_to(handover.carrier.depot)
+        if driver.violations:
+            return math.inf, math.inf, math.inf
+        leg = driver.activities[0]
+        return leg.end_s - leg.start_s, leg.distance_m, leg.energy_wh
+
+    def _stranded(self, stuck: list[Handover]) -> dict[int, str]:
+        stranded = {n: each.carrier.name for each in stuck if not each.is_home for n in each.held}
+        if lost := self._upset.lost_drone:
+            handover = self.handovers[lost[0]]
+            stranded |= dict.fromkeys(handover.lost_parcels, handover.carrier.drone_name(lost[1]))
+        return {node: name for node, name in stranded.items() if node != self._upset.cancelled}
+
+    def _must_fetch(self) -> bool:
+        """A new order waits at the depot, even in a way of working that has no reloads."""
+        added = self._world.nodes[len(self._report.problem.nodes) :]
+        return self._upset.resend or any(
+            n.kind is NodeKind.CUSTOMER and n.has_delivery for n in added
+        )
+
+    def _is_off_duty(self, handover: Handover) -> bool:
+        if not handover.is_home:
+            return False
+        is_late = self._ready_s(handover) >= self._world.back_by_s(handover.carrier)
+        return is_late or (self.must_reload(handover) and not self._reloads)
+
+    def _ready_s(self, handover: Handover) -> float:
+        reload_s = handover.carrier.reload_s if self.must_reload(handover) else 0.0
+        return max(self._upset.time_s, handover.driver.clock_s) + reload_s
+
+    def _problem(self) -> Problem:
+        world = self._world
+        waypoints = [self._waypoint(each) for each in self._away]
+        problem = subproblems.with_nodes(world, [*self._nodes(), *waypoints], self.sources)
+        problem = self._with_drones_left(_with_own_airways(problem))
+        hubs_left = {h.index: self._hub_stops_left(h) for h in self.working}
+        carriers = list(problem.carriers)
+        for each in self.working:
+            carriers[each.index] = self._carrier(each, problem, may_park=hubs_left[each.index] != 0)
+        has_begun = any(each.driver.activities for each in self.handovers)
+        rules = world.rules.changed(
+            reloads=self._reloads,
+            deadline_s=None,
+            use_every_vehicle=world.rules.use_every_vehicle and not has_begun,
+            max_hubs_per_carrier=min(
+                filter(None, hubs_left.values()), default=world.rules.max_hubs_per_carrier
+            ),
+        )
+        problem = replace(problem, carriers=tuple(carriers), rules=rules)
+        gone = {each.index for each in self.handovers if each not in self.working}
+        problem = subproblems.without_carriers(problem, gone)
+        assert evaluate(problem, Plan()).feasible, "every carrier that works can drive home"
+        return problem
+
+    def _nodes(self) -> list[Node]:
+        nodes = list(self._world.nodes)
+        for each in self.working:
+            for node in each.taken_out:
+                nodes[node] = replace(nodes[node], carrier=each.index)
+        for each in self._away:
+            for node in each.held:
+                nodes[node] = replace(nodes[node], carrier=each.index, aboard=True)
+        for hub in {hub for each in self.handovers for hub in self._hub_stops(each)}:
+            nodes[hub] = replace(nodes[hub], fixed_cost=0.0)
+        return list(inert(nodes, {*self.done, *self.stranded, self._upset.cancelled}))
+
+    def _waypoint(self, handover: Handover) -> Node:
+        place = self._world.nodes[handover.driver.node]
+        name = f"{place.id} (start of {handover.carrier.name})"
+        return Node(name, NodeKind.WAYPOINT, place.label, subproblems.site_of(place))
+
+    def _with_drones_left(self, problem: Problem) -> Problem:
+        """A drone of a pool that has left the depot belongs to its carrier from then on."""
+        drones, taken = {}, []
+        for each in self.handovers:
+            for slot, kind in enumerate(each.carrier.drones):
+                drone, has_flown = problem.drone_types[kind], bool(each.drones.get(slot))
+                is_out = slot in each.out_of_service
+                is_taken = has_flown or is_out or (slot in each.planned_slots and not each.is_home)
+                taken += [kind] * is_taken
+                is_spent = has_flown and problem.rules.one_sortie_per_drone
+                left_behind = drone.pool is not None and not is_taken and not each.is_home
+                if is_out or is_spent or left_behind:
+                    drones[each.index, slot] = replace(drone, pool=0)
+                elif is_taken:
+                    fixed_cost = 0.0 if has_flown else drone.fixed_cost
+                    drones[each.index, slot] = replace(drone, pool=None, fixed_cost=fixed_cost)
+        return subproblems.with_drones(subproblems.with_smaller_pools(problem, taken), drones)
+
+    def _carrier(self, handover: Handover, problem: Problem, *, may_park: bool) -> Carrier:
+        carrier, driver = problem.carriers[handover.index], handover.driver
+        start = self._start(handover)
+        back_by_s, reserve = self._world.back_by_s(handover.carrier), carrier.reserve
+        if not handover.is_home:
+            self._join(handover, start.node, problem)
+            # It has to get home, if need be late or on its reserve.
+            way_s, _, way_wh = self._way_home(handover)
+            back_by_s = max(back_by_s, start.time_s + way_s)
+            reserve = max(0.0, min(reserve, 1 - (driver.used_wh + way_wh) / carrier.battery_wh))
+        return replace(
+            carrier,
+            network=carrier.network if may_park else _without_hubs(carrier.network, problem.hubs),
+            start=start,
+            shift_s=0.0 if self._is_off_duty(handover) else back_by_s - start.time_s,
+            reserve=reserve,
+            fixed_cost=0.0 if driver.activities else carrier.fixed_cost,
+        )
+
+    def _start(self, handover: Handover) -> Start:
+        driver, slots = handover.driver, range(len(handover.carrier.drones))
+        used_wh = tuple(sum(a.energy_wh for a in handover.drones.get(slot, ())) for slot in slots)
+        start = Start(handover.carrier.depot, self._ready_s(handover), drone_used_wh=used_wh)
+        if self.must_reload(handover):
+            return start
+        to_deliver = handover.held - {self._upset.cancelled}
+        if handover.is_home:
+            to_deliver = handover.held
+        else:
+            start = replace(start, node=len(self._world.nodes) + self._away.index(handover))
+        loads = [self._world.nodes[node] for node in to_deliver]
+        return replace(
+            start,
+            used_wh=driver.used_wh,
+            used_range_m=driver.used_range_m,
+            collected_kg=max(0.0, round(driver.load_kg - sum(n.delivery_kg for n in loads), 9)),
+            collected_parcels=driver.load_parcels - sum(n.delivery_parcels for n in loads),
+        )
+
+    def _join(self, handover: Handover, waypoint: int, problem: Problem) -> None:
+        """Fit the ways from a carrier's waypoint to what it has done there."""
+        network = problem.carriers[handover.index].network
+        if leg := handover.interrupted:
+            # The waypoint is placed by distance, and must not make the planned leg any longer.
+            for matrix, amount in (
+                (network.travel_s, leg.end_s - leg.start_s),
+                (network.distance_m, leg.distance_m),
+            ):
+                matrix[waypoint, leg.node] = min(matrix[waypoint, leg.node], amount)
+        if not self._may_launch(handover):
+            for drone in problem.drone_types:
+                drone.network.travel_s[waypoint, :] = math.inf
+
+    def _may_launch(self, handover: Handover) -> bool:
+        rules, kind = self._world.rules, self._world.nodes[handover.driver.node].kind
+        activities = handover.driver.activities
+        arrival = max(index for index, each in enumerate(activities) if is_leg(each))
+        here = {each.kind for each in activities[arrival:]}
+        if rules.one_flight_per_stop and here & {ActivityKind.LAUNCH, ActivityKind.RECOVER}:
+            return False
+        if kind is NodeKind.CUSTOMER:
+            in_order = rules.task_order.rank("launch") >= rules.task_order.rank("serve")
+            return rules.flights_at_customers and in_order and bool(served_in(activities[arrival:]))
+        return kind is NodeKind.HUB and rules.flights_at_hubs
+
+    def _hub_stops(self, handover: Handover) -> list[int]:
+        legs = filter(is_leg, handover.driver.activities)
+        return [leg.node for leg in legs if self._world.nodes[leg.node].kind is NodeKind.HUB]
+
+    def _hub_stops_left(self, handover: Handover) -> int | None:
+        limit = self._world.rules.max_hubs_per_carrier
+        return None if limit is None else max(0, limit - len(self._hub_stops(handover)))
+
+    def _planned_route(self, handover: Handover) -> Route | None:
+        old = next((r for r in self._report.plan.routes if r.carrier == handover.index), None)
+        if old is None:
+            return None
+        sorties: dict[int | None, Sortie] = {
+            step.sortie: old.sorties[step.sortie]
+            for step in handover.ahead
+            if step.kind is ActivityKind.LAUNCH and step.sortie is not None
+            if old.sorties[step.sortie].slot not in handover.out_of_service
+        }
+        route = route_of(handover.index, handover.driver.node, handover.ahead, sorties)
+        first, *others = route.stops
+        if any(task.kind is TaskKind.SERVE for task in first.tasks):
+            first, others = Stop(first.node), [first, *others]
+        first = Stop(first.node, tuple(t for t in first.tasks if t.kind is not TaskKind.RELOAD))
+        return replace(route, stops=(first, *(others or [Stop(handover.carrier.depot)])))
+
+
+def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
+    """A waypoint that no carrier starts from is of no use to a plan, and keeps the numbering."""
+    return tuple(
+        Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id) if index in gone else node
+        for index, node in enumerate(nodes)
+    )
+
+
+def _with_own_airways(problem: Problem) -> Problem:
+    """Given matrices serve cargo drones and small ones alike, and only the latter are barred."""
+    shared = {carrier.network for carrier in problem.carriers}
+    types = tuple(
+        replace(drone, network=replace(drone.network, travel_s=drone.network.travel_s.copy()))
+        if drone.network in shared
+        else drone
+        for drone in problem.drone_types
+    )
+    return replace(problem, drone_types=types)
+
+
+def _without_hubs(network: Network, hubs: Sequence[int]) -> Network:
+    travel_s = network.travel_s.copy()
+    travel_s[:, hubs] = math.inf
+    return Network(travel_s, network.distance_m)

@@ -1,0 +1,142 @@
+"""Searches the rest of the day, and joins it to what is done, as one report of the whole day."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import attrgetter
+
+from droneroute.analysis.replanning.events import Upset
+from droneroute.analysis.replanning.handover import Handover
+from droneroute.analysis.replanning.lanes import SERVING, is_leg, route_of, served_in
+from droneroute.analysis.replanning.remainder import Remainder, inert
+from droneroute.analysis.searching import checked_search
+from droneroute.model.evaluate import _values
+from droneroute.model.plan import Plan, Route, Sortie
+from droneroute.model.problem import NodeKind
+from droneroute.model.report import Activity, ActivityKind, Flight, Lane, Report, Service
+from droneroute.solvers.protocol import Search
+
+
+@dataclass(frozen=True, eq=False)
+class WholeDay:
+    remainder: Remainder
+    rest: Report
+    """The evaluator's report on what was planned anew."""
+    report: Report
+    """For showing and exporting. Its routes may end short of a depot, and it has no stop times."""
+
+
+@dataclass(frozen=True)
+class _Day:
+    """What the evaluator needs of a carrier's timeline to price it."""
+
+    lanes: list[Lane]
+    finish_s: float
+
+
+def plan_again(report: Report, upset: Upset, search: Search) -> WholeDay:
+    remainder = Remainder(report, upset)
+    first, *others = (
+        checked_search(problem, replace(search, start=remainder.start_for(problem)))[0]
+        for problem in remainder.problems()
+    )
+    rest = next((other for other in others if other.merit.beats(first.merit)), first)
+    return WholeDay(remainder, rest, _joined(remainder, rest, upset))
+
+
+def _joined(remainder: Remainder, rest: Report, upset: Upset) -> Report:
+    world = replace(upset.world, nodes=inert(upset.world.nodes, {upset.cancelled}))
+    lanes = [lane for each in remainder.handovers for lane in _lanes(remainder, each, rest)]
+    by_carrier = {key: list(each) for key, each in groupby(lanes, attrgetter("carrier"))}
+    services: dict[int, Service] = {}
+    for lane in lanes:
+        for each in lane.activities:
+            if each.kind in SERVING:
+                services.setdefault(each.node, Service(each.start_s, lane.carrier, lane.slot))
+    routes = tuple(map(_route, by_carrier.values()))
+    parked = {stop.node for route in routes for stop in route.stops}
+    open_hubs = tuple(sorted(n for n in parked if world.nodes[n].kind is NodeKind.HUB))
+    working = {service.carrier for service in services.values()}
+    days = [_Day(each, max(lane.finish_s for lane in each)) for each in by_carrier.values()]
+    return Report(
+        problem=world,
+        plan=Plan(routes),
+        lanes=tuple(lanes),
+        flights=tuple(_flight(lane, flight) for lane in lanes for flight in _flights(lane)),
+        stop_times={},
+        services=services,
+        open_hubs=open_hubs,
+        idle_carriers=tuple(c for c in range(len(world.carriers)) if c not in working),
+        values=_values(world, days, services, open_hubs),  # type: ignore[arg-type]
+    )
+
+
+def _lanes(remainder: Remainder, handover: Handover, rest: Report) -> Iterator[Lane]:
+    carrier, lanes = handover.carrier, {slot: list(done) for slot, done in handover.lanes.items()}
+    sorties = [each.sortie for each in lanes[None] if each.sortie is not None]
+    for lane in rest.lanes:
+        if remainder.working[lane.carrier] is handover and lane.activities:
+            if lane.slot is None:
+                ready_s = rest.problem.carriers[lane.carrier].origin.time_s
+                lanes[None] = _until_ready(handover, ready_s, lane, remainder.must_reload(handover))
+            later = _renumbered(lane.activities, remainder.sources, max(sorties, default=-1) + 1)
+            lanes.setdefault(lane.slot, []).extend(later)
+    for slot in (None, *sorted(slot for slot in lanes if slot is not None)):
+        if lanes[slot]:
+            name = carrier.name if slot is None else carrier.drone_name(slot)
+            yield Lane(name, handover.index, slot, tuple(lanes[slot]))
+
+
+def _until_ready(handover: Handover, ready_s: float, later: Lane, reloads: bool) -> list[Activity]:
+    driver = replace(handover.driver, activities=list(handover.driver.activities))
+    reload_s = handover.carrier.reload_s if reloads else 0.0
+    if driver.activities:
+        driver.wait_until(ready_s - reload_s)
+    if reloads:
+        driver.used_wh, driver.load_kg = 0.0, later.activities[0].load_kg
+        driver.log(ActivityKind.RELOAD, reload_s)
+    return driver.activities
+
+
+def _renumbered(
+    activities: Sequence[Activity], sources: Sequence[int], first_sortie: int
+) -> Iterator[Activity]:
+    for each in activities:
+        origin, node = sources[each.origin], sources[each.node]
+        sortie = None if each.sortie is None else first_sortie + each.sortie
+        # From a waypoint to the place that it stands for is no leg at all.
+        if origin != node or not is_leg(each):
+            yield replace(each, origin=origin, node=node, sortie=sortie)
+
+
+def _flights(lane: Lane) -> list[list[Activity]]:
+    flights = groupby(lane.activities, attrgetter("sortie"))
+    return [] if lane.slot is None else [list(activities) for _, activities in flights]
+
+
+def _route(lanes: list[Lane]) -> Route:
+    driver = lanes[0]
+    sorties = {
+        flight[0].sortie: Sortie(lane.slot or 0, tuple(served_in(flight)))
+        for lane in lanes
+        for flight in _flights(lane)
+    }
+    return route_of(driver.carrier, driver.activities[0].origin, driver.activities, sorties)
+
+
+def _flight(lane: Lane, activities: list[Activity]) -> Flight:
+    launch, last = activities[0], activities[-1]
+    on_the_ground = (ActivityKind.LAUNCH, ActivityKind.RECOVER, ActivityKind.WAIT)
+    aloft = [each for each in activities if each.kind not in on_the_ground]
+    return Flight(
+        carrier=lane.carrier,
+        slot=lane.slot or 0,
+        sortie=launch.sortie or 0,
+        path=(launch.node, *served_in(activities), last.node),
+        launch_s=launch.start_s,
+        recover_s=last.start_s if last.kind is ActivityKind.RECOVER else last.end_s,
+        flight_s=sum(each.end_s - each.start_s for each in aloft),
+        hover_s=sum(each.end_s - each.start_s for each in aloft if each.kind is ActivityKind.HOVER),
+        energy_wh=sum(each.energy_wh for each in activities),
+        battery_pct=last.battery_pct,
+    )

@@ -1,0 +1,162 @@
+import threading
+from dataclasses import replace
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from droneroute.analysis.locks import keeping_locks, locked_names, with_locks, with_pin
+from droneroute.analysis.mends import find_mends
+from droneroute.analysis.pipeline import solve, solve_mapped
+from droneroute.geo.build import build_problem
+from droneroute.scenario import Access, CarrierSpec, Rules, SiteKind
+from droneroute.scenario.editing import add_site, delete_site
+from droneroute.solvers.protocol import Search
+from tests.geo.towns import depot, site, town_scenario, zone
+
+SEARCH = Search(iterations=300, threads=1)
+BY_AIR = {"access": "drone-only"}
+
+
+def solved(scenario):
+    return solve(scenario, search=SEARCH, compare=False)
+
+
+def words_for(scenario):
+    return [remedies.words for remedies in find_mends(solved(scenario), SEARCH)]
+
+
+def served(report):
+    return {each for node in report.services for each in report.problem.nodes[node].shipment_ids}
+
+
+def test_the_battery_is_the_smallest_round_figure_that_works():
+    # 3 Wh/kg/km x (5 kg x 6 km + 4 kg x 6 km) is 162 Wh, which is 80% of 202.5 Wh.
+    scenario = town_scenario(depot(), site("Far", 6000, 0, BY_AIR), drone={"battery_wh": 100})
+    assert words_for(scenario) == ["lifting its drone-only rule, or a 210 Wh battery for Quad"]
+
+
+def test_a_load_that_is_too_heavy_and_too_far_needs_two_changes():
+    # 3 x (10 kg + 4 kg) x 6 km is 252 Wh, which is 80% of 315 Wh.
+    scenario = town_scenario(
+        depot(),
+        site("Far", 6000, 0, {"weight_kg": 6}),
+        drone={"battery_wh": 100},
+        rules=Rules(carriers_serve=False),
+    )
+    assert words_for(scenario) == ["a 320 Wh battery for Quad and a 6 kg payload for Quad"]
+
+
+def test_two_customers_that_compete_for_a_drone_need_more_time_or_another():
+    # Each flight takes 200 s.
+    scenario = town_scenario(
+        depot(),
+        site("E", 2000, 0),
+        site("W", -2000, 0),
+        rules=Rules(carriers_serve=False, deadline_s=240),
+    )
+    assert words_for(scenario) == ["a deadline of 7 min, or one more drone, or one more vehicle"]
+
+
+def test_a_stop_in_a_closure_and_a_no_fly_zone_needs_a_way_through_either():
+    zones = [
+        zone("Flood", 900, -100, 1100, 100),
+        zone("Airfield", 900, -100, 1100, 100, kind="no-fly"),
+    ]
+    scenario = town_scenario(depot(), site("A", 1000, 0), site("B", 300, 0), zones=zones)
+    assert words_for(scenario) == ["a way through Flood, or a way through Airfield"]
+
+
+def test_a_stop_gives_no_half_checked_mend():
+    result = solved(town_scenario(depot(), site("A", 900, 0, {"weight_kg": 9, **BY_AIR})))
+    stop = threading.Event()
+    stop.set()
+    assert list(find_mends(result, replace(SEARCH, stop=stop))) == []
+
+
+_SHIPMENTS = st.fixed_dictionaries(
+    {
+        "weight_kg": st.sampled_from([1, 4, 8, 30]),
+        "access": st.sampled_from(list(Access)),
+        "closes_at": st.sampled_from([None, "08:02"]),
+    }
+)
+_METRES = st.integers(-30, 30).map(lambda hundreds: 100 * hundreds)
+
+
+@settings(max_examples=10)
+@given(
+    st.lists(st.tuples(_METRES, _METRES, _SHIPMENTS), min_size=2, max_size=4),
+    st.sampled_from([None, 300, 900]),
+    st.booleans(),
+)
+def test_a_suggested_mend_works(customers, deadline_s, reloads):
+    result = solved(
+        town_scenario(
+            depot(),
+            *(site(f"C{n}-", *each) for n, each in enumerate(customers)),
+            van={"capacity_kg": 25},
+            drone={"battery_wh": 60},
+            rules=Rules(deadline_s=deadline_s, reloads=reloads),
+        )
+    )
+    found = list(find_mends(result, SEARCH))
+
+    assert [each.node for each in found] == list(result.report.unserved)
+    for remedies in found:
+        wanted = served(result.report) | set(
+            result.report.problem.nodes[remedies.node].shipment_ids
+        )
+        assert remedies.mends, "every obstacle here has a lever"
+        for mend in remedies.mends:
+            _, report = mend.checked()
+            assert report.feasible
+            assert served(report) >= wanted
+
+
+def two_vans():
+    return town_scenario(
+        depot(),
+        site("E", 1000, 0, {"weight_kg": 20}),
+        site("W", -1000, 0, {"weight_kg": 20}),
+        site("N", 0, 300),
+        others=[CarrierSpec(name="Bike", capacity_kg=25)],
+    )
+
+
+def test_a_pin_is_kept_and_one_that_cannot_be_is_explained_and_mended():
+    kept = solved(with_pin(two_vans(), "N", vehicle="Van 1", access=Access.TRUCK_ONLY))
+    service = kept.report.services[3]
+    assert (service.carrier, service.slot) == (0, None)
+
+    broken = solved(with_pin(two_vans(), "N", vehicle="Bike 1", access=Access.DRONE_ONLY))
+    assert "it is pinned to Bike 1; it is drone-only" in broken.unserved[0].reason
+    assert next(find_mends(broken, SEARCH)).mends[0].words == "lifting its pin to Bike 1"
+
+
+def test_a_locked_route_stays_as_it_is_when_a_customer_appears_beside_it():
+    result = with_locks(solved(two_vans()), ["Bike 1"])
+    (route,) = result.report.problem.locked
+    beside = result.mapped.position(route.served[0])
+    mapped = build_problem(add_site(result.scenario, SiteKind.CUSTOMER, *beside))
+
+    again = solve_mapped(keeping_locks(mapped, result.report.problem), search=SEARCH, compare=False)
+
+    assert route in again.report.plan.routes
+    assert again.report.services[4].carrier == 0
+
+
+def test_a_lock_that_cannot_be_kept_is_explained():
+    result = with_locks(solved(two_vans()), ["Bike 1"])
+    problem = result.report.problem
+    stop = problem.nodes[problem.locked[0].served[0]].id
+    for scenario, cause in (
+        (delete_site(result.scenario, stop), "A stop or a drone that it needs is gone"),
+        (
+            with_pin(result.scenario, stop, vehicle="Van 1", access=Access.ANY),
+            "is pinned to another vehicle",
+        ),
+    ):
+        mapped = keeping_locks(build_problem(scenario), problem)
+        assert locked_names(mapped.problem) == []
+        assert "The route of Bike 1 could not be kept" in mapped.notices[-1]
+        assert cause in mapped.notices[-1]

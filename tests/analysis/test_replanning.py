@@ -1,0 +1,330 @@
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from droneroute.analysis.pipeline import result_of, solve
+from droneroute.analysis.replanning import (
+    ChangeKind,
+    DroneLost,
+    OrderAdded,
+    OrderCancelled,
+    RoadClosed,
+    VehicleLost,
+    replan,
+)
+from droneroute.analysis.replanning.events import Upset
+from droneroute.analysis.replanning.whole_day import plan_again
+from droneroute.analysis.searching import checked_search
+from droneroute.analysis.subproblems import all_slots
+from droneroute.errors import InputError
+from droneroute.figures.charts import gantt
+from droneroute.figures.plan_scene import plan_scene
+from droneroute.geo.build import build_problem
+from droneroute.io.exports import papers
+from droneroute.model.evaluate import evaluate
+from droneroute.model.report import ActivityKind, exceeds
+from droneroute.scenario import CarrierSpec, Rules, Zone
+from droneroute.scenario.files import load_builtin
+from droneroute.solvers.protocol import Search
+from tests.geo.towns import ROAD, depot, in_metres, site, town_scenario, write_town, zone
+from tests.support.builders import SERVE, launch, plan, recover, route, tour
+from tests.support.strategies import problems
+
+SEARCH = Search(iterations=300, threads=1)
+HEAVY = {"weight_kg": 20}
+SERVING = (ActivityKind.DELIVER, ActivityKind.PICKUP)
+
+
+def assert_past_is_unchanged(before, after, time_s):
+    def ended(report):
+        return {
+            lane.name: done
+            for lane in report.lanes
+            if (done := [each for each in lane.activities if each.end_s < time_s - 1e-6])
+        }
+
+    assert ended(after) == ended(before)
+    for node, service in before.services.items():
+        assert service.start_s >= time_s or after.services[node] == service
+
+
+def assert_is_one_day(day):
+    """What the evaluator cannot see, as it is given only the part after the event."""
+    problem, rules = day.problem, day.problem.rules
+    jobs = Counter(
+        (a.node, a.kind) for lane in day.lanes for a in lane.activities if a.kind in SERVING
+    )
+    assert set(jobs.values()) <= {1}
+    for lane in day.lanes:
+        carrier = problem.carriers[lane.carrier]
+        for first, second in pairwise(lane.activities):
+            assert second.start_s >= first.end_s - 1e-6
+            is_carried = lane.slot is not None and second.kind is ActivityKind.LAUNCH
+            assert is_carried or second.origin == first.node
+        vehicle = carrier if lane.slot is None else problem.drone_in(lane.carrier, lane.slot)
+        used_wh = 0.0
+        for each in lane.activities:
+            swaps = (
+                each.kind is ActivityKind.LAUNCH and lane.slot is not None and rules.swap_batteries
+            )
+            used_wh = each.energy_wh + (0 if swaps or each.kind is ActivityKind.RELOAD else used_wh)
+            assert not exceeds(
+                used_wh, vehicle.battery_wh if lane.slot is None else vehicle.usable_wh
+            )
+    for node, service in day.services.items():
+        assert not exceeds(service.start_s, problem.nodes[node].closes_s)
+    flights = Counter((flight.carrier, flight.slot) for flight in day.flights)
+    assert not rules.one_sortie_per_drone or set(flights.values()) <= {1}
+    for kind, count in Counter(problem.carriers[c].drones[slot] for c, slot in flights).items():
+        assert problem.drone_types[kind].pool is None or count <= problem.drone_types[kind].pool
+    assert rules.max_open_hubs is None or len(day.open_hubs) <= rules.max_open_hubs
+    for each in day.plan.routes:
+        hub_stops = sum(stop.node in problem.hubs for stop in each.stops)
+        assert rules.max_hubs_per_carrier is None or hub_stops <= rules.max_hubs_per_carrier
+
+
+def is_on_the_road(report, node, time_s):
+    """Whether a parcel that is yet to be delivered has left the depot."""
+    carrier = report.services[node].carrier
+    lane = next(each for each in report.lanes if (each.carrier, each.slot) == (carrier, None))
+    flights = [flight for flight in report.flights if node in flight.path[1:-1]]
+    used_s = flights[0].launch_s if flights else report.services[node].start_s
+    home = report.problem.carriers[carrier].depot
+    until_used = [a for a in lane.activities if a.end_s >= time_s and a.start_s <= used_s]
+    is_home = any(home == each.node or home == each.origin for each in until_used[1:])
+    return time_s > 0 and not is_home and until_used[0].node != home
+
+
+@settings(max_examples=150)
+@given(
+    problems(min_customers=3, away_starts=False), st.integers(0, 21), st.integers(0, 99), st.data()
+)
+def test_a_replan_keeps_the_past_and_passes_the_evaluator(problem, twentieths, pick, data):
+    before, _ = checked_search(problem, SEARCH)
+    time_s = before.makespan_s * twentieths / 20
+    flying = {n for flight in before.flights if flight.launch_s < time_s for n in flight.path[1:-1]}
+    waiting = [n for n, s in before.services.items() if s.start_s >= time_s and n not in flying]
+    choices = {
+        "lost_carrier": range(len(problem.carriers)),
+        "lost_drone": all_slots(problem),
+        "cancelled": waiting,
+    }
+    kind = data.draw(st.sampled_from([kind for kind in choices if choices[kind]]))
+    event = {kind: choices[kind][pick % len(choices[kind])]}
+
+    day = plan_again(before, Upset(time_s=time_s, world=problem, **event), SEARCH)
+
+    after = day.report
+    assert evaluate(day.rest.problem, day.rest.plan).feasible
+    assert_past_is_unchanged(before, after, time_s)
+    assert_is_one_day(after)
+    assert event.get("cancelled") not in after.services
+    for lane in after.lanes:
+        if event.get("lost_drone") == (lane.carrier, lane.slot) or (
+            lane.slot is None and event.get("lost_carrier") == lane.carrier
+        ):
+            assert all(
+                each.start_s < time_s or each.end_s == each.start_s for each in lane.activities
+            )
+    for node in set(waiting) & set(after.services):
+        if problem.nodes[node].has_delivery and is_on_the_road(before, node, time_s):
+            assert after.services[node].carrier == before.services[node].carrier
+
+
+class Street:
+    """A ring road of 2 km by 1 km, driven at 10 m/s, and a dead end to the east."""
+
+    def __init__(self, folder):
+        self.roads = write_town(
+            folder,
+            ([(0, 0), (1000, 0), (2000, 0)], ROAD),
+            ([(2000, 0), (2000, 1000), (0, 1000), (0, 0)], ROAD),
+            ([(2000, 0), (2900, 0)], ROAD),
+        )
+
+    def planned(self, routes, *sites, **fields):
+        mapped = build_problem(town_scenario(depot(), *sites, **fields), roads=self.roads)
+        report = evaluate(mapped.problem, routes)
+        assert report.feasible, report.violations
+        return result_of(mapped, report)
+
+    def two_stops(self, **fields):
+        """The van is at A after 100 s, at B after 200 s, and home after 400 s."""
+        return self.planned(
+            plan(tour(1, 2)), site("A", 1000, 0, HEAVY), site("B", 2000, 0, HEAVY), **fields
+        )
+
+    def with_a_flight(self, **fields):
+        """The drone leaves the depot, is at C after 50 s, and meets the van at A at 100 s."""
+        flight = route((0, launch()), (1, recover(), SERVE), (2, SERVE), 0, sorties=[(0, 3)])
+        sites = site("A", 1000, 0, HEAVY), site("B", 2000, 0, HEAVY), site("C", 500, -866)
+        return self.planned(plan(flight), *sites, **fields)
+
+    def replan(self, result, time_s, event):
+        replanned = replan(result, time_s, event, SEARCH, roads=self.roads)
+        assert_is_one_day(replanned.after.report)
+        assert_past_is_unchanged(result.report, replanned.after.report, time_s)
+        assert_can_be_shown(replanned.after)
+        return replanned
+
+
+def assert_can_be_shown(result):
+    assert plan_scene(result.mapped, result.report)["vehicles"]
+    assert gantt(result.report, 0).data
+    listed = papers(result.mapped, result.report, result.findings)
+    assert all(paper.content() for paper in listed if paper.path != "report.html")
+
+
+@pytest.fixture
+def street(tmp_path):
+    return Street(tmp_path)
+
+
+def closure(*edges):
+    return RoadClosed(Zone(**zone("Fire", *edges)))
+
+
+def seconds(expected):
+    return pytest.approx(expected, abs=0.5)
+
+
+def test_a_truck_turns_round_in_mid_leg_when_its_last_order_is_cancelled(street):
+    replanned = street.replan(street.two_stops(), 150, OrderCancelled("B"))
+
+    assert replanned.after.makespan_s == seconds(300)
+    assert replanned.after.report.lanes[0].activities[-1].load_kg == 20
+    assert [change.kind for change in replanned.changes] == [ChangeKind.CANCELLED]
+    assert not replanned.after.unserved
+
+
+def test_a_new_order_is_fetched_from_the_depot_even_where_there_are_no_reloads(street):
+    result = street.two_stops(rules=Rules(reloads=False), van={"reload_s": 30})
+
+    replanned = street.replan(result, 150, OrderAdded(site("New", 0, 500, HEAVY)))
+
+    assert replanned.after.report.services[3].start_s == seconds(400 + 30 + 50)
+    assert "may go back to the depot" in replanned.notes[0]
+
+
+def test_a_new_pickup_at_a_known_customer_needs_no_trip_to_the_depot(street):
+    order = site("A", 1000, 0, {"id": "return", "kind": "pickup", **HEAVY})
+    replanned = street.replan(street.two_stops(), 150, OrderAdded(order))
+    assert (replanned.after.served, replanned.after.makespan_s) == (3, seconds(400))
+
+
+def test_a_vehicle_that_is_home_goes_out_again_only_within_its_shift(street):
+    order = OrderAdded(site("New", 0, 500, HEAVY))
+    assert street.replan(
+        street.two_stops(van={"shift_s": 610}), 500, order
+    ).after.makespan_s == seconds(600)
+    assert street.replan(street.two_stops(van={"shift_s": 590}), 500, order).after.served == 2
+
+
+def test_parcels_stay_on_a_lost_vehicle_unless_the_depot_has_replacements(street):
+    result = street.two_stops(others=[CarrierSpec(name="Spare")])
+
+    stranded = street.replan(result, 150, VehicleLost("Van 1")).after
+    resent = street.replan(result, 150, VehicleLost("Van 1", resend=True)).after
+
+    assert [each.reason for each in stranded.unserved] == [
+        "The parcel for B is on Van 1, which is out of service."
+    ]
+    assert resent.report.services[2].start_s == seconds(150 + 200)
+
+
+def test_the_drone_of_a_lost_vehicle_ends_its_flight(street):
+    replanned = street.replan(street.with_a_flight(), 20, VehicleLost("Van 1"))
+
+    assert list(replanned.after.report.services) == [3]
+    assert replanned.notes == (
+        "Van 1 drone 1 ends its flight at A: Van 1 cannot meet it. It must be fetched.",
+    )
+
+
+@pytest.mark.parametrize(("time_s", "unserved"), [(20, ["C0"]), (70, [])])
+def test_a_drone_that_is_lost_in_the_air_takes_its_parcel_with_it(street, time_s, unserved):
+    after = street.replan(street.with_a_flight(), time_s, DroneLost("Van 1 drone 1")).after
+    assert [each.id for each in after.unserved] == unserved
+    assert after.makespan_s == seconds(400)
+
+
+def test_a_closure_ahead_sends_the_truck_round_and_the_past_is_drawn_as_driven(street):
+    # From 1,200 m: 120 s back to the depot, then 400 s round to B, and 400 s home.
+    after = street.replan(street.two_stops(), 120, closure(1400, -50, 1600, 50)).after
+    assert after.makespan_s == seconds(120 + 120 + 400 + 400)
+
+    behind = street.replan(street.two_stops(), 120, closure(400, -50, 600, 50)).after
+    assert behind.makespan_s == seconds(200 + 400)
+    assert in_metres(behind.mapped.carrier_path(0, 0, 1)) == [(0, 0), (1000, 0)]
+
+
+def test_a_truck_inside_the_closure_drives_out(street):
+    replanned = street.replan(street.two_stops(), 160, closure(1400, -50, 1700, 50))
+    assert replanned.notes == ("Van 1 is inside the closure, and drives out to B.",)
+    assert replanned.after.makespan_s == seconds(200 + 400)
+
+
+def test_a_truck_behind_the_closure_is_stuck(street):
+    result = street.planned(
+        plan(tour(1, 2)), site("End", 2900, 0, HEAVY), site("A", 1000, 0, HEAVY)
+    )
+    replanned = street.replan(result, 270, closure(2200, -50, 2400, 50))
+    assert "no open road leads back" in replanned.notes[0]
+    assert len(replanned.after.unserved) == 2
+
+
+def test_a_detour_that_breaks_the_deadline_still_brings_the_truck_home(street):
+    result = street.two_stops(rules=Rules(deadline_s=420))
+    replanned = street.replan(result, 210, closure(1400, -50, 1600, 50))
+    assert replanned.after.makespan_s == seconds(210 + 10 + 400)
+    assert replanned.notes == ("Van 1 cannot be back in time, and is 3.3 min late.",)
+
+
+def test_a_drone_lands_to_wait_when_a_detour_outlasts_its_flight_time(street):
+    result = street.with_a_flight(drone={"max_flight_s": 200}, rules=Rules(limit_flight_time=True))
+    replanned = street.replan(result, 20, closure(400, -50, 600, 50))
+    assert replanned.notes == ("Van 1 drone 1 must land at A to wait for Van 1.",)
+    assert replanned.after.report.flights[0].recover_s == seconds(20 + 20 + 500)
+
+
+@pytest.mark.parametrize(
+    ("time_s", "event", "message"),
+    [
+        (150, OrderCancelled("A"), "A has been served by then"),
+        (20, OrderCancelled("C"), "A drone is on its way to C"),
+        (20, OrderCancelled("Z"), "There is no order 'Z'"),
+        (20, VehicleLost("Bus"), "Choose from: Van 1"),
+        (20, DroneLost("Kite"), "Choose from: Van 1 drone 1"),
+        (-60, VehicleLost("Van 1"), "The day starts at 08:00"),
+    ],
+)
+def test_an_event_that_cannot_happen_is_refused_with_the_cause(street, time_s, event, message):
+    with pytest.raises(InputError, match=message):
+        street.replan(street.with_a_flight(), time_s, event)
+
+
+@pytest.mark.parametrize("name", ["last-mile", "disaster-relief", "mobile-hubs", "chania"])
+def test_each_kind_of_event_on_a_built_in_scenario(name):
+    result = solve(load_builtin(name), search=replace(SEARCH, iterations=1500), compare=False)
+    report, time_s = result.report, 0.4 * result.makespan_s
+    first = result.scenario.customers[0]
+    events = [
+        VehicleLost(report.lanes[0].name),
+        DroneLost(next(lane.name for lane in report.lanes if lane.slot is not None)),
+        OrderAdded(first.changed(shipments=[{"id": "late", "weight_kg": 0.5}])),
+    ]
+    if first.position:
+        lat, lon = first.position
+        corners = [
+            (lat + north, lon + east) for north, east in ((1e-3, 0), (-1e-3, 2e-3), (-1e-3, -2e-3))
+        ]
+        events.append(RoadClosed(Zone(kind="closed-road", outline=corners)))
+    for event in events:
+        after = replan(result, time_s, event, SEARCH).after
+        assert_past_is_unchanged(report, after.report, time_s)
+        assert_is_one_day(after.report)
+        assert after.served + len(after.unserved) == len(after.scenario.shipments)
