@@ -18,6 +18,7 @@ PAGES = {
     "map": "Map",
     "fleet": "Fleet",
     "what_if": "What if",
+    "questions": "Questions",
     "methods": "Methods",
 }
 

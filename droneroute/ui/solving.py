@@ -7,6 +7,7 @@ from typing import Any
 
 from droneroute.analysis import pipeline
 from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
+from droneroute.analysis.locks import keeping_locks
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
@@ -86,6 +87,8 @@ def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "en
         mapped = _ready(scenario, job, method)
         if mapped is None:
             return None
+        if start is not None:
+            mapped = keeping_locks(mapped, start.report.problem)
         search = search_for(job, limit_s, message, seed=seed)
         return pipeline.solve_mapped(mapped, method=method, search=search, start=start)
 
@@ -106,8 +109,10 @@ def _restored(saved: SavedPlan, job: Job[Any]) -> Result | None:
         return None
     search = search_for(job, quick_limit_s(saved.scenario), "Opening the saved plan")
     with suppress(InputError):
-        report = evaluate(mapped.problem, saved.record.plan_for(mapped.problem))
+        problem = replace(mapped.problem, locked=saved.record.locked_routes(mapped.problem))
+        report = evaluate(problem, saved.record.plan_for(problem))
         if report.feasible and saved.details.get("roads") == mapped.roads_name:
+            mapped = replace(mapped, problem=problem)
             result, trucks = pipeline.result_of(mapped, report), trucks_alone(mapped, search)
             baseline = (
                 baseline_for(mapped, report, better_of(trucks, report), search) if trucks else None

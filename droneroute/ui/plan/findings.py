@@ -5,12 +5,14 @@ from html import escape
 import numpy as np
 import streamlit as st
 
+from droneroute.analysis.locks import locked_names
 from droneroute.analysis.result import Result
 from droneroute.figures import units
 from droneroute.scenario import Scenario
 from droneroute.scenario.editing import with_sites
 from droneroute.ui import notes
 from droneroute.ui.binding import on_click_edit
+from droneroute.ui.questions import mends
 from droneroute.ui.workspace import Workspace
 
 _MOST_LISTED = 200
@@ -23,6 +25,10 @@ def show(workspace: Workspace) -> None:
             return
         if result.unserved:
             _unserved(result)
+            mends.link(workspace)
+        if names := locked_names(result.report.problem):
+            locked = ", ".join(names)
+            notes.note("info", f"Locked routes: {locked}. Unlock them on the Questions page.")
         for notice in result.notices:
             notes.note("warning", notice)
         _offer_swap(result)

@@ -1,0 +1,1 @@
+"""The Questions page, and the parts of it that the Plan page shows too."""

@@ -1,0 +1,124 @@
+"""Ask: one of the nine questions, its answer, and the plan that shows it."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from droneroute.analysis.losses import Part, parts_of
+from droneroute.analysis.questions import Effort, MappedAnswer, Query, Question, ask_mapped
+from droneroute.analysis.result import Result
+from droneroute.figures import units
+from droneroute.limits import MAX_CLOCK_S
+from droneroute.solvers.protocol import Search
+from droneroute.ui import notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.compiling import prepare
+from droneroute.ui.jobs import Job
+from droneroute.ui.plan import exports
+from droneroute.ui.questions import frame
+from droneroute.ui.workspace import Level, Workspace
+
+JOB = "ask"
+
+_PROOF_TIMES_SEARCH = 15
+_QUESTIONS = {
+    "Can everything be delivered?": Question.FEASIBLE,
+    "What is the earliest finish?": Question.EARLIEST_FINISH,
+    "What is the lowest cost?": Question.CHEAPEST,
+    "How few drones will do?": Question.FEWEST_DRONES,
+    "How few vehicles will do?": Question.FEWEST_VEHICLES,
+    "How few hubs will do?": Question.FEWEST_HUBS,
+    "Can we do without a drone?": Question.WITHOUT_DRONE,
+    "Can we do without a vehicle?": Question.WITHOUT_VEHICLE,
+    "Can we do without a hub?": Question.WITHOUT_HUB,
+}
+
+
+def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
+    with st.sidebar:
+        query = _form(result)
+        limit_s = frame.limit_s(workspace)
+    work = partial(_answer, result, query, limit_s) if query else None
+    with buttons:
+        frame.run_button(workspace, JOB, "Answer", work, query)
+    study = frame.latest(workspace, JOB, query)
+    answered: MappedAnswer | None = study.outcome
+    if answered is None:
+        notes.note(
+            "info",
+            "Pick a question on the left, and press “Answer”. This is the present plan.",
+        )
+        frame.plan_panel(result, is_current=workspace.is_current)
+        return
+    if study.is_current:
+        with buttons:
+            exports.button(answered.result)
+    with st.container(gap="xsmall"):
+        with st.container(key="verdict"):
+            notes.note(_level(answered), answered.sentence)
+        notes.quiet(answered.standing)
+        frame.reasons(answered.result, "In the way")
+    beside = result.report if study.is_current else None
+    frame.plan_panel(answered.result, beside=beside, is_current=study.is_current)
+    frame.timeline(answered.result)
+    for notice in answered.result.notices:
+        notes.quiet(notice)
+
+
+def _form(result: Result) -> Query | None:
+    problem, subject = result.report.problem, None
+    label = st.radio("Question", **remembered("question", next(iter(_QUESTIONS)), among=_QUESTIONS))
+    question = _QUESTIONS[label]
+    if kind := question.loses:
+        parts = parts_of(problem, kind)
+        if not parts:
+            notes.note("warning", f"This scenario has no {kind} to do without.")
+            return None
+        names = dict(map(_choice, parts))
+        chosen = st.selectbox(
+            "Without", **remembered(f"without-{kind}", next(iter(names)), among=names)
+        )
+        subject = names[chosen]
+    own_s = result.scenario.rules.deadline_s
+    minutes = st.number_input(
+        "Everyone back within (min)",
+        min_value=0.1,
+        max_value=MAX_CLOCK_S / 60,
+        step=5.0,
+        format="%g",
+        placeholder=f"The scenario's {units.duration(own_s)}" if own_s else "No deadline",
+        help=f"The present plan takes {units.duration(result.makespan_s)}.",
+        **remembered("question-deadline", None),
+    )
+    return Query(question, subject, 60 * minutes if minutes else None)
+
+
+def _choice(part: Part) -> tuple[str, str]:
+    """Its label, and the name to ask by."""
+    if part.node is None:
+        return part.name, part.name
+    return frame.listed(part.aliases[0], part.name), part.aliases[0]
+
+
+def _answer(result: Result, query: Query, limit_s: float, job: Job[Any]) -> MappedAnswer:
+    message = ["Looking for a plan"]
+
+    def before_proof() -> None:
+        message[0] = "Trying to prove the answer"
+        prepare("exact", job)
+
+    search = Search(
+        time_limit_s=limit_s,
+        stop=job.stop,
+        on_progress=lambda progress: job.report(progress.fraction, message[0]),
+    )
+    effort = Effort(
+        search=search, proof_limit_s=_PROOF_TIMES_SEARCH * limit_s, before_proof=before_proof
+    )
+    return ask_mapped(result.mapped, query, effort, start=result.report)
+
+
+def _level(answered: MappedAnswer) -> Level:
+    return "warning" if answered.result.unserved else "success"

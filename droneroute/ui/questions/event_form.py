@@ -1,0 +1,174 @@
+"""The form that says what happens, and when."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import streamlit as st
+from pydantic import TypeAdapter, ValidationError
+
+from droneroute.analysis import replanning
+from droneroute.analysis.result import Result
+from droneroute.analysis.subproblems import all_slots
+from droneroute.errors import InputError
+from droneroute.figures import units
+from droneroute.geo.earth import LatLon, Plane
+from droneroute.io.stops import read_position
+from droneroute.limits import MAX_NAME_LENGTH
+from droneroute.scenario import Shipment, ShipmentKind, Site, SiteKind, Zone, ZoneKind
+from droneroute.scenario.clock import ClockTime, clock_text
+from droneroute.scenario.editing import free_ids
+from droneroute.ui import notes
+from droneroute.ui.binding import remembered
+from droneroute.ui.questions.frame import listed
+
+_CLOCK: TypeAdapter[int] = TypeAdapter(ClockTime)
+_TYPED = "At coordinates"
+_CIRCLE_CORNERS = 24
+
+
+class Happening(NamedTuple):
+    time_s: float
+    event: replanning.Event
+    words: str
+
+
+_Told = tuple[replanning.Event, str]
+
+
+def show(result: Result) -> Happening:
+    """Raises InputError if the form does not yet describe an event."""
+    start_at = result.scenario.start_at
+    default = clock_text(start_at + 60 * math.ceil(result.makespan_s / 180))
+    typed = st.text_input("At (hh:mm)", **remembered("event-time", default))
+    notes.quiet(
+        f"Planned from {units.clock(start_at)} to {units.clock(start_at + result.makespan_s)}."
+    )
+    kind = st.radio("What happens", **remembered("event", next(iter(_EVENTS)), among=_EVENTS))
+    clock_s = _clock(typed, "The time")
+    event, words = _EVENTS[kind](result, clock_s - start_at)
+    return Happening(clock_s - start_at, event, f"At {clock_text(clock_s)}, {words}.")
+
+
+def _clock(text: str, what: str) -> int:
+    try:
+        return _CLOCK.validate_python(text)
+    except ValidationError:
+        raise InputError(f"{what} {text!r} is not a clock time. Write one such as 10:30.") from None
+
+
+def _one_of(label: str, options: list[str], lacking: str) -> str:
+    if not options:
+        raise InputError(lacking)
+    chosen: str = st.selectbox(label, **remembered(f"event-{label}", options[0], among=options))
+    return chosen
+
+
+def _resend() -> bool:
+    return st.checkbox(
+        "The depot can replace its parcels",
+        help="If not, they stay where they are, and are not delivered.",
+        **remembered("event-resend", False),
+    )
+
+
+def _vehicle_lost(result: Result, time_s: float) -> _Told:
+    name = _one_of(
+        "Vehicle", [each.name for each in result.report.problem.carriers], "There is no vehicle."
+    )
+    return replanning.VehicleLost(name, _resend()), f"{name} is lost"
+
+
+def _drone_lost(result: Result, time_s: float) -> _Told:
+    problem = result.report.problem
+    flown = {(flight.carrier, flight.slot) for flight in result.report.flights}
+    slots = sorted(all_slots(problem), key=lambda slot: slot not in flown)
+    names = [problem.carriers[carrier].drone_name(slot) for carrier, slot in slots]
+    name = _one_of(
+        "Drone", names, "The fleet has no small drone. A cargo drone is lost as a vehicle."
+    )
+    return replanning.DroneLost(name, _resend()), f"{name} is lost"
+
+
+def _road_closed(result: Result, time_s: float) -> _Told:
+    if result.scenario.matrices:
+        raise InputError("This scenario is given as travel times, so it has no roads to close.")
+    site, centre = _place(result, "Around")
+    radius_m = st.number_input(
+        "Roads closed within (m)", 5, 20_000, step=25, **remembered("event-radius", 75)
+    )
+    assert centre is not None
+    turns = (math.tau * corner / _CIRCLE_CORNERS for corner in range(_CIRCLE_CORNERS))
+    corners = Plane(centre).to_degrees(
+        [(radius_m * math.cos(a), radius_m * math.sin(a)) for a in turns]
+    )
+    zone = Zone.checked(name="the new closure", kind=ZoneKind.CLOSED_ROAD, outline=corners.tolist())
+    where = site.label if site else f"{centre[0]:.5f}, {centre[1]:.5f}"
+    return replanning.RoadClosed(zone), f"roads close within {units.distance(radius_m)} of {where}"
+
+
+def _order_added(result: Result, time_s: float) -> _Told:
+    site, position = _place(result, "For")
+    new_id = next(free_ids(result.scenario, SiteKind.CUSTOMER))
+    if site is None:
+        assert position is not None
+        name = st.text_input(
+            "Name", max_chars=MAX_NAME_LENGTH, **remembered("event-name", "New order")
+        )
+        site = Site.checked(
+            id=new_id, name=name, lat=position[0], lon=position[1], shipments=[{"id": new_id}]
+        )
+    left, right = st.columns(2, gap="xsmall")
+    kind = left.selectbox(
+        "Job",
+        format_func=str.capitalize,
+        **remembered("event-job", ShipmentKind.DELIVERY, among=ShipmentKind),
+    )
+    weight_kg = right.number_input(
+        "Weight (kg)", 0.0, step=0.5, format="%g", **remembered("event-kg", 1.0)
+    )
+    due = st.text_input("Due by", placeholder="Any time", **remembered("event-due", ""))
+    closes_at = _clock(due, "The due time") if due.strip() else None
+    shipment = Shipment.checked(id=new_id, kind=kind, weight_kg=weight_kg, closes_at=closes_at)
+    order = replanning.OrderAdded(site.changed(shipments=[shipment]))
+    return order, f"a {kind} of {weight_kg:g} kg is added for {site.label}"
+
+
+def _order_cancelled(result: Result, time_s: float) -> _Told:
+    report = result.report
+    under_way = {node for node, service in report.services.items() if service.start_s < time_s}
+    under_way |= {
+        n for flight in report.flights if flight.launch_s < time_s for n in flight.path[1:-1]
+    }
+    nodes = [report.problem.nodes[n] for n in report.problem.customers if n not in under_way]
+    orders = {listed(node.id, node.label): node for node in nodes}
+    lacking = "By then every order is delivered or in the air. Pick an earlier time."
+    node = orders[_one_of("Order", list(orders), lacking)]
+    return replanning.OrderCancelled(node.id), f"the order for {node.label} is cancelled"
+
+
+def _place(result: Result, label: str) -> tuple[Site | None, LatLon | None]:
+    """A customer, or a typed position."""
+    sites = {listed(site.id, site.label): site for site in result.scenario.customers}
+    chosen = _one_of(label, [*sites, *[_TYPED] * (result.scenario.matrices is None)], "")
+    if chosen in sites:
+        return sites[chosen], sites[chosen].position
+    lat, lon = result.mapped.position(result.report.problem.depots[0]) or (0.0, 0.0)
+    example = f"{lat:.4f}, {lon:.4f}"
+    position = read_position(
+        st.text_input(
+            "Latitude, longitude", placeholder=example, **remembered("event-position", "")
+        )
+    )
+    if position is None:
+        raise InputError(f"Give the place as a latitude and a longitude, such as {example}.")
+    return None, position
+
+
+_EVENTS: dict[str, Callable[[Result, float], _Told]] = {
+    "A vehicle is lost": _vehicle_lost,
+    "A drone is lost": _drone_lost,
+    "A road closes": _road_closed,
+    "An order is added": _order_added,
+    "An order is cancelled": _order_cancelled,
+}

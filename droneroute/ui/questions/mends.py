@@ -1,0 +1,111 @@
+"""Not delivered: each shipment's reason, and the smallest changes that get it delivered."""
+
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from droneroute.analysis import pipeline
+from droneroute.analysis.mends import Mend, Remedies, find_mends
+from droneroute.analysis.result import Result
+from droneroute.solvers.protocol import Search
+from droneroute.ui import notes, solving
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.questions import frame
+from droneroute.ui.workspace import Workspace
+
+JOB = "mends"
+
+_TRIAL_ITERATIONS = 3_000
+_MOST_SHOWN = 100
+_MENDED = ("sites", "fleet", "rules", "zones", "wind", "roads")
+
+
+class _Found(NamedTuple):
+    result: Result
+    remedies: list[Remedies]
+
+
+def link(workspace: Workspace) -> None:
+    """For the Plan page."""
+    if st.button("What would get them delivered?", icon=":material/build:"):
+        workspace.memory["questions-part"] = "Not delivered"
+        if workspace.result and workspace.is_current:
+            frame.start(workspace, JOB, partial(_find, workspace.result))
+        st.switch_page("pages/questions.py")
+
+
+def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
+    with st.sidebar:
+        notes.quiet(
+            "Each mend is checked by solving: its plan delivers the shipment, and all that are "
+            "delivered now. Figures are the smallest round ones that worked."
+        )
+    if not result.unserved:
+        notes.note("success", "The present plan delivers everything, so there is nothing to mend.")
+        return
+    with buttons:
+        frame.run_button(workspace, JOB, "Find mends", partial(_find, result))
+    study = frame.latest(workspace, JOB)
+    found: _Found | None = study.outcome
+    if found is None:
+        notes.note(
+            "info", "Press “Find mends” for the smallest change that gets each one delivered."
+        )
+        frame.reasons(result, "Not delivered")
+        return
+    reasons = {each.node: each.reason for each in found.result.unserved}
+    for remedies in found.remedies:
+        with st.container(border=True, gap="xsmall"):
+            notes.heading(found.result.report.problem.nodes[remedies.node].label)
+            notes.quiet(reasons[remedies.node])
+            _offer(workspace, remedies, is_current=study.is_current)
+    if rest := len(reasons) - len(found.remedies):
+        notes.quiet(f"{rest} more were not looked into. The most urgent come first.")
+
+
+def _offer(workspace: Workspace, remedies: Remedies, *, is_current: bool) -> None:
+    if not remedies.mends:
+        notes.note("warning", "No change that was tried gets it delivered, alone or together.")
+        return
+    notes.note("success", f"It can be delivered with {remedies.words}.")
+    with st.container(horizontal=True, gap="xsmall"):
+        for number, mend in enumerate(remedies.mends):
+            st.button(
+                notes.literal(f"Use: {mend.words}"),
+                key=f"mend-{remedies.node}-{number}",
+                disabled=not is_current,
+                help="Changes the scenario and its plan, and unlocks any routes.",
+                on_click=_use,
+                args=(workspace, mend),
+            )
+
+
+def _find(result: Result, job: Job[Any]) -> _Found:
+    limit_s = solving.quick_limit_s(result.scenario)
+    search = Search(time_limit_s=limit_s, iterations=_TRIAL_ITERATIONS, stop=job.stop)
+    found, total = _Found(result, []), min(len(result.report.unserved), _MOST_SHOWN)
+    job.report(0.0, "Trying changes")
+    for remedies in islice(find_mends(result, search), total):
+        found.remedies.append(remedies)
+        job.report(len(found.remedies) / total, f"{len(found.remedies)} of {total} looked into")
+    return found
+
+
+def _use(workspace: Workspace, mend: Mend) -> None:
+    def polish(job: Job[Any]) -> Result:
+        mapped, checked = mend.checked()
+        limit_s = solving.quick_limit_s(mend.scenario)
+        search = solving.search_for(job, limit_s, "Planning with the mend", start=checked.plan)
+        result = pipeline.solve_mapped(mapped, search=search)
+        # The search may swap one shipment for another as urgent, which is not what was promised.
+        keeps_all = result.report.services.keys() >= checked.services.keys()
+        return result if keeps_all else pipeline.result_of(mapped, checked)
+
+    fields = {name: getattr(mend.scenario, name) for name in _MENDED}
+    if workspace.edit(lambda scenario: scenario.changed(**fields)):
+        workspace.cancel(JOB)
+        workspace.start(solving.JOB, polish, track=Track.PLAN, then=workspace.adopt)
+        workspace.tell("success", f"Mended with {mend.words}.")

@@ -1,0 +1,46 @@
+"""The page's title, and the choice of what to look at."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from droneroute.ui import notes, progress, solving
+from droneroute.ui.binding import remembered
+from droneroute.ui.headers import title_bar
+from droneroute.ui.questions import asking, failures, mends, pinning, replanning
+from droneroute.ui.workspace import Workspace
+
+_PARTS = {
+    "Ask": asking.show,
+    "Failures": failures.show,
+    "Not delivered": mends.show,
+    "Re-plan": replanning.show,
+    "Pins and locks": pinning.show,
+}
+
+
+def show(workspace: Workspace) -> None:
+    st.html(Path(__file__).with_name("questions.css"))
+    summary = "Can it be done, with how little, and what if something fails?"
+    buttons = title_bar(workspace.scenario.name, summary)
+    chosen = st.segmented_control(
+        "Look at",
+        list(_PARTS),
+        required=True,
+        label_visibility="collapsed",
+        **remembered("questions-part", "Ask", parameter="default"),
+    )
+    with st.container(key="obstacles"):
+        if gaps := workspace.scenario.gaps():
+            notes.note("warning", "This scenario cannot be planned yet. " + " ".join(gaps))
+            return
+        progress.follow(workspace, solving.JOB)
+        if not (workspace.is_current or solving.is_busy(workspace)):
+            st.button(
+                "Solve",
+                help="Every question starts from a plan.",
+                on_click=solving.solve,
+                args=(workspace,),
+            )
+    if workspace.result is not None:
+        _PARTS[chosen or "Ask"](workspace, workspace.result, buttons)

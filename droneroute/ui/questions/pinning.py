@@ -1,0 +1,122 @@
+"""Pins and locks: what the planner decides, and every later search keeps to."""
+
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from droneroute.analysis.locks import locked_names, with_locks, with_pin
+from droneroute.analysis.result import Result
+from droneroute.figures import units
+from droneroute.scenario import Access, Site
+from droneroute.ui import notes, solving
+from droneroute.ui.binding import bound, on_click_edit, remembered, showing
+from droneroute.ui.questions import frame
+from droneroute.ui.workspace import Workspace
+
+_ANY_VEHICLE = "Any vehicle"
+_ACCESS = {
+    "Truck or drone": Access.ANY,
+    "Truck only": Access.TRUCK_ONLY,
+    "Drone only": Access.DRONE_ONLY,
+}
+_MOST_LISTED = 50
+
+
+def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
+    with st.sidebar:
+        _pin_form(workspace)
+        _lock_form(workspace, result)
+    with buttons:
+        st.button(
+            "Solve again",
+            type="primary",
+            icon=":material/play_arrow:",
+            help="Looks for a better plan around the pins and the locked routes.",
+            disabled=solving.is_busy(workspace),
+            on_click=solving.solve,
+            args=(workspace,),
+        )
+    with st.container(gap="xsmall"):
+        _broken(result)
+    previous = workspace.previous.report if workspace.previous else None
+    frame.plan_panel(
+        result, beside=previous, is_current=workspace.is_current, against="the plan before"
+    )
+    _pins(workspace)
+
+
+def _pin_form(workspace: Workspace) -> None:
+    scenario = workspace.scenario
+    sites = {frame.listed(site.id, site.label): site for site in scenario.customers}
+    notes.heading("Pin a customer")
+    site = sites[st.selectbox("Customer", **remembered("pinned", next(iter(sites)), among=sites))]
+    first, vehicles = site.shipments[0], [_ANY_VEHICLE, *scenario.fleet.vehicles]
+    st.selectbox(
+        "To",
+        help="A vehicle's own drones may serve what is pinned to it.",
+        **bound(
+            f"pin-vehicle-{site.id}",
+            first.vehicle if first.vehicle in vehicles else _ANY_VEHICLE,
+            lambda s, name: with_pin(s, site.id, vehicle=None if name == _ANY_VEHICLE else name),
+            among=vehicles,
+        ),
+    )
+    st.selectbox(
+        "By",
+        **bound(
+            f"pin-access-{site.id}",
+            next(label for label, access in _ACCESS.items() if access is first.access),
+            lambda s, label: with_pin(s, site.id, access=_ACCESS[label]),
+            among=_ACCESS,
+        ),
+    )
+
+
+def _lock_form(workspace: Workspace, result: Result) -> None:
+    problem = result.report.problem
+    notes.heading("Lock a route")
+    notes.quiet("A locked route and its flights stay as they are, while the rest is planned again.")
+    locked = set(locked_names(problem))
+    for route in result.report.plan.routes:
+        name = problem.carriers[route.carrier].name
+
+        def toggle(is_locked: bool, name: str = name) -> None:
+            workspace.adopt(with_locks(result, locked | {name} if is_locked else locked - {name}))
+
+        st.toggle(
+            notes.literal(name),
+            disabled=solving.is_busy(workspace) or not workspace.is_current,
+            **showing(f"lock-{route.carrier}", name in locked, toggle),
+        )
+
+
+def _is_pinned(site: Site) -> bool:
+    return any(each.vehicle or each.access is not Access.ANY for each in site.shipments)
+
+
+def _broken(result: Result) -> None:
+    nodes = result.report.problem.nodes
+    pinned = {site.id for site in result.scenario.customers if _is_pinned(site)}
+    reasons = dict.fromkeys(e.reason for e in result.unserved if nodes[e.node].site_id in pinned)
+    for reason in list(reasons)[:_MOST_LISTED]:
+        notes.note("warning", f"A pinned stop is left out. {reason}")
+    for notice in result.notices:
+        notes.note("warning", notice)
+
+
+def _pins(workspace: Workspace) -> None:
+    pinned = [site for site in workspace.scenario.customers if _is_pinned(site)]
+    if pinned:
+        notes.heading(f"Pinned: {units.count(len(pinned), 'customer')}")
+    for site in pinned[:_MOST_LISTED]:
+        pins = (each for s in site.shipments for each in (s.vehicle, s.access.replace("-", " ")))
+        told = ", ".join(dict.fromkeys(pin for pin in pins if pin and pin != Access.ANY))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            lift = on_click_edit(
+                partial(with_pin, site_id=site.id, vehicle=None, access=Access.ANY)
+            )
+            st.button("Unpin", f"unpin-{site.id}", icon=":material/close:", **lift)
+            notes.quiet(f"{site.label}: {told}")
+    if len(pinned) > _MOST_LISTED:
+        notes.quiet(f"The first {_MOST_LISTED} are shown. Pick any other on the left.")

@@ -1,0 +1,8 @@
+"""Questions: can it be done, with how few, what a failure costs, and planning again mid-day."""
+
+from droneroute.ui import shell, solving
+from droneroute.ui.questions import page
+
+workspace = shell.open_page()
+solving.keep_current(workspace)
+page.show(workspace)

@@ -1,0 +1,88 @@
+from droneroute.analysis.locks import locked_names
+from droneroute.scenario import Access
+from droneroute.scenario.settings import apply_settings
+from tests.geo.towns import depot, site, town_scenario
+from tests.ui.scenarios import village
+
+
+def opened(dashboard, part, scenario=None):
+    page = dashboard(scenario or village(), "questions").settle()
+    page.workspace.memory["questions-part"] = part
+    return page.run()
+
+
+def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
+    page = opened(dashboard, "Ask").set("radio", "Question", "How few drones will do?")
+    page.press("Answer").settle()
+    assert "the smallest number of drones is 0, of 2" in page.text
+    assert "Proven" in page.text
+
+    page.set("radio", "Question", "Can everything be delivered?")
+    assert "Out of date" in page.text
+
+    page.set("number_input", "Everyone back within (min)", 0.5).press("Answer").settle()
+    assert "No: not every shipment can be served within 0.5 min" in page.text
+    assert "In the way" in page.text
+
+    page.set("radio", "Question", "Can we do without a hub?")
+    assert "no hub to do without" in page.text
+    assert page.find("button", "Answer")[0].disabled
+
+
+def test_the_only_van_is_the_worst_loss(dashboard):
+    page = opened(dashboard, "Failures").press("Fail each in turn").settle()
+    table = page.app.dataframe[0].value
+    assert list(table["Without"]) == ["Van 1", "Van 1 drone 1", "Van 1 drone 2"]
+    assert list(table["Shipments lost"]) == [5, 0, 0]
+
+
+def test_a_mend_is_reached_from_the_plan_page_and_can_be_used(dashboard):
+    far = site("Far", 6000, 0, {"access": "drone-only"}).changed(name="<b>Far</b>")
+    page = dashboard(town_scenario(depot(), far, drone={"battery_wh": 100})).settle()
+
+    page.press("What would get them delivered?").go_to("questions").settle()
+    assert "or a 210 Wh battery for Quad" in page.text
+    assert "<b>" not in page.text
+
+    page.press("Use:\u2060 a 210 Wh battery for Quad").settle()
+    assert page.workspace.scenario.fleet.drones[0].battery_wh == 210
+    assert "delivers everything" in page.text
+
+
+def test_every_event_can_be_told_and_leaves_the_saved_plan_alone(dashboard):
+    page = opened(dashboard, "Re-plan").set("text_input", "At (hh:mm)", "08:00:10")
+    result = page.workspace.result
+    for event, words in {
+        "A vehicle is lost": "Van 1 is lost",
+        "A drone is lost": "Van 1 drone 1 is lost",
+        "A road closes": "roads close within 75 m of A",
+        "An order is added": "a delivery of 1 kg is added for A",
+        "An order is cancelled": "the order for A is cancelled",
+    }.items():
+        page.set("radio", "What happens", event).press("Plan again").settle()
+        assert f"At 08:00:10, {words}." in page.text
+    assert page.app.dataframe[0].value["Change"][0] == "Cancelled"
+    assert page.workspace.result is result
+
+    page.set("text_input", "At (hh:mm)", "noon")
+    assert "is not a clock time" in page.text
+    page.set("text_input", "At (hh:mm)", "07:00").press("Plan again").settle()
+    assert "The day starts at 08:00" in page.text
+
+
+def test_pins_and_locks_hold_through_a_new_search_and_a_new_visit(dashboard):
+    page = opened(dashboard, "Pins and locks", apply_settings(village(), [("vehicles", 2)]))
+    page.set("selectbox", "Customer", "C").set("selectbox", "To", "Van 2")
+    page.set("selectbox", "By", "Truck only").settle()
+    assert page.workspace.scenario.site("C").shipments[0].access is Access.TRUCK_ONLY
+    service = page.workspace.result.report.services[3]
+    assert (service.carrier, service.slot) == (1, None)
+
+    page.set("toggle", "Van 2", True).press("Solve again").settle()
+    again = dashboard(page="questions", work=page.workspace.work.id).settle()
+    assert locked_names(again.workspace.result.report.problem) == ["Van 2"]
+
+    page.set("selectbox", "By", "Drone only").settle()
+    assert "The route of Van 2 could not be kept" in page.text
+    page.set("selectbox", "Customer", "A").set("selectbox", "By", "Drone only").settle()
+    assert "A pinned stop is left out" in page.text
