@@ -91,7 +91,7 @@ def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> 
 
 
 def changes_from(on: Iterable[Linear], off: Iterable[Linear] = ()) -> Linear:
-    return total(1 - switch for switch in on) + total(off)
+    return Linear(total(1 - switch for switch in on) + total(off))
 
 
 def _guesses(choices: Sequence[Choice]) -> Iterator[Plan]:

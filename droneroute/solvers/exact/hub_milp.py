@@ -297,10 +297,10 @@ class HubMilp:
     def _objective(self) -> Linear:
         problem, flights = self.problem, total(f * loop.price for loop, f in self._all_loops)
         if problem.objective is Objective.ENERGY:
-            return flights + total(truck.energy_wh for truck in self.trucks)
+            return Linear(flights + total(truck.energy_wh for truck in self.trucks))
         if problem.objective is Objective.COST:
             hubs = total(opens * problem.nodes[hub].fixed_cost for hub, opens in self.opens.items())
-            return flights + hubs + total(map(self._cost, self.trucks))
+            return Linear(flights + hubs + total(map(self._cost, self.trucks)))
         if problem.objective is Objective.RETURN_TIMES:
             return total(truck.finish_s for truck in self.trucks)
         makespan_s = self.milp.amount()
@@ -315,7 +315,7 @@ class HubMilp:
             cost += taken * (carrier.fixed_cost + carrier.cost_per_km * route.distance_m / 1000)
         for kind, slots in truck.slots.items():
             cost += total(slots.values()) * self.problem.drone_types[kind].fixed_cost
-        return cost
+        return Linear(cost)
 
 
 def _any_carrier_will_do(problem: Problem) -> bool:

@@ -42,6 +42,11 @@ def is_set(switch: Linear, values: Values) -> bool:
     return value_of(switch, values) > 0.5
 
 
+def _terms(expression: Linear) -> tuple[NDArray[np.int32], Values]:
+    columns, factors = expression.unique_elements()  # type: ignore[no-untyped-call]
+    return columns, factors
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     values: Values | None
@@ -78,7 +83,7 @@ class Milp:
         """A row with an infinite limit asks nothing."""
         assert row.bounds is not None
         low, high = row.bounds
-        columns, factors = row.unique_elements()
+        columns, factors = _terms(row)
         kept = np.abs(factors) > _NEGLIGIBLE
         if not kept.any():
             self._impossible |= low > 1e-6 or high < -1e-6
@@ -89,7 +94,7 @@ class Milp:
         if self._impossible:
             return Outcome(None, below, finished=True)
         program = self._model.getLp()
-        columns, factors = objective.unique_elements()
+        columns, factors = _terms(objective)
         costs, whole = np.zeros(program.num_col_), np.zeros(program.num_col_, dtype=bool)
         costs[columns], whole[self._whole] = factors, True
         program.col_cost_, program.offset_ = costs, objective.constant or 0.0

@@ -149,7 +149,7 @@ class _Day:
 
     def serves(self, node: int) -> Linear:
         launched = total(self.done_at.get((TaskKind.LAUNCH, node), {}).values())
-        return launched + self.visits.get(node, Linear(0.0))
+        return Linear(launched + self.visits.get(node, Linear(0.0)))
 
     def choice(self, values: Values) -> Choice:
         arcs = [arc for arc, drives in self.arcs.items() if is_set(drives, values)]
@@ -308,7 +308,9 @@ class _Day:
         if self.problem.rules.hover:
             milp.require(flying_s + early_s + idle_s <= self.problem.flight_limit_s(drone))
         hover_wh = early_s * first.loaded_hover_wh_per_s + idle_s * first.empty_hover_wh_per_s
-        return hover_wh + total(taken * flight.energy_wh for flight, taken in options.items())
+        return Linear(
+            hover_wh + total(taken * flight.energy_wh for flight, taken in options.items())
+        )
 
     def _one_job_at_a_time(self) -> None:
         require, rank = self.milp.require, self.problem.rules.task_order.rank

@@ -1,5 +1,6 @@
 """The `exact` method: the engine's plan, then a proof that it is best or a better one."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -65,11 +66,15 @@ class ExactSolver:
             return proof.solution(proven=True)
         if search.start:
             proof.offer(search.start)
-        proof.offer(get_solver("engine").solve(problem, _first_search(problem, search)).plan)
+        _run_engine(proof, search)
+        first = proof.best
         try:
             prove(proof)
         except UnfinishedError:
             return proof.solution(proven=False)
+        if proof.best is not first and not proof.must_end():
+            # A proof does not break ties by energy, and the engine does.
+            _run_engine(proof, replace(search, start=proof.best.plan))
         return proof.solution(proven=True)
 
 
@@ -90,19 +95,20 @@ def _way_to_prove(problem: Problem, search: Search) -> Callable[[Proof], None]:
     raise UnfitMethodError("No MILP models these rules at this size. Leave out the parameter milp.")
 
 
-def _first_search(problem: Problem, search: Search) -> Search:
-    """The engine's share. `iterations` limits it alone; a proof ends only at the time limit."""
+def _run_engine(proof: Proof, search: Search) -> None:
+    """`iterations` limits the engine alone. A proof ends only at the time limit."""
     iterations = search.iterations
     if iterations is None:
-        iterations = _ENGINE_ITERATIONS_PER_CUSTOMER * len(problem.customers)
-    is_timed = search.time_limit_s is not None or search.iterations is None
-    return replace(
+        iterations = _ENGINE_ITERATIONS_PER_CUSTOMER * len(proof.problem.customers)
+    share_s = _ENGINE_SHARE * max(proof.seconds_left, 1e-3)
+    short = replace(
         search,
-        time_limit_s=_ENGINE_SHARE * search.seconds_allowed if is_timed else None,
+        time_limit_s=share_s if math.isfinite(share_s) else None,
         iterations=iterations,
         on_progress=None,
         parameters={},
     )
+    proof.offer(get_solver("engine").solve(proof.problem, short).plan)
 
 
 def _one_customer() -> Problem:

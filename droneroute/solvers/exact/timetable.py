@@ -115,7 +115,7 @@ class _Timetable:
         if objective is Objective.ENERGY:
             return total(energies)
         if objective is Objective.COST:
-            return self.finish * (self.carrier.cost_per_hour / SECONDS_PER_HOUR)
+            return Linear(self.finish * (self.carrier.cost_per_hour / SECONDS_PER_HOUR))
         if objective in FINISH_OBJECTIVES:
             return self.finish
         if objective is Objective.LAST_DELIVERY:
@@ -134,11 +134,11 @@ class _Timetable:
         if task.sortie is not None:
             drone = self.drones[task.sortie]
             is_launch = task.kind is TaskKind.LAUNCH
-            return self.start[place] + (drone.launch_s if is_launch else drone.recovery_s)
+            return Linear(self.start[place] + (drone.launch_s if is_launch else drone.recovery_s))
         if task.kind is TaskKind.RELOAD:
-            return self.start[place] + self.carrier.reload_s
+            return Linear(self.start[place] + self.carrier.reload_s)
         node = self.problem.nodes[self.route.stops[stop].node]
-        return self.start[place] + self.carrier.service_s + node.service_s
+        return Linear(self.start[place] + self.carrier.service_s + node.service_s)
 
     def _drive(self) -> None:
         require, travel_s = self.milp.require, leg_tables(self.carrier)[0].tolist()

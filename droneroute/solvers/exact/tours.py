@@ -135,7 +135,9 @@ class TourFinder:
         self._is_pickup = np.array([node.has_pickup for node in problem.nodes])
         self._pickup_count = self._holds[:, self._is_pickup].sum(axis=1)
         self._weight = self._holds @ np.array([wait_weight(problem, node) for node in nodes])
-        self._has_window = self._holds[:, [has_window(problem, node) for node in nodes]].any(axis=1)
+        self._has_window: Any = self._holds[:, [has_window(problem, node) for node in nodes]].any(
+            axis=1
+        )
 
     def leg(self, origin: int, end: int, load_kg: float) -> tuple[float, float, float]:
         """Seconds, metres and watt-hours."""

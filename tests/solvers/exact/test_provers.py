@@ -143,3 +143,9 @@ def test_a_deadline_counts_the_drivers_launches_and_recoveries(prove, deadline_s
         objective=Objective.COST,
     )
     assert len(proved(prove, problem).unserved) == unserved
+
+
+def test_a_reload_that_costs_nothing_is_not_made_for_nothing():
+    problem = make_problem([0, 1000, -1000], drones=0, objective=Objective.LAST_DELIVERY)
+    (route,) = proved(prove_by_branching, problem).plan.routes
+    assert [stop.node for stop in route.stops] == [0, 1, 2, 0]

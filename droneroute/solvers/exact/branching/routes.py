@@ -84,7 +84,7 @@ class RouteBook:
 
     def _first_bounds(self) -> records.Records:
         tables, setup = self._tables, self._tables.setup[0]
-        bounds = tables.rest_value[:, setup["depot"], 0] + setup["fixed_cost"]
+        bounds: records.Records = tables.rest_value[:, setup["depot"], 0] + setup["fixed_cost"]
         bounds[tables.rest_s[:, setup["depot"], 0] >= setup["back_by_s"]] = math.inf
         holds = np.arange(len(bounds))[:, None] & tables.bits > 0
         for unit in ("kg", "parcels") if not self._proof.problem.rules.reloads else ():

@@ -25,6 +25,8 @@ from droneroute.solvers.exact.branching.records import (
 )
 from droneroute.solvers.exact.branching.timing import time_new_step
 
+_LAST_CHILD = 1 << 40
+
 
 @entry_kernel
 def advance(tables: Tables, stack: Stack, budget: int) -> int:
@@ -46,7 +48,7 @@ def advance(tables: Tables, stack: Stack, budget: int) -> int:
 
 @lean_kernel
 def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
-    """Write the next child of this step. Its cursor counts tasks, then drives, then launches."""
+    """Write the next child of this step. Reloads come last, so that a tie goes to a plain route."""
     step, setup = stack.steps[depth], tables.setup[0]
     slots, nodes = len(tables.slots), len(tables.places)
     owes_service = (step.left & tables.bits[step.node]) != 0
@@ -54,7 +56,7 @@ def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
     may_leave = not (step.is_last or owes_service or step.owes_reload) and (
         setup.later_stop or not step.aloft
     )
-    while step.cursor < (1 if only_serves else 2 + slots + nodes):
+    while step.cursor < (1 if only_serves else 1 + slots + nodes):
         choice = step.cursor
         step.cursor += 1
         if choice == 0:
@@ -64,12 +66,16 @@ def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
         elif choice <= slots:
             made = recover(tables, stack, depth + 1, choice - 1)
         else:
-            is_last = choice == 1 + slots + nodes
-            node = setup.depot if is_last else choice - 1 - slots
-            made = may_leave and drive(tables, stack, depth + 1, node, is_last)
+            node = choice - 1 - slots
+            made = may_leave and drive(tables, stack, depth + 1, node, node == setup.depot)
         if made:
             return True
-    return not only_serves and _next_launch(tables, stack, depth, 2 + slots + nodes)
+    if only_serves or step.cursor == _LAST_CHILD:
+        return False
+    if _next_launch(tables, stack, depth, 1 + slots + nodes):
+        return True
+    step.cursor = _LAST_CHILD
+    return may_leave and drive(tables, stack, depth + 1, setup.depot, False)
 
 
 @lean_kernel
@@ -127,7 +133,7 @@ def _least_finish_s(tables: Tables, stack: Stack, depth: int) -> float:
             finish_s = max(finish_s, max(arrives_s + tour.flight_s, tour.ready_s) + ends.home_s)
             if not setup.lands_alone and step.busy_s - launched.busy_s > ends.endurance_s:
                 return math.inf
-    return finish_s
+    return float(finish_s)
 
 
 @lean_kernel
@@ -137,8 +143,8 @@ def _least_value(tables: Tables, step: Record) -> float:
         tables.rate[step.left] * step.clock_s + tables.rest_value[step.left, step.node, launches]
     )
     if tables.setup[0].counts_last_delivery:
-        return max(step.waited_s, to_come)
-    return step.waited_s + step.price + to_come
+        return float(max(step.waited_s, to_come))
+    return float(step.waited_s + step.price + to_come)
 
 
 @lean_kernel

@@ -70,5 +70,5 @@ def _delay_launch(stack: Stack, depth: int, index: int) -> int:
         needed_s = stack.starts_s[depth, index] - step.longest_lag_s
         if needed_s > stack.starts_s[depth, step.launch_step] + ROUNDING:
             stack.starts_s[depth, step.launch_step] = needed_s
-            return step.launch_step
+            return int(step.launch_step)
     return depth + 1
