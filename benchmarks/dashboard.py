@@ -149,7 +149,9 @@ def memory(server, new_tab):
 def fresh_start(browser):
     faults = []
     context = guarded_context(browser, faults)
+    began_s = time.perf_counter()
     with tempfile.TemporaryDirectory() as home, running_server(Path(home)) as server:
+        report("Starting the server", time.perf_counter() - began_s)
         yield server, lambda: Planner(context.new_page())
         context.close()
     assert not faults, faults

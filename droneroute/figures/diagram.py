@@ -26,7 +26,9 @@ def _separations(matrices: Matrices) -> Floats:
     """Symmetric and finite: a leg that is missing or free goes by way of other sites."""
     legs = np.nan_to_num(np.array(matrices.air.travel_s, dtype=np.float64))
     apart = shortest_path(legs, directed=False)
-    return np.where(np.isfinite(apart), apart, apart[np.isfinite(apart)].max() or 1.0)
+    # A site with no flights at all, such as a depot, goes just outside the others.
+    outside = 0.7 * apart[np.isfinite(apart)].max() or 1.0
+    return np.where(np.isfinite(apart), apart, outside)
 
 
 def _classical_scaling(apart: Floats) -> Floats:

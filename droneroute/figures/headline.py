@@ -52,6 +52,7 @@ class Measure:
 def measures(scenario: Scenario) -> list[Measure]:
     """The usual four. Average wait gives way to an objective that is not among them."""
     start_s, wait = scenario.start_at, units.duration
+    is_counted = any(spec.energy for spec in (*scenario.fleet.carriers, *scenario.fleet.drones))
     second = {
         Objective.WEIGHTED_WAIT: Measure(
             "Wait, by priority", Objective.WEIGHTED_WAIT, wait, per_customer=True
@@ -62,7 +63,7 @@ def measures(scenario: Scenario) -> list[Measure]:
     return [
         Measure("Finish time", Objective.MAKESPAN, wait, start_s),
         second or Measure("Average wait", Objective.TOTAL_WAIT, wait, per_customer=True),
-        Measure("Energy", Objective.ENERGY, units.energy),
+        Measure("Energy", Objective.ENERGY, units.energy if is_counted else lambda _: "–"),
         Measure("Cost", Objective.COST, lambda cost: units.money(cost, scenario.currency)),
     ]
 

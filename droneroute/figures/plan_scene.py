@@ -69,7 +69,9 @@ class _Drawing:
             (each.carrier, each.slot) == (lane.carrier, lane.slot)
             for each in self.report.services.values()
         )
-        summary = f"{units.count(stops, 'customer')}, {units.distance(lane.distance_m)}"
+        flights = sum(each.kind is ActivityKind.LAUNCH for each in lane.activities)
+        work = units.count(stops, "customer") if stops else units.count(flights, "flight")
+        summary = f"{work}, {units.distance(lane.distance_m)}"
         levels = [round(level, 1) for _, level in battery_points(self.report, lane)]
         return {
             "name": lane.name,

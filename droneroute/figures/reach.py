@@ -50,4 +50,4 @@ def reach_ring(centre: LatLon, radii_m: Floats, title: str) -> dict[str, Any]:
 
 def reach_text(radii_m: Floats) -> str:
     least, most = units.distance(radii_m.min()), units.distance(radii_m.max())
-    return f"{most} out and back" if least == most else f"{least} to {most} out and back"
+    return f"up to {most} away" if least == most else f"{least} to {most} away, by direction"

@@ -37,7 +37,8 @@ def distance(distance_m: float) -> str:
 
 
 def energy(energy_wh: float) -> str:
-    if energy_wh >= 10_000:
+    """In Wh for as long as that is readable, so that figures side by side share a unit."""
+    if energy_wh >= 100_000:
         return f"{energy_wh / 1000:,.1f} kWh"
     return f"{energy_wh:,.0f} Wh" if energy_wh >= 10 else f"{energy_wh:.2g} Wh"
 

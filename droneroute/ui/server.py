@@ -1,6 +1,7 @@
 """Starts the dashboard's server, so that it tells no other host about itself."""
 
 import importlib
+import logging
 import threading
 
 from streamlit import net_util
@@ -28,6 +29,10 @@ def serve(host: str, port: int) -> None:
         "logger.hideWelcomeMessage": True,
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
+    # A progress bar's last look often arrives just after its job has ended, which is no fault.
+    logging.getLogger("streamlit.runtime.app_session").addFilter(
+        lambda record: "does not exist anymore" not in record.getMessage()
+    )
     threading.Thread(target=_warm_up, name="droneroute-warm-up", daemon=True).start()
     cli.main(["run", str(paths.bundle_dir() / "app.py"), *flags], prog_name="streamlit")
 

@@ -14,14 +14,17 @@ from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.io.store import SavedPlan
 from droneroute.model.evaluate import evaluate
+from droneroute.model.report import Report
 from droneroute.scenario import Scenario
-from droneroute.solvers.protocol import Progress, Search
+from droneroute.solvers.protocol import Progress, Search, Solution
 from droneroute.ui.compiling import prepare
 from droneroute.ui.jobs import Job, Track
 from droneroute.ui.workspace import Workspace
 
 JOB = "plan"
 PROOF_LIMIT_S = 120.0
+
+_AFTER_STOP_S = 1.0
 
 
 def quick_limit_s(scenario: Scenario) -> float:
@@ -79,6 +82,7 @@ def search_for(job: Job[Any], limit_s: float, message: str, **options: Any) -> S
 
 def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "engine") -> None:
     scenario, start = workspace.scenario, workspace.result
+    known_baseline = start.findings.baseline if start and workspace.is_current else None
     message = "Looking for the best plan" if method == "engine" else "Proving that none is better"
     # Searching again with the same seed would only repeat the last search.
     seed = workspace.memory["searches"] = workspace.memory.get("searches", -1) + 1
@@ -90,7 +94,11 @@ def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "en
         if start is not None:
             mapped = keeping_locks(mapped, start.report.problem)
         search = search_for(job, limit_s, message, seed=seed)
-        return pipeline.solve_mapped(mapped, method=method, search=search, start=start)
+        result = pipeline.solve_mapped(mapped, method=method, search=search, start=start)
+        if result.findings.baseline is None and known_baseline:
+            # A stop skips trucks alone, but their plan from before still holds.
+            return _beside(result, known_baseline.report, Search(time_limit_s=_AFTER_STOP_S))
+        return result
 
     workspace.start(JOB, work, track=track, then=workspace.adopt)
 
@@ -113,15 +121,17 @@ def _restored(saved: SavedPlan, job: Job[Any]) -> Result | None:
         report = evaluate(problem, saved.record.plan_for(problem))
         if report.feasible and saved.details.get("roads") == mapped.roads_name:
             mapped = replace(mapped, problem=problem)
-            result, trucks = pipeline.result_of(mapped, report), trucks_alone(mapped, search)
-            baseline = (
-                baseline_for(mapped, report, better_of(trucks, report), search) if trucks else None
-            )
-            return replace(
-                result,
-                solution=replace(result.solution, proven=saved.details.get("proven", False)),
-                findings=replace(result.findings, baseline=baseline),
+            result = replace(
+                pipeline.result_of(mapped, report),
+                solution=Solution(report.plan, proven=saved.details.get("proven", False)),
                 seconds=saved.details.get("seconds", 0.0),
                 method=saved.details.get("method", "engine"),
             )
+            trucks = trucks_alone(mapped, search)
+            return _beside(result, trucks, search) if trucks else result
     return pipeline.solve_mapped(mapped, search=search)
+
+
+def _beside(result: Result, trucks: Report, search: Search) -> Result:
+    baseline = baseline_for(result.mapped, result.report, better_of(trucks, result.report), search)
+    return replace(result, findings=replace(result.findings, baseline=baseline))

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from droneroute.io.store import Store
 
 CHROMIUM = which("chromium") or which("chromium-browser") or which("google-chrome")
-PATIENCE_MS = 45_000
+PATIENCE_MS = 40_000
 
 _QUIET = [
     "--disable-background-networking",

@@ -68,8 +68,8 @@ def test_a_slider_changes_the_plan_and_the_csv_adds_up(server, planner):
     }
     minutes = round((example.start_at + max(float(row["end_s"]) for row in rows)) / 60)
     assert finish == f"{minutes // 60:02}:{minutes % 60:02}"
-    shown_kwh = float(planner.card("Energy").locator(".value").inner_text().removesuffix(" kWh"))
-    assert sum(float(row["energy_wh"]) for row in rows) / 1000 == pytest.approx(shown_kwh, abs=0.06)
+    shown_wh = int(re.sub(r"\D", "", planner.card("Energy").locator(".value").inner_text()))
+    assert sum(float(row["energy_wh"]) for row in rows) == pytest.approx(shown_wh, abs=1)
     papers = zipfile.ZipFile(io.BytesIO(planner.downloads("All papers for the crew")))
     assert papers.read("plan.csv") == table
     assert read_scenario(planner.downloads("Scenario file")) == saved

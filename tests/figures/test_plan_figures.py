@@ -35,7 +35,7 @@ def day():
         (units.duration(90), "1.5 min"),
         (units.duration(3599), "1 h 00 min"),
         (units.distance(999.7), "1.0 km"),
-        (units.energy(18_240), "18.2 kWh"),
+        (units.energy(182_440), "182.4 kWh"),
         (units.money(3.5, "€"), "€3.50"),
         (units.money(1234.5, "KES"), "1,234 KES"),
     ],

@@ -127,6 +127,19 @@ def test_a_stopped_solve_is_not_started_again_until_the_inputs_change(workspace)
     assert not solved(workspace).report.flights
 
 
+def test_stopping_a_longer_search_keeps_the_plan_and_the_comparison(workspace):
+    first = solved(workspace)
+    solving.search_longer(workspace)
+    job = workspace.jobs[solving.JOB]
+    while not job.fraction:
+        assert not job.finished.wait(0.02)
+    job.stop.set()
+    second = solved(workspace)
+    assert second is not first
+    assert not first.report.merit.beats(second.report.merit)
+    assert second.findings.baseline.comparison.customers == 5
+
+
 def test_reopened_work_has_the_very_same_plan_and_its_baseline(workspace, store):
     first = solved(workspace)
     work = store.open(workspace.work.id)

@@ -61,6 +61,7 @@ DroneRoute.View = class {
     this.map = map;
     this.frame = {};
     this.sources = {};
+    this.rings = [];
     this.outbox = new DroneRoute.Outbox();
     this.ground = new DroneRoute.Ground(map);
     this.sites = new DroneRoute.Sites(map);
@@ -83,7 +84,7 @@ DroneRoute.View = class {
     }).observe(container);
   }
 
-  async update(frame) {
+  async update(frame, tries = 5) {
     const before = this.frame;
     this.frame = frame;
     if (frame.editable) this.editor ??= new DroneRoute.Editor(this);
@@ -93,14 +94,27 @@ DroneRoute.View = class {
       if (frame === this.frame) this.ground.setBase(base);
     });
     const scene = await this.load("scene", frame.scene);
-    if (frame !== this.frame || !scene) return;
-    if (scene !== this.scene || frame.receipt?.number !== before.receipt?.number) this.draw(scene);
+    if (frame !== this.frame) return;
+    if (!scene) return void (tries > 1 && setTimeout(() => this.retry(frame, tries - 1), 500));
+    this.draw(scene);
     this.outbox.acknowledge(frame.receipt);
-    this.ground.setReach(frame.reach);
+    this.setReach(frame.reach);
     this.sites.select(frame.selected);
     this.highlight(frame.highlight);
     this.banner.textContent = frame.banner;
     this.map.getContainer().classList.toggle("dr-stale", frame.stale);
+  }
+
+  // The server drops a scene as soon as a run does not use it, even if the next run does.
+  retry(frame, tries) {
+    if (frame === this.frame) this.update(frame, tries);
+  }
+
+  setReach(rings) {
+    if (JSON.stringify(rings) === JSON.stringify(this.rings)) return;
+    this.rings = rings;
+    this.ground.setReach(rings);
+    this.fit();
   }
 
   // A source is the data itself, or its address. The last one of each kind is kept.
@@ -146,8 +160,9 @@ DroneRoute.View = class {
     const { x: width, y: height } = this.map.getSize();
     if (!this.frame.view || !width || !height) return;
     this.moved = false;
-    this.map.fitBounds(this.frame.view.bounds, {
-      paddingTopLeft: [40, this.editor ? 84 : 28],
+    const shown = [...this.frame.view.bounds, ...this.rings.flatMap((ring) => ring.points)];
+    this.map.fitBounds(shown, {
+      paddingTopLeft: [40, this.editor ? 84 : this.frame.banner ? 64 : 28],
       paddingBottomRight: [width > 620 && !this.editor ? 215 : 30, this.editor ? 28 : 80],
       maxZoom: 17,
       animate: false,

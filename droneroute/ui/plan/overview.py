@@ -59,7 +59,7 @@ def _figures(workspace: Workspace) -> None:
         figures = headline_figures(result.scenario, result.report, baseline, before)
     show_cards(figures, stale=not workspace.is_current, stacked=True)
     if result and any(figure.note.endswith("*") for figure in figures):
-        notes.quiet("* On the customers that both can serve.")
+        notes.quiet("* For customers that both serve")
 
 
 def _controls(result: Result) -> list[dict[str, Any]]:
@@ -91,7 +91,7 @@ def _reach(result: Result) -> list[dict[str, Any]]:
         full_kg = problem.sortie_capacity_kg(drone)
         for payload_kg in (0.0, *([full_kg] if full_kg < float("inf") else [])):
             radii_m = reach_m(mapped, drone, payload_kg)
-            title = f"{drone.name}, " + (f"with {payload_kg:g} kg" if payload_kg else "empty")
+            title = f"{drone.name}, " + (f"with {payload_kg:.3g} kg" if payload_kg else "empty")
             rings.append(reach_ring(places[chosen], radii_m, title))
             lines.append(f"{title}: {reach_text(radii_m)}.")
     notes.quiet(" ".join(lines))

@@ -20,7 +20,7 @@ from droneroute.ui.derived import derived
 from droneroute.ui.jobs import Job, Track
 from droneroute.ui.workspace import Workspace
 
-_CHANCE = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1)
+_CHANCE = st.column_config.ProgressColumn(width=130, format="percent", min_value=0, max_value=1)
 _TABLE_PX = 250
 
 
@@ -43,6 +43,8 @@ def show(workspace: Workspace, result: Result) -> None:
         )
         said_of, summary = workspace.memory.get("margin", (None, ""))
         hint = "It plans for a worse day, and may finish later."
+        if solving.is_busy(workspace):
+            said_of, hint = None, "Solving…"
         notes.quiet(summary if said_of is result.report.plan else hint)
     spread = finish_spread(replayed.finish_s, result.makespan_s, result.scenario.start_at)
     show_chart(spread, "finish-spread")
@@ -112,7 +114,7 @@ def _flights(result: Result, replayed: Replay) -> None:
             "Eats its reserve": risk.chance,
             "Runs out": risk.empty_chance,
             "Flies too long": risk.overtime_chance,
-            "Lands with": risk.planned_battery_pct,
+            "Battery at landing": risk.planned_battery_pct,
             "On a bad day": risk.bad_day_battery_pct,
         }
         for risk in replayed.flights
@@ -120,7 +122,7 @@ def _flights(result: Result, replayed: Replay) -> None:
     level = st.column_config.NumberColumn(format="%.0f%%")
     columns = dict.fromkeys(("Eats its reserve", "Runs out", "Flies too long"), _CHANCE)
     notes.heading("Flights, the riskiest first")
-    _table(rows, columns | {"Lands with": level, "On a bad day": level})
+    _table(rows, columns | {"Battery at landing": level, "On a bad day": level})
 
 
 def _windows(result: Result, replayed: Replay) -> None:
