@@ -65,6 +65,8 @@ def _shake(work: Work, move: int, threshold: float) -> float:
         for _ in range(1 + below(work, min(3, totals.unserved_count))):
             seed = _retry_unserved(work, below(work, totals.unserved_count))
         allowance = math.inf
+        if uniform(work) < 0.4:
+            seed = work.jobs[below(work, setup.job_count)]  # What is in the way may be far off.
     if setup.use_every_vehicle and totals.idle_carriers:
         allowance = math.inf
     if not ruin(work, seed, move):
@@ -151,7 +153,15 @@ def _coverage_change(work: Work, new: Totals, old: Totals) -> float:
 @lean_kernel
 def _is_accepted(work: Work, threshold: float) -> bool:
     change = _coverage_change(work, work.draft.totals, work.kept.totals)
-    return change < 0 or (change == 0 and score_change(work) <= threshold)
+    if change != 0:
+        return change < 0
+    # Leaving out the hardest job gives the lowest score, and would trap the search there.
+    if work.draft.totals.unserved_count and uniform(work) < work.goal.rotation:
+        for k in range(work.desk.pool_count):
+            pending = work.pool[k]
+            if pending.was_unserved and work.draft.visits[pending.job].route != NONE:
+                return True
+    return score_change(work) <= threshold
 
 
 @lean_kernel
@@ -176,8 +186,10 @@ def _add_up(work: Work) -> None:
     """The true objective, as opposed to the smooth goal that steers the search."""
     objective, totals = work.objective, work.draft.totals
     totals.value, totals.energy_wh, longest_s = objective.cost * totals.hub_cost, 0.0, 0.0
+    totals.spans_s = 0.0
     for index in range(work.setup.carrier_count):
         route = work.draft.routes[index]
+        totals.spans_s += route.span_s
         totals.value += objective.span * route.span_s + objective.wait * route.wait_s
         totals.value += objective.cost * route.cost + objective.energy * route.energy_wh
         totals.energy_wh += route.energy_wh
@@ -187,12 +199,15 @@ def _add_up(work: Work) -> None:
 
 @lean_kernel
 def _beats(work: Work, new: Totals, old: Totals) -> bool:
+    """By the order of merit; and of two equal plans, the one whose vehicles are done sooner."""
     change = _coverage_change(work, new, old)
     if change != 0:
         return change < 0
     if abs(new.value - old.value) > 1e-10 * (1 + old.value):
         return new.value < old.value
-    return new.energy_wh < old.energy_wh - TINY
+    if abs(new.energy_wh - old.energy_wh) > TINY:
+        return new.energy_wh < old.energy_wh
+    return new.spans_s < old.spans_s - TINY
 
 
 @lean_kernel

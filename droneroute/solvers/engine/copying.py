@@ -24,7 +24,7 @@ def copy_touched(work: Work, source: Draft, target: Draft) -> None:
     new, old = source.totals, target.totals
     old.unserved_priority, old.unserved_count = new.unserved_priority, new.unserved_count
     old.value, old.energy_wh, old.idle_carriers = new.value, new.energy_wh, new.idle_carriers
-    old.hub_cost, old.open_hubs = new.hub_cost, new.open_hubs
+    old.hub_cost, old.open_hubs, old.spans_s = new.hub_cost, new.open_hubs, new.spans_s
 
 
 @lean_kernel

@@ -39,6 +39,7 @@ class _TakeOff(NamedTuple):
     """The end of its service, counted from take-off."""
     spare_wh: float
     estimate: float
+    back_rates: tuple[float, float, float, float]
 
 
 @lean_kernel
@@ -78,6 +79,16 @@ def _offer_launches(work: Work, job: int, stop: int, crew: int, slots: int) -> N
         return
     outbound = goal.cost * (drone.cost_per_m * out_m + opening_cost(work, index))
     outbound += goal.energy * out_wh
+    back_rates = rates_at(work, drone, place.pickup_kg)
+    inbound = 0.0
+    if not work.setup.later_stop:
+        back_s, back_m = leg_s(drone, job, events[stop].node), leg_m(drone, job, events[stop].node)
+        back_wh = leg_wh(back_rates[0], back_rates[1], back_rates[2], back_s, back_m)
+        inbound = goal.cost * drone.cost_per_m * back_m + goal.energy * back_wh
+    if not is_wanted(work, index, outbound + inbound, 0.0):
+        return
+    least_bias = work.desk.drone_bias * served_s
+    least_bias += work.desk.carrier_bias * (drone.launch_s + drone.recovery_s)
     after = stop if events[stop].kind == START else events[first_of_stop(work, stop)].previous
     while True:
         left = events[after]
@@ -93,10 +104,19 @@ def _offer_launches(work: Work, job: int, stop: int, crew: int, slots: int) -> N
                 airborne_s + out_s <= place.closes_s
                 and onward_s <= right.latest_s
                 and drone.launch_s <= left.spare_s
-                and is_wanted(work, index, at_least, 0.0)
+                and is_wanted(work, index, at_least + inbound, least_bias)
             ):
                 take_off = _TakeOff(
-                    job, crew, slots, after, stop, airborne_s, served_s, spare_wh, estimate
+                    job,
+                    crew,
+                    slots,
+                    after,
+                    stop,
+                    airborne_s,
+                    served_s,
+                    spare_wh,
+                    estimate,
+                    back_rates,
                 )
                 _offer_recoveries(work, take_off, at_least)
         if right.stop != stop:
@@ -124,9 +144,9 @@ def _offer_recoveries(work: Work, take_off: _TakeOff, at_least: float) -> None:
     events, setup = work.draft.events, work.setup
     drone = work.drones[work.crews[take_off.crew].drone]
     after, stop, clock_s = take_off.after, take_off.stop, take_off.airborne_s
-    index = events[stop].route
+    index, slots = events[stop].route, take_off.slots
     effort_s, pushed_wait, patience = 0.0, 0.0, work.habits.patience
-    free_used = take_off.slots & work.draft.routes[index].used_slots
+    free_used = slots & work.draft.routes[index].used_slots
     needs_drone = not free_used & ~events[after].busy_slots
     while True:
         left = events[after]
@@ -143,7 +163,7 @@ def _offer_recoveries(work: Work, take_off: _TakeOff, at_least: float) -> None:
             out_of_time = setup.hover and effort_s > drone.flight_limit_s
             if patience <= 0 or out_of_time or not setup.later_stop:
                 break
-        elif right.kind == END or clock_s > right.closes_s or not take_off.slots & ~right.busy_slots:
+        elif right.kind == END or clock_s > right.closes_s or not slots & ~right.busy_slots:
             return
         else:
             pushed_wait += work.goal.wait * right.wait_weight * max(0.0, clock_s - right.start_s)
@@ -195,7 +215,7 @@ def _offer_recovery(
     back_m = back_wh = hover_wh_per_s = 0.0
     if goal.cost > 0 or drone.first_rate != NONE:
         back_m = leg_m(drone, job, end)
-        per_leg, per_s, per_m, hover_wh_per_s = rates_at(work, drone, work.places[job].pickup_kg)
+        per_leg, per_s, per_m, hover_wh_per_s = take_off.back_rates
         back_wh = leg_wh(per_leg, per_s, per_m, back_s, back_m)
     if not (flight_s <= drone.flight_limit_s and back_wh <= take_off.spare_wh):
         return False

@@ -171,6 +171,8 @@ class Goal:
     peak_squarings: int
     wall: float
     """On each second of span over `peak_s`."""
+    rotation: float
+    """The chance of accepting any plan that leaves out other jobs, but no more priority."""
     carrier_second: float
     drone_second: float
     """What a second of a vehicle's time is worth to the jobs that are still to be placed."""
@@ -284,6 +286,7 @@ class Totals:
     unserved_priority: float
     value: float
     energy_wh: float
+    spans_s: float
     hub_cost: float
     unserved_count: int
     open_hubs: int

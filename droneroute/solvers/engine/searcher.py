@@ -18,8 +18,8 @@ from droneroute.solvers.engine.tuning import Tuning
 from droneroute.solvers.engine.warm_start import load_plan
 from droneroute.solvers.engine.workspace import MAX_OFFERS, Work
 
-_ENERGY_SHARE = 1e-4
-"""The weight of energy beside the objective: enough to break ties, too little to trade."""
+_TIE_SHARE = 1e-4
+"""The weight of energy or time beside the objective: enough to break ties, too little to trade."""
 _WALL = 1e4
 
 
@@ -27,7 +27,7 @@ class Searcher:
     def __init__(self, problem: Problem, encoded: Encoded, tuning: Tuning, seed: list[int]) -> None:
         self.iterations = 0
         self._problem, self._tuning = problem, tuning
-        setup = encoded.setup
+        self._empty, setup = empty_draft(problem, encoded), encoded.setup
         shared = {f.name: getattr(encoded, f.name) for f in fields(encoded) if f.name != "matrices"}
         self.work = Work(
             **shared,
@@ -63,6 +63,10 @@ class Searcher:
         self._aim(0.0)
         self.complete()
 
+    def begin_afresh(self) -> None:
+        self.resume_from(self._empty)
+        self.begin(None)
+
     def complete(self) -> None:
         """Try every unserved job in every place."""
         anneal(self.work, 1, 1.0, 1.0, True)
@@ -97,8 +101,11 @@ class Searcher:
             score = score - fixed if score - fixed > 1e-6 * score else score
         score = score or 1.0
         if not objective.energy and work.kept.totals.energy_wh:
-            goal.energy = _ENERGY_SHARE * score / work.kept.totals.energy_wh
+            goal.energy = _TIE_SHARE * score / work.kept.totals.energy_wh
         per_second = score / spans_s if spans_s else 0.0
+        if objective.cost or objective.energy:
+            goal.span = _TIE_SHARE * per_second
+        goal.rotation = self._tuning.rotation if cooled < 0.5 else 0.0
         goal.carrier_second = self._tuning.carrier_second * per_second
         goal.drone_second = self._tuning.drone_second * per_second
         return score / max(1, int(routes["job_count"].sum()))
@@ -120,8 +127,8 @@ class Searcher:
         unit = self._aim(1.0)
         work, goal = self.work, self.work.goal
         if not work.objective.peak:
-            return unit * _ENERGY_SHARE
+            return unit * _TIE_SHARE
         goal.span = goal.peak = goal.carrier_second = goal.drone_second = 0.0
         goal.peak_s, goal.wall = work.best.totals.value, _WALL
-        goal.energy /= _ENERGY_SHARE
+        goal.energy /= _TIE_SHARE
         return unit

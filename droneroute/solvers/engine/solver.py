@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
@@ -100,7 +101,8 @@ class _Run:
             leader.complete()
             self._note(leader)
         plan, given = read_plan(leader.work.best, self._problem), self._given
-        if given and given.feasible and not leader.merit(leader.work.best).beats(given.merit):
+        # A given plan may hold what the engine never plans, such as a hover at a customer.
+        if given and given.feasible and given.merit.beats(evaluate(self._problem, plan).merit):
             plan = given.plan
         return Solution(plan, sum(each.iterations for each in self._searchers), tuple(self._trace))
 
@@ -109,26 +111,27 @@ class _Run:
         self._note(searcher)
 
     def _cool(self) -> None:
-        """A small problem is cooled many times over, and a large one once."""
+        """Where there is time, cool several plans quickly and refine the best. Else cool one."""
         tuning = self._tuning
         self._advance(0.0, _TRIAL_SHARE, 0.0, 0.0)
-        saves_energy = self._searchers[0].work.best.totals.energy_wh > 0
-        saves_energy = saves_energy and not self._encoded.objective.energy
-        end = 1 - tuning.polish_share if saves_energy else 1.0
+        breaks_ties = self._searchers[0].work.best.totals.energy_wh > 0
+        end = 1 - tuning.polish_share if breaks_ties else 1.0
         expected = self._searchers[0].iterations / _TRIAL_SHARE
-        needed = tuning.cycle_iterations * float(self._encoded.setup.job_count) ** 2
-        cycles = int(min(_MAX_CYCLES, max(1, expected / needed)))
-        bounds = np.linspace(_TRIAL_SHARE, end, cycles + 1).tolist()
-        for cycle in range(cycles):
-            first, last = bounds[cycle], bounds[cycle + 1]
-            if cycles == 1:
-                self._cool_together(first, last)
-            elif cycle < cycles - 1 or cycles == 2:
+        needed = tuning.cycle_iterations * float(self._encoded.setup.job_count) ** 2 + 1000
+        starts = int(min(_MAX_CYCLES, tuning.explore_share * expected / needed))
+        if starts:
+            explored = tuning.explore_share
+            for first, last in pairwise(np.linspace(_TRIAL_SHARE, explored, starts + 1).tolist()):
                 self._advance(first, last, 0.0, 1.0)
-            else:
+                if tuning.afresh:
+                    self._on_each(Searcher.begin_afresh)
+            rounds = 1 + int(starts**0.5)
+            for first, last in pairwise(np.linspace(explored, end, rounds + 1).tolist()):
                 self._share("best")
-                self._advance(first, last, tuning.last_cycle_heat, 1.0)
-        if saves_energy:
+                self._advance(first, last, tuning.reheat, 1.0)
+        else:
+            self._cool_together(_TRIAL_SHARE, end)
+        if breaks_ties:
             self._share("best")
             self._advance(end, 1.0, 1.0, 1.0)
 
@@ -175,7 +178,9 @@ class _Run:
         iterations, per_iteration = math.inf, 0.0
         if limit:
             per_iteration = 1 / limit
-            iterations = min(_BATCH_ITERATIONS, math.ceil(remaining * limit))
+            iterations = min(
+                _BATCH_ITERATIONS, math.ceil(remaining * limit), limit - searcher.iterations
+            )
         if math.isfinite(self._search_for_s):
             iterations = min(iterations, rate * min(_BATCH_S, remaining * self._search_for_s) + 10)
             per_iteration = max(per_iteration, 1 / (rate * self._search_for_s) if rate else 0.0)

@@ -10,30 +10,33 @@ from droneroute.solvers.engine.workspace import Habits
 
 @dataclass(frozen=True)
 class Tuning:
-    hot: float = 0.3
-    cold: float = 0.01
+    hot: float = 1.0
+    cold: float = 0.02
     """Temperatures, as shares of what the plan scores for each job."""
-    cycle_iterations: float = 60.0
+    cycle_iterations: float = 10.0
     """A cooling cycle needs about this many iterations, times the square of the job count."""
-    last_cycle_heat: float = 0.5
+    explore_share: float = 0.6
+    afresh: bool = True
+    reheat: float = 0.4
     sharing_from: float = 0.5
     polish_share: float = 0.05
-    mean_removed: float = 6.0
+    mean_removed: float = 5.0
     max_string: float = 10.0
     blink: float = 0.02
     ground_share: float = 0.35
     carrier_second: float = 0.2
     drone_second: float = 0.2
     offers: int = 3
-    near_stops: int = 12
+    near_stops: int = 9
     patience: int = 3
     radial: float = 1.0
     strings: float = 1.0
-    reverse: float = 0.4
-    move: float = 0.3
+    reverse: float = 0.8
+    move: float = 0.7
     swap: float = 0.2
     shift: float = 0.4
     hubs: float = 0.4
+    rotation: float = 0.3
     spread: float = 0.2
 
     def habits(self) -> Habits:
