@@ -27,6 +27,11 @@ def timed(label, work):
     return result
 
 
+def peak_memory_mb():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
 def scenario_on(road_map, stops):
     """The relief fleet (a truck, a hybrid truck, a cargo drone), and stops all over the map."""
     graph, random = road_map.graph, np.random.default_rng(0)
@@ -66,8 +71,7 @@ def main():
         "A street path from each stop to a near one",
         lambda: [mapped.carrier_path(0, *leg) for leg in enumerate(near)],
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"{'Peak memory':<44}{peak / (1e6 if sys.platform == 'darwin' else 1e3):7.0f} MB")
+    print(f"{'Peak memory':<44}{peak_memory_mb():7.0f} MB")
 
 
 if __name__ == "__main__":

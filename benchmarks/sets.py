@@ -1,0 +1,82 @@
+"""Runs the engine on every group of the public sets, each at its time limit.
+
+python benchmarks/sets.py DATA_DIR [--set NAME]... [--plans DIR]
+"""
+
+import argparse
+import json
+import time
+from pathlib import Path
+
+from droneroute.analysis.searching import checked_search
+from droneroute.io.benchmarks import load_cases, plan_line
+from droneroute.solvers.protocol import Search
+from droneroute.solvers.registry import get_solver
+
+# Set, group (None: the whole set), time limit in seconds, and the gap aimed at in percent.
+TARGETS = [
+    ("waiting-time", "n10", 1, 0),
+    ("waiting-time", "n20", 2, -6),
+    ("waiting-time", "n50", 10, -6),
+    ("waiting-time", "n100", 1, -6),
+    ("waiting-time", "n100", 10, -11),
+    ("tspd", "small", 1, 0.05),
+    ("tspd", "n50", 2, -1.2),
+    ("tspd", "n100", 5, -2.2),
+    ("tspd", "n250", 10, -1),
+    ("tspd", "n500", 30, 0),
+    ("mfstsp", "n8", 1, 0.3),
+    ("mfstsp", "n25", 2, -5),
+    ("mfstsp", "n50", 5, -5),
+    ("mfstsp", "n100", 10, -5),
+    ("vrpd", "small", 1, 0),
+    ("vrpd", "n50", 5, 0.3),
+    ("vrpd", "n100", 10, 0.3),
+    ("vrpd", "n200", 30, 0),
+    ("ev-energy", "printed", 2, 0.02),
+    ("ev-energy", "table4", 2, -0.5),
+    ("relief", None, 0.5, 0),
+    ("hub-questions", None, 0.5, 0),
+    ("cvrp", "augerat", 2, 0.3),
+    ("cvrp", "x", 10, 1),
+    ("cvrp", "x1000", 60, 3),
+    ("solomon", "n100", 5, 0.5),
+]
+
+
+def run_group(cases, limit_s):
+    """Yields each case's plan as a JSON object."""
+    for case in cases:
+        problem, began = case.problem(), time.perf_counter()
+        report, _ = checked_search(problem, Search(time_limit_s=limit_s, threads=2))
+        yield plan_line(case, report, seconds=time.perf_counter() - began, proven=False)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--set", action="append", dest="sets", help="SET or SET/GROUP")
+    parser.add_argument("--plans", type=Path, help="write the plans here, as JSON lines")
+    options = parser.parse_args()
+    get_solver("engine").prepare()
+    print("| Set | Group | Cases | Limit | Target | Gap | Longest run |\n" + "| --- " * 7 + "|")
+    for name, group, limit_s, target in TARGETS:
+        if options.sets and not {name, f"{name}/{group}"} & set(options.sets):
+            continue
+        cases = load_cases(name, options.data, groups=[group] if group else [])
+        plans = list(run_group(cases, limit_s))
+        gap = sum(plan["objective"] for plan in plans) / sum(c.reference for c in cases) - 1
+        longest_s = max(plan["seconds"] for plan in plans)
+        print(
+            f"| {name} | {group or 'all'} | {len(cases)} | {limit_s} s | {target}% "
+            f"| {gap:+z.2%} | {longest_s:.2f} s |",
+            flush=True,
+        )
+        if options.plans:
+            options.plans.mkdir(parents=True, exist_ok=True)
+            lines = "".join(json.dumps(plan) + "\n" for plan in plans)
+            (options.plans / f"{name}.{group or 'all'}.{limit_s}.jsonl").write_text(lines)
+
+
+if __name__ == "__main__":
+    main()
