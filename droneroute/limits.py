@@ -100,8 +100,9 @@ MAX_STOP_ROWS = MAX_STOPS + MAX_SHIPMENTS
 MAX_EXACT_SIDEKICK_CUSTOMERS = 12
 """For a proof with one parcel a flight and a later recovery. Each more costs about eight-fold."""
 
-MAX_EXACT_MIXED_CUSTOMERS = 7
-"""For a proof under any other rules in which carriers deliver, reload or move on during flights."""
+MAX_EXACT_MIXED_CUSTOMERS = 9
+MAX_EXACT_WINDOWED_CUSTOMERS = 7
+"""For a proof under any other rules. With windows, every order of a flight must be kept."""
 
 MAX_EXACT_HUBS = 5
 MAX_EXACT_CARRIERS = 8

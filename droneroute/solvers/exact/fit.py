@@ -32,7 +32,8 @@ def too_large_for_branching(problem: Problem) -> str | None:
     hubs = len(problem.hubs) * rules.flights_at_hubs
     no_drones = not any(carrier.drones for carrier in problem.carriers)
     sidekicks = rules.max_sortie_parcels == 1 and not (rules.recover_at_same_stop or hubs)
-    most = limits.MAX_EXACT_MIXED_CUSTOMERS
+    windows = any(has_window(problem, node) for node in problem.customers)
+    most = limits.MAX_EXACT_WINDOWED_CUSTOMERS if windows else limits.MAX_EXACT_MIXED_CUSTOMERS
     if sidekicks or (no_drones and not hubs):
         most = limits.MAX_EXACT_SIDEKICK_CUSTOMERS
     if reason := (

@@ -240,7 +240,12 @@ class HubMilp:
             handling_s = [drone.launch_s + drone.recovery_s for drone in types]
             require(stay >= total(flies * handling_s[loop.drone_type] for loop, flies in here))
             for kind, slots in truck.slots.items():
-                require(stay * len(slots) >= _busy_s(f for f in here if f[0].drone_type == kind))
+                flown, in_use = [f for f in here if f[0].drone_type == kind], self.milp.amount()
+                for flights in _by_customer(flown).values():
+                    require(total(flights) <= in_use)
+                # The other drones stand by during the first launch and the last recovery.
+                idle_s = in_use * (len(slots) - 1) * handling_s[kind]
+                require(stay * len(slots) >= _busy_s(flown) + idle_s)
         driving_s = total(taken * route.arrivals_s[-1] for route, taken in truck.routes.items())
         truck.finish_s = driving_s + total(stays.values())
         if math.isfinite(back_by_s := self.problem.back_by_s(truck.carrier)):

@@ -14,10 +14,10 @@ from droneroute.solvers.exact.branching.fleet import prove_by_branching
 from droneroute.solvers.exact.branching.search import advance
 from droneroute.solvers.exact.cutting import prove_by_cuts
 from droneroute.solvers.exact.fit import too_large_for_branching, too_large_for_hub_milp, unmodelled
+from droneroute.solvers.exact.hub_loops import clock_matters
 from droneroute.solvers.exact.hub_milp import HubMilp, fits_hub_milp
 from droneroute.solvers.exact.proof import Proof, UnfinishedError
 from droneroute.solvers.exact.sidekick_milp import SidekickMilp, fits_sidekick_milp
-from droneroute.solvers.exact.vehicles import has_window
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
 
@@ -84,9 +84,9 @@ def _way_to_prove(problem: Problem, search: Search) -> Callable[[Proof], None]:
             raise InputError(f"exact has no setting {name}={setting:g}. It has milp, 0 or 1.")
     wants_milp = bool(search.parameters.get("milp"))
     if fits_hub_milp(problem) and not too_large_for_hub_milp(problem):
-        # The hub MILP knows little of windows, and the search all.
-        windows = any(has_window(problem, node) for node in problem.customers)
-        if wants_milp or not windows or too_large_for_branching(problem):
+        # The hub MILP only bounds times, which the search knows exactly.
+        is_quicker = not clock_matters(problem) or too_large_for_branching(problem)
+        if wants_milp or is_quicker:
             return prove_by_hub_milp
     if not wants_milp:
         return prove_by_branching

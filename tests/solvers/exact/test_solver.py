@@ -69,7 +69,7 @@ def test_a_proof_stopped_midway_gives_a_true_bound():
     ("preset", "size"),
     [
         ("flying-sidekicks", "12"),
-        ("best-mix", "7"),
+        ("best-mix", "9"),
         ("mobile-hubs", "14"),
         ("ev-motherships", "60"),
     ],
