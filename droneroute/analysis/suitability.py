@@ -1,5 +1,6 @@
 """Which methods fit a problem, and which way of working would suit those that do not."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from droneroute.model.problem import Problem
@@ -34,6 +35,13 @@ def misfits(problem: Problem) -> dict[str, Misfit]:
         for method in METHODS
         if (reason := get_solver(method).unfit(problem))
     }
+
+
+def made_for_other_rules(problem: Problem, methods: Iterable[str]) -> dict[str, Preset]:
+    """Those whose paper has other rules. They may fit, and yet not use all that is allowed."""
+    presets = {method: _PAPERS_PRESET[method] for method in methods if method in _PAPERS_PRESET}
+    rules = problem.rules
+    return {method: each for method, each in presets.items() if each.applied_to(rules) != rules}
 
 
 def _misfit(problem: Problem, method: str, reason: str) -> Misfit:

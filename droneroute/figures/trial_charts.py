@@ -34,22 +34,21 @@ def convergence_curves(
         {
             "type": "scatter",
             "name": method,
-            "x": times_s.tolist(),
-            "y": [value if np.isfinite(value) else None for value in median.tolist()],
+            "x": times_s[np.isfinite(median)].tolist(),
+            "y": median[np.isfinite(median)].tolist(),
             "mode": "lines",
             # Dashes keep a line in sight where methods reach the same value.
             "line": {"color": colours[method], "shape": "hv", "dash": _DASHES[i % len(_DASHES)]},
-            "hovertemplate": "%{y:,.5~r}",
         }
         for i, (method, median) in enumerate(medians.items())
         if np.isfinite(median[-1])
     ]
     finals = [float(median[-1]) for median in medians.values() if np.isfinite(median[-1])]
-    view = _view(finals, bound, headroom=1.0)
-    x = {"title": {"text": "Seconds of search"}, "type": "log", "hoverformat": ".3~r", "dtick": 1}
-    y = {"title": {"text": title}, "range": view}
-    figure = chart(traces, height=_HEIGHT_PX, x=x, y=y, hovermode="x unified", showlegend=True)
-    return _with_bound(figure, bound, view)
+    view = _view(finals, bound, headroom=0.6)
+    x = {"type": "log", "hoverformat": ".3~r", "dtick": 1}
+    figure = chart(traces, height=_HEIGHT_PX, x=x, hovermode="x unified", showlegend=True)
+    figure.update_xaxes(title_text="Seconds of search")
+    return _with_value_axis(figure, title, view, bound)
 
 
 def box_plots(
@@ -73,8 +72,7 @@ def box_plots(
         for method, runs in values.items()
     ]
     view = _view([value for runs in values.values() for value in runs], bound, headroom=0.08)
-    y = {"title": {"text": title}, "range": view, "hoverformat": ",.5~r"}
-    return _with_bound(chart(traces, height=_HEIGHT_PX, y=y, showlegend=False), bound, view)
+    return _with_value_axis(chart(traces, height=_HEIGHT_PX, showlegend=False), title, view, bound)
 
 
 def _view(values: Sequence[float], bound: float | None, headroom: float) -> list[float] | None:
@@ -85,10 +83,13 @@ def _view(values: Sequence[float], bound: float | None, headroom: float) -> list
     span = max(high - low, _LEAST_SPAN * abs(low)) or 1.0
     if bound is not None and bound >= low - span:
         low = min(low, bound)
-    return [low - 0.1 * span, high + headroom * span]
+    return [low - (0.1 + 0.1 * headroom) * span, high + headroom * span]
 
 
-def _with_bound(figure: go.Figure, bound: float | None, view: list[float] | None) -> go.Figure:
+def _with_value_axis(
+    figure: go.Figure, title: str, view: list[float] | None, bound: float | None
+) -> go.Figure:
+    figure.update_yaxes(title_text=title, title_standoff=12, range=view, hoverformat=",.5~r")
     if bound is not None and view and bound >= view[0]:
         label: dict[str, Any] = {"text": "No plan is below this", "font": {"color": MUTED}}
         figure.add_hline(

@@ -7,7 +7,7 @@ import pytest
 
 from droneroute.analysis.executor import LocalExecutor
 from droneroute.analysis.searching import checked_search
-from droneroute.analysis.suitability import misfits
+from droneroute.analysis.suitability import made_for_other_rules, misfits
 from droneroute.analysis.trials import Design, run_proof, run_trials
 from droneroute.errors import DroneRouteError
 from droneroute.scenario.presets import PRESETS
@@ -33,10 +33,11 @@ def test_each_run_is_what_its_seed_and_parameters_give_on_one_thread():
     problem, changes = make_problem(POINTS, rules=SIDEKICKS), {"start_moves": 0}
     done = run(problem, replace(DESIGN, parameters={"tdra": changes}))
 
-    for each in done[1::2]:
-        search = Search(iterations=20, seed=each.seed, parameters=changes)
-        assert each.score.value == checked_search(problem, search, "tdra")[0].value
-    assert [each.solution.iterations for each in done[::2]] == [20, 20]
+    for each in done:
+        parameters = changes if each.method == "tdra" else {}
+        search = Search(iterations=20, seed=each.seed, threads=1, parameters=parameters)
+        _, alone = checked_search(problem, search, each.method)
+        assert (each.solution.plan, each.solution.iterations) == (alone.plan, alone.iterations)
     assert done[1].score != done[3].score
 
 
@@ -84,6 +85,12 @@ def test_a_method_that_does_not_fit_names_the_way_of_working_that_would():
         "dga": ("mobile-hubs", None),
         **dict.fromkeys(["acs", "mmas", "hacs", "hmmas"], ("ev-motherships", None)),
     }
+
+
+def test_a_method_on_its_papers_own_rules_needs_no_caveat():
+    methods = ("engine", "greedy")
+    assert not made_for_other_rules(make_problem(POINTS, rules=SIDEKICKS), methods)
+    assert list(made_for_other_rules(make_problem(POINTS), methods)) == ["greedy"]
 
 
 def test_it_says_what_another_way_of_working_would_not_mend():

@@ -39,7 +39,7 @@ def test_a_comparison_is_shown_exported_kept_and_outdated(dashboard):
     page = choose(dashboard(village().changed(name="=1+1"), "methods"), {"engine", "tdra"})
     page.set("number_input", "patience", 7).press("Compare").settle()
 
-    assert "Not delivered" in page.text
+    assert "Your rules differ from those of Shortest wait" in page.text
     assert "tdra ran with patience=7" in page.text
     assert len(page.app.get("plotly_chart")) == 2
     runs = rows_of(page, "runs")
@@ -64,6 +64,7 @@ def test_a_comparison_is_shown_exported_kept_and_outdated(dashboard):
 
     refreshed = dashboard(page="methods", work=page.workspace.work.id).settle()
     assert "tdra ran with patience=7" in refreshed.text
+    assert "Out of date" not in refreshed.text
     refreshed.workspace.edit(lambda scenario: apply_settings(scenario, [("drones", 1)]))
     assert "before your last change" in refreshed.settle().text
 
@@ -92,9 +93,10 @@ def test_a_job_that_is_empty_or_too_large_cannot_be_started(dashboard, methods, 
 def test_switching_the_way_of_working_makes_a_method_fit(dashboard):
     page = dashboard(load_builtin("mobile-hubs"), "methods").settle()
     assert not page.find("checkbox", "mmas")
-    assert "It would fit with EV motherships, and least energy as the goal." in page.text
+    assert "The goal would become least energy." in page.text
 
     assert page.press("Switch to EV motherships").settle().find("checkbox", "mmas")
+    assert not page.press("Undo").settle().find("checkbox", "mmas")
     assert "are for one truck" in look_at(page, "Waiting-time tools").text
 
 

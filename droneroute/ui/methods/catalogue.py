@@ -36,7 +36,7 @@ def unfitting(setup: Setup) -> None:
                 st.button(
                     f"Switch to {misfit.preset.label}",
                     key=f"methods-switch-{methods[0]}",
-                    help="Changes your scenario. Undo, on the Fleet page, takes it back.",
+                    help="Changes your scenario. Undo takes it back.",
                     **on_click_edit(partial(_switched, misfit.preset)),
                 )
 
@@ -54,5 +54,7 @@ def _advice(misfit: Misfit, scenario: Scenario) -> str:
     if misfit.remaining:
         return f"Even with {preset.label}, this would remain: {misfit.remaining}"
     objective = preset.objective_from(scenario.objective)
-    goal = f", and {units.OBJECTIVE_NAMES[objective].lower()} as the goal"
-    return f"It would fit with {preset.label}{goal * (objective is not scenario.objective)}."
+    sentences = [] if preset.label in misfit.reason else [f"It would fit with {preset.label}."]
+    if objective is not scenario.objective:
+        sentences.append(f"The goal would become {units.OBJECTIVE_NAMES[objective].lower()}.")
+    return " ".join(sentences)

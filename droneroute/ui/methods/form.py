@@ -15,10 +15,11 @@ from droneroute.solvers.published.parameters import Parameter
 from droneroute.solvers.registry import METHODS, get_solver
 from droneroute.ui import notes
 from droneroute.ui.binding import remembered
-from droneroute.ui.methods.work import Setup
+from droneroute.ui.methods.work import CHOICE, Setup
+from droneroute.ui.solving import quick_limit_s
 from droneroute.ui.workspace import Workspace
 
-ONE_AT_A_TIME = "methods-one-at-a-time"
+ONE_AT_A_TIME = f"{CHOICE}-one-at-a-time"
 
 _SHORTEST_S = 0.1
 _LAST_FIRST_SEED = 10**9
@@ -28,21 +29,22 @@ def chosen_design(workspace: Workspace, setup: Setup) -> Design:
     """Draws the controls. The design's size is yet to be checked."""
     methods = _methods(setup)
     left, right = st.columns(2, gap="xsmall")
+    usual_s = float(math.ceil(quick_limit_s(workspace.scenario)))
     time_limit_s = _seconds(
-        left, "Time limit (s)", _SHORTEST_S, 1.0, "For each run, on one thread."
+        left, "Time limit (s)", _SHORTEST_S, usual_s, "For each run, on one thread."
     )
     runs = right.number_input(
         "Runs",
         min_value=1,
         max_value=MAX_TRIAL_RUNS,
         help="Of each method, with a new seed each time. Ten are enough for the tests.",
-        **remembered("methods-runs", 10),
+        **remembered(f"{CHOICE}-runs", 10),
     )
     estimate = st.container()
     parameters = _parameters(workspace, methods)
     with st.expander("More options"):
         first_seed = st.number_input(
-            "First seed", min_value=0, max_value=_LAST_FIRST_SEED, **remembered("methods-seed", 0)
+            "First seed", min_value=0, max_value=_LAST_FIRST_SEED, **remembered(f"{CHOICE}-seed", 0)
         )
         proof_s = 0.0
         if EXACT not in setup.misfits:
@@ -76,14 +78,14 @@ def _methods(setup: Setup) -> tuple[str, ...]:
             and st.checkbox(
                 method,
                 help=notes.literal(get_solver(method).summary),
-                **remembered(f"methods-use-{method}", True),
+                **remembered(f"{CHOICE}-use-{method}", True),
             )
         )
 
 
 def _seconds(place: Any, label: str, least_s: float, default_s: float, why: str) -> float:
     limits = {"min_value": least_s, "max_value": float(MAX_TRIAL_SEARCH_S)}
-    kept = remembered(f"methods-{label}", default_s)
+    kept = remembered(f"{CHOICE}-{label}", default_s)
     return float(place.number_input(label, step=1.0, format="%g", help=why, **limits, **kept))
 
 
@@ -93,7 +95,7 @@ def _parameters(workspace: Workspace, methods: Sequence[str]) -> dict[str, dict[
     if not tunable:
         return {}
     with st.expander("Parameters"):
-        shown = st.selectbox("Of", **remembered("methods-tuned", tunable[0], among=tunable))
+        shown = st.selectbox("Method", **remembered(f"{CHOICE}-tuned", tunable[0], among=tunable))
         for parameter in parameters_of(shown):
             _field(shown, parameter)
         st.button(
@@ -106,7 +108,7 @@ def _parameters(workspace: Workspace, methods: Sequence[str]) -> dict[str, dict[
 
 
 def _key(method: str, parameter: Parameter) -> str:
-    return f"methods-parameter-{method}-{parameter.name}"
+    return f"{CHOICE}-parameter-{method}-{parameter.name}"
 
 
 def _field(method: str, parameter: Parameter) -> None:

@@ -30,6 +30,8 @@ def show(workspace: Workspace) -> None:
         setup = _setup(workspace)
         design = _design(workspace, setup) if setup else None
         is_current = comparison is not None and work.is_current(workspace, comparison, setup)
+        if workspace.result and workspace.result.report.problem.locked:
+            notes.note("info", "Every method plans the whole day here: locked routes are not kept.")
         if job and job.error:
             notes.note("error", job.error)
         if comparison:
@@ -115,6 +117,8 @@ def _buttons(
             with st.container(width=420):
                 progress.watch(workspace.jobs[work.JOB], work.JOB)
             return
+        if workspace.can_undo:
+            st.button("Undo", icon=":material/undo:", on_click=workspace.undo)
         if comparison and (standings := comparison.standings()):
             exports.button(comparison, standings)
         # Not in a callback, which would miss a number that was typed just before the click.

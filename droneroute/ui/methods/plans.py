@@ -6,6 +6,7 @@ from droneroute.analysis.pipeline import Result, result_of
 from droneroute.analysis.standings import Standings
 from droneroute.analysis.trials import Trial
 from droneroute.figures import charts
+from droneroute.figures.chart_style import on_clock
 from droneroute.figures.headline import headline_figures
 from droneroute.model.evaluate import evaluate
 from droneroute.ui import map_view, notes
@@ -30,10 +31,16 @@ def show(
     unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
     names = list(runs)
     defaults = {"left": names[0], "right": names[min(1, len(names) - 1)]}
-    for column, (side, default) in zip(st.columns(2, gap="medium"), defaults.items(), strict=True):
+    columns = dict(zip(defaults, st.columns(2, gap="medium"), strict=True))
+    results = {}
+    for side, column in columns.items():
+        with column:
+            trial = _chosen(side, defaults[side], runs, unit)
+        results[side] = _result(workspace, comparison, trial, side)
+    longest_s = max(each.makespan_s for each in results.values())
+    for side, column in columns.items():
         with column, st.container(gap="xsmall"):
-            trial = _chosen(side, default, runs, unit)
-            _plan(_result(workspace, comparison, trial, side), side, is_current=is_current)
+            _plan(results[side], side, longest_s, is_current=is_current)
 
 
 def _chosen(side: str, default: str, runs: dict[str, tuple[Trial, ...]], unit: Unit) -> Trial:
@@ -61,7 +68,7 @@ def _result(workspace: Workspace, comparison: Comparison, trial: Trial, side: st
     return kept[1]
 
 
-def _plan(result: Result, side: str, *, is_current: bool) -> None:
+def _plan(result: Result, side: str, longest_s: float, *, is_current: bool) -> None:
     report, scenario = result.report, result.scenario
     figures = headline_figures(scenario, report)
     show_table(
@@ -72,6 +79,9 @@ def _plan(result: Result, side: str, *, is_current: bool) -> None:
     map_view.plan_map(result, f"methods-{side}-map", height=_MAP_PX, stale=not is_current)
     if charts.working_lanes(report):
         gantt = derived(result, "gantt", lambda: charts.gantt(report, scenario.start_at))
+        # One time axis for both, so that the shorter day looks shorter.
+        start_s = scenario.start_at
+        gantt.update_xaxes(range=[on_clock(start_s), on_clock(start_s + 1.01 * longest_s)])
         show_chart(gantt, f"methods-{side}-gantt")
     else:
         notes.quiet("No vehicle leaves the depot in this plan.")

@@ -24,13 +24,15 @@ def show_running(comparison: Comparison) -> None:
 
 def show(comparison: Comparison, standings: Standings, *, is_current: bool) -> None:
     unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
-    notes.note("success" if is_current else "info", wording.verdict(standings))
     with st.container(gap="xsmall"):
+        notes.note("success" if is_current else "info", wording.verdict(standings))
+        if caveat := wording.other_rules(comparison.mapped.problem, standings.by_method):
+            notes.note("info", caveat)
         tables.ranking(standings, unit)
-        bound = "There is no bound: only exact gives one, and it may need more time."
+        bound = "No bound is known: only exact gives one, when it fits and has enough time."
         if standings.bound:
             bound = f"The bound is {unit.write(standings.bound)}."
-        notes.quiet(f"{wording.terms(comparison.design)} {bound}")
+        notes.quiet(f"{wording.terms(comparison.design)} Gaps are of the mean. {bound}")
     _charts(comparison, standings, unit)
     with st.container(gap="xsmall"):
         tables.tests(standings)
@@ -56,7 +58,7 @@ def _charts(comparison: Comparison, standings: Standings, unit: Unit) -> None:
     spreads = {each.method: [value / unit.divisor for value in each.values] for each in full}
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap=None):
-        notes.heading("Convergence: each method's median run")
+        notes.heading("Convergence: the median of each method's runs")
         show_chart(trial_charts.convergence_curves(times_s, curves, *style), "methods-curves")
     with right, st.container(gap=None):
         notes.heading("Spread: a dot for each run")

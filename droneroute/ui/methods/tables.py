@@ -30,7 +30,7 @@ def show_table(style: str, header: Sequence[str], rows: Iterable[Sequence[str]])
 
 def ranking(standings: Standings, unit: Unit) -> None:
     header = ["Method", "Runs", "Not delivered", "Best", "Mean", "Worst"]
-    header += ["Mean above best", "Mean above bound", "Run time", "Found after"]
+    header += ["Gap to best", "Gap to bound", "Run time", "Last gain at"]
     notes.heading(f"{unit.title}: lower is better")
     show_table("ranking", header, (_row(standings, each, unit) for each in standings.ranked))
     if not all(map(standings.is_full, standings.trials)):

@@ -90,11 +90,12 @@ def _utilisation(problem: Problem, comparison: Comparison | None) -> None:
     notes.note(
         "info",
         f"With one parcel a flight, each to a later stop, drones can serve {most} of "
-        f"{units.count(customers, 'customer')} at most. That is 100%.",
+        f"{units.count(customers, 'customer')} at most. Utilisation is the share of "
+        "that number which a plan reaches.",
     )
     standings = comparison.standings() if comparison else None
     if standings is None:
-        notes.quiet("Compare methods to see how much of that each one's best plan uses.")
+        notes.quiet("Compare methods to see that of each one's best plan.")
         return
     used_pct = {
         each.method: waiting_time.drone_utilisation_pct(

@@ -1,20 +1,23 @@
 """A comparison's figures and findings, in words."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Self
 
 from droneroute.analysis.standings import Standings, gap
+from droneroute.analysis.suitability import made_for_other_rules
 from droneroute.analysis.trials import Design, Trial
 from droneroute.figures import units
 from droneroute.figures.headline import Measure
 from droneroute.figures.study_charts import scale_of
+from droneroute.model.problem import Problem
 from droneroute.scenario import Scenario
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 
 NONE = "–"
 
-_DIGITS = 4
+_DIGITS = 5
 _MOST_DECIMALS = 6
 
 
@@ -66,6 +69,19 @@ def terms(design: Design) -> str:
     return (
         f"{units.count(design.runs, 'run')} of up to {design.time_limit_s:g} s for each method, "
         f"on one thread, with {which}.{changed}"
+    )
+
+
+def other_rules(problem: Problem, methods: Collection[str]) -> str:
+    """Empty if the published methods are on their own ground, or compared only with each other."""
+    presets = made_for_other_rules(problem, methods)
+    if not presets or len(presets) == len(methods):
+        return ""
+    labels = " or ".join(dict.fromkeys(preset.label for preset in presets.values()))
+    return (
+        f"Your rules differ from those of {labels}, the way of working behind "
+        f"{', '.join(presets)}. The engine may gain from freedoms that a published method never "
+        "uses. To compare the searches alone, choose that way of working on the Fleet page."
     )
 
 

@@ -20,6 +20,8 @@ from droneroute.ui.workspace import Workspace
 
 JOB = "methods"
 SETUP_JOB = "methods-setup"
+CHOICE = "methods-choice"
+"""How the keys of the form's values begin."""
 _SETUP_ROADS = "methods-setup-roads"
 
 
@@ -38,6 +40,8 @@ class Comparison:
     trials: list[Trial] = field(default_factory=list)
     """The job adds to these as they finish."""
     proof: Trial | None = None
+    choices: dict[str, Any] = field(default_factory=dict)
+    """The form's values, by their keys in the workspace's memory."""
 
     def standings(self) -> Standings | None:
         order = self.design.methods.index
@@ -60,7 +64,8 @@ def keep_set_up(workspace: Workspace, roads_key: str | None) -> None:
 
 
 def start(workspace: Workspace, setup: Setup, design: Design, *, one_at_a_time: bool) -> None:
-    comparison = workspace.memory[JOB] = Comparison(setup.mapped, design)
+    choices = {key: value for key, value in workspace.memory.items() if key.startswith(CHOICE)}
+    comparison = workspace.memory[JOB] = Comparison(setup.mapped, design, choices=choices)
     job = workspace.start(JOB, partial(_compare, comparison, 1 if one_at_a_time else None))
     if workspace.work:
         with _lock:
@@ -73,6 +78,7 @@ def start(workspace: Workspace, setup: Setup, design: Design, *, one_at_a_time: 
 def latest(workspace: Workspace) -> Comparison | None:
     if JOB not in workspace.memory and workspace.work and (kept := _kept.get(workspace.work.id)):
         workspace.memory[JOB], workspace.jobs[JOB] = kept
+        workspace.memory.update(kept[0].choices)
     comparison: Comparison | None = workspace.memory.get(JOB)
     return comparison
 
