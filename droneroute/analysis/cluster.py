@@ -1,12 +1,13 @@
 """Runs tasks on a Dask cluster. Dask places them, and runs again those of a worker that dies."""
 
+import hashlib
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
-from functools import partial
-from importlib.metadata import PackageNotFoundError, version
+from functools import cache, partial
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from distributed import Client, KilledWorker, get_worker
@@ -39,7 +40,7 @@ class ClusterExecutor(Executor):
         self._tasks = self._client.get_executor(pure=False)
         self._threads, self._counted_at, self._staffed_at = 0, -_RECOUNT_S, time.monotonic()
         try:
-            self._require_same_version()
+            self._require_same_code()
         except ClusterError:
             self.close()
             raise
@@ -95,18 +96,26 @@ class ClusterExecutor(Executor):
         except (OSError, CancelledError):
             raise lost from None
 
-    def _require_same_version(self) -> None:
-        ours = version("droneroute")
-        mend = f"Install droneroute {ours} on every machine of the cluster."
+    def _require_same_code(self) -> None:
+        mend = "Install the same version of droneroute on every machine, and restart Dask there."
         try:
             with self._connected():
-                theirs = self._client.run(version, "droneroute")
-                theirs["The scheduler"] = self._client.run_on_scheduler(version, "droneroute")
-        except PackageNotFoundError:
+                theirs = self._client.run(_code_digest)
+                theirs["the scheduler"] = self._client.run_on_scheduler(_code_digest)
+        except (ImportError, AttributeError):
             raise ClusterError(f"A machine of {self._address} lacks droneroute. {mend}") from None
-        for machine, other in theirs.items():
-            if other != ours:
-                raise ClusterError(f"{machine} has droneroute {other}. {mend}")
+        if others := [machine for machine, digest in theirs.items() if digest != _code_digest()]:
+            raise ClusterError(f"Another version of droneroute runs on {others[0]}. {mend}")
+
+
+@cache
+def _code_digest() -> str:
+    """Of the code that a search runs. Two checkouts may differ under one version number."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for folder in ("model", "solvers"):
+        for source in sorted((package / folder).rglob("*.py"), key=Path.as_posix):
+            digest.update(source.read_text(encoding="utf-8").encode())
+    return digest.hexdigest()
 
 
 def _require_address(address: str) -> None:

@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from droneroute.analysis.study import Case, Point
 from droneroute.errors import InputError
-from droneroute.scenario import CarrierKind, CarrierSpec, DroneSlots, Fleet, Rules, Scenario
+from droneroute.scenario import (
+    CarrierKind,
+    CarrierSpec,
+    DroneSlots,
+    Fleet,
+    Objective,
+    Rules,
+    Scenario,
+)
 from droneroute.scenario.catalogue import default_carrier, default_drone
 from droneroute.scenario.presets import PRESETS, Preset, preset_of
 from droneroute.scenario.resizing import with_carrier_count, with_drones_per_carrier
@@ -89,12 +97,12 @@ def fleet_mixes(scenario: Scenario) -> Lineup:
     return Lineup(tuple(cases), tuple(kit.notes()))
 
 
-def saving(point: Point, reference: Point) -> float | None:
+def saving(point: Point, reference: Point, goal: Objective) -> float | None:
     """As a share of the reference's figure. None unless both serve the same shipments."""
-    goal = reference.case.scenario.objective
-    if point.unserved != reference.unserved or not reference.value:
+    whole = reference.report.values[goal]
+    if point.unserved != reference.unserved or not whole:
         return None
-    return 1 - point.report.values[goal] / reference.value
+    return 1 - point.report.values[goal] / whole
 
 
 def _ground_is_free(scenario: Scenario) -> bool:

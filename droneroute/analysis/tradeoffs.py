@@ -1,6 +1,6 @@
 """What one goal costs in the others: each objective in turn, and a front of time against one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -9,7 +9,7 @@ import numpy as np
 from droneroute.analysis.executor import Executor
 from droneroute.analysis.study import Case, Point, solve_cases
 from droneroute.model.report import Report, exceeds
-from droneroute.scenario import Fleet, Objective, Scenario
+from droneroute.scenario import Fleet, Objective, Scenario, VehicleSpec
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 from droneroute.solvers.protocol import Search
 
@@ -101,15 +101,25 @@ def front(points: Mapping[int, Point], against: Objective) -> list[int]:
     return [index for _, index in kept]
 
 
-def co2_kg(report: Report, fleet: Fleet, factors_from: Fleet | None = None) -> float:
-    """Each vehicle's energy times the factor of its type in `factors_from`, or else in `fleet`."""
-    source = factors_from or fleet
+def co2_kg(report: Report, fleet: Fleet) -> float:
+    """Each vehicle's energy times the factor of its type."""
     carriers = list(fleet.vehicles.values())
     total_g = 0.0
     for lane in report.lanes:
         carrier = carriers[lane.carrier]
         spec = carrier if lane.slot is None else fleet.drone(carrier.slots[lane.slot])
-        namesakes = source.carriers if lane.slot is None else source.drones
-        present = next((each for each in namesakes if each.name == spec.name), spec)
-        total_g += lane.energy_wh / 1000 * present.co2_g_per_kwh
+        total_g += lane.energy_wh / 1000 * spec.co2_g_per_kwh
     return total_g / 1000
+
+
+def with_co2_factors(fleet: Fleet, source: Fleet) -> Fleet:
+    """Each type takes the factor of its namesake in `source`, if it has one."""
+
+    def updated(specs: Sequence[VehicleSpec], others: Sequence[VehicleSpec]) -> list[VehicleSpec]:
+        factors = {spec.name: spec.co2_g_per_kwh for spec in others}
+        return [s.changed(co2_g_per_kwh=factors.get(s.name, s.co2_g_per_kwh)) for s in specs]
+
+    return fleet.changed(
+        carriers=updated(fleet.carriers, source.carriers),
+        drones=updated(fleet.drones, source.drones),
+    )

@@ -76,7 +76,7 @@ def _trend(key: str, steps: Sequence[Step], measure: Measure) -> str:
         if left <= _GAIN_LEFT * gain and rate_after <= _RATE_LEFT * rate_before:
             return (
                 f"Returns flatten at {_named(key, knee)}, which saves {amount(gained)} against "
-                f"{first.text}: {_beyond(key, steps[index:], measure)}."
+                f"{first.text if first.size else 'none'}: {_beyond(key, steps[index:], measure)}."
             )
     final = steps[-2].figure - last.figure
     return (

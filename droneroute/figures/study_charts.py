@@ -1,6 +1,7 @@
 """Charts of many plans. Each mark carries its plan's number, so that a click can open it."""
 
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -33,8 +34,8 @@ class Mark(NamedTuple):
     details: Sequence[str]
     """Lines for the tooltip."""
     unserved: int = 0
-    shade: float = 0.0
-    """What the colour of a heat map shows."""
+    figure: float = 0.0
+    """In SI units, watt-hours or money."""
 
 
 class Scale(NamedTuple):
@@ -75,7 +76,7 @@ def curves(
                 "name": plain(name),
                 "showlegend": len(lines) > 1,
                 "mode": "lines+markers" + "+text" * labelled,
-                "textposition": "top center",
+                "textposition": "top right",
                 "line": {"color": colour, "width": 2},
                 "marker": {"color": colour, "size": 10, "symbol": _SYMBOLS[rank % len(_SYMBOLS)]},
             }
@@ -89,6 +90,7 @@ def heat_map(
     xs: Sequence[str],
     ys: Sequence[str],
     titles: tuple[str, str],
+    caption: str,
     opened: int | None,
 ) -> go.Figure:
     """A mark's x and y are indices into `xs` and `ys`. Amber cells serve less than the best do."""
@@ -98,7 +100,10 @@ def heat_map(
     grid = {"type": "heatmap", "xgap": 2, "ygap": 2, "hoverinfo": "skip", "showscale": False}
 
     def cells(chosen: Sequence[Mark], low: str, high: str) -> dict[str, Any]:
-        shades = {(mark.x, mark.y): mark.shade for mark in chosen}
+        # By rank, or one poor corner would leave all the other cells alike.
+        ranks = sorted({mark.text: mark.figure for mark in chosen}.items(), key=itemgetter(1))
+        rank_of = {text: rank for rank, (text, _) in enumerate(ranks)}
+        shades = {(mark.x, mark.y): rank_of[mark.text] for mark in chosen}
         z = [[shades.get((x, y)) for x in range(len(xs))] for y in range(len(ys))]
         return grid | {"z": z, "colorscale": [[0, low], [1, high]]}
 
@@ -121,7 +126,8 @@ def heat_map(
         targets,
     ]
     axes = (_axis(title) | _cell_axis(names) for title, names in zip(titles, (xs, ys), strict=True))
-    return _clickable(traces, *axes, shapes=frames, hoverdistance=60)
+    title = {"text": plain(caption), "font": {"color": MUTED, "size": 13}}
+    return _clickable(traces, *axes, shapes=frames, hoverdistance=60, title=title)
 
 
 def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
@@ -143,7 +149,8 @@ def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
     }
     longest = max((float(mark.x) for mark in marks), default=0.0) or 1.0
     x = _axis(title) | {"range": [0, 1.45 * longest]}
-    return _clickable([trace], x, _FIXED | {"autorange": "reversed", "ticksuffix": "  "})
+    y = _FIXED | {"type": "category", "autorange": "reversed", "showgrid": False}
+    return _clickable([trace], x, y | {"ticksuffix": "  "})
 
 
 def front_chart(marks: Sequence[Mark], titles: tuple[str, str], opened: int | None) -> go.Figure:
@@ -208,7 +215,7 @@ def _cell_axis(names: Sequence[str]) -> dict[str, Any]:
 
 def _fixed_values(xs: Sequence[float]) -> dict[str, Any]:
     ticks = {"tickvals": list(xs)} if len(xs) <= _MOST_LABELS else {}
-    return ticks | _padded(xs, 0.08, 0.08)
+    return ticks | _padded(xs, 0.05, 0.16)
 
 
 def _headroom(marks: Sequence[Mark]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from droneroute.analysis import comparisons
 from droneroute.analysis.comparisons import Lineup
 from droneroute.analysis.study import Point
 from droneroute.figures import study_charts, units
-from droneroute.figures.headline import measures, saving_text
+from droneroute.figures.headline import Measure, measures, saving_text
 from droneroute.scenario import Scenario
 from droneroute.scenario.presets import PRESETS
 from droneroute.ui import notes
@@ -25,7 +25,7 @@ def goal_bars(workspace: Workspace, study: Study, points: Points) -> go.Figure:
     measure = study_charts.measure_of(study.scenario, study.scenario.objective)
     scale = marks.scale(points, measure, study.scenario)
     bars = [marks.mark(i, point, measure, workspace.scenario) for i, point in points.items()]
-    placed = [b._replace(x=b.shade / scale.divisor, y=points[b.number].case.label) for b in bars]
+    placed = [b._replace(x=b.figure / scale.divisor, y=points[b.number].case.label) for b in bars]
     return study_charts.bars(placed, scale.title, study.opened)
 
 
@@ -48,44 +48,41 @@ def _best(study: Study, points: Points) -> int:
 
 def _summary(corner: str, workspace: Workspace, study: Study, points: Points) -> None:
     reference = points.get(0)
+    goal = study_charts.measure_of(study.scenario, study.scenario.objective)
     if reference and study.is_complete:
-        notes.note("success", _verdict(study, points[_best(study, points)], reference))
+        notes.note("success", _verdict(points[_best(study, points)], reference, goal))
     rows = []
     for point in points.values():
         extras = {"Flights": f"{len(point.report.flights):,}"}
         if reference:
-            extras[f"Against {reference.case.label.lower()}"] = _against(point, reference)
+            extras[f"Against {reference.case.label.lower()}"] = _against(point, reference, goal)
         co2_kg = marks.co2_of(point, workspace.scenario)
         rows.append(Row(point.case.label, point.report, co2_kg, extras))
     show_table(corner, rows, measures(study.scenario))
 
 
-def _against(point: Point, reference: Point) -> str:
+def _against(point: Point, reference: Point, goal: Measure) -> str:
     if point is reference:
         return ""
-    saving, more = (
-        comparisons.saving(point, reference),
-        len(reference.unserved) - len(point.unserved),
-    )
+    saving = comparisons.saving(point, reference, goal.objective)
     if saving is not None:
-        return saving_text(saving)
+        return f"{saving_text(saving)} ({goal.label.lower()})"
+    more = len(reference.unserved) - len(point.unserved)
     return f"delivers {abs(more)} {'more' if more > 0 else 'fewer'}" if more else "not comparable"
 
 
-def _verdict(study: Study, best: Point, reference: Point) -> str:
-    measure = study_charts.measure_of(study.scenario, study.scenario.objective)
-    figure = f"{measure.label.lower()} {marks.written(measure, best.report)}"
-    opening, other = f"Best here: {best.case.label}, with {figure}.", reference.case.label.lower()
+def _verdict(best: Point, reference: Point, goal: Measure) -> str:
+    opening = f"“{best.case.label}” does best. {goal.label}: {marks.written(goal, best.report)}"
     if best is reference:
-        return opening
-    saving = comparisons.saving(best, reference)
+        return f"{opening}."
+    other, saving = f"“{reference.case.label}”", comparisons.saving(best, reference, goal.objective)
     if saving is None:
         return (
-            f"{opening} It delivers {marks.delivered(best.report)}, "
+            f"{opening}. It delivers {marks.delivered(best.report)}, "
             f"against {marks.delivered(reference.report)} for {other}."
         )
     change = saving_text(saving)
-    return f"{opening} That is {change} {'as' if change == 'the same' else 'than'} {other}."
+    return f"{opening}, which is {change} {'as' if change == 'the same' else 'than'} {other}."
 
 
 def _presets_explained(workspace: Workspace, study: Study, points: Points) -> None:

@@ -60,7 +60,7 @@ class View:
         job = workspace.jobs.get(self.name)
         if job and job.error:
             notes.note("error", job.error)
-        if study is None or not (running or study.points):
+        if study is None:
             if planned:
                 notes.note("info", f"{self.invitation} Press “{self.button}” to start.")
             return

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from droneroute.analysis.study import Point
-from droneroute.analysis.tradeoffs import co2_kg
+from droneroute.analysis.tradeoffs import co2_kg, with_co2_factors
 from droneroute.figures import units
 from droneroute.figures.headline import Measure, measures, shipments_served
 from droneroute.figures.study_charts import Mark, Scale, scale_of
@@ -46,7 +46,7 @@ def written(measure: Measure, report: Report) -> str:
 
 def co2_of(point: Point, scenario: Scenario) -> float:
     """In kg, by the factors that `scenario` has now."""
-    return co2_kg(point.report, point.planned_for.scenario.fleet, scenario.fleet)
+    return co2_kg(point.report, with_co2_factors(point.planned_for.scenario.fleet, scenario.fleet))
 
 
 def co2_text(kg: float) -> str:

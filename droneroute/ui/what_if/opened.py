@@ -6,11 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from droneroute.analysis.baseline import baseline_for, trucks_alone
+from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.result import Result
 from droneroute.analysis.study import Point
+from droneroute.analysis.tradeoffs import with_co2_factors
 from droneroute.errors import DroneRouteError
 from droneroute.figures import charts, units
+from droneroute.scenario import Scenario
 from droneroute.ui import map_view, notes, solving
 from droneroute.ui.binding import showing
 from droneroute.ui.chart_view import show_chart
@@ -34,7 +36,6 @@ def panel(
         notes.quiet("Click a result to open its plan, even while others are still coming.")
         return None
     point, result = points[study.opened], None
-    labels = {point.case.label: index for index, point in points.items()}
     try:
         result = _result(workspace, point)
     except DroneRouteError as error:
@@ -44,11 +45,12 @@ def panel(
             st.selectbox(
                 "Open plan",
                 label_visibility="collapsed",
+                format_func=lambda index: points[index].case.label,
                 **showing(
                     f"opened-{study.name}",
-                    point.case.label,
-                    lambda label: setattr(study, "opened", labels[label]),
-                    among=labels,
+                    study.opened,
+                    lambda index: setattr(study, "opened", index),
+                    among=points,
                 ),
             )
             if result:
@@ -94,28 +96,23 @@ def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> No
 
 def _use(workspace: Workspace, result: Result) -> None:
     """The plan stays just as it is, and gains the comparison with trucks alone."""
-    present, planned = workspace.scenario, result.scenario
-    factors = {
-        spec.name: spec.co2_g_per_kwh for spec in present.fleet.carriers + present.fleet.drones
-    }
-    fleet = planned.fleet.changed(
-        **{
-            kind: [
-                spec.changed(co2_g_per_kwh=factors.get(spec.name, spec.co2_g_per_kwh))
-                for spec in getattr(planned.fleet, kind)
-            ]
-            for kind in ("carriers", "drones")
-        }
-    )
-    wording = {field: getattr(present, field) for field in ("name", "description", "currency")}
-    scenario = planned.changed(fleet=fleet, **wording)
-    chosen = replace(result, mapped=replace(result.mapped, scenario=scenario))
+    scenario = _brought_up_to_date(result.scenario, workspace.scenario)
+    mapped, report = replace(result.mapped, scenario=scenario), result.report
 
     def with_baseline(job: Job[Any]) -> Result:
         search = solving.search_for(job, solving.quick_limit_s(scenario), "Planning trucks alone")
-        trucks = trucks_alone(chosen.mapped, search) if prepare("engine", job) else None
-        baseline = baseline_for(chosen.mapped, chosen.report, trucks, search) if trucks else None
-        return replace(chosen, findings=replace(chosen.findings, baseline=baseline))
+        trucks = trucks_alone(mapped, search) if prepare("engine", job) else None
+        baseline = None
+        if trucks:
+            baseline = baseline_for(mapped, report, better_of(trucks, report), search)
+        return replace(result, mapped=mapped, findings=replace(result.findings, baseline=baseline))
 
     workspace.edit(lambda _: scenario)
     workspace.start(solving.JOB, with_baseline, track=Track.PLAN, then=workspace.adopt)
+
+
+def _brought_up_to_date(planned: Scenario, present: Scenario) -> Scenario:
+    """With the edits since its study that change no plan: wording, and CO₂ factors."""
+    fleet = with_co2_factors(planned.fleet, present.fleet)
+    wording = {field: getattr(present, field) for field in ("name", "description", "currency")}
+    return planned.changed(fleet=fleet, **wording)

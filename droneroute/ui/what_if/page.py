@@ -14,7 +14,7 @@ _PARTS = {
     "Ways of working": comparing.WAYS.show,
     "Fleet mixes": comparing.MIXES.show,
     "Goals": trading.GOALS.show,
-    "Time against cost": trading.FRONT.show,
+    "Time against energy or cost": trading.FRONT.show,
     "Pinned plans": pins.show,
 }
 

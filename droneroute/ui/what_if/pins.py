@@ -17,7 +17,7 @@ from droneroute.geo.build import build_problem
 from droneroute.io.store import PlanRecord, SavedPlan, Store, StoreError
 from droneroute.limits import MAX_NAME_LENGTH
 from droneroute.model.evaluate import evaluate
-from droneroute.ui import map_view, notes, progress
+from droneroute.ui import map_view, notes, progress, solving
 from droneroute.ui.binding import showing
 from droneroute.ui.chart_view import show_chart
 from droneroute.ui.jobs import Job, Track
@@ -32,22 +32,28 @@ _MAP_PX = 380
 _LABEL_LENGTH = 120
 
 
-def pin_button(workspace: Workspace, result: Result, label: str, *, text: str = "Pin") -> None:
-    """For any page. The pin is named after the scenario and `label`."""
+def pin_button(
+    workspace: Workspace, result: Result, label: str | None = None, *, text: str = "Pin"
+) -> None:
+    """For any page. The pin is named after the scenario, and `label` or its finish time."""
+    finish = units.clock(result.scenario.start_at + result.makespan_s)
     st.button(
         text,
         icon=":material/push_pin:",
         help="Keep this plan, to compare under “Pinned plans” on the What if page.",
         on_click=_pin,
-        args=(workspace, result, label),
+        args=(workspace, result, label or f"Plan ending {finish}"),
     )
 
 
 def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
-    if result := workspace.result if workspace.is_current else None:
-        with buttons:
-            finish = units.clock(result.scenario.start_at + result.makespan_s)
-            pin_button(workspace, result, f"Plan ending {finish}", text="Pin the Plan page's plan")
+    solving.keep_current(workspace)
+    with buttons:
+        if solving.is_busy(workspace):
+            with st.container(width=420):
+                progress.watch(workspace.jobs[solving.JOB], "plan")
+        elif workspace.result and workspace.is_current:
+            pin_button(workspace, workspace.result, text="Pin the Plan page's plan")
     try:
         names = {entry.id: entry.name for entry in workspace.store.pins()}
     except StoreError as error:
@@ -102,7 +108,7 @@ def _choose(workspace: Workspace, names: Mapping[str, str]) -> list[str]:
     for pin_id, name in names.items():
         with st.container(horizontal=True, vertical_alignment="center", gap=None, wrap=False):
             field = showing(f"pin-{pin_id}", pin_id in chosen, partial(tick, pin_id))
-            st.checkbox(notes.literal(name), width="stretch", **field)
+            st.checkbox(notes.literal(name), width="stretch", wrap=True, **field)
             st.button(
                 "Unpin",
                 f"unpin-{pin_id}",

@@ -8,6 +8,7 @@ from typing import Any
 from droneroute.analysis.executor import Executor, open_executor
 from droneroute.analysis.study import Case, Point, default_limit_s, solve_cases
 from droneroute.analysis.sweep import Sweep
+from droneroute.analysis.tradeoffs import with_co2_factors
 from droneroute.scenario import Objective, Scenario
 from droneroute.solvers.protocol import Search
 from droneroute.ui.compiling import prepare
@@ -61,8 +62,9 @@ def limit_s(workspace: Workspace) -> float:
 
 
 def latest(workspace: Workspace, name: str) -> Study | None:
-    study: Study | None = workspace.memory.get(f"study-{name}")
-    return study
+    """A run that made no plan, as when the cluster is down, leaves the one before it in view."""
+    kept: list[Study] = workspace.memory.get(f"study-{name}", [])
+    return next((each for each in kept if each.points or is_running(workspace, each)), None)
 
 
 def start(workspace: Workspace, study: Study) -> None:
@@ -76,7 +78,8 @@ def start(workspace: Workspace, study: Study) -> None:
                 search = Search(time_limit_s=time_limit_s, stop=job.stop)
                 study.run(executor, search, job, start=known)
 
-    workspace.memory[f"study-{study.name}"] = study
+    before = latest(workspace, study.name)
+    workspace.memory[f"study-{study.name}"] = [study, before] if before else [study]
     workspace.start(study.name, work)
 
 
@@ -93,14 +96,9 @@ def is_current(workspace: Workspace, study: Study) -> bool:
     if workspace.roads_changed:
         return False
     studied = (study.scenario, *(point.case.scenario for point in points))
-    fleet = _without_co2(workspace.scenario)
+    fleet = workspace.scenario.fleet
     return any(
-        _without_co2(each) == fleet
-        and workspace.has_inputs_of(each.changed(fleet=workspace.scenario.fleet))
+        with_co2_factors(each.fleet, fleet) == fleet
+        and workspace.has_inputs_of(each.changed(fleet=fleet))
         for each in studied
     )
-
-
-def _without_co2(scenario: Scenario) -> dict[str, Any]:
-    factor = {"__all__": {"co2_g_per_kwh"}}
-    return scenario.fleet.model_dump(exclude={"carriers": factor, "drones": factor})

@@ -110,11 +110,13 @@ def _chart(workspace: Workspace, study: Study, points: Points) -> go.Figure:
         cells = [mark._replace(x=i // rows, y=i % rows) for i, mark in placed.items()]
         xs, ys = ([axis.text(value) for value in axis.values] for axis in sweep.axes)
         titles = across.setting.label, others[0].setting.label
-        return study_charts.heat_map(cells, xs, ys, titles, study.opened)
+        after = ", counted from the start" * (measure.clock_start_s is not None)
+        caption = f"{measure.label}{after}. Darker is better."
+        return study_charts.heat_map(cells, xs, ys, titles, caption, study.opened)
     scale = marks.scale(points, measure, study.scenario)
     lines = {
         "" if held is None else others[0].text(held): [
-            placed[i]._replace(x=sweep.grid[i][0], y=placed[i].shade / scale.divisor)
+            placed[i]._replace(x=sweep.grid[i][0], y=placed[i].figure / scale.divisor)
             for i in line
             if i in placed
         ]

@@ -35,7 +35,7 @@ def show_table(
         best = min(figure(row) for row, able in zip(rows, competes, strict=True) if able)
         cells = []
         for row, able in zip(rows, competes, strict=True):
-            is_best = able and len(rows) > 1 and not exceeds(figure(row), best)
+            is_best = able and sum(competes) > 1 and not exceeds(figure(row), best)
             above = figure(row) / best - 1 if regrets and able and best else 0.0
             note = f" <small>+{above:.0%}</small>" if above > _NOTICEABLE else ""
             cells.append(_cell(escape(text(row)) + note, "best" * is_best))

@@ -24,7 +24,7 @@ from droneroute.ui.what_if.studies import Study
 from droneroute.ui.what_if.tables import Row, show_table
 from droneroute.ui.workspace import Workspace
 
-_AGAINST = {"Cost": Objective.COST, "Energy": Objective.ENERGY}
+_AGAINST = {"Energy": Objective.ENERGY, "Cost": Objective.COST}
 
 
 def _co2_fields(scenario: Scenario) -> None:
@@ -63,7 +63,7 @@ def _own_goal(study: Study, points: Points) -> int:
 
 def _front_form(workspace: Workspace) -> Study:
     scenario = workspace.scenario
-    label = st.selectbox("Finish time against", **remembered("front", "Cost", among=_AGAINST))
+    label = st.selectbox("Finish time against", **remembered("front", "Energy", among=_AGAINST))
     _co2_fields(scenario)
     scenario.require_complete()
     solve = partial(tradeoffs.trace_front, scenario, _AGAINST[label])
@@ -85,7 +85,7 @@ def _front_summary(workspace: Workspace, study: Study, points: Points) -> None:
     time, other = _front_measures(study)
     fastest, *slower = points.values()
     if not slower:
-        text = f"There is no trade-off: the fastest plan is best for {other.label.lower()} too."
+        text = f"No trade-off was found: the fastest plan is best for {other.label.lower()} too."
     else:
         thrifty = slower[-1]
         later = time.write_amount(time.of(thrifty.report) - time.of(fastest.report))

@@ -40,7 +40,7 @@ def sweep_sentences(
             subject = axis.setting.label
             if held is not None:
                 other = sweep.axes[1 - along]
-                subject += f" ({other.setting.label}: {other.text(held)})"
+                subject += f", with “{other.setting.label}” at {other.text(held)}"
             sentences.append(f"{subject}. {sentence}")
     return sentences
 

@@ -1,0 +1,67 @@
+"""The What if page, in a real browser."""
+
+import csv
+import io
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.ui.scenarios import village
+
+pytestmark = pytest.mark.browser
+
+PIN = re.compile("Pin$")
+
+
+def click_point(page, number):
+    """Plotly lays a sheet over its marks, so it is the place that is clicked."""
+    mark = page.locator(".st-key-chart-sweep .scatterlayer .point").nth(number)
+    expect(mark).to_be_attached()
+    mark.click(force=True)
+
+
+def test_points_fill_in_a_stop_keeps_them_and_one_opens_its_plan(server, planner):
+    page = planner.page
+    page.goto(server.link(village(), "what_if"))
+    planner.types("From", "70")
+    planner.sees("from 70 to 6 is an empty range")
+    expect(planner.button("Run the sweep")).to_be_disabled()
+    planner.types("From", "0")
+    planner.sees("7 plans")
+    planner.chooses("And", "Wind")
+    planner.sees("42 plans")
+    planner.press("Run the sweep")
+
+    expect(page.locator(".st-key-chart-sweep .scatterlayer .point").nth(1)).to_be_attached()
+    planner.press("Stop")
+    planner.sees("of 42 plans are kept")
+    expect(planner.map.locator(".dr-vehicle").first).to_be_visible()
+    click_point(page, 1)
+    opened = page.get_by_role("combobox", name="Open plan")
+    expect(opened).to_have_value("Drones per vehicle: 0, Wind: 3 m/s")
+
+    rows = list(csv.DictReader(io.StringIO(planner.downloads("All points").decode("utf-8-sig"))))
+    assert 2 <= len(rows) < 42
+    planner.sees(f"{len(rows)} of 42 plans are kept")
+
+
+def test_two_ways_of_working_are_pinned_and_drawn_side_by_side(server, planner):
+    page = planner.page
+    page.goto(server.link(village(), "what_if"))
+    page.get_by_text("Ways of working", exact=True).click()
+    planner.press("Compare")
+    planner.sees("does best")
+    planner.press(PIN)
+    planner.waits_until(lambda: len(server.store.pins()) == 1)
+    page.locator(".st-key-chart-ways .barlayer .point").first.click(force=True)
+    expect(planner.map.locator(".dr-vehicle")).to_have_count(1)
+    planner.press(PIN)
+    planner.waits_until(lambda: len(server.store.pins()) == 2)
+
+    page.get_by_text("Pinned plans", exact=True).click()
+    with_drones, alone = (page.frame_locator(f".st-key-map-pin-{n} iframe") for n in range(2))
+    expect(with_drones.locator(".dr-dashed").first).to_be_visible()
+    expect(alone.locator(".dr-vehicle")).to_have_count(1)
+    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+    expect(page.locator(".plans tbody th").last).to_contain_text("Trucks alone")
