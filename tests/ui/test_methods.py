@@ -12,7 +12,7 @@ from droneroute.scenario.files import load_builtin
 from droneroute.scenario.settings import apply_settings
 from droneroute.ui.methods import work
 from droneroute.ui.methods.exports import table_csv
-from droneroute.ui.methods.wording import verdict
+from droneroute.ui.methods.wording import short_of_time, verdict
 from tests.support.trials import trial, trials
 from tests.ui.scenarios import village
 
@@ -119,3 +119,14 @@ def test_an_unfinished_scenario_says_what_it_lacks(dashboard):
 )
 def test_the_verdict_says_only_what_the_runs_show(runs, proof, expected):
     assert expected in verdict(Standings([trial("A", 90), *runs], proof))
+
+
+def test_a_method_that_the_limit_cut_short_is_named():
+    runs = [
+        trial("early", 9, steps=[(0.1, 9, 0)]),
+        trial("late", 9, steps=[(0.9, 9, 0)]),
+        trial("exact", 9, steps=[(0.1, 9, 0)]),
+    ]
+    words = short_of_time(Standings(runs), limit_s=1)
+    assert "near the time limit: late." in words
+    assert "In 1 of 1 runs, exact ended without a proof." in words

@@ -52,7 +52,7 @@ def _advice(misfit: Misfit, scenario: Scenario) -> str:
     if misfit.remaining == misfit.reason:
         return f"It was made for {preset.label}, but that alone would not make it fit."
     if misfit.remaining:
-        return f"Even with {preset.label}, this would remain: {misfit.remaining}"
+        return f"{preset.label} alone would not be enough. {misfit.remaining}"
     objective = preset.objective_from(scenario.objective)
     sentences = [] if preset.label in misfit.reason else [f"It would fit with {preset.label}."]
     if objective is not scenario.objective:

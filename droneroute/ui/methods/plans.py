@@ -4,7 +4,7 @@ import streamlit as st
 
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.analysis.standings import Standings
-from droneroute.analysis.trials import Trial
+from droneroute.analysis.trials import EXACT, Trial
 from droneroute.figures import charts
 from droneroute.figures.chart_style import on_clock
 from droneroute.figures.headline import headline_figures
@@ -30,7 +30,9 @@ def show(
         runs[_PROOF] = (standings.proof,)
     unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
     names = list(runs)
-    defaults = {"left": names[0], "right": names[min(1, len(names) - 1)]}
+    # The plan of `exact` is mostly the engine's over again.
+    rival = next((name for name in names[1:] if name not in (EXACT, _PROOF)), names[-1])
+    defaults = {"left": names[0], "right": rival}
     columns = dict(zip(defaults, st.columns(2, gap="medium"), strict=True))
     results = {}
     for side, column in columns.items():

@@ -33,6 +33,8 @@ def show(comparison: Comparison, standings: Standings, *, is_current: bool) -> N
         if standings.bound:
             bound = f"The bound is {unit.write(standings.bound)}."
         notes.quiet(f"{wording.terms(comparison.design)} Gaps are of the mean. {bound}")
+        if caveat := wording.short_of_time(standings, comparison.design.time_limit_s):
+            notes.quiet(caveat)
     _charts(comparison, standings, unit)
     with st.container(gap="xsmall"):
         tables.tests(standings)

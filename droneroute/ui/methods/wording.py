@@ -7,7 +7,7 @@ from typing import Self
 
 from droneroute.analysis.standings import Standings, gap
 from droneroute.analysis.suitability import made_for_other_rules
-from droneroute.analysis.trials import Design, Trial
+from droneroute.analysis.trials import EXACT, Design, Trial
 from droneroute.figures import units
 from droneroute.figures.headline import Measure
 from droneroute.figures.study_charts import scale_of
@@ -17,6 +17,7 @@ from droneroute.scenario.settings import OBJECTIVE_LABELS
 
 NONE = "–"
 
+_LATE_SHARE = 0.7
 _DIGITS = 5
 _MOST_DECIMALS = 6
 
@@ -83,6 +84,20 @@ def other_rules(problem: Problem, methods: Collection[str]) -> str:
         f"{', '.join(presets)}. The engine may gain from freedoms that a published method never "
         "uses. To compare the searches alone, choose that way of working on the Fleet page."
     )
+
+
+def short_of_time(standings: Standings, limit_s: float) -> str:
+    """Where the time limit, and not the method, may have decided the result."""
+    sentences, late_s = [], _LATE_SHARE * limit_s
+    if late := [each.method for each in standings.ranked if each.found_after_s > late_s]:
+        sentences.append(
+            f"Still improving near the time limit: {', '.join(late)}. "
+            "A longer limit may change the order."
+        )
+    runs = standings.by_method[EXACT].trials if EXACT in standings.by_method else ()
+    if cut := sum(not trial.solution.proven for trial in runs):
+        sentences.append(f"In {cut} of {len(runs)} runs, exact ended without a proof.")
+    return " ".join(sentences)
 
 
 def verdict(standings: Standings) -> str:
