@@ -30,6 +30,7 @@ def evaluate(problem: Problem, plan: Plan) -> Report:
             violations += [*rule_violations(problem, route), *timelines[-1].violations]
 
     routes = [timeline.route for timeline in timelines]
+    lanes = tuple(lane for timeline in timelines for lane in timeline.lanes)
     services = {node: s for timeline in timelines for node, s in timeline.services.items()}
     parked = {stop.node for route in routes for stop in route.stops[1:-1]}
     open_hubs = tuple(sorted(n for n in parked if problem.nodes[n].kind is NodeKind.HUB))
@@ -38,13 +39,13 @@ def evaluate(problem: Problem, plan: Plan) -> Report:
     return Report(
         problem=problem,
         plan=plan,
-        lanes=tuple(lane for timeline in timelines for lane in timeline.lanes),
+        lanes=lanes,
         flights=tuple(flight for timeline in timelines for flight in timeline.flights),
         stop_times={timeline.route.carrier: tuple(timeline.stop_times) for timeline in timelines},
         services=services,
         open_hubs=open_hubs,
         idle_carriers=tuple(c for c in range(len(problem.carriers)) if c not in working),
-        values=_values(problem, timelines, services, open_hubs),
+        values=plan_values(problem, lanes, services, open_hubs),
         violations=tuple(violations),
     )
 
@@ -82,15 +83,18 @@ def _fleet_violations(
             yield Violation("locked-route", f"The locked route of {name} was changed.")
 
 
-def _values(
+def plan_values(
     problem: Problem,
-    timelines: Sequence[Timeline],
+    lanes: Sequence[Lane],
     services: Mapping[int, Service],
     open_hubs: Sequence[int],
 ) -> dict[Objective, float]:
-    finishes = [timeline.finish_s for timeline in timelines]
+    """The value under every objective."""
+    finish_by_carrier: dict[int, float] = {}
+    for lane in lanes:
+        finish_by_carrier[lane.carrier] = max(lane.finish_s, finish_by_carrier.get(lane.carrier, 0))
+    finishes = finish_by_carrier.values()
     waits = {node: service.start_s for node, service in services.items()}
-    lanes = [lane for timeline in timelines for lane in timeline.lanes]
     hub_cost = sum(problem.nodes[hub].fixed_cost for hub in open_hubs)
     return {
         Objective.MAKESPAN: max(finishes, default=0.0),

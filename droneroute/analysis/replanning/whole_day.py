@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from operator import attrgetter
 
+from droneroute.analysis.replanning.airborne import aloft
 from droneroute.analysis.replanning.events import Upset
 from droneroute.analysis.replanning.handover import Handover
 from droneroute.analysis.replanning.lanes import SERVING, is_leg, route_of, served_in
 from droneroute.analysis.replanning.remainder import Remainder, inert
 from droneroute.analysis.searching import checked_search
-from droneroute.model.evaluate import _values
+from droneroute.model.evaluate import plan_values
 from droneroute.model.plan import Plan, Route, Sortie
 from droneroute.model.problem import NodeKind
 from droneroute.model.report import Activity, ActivityKind, Flight, Lane, Report, Service
@@ -24,14 +25,6 @@ class WholeDay:
     """The evaluator's report on what was planned anew."""
     report: Report
     """For showing and exporting. Its routes may end short of a depot, and it has no stop times."""
-
-
-@dataclass(frozen=True)
-class _Day:
-    """What the evaluator needs of a carrier's timeline to price it."""
-
-    lanes: list[Lane]
-    finish_s: float
 
 
 def plan_again(report: Report, upset: Upset, search: Search) -> WholeDay:
@@ -57,7 +50,6 @@ def _joined(remainder: Remainder, rest: Report, upset: Upset) -> Report:
     parked = {stop.node for route in routes for stop in route.stops}
     open_hubs = tuple(sorted(n for n in parked if world.nodes[n].kind is NodeKind.HUB))
     working = {service.carrier for service in services.values()}
-    days = [_Day(each, max(lane.finish_s for lane in each)) for each in by_carrier.values()]
     return Report(
         problem=world,
         plan=Plan(routes),
@@ -67,7 +59,7 @@ def _joined(remainder: Remainder, rest: Report, upset: Upset) -> Report:
         services=services,
         open_hubs=open_hubs,
         idle_carriers=tuple(c for c in range(len(world.carriers)) if c not in working),
-        values=_values(world, days, services, open_hubs),  # type: ignore[arg-type]
+        values=plan_values(world, lanes, services, open_hubs),
     )
 
 
@@ -126,8 +118,7 @@ def _route(lanes: list[Lane]) -> Route:
 
 def _flight(lane: Lane, activities: list[Activity]) -> Flight:
     launch, last = activities[0], activities[-1]
-    on_the_ground = (ActivityKind.LAUNCH, ActivityKind.RECOVER, ActivityKind.WAIT)
-    aloft = [each for each in activities if each.kind not in on_the_ground]
+    flown = aloft(activities)
     return Flight(
         carrier=lane.carrier,
         slot=lane.slot or 0,
@@ -135,8 +126,8 @@ def _flight(lane: Lane, activities: list[Activity]) -> Flight:
         path=(launch.node, *served_in(activities), last.node),
         launch_s=launch.start_s,
         recover_s=last.start_s if last.kind is ActivityKind.RECOVER else last.end_s,
-        flight_s=sum(each.end_s - each.start_s for each in aloft),
-        hover_s=sum(each.end_s - each.start_s for each in aloft if each.kind is ActivityKind.HOVER),
+        flight_s=sum(each.end_s - each.start_s for each in flown),
+        hover_s=sum(each.end_s - each.start_s for each in flown if each.kind is ActivityKind.HOVER),
         energy_wh=sum(each.energy_wh for each in activities),
         battery_pct=last.battery_pct,
     )
