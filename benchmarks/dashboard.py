@@ -10,6 +10,8 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from statistics import median
 
@@ -26,7 +28,8 @@ RESOLVES = 200
 
 # Timed inside the map's frame, from the planner's action until the result is on the screen.
 _START_WATCH = """(_, done) => {
-    window.watch = new Promise((resolve) => {
+    window.watch = new Promise((resolve, reject) => {
+        setTimeout(() => reject(new Error(`never true: ${done}`)), 60000);
         const isDone = new Function(`return ${done}`);
         const look = () => isDone() ? resolve(Date.now()) : requestAnimationFrame(look);
         look();
@@ -69,14 +72,26 @@ def slider_s(planner, step):
     return seconds_until(planner, done, lambda: planner.page.keyboard.press(key))
 
 
+def is_free(planner, point):
+    """A click on a marker would select it, and add nothing."""
+    frame = planner.page.locator("iframe").first.bounding_box()
+    return planner.map.locator("body").evaluate(
+        "(_, at) => !document.elementFromPoint(...at).closest('.leaflet-marker-icon, .dr-panel')",
+        [point[0] - frame["x"] - 1, point[1] - frame["y"] - 1],
+    )
+
+
 def clicks_s(planner):
     """Until the server's own marker has replaced the one that is drawn at once."""
     planner.takes_tool("Customer")
     planner.page.wait_for_timeout(1500)
     times_s = []
-    for step in range(REPEATS):
-        # In the bay, where no marker is in the way.
-        point = planner.on_screen(60.1783 - 0.0003 * step, 24.9425)
+    free = (
+        planner.on_screen(60.1730 + 0.0006 * row, 24.9365 + 0.0012 * column)
+        for row in range(8)
+        for column in range(3)
+    )
+    for point in islice(filter(partial(is_free, planner), free), REPEATS):
         done = count_is("[data-site]", planner.map.locator("[data-site]").count() + 1)
         times_s.append(seconds_until(planner, done, lambda at=point: planner.page.mouse.click(*at)))
         planner.page.wait_for_timeout(700)

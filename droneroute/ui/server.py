@@ -26,6 +26,9 @@ def serve(host: str, port: int) -> None:
         "server.maxUploadSize": -(-upload_bytes // 2**20),
         "server.fileWatcherType": "none",
         "browser.gatherUsageStats": False,
+        # A fault of ours goes to the log, and its traceback to no visitor.
+        "client.showErrorDetails": "type",
+        "client.showErrorLinks": False,
         "logger.hideWelcomeMessage": True,
     }
     flags = [f"--{name}={value}" for name, value in options.items()]

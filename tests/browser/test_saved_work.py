@@ -1,6 +1,8 @@
 """Links, files, restarts and second tabs, in a real browser."""
 
 import re
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 
 import pytest
 from playwright.sync_api import expect
@@ -13,10 +15,27 @@ from tests.ui.scenarios import village
 pytestmark = pytest.mark.browser
 
 
-def test_a_direct_link_to_each_page_works_on_a_restarted_server(server, planner):
+@pytest.fixture
+def tile_server():
+    """Its address for DRONEROUTE_TILES, and the paths that it has been asked for."""
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as tiles:
+        Thread(target=tiles.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}.png", asked
+        tiles.shutdown()
+
+
+def test_a_direct_link_to_each_page_works_on_a_restarted_server(server, planner, tile_server):
     # Streamlit skips app.py on a server's first visit, if that is to a page in pages/.
     work = server.store.create(village().changed(name="Before the restart"))
-    with running_server(server.home) as restarted:
+    tiles, asked = tile_server
+    with running_server(server.home, DRONEROUTE_TILES=tiles) as restarted:
         for name in ["fleet", *(name for name in PAGES if name != "fleet")]:
             planner.page.goto(f"{restarted.address}/{name}")
             current = planner.page.locator("[data-testid=stTopNavLink][aria-current=page]")
@@ -25,6 +44,9 @@ def test_a_direct_link_to_each_page_works_on_a_restarted_server(server, planner)
             assert planner.work_id == work.id
             expect(planner.page.get_by_role("dialog")).to_have_count(0)
             expect(planner.page.get_by_test_id("stException")).to_have_count(0)
+            if name == "map":
+                planner.waits_until(lambda: asked)
+    assert re.fullmatch(r"/\d+/\d+/\d+\.png", asked[0])
 
 
 def test_two_tabs_never_overwrite_each_other(server, context):

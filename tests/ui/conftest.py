@@ -3,6 +3,7 @@ from streamlit.testing.v1 import AppTest
 
 from droneroute.io.store import Store
 from droneroute.paths import bundle_dir
+from droneroute.ui import solving
 
 
 class Dashboard:
@@ -72,3 +73,9 @@ def dashboard(store):
     yield open_page
     for each in opened:
         each.workspace.close()
+
+
+@pytest.fixture
+def short_searches(monkeypatch):
+    """Enough for a handful of customers."""
+    monkeypatch.setattr(solving, "quick_limit_s", lambda scenario: 0.15)

@@ -9,8 +9,10 @@ from droneroute.scenario.files import builtin_names, load_builtin
 from droneroute.scenario.presets import PRESETS
 from droneroute.ui import compiling, map_view, notes
 from droneroute.ui.jobs import QUEUE, Job, Track
-from tests.geo.towns import at
+from tests.geo.towns import at, site
 from tests.ui.scenarios import village
+
+pytestmark = pytest.mark.usefixtures("short_searches")
 
 
 def test_a_first_visit_opens_an_example_and_browsing_leaves_one_copy_of_each(dashboard, store):
@@ -105,6 +107,16 @@ def test_each_tab_of_the_plan_is_drawn(dashboard):
     page.app.session_state["details"] = tab
     page.press("Solve again with more margin").settle()
     assert "trouble" in page.workspace.memory["margin"][1]
+
+
+def test_a_plan_that_serves_nobody_gives_reasons_and_every_tab(dashboard):
+    sites = [*village().depots, site("Crane", 100, 0, {"weight_kg": 9000})]
+    page = dashboard(village().changed(sites=sites)).settle()
+    assert "0 of 1" in page.text
+    assert "9000 kg" in page.text.replace(",", "")
+    for tab in page.app.tabs:
+        page.app.session_state["details"] = tab.label
+        page.run()
 
 
 def test_a_small_plan_can_be_proven_the_best(dashboard):

@@ -17,6 +17,8 @@ from droneroute.ui.workspace import Workspace
 from tests.geo.towns import at, zone
 from tests.ui.scenarios import village
 
+pytestmark = pytest.mark.usefixtures("short_searches")
+
 
 @pytest.fixture
 def workspace(store):
@@ -147,6 +149,14 @@ def test_reopened_work_has_the_very_same_plan_and_its_baseline(workspace, store)
     assert again.report.plan == first.report.plan
     assert again.seconds == first.seconds
     assert again.findings.baseline.comparison.customers == 5
+
+
+def test_tabs_that_solve_at_once_each_get_their_own_plan(store):
+    depot, *customers = village().sites
+    tabs = [Workspace(village().changed(sites=[depot, *customers[:n]])) for n in range(1, 6)]
+    for tab in tabs:
+        solving.keep_current(tab)
+    assert [solved(tab).served for tab in tabs] == [1, 2, 3, 4, 5]
 
 
 def test_only_the_last_two_results_are_kept(workspace):
