@@ -184,7 +184,11 @@ class _Study:
 
 
 def _better(first: Report, second: Report) -> Report:
-    return second if second.merit.beats(first.merit) else first
+    """Of equals, the one that finishes first, so that a tie does not look like a loss."""
+    if first.merit.beats(second.merit):
+        return first
+    wins = second.merit.beats(first.merit) or second.makespan_s < first.makespan_s
+    return second if wins else first
 
 
 def _without_matrices(report: Report) -> Report:

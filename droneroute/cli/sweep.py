@@ -8,7 +8,6 @@ import typer
 
 from droneroute.cli import options
 from droneroute.errors import InputError
-from droneroute.solvers.registry import get_solver
 
 if TYPE_CHECKING:
     from droneroute.analysis.study import Point
@@ -35,6 +34,7 @@ def run(
     roads: options.Roads = None,
     settings: options.Set = None,
     method: options.Method = "engine",
+    parameters: options.Parameters = None,
     time_limit: Annotated[
         float | None,
         typer.Option(
@@ -65,14 +65,13 @@ def run(
     from droneroute.analysis.sweep import Axis, Sweep
     from droneroute.geo.build import build_problem
 
-    search = options.search_from(time_limit, iterations, seed, threads)
+    search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
     if not vary:
         raise InputError("There is nothing to vary. Add, for example, --vary drones=0,1,2,3.")
     pairs = [options.split_pair("--vary", text) for text in vary]
-    axes = [Axis.of(key, filter(str.strip, values.split(","))) for key, values in pairs]
+    axes = [Axis.of(key, [v for v in values.split(",") if v.strip()]) for key, values in pairs]
     scenario = options.scenario_from(source, stops, settings)
     sweep = Sweep.of(scenario, axes)
-    get_solver(method)
     # The engine fits every problem, so for it one case is enough to try the roads on.
     for case in sweep.cases[: 1 if method == "engine" else None]:
         fitting_solver(build_problem(case.scenario, roads=roads).problem, method)

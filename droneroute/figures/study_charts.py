@@ -16,7 +16,9 @@ HEIGHT_PX = 440
 _AMBER = "#B26A00"
 _SHORT = "Leaves shipments out"
 _FIXED = {"fixedrange": True}
-_NOT_FADED = {"unselected": {"marker": {"opacity": 1}, "textfont": {"color": INK}}}
+_AS_DRAWN = {"marker": {"opacity": 1}, "textfont": {"color": INK}}
+# Plotly fades what is not clicked, and fails on a click on a bar that has only one of these two.
+_NOT_FADED = {"selected": _AS_DRAWN, "unselected": _AS_DRAWN}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon")
 _MOST_LABELS = 12
 _MOST_COLUMNS_WITH_TEXT = 8
@@ -224,7 +226,7 @@ def _headroom(marks: Sequence[Mark]) -> dict[str, Any]:
 
 def _padded(numbers: Sequence[float], below: float, above: float) -> dict[str, Any]:
     if not numbers:
-        return {}
+        return {"showticklabels": False}
     low, high = min(numbers), max(numbers)
     # A floor, so that differences of rounding size do not fill the chart.
     spread = max(high - low, 0.05 * abs(high)) or 1.0

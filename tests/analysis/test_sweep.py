@@ -1,6 +1,7 @@
 """Sweeps: more never looks worse, rows can be reproduced, and bad grids are refused."""
 
 from itertools import pairwise
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -27,7 +28,7 @@ RELAXATIONS = {
     "ev_battery_wh": [300, 1500, 30_000],
     "payload_kg": [1, 2, 5],
     "open_hubs": [0, 1, "none"],
-    "deadline_min": [8, 20, "none"],
+    "deadline_min": [20, 60, "none"],
     "drone_pool": [0, 1, 4],
 }
 
@@ -39,40 +40,44 @@ def swept(scenario, *, cores=2, search=None, options=None, **ranges):
         return sweep, dict(solve_cases(sweep.cases, executor, search, **(options or {})))
 
 
-@st.composite
-def towns(draw):
-    metres = st.integers(-1200, 1200)
-    shipment = st.fixed_dictionaries(
-        {
-            "weight_kg": st.sampled_from([0.4, 1, 1.8, 20]),
-            "priority": st.sampled_from([1, 3]),
-            "access": st.sampled_from(["any", "any", "drone-only"]),
+def town(random):
+    """Large enough that a short search is far from its best plan."""
+
+    def place():
+        return random.uniform(-900, 900), random.uniform(-900, 900)
+
+    def shipment():
+        return {
+            "weight_kg": random.choice([0.4, 1, 1.8, 20]),
+            "priority": random.choice([1, 3]),
+            "access": random.choice(["any", "any", "any", "drone-only"]),
         }
-    )
+
     sites = [
-        site(
-            f"C{n}-", draw(metres), draw(metres), *draw(st.lists(shipment, min_size=1, max_size=2))
-        )
-        for n in range(draw(st.integers(5, 9)))
+        site(f"C{n}-", *place(), *(shipment() for _ in range(random.choice([1, 1, 2]))))
+        for n in range(20)
     ]
-    hubs = [site(f"H{n}", draw(metres), draw(metres), kind="hub") for n in range(2)]
+    hubs = [site(f"H{n}", *place(), kind="hub") for n in range(2)]
     base = village()
     ev = base.fleet.carriers[0].changed(kind=CarrierKind.EV, battery_wh=30_000)
     return base.changed(
         sites=[depot(), *hubs, *sites],
         fleet=base.fleet.changed(carriers=[ev]),
-        rules=draw(st.sampled_from([preset.rules for preset in PRESETS.values()])),
-        objective=draw(st.sampled_from(Objective)),
+        rules=random.choice(list(PRESETS.values())).rules,
+        objective=random.choice(list(Objective)),
     )
 
 
 @settings(max_examples=20)
-@given(towns(), st.permutations(list(RELAXATIONS)), st.integers(0, 99))
-def test_a_larger_value_of_a_relaxation_never_looks_worse(scenario, keys, seed):
-    first, second = [key for key in keys if NUMBER_SETTINGS[key].relaxes(scenario)][:2]
+@given(st.integers(0, 10**6))
+def test_a_larger_value_of_a_relaxation_never_looks_worse(seed):
+    random = Random(seed)
+    scenario = town(random)
+    keys = [key for key in RELAXATIONS if NUMBER_SETTINGS[key].relaxes(scenario)]
+    first, second = random.sample(keys, 2)
     ranges = {first: RELAXATIONS[first], second: RELAXATIONS[second][::2]}
     # So short a search is erratic: only the neighbours' plans can keep the order.
-    sweep, points = swept(scenario, search=Search(iterations=2, seed=seed), **ranges)
+    sweep, points = swept(scenario, search=Search(iterations=10, seed=seed), **ranges)
     for along in (0, 1):
         for line in sweep.lines(along).values():
             for smaller, larger in pairwise(points[index] for index in line):

@@ -41,7 +41,9 @@ class View:
     first_opened: Callable[[Study, Points], int] = lambda _, points: max(points)
 
     def show(self, workspace: Workspace, buttons: DeltaGenerator) -> None:
-        planned = self._controls(workspace)
+        # Always there, so that what follows keeps its place and replaces what was before it.
+        standing = st.container(gap="xsmall", key="what-if-standing")
+        planned = self._controls(workspace, standing)
         study = studies.latest(workspace, self.name)
         running = study is not None and studies.is_running(workspace, study)
         with buttons:
@@ -59,31 +61,35 @@ class View:
                 )
         job = workspace.jobs.get(self.name)
         if job and job.error:
-            notes.note("error", job.error)
+            with standing:
+                notes.note("error", job.error)
         if study is None:
-            if planned:
-                notes.note("info", f"{self.invitation} Press “{self.button}” to start.")
+            notes.note("info", self.invitation + f" Press “{self.button}”." * bool(planned))
             return
-        self._results(workspace, study, running=running)
-
-    def _controls(self, workspace: Workspace) -> Study | None:
-        try:
-            with st.sidebar:
-                planned = self.form(workspace)
-                _effort(workspace, planned.size)
-        except InputError as error:
-            notes.note("error", str(error))
-            return None
-        return planned
-
-    def _results(self, workspace: Workspace, study: Study, *, running: bool) -> None:
         is_current = studies.is_current(workspace, study)
-        with st.container(gap="xsmall", key="what-if-standing"):
+        with standing:
             if not is_current:
                 notes.note("warning", "Out of date: this is from before your last change.")
             if not (running or study.is_complete):
                 done = len(study.points)
                 notes.note("info", f"Stopped early. {done} of {study.size} plans are kept.")
+        with st.container(key="what-if-results"):
+            self._results(workspace, study, running=running, is_current=is_current)
+
+    def _controls(self, workspace: Workspace, standing: DeltaGenerator) -> Study | None:
+        try:
+            with st.sidebar:
+                planned = self.form(workspace)
+                _effort(workspace, planned.size)
+        except InputError as error:
+            with standing:
+                notes.note("error", str(error))
+            return None
+        return planned
+
+    def _results(
+        self, workspace: Workspace, study: Study, *, running: bool, is_current: bool
+    ) -> None:
         points = self.shown(study)
         if points and study.opened not in points and not running:
             study.opened = self.first_opened(study, points)

@@ -32,7 +32,7 @@ _MOST_REASONS = 5
 def panel(
     workspace: Workspace, study: Study, points: Mapping[int, Point], *, is_current: bool
 ) -> Result | None:
-    if study.opened not in points:
+    if study.opened is None or study.opened not in points:
         notes.quiet("Click a result to open its plan, even while others are still coming.")
         return None
     point, result = points[study.opened], None
