@@ -28,7 +28,7 @@ def serve(host: str, port: int) -> None:
         "browser.gatherUsageStats": False,
         # A fault of ours goes to the log, and its traceback to no visitor.
         "client.showErrorDetails": "type",
-        "client.showErrorLinks": False,
+        "client.showErrorLinks": "false",
         "logger.hideWelcomeMessage": True,
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
