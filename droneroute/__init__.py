@@ -33,6 +33,7 @@ def solve(
     settings: Mapping[str, float | str] | None = None,
     roads: str | os.PathLike[str] | None = None,
     method: str = "engine",
+    parameters: Mapping[str, float] | None = None,
     time_limit_s: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -42,19 +43,28 @@ def solve(
     """Plan a scenario, and return the checked plan with its figures.
 
     `settings` are those of `droneroute solve --set`, such as {"drones": 3}; `roads` is a road
-    file; `start` is an earlier result to search from. With no limit given, it searches for 2 s.
+    file; `parameters` are the method's own, such as {"ants": 16}; `start` is an earlier result
+    to search from. With no limit given, it searches for 2 s.
     Raises DroneRouteError, with a message for the user, if the input cannot be used.
     """
     from droneroute.analysis import pipeline
     from droneroute.scenario.settings import apply_settings
     from droneroute.solvers.protocol import Search
+    from droneroute.solvers.registry import require_parameters
 
+    require_parameters(method, parameters or {})
     if isinstance(scenario, str | os.PathLike):
         scenario = load_scenario(scenario)
     return pipeline.solve(
         apply_settings(scenario, (settings or {}).items()),
         roads=None if roads is None else Path(roads),
         method=method,
-        search=Search(time_limit_s=time_limit_s, iterations=iterations, seed=seed, threads=threads),
+        search=Search(
+            time_limit_s=time_limit_s,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            parameters=dict(parameters or {}),
+        ),
         start=start,
     )

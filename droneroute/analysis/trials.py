@@ -15,8 +15,7 @@ from droneroute.errors import InputError
 from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S, MAX_TRIAL_STOPS
 from droneroute.model.problem import Problem
 from droneroute.solvers.protocol import Search, Solution
-from droneroute.solvers.published.parameters import Parameter, settings_for
-from droneroute.solvers.registry import get_solver
+from droneroute.solvers.registry import require_parameters
 
 EXACT = "exact"
 
@@ -106,10 +105,6 @@ class Design:
             )
 
 
-def parameters_of(method: str) -> tuple[Parameter, ...]:
-    return getattr(get_solver(method), "parameters", ())
-
-
 def run_trials(
     problem: Problem, design: Design, executor: Executor, stop: threading.Event
 ) -> Iterator[Trial]:
@@ -117,7 +112,7 @@ def run_trials(
     design.check_size(len(problem.nodes))
     for method in design.methods:
         fitting_solver(problem, method)
-        settings_for(parameters_of(method), design.parameters.get(method, {}))
+        require_parameters(method, design.parameters.get(method, {}))
     runs = [
         Run(problem, design.search(method, seed), method)
         for seed in design.seeds

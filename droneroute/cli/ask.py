@@ -8,7 +8,6 @@ import typer
 
 from droneroute.cli import options
 from droneroute.errors import InputError
-from droneroute.solvers.registry import get_solver
 
 _QUESTIONS = (
     "feasible, cheapest, earliest-finish, fewest-hubs, fewest-drones, fewest-vehicles, "
@@ -41,14 +40,14 @@ def run(
     ] = None,
     as_json: options.Json = False,
     method: options.Method = "engine",
+    parameters: options.Parameters = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
 ) -> None:
     """Answer a question about a scenario, and say whether the answer is proven."""
-    search = options.search_from(time_limit, iterations, seed, threads)
-    get_solver(method)
+    search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
 
     from droneroute.analysis.questions import Effort, Query, Question, ask_mapped
     from droneroute.analysis.questions.answering import PROOF_LIMIT_S

@@ -45,6 +45,7 @@ def run(
     ] = None,
     as_json: options.Json = False,
     method: options.Method = "engine",
+    parameters: options.Parameters = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
@@ -53,7 +54,7 @@ def run(
     """Run a method on a benchmark set, and compare it with the published values."""
     from droneroute.io.benchmarks import load_cases, plan_line
 
-    search = options.search_from(time_limit, iterations, seed, threads)
+    search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
     cases = load_cases(set_name, data, groups=groups or (), names=names or ())
     width = max(len("group"), *(len(name) for case in cases for name in (case.name, case.group)))
     scores: list[_Score] = []

@@ -11,12 +11,16 @@ import typer
 
 from droneroute.errors import InputError
 from droneroute.solvers.protocol import DEFAULT_TIME_LIMIT_S, Search
-from droneroute.solvers.registry import METHODS, get_solver
+from droneroute.solvers.registry import METHODS, get_solver, require_parameters
 
 if TYPE_CHECKING:
     from droneroute.scenario import Scenario
 
 _SEARCH = "Search"
+_HOW_TO_CORRECT = (
+    "An option in brackets is for `droneroute stops FILE --out corrected.csv`; "
+    "then give --stops corrected.csv."
+)
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A built-in scenario's name, or a scenario file.")
@@ -41,6 +45,15 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Method = Annotated[
     str,
     typer.Option("--method", metavar="NAME", help=", ".join(METHODS), rich_help_panel=_SEARCH),
+]
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--parameter",
+        metavar="NAME=VALUE",
+        help="Change one of the method's parameters, such as ants=16. May be repeated.",
+        rich_help_panel=_SEARCH,
+    ),
 ]
 TimeLimit = Annotated[
     float | None,
@@ -70,9 +83,32 @@ Threads = Annotated[
 
 
 def search_from(
-    time_limit: float | None, iterations: int | None, seed: int, threads: int | None
+    method: str,
+    parameters: list[str] | None,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int | None,
 ) -> Search:
-    return Search(time_limit_s=time_limit, iterations=iterations, seed=seed, threads=threads)
+    """Refuses an unknown method or parameter too, before any long work."""
+    changes = dict(map(_parameter, parameters or ()))
+    search = Search(
+        time_limit_s=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        parameters=changes,
+    )
+    require_parameters(method, changes)
+    return search
+
+
+def _parameter(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise InputError(f"--parameter {text}: write NAME=NUMBER, such as ants=16.") from None
 
 
 def notify(message: str) -> None:
@@ -127,14 +163,27 @@ def scenario_from(source: str, stops: Path | None, settings: list[str] | None) -
     notices: list[str] = []
     scenario = load_scenario(source, on_notice=notices.append)
     if stops is not None:
-        from droneroute.io.stops import ReadOptions, apply_stops, read_stops_file
-
-        near = scenario.sites[0].position if scenario.sites else scenario.centre
-        stop_list = read_stops_file(stops, ReadOptions(near=near))
-        scenario = apply_stops(scenario, stop_list)
-        notices += stop_list.messages
+        scenario = _with_stops(scenario, stops, notices)
     scenario = apply_settings(scenario, [split_pair("--set", text) for text in settings or ()])
     scenario.require_complete()
     for notice in notices:
         notify(notice)
+    return scenario
+
+
+def _with_stops(scenario: "Scenario", file: Path, notices: list[str]) -> "Scenario":
+    """The reader's messages name options that only `droneroute stops` has, so it is named too."""
+    from droneroute.io.stops import ReadOptions, apply_stops, read_stops_file
+
+    near = scenario.sites[0].position if scenario.sites else scenario.centre
+    try:
+        stop_list = read_stops_file(file, ReadOptions(near=near))
+        scenario = apply_stops(scenario, stop_list)
+    except InputError as error:
+        if "(--" in str(error):
+            raise InputError(f"{error} {_HOW_TO_CORRECT}") from None
+        raise
+    notices += stop_list.messages
+    if any("(--" in message for message in stop_list.messages):
+        notices.append(_HOW_TO_CORRECT)
     return scenario

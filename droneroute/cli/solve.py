@@ -9,7 +9,6 @@ import typer
 
 from droneroute.cli import options
 from droneroute.errors import InputError
-from droneroute.solvers.registry import get_solver
 
 if TYPE_CHECKING:
     from droneroute.analysis.result import Result
@@ -29,6 +28,7 @@ def run(
     ] = False,
     as_json: options.Json = False,
     method: options.Method = "engine",
+    parameters: options.Parameters = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
@@ -36,9 +36,8 @@ def run(
 ) -> None:
     """Plan a scenario and print the result."""
     # Whatever can be refused is refused before any long work.
-    search = options.search_from(time_limit, iterations, seed, threads)
+    search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
     scenario = options.scenario_from(source, stops, settings)
-    get_solver(method)
 
     from droneroute.analysis.pipeline import solve_mapped
     from droneroute.analysis.searching import fitting_solver

@@ -1,9 +1,11 @@
 """Every solver by name. A solver's module is imported only when it is asked for."""
 
 import pkgutil
+from collections.abc import Mapping
 
 from droneroute.errors import InputError
 from droneroute.solvers.protocol import Solver
+from droneroute.solvers.published.parameters import Parameter, settings_for
 
 _LOCATIONS = {
     "engine": "engine:ENGINE",
@@ -28,3 +30,14 @@ def get_solver(name: str) -> Solver:
         raise InputError(f"There is no method {name!r}. Choose from: {', '.join(METHODS)}.")
     solver: Solver = pkgutil.resolve_name(f"droneroute.solvers.{_LOCATIONS[name]}")
     return solver
+
+
+def parameters_of(method: str) -> tuple[Parameter, ...]:
+    return getattr(get_solver(method), "parameters", ())
+
+
+def require_parameters(method: str, changes: Mapping[str, float]) -> None:
+    """Refuses a change that the method would not take, or would ignore."""
+    # The exact method checks its one switch itself; it is nothing to tune, so no page lists it.
+    if method != "exact":
+        settings_for(parameters_of(method), changes)

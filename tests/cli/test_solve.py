@@ -5,6 +5,7 @@ import socket
 
 import pytest
 
+import droneroute
 from droneroute.cli.app import is_loopback
 from droneroute.cli.main import main
 from droneroute.cli.options import stop_on_interrupt
@@ -88,6 +89,27 @@ def test_a_stop_list_keeps_the_depot_its_odd_names_and_word_of_its_bad_rows(run,
     assert "row 4 is left out" in err
 
 
+def test_a_correction_that_solve_names_can_be_made_as_it_says(run, refusal, tmp_path):
+    stops, corrected = tmp_path / "stops.csv", tmp_path / "corrected.csv"
+    stops.write_text("name,lat,lon,weight kg or lb\nShop,60.1660,24.9460,2\n")
+    message = refusal("solve", "last-mile", "--stops", stops)
+    assert "(--weight-unit)" in message
+    assert "droneroute stops FILE --out corrected.csv" in message
+    run("stops", stops, "--weight-unit", "lb", "--out", corrected)
+    status, out, err = run("solve", "last-mile", "--stops", corrected, "--json", *QUICK)
+    assert (status, json.loads(out)["served"], err) == (0, 1, "")
+
+
+def test_a_parameter_changes_the_plan_alike_from_the_command_and_the_library(run):
+    def from_library(**parameters):
+        return droneroute.solve("chania", method="mmas", parameters=parameters, iterations=2).value
+
+    blind = ["--method", "mmas", "--parameter", "beta=0", "--iterations", "2"]
+    _, out, _ = run("solve", "chania", *blind, "--json")
+    assert json.loads(out)["value"] == pytest.approx(from_library(beta=0))
+    assert from_library(beta=0) != pytest.approx(from_library())
+
+
 def test_a_name_cannot_steer_the_terminal(run, tmp_path):
     path = last_mile_file(tmp_path, lambda day: day.update(name=f"\x1b[2J{ODD_NAME}"))
     assert run("solve", path, *QUICK)[1].startswith(f" [2J{ODD_NAME}\n")
@@ -118,6 +140,9 @@ def test_a_bad_scenario_gets_one_message(refusal, tmp_path, change, words):
         (["last-mile", "--method", "dga"], "dga does not fit"),
         (["last-mile", "--time-limit", "nan"], "above 0"),
         (["last-mile", "--threads", "0"], "thread count is 0"),
+        (["last-mile", "--parameter", "ants=3"], "no parameter 'ants'. It has none"),
+        (["chania", "--method", "mmas", "--parameter", "ants"], "write NAME=NUMBER"),
+        (["chania", "--method", "mmas", "--parameter", "ants=0.5"], "a whole number"),
         (["last-mile", "--stops", "missing.csv"], "missing.csv"),
         (["last-mile", "--roads", "missing.osm"], "missing.osm"),
         (["last-mile", "--out", __file__], "it is a file"),

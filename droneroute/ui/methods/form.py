@@ -7,12 +7,12 @@ from typing import Any
 import streamlit as st
 
 from droneroute.analysis.executor import configured_cluster
-from droneroute.analysis.trials import EXACT, Design, parameters_of
+from droneroute.analysis.trials import EXACT, Design
 from droneroute.figures import units
 from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.parameters import Parameter
-from droneroute.solvers.registry import METHODS, get_solver
+from droneroute.solvers.registry import METHODS, get_solver, parameters_of
 from droneroute.ui import notes
 from droneroute.ui.binding import remembered
 from droneroute.ui.methods.work import CHOICE, Setup
