@@ -139,3 +139,12 @@ MAX_TRIAL_STOPS = 500_000
 
 MAX_KEPT_COMPARISONS = 4
 """Kept in memory, each with its travel matrices, so that they outlast a browser refresh."""
+
+MAX_ENTRY_FIELDS = 200
+"""In one entry of a scenario file. Each unknown field would cost an error of its own."""
+
+MAX_ZONE_RADIUS_M = 500_000
+"""Of a zone that is given as a circle, which is drawn on a flat plane."""
+
+MAX_COORDINATE_SYSTEMS = 20
+"""Named by the rows of one list of stops. Each needs a transformer of its own."""

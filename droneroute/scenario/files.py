@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from droneroute import paths
 from droneroute.decoding import decode
 from droneroute.errors import InputError
-from droneroute.limits import MAX_SCENARIO_BYTES
+from droneroute.limits import MAX_ENTRY_FIELDS, MAX_SCENARIO_BYTES
 from droneroute.scenario.base import Frozen
 from droneroute.scenario.faults import describe
 from droneroute.scenario.scenario import Scenario
@@ -21,8 +21,6 @@ FORMAT_VERSION = 1
 SCENARIO_FORMAT = "droneroute-scenario"
 
 _LISTED_FIRST = ("last-mile", "disaster-relief", "chania", "chania-2", "chania-3")
-_MOST_FIELDS = 200
-"""Far more than any entry has. Each unknown field would cost an error of its own."""
 
 Model = TypeVar("Model", bound=Frozen)
 OnNotice = Callable[[str], object] | None
@@ -106,7 +104,7 @@ def read_document(
 
 def _parsed(text: str, source: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(pairs) > _MOST_FIELDS:
+        if len(pairs) > MAX_ENTRY_FIELDS:
             raise InputError(f"{source} has an entry of {len(pairs):,} fields, so is no scenario.")
         fields = dict(pairs)
         if len(fields) < len(pairs):

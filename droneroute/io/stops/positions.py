@@ -12,11 +12,11 @@ from droneroute.io.stops.angles import Angle
 from droneroute.io.stops.cells import some
 from droneroute.io.stops.grids import WGS84, Grid, grid_named, local_grid_near, usual_grid_near
 from droneroute.io.stops.records import AmbiguousError, CellError, ReadOptions
+from droneroute.limits import MAX_COORDINATE_SYSTEMS
 
 _FAR_M = 300_000
 """Beyond a day's round, so a position this far from the rest deserves a second look."""
 _CLOSE_M = 50_000
-_MOST_SYSTEMS = 20
 _SAME_REGION_DEG, _SAME_TOWN_DEG = 3.0, 0.5
 
 
@@ -64,7 +64,7 @@ def locate(rows: list[Written], options: ReadOptions) -> Located:
     by_system: dict[str | None, list[Written]] = {}
     for row in rows:
         by_system.setdefault(options.crs or row.crs, []).append(row)
-    if len(by_system) > _MOST_SYSTEMS:
+    if len(by_system) > MAX_COORDINATE_SYSTEMS:
         raise AmbiguousError(
             f"{rows[0].place}: the rows name {len(by_system)} coordinate systems. Give one (--crs)."
         )

@@ -13,9 +13,9 @@ from droneroute.errors import InputError
 from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.airspace_zones import Ring
 from droneroute.io.zones.drawn import Drawn, number, ring_of
+from droneroute.limits import MAX_ZONE_RADIUS_M
 
 _EPSG_CODE = re.compile(r"EPSG\D+(?:[\d.]+[:/])?(\d{4,6})$", re.IGNORECASE)
-_LARGEST_RADIUS_M = 500_000
 # A polygon of 32 corners holds a circle that is this many times smaller than itself.
 _ROUND_THE_CIRCLE = 1.005
 
@@ -81,10 +81,10 @@ class _FeatureReader:
 
     def _circle(self, centre: Any) -> Ring:
         radius_m = number(self._radius, self._place)
-        if not 0 < radius_m <= _LARGEST_RADIUS_M:
+        if not 0 < radius_m <= MAX_ZONE_RADIUS_M:
             raise InputError(
                 f"{self._place}: the radius is {radius_m:g}. "
-                f"Give it in metres, above 0 and up to {_LARGEST_RADIUS_M:,}."
+                f"Give it in metres, above 0 and up to {MAX_ZONE_RADIUS_M:,}."
             )
         circle = shapely.Point(0, 0).buffer(radius_m * _ROUND_THE_CIRCLE, quad_segs=8)
         plane = FlightPlane(*self._ring([centre])[0])
