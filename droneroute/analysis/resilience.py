@@ -20,7 +20,9 @@ from droneroute.solvers.protocol import Search
 class Failure:
     part: Part
     report: Report
-    """The best plan found without it or, if that went better, without one just like it."""
+    """The best plan found without `shown`."""
+    shown: Part
+    """The part itself or, if its search went better, one just like it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,6 @@ def resilience(
     for index, searched in executor.searches(map(run_without, to_try), search.stop):
         reports[to_try[index]] = searched.report
         on_done(len(reports), len(to_try))
-    reports = _best_of_twins(problem, reports)
     reports |= {part: intact for part in parts if part not in to_try}
 
     # A lucky search must not make a loss look like a gain: its plan is one for the whole fleet too.
@@ -67,19 +68,19 @@ def resilience(
         whole = evaluate(problem, carry_over(report.plan, report.problem, problem))
         if whole.feasible and whole.merit.beats(best.merit):
             best = whole
-    failures = [
-        Failure(part, best if not part.is_used_in(best) else reports[part]) for part in reports
-    ]
+    reports |= {part: best for part in reports if not part.is_used_in(best)}
+    failures = _with_best_of_twins(problem, reports)
     failures.sort(key=lambda each: (-each.report.unserved_priority, -each.report.value))
     untried = tuple(part for part in parts if part not in reports)
     return Resilience(mapped, best, tuple(failures), untried)
 
 
-def _best_of_twins(problem: Problem, reports: dict[Part, Report]) -> dict[Part, Report]:
+def _with_best_of_twins(problem: Problem, reports: dict[Part, Report]) -> list[Failure]:
     """Two like vans must not be ranked apart by the luck of their searches."""
-    best: dict[object, Report] = {}
+    best: dict[object, Part] = {}
     for part, report in reports.items():
         twins = likeness(problem, part)
-        if twins not in best or report.merit.beats(best[twins].merit):
-            best[twins] = report
-    return {part: best[likeness(problem, part)] for part in reports}
+        if twins not in best or report.merit.beats(reports[best[twins]].merit):
+            best[twins] = part
+    shown = {part: best[likeness(problem, part)] for part in reports}
+    return [Failure(part, reports[twin], twin) for part, twin in shown.items()]

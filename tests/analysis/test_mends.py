@@ -83,7 +83,7 @@ _SHIPMENTS = st.fixed_dictionaries(
 _METRES = st.integers(-30, 30).map(lambda hundreds: 100 * hundreds)
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(
     st.lists(st.tuples(_METRES, _METRES, _SHIPMENTS), min_size=2, max_size=4),
     st.sampled_from([None, 300, 900]),

@@ -146,6 +146,21 @@ def test_the_other_drones_keep_their_names_when_one_is_lost():
     assert [lane.name for lane in answer.report.lanes] == ["Truck 1", "Truck 1 drone 2"]
 
 
+@pytest.mark.parametrize("preset", PRESET_NAMES)
+def test_a_lost_drone_is_as_if_the_vehicle_never_had_it(preset):
+    problem = preset_problem(Random(5), preset, 3)
+    first, *others = problem.carriers
+    types = tuple(replace(drone, pool=None) for drone in problem.drone_types)
+    problem = replace(problem, drone_types=types)
+    never = replace(problem, carriers=(replace(first, drones=first.drones[1:]), *others))
+
+    exact = replace(EFFORT, method="exact")
+    answer = asked(problem, "without-drone", first.drone_name(0), effort=exact)
+
+    assert answer.proven
+    assert answer.report.merit[:3] == pytest.approx(brute_force(never).merit[:3])
+
+
 def test_losing_the_only_vehicle_is_a_proven_no():
     answer = asked(make_problem([0, *range(100, 2000, 100)]), "without-vehicle")
     assert (answer.value, answer.proven) == (False, True)

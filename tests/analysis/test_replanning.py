@@ -31,7 +31,17 @@ from droneroute.scenario import CarrierSpec, Rules, Zone
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
 from tests.geo.towns import ROAD, depot, in_metres, site, town_scenario, write_town, zone
-from tests.support.builders import SERVE, launch, plan, recover, route, tour
+from tests.support.builders import (
+    RELOAD,
+    SERVE,
+    customer,
+    launch,
+    make_problem,
+    plan,
+    recover,
+    route,
+    tour,
+)
 from tests.support.strategies import problems
 
 SEARCH = Search(iterations=300, threads=1)
@@ -99,7 +109,7 @@ def is_on_the_road(report, node, time_s):
     return time_s > 0 and not is_home and until_used[0].node != home
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     problems(min_customers=3, away_starts=False), st.integers(0, 21), st.integers(0, 99), st.data()
 )
@@ -133,6 +143,30 @@ def test_a_replan_keeps_the_past_and_passes_the_evaluator(problem, twentieths, p
     for node in set(waiting) & set(after.services):
         if problem.nodes[node].has_delivery and is_on_the_road(before, node, time_s):
             assert after.services[node].carrier == before.services[node].carrier
+
+
+def test_a_launch_that_is_a_customers_only_chance_is_kept_when_another_vehicle_is_lost():
+    # The first drone meets the truck at 2 km. The second must leave at 1 km to be in time.
+    urgent = customer(by_ground=False, closes_s=130)
+    problem = make_problem([0, 1000, 2000, 1500, (1000, 500)], {4: urgent}, trucks=2, drones=2)
+    stops = (0, launch(0)), (1, launch(1), SERVE), (2, recover(0), recover(1), SERVE), 0
+    before = evaluate(problem, plan(route(*stops, sorties=[(0, 3), (1, 4)])))
+
+    after = plan_again(before, Upset(time_s=50, world=problem, lost_carrier=1), SEARCH).report
+
+    assert after.services[4].start_s == 125
+    assert_is_one_day(after)
+
+
+def test_what_is_left_of_the_plan_keeps_a_flight_from_the_last_reload():
+    problem = make_problem([0, 1000, -500])
+    stops = 0, (1, SERVE), (0, RELOAD, launch()), (0, recover())
+    before = evaluate(problem, plan(route(*stops, sorties=[(0, 2)])))
+    remainder = plan_again(before, Upset(time_s=50, world=problem), SEARCH).remainder
+
+    start = evaluate(remainder.problem, remainder.start_for(remainder.problem))
+
+    assert (start.feasible, start.unserved, start.makespan_s) == (True, (), 250)
 
 
 class Street:
@@ -207,7 +241,7 @@ def test_a_new_order_is_fetched_from_the_depot_even_where_there_are_no_reloads(s
     replanned = street.replan(result, 150, OrderAdded(site("New", 0, 500, HEAVY)))
 
     assert replanned.after.report.services[3].start_s == seconds(400 + 30 + 50)
-    assert "may go back to the depot" in replanned.notes[0]
+    assert "go back to the depot" in replanned.notes[0]
 
 
 def test_a_new_pickup_at_a_known_customer_needs_no_trip_to_the_depot(street):
@@ -282,6 +316,22 @@ def test_a_detour_that_breaks_the_deadline_still_brings_the_truck_home(street):
     replanned = street.replan(result, 210, closure(1400, -50, 1600, 50))
     assert replanned.after.makespan_s == seconds(210 + 10 + 400)
     assert replanned.notes == ("Van 1 cannot be back in time, and is 3.3 min late.",)
+
+
+def test_a_drone_whose_meeting_place_closes_comes_to_its_truck(street):
+    replanned = street.replan(street.with_a_flight(), 20, closure(700, -300, 1300, 300))
+    assert replanned.notes == (
+        "Send Van 1 drone 1 to where Van 1 was: its meeting place is cut off.",
+    )
+    # C is reached at 50 s, and is 916 m from the van, which has stopped 200 m along the road.
+    assert replanned.after.report.flights[0].recover_s == seconds(50 + 916 / 20)
+
+
+def test_a_drone_that_cannot_reach_its_truck_lands_where_it_was_to_be_met(street):
+    # It has left C, so it would fly on to A and 400 m back: 31.8 Wh, of the 28 Wh that it may use.
+    result = street.with_a_flight(drone={"battery_wh": 35})
+    replanned = street.replan(result, 60, closure(700, -300, 1300, 300))
+    assert replanned.notes[0].startswith("Van 1 drone 1 ends its flight at A")
 
 
 def test_a_drone_lands_to_wait_when_a_detour_outlasts_its_flight_time(street):

@@ -14,7 +14,7 @@ def opened(dashboard, part, scenario=None):
 def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
     page = opened(dashboard, "Ask").set("radio", "Question", "How few drones will do?")
     page.press("Answer").settle()
-    assert "the smallest number of drones is 0, of 2" in page.text
+    assert "the smallest number of drones is 0 (of 2)" in page.text
     assert "Proven" in page.text
 
     page.set("radio", "Question", "Can everything be delivered?")

@@ -1,6 +1,7 @@
 """A question about a scenario: the answer in words, with a plan that can be drawn and exported."""
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 from droneroute.analysis.losses import find_part, repacked_for
@@ -52,6 +53,7 @@ def ask_mapped(
 ) -> MappedAnswer:
     if kind := query.question.loses:
         mapped = repacked_for(mapped, find_part(mapped.problem, kind, query.subject))
+    began = time.perf_counter()
     answer = ask(
         mapped.problem,
         query,
@@ -59,4 +61,6 @@ def ask_mapped(
         start=start,
         ruled_out=lambda problem: Obstacles(remapped(mapped, problem)).to,
     )
-    return MappedAnswer(answer, result_of(remapped(mapped, answer.report.problem), answer.report))
+    seconds = time.perf_counter() - began
+    result = result_of(remapped(mapped, answer.report.problem), answer.report)
+    return MappedAnswer(answer, replace(result, seconds=seconds, method=effort.method))

@@ -1,4 +1,4 @@
-"""An answer as a sentence. Only a proven one says "no", "cheapest" or "fewest"."""
+"""An answer as a sentence. One that is not proven speaks only of what was found."""
 
 from droneroute.analysis.losses import PartKind
 from droneroute.analysis.obstacles import minutes
@@ -45,7 +45,7 @@ def _figure(answer: Answer, scenario: Scenario) -> str:
     is_ = "is" if answer.proven else "found is"
     if kind := answer.question.counts:
         fleet = _fleet_size(answer.report, kind)
-        return f"the smallest number of {kind}s {is_} {answer.value}, of {fleet}"
+        return f"the smallest number of {kind}s {is_} {answer.value} (of {fleet})"
     if answer.question is Question.CHEAPEST:
         sign, amount = scenario.currency, f"{answer.value:,.2f}"
         return f"the lowest cost {is_} " + (f"{amount} {sign}" if sign.isalpha() else sign + amount)

@@ -8,12 +8,15 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from droneroute.analysis.replanning.airborne import Airborne
 from droneroute.analysis.replanning.events import Exit, Upset
 from droneroute.analysis.replanning.lanes import SERVING, begun_by, cut_at, is_leg, served_in
-from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.logbook import Logbook
-from droneroute.model.problem import Node, Vehicle
+from droneroute.model.problem import Node
 from droneroute.model.report import Activity, ActivityKind, Report, exceeds
+
+SAME_LEG_S = 1.0
+"""Roads that are cut at a closure or a waypoint round their times a little differently."""
 
 
 class Handover:
@@ -54,6 +57,8 @@ class Handover:
             self.out_of_service.add(upset.lost_drone[1])
         if not self.is_lost:
             self._gather_drones()
+        elif not self.is_home:
+            self._note_pickups(self.carrier.name, self._collected)
         for sortie, slot in list(self._in_the_air.items()):
             self._land_alone(sortie, slot, f"{self.carrier.name} cannot meet it")
 
@@ -63,8 +68,9 @@ class Handover:
 
     @property
     def lanes(self) -> dict[int | None, list[Activity]]:
-        drones = {slot: activities for slot, activities in self.drones.items() if activities}
-        return {None: self.driver.activities, **drones}  # type: ignore[dict-item]
+        lanes: dict[int | None, list[Activity]] = {None: self.driver.activities}
+        lanes.update((slot, done) for slot, done in self.drones.items() if done)
+        return lanes
 
     @property
     def is_home(self) -> bool:
@@ -130,9 +136,7 @@ class Handover:
             collected = [
                 a.node for a in done if a.sortie == sortie and a.kind is ActivityKind.PICKUP
             ]
-            if collected:
-                names = ", ".join(self._world.nodes[node].label for node in collected)
-                self.notes.append(f"{self.carrier.drone_name(slot)} holds the pickup from {names}.")
+            self._note_pickups(self.carrier.drone_name(slot), collected)
             return
         begun = sum(each.sortie == sortie for each in done)
         arrival = max(index for index, each in enumerate(flight) if is_leg(each))
@@ -150,6 +154,10 @@ class Handover:
         else:
             self._in_the_air[sortie] = slot
 
+    def _note_pickups(self, holder: str, customers: list[int]) -> None:
+        if names := ", ".join(node.label for node in self._nodes(customers)):
+            self.notes.append(f"{holder} still holds what it collected from {names}.")
+
     def _stopped(self, past: list[Activity]) -> list[Activity]:
         """A wait is broken off. So is a drive, unless there are drones to meet along it."""
         time_s, waypoint = self._upset.time_s, self._upset.waypoints.get(self.index)
@@ -161,7 +169,7 @@ class Handover:
         if not is_leg(last) or waypoint is None:
             return past
         leg = last.origin, last.node
-        is_open = self.carrier.network.travel_s[leg] <= self._old_network.travel_s[leg] + 1
+        is_open = self.carrier.network.travel_s[leg] <= self._old_network.travel_s[leg] + SAME_LEG_S
         if is_open and self._in_the_air and not self.is_lost:
             return past
         driven = replace(cut_at(last, time_s), node=waypoint)
@@ -173,7 +181,11 @@ class Handover:
 
     def _driver_after(self, past: list[Activity]) -> Logbook:
         carrier, trip = self.carrier, past[self._trip_began :]
-        driver = self._logbook(carrier, carrier.name, carrier.depot, past, flies=carrier.flies)
+        driver = Logbook(
+            self._world, carrier, carrier.name, carrier.flies, math.inf, [], carrier.depot
+        )
+        if past:
+            driver.node, driver.clock_s, driver.activities = past[-1].node, past[-1].end_s, past
         driver.used_wh = sum(each.energy_wh for each in trip)
         driver.used_range_m = sum(each.distance_m for each in trip)
         driver.load_deliveries(self._nodes(self.held))
@@ -182,14 +194,6 @@ class Handover:
         if way_out and not self.is_lost and not self._can_reach(driver, carrier.depot):
             self._leave_closure(driver, way_out)
         return driver
-
-    def _logbook(
-        self, vehicle: Vehicle, name: str, node: int, done: list[Activity], *, flies: bool
-    ) -> Logbook:
-        book = Logbook(self._world, vehicle, name, flies, math.inf, [], node, activities=done)
-        if done:
-            book.node, book.clock_s = done[-1].node, done[-1].end_s
-        return book
 
     def _leave_closure(self, driver: Logbook, way_out: Exit) -> None:
         driver.wait_until(self._upset.time_s)
@@ -206,10 +210,11 @@ class Handover:
             if is_leg(step):
                 if step.node != self._upset.cancelled or self._meets_drone_next():
                     self._drive_to(step.node)
+            elif step.kind is ActivityKind.RECOVER and step.sortie in self._in_the_air:
+                if driver.node == step.node or self._divert(step.sortie):
+                    self._recover(step.sortie)
             elif driver.node != step.node:
                 continue
-            elif step.kind is ActivityKind.RECOVER and step.sortie in self._in_the_air:
-                self._recover(step.sortie)
             elif step.kind is ActivityKind.RELOAD:
                 self._reload()
             elif step.kind in SERVING and step.node not in served_in(driver.activities):
@@ -267,10 +272,11 @@ class Handover:
             self._land_alone(sortie, slot, f"{driver.name} has no room for its pickup")
             return
         del self._in_the_air[sortie]
-        drone, model = self._drone(slot), self._world.drone_in(self.index, slot)
+        airborne, model = self._airborne(slot), self._world.drone_in(self.index, slot)
+        drone = airborne.logbook()
         driver.wait_until(drone.clock_s)
         hovers = self._world.rules.hover
-        if hovers and not self._can_hover(drone, slot, driver.clock_s - drone.clock_s):
+        if hovers and not airborne.can_hover_until(driver.clock_s):
             hovers = False
             self.notes.append(f"{drone.name} must land at {drone.place} to wait for {driver.name}.")
         drone.wait_until(driver.clock_s, hover=hovers, sortie=sortie)
@@ -279,32 +285,24 @@ class Handover:
         for book in (driver, drone):
             book.log(ActivityKind.RECOVER, model.recovery_s, sortie=sortie)
 
-    def _can_hover(self, drone: Logbook, slot: int, wait_s: float) -> bool:
-        model, sortie = self._world.drone_in(self.index, slot), drone.activities[-1].sortie
-        grounded = (ActivityKind.LAUNCH, ActivityKind.WAIT)
-        aloft = [a for a in drone.activities if a.sortie == sortie and a.kind not in grounded]
-        flown_s = sum(each.end_s - each.start_s for each in aloft)
-        hover_w = model.energy.rates(drone.load_kg).hover_w if model.energy else 0.0
-        return not (
-            exceeds(flown_s + wait_s, self._world.flight_limit_s(model))
-            or exceeds(drone.used_wh + hover_w * wait_s / SECONDS_PER_HOUR, model.usable_wh)
-        )
+    def _divert(self, sortie: int | None) -> bool:
+        """The meeting place is cut off, so the drone comes to where the carrier stands."""
+        airborne, driver = self._airborne(self._in_the_air[sortie]), self.driver
+        if not airborne.divert(driver.node, self._upset.time_s):
+            return False
+        self.notes.append(f"Send {airborne.name} to {driver.place}: its meeting place is cut off.")
+        return True
 
     def _land_alone(self, sortie: int | None, slot: int, cause: str) -> None:
         del self._in_the_air[sortie]
-        drone = self._drone(slot)
+        drone = self._airborne(slot).logbook()
         drone.log(ActivityKind.RECOVER, 0.0, sortie=sortie)
         self.out_of_service.add(slot)
         fetch = "" if drone.node in self._world.depots else " It must be fetched."
         self.notes.append(f"{drone.name} ends its flight at {drone.place}: {cause}.{fetch}")
 
-    def _drone(self, slot: int) -> Logbook:
-        done, model = self.drones[slot], self._world.drone_in(self.index, slot)
-        drone = self._logbook(model, self.carrier.drone_name(slot), 0, done, flies=True)
-        one_charge = not self._world.rules.swap_batteries
-        drone.used_wh = sum(a.energy_wh for a in done if one_charge or a.sortie == done[-1].sortie)
-        drone.load_kg = done[-1].load_kg
-        return drone
+    def _airborne(self, slot: int) -> Airborne:
+        return Airborne(self._world, self.index, slot, self.drones[slot])
 
     def _nodes(self, indices: Iterable[int]) -> list[Node]:
         return [self._world.nodes[index] for index in sorted(indices)]

@@ -18,7 +18,7 @@ from droneroute.analysis.subproblems import remapped
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings, Unserved
-from droneroute.model.report import Report, exceeds
+from droneroute.model.report import ActivityKind, Report, exceeds
 from droneroute.scenario.clock import clock_text
 from droneroute.solvers.protocol import Search, Solution
 
@@ -67,8 +67,9 @@ def replan(
 
 def _overruns(day: WholeDay) -> Iterator[str]:
     world = day.report.problem
-    if day.rest.problem.rules.reloads and not world.rules.reloads:
-        yield "Vehicles may go back to the depot for parcels, as an exception to the rules."
+    kinds = {each.kind for lane in day.report.lanes for each in lane.activities}
+    if ActivityKind.RELOAD in kinds and not world.rules.reloads:
+        yield "Vehicles go back to the depot for parcels, as an exception to the rules."
     for lane in (lane for lane in day.report.lanes if lane.slot is None):
         carrier = world.carriers[lane.carrier]
         if exceeds(lane.finish_s, back_by_s := world.back_by_s(carrier)):

@@ -18,9 +18,9 @@ from droneroute.model.transfer import carry_over
 class Remainder:
     """Its problem has the world's nodes in their order, then a waypoint for each carrier away."""
 
-    def __init__(self, report: Report, upset: Upset) -> None:
+    def __init__(self, report: Report, upset: Upset, handovers: list[Handover]) -> None:
         self._report, self._upset, self._world = report, upset, upset.world
-        self.handovers = [Handover(report, upset, i) for i in range(len(self._world.carriers))]
+        self.handovers = handovers
         self.notes = [note for each in self.handovers for note in each.notes]
         self.done = {
             node
@@ -63,6 +63,8 @@ class Remainder:
 
     def must_reload(self, handover: Handover) -> bool:
         """It is back from a trip, and has yet to unload and swap its battery."""
+        if handover.held and not self._reloads:
+            return False  # It is only passing the depot, with its one load.
         for activity in reversed(handover.driver.activities if handover.is_home else []):
             if activity.kind is ActivityKind.RELOAD or is_leg(activity):
                 return is_leg(activity)
@@ -225,21 +227,24 @@ class Remainder:
                 (network.distance_m, leg.distance_m),
             ):
                 matrix[waypoint, leg.node] = min(matrix[waypoint, leg.node], amount)
-        if not self._may_launch(handover):
-            for drone in problem.drone_types:
+        may_launch, may_recover = self._may_fly(handover)
+        for drone in problem.drone_types:
+            if not may_launch:
                 drone.network.travel_s[waypoint, :] = math.inf
+            if not may_recover:
+                drone.network.travel_s[:, waypoint] = math.inf
 
-    def _may_launch(self, handover: Handover) -> bool:
+    def _may_fly(self, handover: Handover) -> tuple[bool, bool]:
+        """Whether it may launch where it stands, and recover there."""
         rules, kind = self._world.rules, self._world.nodes[handover.driver.node].kind
         activities = handover.driver.activities
-        arrival = max(index for index, each in enumerate(activities) if is_leg(each))
-        here = {each.kind for each in activities[arrival:]}
-        if rules.one_flight_per_stop and here & {ActivityKind.LAUNCH, ActivityKind.RECOVER}:
-            return False
+        here = activities[max(index for index, each in enumerate(activities) if is_leg(each)) :]
+        allowed = kind is NodeKind.HUB and rules.flights_at_hubs
         if kind is NodeKind.CUSTOMER:
             in_order = rules.task_order.rank("launch") >= rules.task_order.rank("serve")
-            return rules.flights_at_customers and in_order and bool(served_in(activities[arrival:]))
-        return kind is NodeKind.HUB and rules.flights_at_hubs
+            allowed = rules.flights_at_customers and in_order and bool(served_in(here))
+        used_up = {each.kind for each in here} if rules.one_flight_per_stop else set()
+        return allowed and ActivityKind.LAUNCH not in used_up, ActivityKind.RECOVER not in used_up
 
     def _hub_stops(self, handover: Handover) -> list[int]:
         legs = filter(is_leg, handover.driver.activities)
@@ -260,11 +265,20 @@ class Remainder:
             if old.sorties[step.sortie].slot not in handover.out_of_service
         }
         route = route_of(handover.index, handover.driver.node, handover.ahead, sorties)
-        first, *others = route.stops
+        *stops, last = route.stops
+        # No leg parts a stop at the depot from the day's end there, so its tasks are told apart.
+        landings = sum(task.sortie in sorties for task in old.stops[-1].tasks)
+        earlier = last.tasks[: len(last.tasks) - landings]
+        if old.stops[-2].node == last.node or not stops:
+            stops, last = (
+                [*stops, Stop(last.node, earlier)],
+                Stop(last.node, last.tasks[len(earlier) :]),
+            )
+        first, *others = *stops, last
         if any(task.kind is TaskKind.SERVE for task in first.tasks):
             first, others = Stop(first.node), [first, *others]
         first = Stop(first.node, tuple(t for t in first.tasks if t.kind is not TaskKind.RELOAD))
-        return replace(route, stops=(first, *(others or [Stop(handover.carrier.depot)])))
+        return replace(route, stops=(first, *others))
 
 
 def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:

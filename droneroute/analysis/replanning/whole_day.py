@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import attrgetter
 
 from droneroute.analysis.replanning.airborne import aloft
 from droneroute.analysis.replanning.events import Upset
-from droneroute.analysis.replanning.handover import Handover
+from droneroute.analysis.replanning.handover import SAME_LEG_S, Handover
 from droneroute.analysis.replanning.lanes import SERVING, is_leg, route_of, served_in
 from droneroute.analysis.replanning.remainder import Remainder, inert
 from droneroute.analysis.searching import checked_search
@@ -28,7 +28,46 @@ class WholeDay:
 
 
 def plan_again(report: Report, upset: Upset, search: Search) -> WholeDay:
-    remainder = Remainder(report, upset)
+    soonest = [Handover(report, upset, index) for index in range(len(upset.world.carriers))]
+    day = _search(Remainder(report, upset, soonest), upset, search)
+    dropped = set(day.rest.unserved) & report.services.keys()
+    if dropped and (later := [_carried_on(report, upset, each) for each in soonest]) != soonest:
+        other = _search(Remainder(report, upset, later), upset, search)
+        return other if other.report.merit.beats(day.report.merit) else day
+    return day
+
+
+def _carried_on(report: Report, upset: Upset, soonest: Handover) -> Handover:
+    """A launch that is passed over may have been a customer's only chance.
+
+    So a carrier that the event does not touch may keep to its whole plan, launches too, until all
+    its drones are next aboard.
+    """
+    index, time_s = soonest.index, upset.time_s
+    flights = [flight for flight in report.flights if flight.carrier == index]
+    for flight in sorted(flights, key=attrgetter("launch_s")):
+        if flight.launch_s < time_s:
+            recovery_s = report.problem.drone_in(index, flight.slot).recovery_s
+            time_s = max(time_s, flight.recover_s + recovery_s)
+    if time_s == upset.time_s or _is_touched(report, upset, index):
+        return soonest
+    later = Handover(report, replace(upset, time_s=time_s, waypoints={}), index)
+    later.taken_out |= soonest.taken_out
+    return later
+
+
+def _is_touched(report: Report, upset: Upset, index: int) -> bool:
+    route = next(route for route in report.plan.routes if route.carrier == index)
+    old, new = (each.carriers[index].network.travel_s for each in (report.problem, upset.world))
+    legs = pairwise(stop.node for stop in route.stops)
+    return (
+        index in (upset.lost_carrier, upset.lost_drone and upset.lost_drone[0])
+        or upset.cancelled in route.served
+        or any(new[leg] > old[leg] + SAME_LEG_S for leg in legs)
+    )
+
+
+def _search(remainder: Remainder, upset: Upset, search: Search) -> WholeDay:
     first, *others = (
         checked_search(problem, replace(search, start=remainder.start_for(problem)))[0]
         for problem in remainder.problems()

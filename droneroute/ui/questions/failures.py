@@ -67,8 +67,9 @@ def _table(result: Result, limit_s: float, job: Job[Any]) -> Resilience:
 def _verdict(table: Resilience) -> str:
     worst, intact = table.failures[0], table.intact
     if exceeds(worst.report.unserved_priority, intact.unserved_priority):
-        missed = units.count(len(table.result_of(worst).unserved), "shipment")
-        return f"Losing {worst.part.name} hurts most: the best plan found leaves out {missed}."
+        missed = sum(len(worst.report.problem.nodes[n].shipment_ids) for n in worst.report.unserved)
+        left_out = f"the best plan found leaves out {units.count(missed, 'shipment')}"
+        return f"Losing {worst.part.name} hurts most: {left_out}."
     if not exceeds(worst.report.value, intact.value):
         return "No single loss does any harm."
     objective, currency = intact.problem.objective, table.mapped.scenario.currency
@@ -101,7 +102,8 @@ def _opened(workspace: Workspace, table: Resilience, *, is_current: bool) -> Non
     failure, kept = labels[label], workspace.memory.get(_OPENED)
     if kept is None or kept[0] is not failure:
         kept = workspace.memory[_OPENED] = failure, table.result_of(failure)
-    notes.heading(f"The plan without {failure.part.name}")
+    twin = "" if failure.shown == failure.part else f", which is just like {failure.part.name}"
+    notes.heading(f"The plan without {failure.shown.name}{twin}")
     frame.plan_panel(kept[1], beside=table.intact, is_current=is_current, against="the whole fleet")
     frame.reasons(kept[1], "Not delivered")
     frame.timeline(kept[1])
