@@ -128,8 +128,7 @@ def heat_map(
         targets,
     ]
     axes = (_axis(title) | _cell_axis(names) for title, names in zip(titles, (xs, ys), strict=True))
-    title = {"text": plain(caption), "font": {"color": MUTED, "size": 13}}
-    return _clickable(traces, *axes, shapes=frames, hoverdistance=60, title=title)
+    return _clickable(traces, *axes, shapes=frames, hoverdistance=60, title=_title(caption))
 
 
 def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
@@ -163,8 +162,9 @@ def front_chart(marks: Sequence[Mark], titles: tuple[str, str], opened: int | No
         "line": {"color": lighter(ACCENT, 0.5), "shape": "hv"},
         "marker": {"color": ACCENT, "size": 11},
     }
-    x = _axis(titles[0]) | _padded([float(mark.x) for mark in marks], 0.08, 0.25)
-    return _clickable([trace, *_overlays(marks, opened)], x, _axis(titles[1]) | _headroom(marks))
+    x = _axis(titles[0]) | _padded([float(mark.x) for mark in marks], 0.06, 0.16)
+    y, title = _axis(titles[1]) | _headroom(marks), _title("Each plan is labelled with its CO₂.")
+    return _clickable([trace, *_overlays(marks, opened)], x, y, title=title)
 
 
 def _scatter(marks: Sequence[Mark]) -> dict[str, Any]:
@@ -202,7 +202,11 @@ def _clickable(
 
 
 def _axis(title: str) -> dict[str, Any]:
-    return _FIXED | {"title": {"text": plain(title), "font": {"color": MUTED, "size": 13}}}
+    return _FIXED | {"title": _title(title)}
+
+
+def _title(text: str) -> dict[str, Any]:
+    return {"text": plain(text), "font": {"color": MUTED, "size": 13}}
 
 
 def _cell_axis(names: Sequence[str]) -> dict[str, Any]:

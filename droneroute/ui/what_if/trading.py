@@ -105,7 +105,7 @@ def _front_chart(workspace: Workspace, study: Study, points: Points) -> go.Figur
         marks.mark(index, point, other, workspace.scenario)._replace(
             x=time.of(point.report) / across.divisor,
             y=other.of(point.report) / up.divisor,
-            text=f"{marks.co2_text(marks.co2_of(point, workspace.scenario))} CO₂",
+            text=marks.co2_text(marks.co2_of(point, workspace.scenario)),
         )
         for index, point in points.items()
     ]
