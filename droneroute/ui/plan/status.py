@@ -9,7 +9,6 @@ from droneroute.ui import notes, progress, roads, solving
 from droneroute.ui.derived import derived
 from droneroute.ui.headers import title_bar
 from droneroute.ui.plan import exports
-from droneroute.ui.what_if import pins
 from droneroute.ui.workspace import Workspace
 
 
@@ -72,7 +71,6 @@ def _buttons(workspace: Workspace, result: Result | None) -> None:
             on_click=solving.search_longer,
             args=(workspace,),
         )
-    pins.pin_button(workspace, result)
     exports.button(result)
 
 
