@@ -74,7 +74,9 @@ def test_speed_is_the_mapped_limit_or_that_of_the_class(tags, kmh):
 
 def test_tags_decide_whether_and_which_way_a_truck_drives():
     barred = [{"access": "private"}, {"motor_vehicle": "no"}, {"area": "yes"}, {"highway": "steps"}]
+    barred += [{"access": "no", "bus": "yes"}, {"vehicle": "no"}]
     assert not any(is_drivable({**ROAD, **tags}) for tags in barred)
+    assert is_drivable({**ROAD, "access": "no", "motor_vehicle": "yes"})
     assert directions({"oneway": "-1"}) == (False, True)
     assert directions({"junction": "roundabout"}) == (True, False)
     assert directions({"highway": "motorway", "oneway": "no"}) == (True, True)

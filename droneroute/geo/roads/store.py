@@ -18,7 +18,7 @@ from droneroute.geo.roads.roadmap import RoadMap, load_bounds, load_road_map
 from droneroute.limits import MAX_MAP_CACHE_BYTES, MAX_MAP_MEMORY_BYTES
 from droneroute.paths import cache_dir
 
-_FORM = "1"
+_FORM = "2"
 """Raise it whenever a reader or the stored arrays change: older copies are then not found."""
 _MOST_FILES = 1000
 

@@ -10,6 +10,7 @@ ROAD_KEYS = frozenset(
         "highway",
         "area",
         "access",
+        "vehicle",
         "motor_vehicle",
         "motorcar",
         "service",
@@ -52,7 +53,7 @@ _BARRED_SERVICES = {
 
 
 def is_drivable(tags: Tags) -> bool:
-    """A public road for motor vehicles, as in OSMnx's "drive" network."""
+    """A public road for motor vehicles: OSMnx's "drive" network, less roads closed to all."""
     return (
         tags.get("highway") in _SPEED_KMH
         and tags["highway"] != "service"
@@ -60,7 +61,14 @@ def is_drivable(tags: Tags) -> bool:
         and "private" not in tags.get("access", "")
         and "no" not in (tags.get("motor_vehicle"), tags.get("motorcar"))
         and tags.get("service") not in _BARRED_SERVICES
+        and _narrowest_access(tags) != "no"
     )
+
+
+def _narrowest_access(tags: Tags) -> str | None:
+    """A bus lane is closed to all and then opened to buses; a toll road may be opened to cars."""
+    keys = ("motorcar", "motor_vehicle", "vehicle", "access")
+    return next((tags[key] for key in keys if key in tags), None)
 
 
 def is_road_class(highway: str) -> bool:
