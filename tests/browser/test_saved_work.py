@@ -14,6 +14,8 @@ from tests.ui.scenarios import village
 
 pytestmark = pytest.mark.browser
 
+ACCENT_RGB = "rgb(11, 95, 165)"
+
 
 @pytest.fixture
 def tile_server():
@@ -45,6 +47,8 @@ def test_a_direct_link_to_each_page_works_on_a_restarted_server(server, planner,
             expect(planner.page.get_by_role("dialog")).to_have_count(0)
             expect(planner.page.get_by_test_id("stException")).to_have_count(0)
             if name == "map":
+                # The theme arrives only if the server's options and config.toml are both sound.
+                expect(planner.button("See the plan")).to_have_css("background-color", ACCENT_RGB)
                 planner.waits_until(lambda: asked)
     assert re.fullmatch(r"/\d+/\d+/\d+\.png", asked[0])
 

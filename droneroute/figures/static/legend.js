@@ -6,7 +6,15 @@ DroneRoute.Legend = class {
     this.box = DroneRoute.panel(map, "dr-legend");
     this.rows = new Map(scene.vehicles.map((each) => [each.name, this.addRow(each, onChoose)]));
     const key = this.symbols(scene).filter(([, , present]) => present);
-    if (key.length) this.addKey(key, map.getSize().x > 620);
+    if (key.length) this.addKey(key);
+    this.suit(map.getSize().x);
+  }
+
+  // The key starts open only where there is room for it.
+  suit(widthPx) {
+    const roomy = widthPx > DroneRoute.SMALL_PX;
+    if (this.key && roomy !== this.roomy) this.key.open = roomy;
+    this.roomy = roomy;
   }
 
   addRow(vehicle, onChoose) {
@@ -22,13 +30,12 @@ DroneRoute.Legend = class {
     return { battery, doing: element("span", "dr-doing", row, vehicle.summary), vehicle };
   }
 
-  addKey(entries, open) {
+  addKey(entries) {
     const { element } = DroneRoute;
-    const details = element("details", "dr-key", this.box);
-    details.open = open;
-    element("summary", "", details, "Key");
+    this.key = element("details", "dr-key", this.box);
+    element("summary", "", this.key, "Key");
     for (const [className, label, , mark] of entries) {
-      const row = element("div", "", details);
+      const row = element("div", "", this.key);
       element("span", `dr-symbol ${className}`, element("span", "", row), mark);
       element("span", "", row, label);
     }

@@ -3,6 +3,9 @@
 "use strict";
 
 window.DroneRoute = {
+  // The width up to which map.css lays the panels out for a small map.
+  SMALL_PX: 620,
+
   element(tag, className, parent, text) {
     const node = L.DomUtil.create(tag, className, parent);
     if (text !== undefined) node.textContent = text;
@@ -80,6 +83,7 @@ DroneRoute.View = class {
     }
     new ResizeObserver(() => {
       map.invalidateSize();
+      this.legend?.suit(map.getSize().x);
       if (!this.moved) this.fit();
     }).observe(container);
   }
@@ -161,9 +165,11 @@ DroneRoute.View = class {
     if (!this.frame.view || !width || !height) return;
     this.moved = false;
     const shown = [...this.frame.view.bounds, ...this.rings.flatMap((ring) => ring.points)];
+    const isSmall = width <= DroneRoute.SMALL_PX;
+    const top = this.editor ? 84 : isSmall || this.frame.banner ? 64 : 28;
     this.map.fitBounds(shown, {
-      paddingTopLeft: [40, this.editor ? 84 : this.frame.banner ? 64 : 28],
-      paddingBottomRight: [width > 620 && !this.editor ? 215 : 30, this.editor ? 28 : 80],
+      paddingTopLeft: [40, top],
+      paddingBottomRight: [isSmall || this.editor ? 30 : 215, this.editor ? 28 : 80],
       maxZoom: 17,
       animate: false,
     });

@@ -54,12 +54,17 @@ def _as_own(spec: VehicleSpec, name: str) -> VehicleSpec:
 def _section(
     heading: str, action: str, listed: Sequence[VehicleSpec], own: Sequence[VehicleSpec]
 ) -> None:
-    choices = {f"{spec.name}: {_summary(spec)}": spec for spec in listed}
+    choices = {spec.name: spec for spec in listed}
     choices |= {f"Define your own: {spec.name.removeprefix('My ')}": spec for spec in own}
     with st.container(horizontal=True, vertical_alignment="center"):
         notes.heading(heading)
         with st.popover(action, icon=":material/add:"):
-            chosen = st.radio("From the catalogue", list(choices), key=f"choice-{action}")
+            chosen = st.radio(
+                "From the catalogue",
+                list(choices),
+                captions=[*map(_summary, listed), *[""] * len(own)],
+                key=f"choice-{action}",
+            )
             add = partial(edits.add_vehicle, spec=choices[chosen])
             st.button("Add to the fleet", key=action, type="primary", **on_click_edit(add))
 

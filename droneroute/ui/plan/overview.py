@@ -12,6 +12,7 @@ from droneroute.model.problem import NodeKind
 from droneroute.ui import map_view, notes, roads
 from droneroute.ui.binding import remembered
 from droneroute.ui.cards import show_cards
+from droneroute.ui.what_if.pins import pin_button
 from droneroute.ui.workspace import Workspace
 
 _SIDE_PX = 212
@@ -25,6 +26,8 @@ def show(workspace: Workspace) -> None:
         with st.container(width=_SIDE_PX, gap="xsmall"):
             _figures(workspace)
             reach = _controls(result) if result else []
+            if result and workspace.is_current:
+                pin_button(workspace, result, text="Pin this plan")
     with map_slot:
         if result is None:
             map_view.scenario_map(workspace.scenario, roads.base_map(workspace.scenario), "plan")
@@ -57,7 +60,7 @@ def _figures(workspace: Workspace) -> None:
     else:
         baseline, before = result.findings.baseline, previous.report if previous else None
         figures = headline_figures(result.scenario, result.report, baseline, before)
-    show_cards(figures, stale=not workspace.is_current, stacked=True)
+    show_cards(figures, stale=bool(result) and not workspace.is_current, stacked=True)
     if result and any(figure.note.endswith("*") for figure in figures):
         notes.quiet("* For customers that both serve")
 
