@@ -31,7 +31,7 @@ def run(
 
     from droneroute.ui.server import serve
 
-    serve(host, port)
+    serve(host, port, local_only=is_loopback(host))
 
 
 def is_loopback(host: str) -> bool:

@@ -28,7 +28,8 @@ def prepare(method: str, job: Job[Any]) -> bool:
     if not solver.is_prepared():
         with _lock:
             if method not in _compilers:
-                command = [sys.executable, "-c", _PROGRAM, method]
+                # -P, or a folder named droneroute where the server was started would be imported.
+                command = [sys.executable, "-P", "-c", _PROGRAM, method]
                 _compilers[method] = subprocess.Popen(command), time.monotonic()
             compiler, began = _compilers[method]
         while compiler.poll() is None:

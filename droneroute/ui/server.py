@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import os
 import threading
 
 from streamlit import net_util
@@ -12,8 +13,11 @@ from droneroute.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES, MAX_SCENARIO_
 from droneroute.solvers.registry import get_solver
 
 
-def serve(host: str, port: int) -> None:
-    """Runs until it is interrupted."""
+def serve(host: str, port: int, *, local_only: bool) -> None:
+    """Runs until it is interrupted. `local_only` says that `host` is a loopback address."""
+    if local_only:
+        # Or any web site could point a name of its own at this machine, and read the saved work.
+        os.environ.setdefault("STREAMLIT_SERVER_ALLOWED_HOSTS", f"localhost 127.0.0.1 ::1 {host}")
     # Streamlit looks up this machine's addresses, one of them from an outside service, whenever a
     # page of another origin connects. No option turns that off, and same-origin pages need neither.
     for look_up in ("get_external_ip", "get_internal_ip"):
