@@ -12,6 +12,9 @@ from droneroute.scenario.sites import Shipment, Site, SiteKind
 _REGION_DEG = 1.0
 """About 100 km: no hub so far from every stop can be meant for them."""
 
+SUGGESTED_CENTRE = (60.1699, 24.9445)
+"""Where a new scenario opens unless the planner says otherwise: Helsinki, whose map is built in."""
+
 
 def new_scenario(lat: float, lon: float, name: str = "New scenario") -> Scenario:
     """No sites yet, and one van with two drones."""

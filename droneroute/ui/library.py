@@ -8,7 +8,7 @@ from droneroute.errors import DroneRouteError
 from droneroute.io.stops import read_position
 from droneroute.io.store import StoreError
 from droneroute.limits import MAX_NAME_LENGTH, MAX_SCENARIO_BYTES
-from droneroute.scenario.editing import new_scenario
+from droneroute.scenario.editing import SUGGESTED_CENTRE, new_scenario
 from droneroute.scenario.files import read_scenario
 from droneroute.ui import dialogs, notes, state
 from droneroute.ui.binding import showing
@@ -53,7 +53,8 @@ def _new_dialog() -> None:
     blank, from_file = st.tabs(["Start empty", "Open a scenario file"])
     with blank, st.form("new-scenario", border=False):
         name = st.text_input("Name", "New scenario", max_chars=MAX_NAME_LENGTH)
-        place = st.text_input("Where (latitude, longitude)", "60.1699, 24.9445", max_chars=80)
+        suggested = ", ".join(map(str, SUGGESTED_CENTRE))
+        place = st.text_input("Where (latitude, longitude)", suggested, max_chars=80)
         notes.quiet(
             "The map opens here, and it can be anywhere in the world. If you will import a list "
             "of stops, the map goes to them instead."

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from droneroute.io.stops import read_stops
 from droneroute.scenario import Access
+from droneroute.scenario.editing import SUGGESTED_CENTRE, new_scenario
 from droneroute.scenario.files import load_builtin
 from tests.geo.towns import at, box, depot, site
 from tests.support.sample_day import MARKUP
@@ -118,6 +119,16 @@ def test_stops_are_imported_with_a_correction_and_exported_again(server, planner
 
     planner.press("See the plan")
     planner.sees(re.compile("Im Meer.* in the water"))
+
+
+def test_the_suggested_place_of_a_new_scenario_is_not_held_against_its_stops(server, planner):
+    # Swapped, these points in the Gulf of Oman would lie beside the suggested place.
+    planner.page.goto(server.link(new_scenario(*SUGGESTED_CENTRE), "map"))
+    planner.press("Import stops")
+    planner.uploads("boats.csv", b"name,kind,lat,lon\nShip,depot,24.9,60.2\nA,customer,24.91,60.2")
+    planner.press("Use these stops")
+    planner.sees("1 depot, 0 hubs, 1 customer")
+    assert server.store.open(planner.work_id).scenario.depots[0].position == (24.9, 60.2)
 
 
 def test_cells_are_edited_one_after_another_and_zones_are_imported(server, planner):

@@ -25,6 +25,7 @@ from droneroute.io.stops import (
 )
 from droneroute.limits import MAX_FILE_BYTES
 from droneroute.scenario import Scenario
+from droneroute.scenario.editing import SUGGESTED_CENTRE
 from droneroute.ui import dialogs, map_view, notes, state
 from droneroute.ui.binding import showing
 from droneroute.ui.editing.stop_rows import rows_of
@@ -85,7 +86,9 @@ def _given() -> tuple[bytes | str, str] | None:
 
 
 def _near(scenario: Scenario) -> tuple[float, float] | None:
-    return view_bounds(scenario).centre if scenario.sites or scenario.centre else None
+    """A place that the planner never chose is no evidence that coordinates are swapped."""
+    is_chosen = scenario.sites or scenario.centre not in (None, SUGGESTED_CENTRE)
+    return view_bounds(scenario).centre if is_chosen else None
 
 
 def _read(data: bytes | str, source: str, options: ReadOptions) -> StopList:
