@@ -54,12 +54,13 @@ def trucks_alone(mapped: MappedProblem, search: Search) -> Report | None:
 
 
 def better_of(report: Report, other: Report) -> Report:
-    """`report`, unless the other's plan also keeps its problem's rules and does better there.
+    """`report`, unless the other's plan also keeps its problem's rules and does as well there.
 
     It keeps the luck of two searches from showing as a saving, or as a loss, due to the drones.
+    Plans that tie may differ in their other figures, so a tie goes to the other's plan too.
     """
     borrowed = evaluate(report.problem, carry_over(other.plan, other.problem, report.problem))
-    return borrowed if borrowed.feasible and borrowed.merit.beats(report.merit) else report
+    return borrowed if borrowed.feasible and not report.merit.beats(borrowed.merit) else report
 
 
 def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: Search) -> Baseline:

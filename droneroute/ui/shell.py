@@ -25,6 +25,7 @@ PAGES = {
 _STATIC = Path(__file__).parent / "static"
 _HOME = "plan"
 _NAVIGATING = "navigating"
+_PAGE = "page"
 
 
 def run() -> None:
@@ -32,7 +33,9 @@ def run() -> None:
     st.set_page_config("droneroute", _STATIC / "icon.svg", "wide", "expanded")
     st.logo(_STATIC / "logo.svg", icon_image=_STATIC / "icon.svg")
     st.html(_STATIC / "app.css")
-    _navigation().run()
+    page = _navigation()
+    st.session_state[_PAGE] = page.title
+    page.run()
     dialogs.show_open()
 
 
@@ -43,6 +46,7 @@ def open_page() -> Workspace:
         _navigation()
         st.rerun()
     workspace = state.workspace()
+    workspace.visit(st.session_state.get(_PAGE))
     workspace.collect()
     state.keep_address()
     with st.sidebar:

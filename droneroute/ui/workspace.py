@@ -92,6 +92,12 @@ class Workspace:
     def tell(self, level: Level, text: str) -> None:
         self.messages.append(Message(level, text))
 
+    def visit(self, page: str | None) -> None:
+        """Word of a success stays behind on its page; a warning follows until it is dismissed."""
+        if self.memory.get("page", page) != page:
+            self.messages[:] = [each for each in self.messages if each.level != "success"]
+        self.memory["page"] = page
+
     def has_inputs_of(self, other: object) -> bool:
         """Whether a result for the scenario `other` still holds. A new name does not outdate it."""
         return isinstance(other, Scenario) and all(

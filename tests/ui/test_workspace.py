@@ -57,6 +57,24 @@ def test_a_refused_edit_is_told_and_changes_nothing(workspace):
     assert "lat" in workspace.messages[0].text
 
 
+def test_only_warnings_follow_the_planner_to_another_page(workspace):
+    workspace.visit("Map")
+    workspace.tell("success", "Loaded.")
+    workspace.tell("warning", "Mind this.")
+    workspace.visit("Map")
+    assert len(workspace.messages) == 2
+    workspace.visit("Plan")
+    assert [each.text for each in workspace.messages] == ["Mind this."]
+
+
+def test_a_fleet_with_no_drones_saves_nothing_when_solved_or_reopened(workspace, store):
+    workspace.edit(set_drones(0))
+    first = solved(workspace)
+    work = store.open(workspace.work.id)
+    for result in (first, solved(Workspace(work.scenario, work))):
+        assert result.findings.baseline.report.values == pytest.approx(result.report.values)
+
+
 def test_undo_is_bounded(workspace):
     for step in range(MAX_UNDO_STEPS + 5):
         workspace.edit(lambda scenario, step=step: scenario.changed(start_at=step))

@@ -61,6 +61,8 @@ DroneRoute.Outbox = class {
 
 DroneRoute.View = class {
   constructor(map) {
+    // The styles may arrive after this script, and they show the map again.
+    map.getContainer().style.visibility = "hidden";
     this.map = map;
     this.frame = {};
     this.sources = {};
