@@ -94,7 +94,7 @@ def test_a_method_on_its_papers_own_rules_needs_no_caveat():
 
 
 def test_it_says_what_another_way_of_working_would_not_mend():
-    found = misfits(make_problem(POINTS[:10], trucks=2))
+    found = misfits(make_problem(POINTS[:11], trucks=2))
 
     assert "Add a hub" in found["dga"].remaining
     assert "one truck" in found["tdra"].remaining
