@@ -24,6 +24,9 @@ def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
     assert "No: not every shipment can be served within 0.5 min" in page.text
     assert "In the way" in page.text
 
+    page.set("radio", "Question", "How few drones will do?").press("Answer").settle()
+    assert "Only the drones that this scenario has are tried" in page.text
+
     page.set("radio", "Question", "Can we do without a hub?")
     assert "no hub to do without" in page.text
     assert page.find("button", "Answer")[0].disabled

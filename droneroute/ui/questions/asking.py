@@ -23,6 +23,10 @@ from droneroute.ui.workspace import Level, Workspace
 JOB = "ask"
 
 _PROOF_TIMES_SEARCH = 15
+_BEYOND_THE_SCENARIO = (
+    "Only the {kind}s that this scenario has are tried. "
+    "To see whether more would do, add some and ask again."
+)
 _QUESTIONS = {
     "Can everything be delivered?": Question.FEASIBLE,
     "What is the earliest finish?": Question.EARLIEST_FINISH,
@@ -59,6 +63,8 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         with st.container(key="verdict"):
             notes.note(_level(answered), answered.sentence)
         notes.quiet(answered.standing)
+        if study.is_current and query and query.question.counts and answered.result.unserved:
+            notes.quiet(_BEYOND_THE_SCENARIO.format(kind=query.question.counts))
         frame.reasons(answered.result, "In the way")
     beside = result.report if study.is_current else None
     frame.plan_panel(answered.result, beside=beside, is_current=study.is_current)
