@@ -30,7 +30,7 @@ SWITCHES = {
         "depot_recovery_needs_carrier": "Landing at the depot needs the truck there",
         "recover_at_same_stop": "A drone may return to where it took off",
         "recover_at_later_stop": "A drone may meet the truck further on",
-        "one_flight_per_stop": "One launch and one recovery a stop, at most",
+        "one_flight_per_stop": "One launch, one recovery a stop",
     },
     "Flights": {
         "drone_pickups": "Drones may pick up parcels",
