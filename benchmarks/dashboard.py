@@ -1,12 +1,10 @@
 """Times the dashboard in Chromium, on a server of its own.
 
-    python -m benchmarks.dashboard [responses] [large] [crowd] [memory]
+    python -m benchmarks.dashboard
 
-It needs the development extras and Chromium. `memory` reads /proc, so it needs Linux.
+It needs the development extras and Chromium.
 """
 
-import re
-import sys
 import tempfile
 import time
 from contextlib import contextmanager
@@ -17,14 +15,11 @@ from statistics import median
 
 from playwright.sync_api import sync_playwright
 
-from droneroute.geo.scatter import add_random_customers
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.registry import get_solver
 from tests.browser.driving import Planner, guarded_context, launch, running_server
 
 REPEATS = 5
-CROWD = 10
-RESOLVES = 200
 
 # Timed inside the map's frame, from the planner's action until the result is on the screen.
 _START_WATCH = """(_, done) => {
@@ -113,74 +108,28 @@ def responses(server, new_tab):
     report("Click to saved marker, 50 customers", *clicks_s(planner))
 
 
-def large(server, new_tab):
-    planner, scenario = new_tab(), add_random_customers(load_builtin("last-mile"), 950)
-    link = server.link(scenario, "map")
-    opening_s(planner, link, "[data-site]")
-    report("Opening the Map page, 1,000 customers", opening_s(planner, link, "[data-site]"))
-    report("Click to saved marker, 1,000 customers", *clicks_s(planner))
-    pan = """async () => {
-        const began = performance.now();
-        for (let frame = 0; frame < 30; frame++) {
-            map.panBy([4, 0], { animate: false, noMoveStart: true });
-            await new Promise(requestAnimationFrame);
-        }
-        return (performance.now() - began) / 30;
-    }"""
-    print(f"Panning, 1,000 customers: {planner.map.locator('body').evaluate(pan):.0f} ms a frame")
-
-
-def crowd(server, new_tab):
-    """Each tab has its own number of customers, so that a mixed-up result would show."""
-    example, tabs = load_builtin("last-mile"), {}
-    for count in range(50 - CROWD, 50):
-        sites = (*example.depots, *example.hubs, *example.customers[:count])
-        tabs[count] = new_tab()
-        tabs[count].page.goto(server.link(example.changed(sites=sites), "fleet"))
-        tabs[count].sees("See the plan")
-    began_s = time.perf_counter()
-    for tab in tabs.values():
-        tab.button("See the plan").dispatch_event("click")
-    for count, tab in tabs.items():
-        tab.card("Delivered").get_by_text(f"{count} of {count}").wait_for()
-    report(
-        f"{CROWD} tabs that solve at once, until each has its own plan",
-        time.perf_counter() - began_s,
-    )
-
-
-def memory(server, new_tab):
-    planner = new_tab()
-    opening_s(planner, server.link(load_builtin("last-mile")))
-    for step in range(RESOLVES):
-        slider_s(planner, step)
-        if (step + 1) % 25 == 0:
-            status = Path(f"/proc/{server.process_id}/status").read_text()
-            resident_mb = int(re.search(r"VmRSS:\s+(\d+)", status)[1]) / 1024
-            print(f"Server's memory after {step + 1} re-solves: {resident_mb:.0f} MB", flush=True)
-
-
 @contextmanager
-def fresh_start(browser):
-    faults = []
-    context = guarded_context(browser, faults)
+def fresh_start(browser, **options):
+    """Gives a server, and a way to get visitors who share no cookies or cache."""
+    faults, contexts = [], []
+
+    def new_visitor():
+        contexts.append(guarded_context(browser, faults))
+        return Planner(contexts[-1].new_page())
+
     began_s = time.perf_counter()
-    with tempfile.TemporaryDirectory() as home, running_server(Path(home)) as server:
+    with tempfile.TemporaryDirectory() as home, running_server(Path(home), **options) as server:
         report("Starting the server", time.perf_counter() - began_s)
-        yield server, lambda: Planner(context.new_page())
-        context.close()
+        yield server, new_visitor
+        for context in contexts:
+            context.close()
     assert not faults, faults
 
 
 def main():
-    runs = {run.__name__: run for run in (responses, large, crowd, memory)}
-    chosen = [runs[name] for name in sys.argv[1:] or ["responses", "large"]]
     get_solver("engine").prepare()
-    with sync_playwright() as playwright:
-        browser = launch(playwright)
-        for run in chosen:
-            with fresh_start(browser) as started:
-                run(*started)
+    with sync_playwright() as playwright, fresh_start(launch(playwright)) as started:
+        responses(*started)
 
 
 if __name__ == "__main__":

@@ -62,11 +62,12 @@ class Server:
 
 
 @contextmanager
-def running_server(home, **environment):
+def running_server(home, prelude="", **environment):
+    """`prelude` is Python that the server's process runs first."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = [sys.executable, "-c", "from droneroute.cli.main import main; main()"]
+    command = [sys.executable, "-c", f"{prelude}\nfrom droneroute.cli.main import main; main()"]
     settings = os.environ | {"DRONEROUTE_HOME": str(home), "DRONEROUTE_OFFLINE": "1"} | environment
     process = subprocess.Popen([*command, "app", "--port", str(port)], env=settings)
     try:

@@ -1,0 +1,154 @@
+"""The dashboard under load, in Chromium, on a server of its own.
+
+    python -m benchmarks.load [crowd] [memory] [large]
+
+It needs the development extras and Chromium. `crowd` and `memory` need Linux, for /proc.
+"""
+
+import os
+import re
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.dashboard import clicks_s, fresh_start, opening_s, report
+from droneroute.geo.scatter import add_random_customers
+from droneroute.scenario.files import load_builtin
+from droneroute.solvers.registry import get_solver
+from tests.browser.driving import launch
+
+CROWD = 10
+RESOLVES = 200
+LARGE = 1000
+MOST_WAIT_S = 120
+
+_SHORT_SEARCHES = "from droneroute.ui import solving; solving.quick_limit_s = lambda _: 0.05"
+_NOTE_PLACES = """() => {
+    window.places = new Set();
+    new MutationObserver(() => {
+        const found = document.body.textContent.match(/in the queue, behind (\\d+)/);
+        if (found) window.places.add(Number(found[1]));
+    }).observe(document.body, { subtree: true, childList: true, characterData: true });
+}"""
+_PAN = """async () => {
+    const began = performance.now();
+    let [frames, moving] = [0, true];
+    map.once("moveend", () => (moving = false)).panBy([100, 0], { animate: true, duration: 2 });
+    for (; moving; frames++) await new Promise(requestAnimationFrame);
+    return (performance.now() - began) / frames;
+}"""
+
+
+def crowd(browser):
+    """Each visitor has its own number of customers, so that a mixed-up result would show."""
+    example, tabs = load_builtin("last-mile"), {}
+    with fresh_start(browser) as (server, new_visitor):
+        onlooker = new_visitor()
+        onlooker.page.goto(server.link(example, "fleet"))
+        for count in range(50 - CROWD, 50):
+            sites = (*example.depots, *example.hubs, *example.customers[:count])
+            tabs[count] = tab = new_visitor()
+            tab.page.goto(server.link(example.changed(sites=sites), "fleet"))
+            tab.sees("All figures")
+            tab.page.evaluate(_NOTE_PLACES)
+        report("An edit on the Fleet page, with the server idle", *map(_editor(onlooker), range(4)))
+
+        began_s, edits_s, waiting = time.perf_counter(), [], dict(tabs)
+        cpu_before_s = _cpu_s(server)
+        for tab in tabs.values():
+            tab.button("See the plan").evaluate("button => button.click()")
+        while waiting:
+            assert time.perf_counter() - began_s < MOST_WAIT_S, f"no plan for {list(waiting)}"
+            edits_s.append(_editor(onlooker)(len(edits_s)))
+            waiting = {count: tab for count, tab in waiting.items() if not _delivers(tab, count)}
+        report(f"{CROWD} visitors, until each has its own plan", time.perf_counter() - began_s)
+        report("The server's CPU time meanwhile", _cpu_s(server) - cpu_before_s)
+        report("An edit on the Fleet page meanwhile", *edits_s)
+        places = [max(tab.page.evaluate("() => [...places]"), default=0) for tab in tabs.values()]
+        print(f"The furthest place in the queue that each was shown: {places}")
+        assert any(places), "no one was shown a place in the queue"
+
+
+def _cpu_s(server):
+    """The browsers share the machine, so this tells the server's part of the wait from theirs."""
+    fields = Path(f"/proc/{server.process_id}/stat").read_text().rpartition(")")[2].split()
+    user_ticks, system_ticks = map(int, fields[11:13])
+    return (user_ticks + system_ticks) / os.sysconf("SC_CLK_TCK")
+
+
+def _editor(planner):
+    def edit_s(step):
+        count, began_s = 2 + step % 2, time.perf_counter()
+        planner.types("How many", str(count))
+        planner.page.get_by_text(f"{count} vehicles, with").wait_for()
+        return time.perf_counter() - began_s
+
+    return edit_s
+
+
+def _delivers(planner, count):
+    return planner.card("Delivered").get_by_text(f"{count} of {count}").is_visible()
+
+
+def memory(browser):
+    """Two sliders swing with different periods, so that few scenarios are solved twice."""
+    swings = [("Drone speed", 7), ("Wind", 6)]
+    with fresh_start(browser, prelude=_SHORT_SEARCHES) as (server, new_visitor):
+        planner = new_visitor()
+        opening_s(planner, server.link(load_builtin("last-mile")))
+        planner.waits_for_plan()
+        for step in range(RESOLVES):
+            turn, which = divmod(step, len(swings))
+            label, width = swings[which]
+            _solve_again(server, planner, label, "ArrowLeft" if turn // width % 2 else "ArrowRight")
+            if (step + 1) % 25 == 0:
+                print(f"After {step + 1} re-solves: {_resident_mb(server):.0f} MB", flush=True)
+
+
+def _solve_again(server, planner, slider, key):
+    """Judged by the saved work, since a small change may leave the drawing as it was."""
+    store, work_id = server.store, planner.work_id
+    before = store.open(work_id).scenario
+
+    def is_solved():
+        work = store.open(work_id)
+        return work.plan and work.plan.scenario == work.scenario != before
+
+    planner.slider(slider).first.press(key)
+    planner.waits_until(is_solved)
+    planner.button("Export").wait_for()
+
+
+def _resident_mb(server):
+    status = Path(f"/proc/{server.process_id}/status").read_text()
+    return int(re.search(r"VmRSS:\s+(\d+)", status)[1]) / 1024
+
+
+def large(browser):
+    scenario = add_random_customers(load_builtin("last-mile"), LARGE - 50)
+    with fresh_start(browser) as (server, new_visitor):
+        planner, link = new_visitor(), server.link(scenario, "map")
+        opening_s(planner, link, "[data-site]")
+        report(f"Opening the Map page, {LARGE} customers", opening_s(planner, link, "[data-site]"))
+        report("Click to saved marker", *clicks_s(planner))
+        print(f"Panning the stops: {planner.map.locator('body').evaluate(_PAN):.0f} ms a frame")
+        planner.page.set_default_timeout(MOST_WAIT_S * 1000)
+        report("Opening the Plan page, to a solved plan", opening_s(planner, server.link(scenario)))
+        planner.page.wait_for_timeout(3000)  # For the charts below it.
+        print(f"Panning the plan: {planner.map.locator('body').evaluate(_PAN):.0f} ms a frame")
+
+
+def main():
+    runs = {run.__name__: run for run in (crowd, memory, large)}
+    chosen = [runs[name] for name in sys.argv[1:] or runs]
+    get_solver("engine").prepare()
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        for run in chosen:
+            run(browser)
+
+
+if __name__ == "__main__":
+    main()
