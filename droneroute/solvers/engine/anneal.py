@@ -16,7 +16,7 @@ from droneroute.solvers.engine.removal import (
     remove_sortie,
     remove_stop,
 )
-from droneroute.solvers.engine.ruin import HUBS, MOVE_KINDS, ruin
+from droneroute.solvers.engine.ruin import HUBS, MOVE_KINDS, NEW_TRIP, ruin
 from droneroute.solvers.engine.scoring import label_route, measure_route
 from droneroute.solvers.engine.workspace import Work
 
@@ -59,7 +59,7 @@ def _pick_move(work: Work) -> int:
 def _shake(work: Work, move: int, threshold: float) -> float:
     """Ruin the draft. Returns how far its score may rise, or minus infinity if it is broken."""
     setup, totals = work.setup, work.draft.totals
-    work.desk.pool_count = 0
+    work.desk.pool_count, work.desk.new_stop = 0, NONE
     seed, allowance = work.jobs[below(work, setup.job_count)], threshold
     if totals.unserved_count and uniform(work) < _UNSERVED_SHARE:
         for _ in range(1 + below(work, min(3, totals.unserved_count))):
@@ -71,7 +71,7 @@ def _shake(work: Work, move: int, threshold: float) -> float:
         allowance = math.inf
     if not ruin(work, seed, move):
         return -math.inf
-    keeps_idle_stops = move == HUBS or uniform(work) < 0.5
+    keeps_idle_stops = move == HUBS or move == NEW_TRIP or uniform(work) < 0.5
     for k in range(work.desk.touched_count):
         index = work.touched[k]
         has_anchors = setup.reloads or work.draft.routes[index].hub_stops
@@ -80,6 +80,8 @@ def _shake(work: Work, move: int, threshold: float) -> float:
         if not (route_is_legal(work, index) and measure_route(work, index)):
             return -math.inf
         label_route(work, index)
+    if work.desk.new_stop != NONE and work.draft.events[work.desk.new_stop].route == NONE:
+        work.desk.new_stop = NONE
     return allowance
 
 

@@ -78,7 +78,7 @@ def _offer_launches(work: Work, job: int, stop: int, crew: int, slots: int) -> N
     if not (served_s <= drone.flight_limit_s and spare_wh >= 0):
         return
     outbound = goal.cost * (drone.cost_per_m * out_m + opening_cost(work, index))
-    outbound += goal.energy * out_wh
+    outbound += goal.energy * out_wh + goal.flight * served_s
     back_rates = rates_at(work, drone, place.pickup_kg)
     inbound = 0.0
     if not work.setup.later_stop:
@@ -236,7 +236,7 @@ def _offer_recovery(
         back_wh += (away_s - flight_s) * hover_wh_per_s if work.setup.hover else 0.0
     estimate = take_off.estimate + extra + delay_score(work, index, right, ready_s, done_s)
     estimate = max(estimate, at_least)
-    estimate += goal.cost * drone.cost_per_m * back_m + goal.energy * back_wh
+    estimate += goal.cost * drone.cost_per_m * back_m + goal.energy * back_wh + goal.flight * back_s
     bias = work.desk.drone_bias * away_s
     bias += work.desk.carrier_bias * (drone.launch_s + drone.recovery_s)
     if is_wanted(work, index, estimate, bias):
@@ -270,6 +270,7 @@ def offer_joins(work: Work, job: int, leader: int) -> None:
             added_wh = trial.energy_wh - sortie.energy_wh
             estimate = carrying + goal.cost * (trial.cost - sortie.cost) + goal.energy * added_wh
             estimate += _join_delay_score(work, leader, launch, recovery)
+            estimate += goal.flight * (trial.flight_s - sortie.flight_s)
             bias = work.desk.drone_bias * (trial.flight_s - sortie.flight_s)
             if added_wh <= spare_wh and is_wanted(work, index, estimate, bias):
                 add_offer(work, JOIN_SORTIE, index, after, estimate, bias).stop = leader

@@ -4,12 +4,12 @@ import math
 
 from droneroute.solvers.compiling import lean_kernel
 from droneroute.solvers.engine.basics import below, leg_m, leg_s, uniform
-from droneroute.solvers.engine.links import add_anchor, count_hub, first_of_stop, join, touch
+from droneroute.solvers.engine.links import add_anchor, count_hub, touch
 from droneroute.solvers.engine.offers import delay_score, opening_cost
-from droneroute.solvers.engine.records import LAUNCH, NONE, PARK, RECOVER, RELOAD
-from droneroute.solvers.engine.removal import remove_sortie, remove_stop
+from droneroute.solvers.engine.records import NONE, PARK, RELOAD
+from droneroute.solvers.engine.removal import remove_stop
+from droneroute.solvers.engine.restopping import settle_stop
 from droneroute.solvers.engine.scanning import has_room
-from droneroute.solvers.engine.sorties import reprice
 from droneroute.solvers.engine.workspace import Work
 
 _MAX_ROUTES_TRIED = 12
@@ -123,18 +123,6 @@ def relocate_hub_stop(work: Work, stop: int, hub: int) -> bool:
     count_hub(work, events[stop].node, index, -1)
     allowed = may_open(work, hub)
     count_hub(work, hub, index, 1)
-    at = first_of_stop(work, stop)
-    while events[at].stop == stop:
-        events[at].node = hub
-        join(work, events[at].previous, at)
-        at = events[at].next
-    join(work, events[at].previous, at)
-    at = first_of_stop(work, stop)
-    while events[at].stop == stop:
-        event = events[at]
-        at = event.next
-        is_flight = event.kind == LAUNCH or event.kind == RECOVER
-        if is_flight and not reprice(work, event.job):
-            remove_sortie(work, event.job)
-            at = first_of_stop(work, stop)
+    events[stop].node = hub
+    settle_stop(work, stop)
     return allowed

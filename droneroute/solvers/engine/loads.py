@@ -14,8 +14,9 @@ def weigh_route(work: Work, index: int) -> bool:
         return (
             route.load_kg <= carrier.capacity_kg and route.load_parcels <= carrier.capacity_parcels
         )
-    trip = route.start
+    trip, route.reload_stops = route.start, -1
     while trip != NONE:
+        route.reload_stops += 1
         head = work.draft.loads[trip]
         is_first = trip == route.start
         head.trip_wh, head.trip_m = 0.0, 0.0

@@ -2,9 +2,11 @@
 
 from droneroute.solvers.compiling import lean_kernel
 from droneroute.solvers.engine.basics import below, uniform
-from droneroute.solvers.engine.legality import ends_are_legal
+from droneroute.solvers.engine.legality import ends_are_legal, may_stop
 from droneroute.solvers.engine.links import next_stop, previous_stop, touch, unlink
-from droneroute.solvers.engine.records import END, NONE, START
+from droneroute.solvers.engine.records import END, NONE, SERVE, START
+from droneroute.solvers.engine.removal import remove_job, take_from_pool
+from droneroute.solvers.engine.restopping import stop_instead, trade_stops
 from droneroute.solvers.engine.sorties import launch_of, link_task, recovery_of, reprice
 from droneroute.solvers.engine.splicing import ground_flights_over, move_stretch, reverse_stretch
 from droneroute.solvers.engine.workspace import Work
@@ -117,6 +119,24 @@ def swap_tails(work: Work, seed: int) -> None:
     other_last = previous_stop(work, draft.routes[other].end)
     move_stretch(work, cut, draft.routes[index].end, other_last)
     move_stretch(work, other_cut, next_stop(work, other_last), cut)
+
+
+@lean_kernel
+def trade_places(work: Work, seed: int) -> None:
+    """Let a near customer take the place of the stop at which a job is served or launched."""
+    draft, count = work.draft, work.setup.neighbour_count
+    stop = stop_of(work, seed)
+    if draft.events[stop].kind != SERVE or count == 0:
+        return
+    other = work.neighbours[stop * count + int(uniform(work) ** 2 * min(count, 2 * _PARTNERS))]
+    index, visit = draft.events[stop].route, draft.visits[other]
+    if visit.route == index and visit.leader == NONE:
+        is_earlier = draft.events[stop].order < draft.events[other].order
+        trade_stops(work, stop if is_earlier else other, other if is_earlier else stop)
+    elif visit.route != NONE and may_stop(work, other, index) and work.places[other].pin == NONE:
+        remove_job(work, other)
+        take_from_pool(work, other)
+        stop_instead(work, stop, other)
 
 
 @lean_kernel

@@ -165,6 +165,8 @@ class Goal:
     wait: float
     cost: float
     energy: float
+    flight: float
+    """On the drones' flying time, so that flights off the critical path are kept short too."""
     peak: float
     """On the longest span; the search uses a power of each span instead, see `span_score`."""
     peak_s: float
@@ -272,12 +274,14 @@ class Route:
     span_s: float
     """Its finish, or its last delivery where the objective looks no further."""
     wait_s: float
+    flights_s: float
     cost: float
     energy_wh: float
     load_kg: float
     load_parcels: int
     job_count: int
     hub_stops: int
+    reload_stops: int
     start: int
     end: int
 

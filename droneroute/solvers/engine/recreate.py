@@ -10,17 +10,19 @@ from droneroute.solvers.engine.links import add_anchor, drop_anchor, first_of_st
 from droneroute.solvers.engine.placing import place_best_offer
 from droneroute.solvers.engine.records import NONE, TINY
 from droneroute.solvers.engine.scanning import (
+    begin_list,
     collect_offers,
     has_room,
     list_everything,
     list_nearby,
+    list_stop,
 )
 from droneroute.solvers.engine.scoring import label_route, measure_route, route_score
 from droneroute.solvers.engine.workspace import MAX_OFFERS, Work
 
 # While a plan is this empty, a job's neighbours say little about where it belongs.
 _SPARSE_PLAN = 300
-_NEAR_BY_GROUND, _NEAR, _EVERYWHERE, _NEW_STOP = range(4)
+_FROM_NEW_STOP, _BY_GROUND, _NEAR, _EVERYWHERE, _WITH_ADDED_STOP = range(5)
 
 
 @lean_kernel
@@ -43,7 +45,10 @@ def recreate(work: Work, allowance: float, may_give_up: bool) -> bool:
     _order_pool(work, may_give_up)
     for k in range(desk.pool_count):
         pending = work.pool[k]
-        attempt = _NEAR_BY_GROUND if pending.prefers_ground else _NEAR
+        attempt = _BY_GROUND if pending.prefers_ground else _NEAR
+        # One job seldom pays for a new stop, so the first is sent there regardless.
+        if may_give_up and k == 0 and desk.new_stop != NONE:
+            attempt = _FROM_NEW_STOP
         placed_count = work.setup.job_count - totals.unserved_count - desk.pool_count + k
         if not may_give_up and placed_count < _SPARSE_PLAN:
             attempt = _EVERYWHERE
@@ -104,26 +109,31 @@ def _sort_pool(work: Work) -> None:
 def _place(work: Work, job: int, first_attempt: int, allowance: float, thorough: bool) -> bool:
     """Look near the job, then everywhere, then with a hub stop or a reload added for it."""
     desk, setup, place = work.desk, work.setup, work.places[job]
-    new_stops = 0
+    added_stops = 0
     if place.by_small_drone and (setup.hub_count or setup.reloads):
-        new_stops = 2 * setup.near_hub_count + 4 if thorough else int(not place.by_ground)
-    for attempt in range(first_attempt, _NEW_STOP + new_stops):
+        added_stops = 2 * setup.near_hub_count + 4 if thorough else int(not place.by_ground)
+    for attempt in range(first_attempt, _WITH_ADDED_STOP + added_stops):
         first_stop = second_stop = NONE
-        if attempt == _EVERYWHERE:
-            if not thorough:
-                continue
-            list_everything(work, job)
-        elif attempt >= _NEW_STOP:
-            first_stop, second_stop = _add_stops(work, job, attempt - _NEW_STOP, thorough)
+        if attempt >= _WITH_ADDED_STOP:
+            first_stop, second_stop = _add_stops(work, job, attempt - _WITH_ADDED_STOP, thorough)
             if first_stop == NONE:
                 continue
-        if attempt >= _NEW_STOP or (attempt == first_attempt and attempt != _EVERYWHERE):
+        if attempt == _FROM_NEW_STOP:
+            begin_list(work)
+            if has_room(work, job, work.draft.events[desk.new_stop].route):
+                list_stop(work, desk.new_stop)
+        elif attempt == _EVERYWHERE and thorough:
+            list_everything(work, job)
+        elif attempt == _EVERYWHERE or first_attempt < attempt == _BY_GROUND:
+            continue
+        elif not (attempt == _NEAR and first_attempt == _BY_GROUND):
             list_nearby(work, job)
         desk.budget = allowance - score_change(work) if allowance < math.inf else allowance
         desk.offer_limit = MAX_OFFERS if attempt == _EVERYWHERE else work.habits.offers
         desk.blink = 0.0 if attempt >= _EVERYWHERE else work.habits.blink
-        by_carrier = attempt in (first_attempt, _EVERYWHERE)
-        collect_offers(work, job, by_carrier, attempt != _NEAR_BY_GROUND)
+        by_carrier = _FROM_NEW_STOP < attempt < _WITH_ADDED_STOP
+        by_carrier = by_carrier and not (attempt == _NEAR and first_attempt == _BY_GROUND)
+        collect_offers(work, job, by_carrier, attempt != _BY_GROUND)
         if place_best_offer(work, job):
             return True
         _drop_stops(work, first_stop, second_stop)

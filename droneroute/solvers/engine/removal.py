@@ -15,6 +15,15 @@ def add_to_pool(work: Work, job: int, was_flown: bool) -> None:
 
 
 @lean_kernel
+def take_from_pool(work: Work, job: int) -> None:
+    position = 0
+    while work.pool[position].job != job:
+        position += 1
+    work.desk.pool_count -= 1
+    work.pool[position] = work.pool[work.desk.pool_count]
+
+
+@lean_kernel
 def remove_sortie(work: Work, leader: int) -> None:
     touch(work, work.draft.visits[leader].route)
     while leader != NONE:

@@ -9,19 +9,22 @@ from droneroute.solvers.engine.hubs import (
     open_hub,
     relocate_hub_stop,
 )
+from droneroute.solvers.engine.links import add_anchor, last_of_stop, touch
 from droneroute.solvers.engine.rearranging import (
     move_near,
     reverse_near,
     shift_task,
     stop_of,
     swap_tails,
+    trade_places,
 )
 from droneroute.solvers.engine.records import LAUNCH, NONE, PARK, RELOAD, SERVE
 from droneroute.solvers.engine.removal import remove_job, remove_sortie, remove_stop
+from droneroute.solvers.engine.restopping import slide_off
 from droneroute.solvers.engine.workspace import Work
 
-RADIAL, STRINGS, REVERSE, MOVE, SWAP, SHIFT, HUBS = range(7)
-MOVE_KINDS = 7
+RADIAL, STRINGS, REVERSE, MOVE, SWAP, SHIFT, TRADE, HUBS, NEW_TRIP = range(9)
+MOVE_KINDS = 9
 
 
 @lean_kernel
@@ -31,16 +34,21 @@ def ruin(work: Work, seed: int, move: int) -> bool:
     visit = work.draft.visits[seed]
     if move == HUBS:
         return _change_hubs(work, seed, count)
+    if move == NEW_TRIP:
+        _add_reload(work, seed, count)
+        return True
     if move == STRINGS:
         _remove_strings(work, seed, count)
         return True
     if move == SHIFT and visit.route != NONE and visit.leader != NONE:
         return shift_task(work, visit.leader)
-    if move in (REVERSE, MOVE, SWAP) and visit.route != NONE:
+    if move in (REVERSE, MOVE, SWAP, TRADE) and visit.route != NONE:
         if move == REVERSE:
             reverse_near(work, seed)
         elif move == MOVE:
             move_near(work, seed)
+        elif move == TRADE:
+            trade_places(work, seed)
         else:
             swap_tails(work, seed)
         count = below(work, count) // 2
@@ -54,6 +62,7 @@ def _remove_nearest(work: Work, node: int, count: int) -> None:
     visits, neighbour_count = work.draft.visits, work.setup.neighbour_count
     skip_share = uniform(work) * 0.6 if uniform(work) < 0.5 else 0.0
     whole_sorties = uniform(work) < 0.3
+    keeps_flights = work.setup.crew_count > 0 and uniform(work) < work.habits.slide_share
     target = work.desk.pool_count + count
     for k in range(-1, neighbour_count):
         if work.desk.pool_count >= target:
@@ -63,6 +72,9 @@ def _remove_nearest(work: Work, node: int, count: int) -> None:
             continue
         if whole_sorties and visits[job].leader != NONE:
             remove_sortie(work, visits[job].leader)
+        elif keeps_flights and visits[job].leader == NONE:
+            if k < 0 or uniform(work) < 0.5:
+                slide_off(work, job)
         else:
             remove_job(work, job)
 
@@ -132,7 +144,24 @@ def _change_hubs(work: Work, seed: int, count: int) -> bool:
         if draw < 0.4:
             return True
     _remove_nearest(work, hub if uniform(work) < 0.5 else seed, count)
-    open_hub(work, hub, seed)
+    stop = open_hub(work, hub, seed)
+    work.desk.new_stop = stop if uniform(work) < 0.5 else NONE
     if uniform(work) < 0.2:
         open_hub(work, near_hub(work, seed), seed)
     return True
+
+
+@lean_kernel
+def _add_reload(work: Work, seed: int, count: int) -> None:
+    """Call at the depot just after a job's stop, or at the start of some route."""
+    events, index = work.draft.events, work.draft.visits[seed].route
+    if index == NONE or uniform(work) < 0.3:
+        stop = work.draft.routes[below(work, work.setup.carrier_count)].start
+    else:
+        stop = stop_of(work, seed)
+    index = events[stop].route
+    if not work.carriers[index].locked:
+        touch(work, index)
+        reload = add_anchor(work, work.carriers[index].depot, last_of_stop(work, stop))
+        work.desk.new_stop = reload if uniform(work) < 0.5 else NONE
+    _remove_nearest(work, seed, count)

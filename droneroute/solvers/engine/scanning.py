@@ -55,18 +55,18 @@ def has_room(work: Work, job: int, index: int) -> bool:
 
 @lean_kernel
 def _list_route(work: Work, job: int, index: int) -> bool:
-    """List a route's ends and hubs, once. Returns whether it may take the job."""
+    """List a route's ends, hubs and reloads, once. Returns whether it may take the job."""
     mark, route, events = work.marks[index], work.draft.routes[index], work.draft.events
     if mark.stamp != work.desk.stamp:
         mark.stamp, mark.admits = work.desk.stamp, has_room(work, job, index)
         if mark.admits:
             list_stop(work, route.start)
             list_stop(work, route.end)
-            at, hubs_left = route.start, route.hub_stops
-            while hubs_left:
+            at, left = route.start, route.hub_stops + route.reload_stops
+            while left and work.carriers[index].slot_count:
                 at = events[at].next
                 if events[at].kind == PARK or events[at].kind == RELOAD:
-                    hubs_left -= events[at].kind == PARK
+                    left -= 1
                     list_stop(work, at)
     return mark.admits
 

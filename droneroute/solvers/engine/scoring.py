@@ -40,6 +40,7 @@ def route_score(goal: Goal, route: Route) -> float:
     return (
         span_score(goal, route.span_s)
         + goal.wait * route.wait_s
+        + goal.flight * route.flights_s
         + goal.cost * route.cost
         + goal.energy * route.energy_wh
     )

@@ -21,6 +21,7 @@ from droneroute.solvers.engine.workspace import MAX_OFFERS, Work
 _TIE_SHARE = 1e-4
 """The weight of energy or time beside the objective: enough to break ties, too little to trade."""
 _WALL = 1e4
+_QUENCH_FROM = 0.9
 
 
 class Searcher:
@@ -31,8 +32,8 @@ class Searcher:
         shared = {f.name: getattr(encoded, f.name) for f in fields(encoded) if f.name != "matrices"}
         self.work = Work(
             **shared,
-            habits=tuning.habits(),
-            move_shares=tuning.move_shares(encoded),
+            habits=tuning.habits(setup),
+            move_shares=tuning.move_shares(setup),
             draft=empty_draft(problem, encoded),
             kept=empty_draft(problem, encoded),
             best=empty_draft(problem, encoded),
@@ -80,13 +81,18 @@ class Searcher:
     def run(self, iterations: int, begun: float, ended: float) -> None:
         """Anneal over part of a cooling cycle, which goes from 0 to 1. Beyond 1, save energy."""
         unit = self._aim(begun) if begun < 1 else self._aim_at_energy()
-        hot, cold = self._tuning.hot, self._tuning.cold
-        first, last = (unit * hot * (cold / hot) ** min(1.0, part) for part in (begun, ended))
-        anneal(self.work, iterations, first, last, False)
+        anneal(self.work, iterations, unit * self._heat(begun), unit * self._heat(ended), False)
         self.iterations += iterations
 
+    def _heat(self, cooled: float) -> float:
+        """Falls geometrically from hot to cold, then quickly to a tenth of that."""
+        hot, cold = self._tuning.hot, self._tuning.cold
+        if cooled < _QUENCH_FROM:
+            return hot * math.pow(cold / hot, cooled / _QUENCH_FROM)
+        return cold * math.pow(0.1, (cooled - _QUENCH_FROM) / (1 - _QUENCH_FROM))
+
     def _aim(self, cooled: float) -> float:
-        """Set the goal. Returns what the plan scores for each job, without its fixed costs."""
+        """Set the goal. Returns what the plan scores for each job, less what is fixed."""
         work, goal, objective = self.work, self.work.goal, self.work.objective
         routes = as_array(work.kept.routes)
         goal.span, goal.wait = objective.span, objective.wait
@@ -105,10 +111,19 @@ class Searcher:
         per_second = score / spans_s if spans_s else 0.0
         if objective.cost or objective.energy:
             goal.span = _TIE_SHARE * per_second
+        else:
+            goal.flight = self._tuning.flight * per_second * max(0.0, 1 - cooled / _QUENCH_FROM)
         goal.rotation = self._tuning.rotation if cooled < 0.5 else 0.0
         goal.carrier_second = self._tuning.carrier_second * per_second
         goal.drone_second = self._tuning.drone_second * per_second
+        if objective.peak or objective.span:
+            score = max(score - self._serving_s(), 0.1 * score)
         return score / max(1, int(routes["job_count"].sum()))
+
+    def _serving_s(self) -> float:
+        """The time that carriers spend with customers, which no change of order can save."""
+        stops = as_array(self.work.kept.events)[: self.work.setup.node_count]
+        return float(stops["duration_s"][stops["route"] != records.NONE].sum())
 
     def _aim_at_peak(self, cooled: float) -> None:
         """Press ever harder on the longest routes, and ever less on the others."""

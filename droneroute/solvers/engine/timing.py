@@ -28,7 +28,7 @@ def _sweep(work: Work, index: int, with_holds: bool) -> int:
     events, sorties, route = work.draft.events, work.draft.sorties, work.draft.routes[index]
     carrier, reusable = work.carriers[index], work.setup.reusable_slots
     clock_s = finish_s = carrier.start_s
-    effort_s = distance_m = wait_s = last_delivery_s = flight_cost = flight_wh = 0.0
+    effort_s = distance_m = wait_s = last_delivery_s = flights_s = flight_cost = flight_wh = 0.0
     at, order, busy, used, outcome = route.start, 0, 0, 0, _ON_TIME
     while at != NONE:
         event = events[at]
@@ -51,6 +51,7 @@ def _sweep(work: Work, index: int, with_holds: bool) -> int:
             wait_s += sortie.wait_offset_s
             last_delivery_s = max(last_delivery_s, clock_s + sortie.last_offset_s)
             flight_cost += sortie.cost
+            flights_s += sortie.flight_s
         elif event.kind == RECOVER:
             sortie = sorties[event.job]
             busy &= ~(sortie.slot_bit & reusable)
@@ -76,7 +77,8 @@ def _sweep(work: Work, index: int, with_holds: bool) -> int:
         at, order = event.next, order + 1
 
     finish_s = max(finish_s, clock_s)
-    route.wait_s, route.energy_wh, route.used_slots = wait_s, flight_wh, used
+    route.wait_s, route.flights_s = wait_s, flights_s
+    route.energy_wh, route.used_slots = flight_wh, used
     if order == 2 and not carrier.starts_away:
         route.span_s = route.cost = 0.0
         return _ON_TIME

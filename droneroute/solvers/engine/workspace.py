@@ -43,6 +43,7 @@ class Habits:
 
     mean_removed: float
     max_string: float
+    slide_share: float
     blink: float
     ground_share: float
     offers: int
@@ -69,6 +70,8 @@ class Desk:
     stop_count: int
     join_count: int
     next_anchor: int
+    new_stop: int
+    """A stop that the ruin added, from which the first jobs should try to fly; or NONE."""
 
 
 class Mark:
