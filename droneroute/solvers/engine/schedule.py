@@ -82,27 +82,30 @@ class Run:
         starts = int(min(_MAX_CYCLES, tuning.explore_share * expected / needed))
         if starts:
             explored = tuning.explore_share
-            for first, last in pairwise(np.linspace(_TRIAL_SHARE, explored, starts + 1).tolist()):
+            for first, last in _parts(_TRIAL_SHARE, explored, starts):
                 self._advance(first, last, 0.0, 1.0)
                 if last < explored and not self._is_stopped():
                     self._on_each(Searcher.begin_afresh)
             rounds = 1 + int(starts**0.5)
-            for first, last in pairwise(np.linspace(explored, end, rounds + 1).tolist()):
+            for first, last in _parts(explored, end, rounds):
                 self._share("best")
                 self._advance(first, last, tuning.reheat, 1.0)
+        elif self._given:
+            # There is no time to melt the given plan and find as good a one again.
+            self._share("best")
+            self._cool_together(_TRIAL_SHARE, end, tuning.reheat)
         else:
-            self._cool_together(_TRIAL_SHARE, end)
+            self._cool_together(_TRIAL_SHARE, end, 0.0)
         if breaks_ties:
             self._share("best")
             self._advance(end, 1.0, 1.0, 1.0)
 
-    def _cool_together(self, first: float, last: float) -> None:
-        for step in range(_ROUNDS):
-            begun, ended = step / _ROUNDS, (step + 1) / _ROUNDS
-            if begun >= self._tuning.sharing_from:
+    def _cool_together(self, first: float, last: float, cooled: float) -> None:
+        rounds = zip(_parts(first, last, _ROUNDS), _parts(cooled, 1, _ROUNDS), strict=True)
+        for times, heats in rounds:
+            if heats[0] >= self._tuning.sharing_from:
                 self._share("kept")
-            span = last - first
-            self._advance(first + begun * span, first + ended * span, begun, ended)
+            self._advance(*times, *heats)
 
     def _share(self, which: str) -> None:
         """Let every thread go on from the leading plan."""
@@ -185,3 +188,7 @@ class Run:
 
     def _is_stopped(self) -> bool:
         return self._halted or self._search.stop.is_set()
+
+
+def _parts(first: float, last: float, count: int) -> list[tuple[float, float]]:
+    return list(pairwise(np.linspace(first, last, count + 1).tolist()))

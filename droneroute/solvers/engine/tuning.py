@@ -25,7 +25,7 @@ class Tuning:
     tie_break_share: float = 0.05
 
     # The goal, beside the objective. Each is a share of what a second scores on average.
-    spread: float = 0.2
+    spread: float = 0.02
     """On every route's length, where only the longest counts."""
     flight: float = 0.1
     carrier_second: float = 0.2
@@ -38,7 +38,9 @@ class Tuning:
     """Larger, because no sorties are removed along with a stop."""
     near_stops: int = 9
     near_stops_shared_flights: int = 24
-    """Larger, because neighbours on one sortie offer the same places."""
+    """Larger, because filling sorties is a packing problem, in which distance counts for less."""
+    packing_jobs: int = 150
+    """With more jobs than this, more iterations gain more than that wider look."""
     max_string: float = 10.0
     offers: int = 3
     patience: int = 3
@@ -61,7 +63,7 @@ class Tuning:
         habits = record(Habits, **{name: getattr(self, name) for name in Habits.__annotations__})
         if not setup.crew_count:
             habits.mean_removed = self.mean_removed_by_trucks
-        elif setup.max_sortie_parcels > 1:
+        elif setup.max_sortie_parcels > 1 and setup.job_count <= self.packing_jobs:
             habits.near_stops = self.near_stops_shared_flights
         return habits
 
