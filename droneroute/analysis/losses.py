@@ -158,7 +158,7 @@ def repacked_for(mapped: MappedProblem, part: Part) -> MappedProblem:
 
     at_site = subproblems.first_at_each_site(problem)
     places = [mapped.places[at_site[site.id]] for site in scenario.sites]
-    nodes = Consignments(scenario, places, can_move=is_left).nodes
+    nodes = Consignments(scenario, places, lambda: problem, can_move=is_left).nodes
     sources = [at_site[node.site_id] for node in nodes]
     return subproblems.remapped(mapped, subproblems.with_nodes(problem, nodes, sources))
 

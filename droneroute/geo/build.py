@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from droneroute.geo.consignments import Consignments
+from droneroute.geo.consignments import Consignments, site_nodes
 from droneroute.geo.earth import LatLon
 from droneroute.geo.layout import Layout, require_depots_unswapped
 from droneroute.geo.mapped import MappedProblem, Place
@@ -54,8 +54,14 @@ def _on_map(
         replace(place, no_fly_zone=zone.name) if zone else place
         for place, zone in zip(travel.ground.places(), travel.airspace.zone_at, strict=True)
     ]
-    loads = Consignments(scenario, places, can_move=lambda spec: not travel.grounding(spec))
-    nodes = [*loads.nodes, *(Node(name, NodeKind.WAYPOINT) for name in waypoints)]
+    waypoint_nodes = [Node(name, NodeKind.WAYPOINT) for name in waypoints]
+
+    def by_site() -> Problem:
+        nodes = [*site_nodes(scenario, places), *waypoint_nodes]
+        return _problem(scenario, nodes, lambda spec: travel.network(spec, range(len(points))))
+
+    loads = Consignments(scenario, places, by_site, lambda spec: not travel.grounding(spec))
+    nodes = [*loads.nodes, *waypoint_nodes]
     rows = (*loads.rows, *range(len(scenario.sites), len(points)))
 
     carriers = scenario.fleet.vehicles.values()
@@ -84,14 +90,18 @@ def _on_map(
 
 
 def _of_matrices(scenario: Scenario, matrices: Matrices, *, roads_given: bool) -> MappedProblem:
-    loads = Consignments(scenario, [Place()] * len(scenario.sites), can_move=lambda _: True)
-    ground, air = given_networks(matrices, [node.site_id for node in loads.nodes])
+    def problem_of(nodes: Sequence[Node]) -> Problem:
+        ground, air = given_networks(matrices, [node.site_id for node in nodes])
+        return _problem(scenario, nodes, lambda spec: air if spec.flies else ground)
+
+    places = [Place()] * len(scenario.sites)
+    loads = Consignments(scenario, places, lambda: problem_of(site_nodes(scenario, places)))
     notices = loads.notices
     if roads_given or scenario.zones or scenario.wind.speed_mps:
         notices.append("Travel is given as matrices here, so roads, zones and wind play no part.")
     return MappedProblem(
         scenario=scenario,
-        problem=_problem(scenario, loads.nodes, lambda spec: air if spec.flies else ground),
+        problem=problem_of(loads.nodes),
         roads="matrix",
         notices=tuple(notices),
         places=(Place(),) * len(loads.nodes),

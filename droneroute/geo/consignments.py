@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from droneroute.errors import InputError
+from droneroute.geo.lone_trips import LoneTrips
 from droneroute.geo.mapped import Place
 from droneroute.limits import MAX_STOPS
-from droneroute.model.problem import Node, NodeKind
+from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import exceeds
 from droneroute.scenario import Access, Scenario, Shipment, ShipmentKind, Site, VehicleSpec
 
@@ -26,6 +28,7 @@ class _Hold(NamedTuple):
     """Deliveries, and pickups: the one kind is off before the other is on."""
     parcels_in_all: float = math.inf
     pickups: bool = True
+    drone_type: int | None = None
 
     def takes(self, load: Node) -> bool:
         return (
@@ -39,12 +42,20 @@ class _Hold(NamedTuple):
 
 
 class Consignments:
-    """`nodes` follow the order of the sites, and `rows` gives the index of each one's site."""
+    """`nodes` follow the order of the sites, and `rows` gives the index of each one's site.
+
+    `world` gives a problem with the scenario's fleet and a node at each site, to tell what is in
+    reach. It is called only if some shipments could travel together.
+    """
 
     def __init__(
-        self, scenario: Scenario, places: Sequence[Place], can_move: Callable[[VehicleSpec], bool]
+        self,
+        scenario: Scenario,
+        places: Sequence[Place],
+        world: Callable[[], Problem],
+        can_move: Callable[[VehicleSpec], bool] = lambda _: True,
     ) -> None:
-        self._scenario = scenario
+        self._scenario, self._world = scenario, world
         self._holds = list(_holds(scenario, can_move))
         self._carrier_index = {name: index for index, name in enumerate(scenario.fleet.vehicles)}
         self._used_ids = {site.id for site in scenario.sites}
@@ -69,16 +80,7 @@ class Consignments:
         ]
 
     def _nodes_at(self, site: Site, place: Place) -> list[Node]:
-        bare = Node(
-            id=site.id,
-            kind=NodeKind(site.kind.value),
-            name=site.name,
-            site_id=site.id,
-            service_s=site.service_s if site.shipments else 0.0,
-            by_ground=place.on_road,
-            by_air=place.no_fly_zone is None,
-            fixed_cost=site.fixed_cost,
-        )
+        bare = _bare_node(site, place)
         singles = [self._alone(bare, shipment) for shipment in site.shipments]
         if len(singles) <= 1:
             return singles or [bare]
@@ -138,7 +140,18 @@ class Consignments:
             by_air=load.by_air and other.by_air,
             carrier=next(iter(pins), None),
         )
-        return both if any(hold.takes(both) for hold in self._holds) else None
+        return both if any(self._can_serve(hold, both) for hold in self._holds) else None
+
+    def _can_serve(self, hold: _Hold, load: Node) -> bool:
+        if not hold.takes(load):
+            return False
+        if hold.drone_type is None:
+            return self._trips.by_carrier(load, hold.carriers.start)
+        return self._trips.by_drone(load, hold.carriers.start, hold.drone_type)
+
+    @cached_property
+    def _trips(self) -> LoneTrips:
+        return LoneTrips(self._world())
 
     def _new_id(self, load: Node) -> str:
         """Named after its heaviest shipment, so that it lasts when the fleet changes."""
@@ -147,6 +160,30 @@ class Consignments:
             node_id += "/"
         self._used_ids.add(node_id)
         return node_id
+
+
+def site_nodes(scenario: Scenario, places: Sequence[Place]) -> list[Node]:
+    """One node a site, with no load. A vehicle stops there only if it may take some shipment."""
+    nodes = []
+    for site, place in zip(scenario.sites, places, strict=False):
+        node, modes = _bare_node(site, place), {each.access for each in site.shipments}
+        by_ground = node.by_ground and modes != {Access.DRONE_ONLY}
+        by_air = node.by_air and modes != {Access.TRUCK_ONLY}
+        nodes.append(replace(node, by_ground=by_ground, by_air=by_air))
+    return nodes
+
+
+def _bare_node(site: Site, place: Place) -> Node:
+    return Node(
+        id=site.id,
+        kind=NodeKind(site.kind.value),
+        name=site.name,
+        site_id=site.id,
+        service_s=site.service_s if site.shipments else 0.0,
+        by_ground=place.on_road,
+        by_air=place.no_fly_zone is None,
+        fixed_cost=site.fixed_cost,
+    )
 
 
 def _holds(scenario: Scenario, can_move: Callable[[VehicleSpec], bool]) -> Iterator[_Hold]:
@@ -167,4 +204,5 @@ def _holds(scenario: Scenario, can_move: Callable[[VehicleSpec], bool]) -> Itera
                     parcels=min(parcels, drone.capacity_parcels or math.inf),
                     parcels_in_all=rules.max_sortie_parcels or math.inf,
                     pickups=rules.drone_pickups,
+                    drone_type=scenario.fleet.drones.index(drone),
                 )

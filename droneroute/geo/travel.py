@@ -53,12 +53,13 @@ class MapTravel:
 
     def network(self, spec: VehicleSpec, rows: Sequence[int]) -> Network:
         if self.grounding(spec):
-            return self._shared("grounded", lambda: _nowhere(len(rows)))
+            return self._shared(("grounded", len(rows)), lambda: _nowhere(len(rows)))
         if not spec.flies:
-            speed_mps, drives = spec.speed_mps, self.ground.network
-            return self._shared(speed_mps, lambda: self._by_node(drives(speed_mps), rows))
-        key = spec.speed_mps, spec.climb_s + spec.descent_s, self._follows_roads(spec)
-        return self._shared(key, lambda: self._by_node(self._flights(spec), rows))
+            by_site = self._shared(spec.speed_mps, lambda: self.ground.network(spec.speed_mps))
+        else:
+            key = spec.speed_mps, spec.climb_s + spec.descent_s, self._follows_roads(spec)
+            by_site = self._shared(key, lambda: self._flights(spec))
+        return self._shared((by_site, len(rows)), lambda: self._by_node(by_site, rows))
 
     def _flights(self, spec: VehicleSpec) -> Network:
         assert spec.speed_mps is not None, "a complete scenario gives every drone an airspeed"

@@ -86,7 +86,7 @@ def test_a_larger_value_of_a_relaxation_never_looks_worse(seed):
     assert all(point.report.feasible for point in points.values())
 
 
-def test_a_payload_that_joins_two_parcels_into_a_flight_too_far_loses_neither():
+def test_a_payload_that_could_join_two_parcels_into_a_flight_too_far_loses_neither():
     parcel = {"weight_kg": 1, "access": "drone-only"}
     base = village().changed(sites=[depot(), site("A", 900, 0, parcel, parcel)])
     base = apply_settings(base, [("payload_kg", 1)])
@@ -94,10 +94,18 @@ def test_a_payload_that_joins_two_parcels_into_a_flight_too_far_loses_neither():
     just_enough_wh = 1.01 * max(f.energy_wh for f in flights) / (1 - base.fleet.drones[0].reserve)
     base = apply_settings(base, [("battery_wh", just_enough_wh)])
 
-    assert swept(base, payload_kg=[2])[1][0].unserved == {"A0", "A1"}
+    assert swept(base, payload_kg=[2])[1][0].result().served == 2
+
+
+def test_a_payload_that_makes_one_parcel_wait_for_another_shows_its_neighbours_plan():
+    parcel = {"weight_kg": 1, "access": "drone-only"}
+    customer = site("A", 900, 0, parcel, {**parcel, "opens_at": "12:00"})
+    base = village().changed(sites=[depot(), customer], objective="weighted-wait")
+
+    joined = swept(base, payload_kg=[2])[1][0]
     _, points = swept(base, payload_kg=[1, 2])
     assert points[1].planned_for is points[0].case
-    assert points[1].result().served == 2
+    assert points[1].result().report.value < 0.6 * joined.report.value
 
 
 def test_rows_depend_on_neither_the_cores_nor_the_order_of_the_values():

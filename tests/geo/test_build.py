@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from droneroute.analysis.pipeline import solve
 from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
 from droneroute.geo.scatter import add_random_customers
@@ -15,6 +16,7 @@ from droneroute.model.problem import NodeKind
 from droneroute.scenario import CarrierSpec, Site
 from droneroute.scenario.editing import new_scenario
 from droneroute.scenario.files import builtin_names, load_scenario
+from droneroute.solvers.protocol import Search
 from tests.geo.towns import FLYING, ROAD, at, box, depot, site, town_scenario, write_town, zone
 
 HUBS_ONLY = {"carriers_serve": False}
@@ -57,6 +59,65 @@ def test_a_customers_shipments_travel_together_if_any_vehicle_can_take_them():
 )
 def test_shipments_part_when_nothing_could_take_them_at_once(first, second, fields):
     assert grouping(first, second, **fields) == [["A0"], ["A1"]]
+
+
+# The Quad weighs 4 kg and uses 3 Wh a kg and km. To A and back, it needs 3 x (6 + 4) = 30 Wh with
+# one 2 kg shipment, and 3 x (8 + 4) = 36 Wh with two. It takes 50 s each way.
+PAIR = {"weight_kg": 2, "access": "drone-only"}, {"weight_kg": 2, "access": "drone-only"}
+
+
+@pytest.mark.parametrize(("battery_wh", "stops"), [(35, 2), (37, 1)])
+def test_shipments_part_if_the_battery_cannot_lift_them_at_once(battery_wh, stops):
+    assert len(loads(*PAIR, drone={"battery_wh": battery_wh, "reserve": 0})) == stops
+
+
+@pytest.mark.parametrize("capacity_kg", [2, 5])
+def test_a_larger_payload_leaves_no_shipment_behind(capacity_kg):
+    drone = {"capacity_kg": capacity_kg, "battery_wh": 35, "reserve": 0}
+    scenario = town_scenario(depot(), site("A", 1000, 0, *PAIR), drone=drone)
+    result = solve(scenario, search=Search(iterations=50, threads=1))
+    assert (len(result.report.flights), len(result.report.unserved)) == (2, 0)
+
+
+@pytest.mark.parametrize(
+    ("near", "rules", "stops"),
+    [
+        (site("H", 900, 0, kind="hub"), {}, 1),
+        (site("H", 900, 0, kind="hub"), {"max_open_hubs": 0}, 2),
+        (site("B", 900, 0), {}, 1),
+        (site("B", 900, 0), {"flights_at_customers": False}, 2),
+        (site("B", 900, 0, {"access": "drone-only"}), {}, 2),
+    ],
+)
+def test_a_nearer_place_to_launch_keeps_them_together(near, rules, stops):
+    sites, drone = (depot(), near, site("A", 1000, 0, *PAIR)), {"battery_wh": 10}
+    problem = build_problem(town_scenario(*sites, drone=drone, rules=rules)).problem
+    assert len(problem.nodes[2:]) == stops
+
+
+@pytest.mark.parametrize(("max_flight_s", "stops"), [(99, 2), (101, 1)])
+def test_a_drone_that_may_not_fly_so_long_keeps_nothing_together(max_flight_s, stops):
+    fields = {"drone": {"max_flight_s": max_flight_s}, "rules": {"limit_flight_time": True}}
+    assert len(loads(*PAIR, **fields)) == stops
+
+
+@pytest.mark.parametrize(
+    ("van", "stops"),
+    [
+        ({"range_m": 2500}, 2),
+        ({"range_m": 2700}, 1),
+        ({"shift_s": 320}, 2),
+        ({"shift_s": 330}, 1),
+    ],
+)
+def test_a_van_that_cannot_get_there_leaves_the_shipments_to_its_drone(van, stops):
+    # By the estimate, the round trip is 2 x 1.3 km, or 325 s at 8 m/s.
+    assert len(loads({"weight_kg": 3}, {"weight_kg": 3}, van=van)) == stops
+
+
+def test_a_window_that_nothing_can_meet_holds_back_no_other_shipment():
+    assert grouping({"closes_at": "8:01"}, {}, drone={"speed_mps": 10}) == [["A0"], ["A1"]]
+    assert grouping({"closes_at": "8:02"}, {}, drone={"speed_mps": 10}) == [["A0", "A1"]]
 
 
 def test_a_pickup_uses_the_room_that_a_delivery_leaves():

@@ -94,7 +94,8 @@ class Situation:
             shipments=self._event.site.shipments
         )
         place = built.places[subproblems.first_at_each_site(built.problem)[order.id]]
-        loads = Consignments(built.scenario.changed(sites=[order]), [place], lambda _: True).nodes
+        alone = built.scenario.changed(sites=[order])
+        loads = Consignments(alone, [place], lambda: built.problem).nodes
         return [replace(load, id=f"{load.id} (new)", name=order.label) for load in loads]
 
     def _upset(self) -> Upset:
