@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
 
 import pytest
 from distributed import Client
@@ -16,11 +17,14 @@ from droneroute.analysis import cluster as cluster_module
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
 from droneroute.analysis.study import solve_cases
 from droneroute.analysis.sweep import Axis, Sweep
+from droneroute.analysis.trials import Design
 from droneroute.cli.main import main
 from droneroute.geo.build import build_problem
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
+from droneroute.ui.jobs import Job, Track
+from droneroute.ui.methods.work import Comparison, _compare
 
 PATIENCE_S = 120
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -58,6 +62,9 @@ class Cluster:
         """How many threads are at work, whatever the scheduler believes."""
         counts = self.client.run(lambda dask_worker: len(dask_worker.active_keys))
         return sum(counts.values())
+
+    def tasks_done(self):
+        return self.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
 
     def close(self):
         if self.client:
@@ -107,12 +114,26 @@ def test_the_command_prints_the_same_rows_on_the_cluster(cluster, capsys):
             )
         return capsys.readouterr().out
 
-    def tasks_done():
-        return cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
-
-    before = tasks_done()
+    before = cluster.tasks_done()
     assert output("--cluster", cluster.address) == output()
-    assert tasks_done() == before + 3
+    assert cluster.tasks_done() == before + 3
+
+
+def test_the_methods_page_runs_its_comparison_and_its_proof_on_the_cluster(cluster, monkeypatch):
+    def compared():
+        comparison = Comparison(mapped, design)
+        job = Job(partial(_compare, comparison, None), track=Track.STUDY)
+        job.run()
+        assert job.error is None
+        plans = {trial.seed: trial.solution.plan for trial in comparison.trials}
+        return plans, comparison.proof.solution.proven, comparison.proof.score
+
+    mapped = build_problem(load_builtin("mobile-hubs"))
+    design = Design(methods=("engine",), time_limit_s=60, iterations=50, runs=2, proof_s=60)
+    local, before = compared(), cluster.tasks_done()
+    monkeypatch.setenv("DRONEROUTE_CLUSTER", cluster.address)
+    assert compared() == local
+    assert cluster.tasks_done() == before + 3
 
 
 def test_a_stop_frees_the_workers(cluster):
