@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import count
+from typing import Any
 
 from droneroute.errors import InputError
 from droneroute.scenario.catalogue import default_carrier, default_drone
@@ -112,3 +113,7 @@ def with_sites(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
     return scenario.changed(
         sites=sites, centre=centre, fleet=scenario.fleet.changed(carriers=carriers)
     )
+
+
+def with_rules(scenario: Scenario, **rules: Any) -> Scenario:
+    return scenario.changed(rules=scenario.rules.changed(**rules))

@@ -6,6 +6,7 @@ from typing import Any
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_STOPS
+from droneroute.scenario.editing import with_rules
 from droneroute.scenario.fleet import ByPhaseEnergy, CarrierKind, CarrierSpec, VehicleSpec
 from droneroute.scenario.presets import PRESETS, preset_of
 from droneroute.scenario.resizing import with_carrier_count, with_drones_per_carrier
@@ -98,10 +99,6 @@ def _vehicle_field(
     return NumberSetting(key=key, read=read, change=change, lacking=lacking, **details)
 
 
-def _with_rules(scenario: Scenario, **rules: Any) -> Scenario:
-    return scenario.changed(rules=scenario.rules.changed(**rules))
-
-
 def _with_wind(scenario: Scenario, **wind: float) -> Scenario:
     return scenario.changed(wind=scenario.wind.changed(**wind))
 
@@ -185,8 +182,8 @@ _ALL: tuple[Setting, ...] = (
         whole=True,
         most=MAX_STOPS,
         read=_open_hubs,
-        change=lambda s, count: _with_rules(s, max_open_hubs=count),
-        clear=lambda s: _with_rules(s, max_open_hubs=None),
+        change=lambda s, count: with_rules(s, max_open_hubs=count),
+        clear=lambda s: with_rules(s, max_open_hubs=None),
         usual=lambda s: Span(0, len(s.hubs), 1),
         lacking=lambda s: None if s.hubs else "the scenario has no hubs",
         relaxes=_always,
@@ -224,8 +221,8 @@ _ALL: tuple[Setting, ...] = (
         label="Everyone back within",
         unit="min",
         read=lambda s: s.rules.deadline_s and s.rules.deadline_s / 60,
-        change=lambda s, minutes: _with_rules(s, deadline_s=60 * minutes),
-        clear=lambda s: _with_rules(s, deadline_s=None),
+        change=lambda s, minutes: with_rules(s, deadline_s=60 * minutes),
+        clear=lambda s: with_rules(s, deadline_s=None),
         usual=lambda s: Span(5.0, 480.0, 5.0),
         relaxes=_always,
     ),

@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from droneroute.analysis.questions.wording import counted
 from droneroute.geo.mapped import MappedProblem
 from droneroute.limits import MAX_AMOUNT, MAX_CARRIERS, MAX_CLOCK_S, MAX_DRONES_PER_CARRIER
 from droneroute.scenario import Access, Scenario, Shipment, VehicleSpec
 from droneroute.scenario.clock import clock_text
-from droneroute.scenario.editing import replace_site
+from droneroute.scenario.editing import replace_site, with_rules
 from droneroute.scenario.settings import NUMBER_SETTINGS
 
 _MOST_GROWTH = 50
@@ -51,10 +50,6 @@ def round_figures_above(value: float, most: float = MAX_AMOUNT) -> list[float]:
 
 def _switch(key: str, words: str, change: Callable[[Scenario], Scenario]) -> Lever:
     return Lever(key, (1,), lambda scenario, _: change(scenario), lambda _: words)
-
-
-def _with_rules(scenario: Scenario, **rules: Any) -> Scenario:
-    return scenario.changed(rules=scenario.rules.changed(**rules))
 
 
 def _of_the_order(mapped: MappedProblem, index: int) -> Iterator[Lever]:
@@ -98,22 +93,22 @@ def _of_the_day(scenario: Scenario) -> Iterator[Lever]:
         steps = sorted({math.ceil(step) for step in steps})
         yield _setting("deadline_min", steps, lambda minutes: f"a deadline of {minutes:,g} min")
     if not rules.reloads:
-        yield _switch("reloads", "letting vehicles reload", partial(_with_rules, reloads=True))
+        yield _switch("reloads", "letting vehicles reload", partial(with_rules, reloads=True))
     if not rules.drone_pickups:
-        allow = partial(_with_rules, drone_pickups=True)
+        allow = partial(with_rules, drone_pickups=True)
         yield _switch("pickups", "letting drones collect", allow)
     if rules.max_sortie_kg:
         yield Lever(
             "max_sortie_kg",
             round_figures_above(rules.max_sortie_kg),
-            lambda scenario, kg: _with_rules(scenario, max_sortie_kg=kg),
+            lambda scenario, kg: with_rules(scenario, max_sortie_kg=kg),
             lambda kg: f"allowing {kg:,g} kg on a flight",
         )
     if most := rules.max_sortie_parcels:
         yield Lever(
             "max_sortie_parcels",
             range(most + 1, most + 1 + _MOST_ADDED),
-            lambda scenario, count: _with_rules(scenario, max_sortie_parcels=int(count)),
+            lambda scenario, count: with_rules(scenario, max_sortie_parcels=int(count)),
             lambda count: f"allowing {count} parcels on a flight",
         )
 
