@@ -89,6 +89,12 @@ def shipments_served(report: Report) -> int:
     return sum(len(report.problem.nodes[node].shipment_ids) for node in report.services)
 
 
+def delivered_text(report: Report) -> str:
+    """Such as "48 of 50", in shipments."""
+    total = sum(len(node.shipment_ids) for node in report.problem.nodes)
+    return f"{shipments_served(report):,} of {total:,}"
+
+
 def saving_text(saving: float | None) -> str:
     if saving is None or abs(saving) < 0.005:
         return "the same"
@@ -96,11 +102,10 @@ def saving_text(saving: float | None) -> str:
 
 
 def _delivered(report: Report, baseline: Baseline | None, previous: Report | None) -> Headline:
-    served, total = shipments_served(report), sum(len(n.shipment_ids) for n in report.problem.nodes)
-    gained = served - shipments_served(previous) if previous else 0
+    gained = shipments_served(report) - shipments_served(previous) if previous else 0
     return Headline(
         "Delivered",
-        f"{served:,} of {total:,}",
+        delivered_text(report),
         f"{gained:+,}".replace("-", "−") if gained else "",
         "better" if gained > 0 else "worse" if gained < 0 else "neutral",
         f"Trucks alone: {shipments_served(baseline.report):,}" if baseline else "",

@@ -1,9 +1,12 @@
-"""The top of a page: its title, and its buttons."""
+"""The top of a page: its title, its buttons, and the choice of what to look at."""
+
+from collections.abc import Iterable
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute.ui import notes
+from droneroute.ui.binding import remembered
 from droneroute.ui.workspace import Workspace
 
 
@@ -14,6 +17,19 @@ def title_bar(title: str, summary: str) -> DeltaGenerator:
             notes.title(title)
             notes.quiet(summary)
         return st.container(horizontal=True, width="content", gap="xsmall")
+
+
+def choose_part(key: str, parts: Iterable[str]) -> str:
+    """For a page of several parts. It opens on the first, and remembers the choice."""
+    names = list(parts)
+    chosen = st.segmented_control(
+        "Look at",
+        names,
+        required=True,
+        label_visibility="collapsed",
+        **remembered(key, names[0], parameter="default"),
+    )
+    return chosen or names[0]
 
 
 def edit_header(workspace: Workspace, summary: str) -> None:

@@ -8,13 +8,13 @@ from streamlit.delta_generator import DeltaGenerator
 from droneroute.analysis.trials import Design
 from droneroute.errors import InputError
 from droneroute.ui import notes, progress, roads
-from droneroute.ui.binding import remembered
-from droneroute.ui.headers import title_bar
+from droneroute.ui.headers import choose_part, title_bar
 from droneroute.ui.methods import catalogue, exports, form, plans, results, waiting, work
 from droneroute.ui.methods.work import Comparison, Setup
 from droneroute.ui.workspace import Workspace
 
-_RESULTS, _PLANS, _TOOLS = _PARTS = "Results", "Two plans", "Waiting-time tools"
+_PLANS, _TOOLS = "Two plans", "Waiting-time tools"
+_PARTS = "Results", _PLANS, _TOOLS
 _SUMMARY = "Run the published methods and the exact solver against the engine, on equal terms."
 _INVITATION = "Choose methods, a time limit and a number of runs, then press “Compare”."
 _QUICK_SETUP_S = 0.5
@@ -38,10 +38,7 @@ def show(workspace: Workspace) -> None:
             _caveats(comparison, design, is_current=is_current, running=running)
     _buttons(workspace, buttons, setup, design, running=running)
 
-    kept = remembered("methods-part", _RESULTS, parameter="default")
-    part = st.segmented_control(
-        "Look at", _PARTS, required=True, label_visibility="collapsed", **kept
-    )
+    part = choose_part("methods-part", _PARTS)
     standings = comparison.standings() if comparison else None
     if part == _TOOLS:
         if setup:

@@ -23,7 +23,7 @@ def show_table(style: str, header: Sequence[str], rows: Iterable[Sequence[str]])
         for name, *cells in rows
     )
     st.html(
-        f'<div class="methods {style}"><table><thead><tr>{head}</tr></thead>'
+        f'<div class="figure-table methods {style}"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>"
     )
 

@@ -35,7 +35,7 @@ def tabs(workspace: Workspace) -> None:
             with tab:
                 with st.container():
                     if not workspace.is_current:
-                        notes.note("warning", "Out of date: this is from before your last change.")
+                        notes.out_of_date()
                 part()
 
 

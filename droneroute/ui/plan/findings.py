@@ -1,7 +1,5 @@
 """What a planner must know before trusting a plan: who is left out, and what the map says."""
 
-from html import escape
-
 import numpy as np
 import streamlit as st
 
@@ -14,8 +12,6 @@ from droneroute.ui import notes
 from droneroute.ui.binding import on_click_edit
 from droneroute.ui.questions import mends
 from droneroute.ui.workspace import Workspace
-
-_MOST_LISTED = 200
 
 
 def show(workspace: Workspace) -> None:
@@ -35,15 +31,9 @@ def show(workspace: Workspace) -> None:
 
 
 def _unserved(result: Result) -> None:
-    nodes, listed = result.report.problem.nodes, result.unserved[:_MOST_LISTED]
-    rows = "".join(
-        f"<tr><th>{escape(nodes[each.node].label)}</th><td>{escape(each.reason)}</td></tr>"
-        for each in listed
-    )
+    nodes = result.report.problem.nodes
     with st.expander(f"Not delivered: {units.count(len(result.unserved), 'shipment')}", True):
-        st.html(f'<div class="reasons"><table>{rows}</table></div>')
-        if len(listed) < len(result.unserved):
-            notes.quiet(f"The first {len(listed)} are shown. The customers' CSV has them all.")
+        notes.reasons([(nodes[each.node].label, each.reason) for each in result.unserved])
 
 
 def _offer_swap(result: Result) -> None:

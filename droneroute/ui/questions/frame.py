@@ -1,7 +1,6 @@
 """What the parts of the page share: a job and its button, and a plan with its figures."""
 
-from collections.abc import Callable, Iterable
-from html import escape
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -23,7 +22,6 @@ from droneroute.ui.workspace import Workspace
 
 _SIDE_PX = 212
 _MAP_PX = 500
-_MOST_REASONS = 200
 _EFFORTS = {"Quick": 1.5, "Thorough": 10.0}
 """Times the Plan page's own quick search."""
 
@@ -91,7 +89,7 @@ def latest(workspace: Workspace, name: str, request: object = None) -> Study:
             and asked.request == request
         )
         if job.outcome is not None and not is_current:
-            notes.note("warning", "Out of date: this is from before your last change.")
+            notes.out_of_date()
         if job.outcome is not None and job.stop.is_set():
             notes.note("info", "Stopped early. This is what had been found by then.")
     return Study(job.outcome, is_current)
@@ -149,15 +147,4 @@ def reasons(result: Result, title: str) -> None:
     by_node = {each.node: each.reason for each in result.unserved}
     if by_node:
         notes.heading(title)
-        _reason_table(
-            (nodes[node].label, reason) for node, reason in list(by_node.items())[:_MOST_REASONS]
-        )
-    if len(by_node) > _MOST_REASONS:
-        notes.quiet(f"The first {_MOST_REASONS} are shown. The customers' CSV has them all.")
-
-
-def _reason_table(rows: Iterable[tuple[str, str]]) -> None:
-    cells = "".join(
-        f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in rows
-    )
-    st.html(f'<div class="reasons"><table>{cells}</table></div>')
+        notes.reasons([(nodes[node].label, reason) for node, reason in by_node.items()])

@@ -5,8 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from droneroute.ui import notes, progress, solving
-from droneroute.ui.binding import remembered
-from droneroute.ui.headers import title_bar
+from droneroute.ui.headers import choose_part, title_bar
 from droneroute.ui.questions import asking, failures, mends, pinning, replanning
 from droneroute.ui.workspace import Workspace
 
@@ -23,13 +22,7 @@ def show(workspace: Workspace) -> None:
     st.html(Path(__file__).with_name("questions.css"))
     summary = "Can it be done, with how little, and what if something fails?"
     buttons = title_bar(workspace.scenario.name, summary)
-    chosen = st.segmented_control(
-        "Look at",
-        list(_PARTS),
-        required=True,
-        label_visibility="collapsed",
-        **remembered("questions-part", "Ask", parameter="default"),
-    )
+    part = choose_part("questions-part", _PARTS)
     with st.container(key="obstacles"):
         if gaps := workspace.scenario.gaps():
             notes.note("warning", "This scenario cannot be planned yet. " + " ".join(gaps))
@@ -43,4 +36,4 @@ def show(workspace: Workspace) -> None:
                 args=(workspace,),
             )
     if workspace.result is not None:
-        _PARTS[chosen or "Ask"](workspace, workspace.result, buttons)
+        _PARTS[part](workspace, workspace.result, buttons)

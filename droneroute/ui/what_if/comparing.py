@@ -9,7 +9,7 @@ from droneroute.analysis import comparisons
 from droneroute.analysis.comparisons import Lineup
 from droneroute.analysis.study import Point
 from droneroute.figures import study_charts, units
-from droneroute.figures.headline import Measure, measures, saving_text
+from droneroute.figures.headline import Measure, delivered_text, measures, saving_text
 from droneroute.scenario import Scenario
 from droneroute.scenario.presets import PRESETS
 from droneroute.ui import notes
@@ -78,8 +78,8 @@ def _verdict(best: Point, reference: Point, goal: Measure) -> str:
     other, saving = f"“{reference.case.label}”", comparisons.saving(best, reference, goal.objective)
     if saving is None:
         return (
-            f"{opening}. It delivers {marks.delivered(best.report)}, "
-            f"against {marks.delivered(reference.report)} for {other}."
+            f"{opening}. It delivers {delivered_text(best.report)}, "
+            f"against {delivered_text(reference.report)} for {other}."
         )
     change = saving_text(saving)
     return f"{opening}, which is {change} {'as' if change == 'the same' else 'than'} {other}."

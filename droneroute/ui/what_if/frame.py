@@ -69,7 +69,7 @@ class View:
         is_current = studies.is_current(workspace, study)
         with standing:
             if not is_current:
-                notes.note("warning", "Out of date: this is from before your last change.")
+                notes.out_of_date()
             if not (running or study.is_complete):
                 done = len(study.points)
                 notes.note("info", f"Stopped early. {done} of {study.size} plans are kept.")

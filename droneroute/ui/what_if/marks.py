@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from droneroute.analysis.study import Point
 from droneroute.analysis.tradeoffs import co2_kg, with_co2_factors
 from droneroute.figures import units
-from droneroute.figures.headline import Measure, measures, shipments_served
+from droneroute.figures.headline import Measure, delivered_text, measures
 from droneroute.figures.study_charts import Mark, Scale, scale_of
 from droneroute.model.report import Report
 from droneroute.scenario import Scenario
@@ -26,15 +26,10 @@ def scale(points: Mapping[int, Point], measure: Measure, scenario: Scenario) -> 
 def figure_lines(point: Point, scenario: Scenario) -> list[str]:
     report = point.report
     return [
-        f"Delivered {delivered(report)}",
+        f"Delivered {delivered_text(report)}",
         *(f"{each.label} {each.write(report)}" for each in measures(scenario)),
         f"CO₂ {co2_text(co2_of(point, scenario))}",
     ]
-
-
-def delivered(report: Report) -> str:
-    total = sum(len(node.shipment_ids) for node in report.problem.nodes)
-    return f"{shipments_served(report):,} of {total:,}"
 
 
 def written(measure: Measure, report: Report) -> str:

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from droneroute.ui.binding import remembered
-from droneroute.ui.headers import title_bar
+from droneroute.ui.headers import choose_part, title_bar
 from droneroute.ui.what_if import comparing, pins, sweeping, trading
 from droneroute.ui.workspace import Workspace
 
@@ -20,14 +19,8 @@ _PARTS = {
 
 
 def show(workspace: Workspace) -> None:
-    st.html(Path(__file__).with_name("table.css"))
+    st.html(Path(__file__).with_name("what_if.css"))
     summary = "Try other fleets, ways of working and goals. Your scenario stays as it is."
     buttons = title_bar(workspace.scenario.name, summary)
-    chosen = st.segmented_control(
-        "Look at",
-        list(_PARTS),
-        required=True,
-        label_visibility="collapsed",
-        **remembered("what-if-part", "Sweep", parameter="default"),
-    )
-    _PARTS[chosen or "Sweep"](workspace, buttons)
+    part = choose_part("what-if-part", _PARTS)
+    _PARTS[part](workspace, buttons)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from droneroute.figures.headline import Measure
+from droneroute.figures.headline import Measure, delivered_text
 from droneroute.model.report import Report, exceeds
-from droneroute.ui.what_if.marks import co2_text, delivered, written
+from droneroute.ui.what_if.marks import co2_text, written
 
 _NOTICEABLE = 0.005
 
@@ -50,7 +50,7 @@ def show_table(
     columns = {
         corner: [f'<th scope="row">{escape(row.name)}</th>' for row in rows],
         "Delivered": [
-            _cell(delivered(row.report), "short" * bool(row.report.unserved)) for row in rows
+            _cell(delivered_text(row.report), "short" * bool(row.report.unserved)) for row in rows
         ],
         **{measure.label: measured(measure) for measure in measures},
         "CO₂": column(lambda row: row.co2_kg, lambda row: co2_text(row.co2_kg)),
@@ -58,7 +58,8 @@ def show_table(
     }
     head = "".join(f'<th scope="col">{escape(name)}</th>' for name in columns)
     body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns.values(), strict=True))
-    st.html(f'<div class="plans"><table><thead><tr>{head}</tr></thead>{body}</table></div>')
+    table = f"<table><thead><tr>{head}</tr></thead>{body}</table>"
+    st.html(f'<div class="figure-table plans">{table}</div>')
 
 
 def _cell(markup: str, style: str = "") -> str:
