@@ -109,26 +109,27 @@ def responses(server, new_tab):
 
 
 @contextmanager
-def fresh_start(browser, **options):
+def fresh_start(playwright, **options):
     """Gives a server, and a way to get visitors who share no cookies or cache."""
-    faults, contexts = [], []
+    faults, browsers = [], [launch(playwright)]
 
-    def new_visitor():
-        contexts.append(guarded_context(browser, faults))
-        return Planner(contexts[-1].new_page())
+    def new_visitor(*, own_browser=False):
+        if own_browser:
+            browsers.append(launch(playwright))
+        return Planner(guarded_context(browsers[-1 if own_browser else 0], faults).new_page())
 
     began_s = time.perf_counter()
     with tempfile.TemporaryDirectory() as home, running_server(Path(home), **options) as server:
         report("Starting the server", time.perf_counter() - began_s)
         yield server, new_visitor
-        for context in contexts:
-            context.close()
+        for browser in browsers:
+            browser.close()
     assert not faults, faults
 
 
 def main():
     get_solver("engine").prepare()
-    with sync_playwright() as playwright, fresh_start(launch(playwright)) as started:
+    with sync_playwright() as playwright, fresh_start(playwright) as started:
         responses(*started)
 
 

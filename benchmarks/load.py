@@ -17,14 +17,13 @@ from benchmarks.dashboard import clicks_s, fresh_start, opening_s, report
 from droneroute.geo.scatter import add_random_customers
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.registry import get_solver
-from tests.browser.driving import launch
 
 CROWD = 10
 RESOLVES = 200
 LARGE = 1000
-MOST_WAIT_S = 120
+MOST_WAIT_S = 180
 
-_SHORT_SEARCHES = "from droneroute.ui import solving; solving.quick_limit_s = lambda _: 0.05"
+_SEARCH_FOR_S = "from droneroute.ui import solving; solving.quick_limit_s = lambda _: {}"
 _NOTE_PLACES = """() => {
     window.places = new Set();
     new MutationObserver(() => {
@@ -32,6 +31,7 @@ _NOTE_PLACES = """() => {
         if (found) window.places.add(Number(found[1]));
     }).observe(document.body, { subtree: true, childList: true, characterData: true });
 }"""
+_CLICK_AT = "(button, at) => void setTimeout(() => button.click(), at - Date.now())"
 _PAN = """async () => {
     const began = performance.now();
     let [frames, moving] = [0, true];
@@ -41,11 +41,13 @@ _PAN = """async () => {
 }"""
 
 
-def crowd(browser):
+def crowd(playwright):
     """Each visitor has its own number of customers, so that a mixed-up result would show."""
     example, tabs = load_builtin("last-mile"), {}
-    with fresh_start(browser) as (server, new_visitor):
-        onlooker = new_visitor()
+    # Ten pages on one machine are drawn so slowly that a queue of shorter searches is never seen.
+    with fresh_start(playwright, prelude=_SEARCH_FOR_S.format(4)) as (server, new_visitor):
+        # In a Chromium apart, so that it does not wait while the others' pages are drawn.
+        onlooker = new_visitor(own_browser=True)
         onlooker.page.goto(server.link(example, "fleet"))
         for count in range(50 - CROWD, 50):
             sites = (*example.depots, *example.hubs, *example.customers[:count])
@@ -55,14 +57,19 @@ def crowd(browser):
             tab.page.evaluate(_NOTE_PLACES)
         report("An edit on the Fleet page, with the server idle", *map(_editor(onlooker), range(4)))
 
-        began_s, edits_s, waiting = time.perf_counter(), [], dict(tabs)
-        cpu_before_s = _cpu_s(server)
+        work_ids = {count: tab.work_id for count, tab in tabs.items()}
+        click_at_s = time.time() + 5
         for tab in tabs.values():
-            tab.button("See the plan").evaluate("button => button.click()")
+            tab.button("See the plan").evaluate(_CLICK_AT, click_at_s * 1000)
+        time.sleep(max(0.0, click_at_s - time.time()))
+        began_s, cpu_before_s = time.perf_counter(), _cpu_s(server)
+        edits_s, waiting = [], list(tabs)
         while waiting:
-            assert time.perf_counter() - began_s < MOST_WAIT_S, f"no plan for {list(waiting)}"
+            assert time.perf_counter() - began_s < MOST_WAIT_S, f"no plan for {waiting}"
             edits_s.append(_editor(onlooker)(len(edits_s)))
-            waiting = {count: tab for count, tab in waiting.items() if not _delivers(tab, count)}
+            # Saved work is asked first, since asking a busy page would hold up the edits.
+            if all(server.store.open(work_ids[count]).plan for count in waiting):
+                waiting = [count for count in waiting if not _delivers(tabs[count], count)]
         report(f"{CROWD} visitors, until each has its own plan", time.perf_counter() - began_s)
         report("The server's CPU time meanwhile", _cpu_s(server) - cpu_before_s)
         report("An edit on the Fleet page meanwhile", *edits_s)
@@ -92,10 +99,10 @@ def _delivers(planner, count):
     return planner.card("Delivered").get_by_text(f"{count} of {count}").is_visible()
 
 
-def memory(browser):
+def memory(playwright):
     """Two sliders swing with different periods, so that few scenarios are solved twice."""
     swings = [("Drone speed", 7), ("Wind", 6)]
-    with fresh_start(browser, prelude=_SHORT_SEARCHES) as (server, new_visitor):
+    with fresh_start(playwright, prelude=_SEARCH_FOR_S.format(0.05)) as (server, new_visitor):
         planner = new_visitor()
         opening_s(planner, server.link(load_builtin("last-mile")))
         planner.waits_for_plan()
@@ -126,9 +133,9 @@ def _resident_mb(server):
     return int(re.search(r"VmRSS:\s+(\d+)", status)[1]) / 1024
 
 
-def large(browser):
+def large(playwright):
     scenario = add_random_customers(load_builtin("last-mile"), LARGE - 50)
-    with fresh_start(browser) as (server, new_visitor):
+    with fresh_start(playwright) as (server, new_visitor):
         planner, link = new_visitor(), server.link(scenario, "map")
         opening_s(planner, link, "[data-site]")
         report(f"Opening the Map page, {LARGE} customers", opening_s(planner, link, "[data-site]"))
@@ -145,9 +152,8 @@ def main():
     chosen = [runs[name] for name in sys.argv[1:] or runs]
     get_solver("engine").prepare()
     with sync_playwright() as playwright:
-        browser = launch(playwright)
         for run in chosen:
-            run(browser)
+            run(playwright)
 
 
 if __name__ == "__main__":
