@@ -27,12 +27,23 @@ DroneRoute.Track = class {
 
 DroneRoute.Routes = class {
   static MOST_ARROWS = 250;
+  static MOST_SIGNS_IN_VIEW = 400;
 
   constructor(map, onChoose) {
+    this.map = map;
     this.onChoose = onChoose;
     map.createPane("signs").style.zIndex = 450;
     this.svg = L.svg({ padding: 0.5 });
     this.layers = L.layerGroup().addTo(map);
+    map.on("moveend", () => this.showSignsIfFew());
+  }
+
+  // Too many cannot be read, and make the map slow to drag. Zooming in brings them back.
+  showSignsIfFew() {
+    const view = this.map.getBounds();
+    const isShown = (layer) => layer instanceof L.Marker && view.contains(layer.getLatLng());
+    const count = this.layers.getLayers().filter(isShown).length;
+    this.map.getPane("signs").hidden = count > DroneRoute.Routes.MOST_SIGNS_IN_VIEW;
   }
 
   set(vehicles) {
@@ -50,6 +61,7 @@ DroneRoute.Routes = class {
       // Past the middle, so that the arrows of an out-and-back flight do not cover each other.
       if (track.length > legs[0].track.length / 25) this.addArrow(vehicle, track.at(0.58));
     }
+    this.showSignsIfFew();
   }
 
   addLine(vehicle, paths) {
