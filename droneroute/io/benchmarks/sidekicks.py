@@ -23,6 +23,7 @@ from droneroute.io.benchmarks.parsing import (
 from droneroute.model import Objective, Rules, TaskOrder
 from droneroute.model.energy import SECONDS_PER_HOUR, MeasuredQuadcopter
 from droneroute.model.problem import Carrier, DroneType, Matrix, Network, Problem
+from droneroute.scenario.presets import PRESETS
 
 _KG_PER_LB = 0.453592
 _EARTH_RADIUS_M = 6_378_100.0
@@ -45,7 +46,7 @@ def read_waiting_time(row: Row) -> Problem:
         depot_and_customers([0.0] * int(count)),
         (truck,),
         (drone,),
-        _rules(limit_flight_time=True, depot_recovery_needs_carrier=False),
+        PRESETS["shortest-wait"].rules,
         Objective.TOTAL_WAIT,
     )
 
@@ -159,6 +160,7 @@ def read_vrpd(row: Row) -> Problem:
 
 
 def _rules(**changes: Any) -> Rules:
+    """One delivery a flight, recovered at a later stop. Each set adds rules of its own."""
     return Rules(
         flights_at_hubs=False,
         recover_at_same_stop=False,
