@@ -137,8 +137,8 @@ MAX_TRIAL_SEARCH_S = 2 * 3600
 MAX_TRIAL_STOPS = 500_000
 """A comparison's runs times its stops. Every run keeps its plan, at about 200 bytes a stop."""
 
-MAX_KEPT_COMPARISONS = 4
-"""Kept in memory, each with its travel matrices, so that they outlast a browser refresh."""
+MAX_KEPT_STUDIES = 4
+"""Scenarios whose studies stay in memory, travel matrices and all, to outlast a refresh."""
 
 MAX_ENTRY_FIELDS = 200
 """In one entry of a scenario file. Each unknown field would cost an error of its own."""

@@ -37,6 +37,7 @@ def remembered(
     A multiselect, pills or a segmented control needs `parameter="default"`.
     """
     memory, options = state.workspace().memory, None if among is None else list(among)
+    state.workspace().lasting_keys.add(key)
     if key not in memory or (options is not None and memory[key] not in options):
         memory[key] = default
     arguments = showing(key, memory[key], lambda new: memory.update({key: new}), among=options)

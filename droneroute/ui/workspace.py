@@ -16,6 +16,7 @@ from droneroute.errors import DroneRouteError
 from droneroute.io.store import ConflictError, PlanRecord, SavedPlan, Store, StoreError, Work
 from droneroute.limits import MAX_NAME_LENGTH, MAX_UNDO_STEPS
 from droneroute.scenario import Scenario
+from droneroute.ui import lasting
 from droneroute.ui.jobs import QUEUE, Job, Outcome, Track
 
 Level = Literal["success", "info", "warning", "error"]
@@ -40,9 +41,13 @@ class Workspace:
         """The latest plan, which may be out of date: see `is_current`."""
         self.previous: Result | None = None
         self.roads_changed = False
-        self.jobs: dict[str, Job[Any]] = {}
-        self.memory: dict[str, Any] = {}
-        """What pages keep across a page switch. It goes when another scenario is opened."""
+        self._lasting = lasting.take_over(work.id) if work else lasting.Lasting()
+        self._inherited = set(self._lasting.jobs.values())
+        self.jobs: dict[str, Job[Any]] = self._lasting.jobs.copy()
+        self.memory: dict[str, Any] = self._lasting.memory
+        """What pages keep across a page switch."""
+        self.lasting_keys = self._lasting.keys
+        """The entries of `memory` that outlast a refresh too, once a study has been started."""
         self._undo: deque[Scenario] = deque(maxlen=MAX_UNDO_STEPS)
         self._redo: list[Scenario] = []
         self._sequels: dict[str, Callable[[Any], object]] = {}
@@ -138,6 +143,9 @@ class Workspace:
             self._sequels[name] = then
         job = Job(work, track=track, subject=self.scenario if subject is None else subject)
         self.jobs[name] = QUEUE.submit(job)
+        if track is Track.STUDY and not then and self.work:
+            self._lasting.jobs[name] = job
+            lasting.keep(self.work.id, self._lasting)
         return job
 
     def collect(self) -> None:
@@ -157,8 +165,10 @@ class Workspace:
             QUEUE.stop(job)
 
     def close(self) -> None:
-        for name in list(self.jobs):
-            self.cancel(name)
+        """A study that another tab began is left running, as that tab may be waiting for it."""
+        for name, job in list(self.jobs.items()):
+            if job not in self._inherited:
+                self.cancel(name)
 
     def save(self) -> None:
         """Saves all that is unsaved, so one success mends any earlier failure."""

@@ -63,8 +63,10 @@ def test_a_comparison_is_shown_exported_kept_and_outdated(dashboard):
     assert "drones can serve 4 of 5 customers" in page.text
 
     refreshed = dashboard(page="methods", work=page.workspace.work.id).settle()
-    assert "tdra ran with patience=7" in refreshed.text
-    assert "Out of date" not in refreshed.text
+    assert "Utilisation" in refreshed.text
+    assert "tdra ran with patience=7" in look_at(refreshed, "Results").text
+    assert "other choices" in refreshed.text
+    assert "Out of date" not in refreshed.set("number_input", "patience", 7).text
     refreshed.workspace.edit(lambda scenario: apply_settings(scenario, [("drones", 1)]))
     assert "before your last change" in refreshed.settle().text
 

@@ -17,6 +17,10 @@ def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
     assert "the smallest number of drones is 0 (of 2)" in page.text
     assert "Proven" in page.text
 
+    refreshed = dashboard(page="questions", work=page.workspace.work.id).settle()
+    assert "the smallest number of drones is 0 (of 2)" in refreshed.text
+    assert "Out of date" not in refreshed.text
+
     page.set("radio", "Question", "Can everything be delivered?")
     assert "Out of date" in page.text
 
@@ -66,6 +70,10 @@ def test_every_event_can_be_told_and_leaves_the_saved_plan_alone(dashboard):
         assert f"At 08:00:10, {words}." in page.text
     assert page.app.dataframe[0].value["Change"][0] == "Cancelled"
     assert page.workspace.result is result
+
+    refreshed = dashboard(page="questions", work=page.workspace.work.id).settle()
+    assert "the order for A is cancelled" in refreshed.text
+    assert "Out of date" not in refreshed.text
 
     page.set("text_input", "At (hh:mm)", "noon")
     assert "is not a clock time" in page.text

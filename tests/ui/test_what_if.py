@@ -2,11 +2,13 @@
 
 import json
 import re
+import threading
 
 import pytest
 
 from droneroute.scenario import Fleet
 from droneroute.scenario.files import load_builtin
+from droneroute.ui.jobs import QUEUE, Job, Track
 from droneroute.ui.what_if import studies
 from tests.support.sample_day import MARKUP, sample_scenario
 from tests.ui.scenarios import village
@@ -54,6 +56,19 @@ def test_a_sweep_draws_its_curve_and_a_point_becomes_the_plan(what_if):
     assert OUT_OF_DATE not in page.go_to("what_if").text
     workspace.undo()
     assert workspace.scenario == village()
+
+
+def test_a_sweep_outlasts_a_refresh_and_another_tab_does_not_stop_it(what_if, dashboard):
+    page, release = what_if(village()).set("number_input", "To", 2), threading.Event()
+    QUEUE.submit(Job(lambda _: release.wait(60), track=Track.STUDY))
+    work_id = page.press("Run the sweep").workspace.work.id
+    dashboard(page="what_if", work=work_id).workspace.close()
+    release.set()
+
+    refreshed = dashboard(page="what_if", work=work_id).settle()
+    assert chart(refreshed)["data"][0]["x"] == [0, 1, 2]
+    assert refreshed.find("number_input", "To")[0].value == 2
+    assert OUT_OF_DATE not in refreshed.text
 
 
 def test_two_settings_make_a_heat_map_or_curves_until_an_edit_outdates_them(what_if):

@@ -1,7 +1,5 @@
 """The page's background jobs, and what they leave. Nothing here touches Streamlit."""
 
-import threading
-from collections import OrderedDict
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -12,7 +10,6 @@ from droneroute.analysis.suitability import Misfit, misfits
 from droneroute.analysis.trials import EXACT, Design, Trial, run_proof, run_trials
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem
-from droneroute.limits import MAX_KEPT_COMPARISONS
 from droneroute.scenario import Scenario
 from droneroute.ui.compiling import prepare
 from droneroute.ui.jobs import Job, Track
@@ -40,18 +37,11 @@ class Comparison:
     trials: list[Trial] = field(default_factory=list)
     """The job adds to these as they finish."""
     proof: Trial | None = None
-    choices: dict[str, Any] = field(default_factory=dict)
-    """The form's values, by their keys in the workspace's memory."""
 
     def standings(self) -> Standings | None:
         order = self.design.methods.index
         trials = sorted(self.trials.copy(), key=lambda each: (order(each.method), each.seed))
         return Standings(trials, self.proof) if trials else None
-
-
-_lock = threading.Lock()
-_kept: OrderedDict[str, tuple[Comparison, Job[Any]]] = OrderedDict()
-"""By the id of the saved work, since a refresh makes a new workspace."""
 
 
 def keep_set_up(workspace: Workspace, roads_key: str | None) -> None:
@@ -64,21 +54,12 @@ def keep_set_up(workspace: Workspace, roads_key: str | None) -> None:
 
 
 def start(workspace: Workspace, setup: Setup, design: Design, *, one_at_a_time: bool) -> None:
-    choices = {key: value for key, value in workspace.memory.items() if key.startswith(CHOICE)}
-    comparison = workspace.memory[JOB] = Comparison(setup.mapped, design, choices=choices)
-    job = workspace.start(JOB, partial(_compare, comparison, 1 if one_at_a_time else None))
-    if workspace.work:
-        with _lock:
-            _kept[workspace.work.id] = comparison, job
-            _kept.move_to_end(workspace.work.id)
-            if len(_kept) > MAX_KEPT_COMPARISONS:
-                _kept.popitem(last=False)
+    comparison = workspace.memory[JOB] = Comparison(setup.mapped, design)
+    workspace.lasting_keys.add(JOB)
+    workspace.start(JOB, partial(_compare, comparison, 1 if one_at_a_time else None))
 
 
 def latest(workspace: Workspace) -> Comparison | None:
-    if JOB not in workspace.memory and workspace.work and (kept := _kept.get(workspace.work.id)):
-        workspace.memory[JOB], workspace.jobs[JOB] = kept
-        workspace.memory.update(kept[0].choices)
     comparison: Comparison | None = workspace.memory.get(JOB)
     return comparison
 

@@ -80,6 +80,7 @@ def start(workspace: Workspace, study: Study) -> None:
 
     before = latest(workspace, study.name)
     workspace.memory[f"study-{study.name}"] = [study, before] if before else [study]
+    workspace.lasting_keys.add(f"study-{study.name}")
     workspace.start(study.name, work)
 
 
