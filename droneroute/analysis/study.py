@@ -78,8 +78,8 @@ class Point:
         raise InputError("The roads have changed since this plan was made. Run it again.")
 
 
-def default_limit_s(scenario: Scenario) -> float:
-    """For each case: short enough for a grid at 50 customers, and longer as they grow."""
+def quick_limit_s(scenario: Scenario) -> float:
+    """Short enough for a slider or a grid at 50 customers, and longer as they grow."""
     return min(20.0, max(0.8, len(scenario.customers) / 64))
 
 
@@ -99,7 +99,7 @@ def solve_cases(
     plan of `start`, if that is valid for it. Cases in `solved` are not solved again.
     """
     if search.time_limit_s is None and search.iterations is None and cases:
-        search = replace(search, time_limit_s=default_limit_s(cases[0].scenario))
+        search = replace(search, time_limit_s=quick_limit_s(cases[0].scenario))
     study = _Study(cases, replace(search, threads=1), method, roads, start, solved or {})
     for step, searched in executor.dependent_searches(study.next_run, search.stop):
         if point := study.take(step, searched.report):

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from droneroute.analysis.result import Result
 from droneroute.figures import units
 from droneroute.model.report import ActivityKind, Lane
-from droneroute.scenario import Objective
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 
 
@@ -31,7 +30,7 @@ def _figures(result: Result) -> Iterator[str]:
         f"with {units.count(len(report.flights), 'small-drone flight')}",
         "Finish": f"{finish}, after {units.duration(result.makespan_s)}",
         "Energy": units.energy(result.energy_wh),
-        "Cost": f"{scenario.currency}{units.money(report.values[Objective.COST])}",
+        "Cost": units.money(report.cost, scenario.currency),
         "Roads": roads[result.roads],
         "Search": f"{result.method}, {result.seconds:.1f} s",
     }.items():

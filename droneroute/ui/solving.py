@@ -9,6 +9,7 @@ from droneroute.analysis import pipeline
 from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.locks import keeping_locks
 from droneroute.analysis.result import Result
+from droneroute.analysis.study import quick_limit_s
 from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem
@@ -25,11 +26,6 @@ JOB = "plan"
 PROOF_LIMIT_S = 120.0
 
 _AFTER_STOP_S = 1.0
-
-
-def quick_limit_s(scenario: Scenario) -> float:
-    """Short enough to follow a slider at 50 customers, and longer as they grow."""
-    return min(20.0, max(0.8, len(scenario.customers) / 62))
 
 
 def long_limit_s(scenario: Scenario) -> float:

@@ -201,12 +201,12 @@ def test_an_answer_that_came_in_time_is_not_lost_to_slow_processing(overpass, mo
 
     def slowly(*area, fetch=osmnx.graph_from_bbox, **options):
         streets = fetch(*area, **options)
-        time.sleep(2)
+        time.sleep(5)
         return streets
 
     overpass.replies = [REPLY]
     monkeypatch.setattr(osmnx, "graph_from_bbox", slowly)
-    monkeypatch.setattr(sources, "UNASKED_DEADLINE_S", 2)
+    monkeypatch.setattr(sources, "UNASKED_DEADLINE_S", 5)
     assert build_problem(SCENARIO).roads == "osm"
 
 

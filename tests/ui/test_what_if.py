@@ -20,7 +20,7 @@ FRONT = "Time against energy or cost"
 @pytest.fixture
 def what_if(dashboard, monkeypatch):
     """No test here depends on how good a plan is, so the searches are brief."""
-    monkeypatch.setattr(studies, "default_limit_s", lambda scenario: 0.02)
+    monkeypatch.setattr(studies, "quick_limit_s", lambda scenario: 0.02)
 
     def open_part(scenario, part="Sweep"):
         return look_at(dashboard(scenario, "what_if"), part)

@@ -13,7 +13,6 @@ from droneroute.model.problem import Carrier, Matrix, Problem, Vehicle
 from droneroute.model.report import TOLERANCE
 
 FINISH_OBJECTIVES = (Objective.MAKESPAN, Objective.RETURN_TIMES)
-WAIT_OBJECTIVES = (Objective.TOTAL_WAIT, Objective.WEIGHTED_WAIT)
 LONGEST_OBJECTIVES = (Objective.MAKESPAN, Objective.LAST_DELIVERY)
 """These take the greatest of the routes' values. The others take their sum."""
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from droneroute.analysis.executor import Executor, open_executor
-from droneroute.analysis.study import Case, Point, default_limit_s, solve_cases
+from droneroute.analysis.study import Case, Point, quick_limit_s, solve_cases
 from droneroute.analysis.sweep import Sweep
 from droneroute.analysis.tradeoffs import with_co2_factors
 from droneroute.scenario import Objective, Scenario
@@ -58,7 +58,7 @@ class Study:
 
 
 def limit_s(workspace: Workspace) -> float:
-    return default_limit_s(workspace.scenario) * EFFORTS[workspace.memory.get(EFFORT, "Quick")]
+    return quick_limit_s(workspace.scenario) * EFFORTS[workspace.memory.get(EFFORT, "Quick")]
 
 
 def latest(workspace: Workspace, name: str) -> Study | None:
