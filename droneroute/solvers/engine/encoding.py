@@ -169,7 +169,10 @@ def _place(problem: Problem, node: Node) -> dict[str, Any]:
         "by_ground": rules.carriers_serve and node.by_ground,
         "by_cargo_drone": rules.carriers_serve and node.by_air,
         "by_small_drone": node.by_air
-        and bool(problem.drone_types)
+        and any(
+            max(node.delivery_kg, node.pickup_kg) <= _loose(problem.sortie_capacity_kg(drone))
+            for drone in problem.drone_types
+        )
         and (rules.drone_pickups or not node.has_pickup)
         and node.parcels <= _count(rules.max_sortie_parcels),
         "must_load": node.has_delivery and not node.aboard,

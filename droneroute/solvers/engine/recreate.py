@@ -8,7 +8,7 @@ from droneroute.solvers.engine.hubs import near_hub, open_hub
 from droneroute.solvers.engine.legality import route_is_legal
 from droneroute.solvers.engine.links import add_anchor, drop_anchor, first_of_stop, touch
 from droneroute.solvers.engine.placing import place_best_offer
-from droneroute.solvers.engine.records import NONE, TINY
+from droneroute.solvers.engine.records import NONE, TINY, Place
 from droneroute.solvers.engine.scanning import (
     begin_list,
     collect_offers,
@@ -18,7 +18,7 @@ from droneroute.solvers.engine.scanning import (
     list_stop,
 )
 from droneroute.solvers.engine.scoring import label_route, measure_route, route_score
-from droneroute.solvers.engine.workspace import MAX_OFFERS, Work
+from droneroute.solvers.engine.workspace import MAX_OFFERS, Pending, Work
 
 # While a plan is this empty, a job's neighbours say little about where it belongs.
 _SPARSE_PLAN = 300
@@ -71,6 +71,8 @@ def _order_pool(work: Work, is_varied: bool) -> None:
     pool, count = work.pool, work.desk.pool_count
     rule, draw = below(work, 12) if is_varied else 11, uniform(work)
     keeps_roles = is_varied and draw < work.habits.ground_share
+    is_short = work.kept.totals.unserved_count > 0
+    makes_room = not is_varied or (is_short and uniform(work) < 0.5)
     for k in range(count):
         pending, place = pool[k], work.places[pool[k].job]
         if rule < 5:
@@ -88,10 +90,22 @@ def _order_pool(work: Work, is_varied: bool) -> None:
         pending.prefers_ground = keeps_roles and pending.was_flown == (uniform(work) < 0.3)
         if pending.prefers_ground or (pending.was_unserved and draw > 0.5):
             pending.key -= 1
+        if makes_room:
+            _make_room(pending, place, is_varied)
     _sort_pool(work)
     grounded = below(work, count) if is_varied and draw > 1 - work.habits.ground_share else 0
     for k in range(grounded):
         pool[k].prefers_ground = True
+
+
+@lean_kernel
+def _make_room(pending: Pending, place: Place, spares_drones: bool) -> None:
+    """Keep cargo drones, and small ones too if asked, for the jobs that no truck can serve."""
+    if not (place.by_ground or place.by_small_drone):
+        pending.key -= 8
+    elif place.by_ground and spares_drones:
+        pending.key -= 4
+        pending.prefers_ground = True
 
 
 @lean_kernel

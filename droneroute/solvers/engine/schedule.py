@@ -12,6 +12,7 @@ import numpy as np
 
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
+from droneroute.model.report import Merit
 from droneroute.solvers.engine.drafts import read_plan
 from droneroute.solvers.engine.encoding import encode
 from droneroute.solvers.engine.searcher import Searcher
@@ -39,6 +40,7 @@ class Run:
             for thread in range(search.thread_count)
         ]
         self._trace: list[Progress] = []
+        self._traced: Merit | None = None
         self._tracing = threading.Lock()
         self._halted = False
         self._reported_s = 0.0
@@ -177,11 +179,12 @@ class Run:
     def _note(self, searcher: Searcher) -> None:
         merit = searcher.merit(searcher.work.best)
         with self._tracing:
-            last = self._trace[-1] if self._trace else None
-            found = (merit.unserved_priority, merit.value)
-            if last is None or found < (last.unserved_priority, last.value):
+            if self._traced is None or merit[:3] < self._traced[:3]:
+                self._traced = merit
                 fraction = self._progress(searcher) if self._search_from_s else 0.0
-                self._trace.append(Progress(self._seconds(), fraction, merit.value, found[0]))
+                self._trace.append(
+                    Progress(self._seconds(), fraction, merit.value, merit.unserved_priority)
+                )
 
     def _seconds(self) -> float:
         return time.perf_counter() - self._began

@@ -54,7 +54,7 @@ class Searcher:
     def merit(self, draft: Draft) -> Merit:
         totals = draft.totals
         idle = int(totals.idle_carriers) if self.work.setup.use_every_vehicle else 0
-        unserved = float(totals.unserved_priority) if totals.unserved_count else 0.0
+        unserved = round(float(totals.unserved_priority), 9) if totals.unserved_count else 0.0
         return Merit(unserved, idle, float(totals.value), float(totals.energy_wh))
 
     def begin(self, start: Plan | None) -> None:

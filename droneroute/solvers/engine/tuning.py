@@ -11,8 +11,8 @@ from droneroute.solvers.engine.workspace import Habits
 @dataclass(frozen=True)
 class Tuning:
     # The schedule.
-    hot: float = 0.8
-    cold: float = 0.04
+    hot: float = 0.6
+    cold: float = 0.05
     """Temperatures, as shares of what the plan scores for each job."""
     cycle_iterations: float = 6.0
     """A quick cooling takes about this many iterations, times the square of the job count."""
