@@ -92,7 +92,10 @@ def _answers(port):
 
 
 class Planner:
-    """One browser tab."""
+    """One browser tab.
+
+    During a rerun, Streamlit can show an element and its stale twin at once, so take the first.
+    """
 
     def __init__(self, page):
         self.page = page
@@ -121,10 +124,11 @@ class Planner:
         expect(self.map.locator(".dr-stale")).to_have_count(0)
 
     def card(self, label):
-        return self.page.locator(".card").filter(has=self.page.locator(".label", has_text=label))
+        labelled = self.page.locator(".label", has_text=label)
+        return self.page.locator(".card").filter(has=labelled).first
 
     def slider(self, label):
-        return self.page.get_by_role("slider", name=label)
+        return self.page.get_by_role("slider", name=label).first
 
     def types(self, label, text):
         field = self.page.get_by_label(label, exact=True).filter(visible=True).first
@@ -132,7 +136,7 @@ class Planner:
         field.press("Enter")
 
     def chooses(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("combobox", name=label).first.click()
         self.page.get_by_role("option", name=option).first.click()
 
     def uploads(self, name, content):

@@ -55,8 +55,8 @@ def test_a_new_scenario_is_built_by_clicking_and_dragging(server, planner):
     planner.types("Name", MARKUP)
     planner.waits_until(lambda: saved().site("C1").name == MARKUP)
     planner.types("Weight (kg)", "-3")
-    expect(page.locator(".note-error")).to_contain_text("weight_kg")
-    expect(page.get_by_label("Weight (kg)", exact=True)).to_have_value("1")
+    expect(page.locator(".note-error").first).to_contain_text("weight_kg")
+    expect(page.get_by_label("Weight (kg)", exact=True).first).to_have_value("1")
 
     planner.takes_tool("Delete")
     planner.map.locator("[data-site=H1]").click()
@@ -113,7 +113,7 @@ def test_stops_are_imported_with_a_correction_and_exported_again(server, planner
         ("Bäcker", 2.5),
         ("Im Meer", 3),
     ]
-    page.get_by_text("Semicolons and decimal commas").click()
+    page.get_by_text("Semicolons and decimal commas").first.click()
     planner.waits_until(lambda: b"2,5" in planner.downloads("Export the stops"))
     assert read_stops(planner.downloads("Export the stops"), "again.csv").sites == saved.sites
 

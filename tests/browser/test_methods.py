@@ -21,12 +21,12 @@ def test_methods_are_compared_exported_and_drawn_side_by_side(server, planner):
     for method in ("exact", "local-search", "hga-feasible", "hga-infeasible", "tdra"):
         page.get_by_test_id("stCheckbox").get_by_text(method, exact=True).click()
     planner.sees("More options")
-    page.get_by_text("More options").click()
+    page.get_by_text("More options").first.click()
     planner.types("Time for a proof (s)", "0")
     planner.types("Time limit (s)", "0.1")
     planner.sees("20 runs, in up to")
     # Not confirmed with Enter: the click alone must carry it.
-    page.get_by_label("Runs", exact=True).fill("3")
+    page.get_by_label("Runs", exact=True).first.fill("3")
     planner.press("Compare")
 
     planner.sees("Is the difference real?")
@@ -39,7 +39,7 @@ def test_methods_are_compared_exported_and_drawn_side_by_side(server, planner):
     assert [row["method"] for row in rows] == ["engine"] * 3 + ["greedy"] * 3
     page.keyboard.press("Escape")
 
-    page.get_by_text("Two plans").click()
+    page.get_by_text("Two plans").first.click()
     for side in ("left", "right"):
         frame = page.frame_locator(f".st-key-map-methods-{side}-map iframe")
         expect(frame.locator(".dr-site")).to_have_count(6)

@@ -126,8 +126,8 @@ def test_names_stay_text_and_what_is_left_out_has_a_reason(server, planner):
     page.goto(server.link(sample_scenario(objective="energy")))
     planner.waits_for_plan()
 
-    expect(page.locator(".page-title")).to_have_text(SCRIPT)
-    expect(page.locator(".reasons")).to_contain_text(re.compile("Piano.*900 kg"))
+    expect(page.locator(".page-title").first).to_have_text(SCRIPT)
+    expect(page.locator(".reasons").first).to_contain_text(re.compile("Piano.*900 kg"))
     expect(planner.map.locator(".dr-unserved")).to_have_count(1)
     expect(planner.map.locator(".dr-hub.dr-unused")).to_have_count(1)
     expect(planner.map.get_by_text(f"{MARKUP} 1", exact=True)).to_be_visible()
@@ -148,7 +148,7 @@ def test_a_road_file_turns_an_estimate_into_streets(server, planner):
     planner.uploads("broken.osm", b"<osm><node")
     planner.sees(re.compile(r"broken\.osm"))
     expect(planner.page.get_by_role("dialog")).to_have_count(0)
-    expect(planner.page.locator(".note-error")).to_be_visible()
+    expect(planner.page.locator(".note-error").first).to_be_visible()
 
     street = [(east_m, north_m) for east_m in range(-1000, 1001, 250)]
     bounds = (-1500, north_m - 1500, 1500, north_m + 1500)

@@ -14,17 +14,17 @@ pytestmark = pytest.mark.browser
 def test_a_planner_asks_then_plans_again_and_exports_the_new_plan(server, planner):
     page = planner.page
     page.goto(server.link(village(), "questions"))
-    page.get_by_text("Can we do without a drone?").click()
-    expect(page.get_by_role("combobox", name="Without")).to_be_visible()
+    page.get_by_text("Can we do without a drone?").first.click()
+    expect(page.get_by_role("combobox", name="Without").first).to_be_visible()
     planner.press("Answer")
     planner.sees("Yes: every shipment can be served without Van 1 drone 1")
     planner.sees("Proven")
     expect(planner.map.locator(".dr-vehicle").first).to_be_visible()
 
-    page.get_by_text("Re-plan", exact=True).click()
+    page.get_by_text("Re-plan", exact=True).first.click()
     planner.types("At (hh:mm)", "08:00:10")
-    page.get_by_text("An order is cancelled").click()
-    expect(page.get_by_role("combobox", name="Order")).to_be_visible()
+    page.get_by_text("An order is cancelled").first.click()
+    expect(page.get_by_role("combobox", name="Order").first).to_be_visible()
     planner.press("Plan again")
     planner.sees("At 08:00:10, the order for A is cancelled.")
     planner.sees("What changed")

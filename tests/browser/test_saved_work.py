@@ -42,7 +42,7 @@ def test_a_direct_link_to_each_page_works_on_a_restarted_server(server, planner,
             planner.page.goto(f"{restarted.address}/{name}")
             current = planner.page.locator("[data-testid=stTopNavLink][aria-current=page]")
             expect(current).to_have_text(PAGES[name])
-            expect(planner.page.locator(".page-title")).to_be_visible()
+            expect(planner.page.locator(".page-title").first).to_be_visible()
             assert planner.work_id == work.id
             expect(planner.page.get_by_role("dialog")).to_have_count(0)
             expect(planner.page.get_by_test_id("stException")).to_have_count(0)
@@ -80,18 +80,18 @@ def test_scenario_files_are_opened_renamed_and_deleted(server, planner):
     good = scenario_json(village().changed(name="From a file")).encode()
     planner.uploads("broken.json", good[:200])
     planner.sees(re.compile(r"broken\.json, line \d+"))
-    expect(page.locator(".page-title")).to_have_text("Kept")
+    expect(page.locator(".page-title").first).to_have_text("Kept")
 
     planner.uploads("good.json", good)
-    expect(page.locator(".page-title")).to_have_text("From a file")
+    expect(page.locator(".page-title").first).to_have_text("From a file")
     planner.press("Manage")
     page.get_by_role("dialog").get_by_label("Name").fill("Renamed")
     planner.press("Rename")
-    expect(page.locator(".page-title")).to_have_text("Renamed")
+    expect(page.locator(".page-title").first).to_have_text("Renamed")
     expect(page.get_by_role("dialog")).to_have_count(0)
 
     planner.press("Manage")
-    page.get_by_text("Delete this scenario").click()
+    page.get_by_text("Delete this scenario").first.click()
     planner.press("Delete for good")
-    expect(page.locator(".page-title")).to_have_text("Kept")
+    expect(page.locator(".page-title").first).to_have_text("Kept")
     assert not {"Renamed", "From a file"} & {entry.name for entry in server.store.listing()}

@@ -49,7 +49,7 @@ def test_points_fill_in_a_stop_keeps_them_and_one_opens_its_plan(server, planner
 def test_two_ways_of_working_are_pinned_and_drawn_side_by_side(server, planner):
     page = planner.page
     page.goto(server.link(village(), "what_if"))
-    page.get_by_text("Ways of working", exact=True).click()
+    page.get_by_text("Ways of working", exact=True).first.click()
     planner.press("Compare")
     planner.sees("does best")
     planner.press(PIN)
@@ -59,7 +59,7 @@ def test_two_ways_of_working_are_pinned_and_drawn_side_by_side(server, planner):
     planner.press(PIN)
     planner.waits_until(lambda: len(server.store.pins()) == 2)
 
-    page.get_by_text("Pinned plans", exact=True).click()
+    page.get_by_text("Pinned plans", exact=True).first.click()
     with_drones, alone = (page.frame_locator(f".st-key-map-pin-{n} iframe") for n in range(2))
     expect(with_drones.locator(".dr-dashed").first).to_be_visible()
     expect(alone.locator(".dr-vehicle")).to_have_count(1)
