@@ -14,7 +14,7 @@ from droneroute.model.findings import Findings
 from droneroute.model.report import Report
 from droneroute.model.transfer import carry_over
 from droneroute.scenario import Scenario
-from droneroute.solvers.protocol import Search, Solution
+from droneroute.solvers.protocol import DEFAULT_TIME_LIMIT_S, Search, Solution
 
 __all__ = ["Result", "result_of", "solve", "solve_mapped"]
 
@@ -57,6 +57,10 @@ def solve_mapped(
     report, solution = checked_search(problem, search, method)
     seconds = time.perf_counter() - began
     stopped = search.stop.is_set()
+    if solution.proven and search.time_limit_s:
+        # A proof may end long before its limit, and the comparison must not outlast it.
+        spent_s = max(seconds, DEFAULT_TIME_LIMIT_S)
+        search = replace(search, time_limit_s=min(search.time_limit_s, spent_s))
 
     trucks = trucks_alone(mapped, search) if compare else None
     if trucks is not None:

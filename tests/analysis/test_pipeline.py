@@ -175,3 +175,14 @@ def test_importing_the_package_and_its_command_loads_no_heavy_library():
         "print({'numba', 'osmnx', 'pandas', 'scipy', 'streamlit'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_trucks_alone_are_not_given_a_share_of_the_time_that_a_proof_left_unused(monkeypatch):
+    limits = []
+    monkeypatch.setattr(
+        "droneroute.analysis.pipeline.trucks_alone",
+        lambda mapped, search: limits.append(search.time_limit_s),
+    )
+    result = solve(load_scenario("mobile-hubs"), method="exact", search=Search(time_limit_s=3600))
+    assert result.solution.proven
+    assert limits == [max(2, result.seconds)]
