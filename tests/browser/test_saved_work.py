@@ -92,6 +92,9 @@ def test_scenario_files_are_opened_renamed_and_deleted(server, planner):
 
     planner.press("Manage")
     page.get_by_text("Delete this scenario").first.click()
-    planner.press("Delete for good")
+    # By key, since a click can miss a button that is still sliding into view.
+    expect(planner.button("Delete for good")).to_be_visible()
+    page.wait_for_timeout(1000)
+    planner.button("Delete for good").press("Enter")
     expect(page.locator(".page-title").first).to_have_text("Kept")
     assert not {"Renamed", "From a file"} & {entry.name for entry in server.store.listing()}
