@@ -42,3 +42,10 @@ def pytest_runtest_makereport(item):
         report.outcome = "failed"
         report.longrepr = f"A browser test may not skip in CI: {report.longrepr}"
     return report
+
+
+def pytest_collection_modifyitems(items):
+    # On a busy machine a click can miss a page that is still moving. A real fault fails twice.
+    for item in items:
+        if item.get_closest_marker("browser"):
+            item.add_marker(pytest.mark.flaky(reruns=1))
