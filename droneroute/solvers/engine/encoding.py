@@ -40,9 +40,14 @@ class Encoded:
     """Kept alive here, because the tables hold only their addresses."""
 
 
-def encode(problem: Problem) -> Encoded:
+def jobs_of(problem: Problem) -> list[int]:
+    """The customers that no locked route serves."""
     taken = {node for route in problem.locked for node in route.served}
-    jobs = [node for node in problem.customers if node not in taken]
+    return [node for node in problem.customers if node not in taken]
+
+
+def encode(problem: Problem) -> Encoded:
+    jobs = jobs_of(problem)
     hubs = list(problem.hubs) if problem.rules.flights_at_hubs and _has_drones(problem) else []
     fleet = _Fleet(problem)
     neighbours = nearest(problem, jobs, _NEIGHBOURS, with_self=False)

@@ -8,6 +8,7 @@ from droneroute.model.plan import Plan, Route, Stop
 from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.engine.anneal import anneal
+from droneroute.solvers.engine.encoding import jobs_of
 from droneroute.solvers.engine.schedule import Run
 from droneroute.solvers.engine.tuning import Tuning
 from droneroute.solvers.engine.warm_start import link_steps
@@ -39,11 +40,7 @@ class Engine:
                 self._prepared = True
 
     def solve(self, problem: Problem, search: Search) -> Solution:
-        if not problem.carriers or not set(problem.customers) - _locked_jobs(problem):
+        if not problem.carriers or not jobs_of(problem):
             return Solution(Plan(problem.locked))
         self.prepare()
         return Run(problem, search, self._tuning).solve()
-
-
-def _locked_jobs(problem: Problem) -> set[int]:
-    return {node for route in problem.locked for node in route.served}
