@@ -13,7 +13,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from droneroute.analysis.pipeline import solve
-from droneroute.analysis.replay import Variation, replay
+from droneroute.analysis.safety.replay import Variation, replay
 from droneroute.geo.airspace import NoFlyZone, airspace_for
 from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.wind import Wind

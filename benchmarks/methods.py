@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from droneroute.analysis.executor import Searched
+from droneroute.analysis.methods.standings import seconds_to_match
+from droneroute.analysis.methods.trials import Trial
 from droneroute.analysis.searching import checked_search
-from droneroute.analysis.standings import seconds_to_match
-from droneroute.analysis.trials import Trial
 from droneroute.io.benchmarks import load_cases, plan_line
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from droneroute.analysis.obstacles import Obstacles
 from droneroute.analysis.searching import checked_search
+from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
 from droneroute.limits import MAX_CACHED_BASELINES
 from droneroute.model.evaluate import evaluate

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
-from droneroute.analysis.reasons import explain_unserved
 from droneroute.analysis.result import Result
 from droneroute.analysis.searching import checked_search, fitting_solver
+from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings

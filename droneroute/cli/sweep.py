@@ -10,8 +10,8 @@ from droneroute.cli import options
 from droneroute.errors import InputError
 
 if TYPE_CHECKING:
-    from droneroute.analysis.study import Point
-    from droneroute.analysis.sweep import Sweep
+    from droneroute.analysis.studies.study import Point
+    from droneroute.analysis.studies.sweep import Sweep
 
 
 def run(
@@ -61,8 +61,8 @@ def run(
     """Solve a scenario for each value of one or two settings, and print CSV."""
     from droneroute.analysis.executor import open_executor
     from droneroute.analysis.searching import fitting_solver
-    from droneroute.analysis.study import solve_cases
-    from droneroute.analysis.sweep import Axis, Sweep
+    from droneroute.analysis.studies.study import solve_cases
+    from droneroute.analysis.studies.sweep import Axis, Sweep
     from droneroute.geo.build import build_problem
 
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)

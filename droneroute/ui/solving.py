@@ -9,7 +9,7 @@ from droneroute.analysis import pipeline
 from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.locks import keeping_locks
 from droneroute.analysis.result import Result
-from droneroute.analysis.study import quick_limit_s as quick_limit_s
+from droneroute.analysis.studies.study import quick_limit_s as quick_limit_s
 from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem

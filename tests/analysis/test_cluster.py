@@ -15,9 +15,9 @@ from distributed import Client
 
 from droneroute.analysis import cluster as cluster_module
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
-from droneroute.analysis.study import solve_cases
-from droneroute.analysis.sweep import Axis, Sweep
-from droneroute.analysis.trials import Design
+from droneroute.analysis.methods.trials import Design
+from droneroute.analysis.studies.study import solve_cases
+from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.cli.main import main
 from droneroute.geo.build import build_problem
 from droneroute.scenario.files import load_builtin

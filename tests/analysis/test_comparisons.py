@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import pytest
 
-from droneroute.analysis import comparisons, tradeoffs
 from droneroute.analysis.executor import LocalExecutor
-from droneroute.analysis.study import solve_cases
+from droneroute.analysis.studies import comparisons, tradeoffs
+from droneroute.analysis.studies.study import solve_cases
 from droneroute.errors import InputError
 from droneroute.scenario import Objective
 from droneroute.scenario.files import load_builtin

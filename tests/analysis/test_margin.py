@@ -1,8 +1,8 @@
 import pytest
 
-from droneroute.analysis.margin import solve_with_margin, worse_day
 from droneroute.analysis.pipeline import result_of, solve
-from droneroute.analysis.replay import Variation
+from droneroute.analysis.safety.margin import solve_with_margin, worse_day
+from droneroute.analysis.safety.replay import Variation
 from droneroute.geo.build import build_problem
 from droneroute.model.evaluate import evaluate
 from droneroute.scenario import CarrierSpec, Fleet, Scenario, Shipment, Site

@@ -4,10 +4,10 @@ from random import Random
 import pytest
 
 from droneroute.analysis.executor import LocalExecutor
-from droneroute.analysis.losses import PartKind, find_part
+from droneroute.analysis.failures.losses import PartKind, find_part
+from droneroute.analysis.failures.resilience import resilience
 from droneroute.analysis.pipeline import solve_mapped
 from droneroute.analysis.questions import Effort, Query, Question, ask, ask_mapped
-from droneroute.analysis.resilience import resilience
 from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
 from droneroute.io.benchmarks import load_cases

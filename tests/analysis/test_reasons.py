@@ -2,8 +2,8 @@ from random import Random
 
 import pytest
 
-from droneroute.analysis.obstacles import Obstacles
-from droneroute.analysis.reasons import explain_unserved
+from droneroute.analysis.unserved.obstacles import Obstacles
+from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem, Place
 from droneroute.model.energy import PerKgKm

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from droneroute.analysis.replay import Variation, replay
+from droneroute.analysis.safety.replay import Variation, replay
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from droneroute.analysis.significance import in_words, level_for, paired_test, pairs_needed
+from droneroute.analysis.methods.significance import in_words, level_for, paired_test, pairs_needed
 from tests.support.trials import trial, trials
 
 pytestmark = pytest.mark.filterwarnings("error")

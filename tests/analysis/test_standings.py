@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from droneroute.analysis.standings import Standings, gap, seconds_to_match
-from droneroute.analysis.trials import Score
+from droneroute.analysis.methods.standings import Standings, gap, seconds_to_match
+from droneroute.analysis.methods.trials import Score
 from tests.support.trials import trial, trials
 
 

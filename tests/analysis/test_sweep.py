@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from droneroute.analysis.executor import LocalExecutor
-from droneroute.analysis.study import solve_cases
-from droneroute.analysis.sweep import Axis, Sweep
+from droneroute.analysis.studies.study import solve_cases
+from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.errors import InputError
 from droneroute.geo.ground import road_matrices_computed
 from droneroute.scenario import CarrierKind, Objective

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from droneroute.analysis.executor import LocalExecutor
+from droneroute.analysis.methods.suitability import made_for_other_rules, misfits
+from droneroute.analysis.methods.trials import Design, run_proof, run_trials
 from droneroute.analysis.searching import checked_search
-from droneroute.analysis.suitability import made_for_other_rules, misfits
-from droneroute.analysis.trials import Design, run_proof, run_trials
 from droneroute.errors import DroneRouteError
 from droneroute.scenario.presets import PRESETS
 from droneroute.solvers.protocol import Search

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from droneroute.analysis.waiting_time import (
+from droneroute.analysis.methods.waiting_time import (
     drone_utilisation_pct,
     flight_limit_for_coverage_s,
     greatest_speed_ratio,

@@ -1,6 +1,6 @@
 """Runs of a comparison, with figures given by hand."""
 
-from droneroute.analysis.trials import Score, Trial
+from droneroute.analysis.methods.trials import Score, Trial
 from droneroute.model.plan import Plan
 from droneroute.solvers.protocol import Progress, Solution
 

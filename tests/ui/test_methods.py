@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from droneroute.analysis.standings import Standings
+from droneroute.analysis.methods.standings import Standings
 from droneroute.scenario.editing import new_scenario
 from droneroute.scenario.files import load_builtin
 from droneroute.scenario.settings import apply_settings

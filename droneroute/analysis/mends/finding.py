@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 
 from droneroute.analysis.mends.levers import Lever, levers_for
-from droneroute.analysis.obstacles import Obstacles
 from droneroute.analysis.result import Result
 from droneroute.analysis.searching import checked_search
+from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from droneroute.analysis.losses import PartKind, find_part, without
+from droneroute.analysis.failures.losses import PartKind, find_part, without
 from droneroute.analysis.questions import counting
 from droneroute.analysis.questions.query import Answer, Query, Question
 from droneroute.analysis.searching import checked_search

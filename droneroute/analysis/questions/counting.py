@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from droneroute.analysis import subproblems
-from droneroute.analysis.losses import PartKind
+from droneroute.analysis.failures.losses import PartKind
 from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import Report, exceeds
 from droneroute.scenario import Objective

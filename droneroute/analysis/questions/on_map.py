@@ -4,14 +4,14 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
-from droneroute.analysis.losses import find_part, repacked_for
-from droneroute.analysis.obstacles import Obstacles
+from droneroute.analysis.failures.losses import find_part, repacked_for
 from droneroute.analysis.pipeline import result_of
 from droneroute.analysis.questions import wording
 from droneroute.analysis.questions.answering import Effort, ask
 from droneroute.analysis.questions.query import Answer, Query
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped
+from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.report import Report
 

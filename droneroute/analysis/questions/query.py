@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from droneroute.analysis.losses import Part, PartKind
+from droneroute.analysis.failures.losses import Part, PartKind
 from droneroute.errors import InputError
 from droneroute.limits import MAX_CLOCK_S
 from droneroute.model.report import Report

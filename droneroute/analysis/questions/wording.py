@@ -1,8 +1,8 @@
 """An answer as a sentence. One that is not proven speaks only of what was found."""
 
-from droneroute.analysis.losses import PartKind
-from droneroute.analysis.obstacles import minutes
+from droneroute.analysis.failures.losses import PartKind
 from droneroute.analysis.questions.query import Answer, Question
+from droneroute.analysis.unserved.obstacles import minutes
 from droneroute.model.report import Report
 from droneroute.scenario import Scenario
 from droneroute.scenario.clock import clock_text

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from droneroute.analysis.obstacles import minutes
-from droneroute.analysis.reasons import explain_unserved
 from droneroute.analysis.replanning.changes import Change, changes_between
 from droneroute.analysis.replanning.events import Event
 from droneroute.analysis.replanning.lanes import is_leg
@@ -15,6 +13,8 @@ from droneroute.analysis.replanning.situation import Situation
 from droneroute.analysis.replanning.whole_day import WholeDay, plan_again
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped
+from droneroute.analysis.unserved.obstacles import minutes
+from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings, Unserved

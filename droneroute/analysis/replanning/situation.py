@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from droneroute.analysis import subproblems
-from droneroute.analysis.losses import PartKind, find_part
+from droneroute.analysis.failures.losses import PartKind, find_part
 from droneroute.analysis.replanning import events
 from droneroute.analysis.replanning.events import Event, Exit, Upset
 from droneroute.analysis.replanning.lanes import begun_by, is_leg

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from droneroute.analysis.suitability import Misfit
+from droneroute.analysis.methods.suitability import Misfit
 from droneroute.figures import units
 from droneroute.scenario import Scenario
 from droneroute.scenario.presets import Preset

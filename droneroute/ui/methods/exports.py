@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from droneroute.analysis.significance import in_words, level_for
-from droneroute.analysis.standings import Standings
+from droneroute.analysis.methods.significance import in_words, level_for
+from droneroute.analysis.methods.standings import Standings
 from droneroute.io.spreadsheet import Cell, csv_bytes
 from droneroute.scenario import Objective
 from droneroute.ui import files

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from droneroute.analysis.executor import configured_cluster
-from droneroute.analysis.trials import EXACT, Design
+from droneroute.analysis.methods.trials import EXACT, Design
 from droneroute.figures import units
 from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S
 from droneroute.solvers.protocol import Search

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from droneroute.analysis.trials import Design
+from droneroute.analysis.methods.trials import Design
 from droneroute.errors import InputError
 from droneroute.ui import notes, progress, roads
 from droneroute.ui.headers import choose_part, title_bar

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from droneroute.analysis.methods.standings import Standings
+from droneroute.analysis.methods.trials import EXACT, Trial
 from droneroute.analysis.pipeline import Result, result_of
-from droneroute.analysis.standings import Standings
-from droneroute.analysis.trials import EXACT, Trial
 from droneroute.figures import charts
 from droneroute.figures.chart_style import on_clock
 from droneroute.figures.headline import headline_figures

@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from droneroute.analysis.standings import Standings
+from droneroute.analysis.methods.standings import Standings
 from droneroute.figures import trial_charts
 from droneroute.figures.chart_style import plain
 from droneroute.ui import notes

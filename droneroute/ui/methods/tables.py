@@ -5,8 +5,8 @@ from html import escape
 
 import streamlit as st
 
-from droneroute.analysis.significance import PairedTest, in_words, level_for, paired_test
-from droneroute.analysis.standings import Standing, Standings
+from droneroute.analysis.methods.significance import PairedTest, in_words, level_for, paired_test
+from droneroute.analysis.methods.standings import Standing, Standings
 from droneroute.figures import units
 from droneroute.ui import notes
 from droneroute.ui.binding import remembered

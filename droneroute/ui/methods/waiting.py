@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from droneroute.analysis import waiting_time
+from droneroute.analysis.methods import waiting_time
 from droneroute.errors import InputError
 from droneroute.figures import units
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS

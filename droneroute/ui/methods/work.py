@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from droneroute.analysis.executor import Executor, open_executor
-from droneroute.analysis.standings import Standings
-from droneroute.analysis.suitability import Misfit, misfits
-from droneroute.analysis.trials import EXACT, Design, Trial, run_proof, run_trials
+from droneroute.analysis.methods.standings import Standings
+from droneroute.analysis.methods.suitability import Misfit, misfits
+from droneroute.analysis.methods.trials import EXACT, Design, Trial, run_proof, run_trials
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.scenario import Scenario

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from droneroute.analysis.losses import Part, parts_of
+from droneroute.analysis.failures.losses import Part, parts_of
 from droneroute.analysis.questions import Effort, MappedAnswer, Query, Question, ask_mapped
 from droneroute.analysis.result import Result
 from droneroute.figures import units

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute.analysis.executor import open_executor
-from droneroute.analysis.resilience import Failure, Resilience, resilience
+from droneroute.analysis.failures.resilience import Failure, Resilience, resilience
 from droneroute.analysis.result import Result
 from droneroute.figures import units
 from droneroute.figures.headline import headline_figures, shipments_served

@@ -5,9 +5,9 @@ from functools import partial
 
 import plotly.graph_objects as go
 
-from droneroute.analysis import comparisons
-from droneroute.analysis.comparisons import Lineup
-from droneroute.analysis.study import Point
+from droneroute.analysis.studies import comparisons
+from droneroute.analysis.studies.comparisons import Lineup
+from droneroute.analysis.studies.study import Point
 from droneroute.figures import study_charts, units
 from droneroute.figures.headline import Measure, delivered_text, measures, saving_text
 from droneroute.scenario import Scenario

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute.analysis.executor import configured_cluster
-from droneroute.analysis.study import Point
+from droneroute.analysis.studies.study import Point
 from droneroute.errors import InputError
 from droneroute.figures import units
 from droneroute.solvers.protocol import Search

@@ -8,8 +8,8 @@ import streamlit as st
 
 from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.result import Result
-from droneroute.analysis.study import Point
-from droneroute.analysis.tradeoffs import with_co2_factors
+from droneroute.analysis.studies.study import Point
+from droneroute.analysis.studies.tradeoffs import with_co2_factors
 from droneroute.errors import DroneRouteError
 from droneroute.figures import charts, units
 from droneroute.scenario import Scenario

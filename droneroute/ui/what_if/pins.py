@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute.analysis.pipeline import Result, result_of
-from droneroute.analysis.tradeoffs import co2_kg
+from droneroute.analysis.studies.tradeoffs import co2_kg
 from droneroute.errors import DroneRouteError, InputError
 from droneroute.figures import charts, units
 from droneroute.figures.chart_style import on_clock

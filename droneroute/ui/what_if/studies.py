@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from droneroute.analysis.executor import Executor, open_executor
-from droneroute.analysis.study import Case, Point, quick_limit_s, solve_cases
-from droneroute.analysis.sweep import Sweep
-from droneroute.analysis.tradeoffs import with_co2_factors
+from droneroute.analysis.studies.study import Case, Point, quick_limit_s, solve_cases
+from droneroute.analysis.studies.sweep import Sweep
+from droneroute.analysis.studies.tradeoffs import with_co2_factors
 from droneroute.scenario import Objective, Scenario
 from droneroute.solvers.protocol import Search
 from droneroute.ui.compiling import prepare

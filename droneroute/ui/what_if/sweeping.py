@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from droneroute.analysis.sweep import Axis, Sweep
+from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.figures import study_charts
 from droneroute.figures.headline import Measure, measures
 from droneroute.io.spreadsheet import csv_bytes

@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from droneroute.analysis import tradeoffs
+from droneroute.analysis.studies import tradeoffs
 from droneroute.figures import study_charts, units
 from droneroute.figures.headline import Measure
 from droneroute.figures.study_charts import measure_of

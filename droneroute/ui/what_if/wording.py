@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from droneroute.analysis.comparisons import allowances
-from droneroute.analysis.study import Point
-from droneroute.analysis.sweep import Sweep
+from droneroute.analysis.studies.comparisons import allowances
+from droneroute.analysis.studies.study import Point
+from droneroute.analysis.studies.sweep import Sweep
 from droneroute.figures.headline import Measure
 from droneroute.figures.returns import Step, returns_sentence
 from droneroute.figures.study_charts import measure_of

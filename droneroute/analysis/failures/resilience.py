@@ -4,7 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from droneroute.analysis.executor import Executor, Run
-from droneroute.analysis.losses import Part, PartKind, likeness, parts_of, repacked_for, without
+from droneroute.analysis.failures.losses import (
+    Part,
+    PartKind,
+    likeness,
+    parts_of,
+    repacked_for,
+    without,
+)
 from droneroute.analysis.pipeline import result_of
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped

@@ -8,8 +8,8 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from droneroute.analysis.significance import is_tie
-from droneroute.analysis.trials import Score, Trial
+from droneroute.analysis.methods.significance import is_tie
+from droneroute.analysis.methods.trials import Score, Trial
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from droneroute.analysis.executor import Executor
-from droneroute.analysis.study import Case, Point, solve_cases
+from droneroute.analysis.studies.study import Case, Point, solve_cases
 from droneroute.model.report import Report, exceeds
 from droneroute.scenario import Fleet, Objective, Scenario, VehicleSpec
 from droneroute.scenario.settings import OBJECTIVE_LABELS

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from scipy import stats
 
-from droneroute.analysis.trials import Score, Trial
+from droneroute.analysis.methods.trials import Score, Trial
 
 LEVEL = 0.05
 """The accepted chance of calling luck a real difference, over all of a table's comparisons."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from droneroute.analysis.replay_days import Days, Landing, PlayedRoute, Variation
+from droneroute.analysis.safety.replay_days import Days, Landing, PlayedRoute, Variation
 from droneroute.errors import InputError
 from droneroute.geo.earth import Flags, Floats
 from droneroute.geo.mapped import MappedProblem

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from droneroute.analysis.obstacles import Obstacles, minutes
+from droneroute.analysis.unserved.obstacles import Obstacles, minutes
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Unserved
 from droneroute.model.problem import Node

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from droneroute.analysis.study import Case, Point
+from droneroute.analysis.studies.study import Case, Point
 from droneroute.errors import InputError
 from droneroute.scenario import (
     CarrierKind,

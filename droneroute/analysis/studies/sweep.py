@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Self
 
-from droneroute.analysis.study import Case, Point
+from droneroute.analysis.studies.study import Case, Point
 from droneroute.errors import InputError
 from droneroute.limits import MAX_SWEEP_POINTS, MAX_SWEEP_STOPS
 from droneroute.scenario import Scenario

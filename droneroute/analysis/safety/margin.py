@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from droneroute.analysis.baseline import baseline_for
 from droneroute.analysis.pipeline import Result, result_of
-from droneroute.analysis.replay import DEFAULT_RUNS, Replay, Variation, replay
+from droneroute.analysis.safety.replay import DEFAULT_RUNS, Replay, Variation, replay
 from droneroute.analysis.searching import fitting_solver
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate

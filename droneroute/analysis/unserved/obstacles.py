@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from droneroute.analysis.reach import Reach, Vector, reach_from, reach_to
+from droneroute.analysis.unserved.reach import Reach, Vector, reach_from, reach_to
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Carrier, DroneType, Node, NodeKind, Vehicle
 from droneroute.model.report import exceeds

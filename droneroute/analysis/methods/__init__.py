@@ -1,0 +1,1 @@
+"""Trials of the methods against each other, and their statistics."""

@@ -1,0 +1,1 @@
+"""Replays of a plan on other days, and re-solving with more margin."""

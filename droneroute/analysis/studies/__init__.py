@@ -1,0 +1,1 @@
+"""What-if studies: variants of a scenario, solved so that more never looks worse."""

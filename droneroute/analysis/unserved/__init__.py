@@ -1,0 +1,1 @@
+"""Why a shipment is left out of a plan."""
