@@ -35,7 +35,7 @@ MAX_AMOUNT = 1e9
 MAX_CLOCK_S = 7 * 24 * 3600
 """The latest clock time, counted from midnight before the start."""
 
-MAX_SCENARIO_BYTES = 20 * 1024 * 1024
+MAX_SCENARIO_BYTES = 20_000_000
 """A scenario file. One with the most stops and shipments takes about 2.5 MB."""
 
 MAX_ROAD_FILE_BYTES = 60_000_000
@@ -59,10 +59,10 @@ MAX_MAP_MEMORY_BYTES = 200_000_000
 MAX_MATRIX_MEMORY_BYTES = 450_000_000
 """For each cache of travel matrices. Times and distances for 5,000 stops take 400 MB."""
 
-MAX_FILE_BYTES = 20 * 1024 * 1024
+MAX_FILE_BYTES = 20_000_000
 """A list of stops or zones. Parsed, JSON and XML take up to thirty times their size."""
 
-MAX_UNPACKED_BYTES = 60 * 1024 * 1024
+MAX_UNPACKED_BYTES = 60_000_000
 """All that an XLSX or KMZ file holds, since a small archive can unpack to any size."""
 
 MAX_XML_TAGS = 1_500_000
@@ -73,7 +73,7 @@ MAX_COLUMNS = 250
 
 MAX_SAVED_SCENARIOS = 500
 MAX_PINNED_PLANS = 200
-MAX_STORE_BYTES = 1024 * 1024 * 1024
+MAX_STORE_BYTES = 1_000_000_000
 """Saved work. Past one of these a save is refused, and nothing is deleted to make room."""
 
 MAX_REPLAYS = 5_000

@@ -7,7 +7,7 @@ from droneroute import limits
 
 ROOT = Path(__file__).parents[1]
 ROW = re.compile(r"\| ([\d,]+) ?(\S*) \| `(\w+)` \|$", re.MULTILINE)
-UNITS = {"": 1, "km²": 1, "km": 1000, "hours": 3600, "days": 86_400, "MB": 10**6, "MiB": 2**20}
+UNITS = {"": 1, "km²": 1, "km": 1000, "hours": 3600, "days": 86_400, "MB": 10**6}
 LIMITS = {name: value for name, value in vars(limits).items() if name.isupper()}
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -203,6 +204,9 @@ class Problem:
     @cached_property
     def hubs(self) -> tuple[int, ...]:
         return self._of_kind(NodeKind.HUB)
+
+    def count_shipments(self, nodes: Iterable[int]) -> int:
+        return sum(len(self.nodes[node].shipment_ids) for node in nodes)
 
     def drone_in(self, carrier: int, slot: int) -> DroneType:
         return self.drone_types[self.carriers[carrier].drones[slot]]

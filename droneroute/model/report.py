@@ -180,6 +180,10 @@ class Report:
         return self.values[Objective.COST]
 
     @property
+    def shipments_served(self) -> int:
+        return self.problem.count_shipments(self.services)
+
+    @property
     def unserved(self) -> tuple[int, ...]:
         return tuple(node for node in self.problem.customers if node not in self.services)
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from droneroute import paths
+from droneroute import paths, units
 from droneroute.decoding import decode
 from droneroute.errors import InputError
 from droneroute.limits import MAX_ENTRY_FIELDS, MAX_SCENARIO_BYTES
@@ -85,7 +85,7 @@ def read_document(
     """Read one of our versioned JSON files."""
     if len(data) > MAX_SCENARIO_BYTES:
         raise InputError(
-            f"{source} is larger than {MAX_SCENARIO_BYTES // 2**20} MB. Split the scenario."
+            f"{source} is larger than {units.megabytes(MAX_SCENARIO_BYTES)}. Split the scenario."
         )
     notice = ""
     if isinstance(data, bytes):
