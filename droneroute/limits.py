@@ -108,6 +108,9 @@ MAX_EXACT_HUBS = 5
 MAX_EXACT_CARRIERS = 8
 """For a proof that tries every order of hubs and every split of customers among carriers."""
 
+MAX_EXACT_PLACES = 62
+"""For a proof by branch and bound, in which a set of places is one 64-bit integer."""
+
 MAX_EXACT_FLEET_CHOICES = 64
 """Ways to pick the open hubs and share out pooled drones. Each needs a proof of its own."""
 
