@@ -1,9 +1,9 @@
-"""Runs tasks on a Dask cluster. Dask places them, and runs again those of a worker that dies."""
+"""Runs searches on a Dask cluster. Dask places them, and runs again those of a worker that dies."""
 
 import hashlib
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from functools import cache, partial
@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from distributed import Client, KilledWorker, get_worker
 
-from droneroute.analysis.executor import ClusterError, Executor, Item, Value
+from droneroute.analysis.executor import ClusterError, Executor, Order, Timed
 
 CONNECT_S = 10.0
 WITHOUT_WORKERS_S = 30.0
@@ -65,15 +65,13 @@ class ClusterExecutor(Executor):
         """The cluster stays up, and drops whatever it was still doing for us."""
         self._client.close()
 
-    def _submit(
-        self, function: Callable[[Item, threading.Event], Value], item: Item, halt: threading.Event
-    ) -> Future[Value]:
+    def _submit(self, order: Order, halt: threading.Event) -> Future[Timed]:
         with self._connected():
-            # Bound, so that Dask does not search the item for keys and futures of its own.
-            future: Future[Value] = self._tasks.submit(partial(_on_worker, function, item))
+            # Bound, so that Dask does not search the order for keys and futures of its own.
+            future: Future[Timed] = self._tasks.submit(partial(_on_worker, order))
         return future
 
-    def _outcome(self, future: Future[Value]) -> Value:
+    def _outcome(self, future: Future[Timed]) -> Timed:
         try:
             with self._connected():
                 return future.result()
@@ -112,7 +110,7 @@ class ClusterExecutor(Executor):
 def _code_digest() -> str:
     """Of the code that a search runs. Two checkouts may differ under one version number."""
     package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for folder in ("model", "solvers"):
+    for folder in ("analysis", "model", "scenario", "solvers"):
         for source in sorted((package / folder).rglob("*.py"), key=Path.as_posix):
             digest.update(source.read_text(encoding="utf-8").encode())
     return digest.hexdigest()
@@ -131,7 +129,7 @@ def _require_address(address: str) -> None:
     )
 
 
-def _on_worker(function: Callable[[Item, threading.Event], Value], item: Item) -> Value:
+def _on_worker(order: Order) -> Timed:
     """Dask cannot interrupt a running task; it only marks it as cancelled, which is watched for."""
     worker, halt = get_worker(), threading.Event()
     task = worker.state.tasks[worker.get_current_task()]
@@ -143,6 +141,6 @@ def _on_worker(function: Callable[[Item, threading.Event], Value], item: Item) -
 
     threading.Thread(target=watch, daemon=True).start()
     try:
-        return function(item, halt)
+        return order.carry_out(halt)
     finally:
         halt.set()

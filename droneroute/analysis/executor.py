@@ -10,16 +10,15 @@ from dataclasses import dataclass, fields
 from importlib.util import find_spec
 from typing import Any, NamedTuple, Self, TypeVar
 
-from droneroute.analysis.searching import checked_search, fitting_solver
+from droneroute.analysis.searching import checked, fitting_solver
 from droneroute.errors import DroneRouteError
-from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
 from droneroute.solvers.protocol import Search, Solution
 
-Item = TypeVar("Item")
 Key = TypeVar("Key")
-Value = TypeVar("Value")
+Timed = tuple[Solution, float]
+"""A solution, and the seconds that its search took."""
 
 _POLL_S = 0.1
 
@@ -44,6 +43,28 @@ class Searched(NamedTuple):
     """Of the search alone, without compiling or waiting for a turn."""
 
 
+class Order(NamedTuple):
+    """A run without the parts that cannot leave this process."""
+
+    problem: Problem
+    options: dict[str, Any]
+    method: str
+
+    @classmethod
+    def of(cls, run: Run) -> Self:
+        options = {each.name: getattr(run.search, each.name) for each in fields(Search)}
+        del options["stop"], options["on_progress"]
+        # "All cores" would make the plan depend on the machine that happened to get the run.
+        return cls(run.problem, options | {"threads": run.search.threads or 1}, run.method)
+
+    def carry_out(self, halt: threading.Event) -> Timed:
+        solver = fitting_solver(self.problem, self.method)
+        solver.prepare()
+        began = time.perf_counter()
+        solution = solver.solve(self.problem, Search(**self.options, stop=halt))
+        return solution, time.perf_counter() - began
+
+
 class Executor(ABC):
     """Use it in a `with` block. Results come as they finish, and none that a stop cut short."""
 
@@ -52,17 +73,15 @@ class Executor(ABC):
     @property
     @abstractmethod
     def slots(self) -> int:
-        """How many tasks run at once."""
+        """How many searches run at once."""
 
     @abstractmethod
     def close(self) -> None: ...
 
     @abstractmethod
-    def _submit(
-        self, function: Callable[[Item, threading.Event], Value], item: Item, halt: threading.Event
-    ) -> Future[Value]: ...
+    def _submit(self, order: Order, halt: threading.Event) -> Future[Timed]: ...
 
-    def _outcome(self, future: Future[Value]) -> Value:
+    def _outcome(self, future: Future[Timed]) -> Timed:
         return future.result()
 
     def __enter__(self) -> Self:
@@ -70,19 +89,6 @@ class Executor(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-    def map(
-        self,
-        function: Callable[[Item, threading.Event], Value],
-        items: Iterable[Item],
-        stop: threading.Event,
-    ) -> Iterator[tuple[int, Value]]:
-        """Each item's index and `function(item, halt)`, which should end once `halt` is set.
-
-        For a cluster, the function must be importable, and items and values must pickle.
-        """
-        numbered = enumerate(items)
-        return self._stream(function, lambda: next(numbered, None), stop)
 
     def searches(
         self, runs: Iterable[Run], stop: threading.Event
@@ -95,30 +101,19 @@ class Executor(ABC):
         self, next_run: Callable[[], tuple[Key, Run] | None], stop: threading.Event
     ) -> Iterator[tuple[Key, Searched]]:
         """For runs that need earlier results: `next_run` gives None while none is ready."""
-
-        def next_order() -> tuple[tuple[Key, Problem], _Order] | None:
-            ready = next_run()
-            return ready and ((ready[0], ready[1].problem), _Order.of(ready[1]))
-
-        for (key, problem), (solution, seconds) in self._stream(_search, next_order, stop):
-            yield key, Searched(evaluate(problem, solution.plan), solution, seconds)
-
-    def _stream(
-        self,
-        function: Callable[[Item, threading.Event], Value],
-        next_item: Callable[[], tuple[Key, Item] | None],
-        stop: threading.Event,
-    ) -> Iterator[tuple[Key, Value]]:
-        running: dict[Future[Value], Key] = {}
+        running: dict[Future[Timed], tuple[Key, Run]] = {}
         halt = threading.Event()
         try:
             while not stop.is_set():
-                while len(running) < self.slots and (ready := next_item()):
-                    running[self._submit(function, ready[1], halt)] = ready[0]
+                while len(running) < self.slots and (ready := next_run()):
+                    running[self._submit(Order.of(ready[1]), halt)] = ready
                 if not running:
                     return
                 for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
-                    yield running.pop(future), self._outcome(future)
+                    key, run = running.pop(future)
+                    solution, seconds = self._outcome(future)
+                    report = checked(run.problem, solution, run.method)
+                    yield key, Searched(report, solution, seconds)
         finally:
             halt.set()
             for future in running:
@@ -145,11 +140,9 @@ class LocalExecutor(Executor):
             halt.set()
         self._threads.shutdown(cancel_futures=True)
 
-    def _submit(
-        self, function: Callable[[Item, threading.Event], Value], item: Item, halt: threading.Event
-    ) -> Future[Value]:
+    def _submit(self, order: Order, halt: threading.Event) -> Future[Timed]:
         self._halts.add(halt)
-        return self._threads.submit(function, item, halt)
+        return self._threads.submit(order.carry_out, halt)
 
 
 def open_executor(address: str | None = None, *, cores: int | None = None) -> Executor:
@@ -168,25 +161,3 @@ def open_executor(address: str | None = None, *, cores: int | None = None) -> Ex
 
 def configured_cluster() -> str | None:
     return os.environ.get("DRONEROUTE_CLUSTER", "").strip() or None
-
-
-class _Order(NamedTuple):
-    """A run without the parts that cannot leave this process."""
-
-    problem: Problem
-    options: dict[str, Any]
-    method: str
-
-    @classmethod
-    def of(cls, run: Run) -> Self:
-        options = {each.name: getattr(run.search, each.name) for each in fields(Search)}
-        del options["stop"], options["on_progress"]
-        # "All cores" would make the plan depend on the machine that happened to get the run.
-        return cls(run.problem, options | {"threads": run.search.threads or 1}, run.method)
-
-
-def _search(order: _Order, halt: threading.Event) -> tuple[Solution, float]:
-    fitting_solver(order.problem, order.method).prepare()
-    began = time.perf_counter()
-    _, solution = checked_search(order.problem, Search(**order.options, stop=halt), order.method)
-    return solution, time.perf_counter() - began

@@ -23,8 +23,12 @@ def checked_search(
     problem: Problem, search: Search, method: str = "engine"
 ) -> tuple[Report, Solution]:
     solution = fitting_solver(problem, method).solve(problem, search)
+    return checked(problem, solution, method), solution
+
+
+def checked(problem: Problem, solution: Solution, method: str) -> Report:
     report = evaluate(problem, solution.plan)
     if not report.feasible:
         broken = " ".join(violation.message for violation in report.violations[:3])
         raise BrokenPlanError(f"The method {method} made a plan that breaks a rule: {broken}")
-    return report, solution
+    return report

@@ -2,13 +2,17 @@
 
 import sys
 import threading
+from types import SimpleNamespace
 
 import pytest
 
+from droneroute.analysis import executor as executor_module
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
-from droneroute.analysis.searching import checked_search
+from droneroute.analysis.searching import BrokenPlanError, checked_search
 from droneroute.geo.build import build_problem
-from droneroute.solvers.protocol import Search
+from droneroute.model.plan import Plan
+from droneroute.solvers.protocol import Search, Solution
+from tests.support.builders import make_problem, plan, tour
 from tests.support.sample_day import sample_scenario
 
 PATIENCE_S = 60
@@ -25,56 +29,84 @@ def test_runs_give_the_plans_that_one_thread_gives_alone():
         assert found[seed].solution.iterations == 30
 
 
-def test_tasks_overlap_and_items_are_read_only_as_slots_come_free():
+@pytest.fixture
+def searching(monkeypatch):
+    """Makes each search call `act(seed, halt)`, and give the plan that it returns, or none."""
+
+    def patch(act):
+        def solve(problem, search):
+            return Solution(act(search.seed, search.stop) or Plan())
+
+        solver = SimpleNamespace(prepare=lambda: None, solve=solve)
+        monkeypatch.setattr(executor_module, "fitting_solver", lambda problem, method: solver)
+
+    return patch
+
+
+def runs_of(seeds):
+    return (Run(make_problem([0, 100], deadline_s=1), Search(seed=seed)) for seed in seeds)
+
+
+def test_searches_overlap_and_runs_are_read_only_as_slots_come_free(searching):
     both_running, read = threading.Barrier(2), []
 
-    def doubled(number, halt):
+    def meet(seed, halt):
         both_running.wait(PATIENCE_S)
-        return 2 * number
 
-    def numbers():
-        for number in range(6):
-            read.append(number)
-            yield number
+    def seeds():
+        for seed in range(6):
+            read.append(seed)
+            yield seed
 
+    searching(meet)
     with LocalExecutor(2) as executor:
-        stream = executor.map(doubled, numbers(), threading.Event())
+        stream = executor.searches(runs_of(seeds()), threading.Event())
         first = next(stream)
         assert read == [0, 1]
-        assert sorted([first, *stream]) == [(n, 2 * n) for n in range(6)]
+        assert sorted(dict([first, *stream])) == list(range(6))
 
 
-def _quick_then_endless(number, halt):
-    return number == 0 or halt.wait(PATIENCE_S)
+def test_a_stop_keeps_what_is_done_and_nothing_that_was_cut_short(searching):
+    def quick_then_endless(seed, halt):
+        if seed:
+            halt.wait(PATIENCE_S)
 
-
-def test_a_stop_keeps_what_is_done_and_nothing_that_was_cut_short():
+    searching(quick_then_endless)
     stop, done = threading.Event(), []
     with LocalExecutor(2) as executor:
-        for index, _ in executor.map(_quick_then_endless, range(9), stop):
+        for index, _ in executor.searches(runs_of(range(9)), stop):
             done.append(index)
             stop.set()
     assert done == [0]
 
 
-def test_leaving_in_mid_stream_halts_the_running_tasks():
+def test_leaving_in_mid_stream_halts_the_running_searches(searching):
     halted, begun = [], threading.Event()
 
-    def task(number, halt):
-        if number == 0:
-            return begun.wait(PATIENCE_S)
-        begun.set()
-        return halted.append(halt.wait(PATIENCE_S))
+    def act(seed, halt):
+        if seed == 0:
+            begun.wait(PATIENCE_S)
+        else:
+            begun.set()
+            halted.append(halt.wait(PATIENCE_S))
 
+    searching(act)
     with LocalExecutor(2) as executor:
-        stream = executor.map(task, range(2), threading.Event())
+        stream = executor.searches(runs_of(range(2)), threading.Event())
         next(stream)
     assert halted == [True]
 
 
-def test_a_fault_in_a_task_reaches_the_caller():
+def test_a_fault_in_a_search_reaches_the_caller(searching):
+    searching(lambda seed, halt: 1 / seed)
     with LocalExecutor(1) as executor, pytest.raises(ZeroDivisionError):
-        list(executor.map(lambda number, _: 1 / number, [0], threading.Event()))
+        list(executor.searches(runs_of([0]), threading.Event()))
+
+
+def test_a_plan_that_comes_back_and_breaks_a_rule_is_refused(searching):
+    searching(lambda seed, halt: plan(tour(1)))
+    with LocalExecutor(1) as executor, pytest.raises(BrokenPlanError, match="after its deadline"):
+        list(executor.searches(runs_of([0]), threading.Event()))
 
 
 def test_without_dask_a_cluster_names_the_extra_and_local_cores_still_work(monkeypatch):
