@@ -50,8 +50,7 @@ class Result:
     @property
     def served(self) -> int:
         """A count of shipments."""
-        nodes = self.report.problem.nodes
-        return sum(len(nodes[node].shipment_ids) for node in self.report.services)
+        return self.report.shipments_served
 
     @property
     def unserved(self) -> tuple[Unserved, ...]:
@@ -96,7 +95,7 @@ class Result:
         nodes, comparison = self.report.problem.nodes, baseline.comparison
         return {
             "value": baseline.report.value,
-            "served": sum(len(nodes[node].shipment_ids) for node in baseline.report.services),
+            "served": baseline.report.shipments_served,
             "unreachable": [id_ for n in baseline.unreachable for id_ in nodes[n].shipment_ids],
             "compared_customers": comparison.customers if comparison else 0,
             "saving": comparison.saving(self.objective) if comparison else None,

@@ -35,11 +35,6 @@ def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) 
     )
 
 
-def without_nodes(problem: Problem, gone: Collection[int]) -> Problem:
-    kept = [index for index in range(len(problem.nodes)) if index not in gone]
-    return with_nodes(problem, [problem.nodes[index] for index in kept], kept) if gone else problem
-
-
 def without_carriers(problem: Problem, gone: Collection[int]) -> Problem:
     """Whatever was pinned to one of them is free for any other."""
     kept = [index for index in range(len(problem.carriers)) if index not in gone]

@@ -57,6 +57,43 @@ def test_two_customers_that_compete_for_a_drone_need_more_time_or_another():
     assert words_for(scenario) == ["a deadline of 7 min, or one more drone, or one more vehicle"]
 
 
+def test_more_vehicles_are_of_the_type_that_helps():
+    pallets = (site(name, east_m, 0, {"weight_kg": 90}) for name, east_m in (("E", 99), ("W", -99)))
+    scenario = town_scenario(
+        depot(),
+        *pallets,
+        site("N", 0, 99, {"weight_kg": 90}),
+        van={"capacity_kg": 100, "count": 2},
+        others=[CarrierSpec(name="Bike", capacity_kg=1)],
+        rules=Rules(reloads=False),
+    )
+    assert words_for(scenario) == [
+        "letting vehicles reload, or a 180 kg payload for Van, or one more vehicle (Van)"
+    ]
+
+
+def test_one_more_drone_is_one_more_whatever_other_vehicles_carry():
+    three = CarrierSpec(name="Bus", drones=[{"drone": "Quad", "count": 3}])
+    by_van = {"vehicle": "Van 1"}
+    scenario = town_scenario(
+        depot(),
+        site("E", 2000, 0, by_van),
+        site("W", -2000, 0, by_van),
+        others=[three],
+        rules=Rules(carriers_serve=False, deadline_s=240),
+    )
+    mend = next(find_mends(solved(scenario), SEARCH)).mends[-1]
+    assert mend.words == "one more drone on each Van"
+    assert [len(spec.slots) for spec in mend.scenario.fleet.carriers] == [2, 3]
+
+
+def test_a_pool_that_is_too_small_grows():
+    scenario = town_scenario(depot(), site("A", 900, 0, BY_AIR), drone={"pool": 0})
+    assert words_for(scenario) == [
+        "lifting its drone-only rule, or one more drone in the pool of Quad"
+    ]
+
+
 def test_a_stop_in_a_closure_and_a_no_fly_zone_needs_a_way_through_either():
     zones = [
         zone("Flood", 900, -100, 1100, 100),
@@ -143,6 +180,16 @@ def test_a_locked_route_stays_as_it_is_when_a_customer_appears_beside_it():
 
     assert route in again.report.plan.routes
     assert again.report.services[4].carrier == 0
+
+
+def test_a_customer_that_a_lock_keeps_out_is_told_so():
+    result = with_locks(solved(town_scenario(depot(), site("A", 900, 0))), ["Van 1"])
+    mapped = build_problem(result.scenario.changed(sites=[*result.scenario.sites, site("B", 9, 9)]))
+
+    again = solve_mapped(keeping_locks(mapped, result.report.problem), search=SEARCH, compare=False)
+
+    assert again.unserved[0].reason.endswith("the route is locked for Van 1.")
+    assert next(find_mends(again, SEARCH)).words == "unlocking the routes"
 
 
 def test_a_lock_that_cannot_be_kept_is_explained():

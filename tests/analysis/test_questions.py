@@ -12,7 +12,7 @@ from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
 from droneroute.io.benchmarks import load_cases
 from droneroute.model import Objective
-from droneroute.scenario import CarrierSpec
+from droneroute.scenario import CarrierSpec, Rules
 from droneroute.solvers.protocol import Search
 from tests.geo.towns import depot, site, town_scenario
 from tests.support.brute_force import brute_force
@@ -196,6 +196,43 @@ def test_shipments_that_only_the_lost_vehicle_could_take_at_once_are_split():
         others=[CarrierSpec(name="Lorry")],
     )
     assert asked_on_map(scenario, "without-vehicle", "lorry").answer.value is True
+
+
+def two_parcels_for_two_drones(*hubs, drone=None, **fields):
+    """2 km away: 200 s there and back by drone, which takes one parcel, and 650 s by van."""
+    parcel, van = {"weight_kg": 3}, {"drones": [{"drone": "Quad", "count": 2}]}
+    sites = depot(), site("A", 2000, 0, parcel, parcel), *hubs
+    return town_scenario(*sites, van=van, drone=drone, **fields)
+
+
+def test_shipments_that_cannot_travel_together_by_the_questions_deadline_are_split():
+    answer = asked_on_map(two_parcels_for_two_drones(), "feasible", deadline_s=240)
+    assert (answer.answer.value, answer.standing) == (True, "Proven: this plan does it.")
+
+
+def test_a_proof_says_that_it_keeps_shipments_together():
+    answer = asked_on_map(two_parcels_for_two_drones(), "earliest-finish")
+    assert answer.answer.value == pytest.approx(650, rel=2e-3)
+    assert "shipments are kept together" in answer.standing
+
+
+def test_shipments_that_only_the_lost_hub_brings_in_reach_at_once_are_split():
+    # From Far, 3 Wh/kg/km x 1 km: 42 Wh with both parcels, and 33 Wh with one. 36 Wh are usable.
+    scenario = two_parcels_for_two_drones(
+        site("Near", 1900, 0, kind="hub"),
+        site("Far", 1000, 0, kind="hub"),
+        drone={"capacity_kg": 6, "battery_wh": 45},
+        rules=Rules(**HUBS_ONLY),
+    )
+    mapped = build_problem(scenario)
+    whole = solve_mapped(mapped, search=SEARCH, compare=False).report
+    with LocalExecutor(1) as executor:
+        table = resilience(mapped, whole, SEARCH, executor)
+    (near,) = (each.report for each in table.failures if each.part.name == "Near")
+
+    assert [near.problem.nodes[hub].id for hub in near.open_hubs] == ["Far"]
+    assert not near.unserved
+    assert asked_on_map(scenario, "without-hub", "Near").answer.value is True
 
 
 @pytest.mark.parametrize("name", ["Truck 2 drone 1", "truck2-drone1", "3", "drone 3"])

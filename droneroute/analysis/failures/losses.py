@@ -13,6 +13,7 @@ from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Problem, Vehicle
 from droneroute.model.report import Report
 from droneroute.scenario import DroneSpec, VehicleSpec
+from droneroute.units import listed
 
 _NAMES_SHOWN = 12
 
@@ -30,15 +31,20 @@ class Part:
     kind: PartKind
     name: str
     aliases: tuple[str, ...] = ()
-    node: int | None = None
+    hub_id: str | None = None
+    """Not its index, which changes when a customer's shipments are packed again."""
     carrier: int | None = None
     slot: int | None = None
     pool: int | None = None
     """The drone type."""
 
+    @property
+    def node(self) -> str | None:
+        return self.hub_id
+
     def is_used_in(self, report: Report) -> bool:
-        if self.node is not None:
-            return self.node in report.open_hubs
+        if self.hub_id is not None:
+            return any(report.problem.nodes[hub].id == self.hub_id for hub in report.open_hubs)
         flown = {(flight.carrier, flight.slot) for flight in report.flights}
         if self.pool is not None:
             kinds = [report.problem.carriers[carrier].drones[slot] for carrier, slot in flown]
@@ -51,8 +57,8 @@ class Part:
 def parts_of(problem: Problem, kind: PartKind) -> list[Part]:
     """A cargo drone is a vehicle, and it is a drone too."""
     if kind is PartKind.HUB:
-        hubs = {index: problem.nodes[index] for index in problem.hubs}
-        return [Part(kind, hub.label, (hub.id,), node=index) for index, hub in hubs.items()]
+        hubs = [problem.nodes[index] for index in problem.hubs]
+        return [Part(kind, hub.label, (hub.id,), hub_id=hub.id) for hub in hubs]
     vehicles = [
         Part(PartKind.VEHICLE, carrier.name, carrier=index)
         for index, carrier in enumerate(problem.carriers)
@@ -100,8 +106,7 @@ def find_part(problem: Problem, kind: PartKind, name: str | None) -> Part:
         )
     if len({likeness(problem, part) for part in matches}) == 1:
         return matches[0]
-    listed = [part.name for part in matches or parts]
-    choices = ", ".join(listed[:_NAMES_SHOWN]) + (", ..." if len(listed) > _NAMES_SHOWN else "")
+    choices = listed([part.name for part in matches or parts], _NAMES_SHOWN)
     if name is None:
         raise InputError(f"Say which {kind} to do without. Choose from: {choices}.")
     fault = f"{name!r} fits more than one {kind}" if matches else f"There is no {kind} {name!r}"
@@ -133,8 +138,9 @@ def likeness(problem: Problem, part: Part) -> object:
 
 def without(problem: Problem, part: Part) -> Problem:
     """A vehicle's own drones go with it. Those of a pool stay for the others."""
-    if part.node is not None:
-        return subproblems.without_nodes(problem, {part.node})
+    if part.hub_id is not None:
+        kept = [index for index, node in enumerate(problem.nodes) if node.id != part.hub_id]
+        return subproblems.with_nodes(problem, [problem.nodes[index] for index in kept], kept)
     if part.pool is not None:
         return subproblems.with_smaller_pools(problem, [part.pool])
     assert part.carrier is not None
@@ -143,12 +149,15 @@ def without(problem: Problem, part: Part) -> Problem:
     return subproblems.without_carriers(problem, {part.carrier})
 
 
-def repacked_for(mapped: MappedProblem, part: Part) -> MappedProblem:
-    """Split the loads that only this part could take at once. The fleet is still whole."""
+def repacked_for(mapped: MappedProblem, part: Part | None) -> MappedProblem:
+    """Pack each customer's shipments again, for the problem's deadline and without the part.
+
+    The fleet and the hubs are still whole.
+    """
     problem, scenario = mapped.problem, mapped.scenario
-    if part.node is not None or all(len(node.shipment_ids) < 2 for node in problem.nodes):
+    if all(len(site.shipments) < 2 for site in scenario.sites):
         return mapped
-    left = without(problem, part)
+    left = without(problem, part) if part else problem
     drones = {left.drone_in(*slot) for slot in subproblems.all_slots(left)}
     drone_names = {drone.name for drone in drones if drone.pool != 0 and _moves(drone)}
     specs = {scenario.fleet.vehicles[each.name] for each in left.carriers if _moves(each)}
@@ -156,9 +165,11 @@ def repacked_for(mapped: MappedProblem, part: Part) -> MappedProblem:
     def is_left(spec: VehicleSpec) -> bool:
         return spec.name in drone_names if isinstance(spec, DroneSpec) else spec in specs
 
+    # Packing knows a carrier by its place in the whole fleet, so only a hub is taken out here.
+    world = left if part and part.kind is PartKind.HUB else problem
     at_site = subproblems.first_at_each_site(problem)
     places = [mapped.places[at_site[site.id]] for site in scenario.sites]
-    nodes = Consignments(scenario, places, lambda: problem, can_move=is_left).nodes
+    nodes = Consignments(scenario, places, lambda: world, can_move=is_left).nodes
     sources = [at_site[node.site_id] for node in nodes]
     return subproblems.remapped(mapped, subproblems.with_nodes(problem, nodes, sources))
 

@@ -77,7 +77,8 @@ def resilience(
             best = whole
     reports |= {part: best for part in reports if not part.is_used_in(best)}
     failures = _with_best_of_twins(problem, reports)
-    failures.sort(key=lambda each: (-each.report.unserved_priority, -each.report.value))
+    # Equal priorities may add up differently in another order.
+    failures.sort(key=lambda each: (-round(each.report.unserved_priority, 9), -each.report.value))
     untried = tuple(part for part in parts if part not in reports)
     return Resilience(mapped, best, tuple(failures), untried)
 

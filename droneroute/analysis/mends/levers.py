@@ -4,18 +4,21 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
-from droneroute.analysis.questions.wording import counted
 from droneroute.geo.mapped import MappedProblem
 from droneroute.limits import MAX_AMOUNT, MAX_CARRIERS, MAX_CLOCK_S, MAX_DRONES_PER_CARRIER
-from droneroute.scenario import Access, Scenario, Shipment, VehicleSpec
+from droneroute.scenario import Access, CarrierSpec, DroneSpec, Scenario, Shipment, VehicleSpec
 from droneroute.scenario.clock import clock_text
 from droneroute.scenario.editing import replace_site, with_rules
 from droneroute.scenario.settings import NUMBER_SETTINGS
+from droneroute.units import count
 
 _MOST_GROWTH = 50
 _MOST_ADDED = 4
 _LATER_MIN = (*range(1, 15), *range(15, 60, 5), *range(60, 24 * 60, 30))
+
+_Spec = TypeVar("_Spec", bound=VehicleSpec)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +38,15 @@ def levers_for(mapped: MappedProblem, node: int) -> list[Lever]:
         *_of_the_order(mapped, node),
         *_of_the_day(scenario),
         *_of_vehicles(scenario),
-        *_of_numbers(scenario),
+        *_of_hubs(scenario),
+        *_of_drones(scenario),
+        *_of_carriers(scenario),
         *_of_the_place(mapped, node),
     )
     return [lever for lever in levers if lever.steps]
 
 
-def round_figures_above(value: float, most: float = MAX_AMOUNT) -> list[float]:
+def _round_figures_above(value: float, most: float = MAX_AMOUNT) -> list[float]:
     """Figures of two digits, such as 210 and 220."""
     power = math.floor(math.log10(value)) - 1
     figures = (float(f"{digits}e{p}") for p in range(power, power + 3) for digits in range(10, 100))
@@ -89,7 +94,7 @@ def _of_the_order(mapped: MappedProblem, index: int) -> Iterator[Lever]:
 def _of_the_day(scenario: Scenario) -> Iterator[Lever]:
     rules = scenario.rules
     if rules.deadline_s:
-        steps = round_figures_above(rules.deadline_s / 60, MAX_CLOCK_S / 60)
+        steps = _round_figures_above(rules.deadline_s / 60, MAX_CLOCK_S / 60)
         steps = sorted({math.ceil(step) for step in steps})
         yield _setting("deadline_min", steps, lambda minutes: f"a deadline of {minutes:,g} min")
     if not rules.reloads:
@@ -100,16 +105,16 @@ def _of_the_day(scenario: Scenario) -> Iterator[Lever]:
     if rules.max_sortie_kg:
         yield Lever(
             "max_sortie_kg",
-            round_figures_above(rules.max_sortie_kg),
+            _round_figures_above(rules.max_sortie_kg),
             lambda scenario, kg: with_rules(scenario, max_sortie_kg=kg),
             lambda kg: f"allowing {kg:,g} kg on a flight",
         )
     if most := rules.max_sortie_parcels:
         yield Lever(
             "max_sortie_parcels",
-            range(most + 1, most + 1 + _MOST_ADDED),
-            lambda scenario, count: with_rules(scenario, max_sortie_parcels=int(count)),
-            lambda count: f"allowing {count} parcels on a flight",
+            _counts_above(most),
+            lambda scenario, parcels: with_rules(scenario, max_sortie_parcels=int(parcels)),
+            lambda parcels: f"allowing {parcels} parcels on a flight",
         )
 
 
@@ -119,20 +124,18 @@ def _setting(key: str, steps: Sequence[float], words: Callable[[float], str]) ->
 
 def _of_vehicles(scenario: Scenario) -> Iterator[Lever]:
     """A limit of one type of vehicle: its field, the unit's size, and the words."""
-    carriers = [spec for spec in scenario.fleet.carriers if spec.count]
-    aboard = {name for spec in carriers for name in spec.slots}
-    specs: list[VehicleSpec] = [*(s for s in scenario.fleet.drones if s.name in aboard), *carriers]
+    specs: list[VehicleSpec] = [*_drones_aboard(scenario), *_carriers(scenario)]
     limits = [
-        ("battery_wh", 1, "a {:,g} Wh battery"),
-        ("capacity_kg", 1, "a {:,g} kg payload"),
-        ("capacity_parcels", 1, "room for {:,g} parcels"),
-        ("range_m", 1000, "a range of {:,g} km"),
-        ("shift_s", 60, "a shift of {:,g} min"),
-    ] + [("max_flight_s", 60, "flights of {:,g} min")] * scenario.rules.limit_flight_time
+        ("battery_wh", 1, "a {:,.10g} Wh battery"),
+        ("capacity_kg", 1, "a {:,.10g} kg payload"),
+        ("capacity_parcels", 1, "room for {:,.10g} parcels"),
+        ("range_m", 1000, "a range of {:,.10g} km"),
+        ("shift_s", 60, "a shift of {:,.10g} min"),
+    ] + [("max_flight_s", 60, "flights of {:,.10g} min")] * scenario.rules.limit_flight_time
     for spec in specs:
         for field, unit, words in limits:
             if value := getattr(spec, field, None):
-                steps = round_figures_above(value / unit, MAX_AMOUNT / unit)
+                steps = _round_figures_above(value / unit, MAX_AMOUNT / unit)
                 if field == "capacity_parcels":
                     steps = sorted({math.ceil(step) for step in steps})
                 yield Lever(
@@ -150,41 +153,87 @@ def _limit_words(words: str, name: str, value: float) -> str:
 def _with_limit(
     spec: VehicleSpec, field: str, unit: int, scenario: Scenario, value: float
 ) -> Scenario:
-    def changed(specs: Sequence[VehicleSpec]) -> list[VehicleSpec]:
-        return [
-            each.changed(**{field: unit * value})
-            if (type(each), each.name) == (type(spec), spec.name)
-            else each
-            for each in specs
-        ]
-
-    fleet = scenario.fleet
-    return scenario.changed(
-        fleet=fleet.changed(carriers=changed(fleet.carriers), drones=changed(fleet.drones))
-    )
+    return _with_spec(scenario, spec, lambda each: each.changed(**{field: unit * value}))
 
 
-def _of_numbers(scenario: Scenario) -> Iterator[Lever]:
-    room = MAX_CARRIERS - len(scenario.fleet.vehicles)
-    each = " on each vehicle" * (len(scenario.fleet.vehicles) > 1)
-    has_cargo_drones = any(spec.flies for spec in scenario.fleet.carriers)
-    for key, noun, place, most in (
-        ("open_hubs", "open hub", "", lambda now: len(scenario.hubs)),
-        ("drone_pool", "drone", " in the pool", lambda now: now + _MOST_ADDED),
-        ("drones", "drone", each, lambda now: MAX_DRONES_PER_CARRIER),
-        ("vehicles", "vehicle", "", lambda now: now + room),
-        ("cargo_drones", "cargo drone", "", lambda now: now + room * has_cargo_drones),
-    ):
-        setting = NUMBER_SETTINGS[key]
-        now = setting.read(scenario) if setting.applies(scenario) else None
-        if now is not None:
-            steps = range(int(now) + 1, int(min(most(now), now + _MOST_ADDED)) + 1)
-            yield _setting(key, steps, partial(_more, noun, place, now))
+def _with_spec(scenario: Scenario, spec: _Spec, edit: Callable[[_Spec], _Spec]) -> Scenario:
+    """Finds the type by its name, since another lever may have changed it already."""
+    group = "drones" if isinstance(spec, DroneSpec) else "carriers"
+    specs = [edit(s) if s.name == spec.name else s for s in getattr(scenario.fleet, group)]
+    return scenario.changed(fleet=scenario.fleet.changed(**{group: specs}))
+
+
+def _carriers(scenario: Scenario) -> list[CarrierSpec]:
+    return [spec for spec in scenario.fleet.carriers if spec.count]
+
+
+def _drones_aboard(scenario: Scenario) -> list[DroneSpec]:
+    aboard = {name for spec in _carriers(scenario) for name in spec.slots}
+    return [spec for spec in scenario.fleet.drones if spec.name in aboard]
+
+
+def _of_hubs(scenario: Scenario) -> Iterator[Lever]:
+    if (now := scenario.rules.max_open_hubs) is not None:
+        steps = _counts_above(now, len(scenario.hubs))
+        yield _setting("open_hubs", steps, partial(_more, "open hub", "", now))
+
+
+def _of_drones(scenario: Scenario) -> Iterator[Lever]:
+    """One lever for each pool and each kind of slot, so that it adds just what it says."""
+    for drone in _drones_aboard(scenario):
+        if drone.pool is not None:
+            yield Lever(
+                f"pool {drone.name}",
+                _counts_above(drone.pool),
+                partial(_with_limit, drone, "pool", 1),
+                partial(_more, "drone", f" in the pool of {drone.name}", drone.pool),
+            )
+    carriers = _carriers(scenario)
+    for spec in carriers:
+        for index, slots in enumerate(spec.drones):
+            which = f" ({slots.drone})" * (len(spec.drones) > 1)
+            where = f" on each {spec.name}" * (len(scenario.fleet.vehicles) > 1)
+            yield Lever(
+                f"slots {index} {spec.name}",
+                _counts_above(0, MAX_DRONES_PER_CARRIER - len(spec.slots)),
+                partial(_with_more_slots, spec, index),
+                partial(_more, "drone", which + where, 0),
+            )
+    if not any(spec.drones for spec in scenario.fleet.carriers):
+        where = " on each truck or EV" * (len(scenario.fleet.vehicles) > 1)
+        yield _setting("drones", _counts_above(0), partial(_more, "drone", where, 0))
+
+
+def _with_more_slots(spec: CarrierSpec, index: int, scenario: Scenario, added: float) -> Scenario:
+    def edit(carrier: CarrierSpec) -> CarrierSpec:
+        drones = list(carrier.drones)
+        drones[index] = drones[index].changed(count=drones[index].count + added)
+        return carrier.changed(drones=drones)
+
+    return _with_spec(scenario, spec, edit)
+
+
+def _of_carriers(scenario: Scenario) -> Iterator[Lever]:
+    specs, room = scenario.fleet.carriers, MAX_CARRIERS - len(scenario.fleet.vehicles)
+    for spec in specs:
+        which = f" ({spec.name})" * (len(specs) > 1)
+        yield Lever(
+            f"count {spec.name}",
+            _counts_above(spec.count, spec.count + room),
+            partial(_with_limit, spec, "count", 1),
+            partial(_more, "vehicle", which, spec.count),
+        )
+    if all(spec.flies for spec in specs):
+        yield _setting("vehicles", _counts_above(0, room), partial(_more, "truck", "", 0))
+
+
+def _counts_above(now: int, most: float = math.inf) -> range:
+    return range(now + 1, int(min(most, now + _MOST_ADDED)) + 1)
 
 
 def _more(noun: str, place: str, now: float, value: float) -> str:
     added = int(value - now)
-    return (f"one more {noun}" if added == 1 else counted(added, f"more {noun}")) + place
+    return (f"one more {noun}" if added == 1 else count(added, f"more {noun}")) + place
 
 
 def _of_the_place(mapped: MappedProblem, node: int) -> Iterator[Lever]:

@@ -93,17 +93,18 @@ class _Inquiry:
             best, proven = self._by_engine(start), False
         else:
             best, proven = self._by_method(self._effort.method, self._effort.search, start)
-        proof = _BY_EXACT if proven else self._by_bounds(best)
+        proof = self._by_bounds(best) or (_BY_EXACT if proven else None)
         if proof is None and self._provable and not self._effort.search.stop.is_set():
             self._effort.before_proof()
             search = replace(self._effort.search, time_limit_s=self._effort.proof_limit_s)
             best, proven = self._by_method("exact", replace(search, iterations=0), best)
-            proof = _BY_EXACT if proven else self._by_bounds(best)
+            proof = self._by_bounds(best) or (_BY_EXACT if proven else None)
         best = evaluate(self._asked, best.plan)
         if self._kind and self._effort.method == "engine":
             # Counting ignores the planner's own objective, so the plan is tidied under that.
             tidied = self._search(counting.cut_down(best, self._kind), best, _FOLLOW_UP_SHARE)
-            best = _moved(tidied, self._asked)
+            tidied = _moved(tidied, self._asked)
+            best = best if best.merit.beats(tidied.merit) else tidied
         return best, proof
 
     def why_not_everyone(self, report: Report) -> str | None:

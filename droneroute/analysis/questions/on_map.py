@@ -51,8 +51,7 @@ class MappedAnswer:
 def ask_mapped(
     mapped: MappedProblem, query: Query, effort: Effort, *, start: Report | None = None
 ) -> MappedAnswer:
-    if kind := query.question.loses:
-        mapped = repacked_for(mapped, find_part(mapped.problem, kind, query.subject))
+    mapped = _packed_for(mapped, query)
     began = time.perf_counter()
     answer = ask(
         mapped.problem,
@@ -64,3 +63,14 @@ def ask_mapped(
     seconds = time.perf_counter() - began
     result = result_of(remapped(mapped, answer.report.problem), answer.report)
     return MappedAnswer(answer, replace(result, seconds=seconds, method=effort.method))
+
+
+def _packed_for(mapped: MappedProblem, query: Query) -> MappedProblem:
+    """Which shipments can travel together depends on the deadline, and on what is lost."""
+    problem, kind = mapped.problem, query.question.loses
+    if query.deadline_s:
+        rules = problem.rules.changed(deadline_s=query.deadline_s)
+        mapped = replace(mapped, problem=replace(problem, rules=rules))
+    if kind:
+        return repacked_for(mapped, find_part(problem, kind, query.subject))
+    return repacked_for(mapped, None) if query.deadline_s else mapped

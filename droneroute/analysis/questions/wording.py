@@ -1,24 +1,20 @@
 """An answer as a sentence. One that is not proven speaks only of what was found."""
 
+from droneroute import units
 from droneroute.analysis.failures.losses import PartKind
 from droneroute.analysis.questions.query import Answer, Question
-from droneroute.analysis.unserved.obstacles import minutes
 from droneroute.model.report import Report
 from droneroute.scenario import Scenario
-from droneroute.scenario.clock import clock_text
 
 _NAMES_SHOWN = 6
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+_JOINT_LOADS = "A customer's shipments are kept together where one vehicle can take them at once."
 
 
 def sentence(answer: Answer, scenario: Scenario) -> str:
     report = answer.report
     terms = f" without {answer.lost.name}" if answer.lost else ""
     if deadline_s := report.problem.rules.deadline_s:
-        terms += f" within {minutes(deadline_s)}"
+        terms += f" within {units.minutes(deadline_s)}"
     if not report.unserved:
         if answer.question.is_yes_or_no:
             finish = _finish(report, scenario)
@@ -36,9 +32,12 @@ def sentence(answer: Answer, scenario: Scenario) -> str:
 
 
 def standing(answer: Answer) -> str:
-    if answer.proof:
-        return f"Proven: {answer.proof}."
-    return "Not proven: this is the best that the search found, and a longer one may do better."
+    if not answer.proof:
+        return "Not proven: this is the best that the search found, and a longer one may do better."
+    has_joint_loads = any(len(node.shipment_ids) > 1 for node in answer.report.problem.nodes)
+    if has_joint_loads and answer.value is not True:
+        return f"Proven: {answer.proof}. {_JOINT_LOADS}"
+    return f"Proven: {answer.proof}."
 
 
 def _figure(answer: Answer, scenario: Scenario) -> str:
@@ -47,8 +46,7 @@ def _figure(answer: Answer, scenario: Scenario) -> str:
         fleet = _fleet_size(answer.report, kind)
         return f"the smallest number of {kind}s {is_} {answer.value} (of {fleet})"
     if answer.question is Question.CHEAPEST:
-        sign, amount = scenario.currency, f"{answer.value:,.2f}"
-        return f"the lowest cost {is_} " + (f"{amount} {sign}" if sign.isalpha() else sign + amount)
+        return f"the lowest cost {is_} {units.money(answer.value, scenario.currency, cents=True)}"
     return f"the earliest finish {is_} {_finish(answer.report, scenario)}"
 
 
@@ -64,14 +62,12 @@ def _fleet_size(report: Report, kind: PartKind) -> int:
 
 
 def _finish(report: Report, scenario: Scenario) -> str:
-    clock = clock_text(60 * round((scenario.start_at + report.makespan_s) / 60))
-    return f"{clock}, after {minutes(report.makespan_s)}"
+    clock = units.clock(scenario.start_at + report.makespan_s)
+    return f"{clock}, after {units.minutes(report.makespan_s)}"
 
 
 def _left_out(report: Report) -> str:
-    nodes = [report.problem.nodes[node] for node in report.unserved]
-    names = list(dict.fromkeys(node.label for node in nodes))
-    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
-    count = sum(len(node.shipment_ids) for node in nodes)
-    listed = ", ".join(names[:_NAMES_SHOWN]) + more
-    return f"This plan leaves out {counted(count, 'shipment')}: {listed}."
+    problem = report.problem
+    names = list(dict.fromkeys(problem.nodes[node].label for node in report.unserved))
+    shipments = units.count(problem.count_shipments(report.unserved), "shipment")
+    return f"This plan leaves out {shipments}: {units.listed(names, _NAMES_SHOWN)}."

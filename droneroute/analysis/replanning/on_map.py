@@ -13,7 +13,6 @@ from droneroute.analysis.replanning.situation import Situation
 from droneroute.analysis.replanning.whole_day import WholeDay, plan_again
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped
-from droneroute.analysis.unserved.obstacles import minutes
 from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
@@ -21,6 +20,7 @@ from droneroute.model.findings import Findings, Unserved
 from droneroute.model.report import ActivityKind, Report, exceeds
 from droneroute.scenario.clock import clock_text
 from droneroute.solvers.protocol import Search, Solution
+from droneroute.units import minutes
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,7 +58,7 @@ class Axis:
         unit = self.setting.unit
         if isinstance(value, str):
             return "no limit"
-        return f"{value:,.6g}" + (unit if unit in "°×" else f" {unit}")
+        return f"{value:,.10g}" + (unit if unit in "°×" else f" {unit}")
 
     def below(self, value: Value) -> Value | None:
         """The next smaller value. Choices have no order."""

@@ -17,10 +17,7 @@ from droneroute.model.problem import Carrier, DroneType, Node, NodeKind, Vehicle
 from droneroute.model.report import exceeds
 from droneroute.scenario import VehicleSpec
 from droneroute.scenario.clock import clock_text
-
-
-def minutes(time_s: float) -> str:
-    return f"{time_s / 60:,.1f} min".replace(".0 ", " ")
+from droneroute.units import minutes
 
 
 class Obstacles:
@@ -166,7 +163,7 @@ class _CarrierTests:
 
     def _barred_by_air(self, index: int, spec: VehicleSpec | None) -> str | None:
         if (zone := self.mapped.places[index].no_fly_zone) is not None:
-            return f"it is inside the no-fly zone {zone}".rstrip()
+            return f"it is inside {zone}, where no drone may fly"
         wind_mps = 0.0 if self.mapped.roads == "matrix" else self.mapped.scenario.wind.speed_mps
         if spec and spec.wind_rating_mps is not None and wind_mps > spec.wind_rating_mps:
             return (
@@ -257,7 +254,7 @@ class _CarrierTests:
 def _flat(needed_wh: float, vehicle: Vehicle, name: str, what: str) -> str | None:
     if not exceeds(needed_wh, vehicle.usable_wh):
         return None
-    reserve = f" ({vehicle.battery_wh:,g} Wh less its reserve)" if vehicle.reserve else ""
+    reserve = f" ({vehicle.battery_wh:,.10g} Wh less its reserve)" if vehicle.reserve else ""
     return (
         f"{what} needs {needed_wh:,.1f} Wh, over the {vehicle.usable_wh:,.1f} Wh "
         f"that {name} can use{reserve}"

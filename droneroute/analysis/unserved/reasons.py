@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from droneroute.analysis.unserved.obstacles import Obstacles, minutes
+from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Unserved
 from droneroute.model.problem import Node
 from droneroute.model.report import Report
 from droneroute.scenario.clock import clock_text
+from droneroute.units import listed, minutes
 
 
 def explain_unserved(mapped: MappedProblem, report: Report) -> tuple[Unserved, ...]:
@@ -43,6 +44,8 @@ def _own_limits(mapped: MappedProblem, node: Node) -> Iterator[str]:
 def _fleet_limits(report: Report) -> Iterator[str]:
     """The limits that customers compete for, each with how much of it the plan takes."""
     problem, rules = report.problem, report.problem.rules
+    if locked := [problem.carriers[route.carrier].name for route in problem.locked]:
+        yield f"the route is locked for {listed(locked)}"
     back_by_s = max((problem.back_by_s(carrier) for carrier in problem.carriers), default=math.inf)
     if math.isfinite(back_by_s):
         yield f"the plan takes {minutes(report.makespan_s)} of the {minutes(back_by_s)} allowed"
@@ -77,7 +80,7 @@ def _carrier_limits(report: Report) -> Iterator[str]:
         ):
             if amount >= limit / 2:
                 clauses.append(
-                    f"{carrier.name} uses {round(amount, 1):,g} of its {round(limit, 1):,g} {unit} "
-                    "and may not reload"
+                    f"{carrier.name} uses {round(amount, 1):,.10g} of its "
+                    f"{round(limit, 1):,.10g} {unit} and may not reload"
                 )
     yield from clauses[:3]
