@@ -5,9 +5,10 @@ from droneroute.analysis.safety.margin import solve_with_margin, worse_day
 from droneroute.analysis.safety.replay import Variation
 from droneroute.geo.build import build_problem
 from droneroute.model.evaluate import evaluate
-from droneroute.scenario import CarrierSpec, Fleet, Scenario, Shipment, Site
+from droneroute.scenario import CarrierSpec, Fleet, Rules, Scenario, Shipment, Site
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
+from tests.geo.towns import depot, site, town_scenario
 from tests.support.builders import plan, tour
 from tests.support.sample_day import planned, sample_scenario
 
@@ -48,6 +49,21 @@ def test_no_customer_is_dropped_to_make_a_plan_look_safe():
     safer = solve_with_margin(result, SLOW_ROADS, SEARCH)
     assert safer.result is result
     assert safer.summary.startswith("No safer plan")
+
+
+def test_no_customer_is_swapped_for_one_that_is_safer_to_serve():
+    # There is time for one of the two. The shop has no window to miss.
+    mapped = solved("08:11", order=(2,)).mapped
+    mapped = build_problem(mapped.scenario.changed(rules=Rules(deadline_s=35 * 60)))
+    result = result_of(mapped, evaluate(mapped.problem, plan(tour(2))))
+    assert solve_with_margin(result, SLOW_ROADS, SEARCH).result is result
+
+
+def test_trouble_that_is_all_the_winds_is_not_blamed_on_the_battery():
+    scenario = town_scenario(depot(), site("A", 500, 0, {"access": "drone-only"}))
+    result = solve(scenario, search=SEARCH, compare=False)
+    safer = solve_with_margin(result, Variation(wind_mps=(13, 14)), SEARCH)
+    assert "The wind grounds a drone on 100% of days." in safer.summary
 
 
 def test_a_plan_that_is_safe_already_is_kept():

@@ -155,6 +155,15 @@ def test_the_flight_that_waits_for_the_truck_is_first_to_eat_its_reserve():
     assert [risk.chance for risk in others] == [0, 0]
 
 
+def test_a_flight_that_may_pass_its_time_limit_comes_before_one_that_is_safe():
+    problem = make_problem(
+        [0, 1000, 100, 500], drones=2, drone={"max_flight_s": 160}, limit_flight_time=True
+    )
+    stops = (0, launch(0), recover(0), launch(1)), (1, SERVE, recover(1)), 0
+    flights = replay_of(problem, route(*stops, sorties=[(0, 2), (1, 3)]), traffic=(1, 2)).flights
+    assert [(risk.path[1], risk.overtime_chance > 0) for risk in flights] == [(3, True), (2, False)]
+
+
 def test_days_with_wind_over_a_drones_rating_are_counted_and_not_timed():
     day = planned(sample_scenario())
     replayed = replay(*day, Variation(wind_mps=(4, 12)), runs=2000)

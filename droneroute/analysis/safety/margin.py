@@ -13,7 +13,7 @@ from droneroute.analysis.searching import fitting_solver
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Network, Problem, Vehicle
-from droneroute.model.report import Report, exceeds
+from droneroute.model.report import Report
 from droneroute.scenario.fleet import VehicleSpec
 from droneroute.solvers.protocol import Search
 
@@ -45,10 +45,14 @@ class Safer:
             return f"The chance of trouble falls from {before:.0%} to {after:.0%}."
         if before <= _SAME_CHANCE:
             return f"The plan is kept, since its chance of trouble is {before:.0%} already."
-        return (
-            "No safer plan was found that serves as much. "
-            "Add a vehicle or a larger battery, or widen the time windows."
-        )
+        grounded = self.before.grounded_chance
+        advice = "Add a vehicle or a larger battery, or widen the time windows."
+        if before - grounded <= _SAME_CHANCE:
+            advice = (
+                f"The wind grounds a drone on {grounded:.0%} of days. "
+                "Use drones that are rated for more wind, or plan without them."
+            )
+        return f"No safer plan was found that serves the same customers. {advice}"
 
 
 def solve_with_margin(
@@ -126,8 +130,7 @@ def _plans_with_margin(
         solver = fitting_solver(worse, "engine")
         plan = solver.solve(worse, replace(search, start=result.report.plan)).plan
         report = evaluate(result.report.problem, plan)
-        gives_up = exceeds(report.unserved_priority, result.report.unserved_priority)
-        if report.feasible and not gives_up:
+        if report.feasible and report.services.keys() >= result.report.services.keys():
             yield margin, report
 
 

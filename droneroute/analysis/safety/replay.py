@@ -60,7 +60,7 @@ class Replay:
     windows: tuple[WindowRisk, ...]
     """Every served customer whose window closes, the likeliest to be missed first."""
     flights: tuple[FlightRisk, ...]
-    """Every flight, the likeliest to eat its reserve first."""
+    """Every flight, the likeliest to eat its reserve or pass its flight limit first."""
     late_return_chance: float
     """That a vehicle is back after the deadline, or after its shift."""
     grounded_chance: float
@@ -82,8 +82,7 @@ def replay(
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give 0 or more.")
     problem, days = report.problem, Days(mapped, variation, runs, seed)
-    routes = [route for route in report.plan.routes if route.carrier in report.stop_times]
-    played = {route.carrier: PlayedRoute(mapped, report, route, days) for route in routes}
+    played = {each.carrier: PlayedRoute(mapped, report, each, days) for each in report.plan.routes}
     if days.grounded.all():
         return Replay(runs, np.empty(0), (), (), 0.0, 1.0, 1.0)
 
@@ -113,7 +112,7 @@ def replay(
         runs=runs,
         finish_s=finish_s[tally.flyable],
         windows=tuple(sorted(windows, key=lambda risk: -risk.chance)),
-        flights=tuple(sorted(flights, key=lambda f: (-f.chance, f.bad_day_battery_pct or 0.0))),
+        flights=tuple(sorted(flights, key=_riskiest_first)),
         late_return_chance=late_return_chance,
         grounded_chance=float(days.grounded.mean()),
         trouble_chance=float(tally.troubled.mean()),
@@ -150,6 +149,11 @@ def _flight_risk(problem: Problem, landing: Landing, tally: _Tally) -> FlightRis
         planned_battery_pct=landing.planned_battery_pct,
         bad_day_battery_pct=bad_day_pct,
     )
+
+
+def _riskiest_first(risk: FlightRisk) -> tuple[float, float]:
+    battery_pct = math.inf if risk.bad_day_battery_pct is None else risk.bad_day_battery_pct
+    return -max(risk.chance, risk.overtime_chance), battery_pct
 
 
 def _over(amounts: Floats, limit: float) -> Flags:
