@@ -32,6 +32,9 @@ MAX_NOTE_LENGTH = 5_000
 MAX_AMOUNT = 1e9
 """Any weight, time, cost or energy, so that sums keep their precision."""
 
+MAX_COUNT = 1_000_000
+"""Any count of parcels, or a rule's count of hubs."""
+
 MAX_CLOCK_S = 7 * 24 * 3600
 """The latest clock time, counted from midnight before the start."""
 

@@ -7,11 +7,13 @@ from typing import Annotated, Any, NamedTuple, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, FailFast, Field, ValidationError
 
 from droneroute.errors import InputError
-from droneroute.limits import MAX_AMOUNT, MAX_NAME_LENGTH, MAX_NOTE_LENGTH
+from droneroute.limits import MAX_AMOUNT, MAX_COUNT, MAX_NAME_LENGTH, MAX_NOTE_LENGTH
 from droneroute.scenario.faults import describe
 
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
 Positive = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]
+Count = Annotated[int, Field(ge=0, le=MAX_COUNT)]
+PositiveCount = Annotated[int, Field(ge=1, le=MAX_COUNT)]
 Speed = Annotated[float, Field(ge=0.1, le=200)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]

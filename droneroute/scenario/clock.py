@@ -20,7 +20,10 @@ def clock_text(clock_s: float) -> str:
 def _read_clock(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, str) and (match := _CLOCK.fullmatch(value.strip())):
         hours, minutes, seconds = (int(part or 0) for part in match.groups())
-        return hours * 3600 + minutes * 60 + seconds
+        clock_s = hours * 3600 + minutes * 60 + seconds
+        if clock_s > MAX_CLOCK_S:
+            raise ValueError(f"{match[0]} is too late. Give at most {clock_text(MAX_CLOCK_S)}")
+        return clock_s
     # In a file, a bare 8 more likely means eight o'clock than eight seconds.
     if isinstance(value, str) or info.mode == "json":
         raise ValueError(f'{str(value)[:30]!r} is not a clock time. Write one such as "08:30"')

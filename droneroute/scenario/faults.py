@@ -13,10 +13,10 @@ _CAUSES = {
     "missing": "it is missing. Add it",
     "missing_argument": "it is missing. Add it",
     "extra_forbidden": "there is no such field. Check its spelling, or remove it",
-    "greater_than": "{value} is too small. Give more than {gt:g}",
-    "greater_than_equal": "{value} is too small. Give {ge:g} or more",
-    "less_than": "{value} is too large. Give less than {lt:g}",
-    "less_than_equal": "{value} is too large. Give at most {le:g}",
+    "greater_than": "{value} is too small. Give more than {gt:,.10g}",
+    "greater_than_equal": "{value} is too small. Give {ge:,.10g} or more",
+    "less_than": "{value} is too large. Give less than {lt:,.10g}",
+    "less_than_equal": "{value} is too large. Give at most {le:,.10g}",
     "too_long": "it has too many entries. Keep at most {max_length:,}",
     "too_short": "it has too few entries. Give at least {min_length}",
     "string_too_short": "it is empty. Fill it in",
@@ -24,6 +24,11 @@ _CAUSES = {
     "string_type": "{value} is not text. Put it in double quotes",
     "float_type": "{value} is not a number. Write one such as 2.5, with no quotes",
     "int_type": "{value} is not a whole number. Write one such as 2, with no quotes",
+    "bool_type": "{value} is neither true nor false. Write one of those, with no quotes",
+    "tuple_type": "{value} is not a list. Put its entries in square brackets",
+    "model_type": "{value} is not a set of fields. Put its fields in curly brackets",
+    "union_tag_not_found": "the field {discriminator} is missing. Add it",
+    "union_tag_invalid": "{value} has no known {discriminator}. Choose from {expected_tags}",
     "finite_number": "{value} is not a usable number. Write one such as 2.5",
     "enum": "{value} is not known. Choose from {expected}",
     "literal_error": "{value} is not known. Choose from {expected}",
@@ -65,6 +70,8 @@ def _place(steps: Sequence[int | str], given: Any) -> str:
     """Such as `sites[3].lat ('Clinic 7')`."""
     path, owner = "", None
     for step in steps:
+        if isinstance(given, Mapping) and step == given.get("model") and step not in given:
+            continue  # Pydantic puts an energy model's name in the path, as if it were a field.
         path += f"[{step}]" if isinstance(step, int) else f".{step[:60]}"
         if isinstance(given, Mapping):
             given = given.get(step)

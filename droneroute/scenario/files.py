@@ -54,7 +54,7 @@ def load_scenario(source: str | os.PathLike[str], *, on_notice: OnNotice = None)
         ) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{source} cannot be read: {cause}. Give a scenario file.") from None
+        raise InputError(f"{path} cannot be read: {cause}. Give a scenario file.") from None
     return read_scenario(data, path.name, on_notice=on_notice)
 
 
@@ -72,11 +72,7 @@ def scenario_json(scenario: Scenario) -> str:
         {"id": site.id, "kind": site.kind, **site.model_dump(mode="json", exclude_defaults=True)}
         for site in scenario.sites
     ]
-    return document_json(SCENARIO_FORMAT, fields)
-
-
-def document_json(format_name: str, fields: dict[str, Any]) -> str:
-    return _laid_out({"format": format_name, "version": FORMAT_VERSION, **fields}) + "\n"
+    return _laid_out({"format": SCENARIO_FORMAT, "version": FORMAT_VERSION, **fields}) + "\n"
 
 
 def read_document(

@@ -1,7 +1,7 @@
 """The vehicles: carriers, which leave a depot, and the small drones that they take along."""
 
 from enum import StrEnum
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -14,6 +14,7 @@ from droneroute.scenario.base import (
     Name,
     Note,
     Positive,
+    PositiveCount,
     Speed,
     require_unique,
 )
@@ -40,6 +41,8 @@ class ByPhaseEnergy(Frozen):
 class QuadcopterEnergy(Frozen):
     """The coefficients that Liu et al. (2017) measured on a 1.5 kg frame, at any speed."""
 
+    FRAME_KG: ClassVar[float] = 1.5
+
     model: Literal["measured-quadcopter"] = "measured-quadcopter"
 
 
@@ -53,7 +56,7 @@ class VehicleSpec(Frozen):
     mass_kg: Annotated[float, Field(ge=0.01, le=MAX_AMOUNT)] = 1.0
     """Empty, with its battery."""
     capacity_kg: Positive | None = None
-    capacity_parcels: int | None = Field(default=None, ge=1, le=int(MAX_AMOUNT))
+    capacity_parcels: PositiveCount | None = None
     speed_mps: Speed | None = None
     """In the air: the airspeed. On the ground: one mean speed, in place of each road's own."""
     service_s: Amount = 0.0

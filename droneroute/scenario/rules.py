@@ -3,11 +3,9 @@
 from enum import StrEnum
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from droneroute.scenario.base import Frozen
-
-_MAX_COUNT = 1_000_000
+from droneroute.scenario.base import Count, Frozen, Positive, PositiveCount
 
 
 class Objective(StrEnum):
@@ -56,9 +54,9 @@ class Rules(Frozen):
     one_flight_per_stop: bool = False
     """At most one launch and one recovery at each stop."""
     one_sortie_per_drone: bool = False
-    max_sortie_parcels: int | None = Field(default=None, ge=1, le=_MAX_COUNT)
+    max_sortie_parcels: PositiveCount | None = None
     """Parcels that one sortie delivers and picks up, together."""
-    max_sortie_kg: float | None = Field(default=None, gt=0)
+    max_sortie_kg: Positive | None = None
     """A limit on a sortie's load, beside the drone's own payload."""
     weight_classes: bool = False
     """Weights round up to whole kilograms, as in Kyriakakis et al. (2022)."""
@@ -73,14 +71,14 @@ class Rules(Frozen):
     """If not, a drone that ends the day at the depot lands without waiting for its carrier."""
     task_order: TaskOrder = TaskOrder.BEST
     drones_follow_roads: bool = False
-    max_hubs_per_carrier: int | None = Field(default=None, ge=0, le=_MAX_COUNT)
+    max_hubs_per_carrier: Count | None = None
     """Hub stops on one route. A carrier parks at a hub at most once between depot visits."""
-    max_open_hubs: int | None = Field(default=None, ge=0, le=_MAX_COUNT)
+    max_open_hubs: Count | None = None
     use_every_vehicle: bool = False
     """Leave as few carriers idle as possible, before minimising the objective."""
     reloads: bool = True
     """A carrier may return to its depot to load again and swap its battery."""
-    deadline_s: float | None = Field(default=None, gt=0)
+    deadline_s: Positive | None = None
     """Seconds from the start by which every vehicle and drone is back."""
 
     @model_validator(mode="after")

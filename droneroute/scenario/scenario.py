@@ -9,7 +9,7 @@ from droneroute.errors import InputError
 from droneroute.limits import MAX_SHIPMENTS, MAX_STOPS, MAX_ZONE_CORNERS, MAX_ZONES
 from droneroute.scenario.base import Frozen, Many, Name, Note, Position, require_unique
 from droneroute.scenario.clock import ClockTime
-from droneroute.scenario.fleet import CarrierKind, CarrierSpec, Fleet, VehicleSpec
+from droneroute.scenario.fleet import CarrierKind, CarrierSpec, Fleet, QuadcopterEnergy, VehicleSpec
 from droneroute.scenario.rules import Objective, Rules
 from droneroute.scenario.sites import Shipment, Site, SiteKind
 from droneroute.scenario.surroundings import Matrices, RoadSettings, Wind, Zone, ZoneKind
@@ -87,6 +87,13 @@ class Scenario(Frozen):
         for spec in in_use:
             if depot_ids and spec.depot is not None and spec.depot not in depot_ids:
                 yield f"{spec.name} starts at {spec.depot!r}, which is no depot. Choose another."
+        for flyer in (*in_use, *self.fleet.drones):
+            # The model ignores the mass, so it would promise a heavier drone a light one's range.
+            if isinstance(flyer.energy, QuadcopterEnergy) and flyer.mass_kg > flyer.energy.FRAME_KG:
+                yield (
+                    f"{flyer.name} weighs {flyer.mass_kg:g} kg, and its energy model holds only "
+                    f"for a frame of {flyer.energy.FRAME_KG:g} kg. Choose another energy model."
+                )
         if self.matrices is None:
             electric: list[VehicleSpec] = [s for s in in_use if s.kind is not CarrierKind.TRUCK]
             for vehicle in (*electric, *self.fleet.drones):

@@ -51,7 +51,7 @@ class NumberSetting:
     def parse(self, value: float | str) -> float:
         try:
             number = float(value)
-        except ValueError:
+        except (ValueError, TypeError, OverflowError):
             number = math.nan
         if not 0 <= number <= self.most or (self.whole and not number.is_integer()):
             wanted = "a whole number" if self.whole else "a number"

@@ -3,9 +3,8 @@
 from enum import StrEnum
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from droneroute.limits import MAX_AMOUNT
 from droneroute.scenario.base import (
     Amount,
     Frozen,
@@ -16,6 +15,7 @@ from droneroute.scenario.base import (
     Name,
     Position,
     Positive,
+    PositiveCount,
 )
 from droneroute.scenario.clock import ClockTime, clock_text
 
@@ -45,7 +45,7 @@ class Shipment(Frozen):
     kind: ShipmentKind = ShipmentKind.DELIVERY
     weight_kg: Amount = 1.0
     """Of all its parcels together."""
-    parcels: int = Field(default=1, ge=1, le=int(MAX_AMOUNT))
+    parcels: PositiveCount = 1
     priority: Positive = 1.0
     opens_at: ClockTime | None = None
     closes_at: ClockTime | None = None
@@ -56,14 +56,13 @@ class Shipment(Frozen):
 
     @model_validator(mode="after")
     def _window_is_in_order(self) -> Self:
-        if None not in (self.opens_at, self.closes_at):
-            opens_at, closes_at = self.opens_at or 0, self.closes_at or 0
-            if closes_at < opens_at:
-                raise ValueError(
-                    f"the window closes at {clock_text(closes_at)}, before it opens at "
-                    f"{clock_text(opens_at)}. Swap them or, for the next day, write "
-                    f"{clock_text(closes_at + 24 * 3600)}"
-                )
+        opens_at, closes_at = self.opens_at, self.closes_at
+        if opens_at is not None and closes_at is not None and closes_at < opens_at:
+            raise ValueError(
+                f"the window closes at {clock_text(closes_at)}, before it opens at "
+                f"{clock_text(opens_at)}. Swap them or, for the next day, write "
+                f"{clock_text(closes_at + 24 * 3600)}"
+            )
         return self
 
 

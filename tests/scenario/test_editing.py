@@ -33,6 +33,13 @@ def test_a_drone_on_a_map_needs_a_battery():
     assert "no battery" in scenario.changed(fleet=scenario.fleet.changed(drones=drones)).gaps()[0]
 
 
+def test_a_heavy_drone_cannot_fly_on_the_small_quadcopters_power():
+    scenario = load_scenario("last-mile")
+    drones = [scenario.fleet.drones[0].changed(mass_kg=25)]
+    (gap,) = scenario.changed(fleet=scenario.fleet.changed(drones=drones)).gaps()
+    assert "weighs 25 kg, and its energy model holds only for a frame of 1.5 kg" in gap
+
+
 def test_a_new_site_takes_an_id_that_no_site_or_shipment_has():
     scenario = load_scenario(VERSION_1)
     taken = customer("X").changed(shipments=[Shipment(id="C3")])

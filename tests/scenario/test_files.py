@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_SCENARIO_BYTES, MAX_STOPS
-from droneroute.scenario import Access, Rules, Shipment, ShipmentKind, SiteKind, TaskOrder
+from droneroute.scenario import Access, Rules, ShipmentKind, TaskOrder
 from droneroute.scenario.files import (
     builtin_names,
     load_builtin,
@@ -50,13 +50,20 @@ def test_a_version_1_file_keeps_its_meaning():
     assert scenario.gaps() == []
 
 
-def test_what_a_file_leaves_out_keeps_its_meaning():
-    # Saved files omit a site's defaults, so the defaults are part of the format.
-    site = load_scenario(VERSION_1).site("C2")
-    assert (site.kind, site.service_s, site.fixed_cost) == (SiteKind.CUSTOMER, 0, 0)
-    assert site.shipments == (
-        Shipment(id="C2", kind="delivery", weight_kg=1, parcels=1, priority=1, access="any"),
-    )
+def test_every_default_keeps_its_value():
+    # Files leave fields out, so the defaults are part of the format. These are the manual's.
+    bare = {
+        "format": "droneroute-scenario",
+        "version": 1,
+        "fleet": {
+            "carriers": [{"name": "Van", "drones": [{"drone": "Quad"}]}],
+            "drones": [{"name": "Quad", "energy": {"model": "per-kg-km", "wh_per_kg_km": 5}}],
+        },
+        "zones": [{"kind": "no-fly", "outline": [[0, 0], [0, 1], [1, 1]]}],
+        "sites": [{"id": "A", "lat": 1, "lon": 2, "shipments": [{"id": "A"}]}],
+    }
+    in_full = json.loads((VERSION_1.parent / "version-1-defaults.json").read_bytes())
+    assert read_scenario(json.dumps(bare)).model_dump(mode="json") == in_full
 
 
 def test_the_fixture_names_every_rule():
@@ -110,11 +117,18 @@ def test_a_guessed_code_page_is_told():
         (("sites", 2, "shipments", 0, "closes_at"), "07:00", "before it opens at 08:00"),
         (("start_at",), 8, "not a clock time"),
         (("start_at",), "8:75", "not a clock time"),
+        (("start_at",), "200:00", "200:00 is too late. Give at most 168:00"),
+        (("rules", "hover"), "no", "rules.hover: 'no' is neither true nor false"),
+        (("rules", "deadline_s"), 1e300, "Give at most 1,000,000,000"),
+        (("sites",), {}, "sites: {} is not a list"),
+        (("fleet",), [], "fleet: [] is not a set of fields"),
+        (("fleet", "drones", 0, "energy"), {}, "the field 'model' is missing"),
+        (("fleet", "drones", 0, "energy", "model"), "magic", "Choose from 'per-kg-km'"),
         (("objective",), "speed", "Choose from 'makespan'"),
         (("wind", "speed"), 3, "wind.speed: there is no such field"),
         (("fleet", "carriers", 0, "drones", 0, "drone"), "Hexa", "Van carries 'Hexa'"),
         (("fleet", "carriers", 0, "count"), 10**9, "fleet.carriers[0].count ('Van')"),
-        (("fleet", "drones", 1, "energy", "hover_w"), -1, "hover_w ('Lifter')"),
+        (("fleet", "drones", 1, "energy", "hover_w"), -1, "drones[1].energy.hover_w ('Lifter')"),
         (("zones", 1, "outline"), [[62, 25], [62, 26]], "zones[1].outline: it has too few"),
         (("name",), "\ud800", "half of a character"),
         (("version",), 2, "Upgrade droneroute"),

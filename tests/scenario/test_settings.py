@@ -92,6 +92,7 @@ def test_a_limit_can_be_lifted():
     [
         ("last-mile", "drone", "2", "Choose from: drones, vehicles"),
         ("last-mile", "drones", "2.5", "a whole number"),
+        ("last-mile", "drones", None, "a whole number"),
         ("last-mile", "drones", "-1", "from 0 to 60"),
         ("last-mile", "vehicles", "1e12", "from 0 to 500"),
         ("last-mile", "battery_wh", "nan", "in Wh"),
