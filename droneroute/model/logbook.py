@@ -8,6 +8,9 @@ from droneroute.model.energy import SECONDS_PER_HOUR, Phase, Rates
 from droneroute.model.problem import Node, Problem, Vehicle
 from droneroute.model.report import Activity, ActivityKind, Violation, exceeds
 
+_SHORTEST_WAIT_S = 1e-7
+"""A shorter one is rounding, and would show as an empty bar."""
+
 
 @dataclass
 class Logbook:
@@ -89,11 +92,10 @@ class Logbook:
 
     def wait_until(self, time_s: float, *, hover: bool = False, sortie: int | None = None) -> None:
         duration_s = time_s - self.clock_s
-        # A gap of rounding size would show as an empty bar.
-        if duration_s > 1e-7 and hover:
+        if duration_s > _SHORTEST_WAIT_S and hover:
             hover_wh = self._rates().hover_w * duration_s / SECONDS_PER_HOUR
             self.log(ActivityKind.HOVER, duration_s, sortie=sortie, energy={Phase.HOVER: hover_wh})
-        elif duration_s > 1e-7:
+        elif duration_s > _SHORTEST_WAIT_S:
             self.log(ActivityKind.WAIT, duration_s, sortie=sortie)
         self.clock_s = max(self.clock_s, time_s)
 

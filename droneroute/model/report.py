@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -157,7 +157,7 @@ class Report:
     idle_carriers: tuple[int, ...]
     values: Mapping[Objective, float]
     """The plan's value under every objective."""
-    violations: tuple[Violation, ...] = field(default=())
+    violations: tuple[Violation, ...] = ()
 
     @property
     def feasible(self) -> bool:

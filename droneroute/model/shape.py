@@ -1,5 +1,6 @@
 """Checks that a route is well formed, so that it can be timed at all."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -46,6 +47,8 @@ def _stop_faults(problem: Problem, route: Route) -> Iterator[str]:
             yield f"must serve once at each customer stop and nowhere else, not so at {node.label}"
         if kinds[TaskKind.RELOAD] != reloads:
             yield f"must reload once at each depot stop in mid-route, not so at {node.label}"
+        if not all(math.isfinite(task.not_before_s) for task in stop.tasks):
+            yield f"waits at {node.label} for a time that never comes"
         if index == last and kinds[TaskKind.LAUNCH]:
             yield "launches a drone after its route has ended"
 

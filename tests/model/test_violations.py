@@ -60,14 +60,23 @@ def node(index, *weight, **fields):
     return {"nodes": {index: customer(*weight, **fields)}}
 
 
-def closed(origin, end):
-    roads = network(POINTS, 10)
-    roads.travel_s[origin, end] = math.inf
-    return truck(network=roads)
+def closed(origin, end, vehicle=truck):
+    ways = network(POINTS, 10)
+    ways.travel_s[origin, end] = math.inf
+    return vehicle(network=ways)
 
 
 LIMITED, ONE_CHARGE = {"limit_flight_time": True}, {"swap_batteries": False}
 AWAY = truck(start=Start(HUB))
+ALONE = {"depot_recovery_needs_carrier": False}
+HOME = [route(HUB, 0)]  # 4 km and 400 s.
+LONG_FIRST_TRIP = [route(0, (2, SERVE), (0, RELOAD), (1, SERVE), 0)]  # 4 km, then 2 km.
+LAUNCH_THEN_RELOAD = [route(0, (1, SERVE), (0, launch(), RELOAD), (0, recover()), sorties=[(0, 2)])]
+RELOAD_THEN_LAUNCH = [route(0, (1, SERVE), (0, RELOAD, launch()), (0, recover()), sorties=[(0, 2)])]
+DRONE_BACK_LAST = [route((0, launch()), (1, SERVE), (0, recover()), sorties=[(0, 3)])]  # At 300 s.
+TWO_TRUCKS_FLY = [
+    route((0, launch(), recover()), 0, sorties=[(0, n + 1)], carrier=n) for n in (0, 1)
+]
 
 # The rule, the routes, the problem in which they keep to it, and the one in which they do not.
 SETTINGS = [
@@ -119,6 +128,37 @@ SETTINGS = [
      {"task_order": TaskOrder.SERVE_RECOVER_LAUNCH}),
     ("task-order", LOOP, {"task_order": TaskOrder.RECOVER_SERVE_LAUNCH},
      {"task_order": TaskOrder.RECOVER_LAUNCH_SERVE}),
+    # A drone's parcels and pickups weigh on its carrier, on the trip in which they are aboard.
+    ("payload", LOOP, truck(capacity_kg=3) | node(3, pickup_kg=3),
+     truck(capacity_kg=3) | node(3, pickup_kg=3.1)),
+    ("payload", LOOP, drone(capacity_kg=2) | node(2, pickup_kg=1),
+     drone(capacity_kg=2) | node(2, pickup_kg=1.1)),
+    ("payload", LAUNCH_THEN_RELOAD, truck(capacity_kg=2), truck(capacity_kg=1.9)),
+    ("payload", RELOAD_THEN_LAUNCH, truck(capacity_kg=1), truck(capacity_kg=1) | node(2, 1.1)),
+    # A reload does not wipe out what the trip before it used.
+    ("battery", LONG_FIRST_TRIP, truck(battery_wh=40), truck(battery_wh=39.9)),
+    ("range", LONG_FIRST_TRIP, truck(range_m=4000), truck(range_m=3999)),
+    # A drone that waits for a window: 4 km, and 300 s of hover from 150 s.
+    ("battery", LOOP, drone(battery_wh=50) | node(2, opens_s=450),
+     drone(battery_wh=50) | node(2, opens_s=451)),
+    ("flight-time", LOOP, drone(max_flight_s=260, service_s=30) | LIMITED,
+     drone(max_flight_s=260, service_s=31) | LIMITED),
+    # A drone that lands without its carrier is held to the same limits.
+    ("battery", DRONE_BACK_LAST, drone(battery_wh=60) | ALONE, drone(battery_wh=59.9) | ALONE),
+    ("deadline", DRONE_BACK_LAST, drone(recovery_s=30) | ALONE | {"deadline_s": 330},
+     drone(recovery_s=30) | ALONE | {"deadline_s": 329}),
+    # What was used before the day was planned again still counts.
+    ("battery", HOME, truck(battery_wh=50, start=Start(HUB, used_wh=10)),
+     truck(battery_wh=50, start=Start(HUB, used_wh=10.1))),
+    ("range", HOME, truck(range_m=5000, start=Start(HUB, used_range_m=1000)),
+     truck(range_m=5000, start=Start(HUB, used_range_m=1001))),
+    ("battery", TWICE,
+     truck(start=Start(0, drone_used_wh=(5,))) | drone(battery_wh=65) | ONE_CHARGE,
+     truck(start=Start(0, drone_used_wh=(6,))) | drone(battery_wh=65) | ONE_CHARGE),
+    ("no-way", LOOP, closed(1, 3, drone), closed(3, 1, drone)),
+    ("drone-pool", TWO_TRUCKS_FLY, drone(pool=2), drone(pool=1)),
+    ("recover-place", [route((0, launch()), (1, SERVE, recover()), 0, sorties=[(0, 2)])], {},
+     {"flights_at_customers": False}),
 ]  # fmt: skip
 
 # Plans that no setting allows.
@@ -143,6 +183,8 @@ NEVER = [
     ("shape", [route((0, launch(), recover()), 0, sorties=[(2, 1)])]),
     ("shape", [route((0, launch(), recover()), 0, sorties=[(0, HUB)])]),
     ("shape", [route((0, launch(), recover()), 0, sorties=[(0,)])]),
+    ("shape", [route((0, launch(0, math.inf), recover()), 0, sorties=[(0, 1)])]),
+    ("served-twice", [route((0, launch(), recover()), 0, sorties=[(0, 1, 2, 1)])]),
 ]
 
 
