@@ -48,12 +48,13 @@ def solve(
     Raises DroneRouteError, with a message for the user, if the input cannot be used.
     """
     from droneroute.analysis import pipeline
+    from droneroute.scenario import Scenario
     from droneroute.scenario.settings import apply_settings
     from droneroute.solvers.protocol import Search
     from droneroute.solvers.registry import require_parameters
 
     require_parameters(method, parameters or {})
-    if isinstance(scenario, str | os.PathLike):
+    if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     return pipeline.solve(
         apply_settings(scenario, (settings or {}).items()),

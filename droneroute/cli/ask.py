@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from droneroute.cli import options
+from droneroute.cli.out_folder import require_writable, write_out
 from droneroute.errors import InputError
 
 _QUESTIONS = (
@@ -22,7 +23,7 @@ def run(
     name: Annotated[
         str | None,
         typer.Argument(
-            metavar="[NAME]", help="What to do without: its name, id, type or number from 1."
+            metavar="NAME", help="What to do without: its name, id, type or number from 1."
         ),
     ] = None,
     drone: _Name = None,
@@ -46,19 +47,20 @@ def run(
     seed: options.Seed = 0,
     threads: options.Threads = None,
 ) -> None:
-    """Answer a question about a scenario, and say whether the answer is proven."""
+    """Answer a question, and say whether the answer is proven."""
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
 
     from droneroute.analysis.questions import Effort, Query, Question, ask_mapped
     from droneroute.analysis.questions.answering import PROOF_LIMIT_S
     from droneroute.cli.summary import summary_text
     from droneroute.geo.build import build_problem
-    from droneroute.io.exports import papers, write_papers
 
     question = Question.named(question_name)
     subject = _subject(question, name, {"drone": drone, "hub": hub, "vehicle": vehicle})
     query = Query(question, subject, None if deadline_min is None else 60 * deadline_min)
     mapped = build_problem(options.scenario_from(source, stops, settings), roads=roads)
+    if out is not None:
+        require_writable(out)
     options.prepare(method)
     effort = Effort(
         search=search,
@@ -74,8 +76,7 @@ def run(
     text = f"{answer.sentence}\n{answer.standing}\n\n{summary_text(result)}"
     typer.echo(json.dumps(answer.to_dict()) if as_json else options.printable(text))
     if out is not None:
-        written = write_papers(papers(result.mapped, result.report, result.findings), out)
-        options.notify(f"Wrote {len(written)} files to {out}.")
+        write_out(result, out)
 
 
 def _subject(question: str, name: str | None, by_option: dict[str, str | None]) -> str | None:

@@ -51,7 +51,7 @@ def run(
     seed: options.Seed = 0,
     threads: options.Threads = None,
 ) -> None:
-    """Run a method on a benchmark set, and compare it with the published values."""
+    """Compare a method with a benchmark set's published values."""
     from droneroute.io.benchmarks import load_cases, plan_line
 
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)

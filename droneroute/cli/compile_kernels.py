@@ -14,6 +14,6 @@ def run(
         typer.Option("--method", metavar="NAME", help="A method, or 'all'. May be repeated."),
     ] = None,
 ) -> None:
-    """Compile the engine, or other methods, now and not at their first use."""
+    """Compile the engine, or other methods, in advance."""
     for method in METHODS if methods and "all" in methods else methods or ["engine"]:
         options.prepare(method)

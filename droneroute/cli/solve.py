@@ -1,17 +1,13 @@
 """`droneroute solve`."""
 
 import json
-import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from droneroute.cli import options
-from droneroute.errors import InputError
-
-if TYPE_CHECKING:
-    from droneroute.analysis.result import Result
+from droneroute.cli.out_folder import require_writable, write_out
 
 
 def run(
@@ -47,38 +43,13 @@ def run(
     mapped = build_problem(scenario, roads=roads)
     fitting_solver(mapped.problem, method)
     if out is not None:
-        _require_writable(out)
+        require_writable(out)
     for needed in dict.fromkeys([method, "engine"]):  # The engine plans for trucks alone.
         options.prepare(needed)
     with options.stop_on_interrupt(search):
         result = solve_mapped(mapped, method=method, search=search)
     for notice in result.notices:
         options.notify(notice)
-    if out is not None:
-        _write(result, out, semicolons=semicolons)
     typer.echo(json.dumps(result.to_dict()) if as_json else options.printable(summary_text(result)))
-
-
-def _require_writable(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise _unwritable(folder, error) from None
-
-
-def _write(result: "Result", folder: Path, *, semicolons: bool) -> None:
-    from droneroute.io.exports import papers, write_papers
-
-    try:
-        written = write_papers(
-            papers(result.mapped, result.report, result.findings, semicolons=semicolons), folder
-        )
-    except OSError as error:
-        raise _unwritable(folder, error) from None
-    options.notify(f"Wrote {len(written)} files to {folder}.")
-
-
-def _unwritable(folder: Path, error: OSError) -> InputError:
-    cause = "it is a file" if folder.is_file() else error.strerror
-    return InputError(f"--out {folder} cannot be written to: {cause}. Choose another folder.")
+    if out is not None:
+        write_out(result, out, semicolons=semicolons)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from droneroute import units
 from droneroute.analysis.result import Result
-from droneroute.figures import units
+from droneroute.figures.headline import saving_text
+from droneroute.figures.units import objective_value
 from droneroute.model.report import ActivityKind, Lane
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 
@@ -20,7 +22,7 @@ def _figures(result: Result) -> Iterator[str]:
         "matrix": "given as matrices",
         "estimate": "none; driving is an estimate from straight lines",
     }
-    value = units.objective_value(result.objective, result.value)
+    value = objective_value(result.objective, result.value, scenario.currency)
     finish = units.clock(scenario.start_at + result.makespan_s)
     yield scenario.name
     for label, text in {
@@ -60,11 +62,13 @@ def _trucks_alone(result: Result) -> Iterator[str]:
     yield baseline.summary
     comparison = baseline.comparison
     if comparison is not None and (saving := comparison.saving(objective)) is not None:
+        trucks, fleet = (
+            objective_value(objective, report.value, result.scenario.currency)
+            for report in (comparison.trucks, comparison.fleet)
+        )
         yield (
-            f"{OBJECTIVE_LABELS[objective]}: "
-            f"{units.objective_value(objective, comparison.trucks.value)} by trucks alone, "
-            f"{units.objective_value(objective, comparison.fleet.value)} by this fleet "
-            f"({abs(saving):.0%} {'less' if saving >= 0 else 'more'})."
+            f"{OBJECTIVE_LABELS[objective]}: {trucks} by trucks alone, "
+            f"{fleet} by this fleet ({saving_text(saving)})."
         )
 
 

@@ -58,7 +58,7 @@ def run(
         typer.Option("--threads", metavar="N", help="Points at once. All cores by default."),
     ] = None,
 ) -> None:
-    """Solve a scenario for each value of one or two settings, and print CSV."""
+    """Solve for each value of one or two settings, as CSV."""
     from droneroute.analysis.executor import open_executor
     from droneroute.analysis.searching import fitting_solver
     from droneroute.analysis.studies.study import solve_cases

@@ -2,19 +2,12 @@ import json
 
 import pytest
 
-from droneroute.cli.main import main
-
 QUICK = ["--iterations", "2000", "--threads", "1"]
 
 
 @pytest.fixture
-def ask(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            main(["ask", "mobile-hubs", *arguments, *QUICK])
-        return ended.value.code, *capsys.readouterr()
-
-    return run
+def ask(run):
+    return lambda *arguments: run("ask", "mobile-hubs", *arguments, *QUICK)
 
 
 def test_the_cheapest_plan_for_the_papers_example_is_proven(ask):
@@ -47,6 +40,7 @@ def test_a_hub_is_named_by_argument_or_by_option(ask, naming):
         (["without-hub"], "Say which hub"),
         (["without-hub", "pier"], "There is no hub 'pier'"),
         (["cheapest", "--hub", "2"], "--hub is for the question without-hub"),
+        (["cheapest", "--out", __file__], "it is a file"),
         (["cheapest", "2"], "is about the whole fleet"),
         (["feasible", "--deadline-min", "0"], "The deadline is 0 min"),
         (["feasible", "--deadline-min", "nan"], "The deadline is nan min"),

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import signal
 import socket
 
@@ -7,23 +8,12 @@ import pytest
 
 import droneroute
 from droneroute.cli.app import is_loopback
-from droneroute.cli.main import main
 from droneroute.cli.options import stop_on_interrupt
 from droneroute.scenario.files import load_scenario, scenario_json
 from droneroute.solvers.protocol import Search
 
 QUICK = ["--iterations", "200", "--threads", "1"]
 ODD_NAME = "<b>${x}{% y"
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
-        return ending.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture
@@ -64,6 +54,19 @@ def test_settings_reach_the_plan(run):
     answer = json.loads(out)
     assert (answer["flights"], answer["objective"]) == (0, "cost")
     assert answer["trucks_alone"]["saving"] == pytest.approx(0)
+
+
+def test_a_cost_is_printed_in_the_scenarios_currency_everywhere(run):
+    _, out, _ = run("solve", "last-mile", "--set", "drones=0", "--set=objective=cost", *QUICK)
+    assert "Objective  Cost: €" in out
+    assert re.search(r"Cost: (€[\d.]+) by trucks alone, \1 by this fleet \(the same\)", out)
+
+
+def test_the_result_is_printed_even_if_a_file_cannot_be_written(run, tmp_path):
+    (tmp_path / "plan.csv").mkdir()
+    status, out, err = run("solve", "mobile-hubs", "--json", "--out", tmp_path, *QUICK)
+    assert (status, json.loads(out)["served"]) == (2, 10)
+    assert "plan.csv cannot be written" in err
 
 
 def test_with_no_roads_the_summary_says_that_it_is_an_estimate(run):

@@ -5,16 +5,13 @@ import signal
 import pytest
 
 from droneroute.cli import sweep as sweep_command
-from droneroute.cli.main import main
 
 
 @pytest.fixture
-def sweep(capsys):
+def sweep(run):
     def sweep(*arguments, scenario="last-mile"):
-        with pytest.raises(SystemExit) as ending:
-            main(["sweep", scenario, "--iterations", "200", *arguments])
-        out, err = capsys.readouterr()
-        return ending.value.code, list(csv.DictReader(io.StringIO(out))), err
+        status, out, err = run("sweep", scenario, "--iterations", "200", *arguments)
+        return status, list(csv.DictReader(io.StringIO(out))), err
 
     return sweep
 
