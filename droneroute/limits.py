@@ -74,6 +74,12 @@ MAX_XML_TAGS = 1_500_000
 MAX_COLUMNS = 250
 """In a list of stops. Each is tried for every role."""
 
+MAX_HEADER_LENGTH = 120
+"""Characters in a column's header. A longer one is a sentence, and is not looked up."""
+
+MAX_VALUE_LENGTH = 400
+"""Characters in a cell that is read as a number, a time or a position, by many patterns."""
+
 MAX_SAVED_SCENARIOS = 500
 MAX_PINNED_PLANS = 200
 MAX_STORE_BYTES = 1_000_000_000
