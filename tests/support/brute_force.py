@@ -47,6 +47,10 @@ def assert_same_merit(report, best):
     assert report.merit[:3] == pytest.approx(best.merit[:3], rel=2e-6, abs=1e-5)
 
 
+def _last_trip(stops, carrier):
+    return stops[max(n for n, stop in enumerate(stops) if stop.node == carrier.depot) :]
+
+
 class _Aloft(NamedTuple):
     sortie: int
     launch_stop: int
@@ -151,8 +155,11 @@ class _Search:
             if served := self._serve(day):
                 self._extend(served)
         elif stop.node == carrier.depot and len(day.stops) > 1 and TaskKind.RELOAD not in kinds:
-            reloaded = self._do(day, _RELOAD, carrier.reload_s)
-            self._extend(reloaded._replace(trip_kg=0.0, trip_m=0.0))
+            # A trip on which nothing is done needs no reload. It may be a launch from here alone.
+            trip = (*_last_trip(day.stops[:-1], carrier), stop)
+            if any(task != _RELOAD for each in trip for task in each.tasks):
+                reloaded = self._do(day, _RELOAD, carrier.reload_s)
+                self._extend(reloaded._replace(trip_kg=0.0, trip_m=0.0))
         elif self.rules.recover_at_later_stop or not day.aloft:
             for node, is_last in self._ways_on(day):
                 if moved := self._drive(day, node):
@@ -209,13 +216,11 @@ class _Search:
             allowed = self.nodes[node].by_air if carrier.flies else self.nodes[node].by_ground
             if allowed and self.nodes[node].carrier in (None, day.carrier):
                 yield node, False
-        began = max(n for n, stop in enumerate(day.stops) if stop.node == carrier.depot)
-        trip = day.stops[began:]
         hub_stops = sum(stop.node in self.problem.hubs for stop in day.stops)
         if rules.flights_at_hubs and hub_stops != rules.max_hubs_per_carrier:
-            visited = {stop.node for stop in trip}
+            visited = {stop.node for stop in _last_trip(day.stops, carrier)}
             yield from ((hub, False) for hub in self.problem.hubs if hub not in visited)
-        if rules.reloads and any(task != _RELOAD for stop in trip for task in stop.tasks):
+        if rules.reloads:
             yield carrier.depot, False
 
     def _drive(self, day, node):
