@@ -6,6 +6,7 @@ import zlib
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_UNPACKED_BYTES
+from droneroute.units import megabytes
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -35,8 +36,8 @@ def unpack(data: bytes, source: str) -> dict[str, bytes]:
             f"{source} is damaged or has a password. Save it again, with no password."
         ) from None
     raise InputError(
-        f"{source} unpacks to {size / 2**20:,.0f} MB, and the most is "
-        f"{MAX_UNPACKED_BYTES // 2**20} MB. Save only the part that you need, in a new file."
+        f"{source} unpacks to {megabytes(size)}, and the most is "
+        f"{megabytes(MAX_UNPACKED_BYTES)}. Save only the part that you need, in a new file."
     )
 
 

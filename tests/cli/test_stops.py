@@ -3,21 +3,17 @@ import io
 
 import pytest
 
-from droneroute.cli.main import main
-
 
 @pytest.fixture
-def stops(tmp_path, capsys):
-    def run(text, *options):
+def stops(tmp_path, run):
+    def run_on(text, *options):
         path = tmp_path / "list.csv"
         if text is not None:
             path.write_text(text, encoding="utf-8")
-        with pytest.raises(SystemExit) as ending:
-            main(["stops", str(path), *options])
-        printed = capsys.readouterr()
-        return ending.value.code, list(csv.DictReader(io.StringIO(printed.out))), printed.err
+        code, out, err = run("stops", path, *options)
+        return code, list(csv.DictReader(io.StringIO(out))), err
 
-    return run
+    return run_on
 
 
 def test_the_list_goes_to_standard_output_and_rejected_rows_to_standard_error(stops):

@@ -56,6 +56,7 @@ FORMS = {
     "one feature": json.dumps(feature([[OUTLINE, HOLE]], "MultiPolygon", title=NAME)).encode(),
     "kml": KML.encode("utf-8-sig"),
     "kml in Latin-1": f'<?xml version="1.0" encoding="ISO-8859-1"?>{KML}'.encode("latin-1"),
+    "hand-made kml": KML.replace("<Folder>", "<Folder><name>R&D</name><gx:tour/>").encode(),
     "kmz": zipped("doc.kml", KML),
 }
 
@@ -69,7 +70,7 @@ def test_every_form_of_one_zone_reads_the_same(form):
 
 
 def test_a_features_own_kind_and_margin_win():
-    data = geojson(feature([OUTLINE], kind="closed-road", margin_m="7"), feature([OUTLINE]))
+    data = geojson(feature([OUTLINE], kind="Closed road", margin_m="7"), feature([OUTLINE]))
     zones = read_zones(data, "zones", margin_m=25).zones
     assert [(z.name, z.kind, z.margin_m) for z in zones] == [
         ("Zone 1", "closed-road", 7),
@@ -82,9 +83,11 @@ def test_a_name_is_put_on_one_line_without_control_characters():
     assert read_zones(data, "zones").zones[0].name == "Töölö bay park"
 
 
-def test_a_declared_coordinate_system_is_converted():
+@pytest.mark.parametrize(
+    "crs", ["EPSG:3067", {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3067"}}]
+)
+def test_a_declared_coordinate_system_is_converted(crs):
     finnish_grid = list(Transformer.from_crs(4326, 3067, always_xy=True).itransform(OUTLINE))
-    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3067"}}
     (zone,) = read_zones(geojson(feature([finnish_grid]), crs=crs), "zones").zones
     assert np.array(zone.outline) == pytest.approx(np.array(OUTLINE_READ), abs=1e-7)
 
@@ -103,7 +106,7 @@ def test_whatever_is_left_out_or_repaired_is_told():
     read = read_zones(data, "zones", near=SITES)
     assert len(read.zones) == 1
     assert read.notices == (
-        "zones: left out as points, lines or links: 1.",
+        "zones: left out as points, lines, pictures or links: 1.",
         "zones: left out as over 30 km from the sites: 1.",
         "The zone 'Zone 1' crosses itself. All that it encloses is taken as the zone.",
     )
@@ -145,6 +148,7 @@ BAD_FILES = {
     "feature 1: .*fewer than 3 different corners": geojson(feature([OUTLINE[:2]])),
     "feature 1: .*margin": geojson(feature([OUTLINE], margin_m=-1)),
     "the radius is -5": geojson(feature([25, 60], "Point", radius=-5)),
+    "the radius is in 'NM'": geojson(feature([25, 60], "Point", radius=5, radius_unit="NM")),
     "system 'mine', which is not known": geojson(crs={"properties": {"name": "mine"}}),
     "201 zones, and the most is 200": geojson(*[feature([OUTLINE])] * 201),
     "not well-formed XML": KML[:-9].encode(),

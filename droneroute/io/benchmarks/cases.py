@@ -10,6 +10,7 @@ from droneroute.errors import InputError
 from droneroute.io.benchmarks import hubs, sidekicks, trucks
 from droneroute.io.benchmarks.parsing import Row, read_text
 from droneroute.model.problem import Problem
+from droneroute.units import listed
 
 _READERS: dict[str, Callable[[Row], Problem]] = {
     "waiting-time": sidekicks.read_waiting_time,
@@ -81,4 +82,4 @@ def _require_known(fault: str, asked: Iterable[str], known: Iterable[str]) -> No
     choices = list(dict.fromkeys(known))
     for name in asked:
         if name not in choices:
-            raise InputError(f"{fault} {name!r}. Choose from: {', '.join(choices)}.")
+            raise InputError(f"{fault} {name!r}. Choose from: {listed(choices, 10)}.")

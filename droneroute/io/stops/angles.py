@@ -72,6 +72,11 @@ _WITH_HEIGHT = re.compile(r"(-?\d+\.\d+)(, ?| )(-?\d+\.\d+)(?:\2-?[\d.]+){0,2}")
 _GAPS = tuple(map(re.compile, (r" ?[;/|] ?", r" ?, ", " ", ",", r"(?<=[NSEW])(?=[\d+-])")))
 
 
+def hemisphere(word: str) -> tuple[Axis, int] | None:
+    """The axis and the sign that a word such as "S" or "West" stands for."""
+    return _HEMISPHERES.get(word.lower())
+
+
 def read_angle(cell: str) -> Angle | None:
     text = plain(cell).removeprefix("'")
     if (text[:1] in "([") != (text[-1:] in ")]"):  # Half of a bracketed pair, split at its comma.
@@ -84,10 +89,8 @@ def read_angle(cell: str) -> Angle | None:
             Angle(value, maybe_grouped=could_be_thousands(text)) if math.isfinite(value) else None
         )
     if (grouped := ungroup(text)) is not None and math.isfinite(grouped):
-        if text.lstrip("+-")[:2] in (
-            "0.",
-            "0,",
-        ):  # No thousands begin with 0, so that is the point.
+        # No thousands begin with 0, so that separator is the point.
+        if text.lstrip("+-").startswith(("0.", "0,")):
             return Angle(grouped / 10.0 ** (len(re.sub(r"\D", "", text)) - 1))
         return Angle(grouped, grouped=True)
     if len(text) > 50 or not (match := _LETTERED.fullmatch(text)):
@@ -102,6 +105,8 @@ def read_angle(cell: str) -> Angle | None:
     is_negative = number.startswith("-")
     degrees = _degrees(number.lstrip("+- "), is_lettered=bool(letters))
     if degrees is None or (is_negative and letters and sign > 0 and letters != "o"):
+        return None
+    if letters and degrees > 360:  # Metres, such as 6672300N, whose partner could pass for degrees.
         return None
     value = -degrees if is_negative else sign * degrees
     return Angle(value, axis, east_or_west=letters == "o" and not is_negative)

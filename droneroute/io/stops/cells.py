@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from functools import lru_cache
+
+from droneroute.limits import MAX_VALUE_LENGTH
 
 _BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "\\n", "<na>"))
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
@@ -20,7 +21,6 @@ _RUN_TOGETHER = re.compile(
     r"(?:weight|gewicht|peso|poids|demand)(?=(?:kgs?|g|lbs?)\b)|\b(?:lat|long?)(?=dd|de[cg]|wgs)"
     r"|[\u2e80-\ud7ff](?=[a-z])"
 )
-_LONGEST_VALUE = 400
 
 
 class MachineNumber(str):
@@ -36,7 +36,7 @@ def is_blank(cell: str) -> bool:
 
 def plain(cell: str) -> str:
     """With typographic signs, wide digits and odd spaces as ASCII, for reading a value."""
-    if len(cell) > _LONGEST_VALUE:
+    if len(cell) > MAX_VALUE_LENGTH:
         return "…"  # No value is this long, and cutting it short could make it one.
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", _INVISIBLE.sub("", cell).translate(_PLAIN_SIGNS))
@@ -54,7 +54,7 @@ def _words(text: str) -> tuple[str, ...]:
 
 def words(text: str) -> tuple[str, ...]:
     """In lower case and without accents: "Länge_inKM" gives lange, in, km."""
-    return _words(text[:_LONGEST_VALUE])
+    return _words(text[:MAX_VALUE_LENGTH])
 
 
 def key(text: str) -> str:
@@ -74,9 +74,3 @@ def tidy(cell: str) -> str:
 
 def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= 50 else f"{cell[:47]}...")
-
-
-def some(items: Sequence[str], most: int = 5) -> str:
-    """A list for a message, cut short if it is long."""
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest

@@ -5,26 +5,37 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice, pairwise
 
 from droneroute.errors import InputError
-from droneroute.io.stops.cells import is_blank, key, quoted, some, words
+from droneroute.io.stops.cells import is_blank, key, quoted, words
 from droneroute.io.stops.evidence import (
     bears_out,
     is_in_metres,
     is_number,
+    is_precise,
     is_text,
     is_weight,
     most,
     precision,
 )
-from droneroute.io.stops.headers import COORDINATE_ROLES, LIKELY, meanings, puts_longitude_first
+from droneroute.io.stops.headers import (
+    CERTAIN,
+    COORDINATE_ROLES,
+    LIKELY,
+    POSSIBLE,
+    meanings,
+    puts_longitude_first,
+)
 from droneroute.io.stops.layout import Layout
+from droneroute.io.stops.parts import continues_degrees, hemisphere_axis
 from droneroute.io.stops.records import Column, Role
 from droneroute.io.stops.times import has_time
 from droneroute.io.stops.vocabulary import SITE_KINDS
+from droneroute.units import listed
 
 _SAMPLE = 200
 _AXES = (Role.LATITUDE, Role.LONGITUDE)
-_PART_WORDS = ("min", "minutes", "m", "sec", "seconds", "s")
+_AXIS_ROLES = {"lat": Role.LATITUDE, "lon": Role.LONGITUDE}
 _SURE = LIKELY + 50
+_TIE_BREAK = 20
 
 
 def find_columns(layout: Layout, chosen: Mapping[int, Role]) -> tuple[list[Column], list[str]]:
@@ -37,8 +48,16 @@ def find_columns(layout: Layout, chosen: Mapping[int, Role]) -> tuple[list[Colum
     notices = []
     if guessed := [f"{columns[i].label} as {columns[i].role}" for i in sorted(finder.guessed)]:
         notices.append(f"Judged by their values alone, so check them: {', '.join(guessed)}.")
+    for role in (Role.LATITUDE, Role.WEIGHT):
+        taken = next((column for column in columns if column.role is role), None)
+        if taken and taken.index not in chosen and (rivals := finder.rivals(role)):
+            others = listed([quoted(columns[index].label) for index in rivals])
+            notices.append(
+                f"The {role} is read from {quoted(taken.label)} alone, and not from {others}. "
+                "If that is wrong, choose the column (--column)."
+            )
     if unused := [quoted(c.label) for c in columns if c.role is Role.UNUSED and c.examples]:
-        notices.append(f"Columns not used: {some(unused, 12)}.")
+        notices.append(f"Columns not used: {listed(unused, 12)}.")
     return columns, notices
 
 
@@ -94,16 +113,35 @@ class _Finder:
             self._take(max(placed) + 1, Role.WEIGHT)
 
     def join_parts(self) -> None:
-        """Minutes, seconds and hemisphere letters may follow the degrees in their own columns."""
-        for index, after in pairwise(range(len(self.values))):
-            role, values = self.roles.get(index), self.values[after]
-            if role not in _AXES or after in self.roles or not values:
-                continue
-            letters = "NS" if role is Role.LATITUDE else "EWO"
-            is_part = any(word in _PART_WORDS for word in words(self._header(after)))
-            is_whole = all(value.lstrip("+-").isdigit() for value in self.values[index])
-            if (is_part and is_whole) or all(value in tuple(letters) for value in values):
-                self.roles[after] = role
+        """Minutes, seconds and hemispheres may have columns of their own."""
+        sides = {
+            _AXIS_ROLES[axis]: index
+            for index in reversed(self._free(hemisphere_axis))
+            if (axis := hemisphere_axis(self.values[index]))
+        }
+        for index in self._free(bool):
+            role, axis = self.roles.get(index - 1), hemisphere_axis(self.values[index])
+            if role in _AXES and (self._is_part(index) or (axis and _AXIS_ROLES[axis] is role)):
+                self.roles[index] = role
+                if axis:
+                    sides.pop(role, None)
+        # Away from its degrees, a lone column of S and N may be sizes, or a Spanish yes and no.
+        if len(sides) == len(_AXES) and self._has_both_axes():
+            self.roles |= {index: role for role, index in sides.items()}
+            self.guessed += sides.values()
+
+    def rivals(self, role: Role) -> list[int]:
+        """The unused columns whose headers and values would also do for the role."""
+        return [
+            index
+            for index in self._free(bool)
+            if index not in self.chosen
+            and any(claim is role and score > POSSIBLE for claim, score in self._claims(index))
+        ]
+
+    def _is_part(self, index: int) -> bool:
+        before = self.values[index - 1] if index and self.layout.header else []
+        return continues_degrees(self._header(index), self.values[index], before)
 
     def _filled(self, index: int) -> Iterator[str]:
         return (cell for row in self.layout.rows if not is_blank(cell := row.cell(index)))
@@ -114,21 +152,32 @@ class _Finder:
     def _claims(self, index: int) -> Iterator[tuple[Role, float]]:
         header, values = self._header(index), self.values[index]
         tag = self.layout.tags[index] if index < len(self.layout.tags) else ""
-        is_part = any(word in _PART_WORDS[:2] + _PART_WORDS[3:5] for word in words(header))
         for role, score in (meanings(tag) | meanings(header)).items():
             if role in COORDINATE_ROLES:
-                # However they are headed, coordinates that are all missing must give way to others.
-                if values and bears_out(role, header, values):
-                    # Degrees need no guess, so they go before metres under any header.
-                    yield role, score - is_part * 5 - most(values, is_in_metres) * LIKELY
-                elif values and score > _SURE and (role in _AXES or _is_geometry(header)):
-                    yield role, -LIKELY
+                if (merit := self._coordinate_merit(index, role, score)) is not None:
+                    yield role, merit
             elif score > _SURE:
                 yield role, score if values else 1.0
             elif values and bears_out(role, header, values):
                 yield role, score
             elif role is Role.NAME and score > LIKELY - 50 and values:
                 yield role, 1.0
+
+    def _coordinate_merit(self, index: int, role: Role, score: float) -> float | None:
+        """The header's score, less what the values take from it. None if they rule the role out."""
+        header, values = self._header(index), self.values[index]
+        if not values or (role in _AXES and self._is_part(index)):
+            return None
+        if not bears_out(role, header, values):
+            # Kept as a last resort, so that each row is told what is wrong with it.
+            return -CERTAIN if score > _SURE and (role in _AXES or _is_geometry(header)) else None
+        has_minutes = index + 1 < len(self.values) and self._is_part(index + 1)
+        if not (has_minutes or most(values, is_precise)):
+            # Breite, Länge and Longitud are also a parcel's width and length.
+            return score - CERTAIN if score > POSSIBLE else None
+        # Degrees need no guess, so they go before metres. One place in every row is the depot's.
+        is_constant = len(values) > 1 and len(set(values)) == 1
+        return score - most(values, is_in_metres) * LIKELY - is_constant * _TIE_BREAK
 
     def _is_open(self, role: Role) -> bool:
         return role not in self.roles.values()
@@ -154,7 +203,6 @@ class _Finder:
             return False
         if most(values, is_in_metres) and not self.layout.crs:
             return False
-        # Breite and Länge are also a parcel's width and length.
         are_vague = not all(most(self.values[i], precision) for i in axes)
         return are_vague or (index == 0 and _is_geometry(self._header(0)))
 

@@ -3,17 +3,16 @@
 import re
 from collections.abc import Sequence
 
-from droneroute.io.stops.angles import Angle, Pair, read_angle, read_pair
-from droneroute.io.stops.cells import is_blank, quoted
+from droneroute.io.stops.angles import Angle, Axis, Pair, hemisphere, read_angle, read_pair
+from droneroute.io.stops.cells import is_blank, quoted, words
 from droneroute.io.stops.grids import code_in
 from droneroute.io.stops.headers import puts_longitude_first
 from droneroute.io.stops.positions import Written
 from droneroute.io.stops.records import CellError, Column, Role
 from droneroute.io.stops.table import Row
+from droneroute.io.stops.vocabulary import FILLERS
 
 _SHAPE = re.compile(r"(?i)(multi)?(line ?string|polygon|linearring|track)|multipoint|geometrycoll")
-# "Longitude (°W)", but not "Longitude (E/W)".
-_SOUTH_OR_WEST = re.compile(r"(?i)^(?:lat|lon)[a-z]*[ _(\[°º]+(?:deg )?(?:s|w|south|west)[)\]]?$")
 _MISSING = "it has no coordinates. Give its latitude and longitude."
 
 
@@ -41,7 +40,8 @@ class CoordinateColumns:
         headers = " ".join(column.header for column in self.columns)
         self._declared_crs = code_in(headers) or declared_crs
         self._longitude_first = puts_longitude_first(headers) if self._both else False
-        self.assumed_order = False
+        self._is_x_y = not self._both and "x" in words(headers)
+        self.assumed_order = ""
         """Set once a pair has been read whose order nothing states."""
 
     @property
@@ -60,14 +60,19 @@ class CoordinateColumns:
             longitude_first = pair.first.axis == "lon" or pair.second.axis == "lat"
         elif longitude_first is None:
             longitude_first = self._longitude_first
-            self.assumed_order |= longitude_first is None
+            if longitude_first is None:
+                self.assumed_order = (
+                    "Nothing says which coordinate is first, so latitude is assumed."
+                )
+        elif self._is_x_y and abs(pair.second.value) <= 90:
+            self.assumed_order = "X is read as the longitude, though in some countries it is Y."
         north, east = (pair.second, pair.first) if longitude_first else (pair.first, pair.second)
         own_crs = next((c for column in self._crs if not is_blank(c := row.cell(column.index))), "")
         text = ", ".join(map(quoted, cells))
         return Written(place, north, east, text, pair.crs or own_crs or self._declared_crs)
 
     def _two_cells(self, row: Row) -> Pair:
-        return Pair(_angle(row, self._lat, "latitude"), _angle(row, self._lon, "longitude"), False)
+        return Pair(_angle(row, self._lat, "lat"), _angle(row, self._lon, "lon"), False)
 
 
 def _one_cell(cell: str) -> Pair:
@@ -78,11 +83,21 @@ def _one_cell(cell: str) -> Pair:
     raise CellError(f"{quoted(cell)} is not a position. Write one such as 60.1712, 24.9415.")
 
 
-def _angle(row: Row, columns: Sequence[Column], what: str) -> Angle:
+def _signed_by(header: str, angle: Angle, axis: Axis) -> Angle:
+    """By "Longitude (°W)" or "South latitude", but not by "Longitude (E/W)" or "s_lat"."""
+    match [word for word in words(header.replace("º", " ")) if word not in FILLERS]:
+        case [_, "o"] if axis == "lon" and "_" not in header:
+            return angle._replace(east_or_west=angle.value > 0)
+        case [first, last] if (axis, -1) in (hemisphere(last), first[1:] and hemisphere(first)):
+            return angle._replace(value=-abs(angle.value))
+    return angle
+
+
+def _angle(row: Row, columns: Sequence[Column], axis: Axis) -> Angle:
+    what = columns[0].role
     text = " ".join(row.cell(column.index) for column in columns).strip()
     if is_blank(text):
         raise CellError(f"it has no {what}. Give one.")
     if angle := read_angle(text):
-        is_negated = not angle.axis and _SOUTH_OR_WEST.search(columns[0].header)
-        return angle._replace(value=-abs(angle.value)) if is_negated else angle
+        return angle if angle.axis else _signed_by(columns[0].header, angle, axis)
     raise CellError(f"the {what} {quoted(text)} cannot be read. Write degrees, such as 60.1712.")

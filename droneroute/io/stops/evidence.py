@@ -30,6 +30,11 @@ def precision(cell: str) -> int:
     return min(len(decimals[1]), 5) if decimals else 0
 
 
+def is_precise(cell: str) -> bool:
+    """Coordinates that can mark an address, as a parcel's length or a count cannot."""
+    return precision(cell) > 1 or is_in_metres(cell) or read_pair(cell) is not None
+
+
 def holds_coordinates(cells: Sequence[str]) -> bool:
     return sum(precision(cell) > 0 for cell in cells) > 1 or any(map(read_pair, cells))
 
@@ -68,7 +73,10 @@ def _is_planned_time(cell: str, header: str) -> bool:
 
 def kind_in(cell: str) -> SiteKind | None:
     """Also in a phrase such as "Main depot" or "Hub 2"."""
-    named = (SiteKind(word) for word in words(cell) if word in tuple(SiteKind))
+    names = words(cell)
+    if any(word in DIRECTIONS or SITE_KINDS.get(word) is SiteKind.CUSTOMER for word in names):
+        return SiteKind.CUSTOMER  # Such as "Depot 1 customers".
+    named = (SiteKind(word) for word in names if word in tuple(SiteKind))
     return SITE_KINDS.get(key(cell)) or next(named, None)
 
 
@@ -101,9 +109,8 @@ def bears_out(role: Role, header: str, values: Sequence[str]) -> bool:
         case Role.WEIGHT_UNIT:
             return most(found, KG_PER_WORD.__contains__)
         case Role.OPENS | Role.CLOSES:
-            return most(values, lambda value: _is_planned_time(value, header)) and not are_flags(
-                values
-            )
+            are_times = most(values, lambda value: _is_planned_time(value, header))
+            return are_times and not are_flags(values)
         case Role.WINDOW:
             return most(values, split_window)
         case Role.PRIORITY:

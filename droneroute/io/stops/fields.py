@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from droneroute.io.spreadsheet import unguard
-from droneroute.io.stops.cells import is_blank, key, quoted, some, tidy
+from droneroute.io.stops.cells import is_blank, key, quoted, tidy, words
 from droneroute.io.stops.evidence import kind_in
 from droneroute.io.stops.headers import COORDINATE_ROLES
 from droneroute.io.stops.numbers import NumberColumn, shown_decimal_mark
@@ -20,9 +20,10 @@ from droneroute.io.stops.times import (
     split_window,
     time_unit_s,
 )
-from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, YES
+from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, SITE_KINDS, YES
 from droneroute.io.stops.weights import to_kg, unit_in
 from droneroute.scenario.sites import Access, ShipmentKind, SiteKind
+from droneroute.units import listed
 
 _Meaning = TypeVar("_Meaning")
 _NUMERIC = (
@@ -33,6 +34,8 @@ _NUMERIC = (
     Role.SERVICE,
     Role.FIXED_COST,
 )
+_TIMES = (Role.OPENS, Role.CLOSES, Role.WINDOW)
+_MOST_NOTICES = 20
 _FLAGS = dict.fromkeys(YES, True) | dict.fromkeys(NO, False)
 
 
@@ -58,12 +61,9 @@ class Fields:
         self._priorities_start_at_0 = any(key(cell) in ("0", "00") for cell in cells(Role.PRIORITY))
         times = cells(Role.OPENS, Role.CLOSES)
         times += [end for cell in cells(Role.WINDOW) for end in split_window(cell) or ()]
-        self._clocks = {
-            role: ClockColumn(times, self._header(role))
-            for role in (Role.OPENS, Role.CLOSES, Role.WINDOW)
-        }
+        self._clocks = {role: ClockColumn(times, self._header(role)) for role in _TIMES}
         if dates := sorted({date_in(cell) for cell in times} - {""}):
-            self._note(f"Times are read as written, with no date or time zone ({some(dates, 3)}).")
+            self._note(f"Times are read as written, with no date or zone ({listed(dates, 3)}).")
 
     def has(self, role: Role) -> bool:
         return role in self._columns
@@ -79,14 +79,18 @@ class Fields:
         word = key(cell)
         if key(self._header(Role.KIND)).endswith("depot") and word in _FLAGS:
             return SiteKind.DEPOT if _FLAGS[word] else SiteKind.CUSTOMER
-        if word and not kind_in(cell) and word not in DIRECTIONS and len(self.notices) < 20:
-            self._note(f"The kind {quoted(cell)} is read as a customer.")
-        return kind_in(cell) or SiteKind.CUSTOMER
+        kind = kind_in(cell) or SiteKind.CUSTOMER
+        is_known = word in SITE_KINDS or word in DIRECTIONS
+        if word and not is_known and len(self.notices) < _MOST_NOTICES:
+            self._note(f"The kind {quoted(cell)} is read as a {kind}.")
+        if kind is not SiteKind.CUSTOMER and any(self._value(row, role) for role in _TIMES):
+            self._note("Only customers have windows, so those of depots and hubs are not read.")
+        return kind
 
     def weight_kg(self, row: Row, role: Role = Role.WEIGHT) -> float | None:
         if not (cell := self._value(row, role)):
             return None
-        amount, unit = self._numbers[role].read(cell, "weight")
+        amount, unit = self._amount(role, cell, "weight")
         if amount < 0:
             raise CellError(f"the weight {quoted(cell)} is negative. Give 0 or more.")
         unit = unit or self._value(row, Role.WEIGHT_UNIT) or self._options.weight_unit or ""
@@ -94,6 +98,8 @@ class Fields:
         if not unit:
             label = quoted(self._columns[role].label)
             self._note(f"{label} has no unit, and is read as kg. If not, give one (--weight-unit).")
+        if {"ton", "tons"} & {*words(f"{cell} {unit} {self._header(role)}")}:
+            self._note("A ton is read as 1,000 kg. If they are short tons, write them in lb.")
         return to_kg(amount, unit or "kg")
 
     def site_fields(self, row: Row) -> dict[str, Any]:
@@ -105,7 +111,7 @@ class Fields:
         opens_at, closes_at = self._window(row)
         return _given(
             kind=self._direction(row),
-            parcels=self._number(row, Role.PARCELS) or None,
+            parcels=self._parcels(row),
             priority=self._priority(row),
             opens_at=opens_at,
             closes_at=closes_at,
@@ -125,10 +131,23 @@ class Fields:
             cell = cell[1:]
         return "" if is_blank(cell) else cell
 
+    def _amount(self, role: Role, cell: str, what: str) -> tuple[float, str]:
+        column = self._numbers[role]
+        amount, unit = column.read(cell, what)
+        if column.notice:
+            self._note(column.notice)
+        return amount, unit
+
+    def _parcels(self, row: Row) -> float | None:
+        parcels, header = self._number(row, Role.PARCELS), self._header(Role.PARCELS)
+        if parcels and parcels > 1 and self.has(Role.WEIGHT) and header != "parcels":
+            self._note(f"A weight is read as its row's total, and not times {quoted(header)}.")
+        return parcels or None
+
     def _number(self, row: Row, role: Role) -> float | None:
         if not (cell := self._value(row, role)):
             return None
-        amount, unit = self._numbers[role].read(cell, role)
+        amount, unit = self._amount(role, cell, role)
         if unit and role is Role.PRIORITY:
             raise CellError(f"the priority {quoted(cell)} is not a number. Write one such as 2.")
         return amount
@@ -179,9 +198,9 @@ class Fields:
     def _service_s(self, row: Row) -> float | None:
         if not (cell := self._value(row, Role.SERVICE)):
             return None
-        if (seconds := clock_duration_s(cell)) is not None:
+        if (seconds := clock_duration_s(cell, self._header(Role.SERVICE))) is not None:
             return seconds
-        amount, unit = self._numbers[Role.SERVICE].read(cell, "service time")
+        amount, unit = self._amount(Role.SERVICE, cell, "service time")
         if unit and key(unit) not in SECONDS_PER_WORD:
             raise CellError(f"the service time {quoted(cell)} has no known unit. Use s, min or h.")
         unit_s = SECONDS_PER_WORD.get(key(unit)) or time_unit_s(self._header(Role.SERVICE))
@@ -196,7 +215,7 @@ class Fields:
             if not (ends := split_window(cell)):
                 raise CellError(f"{quoted(cell)} is not a window. Write one such as 08:00-12:00.")
             opens_at, closes_at = map(self._clocks[Role.WINDOW].read, ends)
-        if closes_at == 0 and opens_at:
+        if closes_at == 0:
             closes_at = DAY_S  # Until midnight.
         return opens_at, closes_at
 

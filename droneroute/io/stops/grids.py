@@ -13,8 +13,9 @@ from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 
 from droneroute.geo.earth import Bounds, LatLon, great_circle_m
-from droneroute.io.stops.cells import quoted, some
+from droneroute.io.stops.cells import quoted
 from droneroute.io.stops.records import AmbiguousError
+from droneroute.units import listed
 
 WGS84 = 4326
 _WEB_MERCATOR = 3857
@@ -83,7 +84,7 @@ def local_grid_near(north: float, east: float, near: LatLon) -> Fit | None:
     fits = _fits([int(crs.code) for crs in local], north, east, near)
     if any(great_circle_m(fit.place, fits[0].place) > _SAME_PLACE_M for fit in fits):
         raise AmbiguousError(
-            f"the coordinates fit several systems: {some([str(fit.grid) for fit in fits])}. "
+            f"the coordinates fit several systems: {listed([str(fit.grid) for fit in fits])}. "
             "Give the right one (--crs)."
         )
     return next(iter(fits), None)

@@ -9,13 +9,13 @@ from droneroute.io.stops.records import Role
 from droneroute.io.stops.times import SECONDS_PER_WORD
 from droneroute.io.stops.vocabulary import FILLERS, HEADERS, PREFERRED, TIME_FILLERS, Names
 from droneroute.io.stops.weights import KG_PER_WORD
+from droneroute.limits import MAX_HEADER_LENGTH
 
 HEADER_SEARCH_ROWS = 50
 CERTAIN, LIKELY, POSSIBLE = 300.0, 200.0, 100.0
 """A score is one of these, less a little for each step down the vocabulary."""
 COORDINATE_ROLES = (Role.LATITUDE, Role.LONGITUDE, Role.POSITION)
 
-_LONGEST_HEADER = 120
 _BRACKETED = re.compile(r"[(\[\uff08][^)\]\uff09]*[)\]\uff09]")
 _DECIMALS = re.compile(r"^[-+]?\d+[.,]\d+$|\d[.,]\d\d.*\d[.,]\d\d")
 _HXL_TAG = re.compile(r"#[a-z][a-z0-9_]*(?:\s*\+[a-z0-9_]+)*", re.IGNORECASE)
@@ -23,12 +23,12 @@ _HXL_TAG = re.compile(r"#[a-z][a-z0-9_]*(?:\s*\+[a-z0-9_]+)*", re.IGNORECASE)
 
 def meanings(header: str) -> dict[Role, float]:
     """Each role that the header could name, with a score."""
-    return dict(_meanings(header)) if 0 < len(header) <= _LONGEST_HEADER else {}
+    return dict(_meanings(header)) if 0 < len(header) <= MAX_HEADER_LENGTH else {}
 
 
 def header_strength(cells: Sequence[str]) -> int:
     """How many roles a row names; 0 if it names no coordinates or holds some."""
-    if any(_DECIMALS.search(cell[:_LONGEST_HEADER]) for cell in cells):
+    if any(_DECIMALS.search(cell[:MAX_HEADER_LENGTH]) for cell in cells):
         return 0
     scores = [meanings(cell) for cell in cells if not re.search(r"\d[.,]\d", cell)]
     roles = {max(score, key=score.__getitem__) for score in scores if score}
@@ -39,7 +39,7 @@ def header_strength(cells: Sequence[str]) -> int:
 def is_hxl(cells: Sequence[str]) -> bool:
     """A row of Humanitarian Exchange Language hashtags, such as #geo+lat."""
     tags = sum(bool(_HXL_TAG.fullmatch(cell)) for cell in cells)
-    has_numbers = any(_DECIMALS.search(cell[:_LONGEST_HEADER]) for cell in cells)
+    has_numbers = any(_DECIMALS.search(cell[:MAX_HEADER_LENGTH]) for cell in cells)
     return tags * 2 > sum(map(bool, cells)) and not has_numbers
 
 
@@ -69,7 +69,8 @@ def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
     if any(word in KG_PER_WORD and len(word) > 1 for word in every):
         # A unit of weight says what the column holds, whatever else it is called.
         is_other = any(word in HEADERS[Role.WEIGHT].unless for word in every)
-        scores[Role.WEIGHT] = 0 if is_other else max(scores[Role.WEIGHT] + 1, LIKELY)
+        floor = LIKELY + _preference(every)
+        scores[Role.WEIGHT] = 0 if is_other else max(scores[Role.WEIGHT] + 1, floor)
         scores[Role.PARCELS] = 0
     if scores[Role.PICKUP_WEIGHT] and scores[Role.WEIGHT]:
         scores[Role.PICKUP_WEIGHT], scores[Role.WEIGHT] = CERTAIN, 0
@@ -86,8 +87,13 @@ def _score(names: Names, phrases: set[str], every: tuple[str, ...]) -> float:
     if any(word in names.unless for word in every):
         return 0
     if any(_has_stem(word, names.stems) for word in every):
-        return LIKELY - min(len(every), 20) + any(word in PREFERRED for word in every)
+        return LIKELY - min(len(every), 20) + _preference(every)
     return 0
+
+
+def _preference(every: tuple[str, ...]) -> float:
+    """Enough to make up for the few more words of "delivery location latitude"."""
+    return 4.0 * any(word in PREFERRED for word in every)
 
 
 def _has_stem(word: str, stems: tuple[str, ...]) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from droneroute.errors import InputError
-from droneroute.io.stops.cells import key, quoted, some
+from droneroute.io.stops.cells import key, quoted
 from droneroute.io.stops.evidence import holds_coordinates, precision
 from droneroute.io.stops.grids import code_in
 from droneroute.io.stops.headers import HEADER_SEARCH_ROWS, header_strength, is_hxl, meanings
@@ -13,8 +13,9 @@ from droneroute.io.stops.records import Role
 from droneroute.io.stops.table import Row, Table
 from droneroute.io.stops.times import SECONDS_PER_WORD
 from droneroute.io.stops.weights import KG_PER_WORD
+from droneroute.units import listed
 
-_UNIT_WORDS = {*KG_PER_WORD, *SECONDS_PER_WORD, "deg", "degrees", "hhmm", ""}
+_UNIT_WORDS = {*KG_PER_WORD, *SECONDS_PER_WORD, "d", "deg", "degrees", "hhmm", ""}
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,10 +54,22 @@ def find_layout(table: Table, header_row: int | None, source: str) -> Layout:
             tags = below.cells
         else:
             header = tuple(f"{name} {below.cell(i)}".strip() for i, name in enumerate(header))
-    # Lists that were pasted one under another repeat the header.
-    rows = [row for row in rows if row.cells != written]
+    rows = [row for row in rows if not _repeats(written, row, source)]
     rows = [_with_position_joined(row, header) for row in rows] if table.separator else rows
     return _with_title(Layout(header, rows, tags), above)
+
+
+def _repeats(header: tuple[str, ...], row: Row, source: str) -> bool:
+    """Lists that were pasted one under another repeat the header, and must have the same one."""
+    names, cells = ([cell.casefold() for cell in each] for each in (header, row.cells))
+    if len((set(names) & set(cells)) - {""}) < 2 or holds_coordinates(row.cells):
+        return row.cells == header
+    if any(name != cell for name, cell in zip_longest(names, cells, fillvalue="")):
+        raise InputError(
+            f"{source}, row {row.number}: a second list begins here, with other columns. "
+            "Give both the same columns, or put each in a file of its own."
+        )
+    return True
 
 
 def _with_position_joined(row: Row, header: tuple[str, ...]) -> Row:
@@ -74,7 +87,7 @@ def _with_title(layout: Layout, above: list[Row]) -> Layout:
         return layout
     title = " ".join(cell for row in above for cell in row.filled)
     notice = (
-        f"Skipped as a title: row {some([str(row.number) for row in above])} ({quoted(title)})."
+        f"Skipped as a title: row {listed([str(row.number) for row in above])} ({quoted(title)})."
     )
     return Layout(layout.header, layout.rows, layout.tags, code_in(title), (notice,))
 

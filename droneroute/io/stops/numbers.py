@@ -55,6 +55,8 @@ class NumberColumn:
     ) -> None:
         self._mark = chosen or shown_decimal_mark(cells)
         self._habit = habit
+        self.notice = ""
+        """Set once the habit alone has settled a number."""
 
     def read(self, cell: str, what: str) -> tuple[float, str]:
         """The value and its unit, which may be empty."""
@@ -72,7 +74,12 @@ class NumberColumn:
                     f"the {what} {quoted(cell)} may be {whole}, or {number[:-4]} and a fraction. "
                     "Write it with no thousands separator, or give the decimal mark (--decimal)."
                 )
-            if mark != (self._mark or self._habit):
+            if self._mark is None:
+                self.notice = self.notice or (
+                    f"The {what} {quoted(cell)} is read as {number[:-4]} and a fraction. "
+                    f"If it is {whole}, give the decimal mark (--decimal)."
+                )
+            elif mark != self._mark:
                 return float(whole)
         if (grouped := ungroup(number)) is not None:
             return grouped

@@ -9,10 +9,10 @@ import numpy as np
 
 from droneroute.geo.earth import LatLon, great_circle_m
 from droneroute.io.stops.angles import Angle
-from droneroute.io.stops.cells import some
 from droneroute.io.stops.grids import WGS84, Grid, grid_named, local_grid_near, usual_grid_near
 from droneroute.io.stops.records import AmbiguousError, CellError, ReadOptions
 from droneroute.limits import MAX_COORDINATE_SYSTEMS
+from droneroute.units import listed
 
 _FAR_M = 300_000
 """Beyond a day's round, so a position this far from the rest deserves a second look."""
@@ -81,6 +81,11 @@ def locate(rows: list[Written], options: ReadOptions) -> Located:
         located.notices += part.notices
     if located.positions:
         _check_strays(located, options)
+    if whole := [place for place, at in located.positions.items() if not (at[0] % 1 and at[1] % 1)]:
+        located.notices.append(
+            f"Check the coordinates of {listed(whole)}: a whole degree may be 100 km out. "
+            "Were the decimals rounded away, or split off at a comma?"
+        )
     return located
 
 
@@ -93,6 +98,8 @@ def _locate_group(rows: list[Written], crs: str | None, options: ReadOptions) ->
         return _best_order(rows, grid, options)
     in_degrees = _best_order(rows, None, options)
     if not is_large:
+        if grid and grid.is_projected:
+            in_degrees.notices.append(f"The coordinates are degrees, so {grid} was not applied.")
         return in_degrees
     readable = len(in_degrees.positions) * 2 > len(rows)
     if options.near and not grid:
@@ -177,7 +184,7 @@ def _from_degrees(rows: list[Written], near: LatLon | None) -> Located:
         if (lat, abs(lon)) != (row.north.value, abs(row.east.value)):
             mended.append(f"{row.place} ({row.text} as {lat:.9g}, {lon:.9g})")
     if mended:
-        located.notices.append(f"A lost decimal point was put back in {some(mended, 1)}.")
+        located.notices.append(f"A lost decimal point was put back in {listed(mended, 1)}.")
     return located
 
 
@@ -237,9 +244,9 @@ def _check_strays(located: Located, options: ReadOptions) -> None:
     if swapped := [places[i] for i in np.flatnonzero(is_swapped)]:
         located.positions |= {place: located.positions[place][::-1] for place in swapped}
         located.notices.append(
-            f"The two coordinates were swapped in {some(swapped)}, which then lie with the rest."
+            f"The two coordinates were swapped in {listed(swapped)}, which then lie with the rest."
         )
     if far := [places[i] for i in np.flatnonzero(is_far & ~is_swapped)]:
         located.notices.append(
-            f"Check the coordinates of {some(far)}: over {_FAR_M // 1000} km from the other stops."
+            f"Check the coordinates of {listed(far)}: over {_FAR_M // 1000} km from the others."
         )

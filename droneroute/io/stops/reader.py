@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 from pathlib import Path
-from statistics import median_low
 
 from droneroute.errors import InputError
-from droneroute.io.stops.cells import is_blank, key, some, words
+from droneroute.io.stops.alignment import Alignment
+from droneroute.io.stops.cells import key, words
 from droneroute.io.stops.columns import find_columns
 from droneroute.io.stops.coordinates import CoordinateColumns
 from droneroute.io.stops.fields import Fields
@@ -28,6 +28,7 @@ from droneroute.limits import MAX_FILE_BYTES, MAX_SHIPMENTS, MAX_STOPS
 from droneroute.scenario.editing import replace_stops
 from droneroute.scenario.scenario import Scenario
 from droneroute.scenario.sites import Site, SiteKind
+from droneroute.units import listed
 
 
 def read_stops(data: bytes | str, source: str, options: ReadOptions | None = None) -> StopList:
@@ -61,7 +62,6 @@ class _Reading:
         self.coordinates = CoordinateColumns(self.columns, self.layout.crs)
         self.notices = [*table.notices, *self.layout.notices, *column_notices]
         self.rows = {table.place(row): row for row in self.layout.rows}
-        self.usual_width = median_low([len(row.cells) for row in self.layout.rows] or [0])
         self.faults: dict[str, str] = {}
 
     def result(self) -> StopList:
@@ -99,7 +99,7 @@ class _Reading:
             return f"{self.source} has no stops. Add a row for each, with its coordinates."
         if self.coordinates.are_found:
             return ""
-        labels = some([repr(column.label[:30]) for column in self.columns], 8)
+        labels = listed([repr(column.label[:30]) for column in self.columns], 8)
         return (
             f"{self.source}: no latitude and longitude were found among its columns ({labels}). "
             "Head them lat and lon, or say which they are (--column). Addresses are not looked up."
@@ -132,10 +132,13 @@ class _Reading:
         return sites
 
     def _locate(self) -> Located:
+        alignment = Alignment(
+            self.layout, self.table.separator, self.columns, self.coordinates.columns
+        )
         written = []
         for place, row in self.rows.items():
             try:
-                self._require_aligned(row)
+                alignment.require(row)
                 written.append(self.coordinates.read(row, place))
             except CellError as fault:
                 self.faults[place] = str(fault)
@@ -144,50 +147,31 @@ class _Reading:
         self.notices += located.notices
         if self.coordinates.assumed_order and self.options.near is None:
             self.notices.append(
-                "Nothing says which coordinate is first, so latitude is assumed. "
+                f"{self.coordinates.assumed_order} "
                 "A point in the area (--near LAT,LON) would settle it."
             )
         return located
-
-    def _require_aligned(self, row: Row) -> None:
-        if not self._is_shifted(row):
-            return
-        raise CellError(
-            f"it has {len(row.cells)} values in {len(self.layout.header) or self.usual_width} "
-            f"columns. Put quotes round any value that holds {self.table.separator!r}, "
-            "such as a name or a decimal."
-        )
-
-    def _is_shifted(self, row: Row) -> bool:
-        """Whether a separator inside a value has moved the later values to other columns."""
-        width = len(self.layout.header)
-        if not width or not self.table.separator:
-            return self.table.separator == " " and len(row.cells) != self.usual_width
-        # The half of a split decimal may land in a last column that is otherwise empty.
-        has_spilt = len(row.cells) > width >= self.usual_width and row.cells[width - 1].isdigit()
-        is_last_unused = self.columns[width - 1].role is Role.UNUSED
-        return (has_spilt and is_last_unused) or not all(map(is_blank, row.cells[width:]))
 
     def _without_totals(self, written: list[Written]) -> list[Written]:
         """Total is also a chain of petrol stations, so a row with its own position is kept."""
         totals: list[str] = []
         for place in self.faults:
-            label, is_last = self.rows[place].filled[0], self.rows[place] is self.layout.rows[-1]
-            if key(label) in TOTALS or (is_last and any(w in TOTALS for w in words(label)[:1])):
+            row = self.rows[place]
+            if key(row.filled[0]) in TOTALS or (row is self.layout.rows[-1] and _opens_total(row)):
                 totals.append(place)
-        if written and key(self.rows[written[-1].place].filled[0]) in TOTALS and _sums_up(written):
+        if written and _opens_total(self.rows[written[-1].place]) and _sums_up(written):
             totals.append(written[-1].place)
             written = written[:-1]
         if skipped := set(totals):
             self.faults = {p: fault for p, fault in self.faults.items() if p not in skipped}
-            self.notices.append(f"Skipped as totals: {some(totals)}.")
+            self.notices.append(f"Skipped as totals: {listed(totals)}.")
         return written
 
     def _with_depots(self, drafts: list[Draft]) -> list[Draft]:
         depots = likely_depots(drafts)
         if depots:
             self.notices.append(
-                f"Taken for a depot, because {next(iter(depots.values()))}: {some([*depots])}. "
+                f"Taken for a depot, because {next(iter(depots.values()))}: {listed([*depots])}. "
                 "Add a column headed kind to say otherwise."
             )
         return [
@@ -199,10 +183,10 @@ class _Reading:
 
     def _note_weights(self, drafts: list[Draft]) -> None:
         if idle := [d.place for d in drafts if d.weight_kg and not d.site.shipments]:
-            self.notices.append(f"Depots and hubs have no weight, so none is read in {some(idle)}.")
+            self.notices.append(f"Depots and hubs have no weight: none is read in {listed(idle)}.")
         customers = [draft for draft in drafts if draft.site.shipments]
         if missing := [draft.place for draft in customers if draft.weight_kg is None]:
-            where = "any stop" if len(missing) == len(customers) else some(missing)
+            where = "any stop" if len(missing) == len(customers) else listed(missing)
             self.notices.append(f"No weight is given for {where}, so each counts as 1 kg.")
 
     def _require_at_most(self, limit: int, count: int, what: str) -> None:
@@ -211,6 +195,10 @@ class _Reading:
                 f"{self.source} has {count:,} {what}, and a scenario holds at most {limit:,}. "
                 "Split the list by day or by area."
             )
+
+
+def _opens_total(row: Row) -> bool:
+    return key(row.filled[0]) in TOTALS or any(word in TOTALS for word in words(row.filled[0])[:1])
 
 
 def _sums_up(written: list[Written]) -> bool:

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from droneroute.geo.earth import LatLon
-from droneroute.io.stops.cells import key, quoted, some
+from droneroute.io.stops.cells import key, quoted
 from droneroute.io.stops.fields import Fields
 from droneroute.io.stops.records import Role
 from droneroute.io.stops.table import Row
 from droneroute.io.stops.vocabulary import SITE_KINDS
 from droneroute.limits import MAX_NAME_LENGTH
 from droneroute.scenario.sites import Shipment, ShipmentKind, Site, SiteKind
+from droneroute.units import listed
 
 _UNNAMED = "?"
 
@@ -99,9 +100,9 @@ def assemble(drafts: list[Draft]) -> tuple[list[Site], list[str]]:
 
     notices = []
     if renamed:
-        notices.append(f"One id was used for different places, so {some(renamed)}.")
+        notices.append(f"One id was used for different places, so {listed(renamed)}.")
     if joined := [quoted(group[0].site_id) for group in groups.values() if len(group) > 1]:
-        notices.append(f"Rows with one id and position are shipments of one stop: {some(joined)}.")
+        notices.append(f"Rows with one id and position are one stop: {listed(joined)}.")
     return sites, notices
 
 

@@ -19,12 +19,15 @@ SECONDS_PER_WORD = {
 
 _DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d),?[ t]?")
 _CLOCK = re.compile(
-    r"(?:klo?\.? ?)?(?P<before>午前|午後|上午|下午)? ?(?P<hours>\d{1,3})"
+    r"(?:klo?\.? ?)?(?P<before>午前|午後|上午|下午|오전|오후)? ?(?P<hours>\d{1,3})"
     r"(?: ?[:.,hu時时点] ?(?P<minutes>[0-5]\d)分?(?:[:.](?P<seconds>[0-5]\d)(?:\.\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?(?:m\.?)?|h|hs|hrs?|uhr|uur|時|时|点|o'clock)?"
 )
+_HALF_DAY = re.compile(r"(?i)(?<![a-z])([ap])\.? ?m(?![a-z])")
+_AFTERNOON = ("午後", "下午", "오후")
 _ZONE = re.compile(r"(?:z| ?utc|[+-]\d\d(?::?\d\d)?)$")
 _RANGE = re.compile(r" ?(?:-+|~|〜|\.\.|/| (?:to|till|until|bis|a|à|às|até|tot|до) ) ?")
+_FROM = re.compile(r"^(?:from|von|de|das|van|с) ")  # noqa: RUF001
 _NAMED = {"noon": 12 * HOUR_S, "midday": 12 * HOUR_S, "12 noon": 12 * HOUR_S, "midnight": 0}
 _NUMBER = re.compile(r"(\d{1,6})(?:[.,](\d+))?")
 
@@ -32,7 +35,7 @@ _NUMBER = re.compile(r"(\d{1,6})(?:[.,](\d+))?")
 def time_unit_s(header: str) -> int | None:
     """The unit that a header such as "service (min)" names."""
     names = words(header)
-    if "mm" in names:  # hh:mm
+    if "mm" in names or _HALF_DAY.search(header):  # The m of hh:mm or a.m. is no unit.
         return None
     return next((SECONDS_PER_WORD[w] for w in reversed(names[1:]) if w in SECONDS_PER_WORD), None)
 
@@ -50,7 +53,7 @@ def has_time(cell: str) -> bool:
 
 def split_window(cell: str) -> tuple[str, str] | None:
     """ "8-12", "8:00 to 9:30" or "2-4 pm" as its two ends."""
-    ends = _RANGE.split(plain(cell).lower().strip("[]() "))
+    ends = _RANGE.split(_FROM.sub("", plain(cell).lower().strip("[]() ")))
     if len(ends) != 2 or not all(map(has_time, ends)):
         return None
     first, last = _CLOCK.fullmatch(ends[0]), _CLOCK.fullmatch(ends[1])
@@ -73,9 +76,18 @@ class ClockColumn:
         self._are_hhmm = all(int(whole) % 100 < 60 for whole in wholes) and any(
             len(whole) == 4 and (whole[0] == "0" or 1440 < int(whole) <= 2400) for whole in wholes
         )
+        # Under "(h)", 8.30 is half past; but beside 8.75, or among quarters only, 8.50 is too.
+        fractions = {match[2] for match in numbers if match[2] and int(match[2])}
+        self._are_decimal_hours = fractions <= {"25", "50"} or not all(map(_is_minutes, fractions))
+        self._is_afternoon = [half.lower() for half in _HALF_DAY.findall(header)] == ["p"]
         self._has_large = any(int(whole) > 48 for whole in wholes)
 
     def read(self, cell: str) -> int:
+        time_s = self._as_written(cell)
+        is_moved = self._is_afternoon and 0 < time_s < 12 * HOUR_S and "a" not in cell.lower()
+        return time_s + 12 * HOUR_S * is_moved
+
+    def _as_written(self, cell: str) -> int:
         text = plain(cell).lower()
         if text in _NAMED:
             return _NAMED[text]
@@ -85,7 +97,7 @@ class ClockColumn:
             text = _ZONE.sub("", text[date.end() :])
         if match := _CLOCK.fullmatch(text):
             hours = int(match["hours"])
-            half = match["half"] or {"午後": "p", "下午": "p", None: ""}.get(match["before"], "a")
+            half = match["half"] or (match["before"] and "ap"[match["before"] in _AFTERNOON])
             if half and hours <= 12:
                 hours = hours % 12 + (12 if half == "p" else 0)
             if not (half and hours > (23 if half == "p" else 11)):
@@ -94,8 +106,9 @@ class ClockColumn:
 
     def _bare_number(self, whole: str, fraction: str, cell: str) -> int:
         value = float(f"{whole}.{fraction or 0}")
-        is_minutes = len(fraction) == 2 and int(fraction) < 60
-        if self._unit_s and not (self._unit_s == HOUR_S and (is_minutes or value > 48)):
+        is_minutes = _is_minutes(fraction)
+        is_clock = value > 48 or (is_minutes and not self._are_decimal_hours)
+        if self._unit_s and not (self._unit_s == HOUR_S and is_clock):
             return round(value * self._unit_s)
         if self._are_day_fractions or (value < 1 and len(fraction) > 2):
             return round(value * 1440) * 60  # Excel's own, shown without its format.
@@ -111,13 +124,22 @@ class ClockColumn:
         )
 
 
-def clock_duration_s(cell: str) -> int | None:
-    """A duration written as 0:05 or 00:05:30."""
+def _is_minutes(fraction: str) -> bool:
+    return len(fraction) == 2 and int(fraction) < 60
+
+
+def clock_duration_s(cell: str, header: str) -> int | None:
+    """A duration written as 0:05 or 00:05:30. The header may say "mm:ss" or "hh:mm"."""
     match = re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", plain(cell))
     if not match:
         return None
-    if int(match[1]) and not match[3]:
+    larger, smaller = int(match[1]), int(match[2])
+    if not match[3] and re.search(r"(?i)(?<![:m])m(?:m|in)?:s", header):
+        return larger * 60 + smaller
+    unit_s = HOUR_S if re.search(r"(?i)h:m", header) else time_unit_s(header)
+    if not match[3] and unit_s != HOUR_S and (larger or (unit_s and smaller)):
         raise AmbiguousError(
-            f"the service time {quoted(cell)} may be hours or minutes. Write it such as 5 min."
+            f"the service time {quoted(cell)} may be hours and minutes, or minutes and seconds. "
+            'Write it such as 5 min, or end the header with "(hh:mm)" or "(mm:ss)".'
         )
-    return int(match[1]) * HOUR_S + int(match[2]) * 60 + int(match[3] or 0)
+    return larger * HOUR_S + smaller * 60 + int(match[3] or 0)

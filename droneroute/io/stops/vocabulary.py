@@ -94,9 +94,11 @@ HEADERS = {
         greutate, ağırlık, berat, вес, вага, масса, βάρος, 重量, 重さ, 무게, 중량, الوزن, وزن, משקל,
         trọng lượng, น้ำหนัก, वजन, demand, demanda, demande, domanda, bedarf, nachfrage, talep,
         спрос, 需求, 需要""",
-        "mass, masse, masa, massa, wt, wgt, load, payload, carga, delivery",
+        "mass, masse, masa, massa, wt, wgt, load, payload, carga",
+        "delivery",
         unless="""max, maximum, capacity, limit, volumetric, volume, priority, per, each, unit,
-        tare, price, cost, rate, eur, usd, co""",
+        tare, price, cost, rate, eur, usd, co, unitario, unitaire, stück, stückgewicht,
+        einzelgewicht, volumengewicht""",
     ),
     Role.PICKUP_WEIGHT: _names(
         whole="""pickup weight, pickup demand, return weight, collection weight, abholgewicht,
@@ -173,12 +175,15 @@ HEADERS = {
 
 FILLERS = keys("of, the, in, en, de, del, da, di, du, der, deg, degrees, dd, decimal, wgs, 84")
 TIME_FILLERS = keys("time, window, tw, delivery, arrival, hour, hora, heure, zeit, ventana")
-PREFERRED = keys("delivery, drop, dropoff, destination, dest, destino, customer, to, stop, gross")
+PREFERRED = keys(
+    """delivery, drop, dropoff, destination, dest, destino, entrega, livraison, customer, cust,
+    client, cliente, kunde, to, stop, gross, total"""
+)
 """Of two columns for one role, the one with such a word is taken."""
 TOTALS = keys(
     """total, totals, subtotal, grand total, sum, summe, gesamt, gesamtsumme, suma, soma, somme,
     totale, totaal, totalt, totales, summa, yhteensä, razem, celkem, toplam, итого, всего, σύνολο,
-    合計, 合计, 总计, 計, 합계, المجموع"""
+    合計, 合计, 总计, 計, 합계, المجموع, average, mittelwert, promedio, moyenne"""
 )
 YES = keys("yes, y, true, 1, x, si, sim, oui, ja, kyllä, tak, evet, да, wahr, vrai, verdadero, 是")
 NO = keys("no, n, false, 0, non, não, nein, nee, nej, ei, nie, hayır, нет, falsch, faux, falso, 否")
@@ -200,8 +205,8 @@ SITE_KINDS = _meanings(
 )
 DIRECTIONS = _meanings(
     {
-        ShipmentKind.DELIVERY: """delivery, deliver, drop, dropoff, entrega, livraison, lieferung,
-        zustellung, consegna, levering, toimitus, dostawa, доставка, 配達, 配送""",
+        ShipmentKind.DELIVERY: """delivery, deliver, deliveries, drop, dropoff, entrega, livraison,
+        lieferung, zustellung, consegna, levering, toimitus, dostawa, доставка, 配達, 配送""",
         ShipmentKind.PICKUP: """pickup, collection, collect, return, recogida, recolección, coleta,
         recolha, collecte, enlèvement, abholung, ritiro, ophalen, nouto, odbiór, забор,
         集荷, 取件""",

@@ -16,11 +16,16 @@ _SPELLINGS = {
 }
 _UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in keys(spellings)}
 KG_PER_WORD = {word: KG_PER_UNIT[unit] for word, unit in _UNITS.items()}
+_SCALES = keys("10, 100, 1000, 000, thousand, thousands, short, long")
 
 
 def unit_in(header: str) -> str | None:
     """A key of KG_PER_UNIT."""
     units = {_UNITS[word] for word in words(header) if word in _UNITS}
+    if any(word in _SCALES for word in words(header)):
+        raise AmbiguousError(
+            f"{quoted(header)} scales its unit. Write the weights in plain kg, g, lb, oz or t."
+        )
     if len(units) > 1:
         raise AmbiguousError(f"{quoted(header)} names several units. Give one (--weight-unit).")
     return units.pop() if units else None

@@ -16,6 +16,7 @@ from droneroute.io.zones.drawn import Drawn, number, ring_of
 from droneroute.limits import MAX_ZONE_RADIUS_M
 
 _EPSG_CODE = re.compile(r"EPSG\D+(?:[\d.]+[:/])?(\d{4,6})$", re.IGNORECASE)
+_UNIT_KEY = re.compile(r"(?:radius[ _]?)?(?:units?|uom)")
 # A polygon of 32 corners holds a circle that is this many times smaller than itself.
 _ROUND_THE_CIRCLE = 1.005
 
@@ -56,6 +57,8 @@ class _FeatureReader:
     def __init__(self, place: str, properties: dict[str, Any], to_degrees: Transformer | None):
         self._place, self._to_degrees = place, to_degrees
         self._radius = properties.get("radius_m", properties.get("radius"))
+        units = (str(unit) for key, unit in properties.items() if unit and _UNIT_KEY.fullmatch(key))
+        self._radius_unit = "m" if "radius_m" in properties else next(units, "m")
 
     def areas(self, geometry: Any) -> Iterator[tuple[str, tuple[Ring, ...]]]:
         """The type and the rings of each single part."""
@@ -81,6 +84,11 @@ class _FeatureReader:
 
     def _circle(self, centre: Any) -> Ring:
         radius_m = number(self._radius, self._place)
+        if not re.fullmatch(r"(?i)m|met(?:er|re)s?", self._radius_unit.strip()):
+            raise InputError(
+                f"{self._place}: the radius is in {self._radius_unit[:20]!r}. "
+                "Give it in metres, as radius_m."
+            )
         if not 0 < radius_m <= MAX_ZONE_RADIUS_M:
             raise InputError(
                 f"{self._place}: the radius is {radius_m:g}. "
@@ -99,10 +107,14 @@ class _FeatureReader:
         return ring_of(pairs, self._place)
 
 
+def _is_wgs84(name: str) -> bool:
+    return name.upper().replace(" ", "").endswith(("CRS84", "WGS84"))
+
+
 def _transformer(root: Any, source: str) -> Transformer | None:
     """For the `crs` member of older GeoJSON, which GIS programs still write."""
     match root:
-        case {"crs": {"properties": {"name": str(name)}}} if not name.upper().endswith("CRS84"):
+        case {"crs": {"properties": {"name": str(name)}} | str(name)} if not _is_wgs84(name):
             # Only a code is passed on, since PROJ would open any file that a longer text named.
             code = _EPSG_CODE.search(name.strip()[:200])
             try:

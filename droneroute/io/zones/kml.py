@@ -4,17 +4,18 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from droneroute.decoding import parse_xml
 from droneroute.errors import InputError
 from droneroute.geo.airspace_zones import Ring
+from droneroute.io.kml import parse_kml
 from droneroute.io.zones.drawn import Drawn, number, ring_of
 
+_NOT_SHAPES = ("NetworkLink", "GroundOverlay")
 _SPACED_COMMA = re.compile(" ?, ?")
 
 
 def kml_shapes(text: str, source: str) -> list[Drawn]:
-    root = parse_xml(text, source)
-    shapes = [Drawn(source, ()) for _ in root.iter("NetworkLink")]
+    root = parse_kml(text, source)
+    shapes = [Drawn(source, ()) for each in root.iter() if each.tag in _NOT_SHAPES]
     for index, placemark in enumerate(root.iter("Placemark"), start=1):
         place, properties = f"{source}, placemark {index}", _properties(placemark)
         shapes += [

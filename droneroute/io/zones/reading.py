@@ -24,6 +24,7 @@ from droneroute.limits import (
     MAX_ZONES_IN_FILE,
 )
 from droneroute.scenario.surroundings import Zone, ZoneKind
+from droneroute.units import megabytes
 
 NEAR_M = 30_000.0
 """A zone farther than this from every site is left out, so a country's file can be used."""
@@ -62,7 +63,7 @@ def read_zones(
             "to other files are not read."
         )
     if skipped := len(shapes) - len(areas):
-        notices.append(f"{source}: left out as points, lines or links: {skipped:,}.")
+        notices.append(f"{source}: left out as points, lines, pictures or links: {skipped:,}.")
     _require_at_most(MAX_ZONES_IN_FILE, areas, source)
 
     kept = _near(areas, near, source) if len(near) else areas
@@ -110,7 +111,7 @@ def _documents(data: bytes, source: str) -> list[bytes]:
             raise InputError(f"{source} holds no KML or GeoJSON file. Export the zones as one.")
     if sum(map(len, documents)) > MAX_FILE_BYTES:
         raise InputError(
-            f"{source} holds more than {MAX_FILE_BYTES // 2**20} MB. Export only the zones near "
+            f"{source} holds more than {megabytes(MAX_FILE_BYTES)}. Export only the zones near "
             "your sites."
         )
     return documents
@@ -180,7 +181,7 @@ def _zone(
     name = _name(given) or unnamed
     if given.get("margin_m") not in (None, ""):
         margin_m = number(given["margin_m"], area.place)
-    own_kind = str(given.get("kind")).strip().lower()
+    own_kind = re.sub(r"[\s_]", "-", str(given.get("kind")).strip().lower())
     try:
         zone = NoFlyZone(name, rings[0], rings[1:])
         _, notice = zone_shape(zone, FlightPlane.around(zone.outline))

@@ -23,6 +23,9 @@ def clock(hours, minutes=0):
         ("重量g", ["250"], [0.25]),
         ("weight", ["12,34,567", "1.234.567,5"], [1234567, 1234567.5]),
         ("anything", ["3 kg"], [3]),
+        ("Peso unitario (kg)\tPeso total (kg)", ["2\t20"], [20]),
+        ("Rice (kg)\tBeans (kg)\tTotal (kg)", ["50\t20\t70"], [70]),
+        ("delivery\tkg", ["2026-01-05\t3"], [3]),
     ],
 )
 def test_weights(header, cells, weights_kg):
@@ -37,6 +40,26 @@ def test_a_number_with_two_readings_stops_the_import_until_the_mark_is_given():
 
 def test_a_header_with_two_units_is_not_guessed_at():
     assert "names several units" in with_column("weight (kg / lb)", "2").problem
+
+
+@pytest.mark.parametrize("header", ["Weight (1000 kg)", "Weight ('000 lb)", "Weight (short tons)"])
+def test_a_scaled_unit_is_not_read_as_the_plain_one(header):
+    assert "scales its unit" in with_column(header, "2").problem
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "notice"),
+    [
+        ("kg", "1.250", "If it is 1250"),
+        ("weight", "2 tons", "A ton is read as 1,000 kg"),
+        ("qty\tkg", "10\t2", "not times 'qty'"),
+        ("Rice (kg)\tBeans (kg)", "50\t20", "not from 'Beans (kg)'"),
+        ("category", "Home Depot", "'Home Depot' is read as a depot"),
+        ("kind\tlatest", "depot\t12:00", "Only customers have windows"),
+    ],
+)
+def test_a_reading_that_may_be_wrong_is_told(header, cell, notice):
+    assert told(with_column(header, cell), notice)
 
 
 def test_decimal_commas_in_the_coordinates_set_the_habit_of_the_file():
@@ -65,6 +88,8 @@ def test_a_missing_weight_or_unit_is_assumed_aloud():
         ("12 AM", 0),
         ("12:15 PM", clock(12, 15)),
         ("午後6時", clock(18)),
+        ("오후 2:00:00", clock(14)),
+        ("오전 12:30", clock(0, 30)),
         ("25:30", clock(25, 30)),
         ("0.354166667", clock(8, 30)),
         ("46023.75", clock(18)),
@@ -81,9 +106,23 @@ def test_a_bare_number_that_may_be_a_clock_time_or_a_count_is_not_guessed(cell):
     assert f"row 2: the time '{cell}' may be" in with_column("earliest", cell).problem
 
 
-def test_a_unit_in_the_header_settles_a_bare_number():
-    assert shipments(with_column("earliest (h)", "8.5"), "opens_at") == [clock(8, 30)]
-    assert shipments(with_column("earliest_min", "900"), "opens_at") == [clock(15)]
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("earliest (h)", ["8.5"], [clock(8, 30)]),
+        ("earliest (h)", ["8.50", "8.75"], [clock(8, 30), clock(8, 45)]),
+        ("earliest (h)", ["8.30", "8.50"], [clock(8, 30), clock(8, 50)]),
+        ("earliest_min", ["900"], [clock(15)]),
+        ("earliest (a.m.)", ["8"], [clock(8)]),
+        ("earliest (p.m.)", ["5", "12:30", "9 am"], [clock(17), clock(12, 30), clock(9)]),
+    ],
+)
+def test_the_header_settles_a_bare_number(header, cells, expected):
+    assert shipments(with_column(header, *cells), "opens_at") == expected
+
+
+def test_a_deadline_of_midnight_is_the_end_of_the_day():
+    assert shipments(with_column("latest", "12:00 AM", "0:00"), "closes_at") == [clock(24)] * 2
 
 
 def test_decimal_hours_cast_doubt_on_their_neighbours():
@@ -96,7 +135,7 @@ def test_longer_headers_for_the_ends_of_a_window():
 
 
 def test_windows_in_one_column():
-    stop_list = with_column("time window", "8-12", "9:30 to 11:00", "2–4 pm", "11-1 pm", "22-0:00")
+    stop_list = with_column("time window", "8-12", "de 9h30 à 11h", "2–4 pm", "11-1 pm", "22-0:00")
     assert shipments(stop_list, "opens_at") == [clock(8), clock(9, 30), *map(clock, (14, 11, 22))]
     assert shipments(stop_list, "closes_at") == [*map(clock, (12, 11, 16, 13, 24))]
 
@@ -108,6 +147,18 @@ def test_a_window_that_closes_before_it_opens_is_rejected_with_the_mend():
 def test_service_times():
     sites = with_column("service time", "5", "90 s", "0:10").sites
     assert [site.service_s for site in sites] == [300, 90, 600]
+
+
+def test_only_the_header_tells_minutes_and_seconds_from_hours_and_minutes():
+    assert with_column("service time (mm:ss)", "0:30").sites[0].service_s == 30
+    assert with_column("service time (hh:mm)", "1:30").sites[0].service_s == 5400
+    assert "or minutes and seconds" in with_column("service time (min)", "0:30").problem
+    assert "or minutes and seconds" in with_column("service time", "1:30").problem
+
+
+def test_a_depots_customers_are_no_depots():
+    stop_list = with_column("category", "Depot 1", "Depot 1 customers", "Hub 2 deliveries")
+    assert [site.kind for site in stop_list.sites] == ["depot", "customer", "customer"]
 
 
 def test_kinds_directions_and_access():

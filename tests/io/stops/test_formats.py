@@ -113,6 +113,27 @@ def test_rows_that_are_only_formatted_keep_their_place_in_the_numbering():
     assert (len(stop_list.sites), [r.place for r in stop_list.rejected]) == (1, ["row 4"])
 
 
+@pytest.mark.parametrize(
+    ("number_format", "weight_kg"), [('#,##0" g"', 0.5), ("0\\ \\g", 0.5), ('0.0," t"', 500)]
+)
+def test_a_unit_in_a_cells_format_counts_unless_the_format_also_scales(number_format, weight_kg):
+    def set_format(book):
+        book["A"]["C2"].number_format = number_format
+
+    data = workbook(set_format, A=[["lat", "lon", "weight"], [1.5, 2.5, 500]])
+    assert shipments(read(data), "weight_kg") == [weight_kg]
+
+
+def test_rows_that_a_filter_hides_are_read_with_a_notice():
+    def hide(book):
+        book["A"].row_dimensions[3].hidden = True
+
+    rows = [["lat", "lon"], [1.5, 2.5], [1.6, 2.6]]
+    stop_list = read(workbook(hide, A=rows))
+    assert (len(stop_list.sites), told(stop_list, "hidden or filtered rows")) == (2, True)
+    assert not told(read(workbook(A=rows)), "hidden")
+
+
 def test_another_sheet_is_mentioned_and_can_be_chosen():
     data = workbook(Mon=[["lat", "lon"], [1.5, 2.5]], Tue=[["lat,lon"], ["3.5,4.5"]])
     assert told(read(data), "not 'Tue'")

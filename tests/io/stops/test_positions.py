@@ -70,10 +70,66 @@ def test_both_coordinates_in_one_column(header, cell):
         "lat_deg,lat_min,lat_sec,ns,lon_deg,lon_min,lon_sec,ew\n33,51,36,S,70,39,18,W",
         "lat,h,lon,h\n33.86,S,70.655,W",
         "Latitude (S),Longitude (W)\n33.86,70.655",
+        "Latitud Sur,Longitud Oeste\n33.86,70.655",
+        "South latitude,West longitude\n33.86,70.655",
+        "NS,lat,EW,lon\nS,33.86,W,70.655",
+        "lat,lon,lat_ref,lon_ref\n33.86,70.655,s,w",
+        "lat,dir,lon,dir\n33.86,South,70.655,West",
+        "Lat Grad;Lat Min;Lon Grad;Lon Min\n-33;51,6;-70;39,3",
+        "Breite;Minuten;Sekunden;Länge;Minuten;Sekunden\n-33;51;36;-70;39;18",
+        "Latitud grados;Latitud minutos;Longitud grados;Longitud minutos\n-33;51,6;-70;39,3",
+        "Latitude,,,Longitude,,\nD,M,S,D,M,S\n-33,51,36,-70,39,18",
+        "Longitud (cm);Latitud;Longitud\n30;-33,86;-70,655",
+        "Länge;Breite;Geo Breite;Geo Länge\n30;20;-33,86;-70,655",
+        "Store_lat,Store_lon,Delivery_location_lat,Delivery_location_lon\n1.25,2.25,-33.86,-70.655",
     ],
 )
 def test_pasted_and_split_coordinates(text):
     assert positions(text) == [SOUTH_WEST]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon,size\n33.86,70.655,S",
+        "s_lat,w_lon\n33.86,70.655",
+        "Latitude (N/S),Longitude (E/W)\n33.86,70.655",
+        "Customer's latitude,West region longitude\n33.86,70.655",
+    ],
+)
+def test_a_letter_that_is_no_hemisphere_changes_no_sign(text):
+    assert positions(text) == [(33.86, 70.655)]
+
+
+def test_the_minutes_of_a_service_time_are_not_those_of_a_longitude():
+    assert positions("lat,lon,service (min)\n60.5,25,30") == [(60.5, 25)]
+
+
+def test_a_parcels_length_and_width_are_no_position():
+    assert "no latitude and longitude" in read("Kunde;Länge;Breite\nA;30;20\nB;35;25").problem
+
+
+def test_one_place_in_every_row_is_the_depots_and_the_other_columns_are_named():
+    stop_list = read("a_lat,a_lon,b_lat,b_lon\n1.25,2.25,3.25,4.25\n1.25,2.25,3.35,4.35")
+    assert [site.position for site in stop_list.sites] == [(3.25, 4.25), (3.35, 4.35)]
+    assert told(stop_list, "from 'b_lat' alone, and not from 'a_lat'")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "notice"),
+    [
+        ("lat,lon,kg,notes\n60,17,24,94", {}, "row 2: a whole degree"),
+        ("X;Y\n52,2297;21,0122", {}, "X is read as the longitude"),
+        ("x,y\n24.94,60.17", {"crs": "3067"}, "was not applied"),
+    ],
+)
+def test_a_doubt_that_the_file_cannot_settle_is_told(text, options, notice):
+    assert told(read(text, **options), notice)
+
+
+def test_metres_with_a_letter_are_not_taken_for_degrees_and_minutes():
+    stop_list = read("easting,northing\n385900E,6672300N", crs="32635")
+    assert "'6672300N' cannot be read" in stop_list.problem
 
 
 def test_the_sign_of_less_than_one_degree_is_kept():

@@ -33,6 +33,10 @@ FORMS = {
     "hxl under unknown words": "aa,bb,cc,dd,kg\n#loc+code,#loc+name,#geo+lat,#geo+lon,\n" + BODY,
     "units row": "id,name,lat,lon,weight\n,,deg,deg,kg\n" + BODY,
     "merged header": "id,name,Position,,weight_kg\n,,lat,lon,\n" + BODY,
+    "repeated header in capitals": CLEAN.replace("008", HEADER.upper() + "008"),
+    "a stray last comma": CLEAN.replace("12\n", "12,\n"),
+    "aligned, with an empty last column": CLEAN.replace("kg", "kg,notes").replace(",", "   "),
+    "averages": CLEAN + "Average of all,,60.17005,24.94085,7.25\n",
     "repeated header": CLEAN.replace("008", HEADER + "008"),
     "totals": CLEAN + "Total,,,,14.5\n",
     "totals of every column": CLEAN + "Summe,,120.3401,49.8817,14.5\n",
@@ -156,11 +160,20 @@ def test_unquoted_decimal_commas_are_not_read_as_whole_degrees():
     "text",
     [
         "lat,lon,kg,notes\n60.1,24.9,3,\n60.2,24.9,2,5,",
+        "lat,lon,kg,priority\n60.11,24.91,3,\n60.21,24.91,2,5,",
+        "street,lat,lon,kg\nQuay,60.11,24.91,\nHigh St, 12,60.21,24.91,",
         "Shop one 60.1 24.9 3\nShop two 60.1 24.9 3\nKiosk 60.2 24.9 3",
+        "lat    lon    kg  priority\n60.11  24.91  5   1\n60.21  24.91      3\n60.31  24.91",
+        "name  lat    lon    kg\nAnn   60.11  24.91  5\n      60.21  24.91  3",
     ],
 )
 def test_a_row_whose_values_slid_to_other_columns_is_rejected(text):
     assert [rejection.place for rejection in read(text).rejected] == ["row 3"]
+
+
+def test_a_second_list_with_other_columns_is_not_read_by_the_first_header():
+    with pytest.raises(InputError, match="row 5: a second list begins here"):
+        read(f"{CLEAN}\n{CLEAN.replace('_kg', '_g')}")
 
 
 def test_a_quote_that_never_closes_swallows_no_rows():

@@ -12,6 +12,7 @@ from droneroute.io.stops.formats.workbook import read_workbook
 from droneroute.io.stops.records import ReadOptions
 from droneroute.io.stops.table import Table
 from droneroute.limits import MAX_FILE_BYTES, MAX_STOPS
+from droneroute.units import megabytes
 
 _MEND = "Save it as XLSX, CSV, GeoJSON or KML."
 _OTHER_FORMATS = {
@@ -30,7 +31,7 @@ _XML = re.compile(r"\s*<(?:[?!]|(?:\w+:)?(?:kml|Document|Folder|Placemark|gpx|ht
 def read_table(data: bytes | str, source: str, options: ReadOptions) -> Table:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
-            f"{source} is larger than {MAX_FILE_BYTES // 2**20} MB, the most for a list of up to "
+            f"{source} is larger than {megabytes(MAX_FILE_BYTES)}, the most for a list of up to "
             f"{MAX_STOPS:,} stops. Remove the rows and columns that you do not need."
         )
     if isinstance(data, str):

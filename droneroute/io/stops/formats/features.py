@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from droneroute.decoding import parse_xml
 from droneroute.errors import InputError
+from droneroute.io.kml import parse_kml
 from droneroute.io.stops.cells import MachineNumber
 from droneroute.io.stops.table import Row, Table, collect, too_many_columns, too_many_rows
 from droneroute.limits import MAX_COLUMNS, MAX_STOP_ROWS
@@ -15,7 +15,6 @@ from droneroute.limits import MAX_COLUMNS, MAX_STOP_ROWS
 _Feature = tuple[str, dict[str, str]]
 """Its geometry, and its fields."""
 
-_BARE_AMPERSAND = re.compile(r"&(?!#?\w{1,10};)")
 _KML_SHAPES = ("LineString", "Polygon", "LinearRing", "Track", "Model")
 
 
@@ -38,7 +37,7 @@ def read_geojson(text: str, source: str) -> Table:
 def read_kml(text: str, source: str) -> Table:
     if text.count("Placemark>") > 2 * MAX_STOP_ROWS:
         raise too_many_rows(source)
-    root = parse_xml(_mended(text), source)
+    root = parse_kml(text, source)
     folders = {
         placemark: folder.findtext("name", "").strip()
         for folder in root.iter("Folder")
@@ -137,19 +136,6 @@ def _json_cell(value: Any) -> str:
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     # JSON can escape half of a surrogate pair, which no file can then hold.
     return text.strip().encode(errors="replace").decode()
-
-
-def _mended(kml: str) -> str:
-    """Hand-made KML often has a bare & in a name, or uses a prefix that it never declares."""
-    sections = kml.split("<![CDATA[")
-    for index, section in enumerate(sections):
-        literal, end, markup = section.partition("]]>") if index else ("", "", section)
-        sections[index] = literal + end + _BARE_AMPERSAND.sub("&amp;", markup)
-    kml = "<![CDATA[".join(sections)
-    for prefix in ("gx", "xsi", "atom"):
-        if f"xmlns:{prefix}" not in kml:
-            kml = re.sub(r"<kml(?=[\s>])", f'<kml xmlns:{prefix}="{prefix}"', kml, count=1)
-    return kml
 
 
 def _placemark(placemark: Element, folder: str) -> _Feature:

@@ -11,17 +11,22 @@ from itertools import islice
 from typing import Any
 
 from droneroute.errors import InputError
-from droneroute.io.stops.cells import MachineNumber, quoted, some
+from droneroute.io.stops.cells import MachineNumber, quoted
 from droneroute.io.stops.formats.delimited import read_delimited
 from droneroute.io.stops.headers import HEADER_SEARCH_ROWS, header_strength
 from droneroute.io.stops.table import Row, Table, collect
 from droneroute.limits import MAX_COLUMNS, MAX_STOPS, MAX_XML_TAGS
 from droneroute.scenario.clock import clock_text
+from droneroute.units import listed
 
 _EXCEL_ROWS = 1_048_576
 _DAY_ZERO = dt.datetime(1899, 12, 31)
 # A column that was formatted to the foot of the sheet leaves a million of these.
 _BLANK_ROW = re.compile(rb"<row\b[^<>]*+(?:(?<=/)>|>(?:<c\b[^<>]*+(?<=/)>)*+</row>)")
+_HIDDEN_ROW = re.compile(rb"""<row\b[^<>]{0,300}?\bhidden=["'](?:1|true)""")
+# A unit ends a number format, in quotes or with each letter escaped.
+_UNIT = re.compile(r'"\s*([^\W\d]{1,9})\s*"$|((?:\\[^\W\d]){1,9})$')
+_SHOWN_IN_THOUSANDS = re.compile(r"[0#],(?![0#])")
 _ESCAPE = re.compile(r"_x00(0[9ADad])_")
 
 
@@ -37,13 +42,17 @@ def read_workbook(members: dict[str, bytes], source: str, sheet: str | None) -> 
             "Copy the stops alone to a new workbook, or save their sheet as CSV."
         )
     try:
-        return _read(_open(parts), source, sheet)
+        table = _read(_open(parts), source, sheet)
     except InputError:
         raise
     except Exception:  # openpyxl raises whatever a damaged part happens to cause.
         raise InputError(
             f"{source} cannot be read as an Excel workbook. Save it again as XLSX or CSV."
         ) from None
+    if not any(map(_HIDDEN_ROW.search, parts.values())):
+        return table
+    notice = f"{source} has hidden or filtered rows. They are read too: delete any not wanted."
+    return replace(table, notices=(*table.notices, notice))
 
 
 def _open(parts: dict[str, bytes]) -> Any:
@@ -66,7 +75,7 @@ def _read(workbook: Any, source: str, wanted: str | None) -> Table:
     names = [sheet.title for sheet in workbook.worksheets]
     visible = [sheet.title for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
     if wanted is not None and wanted not in names:
-        raise InputError(f"{source} has no sheet {quoted(wanted)}. Choose from {some(names)}.")
+        raise InputError(f"{source} has no sheet {quoted(wanted)}. Choose from {listed(names)}.")
     chosen = wanted or max(visible or names, key=lambda name: _promise(workbook[name]))
     rows = collect(_rows(workbook[chosen]), source)
     table = Table(rows)
@@ -75,7 +84,7 @@ def _read(workbook: Any, source: str, wanted: str | None) -> Table:
     others = [name for name in names if name != chosen]
     if wanted is None and len(visible) > 1:
         notice = (
-            f"The sheet {quoted(chosen)} was read, and not {some([*map(quoted, others)])}. "
+            f"The sheet {quoted(chosen)} was read, and not {listed([*map(quoted, others)])}. "
             "If the stops are on another, choose it (--sheet)."
         )
         table = replace(table, notices=(notice,))
@@ -134,5 +143,6 @@ def _number(value: float, number_format: str) -> MachineNumber:
         text = text.zfill(len(number_format))
     elif number_format in ("0.00", "00.00") and round(value, 2) == value:
         text = f"{value:.2f}"
-    unit = re.search(r'"\s*([^\W\d]{1,9})\s*"$', number_format)
-    return MachineNumber(f"{text} {unit[1]}" if unit else text)
+    if (unit := _UNIT.search(number_format)) and not _SHOWN_IN_THOUSANDS.search(number_format):
+        text += " " + (unit[1] or unit[2].replace("\\", ""))
+    return MachineNumber(text)

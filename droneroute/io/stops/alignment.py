@@ -1,0 +1,65 @@
+"""Finds rows whose values have slid into other columns."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median_low
+
+from droneroute.io.stops.cells import is_blank
+from droneroute.io.stops.evidence import is_precise
+from droneroute.io.stops.layout import Layout
+from droneroute.io.stops.records import CellError, Column
+from droneroute.io.stops.table import Row
+
+
+class Alignment:
+    """A separator inside a value pushes the later values right. Where spaces separate, an empty
+    cell pulls them left."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        separator: str,
+        columns: Sequence[Column],
+        coordinates: Sequence[Column],
+    ) -> None:
+        self._separator, self._has_header = separator, bool(layout.header)
+        self._usual_width = median_low([len(row.cells) for row in layout.rows])
+        self._width = len(layout.header) or self._usual_width
+        self._coordinates = [column.index for column in coordinates]
+        self._after = max(self._coordinates) + 1
+        self._numbers_after = sum(
+            any(letter.isdigit() for letter in "".join(column.examples))
+            for column in columns[self._after :]
+        )
+
+    def require(self, row: Row) -> None:
+        count = f"it has {len(row.cells)} values in {self._width} columns"
+        if self._separator and self._is_pushed(row):
+            raise CellError(
+                f"{count}. Put quotes round any value that holds {self._separator!r}, "
+                "such as a name or a decimal."
+            )
+        if self._separator.isspace() and self._is_pulled(row):
+            raise CellError(f"{count}, and spaces do not show which is empty. Write - in it.")
+
+    def _is_pushed(self, row: Row) -> bool:
+        if len(row.cells) <= self._width:
+            return False
+        if not self._has_header:
+            return self._separator == " "
+        if not all(map(is_blank, row.cells[self._width :])):
+            return True
+        # Only empty cells overflow: it is a stray separator, unless a value looks split.
+        has_halves = self._separator == "," and any(
+            first.isdigit() and second.isdigit() for first, second in pairwise(row.cells)
+        )
+        return self._usual_width <= self._width and (has_halves or not self._is_placed(row))
+
+    def _is_pulled(self, row: Row) -> bool:
+        if len(row.cells) >= self._width:
+            return False
+        is_rest_clear = len(row.cells) == self._after or self._numbers_after < 2
+        return not (is_rest_clear and self._is_placed(row))
+
+    def _is_placed(self, row: Row) -> bool:
+        return all(is_precise(row.cell(index)) for index in self._coordinates)
