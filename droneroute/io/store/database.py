@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from droneroute.errors import DroneRouteError
+from droneroute.units import megabytes
 
 SCHEMA_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"DRRT")
@@ -101,13 +102,13 @@ class Database:
             "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
             "FROM pragma_application_id, pragma_user_version"
         ).fetchone()
-        if version > SCHEMA_VERSION:
+        if owner == _APPLICATION_ID and version > SCHEMA_VERSION:
             raise StoreError(
                 f"{self.path} was saved by a newer droneroute (schema {version}; this one reads "
                 f"up to {SCHEMA_VERSION}), and was left untouched. Upgrade droneroute, or set "
                 "DRONEROUTE_HOME to another folder."
             )
-        if tables and (owner, version) != (_APPLICATION_ID, SCHEMA_VERSION):
+        if (tables or version) and (owner, version) != (_APPLICATION_ID, SCHEMA_VERSION):
             raise self._damaged()
         return not tables
 
@@ -130,7 +131,7 @@ class Database:
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             return self._damaged()
         if code == sqlite3.SQLITE_FULL:
-            cause = f"the disk is full, or the file has reached {self._max_bytes / 2**20:,.0f} MB"
+            cause = f"the disk is full, or the file has reached {megabytes(self._max_bytes)}"
             mend = "Free some space, or delete saved scenarios and pinned plans"
         elif code == sqlite3.SQLITE_BUSY:
             cause, mend = "another program has it locked", "Close that program, and try again"

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Literal, Self
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from droneroute.errors import InputError
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
@@ -12,6 +12,10 @@ from droneroute.model.problem import Problem
 from droneroute.scenario.base import Frozen
 
 PLAN_VERSION = 1
+
+
+class DamagedPlanError(InputError):
+    """A plan that no version can read. Its scenario can be solved again."""
 
 
 class _Task(Frozen):
@@ -54,8 +58,8 @@ class PlanRecord(Frozen):
             version = json.loads(text)["version"]
             if version <= PLAN_VERSION:
                 return cls.model_validate_json(text)
-        except (ValidationError, ValueError, TypeError, KeyError):
-            raise InputError(f"{source} is damaged. Solve its scenario again.") from None
+        except (ValueError, TypeError, KeyError):
+            raise DamagedPlanError(f"{source} is damaged. Solve its scenario again.") from None
         raise InputError(
             f"{source} is in plan format {version}, and this droneroute reads up to "
             f"{PLAN_VERSION}. Upgrade droneroute to open it."

@@ -3,8 +3,8 @@
 import json
 import secrets
 import sqlite3
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,16 +12,18 @@ from typing import Any
 
 from droneroute.errors import InputError
 from droneroute.io.store.database import ConflictError, Database, MissingWorkError, StoreError
-from droneroute.io.store.plan_record import PlanRecord
+from droneroute.io.store.plan_record import DamagedPlanError, PlanRecord
 from droneroute.limits import (
     MAX_NAME_LENGTH,
     MAX_PINNED_PLANS,
     MAX_SAVED_SCENARIOS,
+    MAX_SCENARIO_BYTES,
     MAX_STORE_BYTES,
 )
 from droneroute.paths import home_dir
 from droneroute.scenario.files import read_scenario, scenario_json
 from droneroute.scenario.scenario import Scenario
+from droneroute.units import megabytes
 
 _NEXT_USE = "(SELECT coalesce(max(last_use), 0) + 1 FROM works)"
 
@@ -64,7 +66,7 @@ class Store:
     def create(self, scenario: Scenario, plan: SavedPlan | None = None) -> Work:
         """Save new work, listed under the scenario's name."""
         work = Work(secrets.token_hex(8), 1, scenario, plan)
-        document = scenario_json(scenario)
+        document = _document(scenario)
         with self._database.transaction(write=True) as db:
             _require_room(db, "works", MAX_SAVED_SCENARIOS, "saved scenarios")
             db.execute(
@@ -80,7 +82,7 @@ class Store:
         """Replace the scenario. Raises ConflictError unless `work` is the latest revision."""
         if scenario == work.scenario:
             return work
-        document = scenario_json(scenario)
+        document = _document(scenario)
         with self._database.transaction(write=True) as db:
             _require_latest(db, work)
             db.execute(
@@ -157,7 +159,8 @@ class Store:
             row = db.execute("SELECT * FROM pins WHERE id = ?", (pin_id,)).fetchone()
         if row is None:
             raise MissingWorkError("That plan is no longer pinned. Choose another.")
-        return _saved_plan(row, f"The pinned plan {row['name']!r}")
+        with _reading():
+            return _saved_plan(row, f"The pinned plan {row['name']!r}")
 
     def unpin(self, pin_id: str) -> None:
         with self._database.transaction(write=True) as db:
@@ -171,8 +174,11 @@ class Store:
             plan_row = db.execute("SELECT * FROM plans WHERE id = ?", (work_id,)).fetchone()
         if row is None:
             raise MissingWorkError("That scenario is no longer saved. Open another.")
-        scenario = _scenario(row, f"The saved scenario {row['name']!r}")
-        plan = _saved_plan(plan_row, f"The plan of {row['name']!r}") if plan_row else None
+        name, plan = repr(row["name"]), None
+        with _reading():
+            scenario = read_scenario(row["scenario"].encode(), f"The saved scenario {name}")
+            with suppress(DamagedPlanError):  # It must not lock the planner out of the scenario.
+                plan = _saved_plan(plan_row, f"The plan of {name}") if plan_row else None
         return Work(work_id, row["revision"], scenario, plan)
 
     def _entries(self, table_in_order: str) -> list[Entry]:
@@ -214,21 +220,32 @@ def _require_room(db: sqlite3.Connection, table: str, limit: int, what: str) -> 
 
 
 def _documents(plan: SavedPlan) -> tuple[str, str, str]:
-    return json.dumps(dict(plan.details)), plan.record.to_json(), scenario_json(plan.scenario)
+    return json.dumps(dict(plan.details)), plan.record.to_json(), _document(plan.scenario)
 
 
-def _scenario(row: sqlite3.Row, source: str) -> Scenario:
+def _document(scenario: Scenario) -> str:
+    text = scenario_json(scenario)
+    # Matrices can grow past the limit when they are laid out, and would then never open again.
+    if len(text.encode()) > MAX_SCENARIO_BYTES:
+        raise StoreError(
+            f"{scenario.name!r} is not saved: it is larger than {megabytes(MAX_SCENARIO_BYTES)}. "
+            "Split the scenario."
+        )
+    return text
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
     try:
-        return read_scenario(row["scenario"].encode(), source)
+        yield
     except InputError as error:
         raise StoreError(str(error)) from None
 
 
 def _saved_plan(row: sqlite3.Row, source: str) -> SavedPlan:
+    record = PlanRecord.from_json(row["plan"], source)
     try:
-        record, details = PlanRecord.from_json(row["plan"], source), json.loads(row["details"])
-    except InputError as error:
-        raise StoreError(str(error)) from None
-    except ValueError:
-        raise StoreError(f"{source} is damaged. Restore it from a backup.") from None
-    return SavedPlan(_scenario(row, source), record, details)
+        details = dict(json.loads(row["details"]))
+    except (ValueError, TypeError):
+        details = {}
+    return SavedPlan(read_scenario(row["scenario"].encode(), source), record, details)

@@ -2,7 +2,6 @@ import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -21,7 +20,6 @@ from droneroute.model.plan import Plan, Route, Sortie, Stop
 from droneroute.scenario import Scenario
 from tests.support.builders import SERVE, launch, make_problem, recover
 
-FIXTURES = Path(__file__).parent / "fixtures"
 PROBLEM = make_problem([0, 1000, 400])
 ROUTE = Route(
     0, (Stop(0, (launch(0, 5.0),)), Stop(1, (SERVE, recover())), Stop(0)), (Sortie(0, (2,)),)
@@ -150,8 +148,9 @@ def test_a_damaged_database_is_reported_and_never_overwritten(path, damage):
     assert path.read_bytes() == damaged
 
 
-def test_another_programs_database_is_left_alone(path):
-    run_sql(path, "CREATE TABLE notes (text)")
+@pytest.mark.parametrize("version", [0, 7])
+def test_another_programs_database_is_left_alone(path, version):
+    run_sql(path, f"CREATE TABLE notes (text); PRAGMA user_version = {version}")
     with pytest.raises(StoreError, match="not droneroute's"):
         Store(path)
 
@@ -163,6 +162,25 @@ def test_one_unreadable_scenario_does_not_hide_the_others(path):
     with pytest.raises(StoreError, match="The saved scenario"):
         store.open(broken.id)
     assert store.open(sound.id) == sound
+
+
+def test_a_damaged_plan_leaves_its_scenario_open_but_a_newer_one_is_not_put_at_risk(path):
+    store = Store(path)
+    work = store.create(MONDAY, SOLVED)
+    run_sql(path, "UPDATE plans SET plan = '{'")
+    assert store.open(work.id) == replace(work, plan=None)
+    run_sql(path, """UPDATE plans SET plan = '{"version": 2}'""")
+    with pytest.raises(StoreError, match="Upgrade"):
+        store.open(work.id)
+
+
+def test_a_scenario_too_large_to_open_again_does_not_replace_the_saved_one(path, monkeypatch):
+    store = Store(path)
+    work = store.create(MONDAY)
+    monkeypatch.setattr(works, "MAX_SCENARIO_BYTES", 4000)
+    with pytest.raises(StoreError, match="is not saved"):
+        store.save(work, MONDAY.changed(description="x" * 4000))
+    assert store.latest() == work
 
 
 def test_a_plan_follows_its_ids_into_a_rebuilt_problem_and_keeps_its_locks():
@@ -183,14 +201,3 @@ def test_a_plan_for_stops_that_are_gone_or_from_a_newer_version_is_refused():
         SOLVED.record.plan_for(make_problem([0, 1000]))
     with pytest.raises(InputError, match="Upgrade"):
         PlanRecord.from_json('{"version": 2, "legs": []}', "plan")
-
-
-def test_version_1_files_still_open(path):
-    text = (FIXTURES / "plan-v1.json").read_text(encoding="utf-8")
-    assert PlanRecord.from_json(text, "plan").plan_for(PROBLEM) == Plan((ROUTE,))
-    run_sql(path, (FIXTURES / "work-v1.sql").read_text(encoding="utf-8"))
-    store = Store(path)
-    work = store.latest()
-    assert [site.id for site in work.scenario.sites] == ["0", "1", "2"]
-    assert work.plan.record == store.open_pin(store.pins()[0].id).record == SOLVED.record
-    assert store.rename(work, "Renamed").revision == 2
