@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.geo.earth import LatLon
 from droneroute.geo.lanes import path_along
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings
-from droneroute.model.problem import NodeKind
 from droneroute.model.report import Activity, ActivityKind, Lane, Report
 from droneroute.scenario.sites import Shipment
 
@@ -21,6 +20,7 @@ ESTIMATE = "Driving times and distances are estimates from straight lines: there
 OSM_CREDIT = "Roads © OpenStreetMap contributors, ODbL."
 
 _LONGEST_STEM = 40
+_SERVING = (ActivityKind.DELIVER, ActivityKind.PICKUP)
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,7 @@ class Outing:
 
     @property
     def served(self) -> list[int]:
-        serving = (ActivityKind.DELIVER, ActivityKind.PICKUP)
-        return list(dict.fromkeys(each.node for each in self.activities if each.kind in serving))
+        return list(dict.fromkeys(each.node for each in self.activities if each.kind in _SERVING))
 
 
 def legs_of(activities: Iterable[Activity]) -> list[Activity]:
@@ -142,14 +141,15 @@ class Day:
     @cached_property
     def arrivals(self) -> dict[int, tuple[Lane, float]]:
         """For each served customer, who comes and when. Service may start later."""
-        return {
-            leg.node: (lane, leg.end_s)
-            for lane in self.lanes
-            for leg in legs_of(lane.activities)
-            if self.nodes[leg.node].kind is NodeKind.CUSTOMER
-            and (service := self.report.services.get(leg.node))
-            and (service.carrier, service.slot) == (lane.carrier, lane.slot)
-        }
+        found: dict[int, tuple[Lane, float]] = {}
+        for lane in self.lanes:
+            arrival_s = lane.activities[0].start_s  # A re-planned vehicle may start at a customer.
+            for each in lane.activities:
+                if each.origin != each.node:
+                    arrival_s = each.end_s
+                elif each.kind in _SERVING:
+                    found[each.node] = lane, arrival_s
+        return found
 
     def reason(self, node: int) -> str:
         """Why a customer is not served, if that has been looked into."""

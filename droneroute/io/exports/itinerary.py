@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import count
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.io.exports.day import Day, Outing
 from droneroute.model.problem import NodeKind
 from droneroute.model.report import Activity, ActivityKind, Lane
@@ -22,6 +22,15 @@ class Parcel:
     shipment: Shipment
     customer: str
     goes_by: str
+
+
+@dataclass(frozen=True)
+class Load:
+    """What is taken aboard at one time, in the order it is needed."""
+
+    start_s: float
+    is_reload: bool
+    parcels: list[Parcel] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -43,8 +52,8 @@ class Call:
     depart_s: float
     leg: Activity | None = None
     jobs: list[Job] = field(default_factory=list)
-    load: list[Parcel] | None = None
-    """What is taken aboard here, in the order it is needed. None if nothing is loaded here."""
+    loads: list[Load] = field(default_factory=list)
+    """Several, where a carrier stays at its depot and reloads between its drones' flights."""
 
 
 def itinerary(day: Day, lane: Lane) -> list[Call]:
@@ -56,7 +65,8 @@ def itinerary(day: Day, lane: Lane) -> list[Call]:
     first = lane.activities[0]
     calls = [Call(first.origin, day.nodes[first.origin].label, first.start_s, first.start_s)]
     numbers = count(1)
-    load = calls[0].load = []
+    load = Load(first.start_s, is_reload=False)
+    calls[0].loads.append(load)
     for each in lane.activities:
         if each.origin != each.node:
             name = day.nodes[each.node].label
@@ -69,11 +79,12 @@ def itinerary(day: Day, lane: Lane) -> list[Call]:
         if job := _job(day, each, flight):
             calls[-1].jobs.append(job)
         if each.kind is ActivityKind.RELOAD:
-            load = calls[-1].load = []
+            load = Load(each.start_s, is_reload=True)
+            calls[-1].loads.append(load)
         elif each.kind is ActivityKind.DELIVER:
-            load += _parcels(day, [each.node], lane.name)
+            load.parcels.extend(_parcels(day, [each.node], lane.name))
         elif each.kind is ActivityKind.LAUNCH and flight:
-            load += _parcels(day, flight.served, flight_name(flight))
+            load.parcels.extend(_parcels(day, flight.served, flight_name(flight)))
     return calls
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.colours import vehicle_colours
+from droneroute.figures.units import OBJECTIVE_NAMES
 from droneroute.io.exports.day import Day
 from droneroute.io.exports.itinerary import amount, flight_name, itinerary
 from droneroute.model.report import Lane
@@ -39,6 +40,7 @@ def report_page(day: Day) -> bytes:
     return _render(
         "report.html",
         day,
+        aim=OBJECTIVE_NAMES[day.problem.objective],
         headline=headline.headline_figures(day.scenario, report, day.baseline),
         map_document=maps.standalone_map(day.mapped, report, reasons),
         charts={title: figure.to_json() for title, figure in figures.items() if figure.data},
