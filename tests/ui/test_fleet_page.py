@@ -1,5 +1,6 @@
 import pytest
 
+from droneroute.analysis.locks import with_pin
 from droneroute.scenario import Objective, Rules
 from droneroute.scenario.catalogue import load_catalogue
 from droneroute.scenario.presets import PRESETS
@@ -80,6 +81,20 @@ def test_a_renamed_drone_stays_aboard_and_a_removed_one_leaves(page):
     assert (fleet(page).drones, fleet(page).carriers[0].slots) == ((), ())
     page.press("Undo")
     assert page.find("text_input", "Name")[1].value == "Bee"
+
+
+def test_a_renamed_vehicle_keeps_what_is_pinned_to_it(dashboard):
+    page = dashboard(with_pin(village(), "C", vehicle="Van 1"), "fleet")
+    scenario = page.set("text_input", "Name", "Lorry").workspace.scenario
+    assert {each.id: each.vehicle for each in scenario.shipments if each.vehicle} == {
+        "C0": "Lorry 1"
+    }
+
+
+def test_a_heavy_payload_is_written_in_full(page):
+    assert (
+        "carries 12,000 kg" in set_figure(page, "carrier-0", "text_input", "Payload", "12000").text
+    )
 
 
 def test_figures_are_typed_in_a_planners_units(page):

@@ -11,7 +11,12 @@ from droneroute.ui.binding import bound
 from droneroute.ui.number_fields import NumberField
 
 _ON_ROADS = (
-    NumberField("traffic_factor", "Driving time, against empty roads (×)", 0.1),
+    NumberField(
+        "traffic_factor",
+        "Traffic factor",
+        0.1,
+        help="At 2, every drive takes twice as long as on empty roads.",
+    ),
     NumberField(
         "snap_limit_m",
         "Farthest walk from a road (m)",
@@ -20,7 +25,12 @@ _ON_ROADS = (
     ),
 )
 _WITHOUT_ROADS = (
-    NumberField("detour_factor", "Drive, against the straight line (×)", 0.05),
+    NumberField(
+        "detour_factor",
+        "Detour factor",
+        0.05,
+        help="At 1.3, every drive is 30% longer than the straight line.",
+    ),
     NumberField("estimate_speed_mps", "Driving speed (km/h)", scale=1 / 3.6),
 )
 

@@ -3,7 +3,7 @@
 from itertools import count
 from typing import Any
 
-from droneroute.scenario import CarrierSpec, DroneSlots, DroneSpec, Scenario, VehicleSpec
+from droneroute.scenario import CarrierSpec, DroneSlots, DroneSpec, Scenario, Shipment, VehicleSpec
 
 
 def add_vehicle(scenario: Scenario, spec: VehicleSpec) -> Scenario:
@@ -38,11 +38,12 @@ def current(scenario: Scenario, spec: VehicleSpec) -> Any:
 
 
 def change_vehicle(scenario: Scenario, spec: VehicleSpec, **fields: Any) -> Scenario:
-    """A renamed drone stays aboard its carriers."""
+    """A renamed drone stays aboard its carriers, and a renamed carrier keeps its pins."""
     fleet, new = scenario.fleet, current(scenario, spec).changed(**fields)
     if isinstance(spec, CarrierSpec):
         carriers = [new if each.name == spec.name else each for each in fleet.carriers]
-        return _with(scenario, carriers=carriers)
+        scenario = _with(scenario, carriers=carriers)
+        return scenario if new.name == spec.name else _repinned(scenario, spec, new)
 
     def renamed(slots: DroneSlots) -> DroneSlots:
         return slots.changed(drone=new.name) if slots.drone == spec.name else slots
@@ -62,6 +63,17 @@ def set_drone_count(scenario: Scenario, carrier: CarrierSpec, drone: str, number
     counts = {s.drone: drone_count(carrier, s.drone) for s in current(scenario, carrier).drones}
     slots = [DroneSlots.checked(drone=d, count=n) for d, n in (counts | {drone: number}).items()]
     return change_vehicle(scenario, carrier, drones=slots)
+
+
+def _repinned(scenario: Scenario, old: CarrierSpec, new: CarrierSpec) -> Scenario:
+    names = dict(zip(old.vehicle_names, new.vehicle_names, strict=False))
+
+    def follow(shipment: Shipment) -> Shipment:
+        name = names.get(shipment.vehicle or "")
+        return shipment.changed(vehicle=name) if name else shipment
+
+    sites = [site.changed(shipments=list(map(follow, site.shipments))) for site in scenario.sites]
+    return scenario.changed(sites=sites)
 
 
 def _with(scenario: Scenario, **fields: Any) -> Scenario:

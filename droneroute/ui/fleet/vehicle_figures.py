@@ -36,8 +36,8 @@ _FLYING = (
     NumberField("descent_mps", "Descent (m/s)", 0.5),
 )
 _SMALL_DRONE = (
-    NumberField("launch_s", "Launch (s)", 5.0),
-    NumberField("recovery_s", "Recovery (s)", 5.0),
+    NumberField("launch_s", "Time to launch (s)", 5.0),
+    NumberField("recovery_s", "Time to take back aboard (s)", 5.0),
     NumberField(
         "max_flight_s",
         "Longest flight (min)",
@@ -53,7 +53,13 @@ _CARRIER = (
 )
 _BATTERY = (
     NumberField("battery_wh", "Battery (Wh)", 10.0, empty="None"),
-    NumberField("reserve", "Reserve (%)", 5.0, scale=0.01, help="Never planned with."),
+    NumberField(
+        "reserve",
+        "Reserve (%)",
+        5.0,
+        scale=0.01,
+        help="The share of the battery that no plan may use.",
+    ),
     NumberField("co2_g_per_kwh", "CO₂ (g a kWh)", 10.0),
 )
 _COSTS = (

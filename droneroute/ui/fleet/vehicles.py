@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_NAME_LENGTH
 from droneroute.scenario import CarrierKind, CarrierSpec, DroneSpec, Scenario, VehicleSpec
 from droneroute.scenario.catalogue import default_carrier, default_drone, load_catalogue
@@ -72,7 +72,7 @@ def _section(
 def _summary(spec: VehicleSpec) -> str:
     facts = [_KINDS[spec.kind] if isinstance(spec, CarrierSpec) else "Small drone"]
     if spec.capacity_kg:
-        facts.append(f"carries {spec.capacity_kg:,.4g} kg")
+        facts.append(f"carries {spec.capacity_kg:,.10g} kg")
     if spec.flies and spec.speed_mps:
         facts.append(f"{spec.speed_mps:.3g} m/s")
     if spec.battery_wh:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from droneroute.figures.units import OBJECTIVE_NAMES
 from droneroute.scenario import Objective, Scenario, TaskOrder
+from droneroute.scenario.editing import with_rules
 from droneroute.scenario.presets import PRESETS, preset_of
 from droneroute.scenario.settings import SETTINGS
 from droneroute.ui import notes
@@ -18,7 +19,7 @@ _NO_LIMIT = "No limit"
 SWITCHES = {
     "Vehicles": {
         "carriers_serve": "Drivers deliver parcels themselves",
-        "reloads": "They may go back to the depot to reload",
+        "reloads": "Vehicles may reload at the depot",
         "use_every_vehicle": "Every vehicle should be used",
     },
     "Where drones take off and land": {
@@ -26,11 +27,11 @@ SWITCHES = {
         "flights_at_hubs": "At hubs",
         "launch_at_depot": "A flight may start at the depot",
         "recover_at_depot": "A flight may end at the depot",
-        "depot_to_depot": "One flight may do both",
-        "depot_recovery_needs_carrier": "Landing at the depot needs the truck there",
+        "depot_to_depot": "One flight may start and end there",
+        "depot_recovery_needs_carrier": "Landing there needs the truck",
         "recover_at_same_stop": "A drone may return to where it took off",
         "recover_at_later_stop": "A drone may meet the truck further on",
-        "one_flight_per_stop": "One launch, one recovery a stop",
+        "one_flight_per_stop": "At most one launch and landing a stop",
     },
     "Flights": {
         "drone_pickups": "Drones may pick up parcels",
@@ -132,4 +133,4 @@ def _bound_rule(
 
 
 def _with_rules(scenario: Scenario, fields: dict[str, Any]) -> Scenario:
-    return scenario.changed(rules=scenario.rules.changed(**fields))
+    return with_rules(scenario, **fields)
