@@ -2,7 +2,7 @@ import pytest
 
 from droneroute.errors import InputError
 from droneroute.scenario import SiteKind
-from droneroute.ui.editing.stop_rows import edited_sites, rows_of
+from droneroute.ui.editing.stop_rows import edited_sites, rows_of, shows_truly
 from tests.geo.towns import depot, site
 from tests.support.sample_day import sample_scenario
 from tests.ui.scenarios import village
@@ -49,3 +49,19 @@ def test_a_new_row_waits_until_it_has_a_place():
 def test_a_bad_cell_is_refused_with_its_stop_and_field(cells):
     with pytest.raises(InputError, match=f"Farm is not changed.*{next(iter(cells))}"):
         edited_sites(SCENARIO, {"edited_rows": {3: cells}})
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_true"),
+    [
+        ({"edited_rows": {3: {"name": "Barn", "weight_kg": 4, "opens_at": "9:30"}}}, True),
+        ({"deleted_rows": [1], "added_rows": [{"lat": 0.0, "lon": 30.01}]}, True),
+        # The weight becomes 1 kg, the shop's other row is renamed, and a depot has no window.
+        ({"edited_rows": {3: {"weight_kg": None}}}, False),
+        ({"edited_rows": {2: {"name": "Corner shop"}}}, False),
+        ({"edited_rows": {0: {"opens_at": "9:30"}}}, False),
+    ],
+)
+def test_an_edit_that_does_more_or_less_than_the_table_shows_is_noticed(changes, is_true):
+    after = SCENARIO.changed(sites=edited_sites(SCENARIO, changes))
+    assert shows_truly(SCENARIO, changes, after) is is_true

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from droneroute import units
 from droneroute.decoding import ENCODINGS
 from droneroute.errors import DroneRouteError
-from droneroute.figures import units
 from droneroute.figures.scene import view_bounds
 from droneroute.io.stops import (
     KG_PER_UNIT,
@@ -180,12 +180,13 @@ def _note(level: Level, text: str) -> None:
 def _accept(found: StopList) -> None:
     workspace = state.workspace()
     kinds = Counter(site.kind.value for site in found.sites)
-    replaced = sorted({"customers"} | {f"{kind}s" for kind in kinds})
+    *others, last = sorted({"customers"} | {f"{kind}s" for kind in kinds})
+    replaced = f"{', '.join(others)} and {last}" if others else last
     with st.container(horizontal=True, vertical_alignment="center"):
         notes.note(
             "success",
             f"Read {', '.join(units.count(number, kind) for kind, number in kinds.items())}. "
-            f"They will replace this scenario's {' and '.join(replaced)}, and you can undo that.",
+            f"They will replace this scenario's {replaced}, and you can undo that.",
         )
         accepted = st.button("Use these stops", type="primary")
     if accepted:

@@ -23,6 +23,7 @@ SHIPMENT_COLUMNS = {
     "access": "access",
     "vehicle": "vehicle",
 }
+_CLOCKS = ("opens_at", "closes_at")
 
 
 def rows_of(sites: Sequence[Site]) -> list[Row]:
@@ -62,9 +63,27 @@ def edited_sites(before: Scenario, changes: Mapping[str, Any]) -> list[Site]:
     ]
 
 
+def shows_truly(before: Scenario, changes: Mapping[str, Any], after: Scenario) -> bool:
+    """False if an edit did more than the table shows, as when an emptied weight becomes 1 kg."""
+    edited = {int(index): cells for index, cells in changes.get("edited_rows", {}).items()}
+    deleted = set(changes.get("deleted_rows", ()))
+    shown = (
+        row | edited.get(index, {})
+        for index, row in enumerate(rows_of(before.sites))
+        if index not in deleted
+    )
+    # A time is the same time however it is written, and new rows come last.
+    return all(
+        (row[column] or None) == (value or None)
+        for row, held in zip(shown, rows_of(after.sites), strict=False)
+        for column, value in held.items()
+        if column not in _CLOCKS or value is None
+    )
+
+
 def _cell(model: Site | Shipment, field: str) -> Any:
     value = getattr(model, field)
-    if field in ("opens_at", "closes_at") and value is not None:
+    if field in _CLOCKS and value is not None:
         return clock_text(value)
     return str(value) if isinstance(value, str) else value
 

@@ -11,7 +11,13 @@ from streamlit import column_config as config
 from droneroute.scenario import Access, Scenario, ShipmentKind, SiteKind
 from droneroute.scenario.editing import with_sites
 from droneroute.ui import notes
-from droneroute.ui.editing.stop_rows import SHIPMENT_COLUMNS, SITE_COLUMNS, edited_sites, rows_of
+from droneroute.ui.editing.stop_rows import (
+    SHIPMENT_COLUMNS,
+    SITE_COLUMNS,
+    edited_sites,
+    rows_of,
+    shows_truly,
+)
 from droneroute.ui.workspace import Workspace
 
 COLUMN_LABELS = {
@@ -61,7 +67,8 @@ def show(workspace: Workspace) -> None:
     def apply() -> None:
         changes = st.session_state[sheet.key]
         accepted = workspace.edit(lambda now: with_sites(now, edited_sites(sheet.began, changes)))
-        sheet.shown = workspace.scenario if accepted else None
+        is_true = accepted and shows_truly(sheet.began, changes, workspace.scenario)
+        sheet.shown = workspace.scenario if is_true else None
 
     notes.quiet(
         "Double-click a cell to change it. To delete rows, tick them at the left and press Delete."

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from droneroute import units
 from droneroute.errors import DroneRouteError
-from droneroute.figures import units
 from droneroute.figures.scene import ZONE_NAMES
 from droneroute.io.zones import read_zones
 from droneroute.limits import MAX_FILE_BYTES, MAX_NAME_LENGTH
