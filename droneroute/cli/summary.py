@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.figures.headline import saving_text
-from droneroute.figures.units import objective_value
+from droneroute.figures.objectives import objective_value
 from droneroute.model.report import ActivityKind, Lane
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 

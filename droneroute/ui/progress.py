@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.ui import notes
 from droneroute.ui.jobs import QUEUE, Job
 from droneroute.ui.workspace import Workspace

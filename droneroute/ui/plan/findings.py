@@ -3,9 +3,9 @@
 import numpy as np
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.locks import locked_names
 from droneroute.analysis.result import Result
-from droneroute.figures import units
 from droneroute.scenario import Scenario
 from droneroute.scenario.editing import with_sites
 from droneroute.ui import notes

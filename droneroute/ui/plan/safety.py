@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.analysis.safety.margin import Safer, solve_with_margin
 from droneroute.analysis.safety.replay import BAD_DAY, Replay, Variation, replay
-from droneroute.figures import units
 from droneroute.figures.headline import Headline
 from droneroute.figures.risk import finish_spread
 from droneroute.ui import notes, solving

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.scenario.settings import NUMBER_SETTINGS
 from droneroute.ui import notes
 from droneroute.ui.binding import bound

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.result import Result
-from droneroute.figures import units
+from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.solvers.registry import get_solver
 from droneroute.ui import notes, progress, roads, solving
 from droneroute.ui.derived import derived
@@ -26,11 +27,11 @@ def header(workspace: Workspace) -> None:
 
 
 def _goal(workspace: Workspace) -> str:
-    return f"Goal: {units.OBJECTIVE_NAMES[workspace.scenario.objective].lower()}"
+    return f"Goal: {OBJECTIVE_NAMES[workspace.scenario.objective].lower()}"
 
 
 def _standing(result: Result) -> str:
-    goal, bound = units.OBJECTIVE_NAMES[result.objective].lower(), result.solution.bound
+    goal, bound = OBJECTIVE_NAMES[result.objective].lower(), result.solution.bound
     if result.solution.proven:
         return f"Goal: {goal}. Proven: no plan is better."
     if bound and result.value > 0:
