@@ -1,7 +1,7 @@
 """Flight distances, times and paths between places, round no-fly zones and in wind."""
 
 from collections.abc import Iterable
-from functools import cached_property, lru_cache, partial
+from functools import partial
 
 import numpy as np
 import shapely
@@ -11,9 +11,9 @@ from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.airspace_sight import Obstacles
 from droneroute.geo.airspace_zones import NoFlyZone, in_the_way, with_margin, zone_shape
 from droneroute.geo.earth import Floats, LatLon
+from droneroute.geo.memo import Memo, lazy
 from droneroute.geo.wind import CALM, Wind, cruise_s
-
-__all__ = ["Airspace", "NoFlyZone", "airspace_for"]
+from droneroute.limits import MAX_MATRIX_MEMORY_BYTES
 
 _ROWS_AT_ONCE = 64
 
@@ -39,7 +39,13 @@ class Airspace:
         barred = in_the_way(self.shapes_m, self._points_m)
         self._obstacles = None if barred.is_empty else Obstacles(barred)
 
-    @cached_property
+    @property
+    def size_bytes(self) -> int:
+        """Once its distances, and the turns between its places and corners, are worked out."""
+        corners = len(self._obstacles.corners) if self._obstacles else 0
+        return 10 * len(self.positions) ** 2 + 2 * corners**2
+
+    @lazy
     def zone_at(self) -> tuple[NoFlyZone | None, ...]:
         """For each place, the zone in which, or in whose margin, it lies."""
         if self._obstacles is None:
@@ -51,7 +57,7 @@ class Airspace:
             for zone, barred in zip(nearest, inside, strict=True)
         )
 
-    @cached_property
+    @lazy
     def distance_m(self) -> Floats:
         """Shared by all who use this airspace: do not write to it."""
         return self._matrix(length_m)
@@ -75,7 +81,7 @@ class Airspace:
             turns = self.plane.to_positions(self._detours.turns_m(origin, target))
         return [self.positions[origin], *turns, self.positions[target]]
 
-    @cached_property
+    @lazy
     def _detours(self) -> Detours | None:
         if self._obstacles is None:
             return None
@@ -93,9 +99,10 @@ class Airspace:
         return matrix
 
 
+_airspaces: Memo[Airspace] = Memo(MAX_MATRIX_MEMORY_BYTES, lambda air: air.size_bytes, most=16)
+
+
 def airspace_for(positions: Iterable[LatLon], zones: Iterable[NoFlyZone] = ()) -> Airspace:
-    """Remembers the last two, so that a change of speed or wind does not redo the geometry."""
-    return _remembered(tuple((float(lat), float(lon)) for lat, lon in positions), tuple(zones))
-
-
-_remembered = lru_cache(maxsize=2)(Airspace)
+    """Remembered, so that a change of speed or wind does not redo the geometry."""
+    inputs = tuple((float(lat), float(lon)) for lat, lon in positions), tuple(zones)
+    return _airspaces.get(inputs, lambda: Airspace(*inputs))

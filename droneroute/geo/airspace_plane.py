@@ -24,10 +24,15 @@ class FlightPlane:
 
     @classmethod
     def around(cls, positions: ArrayLike) -> Self:
-        """Centred by the mean of unit vectors, which has no seam at the 180th meridian."""
+        """Centred by the median of unit vectors.
+
+        That has no seam at the 180th meridian, and a misplaced site does not draw it away from the
+        others, which would turn their north and so their wind.
+        """
         lat, lon = np.radians(_pairs(positions)).T
-        x, y = (np.cos(lat) * np.cos(lon)).sum(), (np.cos(lat) * np.sin(lon)).sum()
-        centre = np.arctan2(np.sin(lat).sum(), np.hypot(x, y)), np.arctan2(y, x)
+        vectors = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+        x, y, z = np.median(vectors, axis=1)
+        centre = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
         return cls(*np.degrees(centre).tolist())
 
     def to_metres(self, positions: ArrayLike) -> Floats:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -10,6 +9,7 @@ import numpy as np
 import shapely
 
 from droneroute.geo.earth import Bounds, Flags, Floats, Indices
+from droneroute.geo.memo import lazy
 
 _DRAWN_DECIMALS = 5  # about a metre
 
@@ -32,7 +32,7 @@ class Shapes:
     def __iter__(self) -> Iterator[Floats]:
         return (self.points[start:end] for start, end in pairwise(self.offsets.tolist()))
 
-    @cached_property
+    @lazy
     def centres(self) -> Floats:
         """The middle of each shape's bounding box."""
         starts = self.offsets[:-1]
@@ -65,6 +65,6 @@ class BaseMap:
         found = self._water_rings.query(shapely.points(points), predicate="within")[0]
         return np.asarray(np.bincount(found, minlength=len(points)) % 2 == 1)
 
-    @cached_property
+    @lazy
     def _water_rings(self) -> Any:
         return shapely.STRtree([shapely.Polygon(ring) for ring in self.water])

@@ -10,7 +10,7 @@ from droneroute.geo.consignments import Consignments, site_nodes
 from droneroute.geo.earth import LatLon
 from droneroute.geo.layout import Layout, require_depots_unswapped
 from droneroute.geo.mapped import MappedProblem, Place
-from droneroute.geo.notices import require_sites_on_map, site_notices
+from droneroute.geo.notices import require_sites_on_map, site_notices, zone_notices
 from droneroute.geo.sources import RoadMap, choose_roads
 from droneroute.geo.travel import MapTravel, given_networks
 from droneroute.geo.vehicles import NetworkOf, carriers_of, drone_types_of
@@ -70,6 +70,7 @@ def _on_map(
         *source_notices,
         *travel.ground.notices,
         *travel.airspace.notices,
+        *zone_notices(scenario, layout),
         *site_notices(scenario, layout, places, road_map),
         *filter(None, map(travel.grounding, (*carriers, *drones))),
         *loads.notices,

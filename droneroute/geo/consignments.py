@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 from droneroute.errors import InputError
 from droneroute.geo.lone_trips import LoneTrips
 from droneroute.geo.mapped import Place
+from droneroute.geo.memo import lazy
 from droneroute.limits import MAX_STOPS
 from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import exceeds
@@ -149,7 +149,7 @@ class Consignments:
             return self._trips.by_carrier(load, hold.carriers.start)
         return self._trips.by_drone(load, hold.carriers.start, hold.drone_type)
 
-    @cached_property
+    @lazy
     def _trips(self) -> LoneTrips:
         return LoneTrips(self._world())
 

@@ -1,13 +1,12 @@
 """Flights that follow the roads, for where drones may not pass over houses."""
 
-from functools import cached_property
-
 import numpy as np
 
 from droneroute.geo.airspace import Airspace
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.ground import remembered_access, remembered_router
 from droneroute.geo.layout import Layout
+from droneroute.geo.memo import lazy
 from droneroute.geo.roads.access import Access, reach
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.roadmap import RoadMap
@@ -30,7 +29,7 @@ class Corridors:
         self._map, self._layout, self._airspace = road_map, layout, airspace
         self._key = road_map.key, layout.points.tobytes(), layout.is_depot.tobytes(), airspace.zones
 
-    @cached_property
+    @lazy
     def distance_m(self) -> Floats:
         hop_m = np.hypot(*self._hops_m.T)
         return self._with_hops(self._shortest.matrices[0], hop_m, hop_m)
@@ -50,7 +49,7 @@ class Corridors:
             return [start, end]
         return [start, *streets, end] if streets else []
 
-    @cached_property
+    @lazy
     def _access(self) -> Access:
         def make() -> Access:
             one_way = self._map.graph
@@ -74,11 +73,11 @@ class Corridors:
 
         return remembered_access(self._key, make)
 
-    @cached_property
+    @lazy
     def _shortest(self) -> Router:
         return self._router(10.0, CALM)
 
-    @cached_property
+    @lazy
     def _hops_m(self) -> Floats:
         """From each site to its street, east and north."""
         plane, access = self._airspace.plane, self._access

@@ -1,7 +1,6 @@
 """How ground vehicles get about: on a road map, or by an estimate where there is none."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from droneroute.geo.airspace_zones import NoFlyZone, with_margin, zone_shape
 from droneroute.geo.earth import Floats, LatLon, great_circle_m
 from droneroute.geo.layout import Layout
 from droneroute.geo.mapped import Paths, Place
-from droneroute.geo.memo import Memo
+from droneroute.geo.memo import Memo, lazy
 from droneroute.geo.roads.access import Access, reach
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.geo.roads.router import Router, metres, seconds
@@ -64,7 +63,7 @@ class RoadGround:
 
     def __init__(self, scenario: Scenario, layout: Layout, road_map: RoadMap) -> None:
         self._layout, self._map, self._settings = layout, road_map, scenario.roads
-        plane, limit_m = FlightPlane(*road_map.bounds.centre), scenario.roads.snap_limit_m
+        plane, limit_m = road_map.plane, scenario.roads.snap_limit_m
         self._closures = closures = _Closures(scenario, plane)
         self.notices = closures.notices
         outlines = tuple((zone.outline, zone.holes, zone.margin_m) for zone in closures.zones)
@@ -171,7 +170,7 @@ class EstimatedGround:
         points = self._layout.points[ends].tolist() if self._on_road[ends].all() else []
         return [(lat, lon) for lat, lon in points]
 
-    @cached_property
+    @lazy
     def _distance_m(self) -> Floats:
         points = self._layout.points
         distance_m = np.empty((len(points),) * 2)

@@ -1,13 +1,13 @@
 """The positions of a scenario's sites, and which of them cannot be meant as they stand."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from droneroute.errors import InputError
 from droneroute.geo.earth import Flags, Floats, great_circle_m
+from droneroute.geo.memo import lazy
 from droneroute.scenario import Scenario, SiteKind
 
 _FAR_M = 100_000.0
@@ -28,40 +28,39 @@ class Layout:
         is_depot[: len(sites)] = [site.kind is SiteKind.DEPOT for site in sites]
         return cls(np.array(points, dtype=np.float64).reshape(-1, 2), is_depot)
 
-    @cached_property
+    @lazy
     def anchors(self) -> Floats:
         """The depots or, until there is one, the middle of the sites."""
         if self.is_depot.any() or not len(self.points):
             return self.points[self.is_depot]
         return np.median(self.points, axis=0, keepdims=True)
 
-    @cached_property
+    @lazy
     def depot_gap_m(self) -> Floats:
-        return self.to_depot_m(self.points)
+        return self._to_depot_m(self.points)
 
-    @cached_property
+    @lazy
     def is_stray(self) -> Flags:
         """Far from every depot, and much farther than the other sites."""
         gaps_m = self.depot_gap_m[~self.is_depot]
         usual_m = np.quantile(gaps_m, 0.25, method="lower") if len(gaps_m) else 0.0
         return np.asarray(self.depot_gap_m > max(_FAR_M, _TIMES_THE_USUAL * usual_m))
 
-    def to_depot_m(self, points: Floats) -> Floats:
+    def looks_swapped(self, points: Floats) -> Flags:
+        """Far from every depot, but near one with its latitude and longitude exchanged."""
+        is_far = self._to_depot_m(points) > _FAR_M
+        return np.asarray(is_far & (self._to_depot_m(points[:, ::-1]) < _FAR_M / 2))
+
+    def _to_depot_m(self, points: Floats) -> Floats:
         gaps_m = np.full(len(points), np.inf)
         for anchor in self.anchors:
             gaps_m = np.minimum(gaps_m, great_circle_m(points, anchor))
         return gaps_m
 
-    @cached_property
-    def looks_swapped(self) -> Flags:
-        """Far from every depot, but near one with its latitude and longitude exchanged."""
-        swapped_m = self.to_depot_m(self.points[:, ::-1])
-        return np.asarray((self.depot_gap_m > _FAR_M) & (swapped_m < _FAR_M / 2))
-
 
 def require_depots_unswapped(scenario: Scenario, layout: Layout) -> None:
     """If every other site looks swapped, no plan is worth showing."""
-    if layout.looks_swapped[~layout.is_depot].all():
+    if layout.looks_swapped(layout.points[~layout.is_depot]).all():
         depot, other = scenario.depots[0], scenario.customers[0]
         raise InputError(
             f"The depot {depot.label} ({depot.lat:g}, {depot.lon:g}) is "

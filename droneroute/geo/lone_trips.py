@@ -24,7 +24,6 @@ class LoneTrips:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._node_at = {node.site_id: index for index, node in enumerate(problem.nodes)}
-        self._site_of = np.array([self._node_at[node.site_id] for node in problem.nodes])
         self._stops: dict[int, NDArray[np.bool_]] = {}
 
     def by_carrier(self, load: Node, carrier_index: int) -> bool:
@@ -43,7 +42,8 @@ class LoneTrips:
 
     def _flight_paths(self, carrier_index: int, drone: DroneType, node: int) -> Iterator[_Path]:
         rules, depot = self._problem.rules, self._problem.carriers[carrier_index].depot
-        stops = np.flatnonzero(self._stops_of(carrier_index) & (self._site_of != node))
+        stops = np.flatnonzero(self._stops_of(carrier_index))
+        stops = stops[stops != node]
         travel_s = drone.network.travel_s
         launches = stops[np.argsort(travel_s[stops, node])[:_NEAREST_STOPS]].tolist()
         recoveries = stops[np.argsort(travel_s[node, stops])[:_NEAREST_STOPS]].tolist()

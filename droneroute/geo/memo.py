@@ -3,9 +3,23 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from contextlib import nullcontext
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
+
+
+class lazy(cached_property[Value]):  # noqa: N801
+    """A cached property that makes no thread wait for another.
+
+    Python 3.11 has one lock for all instances, so one visitor's large problem would hold up
+    everyone's small ones.
+    """
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        super().__init__(compute)
+        self.lock = nullcontext()
 
 
 class Memo(Generic[Value]):

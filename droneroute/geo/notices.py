@@ -4,6 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from droneroute import units
 from droneroute.errors import RoadsError
 from droneroute.geo.layout import Layout
 from droneroute.geo.mapped import Place
@@ -43,15 +46,27 @@ def require_sites_on_map(scenario: Scenario, layout: Layout, road_map: RoadMap) 
 def site_notices(
     scenario: Scenario, layout: Layout, places: Sequence[Place], road_map: RoadMap | None
 ) -> list[str]:
-    swapped = layout.looks_swapped
+    swapped = layout.looks_swapped(layout.points)
     if road_map:
         swapped = swapped | road_map.bounds.holds(layout.points[:, ::-1])
     named: dict[str, list[str]] = defaultdict(list)
     for row, site in enumerate(scenario.sites):
         causes = _causes(scenario, site.kind, places[row], road_map, bool(swapped[row]))
         for cause, gap_m in causes:
-            named[cause].append(site.label + ("" if gap_m is None else f" ({_length(gap_m)})"))
+            gap = "" if gap_m is None else f" ({units.distance(gap_m)})"
+            named[cause].append(site.label + gap)
     return [f"{_listed(names)} {cause}" for cause, names in named.items()]
+
+
+def zone_notices(scenario: Scenario, layout: Layout) -> list[str]:
+    """GeoJSON puts longitude first. A zone copied from it would be flown through unremarked."""
+    zones = (zone for zone in scenario.zones if layout.looks_swapped(np.array(zone.outline)).all())
+    names = [zone.name or zone.label.capitalize() for zone in zones]
+    cause = (
+        "far from every depot, and of no effect. Latitude and longitude look swapped: "
+        "write each corner as latitude, longitude."
+    )
+    return [f"{_listed(names)} {cause}"] if names else []
 
 
 def _causes(
@@ -70,7 +85,7 @@ def _causes(
         yield f"in the water, by the map. Check the position.{effect}", None
     elif not place.on_road:
         farthest_m = max(limit_m, DEPOT_REACH_M) if kind is SiteKind.DEPOT else limit_m
-        cause = f"over {_length(farthest_m)} from any road that a truck can reach and leave."
+        cause = f"over {units.distance(farthest_m)} from any road that a truck can reach and leave."
         yield f"{cause} {_NO_TRUCK[kind]}", gap_m if math.isfinite(gap_m) else None
     elif gap_m > limit_m:
         yield "far from a public road. Drives start and end on the nearest one.", gap_m
@@ -84,7 +99,3 @@ def _listed(names: list[str]) -> str:
     if len(names) > _MOST_NAMED + 1:
         names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
     return f"{', '.join(names[:-1])} and {names[-1]} are"
-
-
-def _length(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"

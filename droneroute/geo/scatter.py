@@ -34,18 +34,20 @@ def add_random_customers(
     _require_room(scenario, layout, count)
     # Seeded by the number of sites too, so that a second batch does not land on the first.
     random = np.random.default_rng([abs(seed), len(scenario.sites)])
-    area = Bounds.around(
-        np.vstack(
-            [
-                layout.points[~layout.is_stray],
-                np.reshape(Bounds.around(layout.anchors).grown(_LEAST_RADIUS_M), (2, 2)),
-            ]
-        )
-    )
     road_map = choose_roads(scenario, roads).road_map
+    places, anchors = layout.points[~layout.is_stray], layout.anchors
     if road_map is None:
-        points = random.uniform(area[:2], area[2:], (count, 2))
+        # On a plane, since degrees have a seam at the 180th meridian.
+        plane = FlightPlane.around(places)
+        anchors_m = plane.to_metres(anchors)
+        area_m = np.vstack(
+            [plane.to_metres(places), anchors_m - _LEAST_RADIUS_M, anchors_m + _LEAST_RADIUS_M]
+        )
+        points_m = random.uniform(area_m.min(axis=0), area_m.max(axis=0), (count, 2))
+        points = np.array(plane.to_positions(points_m))
     else:
+        round_depots = np.reshape(Bounds.around(anchors).grown(_LEAST_RADIUS_M), (2, 2))
+        area = Bounds.around(np.vstack([places, round_depots]))
         points = _plausible(scenario, layout, road_map, area, count, random)
     known_kg = [shipment.weight_kg for shipment in scenario.shipments]
     weights_kg = random.choice(known_kg or np.arange(5, 21) / 10, count).tolist()
@@ -93,7 +95,7 @@ def _plausible(
     candidates = np.vstack([chosen, _by_streets(road_map, area, wanted, random)])
 
     anchors, limit_m = layout.anchors, scenario.roads.snap_limit_m
-    stops, plane = np.vstack([anchors, candidates]), FlightPlane(*road_map.bounds.centre)
+    stops, plane = np.vstack([anchors, candidates]), road_map.plane
     is_depot = np.arange(len(stops)) < len(anchors)
     gap_m = reach(road_map.graph, plane, stops, is_depot, limit_m=limit_m).gap_m[~is_depot]
     near_road = gap_m <= min(limit_m, _FARTHEST_BUILDING_M)

@@ -155,12 +155,13 @@ class _Search:
                 self.notices.append(f"A road file was passed over. {error}")
 
     def _load(self, offer: store.Offer) -> RoadMap | None:
-        """An extract of a region leaves the corners of its bounds empty."""
         try:
             road_map = offer.load()
         except RoadsError as error:
             self.notices.append(str(error))
             return None
+        if offer.fills_bounds:
+            return road_map
         gaps_m = (great_circle_m(road_map.graph.points, at).min() for at in self.layout.anchors)
         return road_map if any(gap_m < _EMPTY_CORNER_M for gap_m in gaps_m) else None
 

@@ -11,7 +11,8 @@ from pyproj import Geod, Proj
 
 from droneroute.errors import InputError
 from droneroute.geo import airspace_detours
-from droneroute.geo.airspace import NoFlyZone, airspace_for
+from droneroute.geo.airspace import airspace_for
+from droneroute.geo.airspace_zones import NoFlyZone
 from droneroute.geo.wind import Wind
 
 HELSINKI, FIJI, SOUTH_POLE = (60.17, 24.94), (-16.8, 180.0), (-89.9, 0.0)
@@ -84,6 +85,12 @@ def test_wind_is_met_leg_by_leg_along_a_detour():
     times_s = air.travel_s(15, Wind(5, 270), vertical_s=20)
     assert times_s[0, 1] == pytest.approx(1000 / (216**0.5 + 4) + 600 / 20 + 20, abs=0.1)
     assert times_s[1, 0] == pytest.approx(1000 / (216**0.5 - 4) + 600 / 10 + 20, abs=0.1)
+
+
+def test_a_misplaced_site_does_not_turn_the_wind_for_the_others():
+    # 1,400 m due east at 15 m/s, in 9 m/s from the north: a 9-12-15 triangle.
+    air = airspace_for([*MAP.positions(EITHER_SIDE), HELSINKI[::-1]])
+    assert air.travel_s(15, Wind(9, 0))[0, 1] == pytest.approx(1400 / 12, abs=0.05)
 
 
 def test_a_detour_with_one_leg_that_cannot_be_flown_cannot_be_flown():

@@ -196,6 +196,13 @@ def test_a_stop_in_a_no_fly_zone_is_truck_only_and_no_flight_starts_there():
     assert mapped.notices[-1].startswith("A is inside Airport")
 
 
+def test_a_zone_written_longitude_first_is_named():
+    airport = zone("Airport", 400, -100, 600, 100, kind="no-fly")
+    swapped = {**airport, "name": "Turned", "outline": [p[::-1] for p in airport["outline"]]}
+    mapped = build_problem(town_scenario(depot(), site("A", 1000, 0), zones=[airport, swapped]))
+    assert mapped.notices[-1].startswith("Turned is far from every depot, and of no effect. Lat")
+
+
 def test_a_waypoint_comes_last_and_obeys_one_way_streets(tmp_path):
     roads = write_town(tmp_path, (box(0, 0, 1000, 500), {**ROAD, "oneway": "yes"}))
     scenario = town_scenario(depot(), site("A", 300, 0))
@@ -242,6 +249,12 @@ def test_random_customers_keep_to_the_dry_side_of_a_quay(tmp_path):
     roads = write_town(tmp_path, ([(0, 0), (900, 0)], ROAD), coast)
     scenario = add_random_customers(town_scenario(depot()), 50, roads=roads)
     assert all(at(0, -13)[0] < each.lat < at(0, 1.1)[0] for each in scenario.customers)
+
+
+def test_random_customers_stay_near_sites_on_both_sides_of_the_180th_meridian():
+    sites = depot().changed(lon=179.995), site("A", 0, 0).changed(lon=-179.995)
+    added = add_random_customers(town_scenario(*sites), 30).customers
+    assert all(abs(each.lon) > 179.98 and abs(each.lat) < 0.01 for each in added)
 
 
 def test_random_customers_need_no_map_but_do_need_a_place_and_room():

@@ -2,16 +2,20 @@
 
 import gzip
 import re
+import subprocess
+import sys
 from itertools import product
 
 import networkx as nx
 import numpy as np
 import pytest
+from pyrosm.proto.fileformat_pb2 import Blob, BlobHeader
+from pyrosm.proto.osmformat_pb2 import HeaderBlock
 
 from droneroute.errors import RoadsError
 from droneroute.geo import sources
 from droneroute.geo.build import build_problem
-from droneroute.geo.roads import osm_files, reading
+from droneroute.geo.roads import osm_pbf, reading
 from droneroute.geo.roads.store import open_road_file
 from droneroute.geo.roads.tags import directions, is_drivable, speed_mps
 from droneroute.scenario import Site
@@ -79,7 +83,9 @@ def test_tags_decide_whether_and_which_way_a_truck_drives():
     assert is_drivable({**ROAD, "access": "no", "motor_vehicle": "yes"})
     assert directions({"oneway": "-1"}) == (False, True)
     assert directions({"junction": "roundabout"}) == (True, False)
-    assert directions({"highway": "motorway", "oneway": "no"}) == (True, True)
+    assert directions({"junction": "circular"}) == (True, False)
+    for two_way in ("no", "False"):
+        assert directions({"highway": "motorway", "oneway": two_way}) == (True, True)
 
 
 def test_a_missing_node_leaves_a_gap_and_no_invented_street(read):
@@ -152,6 +158,7 @@ BROKEN = {
     "<kml> is no road map": "<kml/>",
     "not well-formed": osm_xml(STREET)[:-30],
     "defines XML entities": ENTITIES,
+    "lacks some roads": osm_xml(STREET, extra="<remark>runtime error: Query timed out</remark>"),
     "holds no roads": osm_xml(([(0, 0), (9, 0)], {"highway": "steps"})),
     "node 7: it has no 'lon'": '<osm><node id="7" lat="1"/></osm>',
     "node 7: could not convert": '<osm><node id="7" lat="1,5" lon="2"/></osm>',
@@ -193,10 +200,26 @@ def test_no_value_in_a_file_gives_anything_but_a_map_or_a_message(read, kind):
     assert outcomes == {"map", "message"}
 
 
-@pytest.mark.parametrize("kept", [slice(0, 30_000), slice(9, None), slice(0, 3)])
+@pytest.mark.parametrize("kept", [slice(0, 30_000), slice(9, None), slice(0, 3), slice(0, -1)])
 def test_a_damaged_pbf_is_refused(read, kept):
     with pytest.raises(RoadsError, match=r"cut\.osm\.pbf is damaged"):
         read(sources._extract_path("kotka").read_bytes()[kept], "cut.osm.pbf")
+
+
+def test_a_history_file_is_refused_since_it_holds_deleted_streets(read):
+    content = HeaderBlock(required_features=["HistoricalInformation"]).SerializeToString()
+    blob = Blob(raw=content).SerializeToString()
+    header = BlobHeader(type="OSMHeader", datasize=len(blob)).SerializeToString()
+    with pytest.raises(RoadsError, match=r"old\.osm\.pbf is a special kind.*Historical"):
+        read(len(header).to_bytes(4) + header + blob, "old.osm.pbf")
+
+
+def test_a_pbf_is_read_without_the_slow_libraries(home):
+    code = (
+        "import sys; from droneroute.geo import sources; sources._offer_extract('kotka').load();"
+        "print(*sys.modules.keys() & {'geopandas', 'networkx', 'pandas', 'osmnx'}, end='')"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code]) == b""
 
 
 @pytest.mark.parametrize("name", ["helsinki", "kotka"])
@@ -208,7 +231,7 @@ def test_the_installed_extracts_cover_what_we_say_they_do(name):
 def test_files_that_are_missing_or_past_a_limit_are_refused(tmp_path, read, monkeypatch):
     with pytest.raises(RoadsError, match=r"gone\.osm cannot be read: No such file"):
         open_road_file(tmp_path / "gone.osm")
-    monkeypatch.setattr(osm_files, "MAX_MAP_ELEMENTS", 1000)
+    monkeypatch.setattr(osm_pbf, "MAX_MAP_ELEMENTS", 1000)
     with pytest.raises(RoadsError, match="holds over 1,000 elements"):
         read(sources._extract_path("kotka").read_bytes(), "big.osm.pbf")
     monkeypatch.setattr(reading, "MAX_ROAD_FILE_BYTES", 100)

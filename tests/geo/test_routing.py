@@ -18,6 +18,7 @@ from droneroute.geo.roads.router import Router, metres, seconds
 from droneroute.scenario import CarrierSpec, Wind
 from droneroute.scenario.files import load_scenario
 from tests.geo.towns import (
+    DEGREE_M,
     ONE_WAY,
     ROAD,
     at,
@@ -128,6 +129,13 @@ def test_each_depot_reaches_its_own_island(build):
     assert [carrier.depot for carrier in mapped.problem.carriers] == [0, 1]
     assert [drive_m(mapped, 0, 2), drive_m(mapped, 1, 3)] == [about(700), about(900)]
     assert drive_m(mapped, 0, 3) == math.inf
+
+
+def test_a_map_with_roads_on_both_sides_of_the_180th_meridian_snaps_truly(build):
+    east_m = 149.9 * DEGREE_M
+    ways = [([(x, 0), (x + 2000, 0)], ROAD) for x in (east_m, east_m + 3000, -209.9 * DEGREE_M)]
+    mapped = build(ways, depot(east_m, 0), site("A", east_m + 700, 40))
+    assert (drive_m(mapped, 0, 1), mapped.places[1].road_gap_m) == (about(700), about(40))
 
 
 def test_a_closure_forces_a_detour_and_leaves_the_rest_of_its_street_open(build):

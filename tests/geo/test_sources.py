@@ -12,8 +12,8 @@ import pytest
 from droneroute.errors import RoadsError
 from droneroute.geo import sources
 from droneroute.geo.build import build_problem
-from droneroute.geo.memo import Memo
-from droneroute.geo.roads import store, uploads
+from droneroute.geo.memo import Memo, lazy
+from droneroute.geo.roads import download, store, uploads
 from droneroute.geo.sources import add_road_file, choose_roads, download_roads, local_roads
 from droneroute.scenario import Scenario, Site
 from droneroute.scenario.files import load_scenario
@@ -115,6 +115,13 @@ def test_an_upload_is_found_after_a_restart_without_being_read_again(home, monke
     assert local_roads(SCENARIO) is None
 
 
+def test_a_map_that_was_read_under_another_name_is_still_drawn_only_once(tmp_path):
+    store.open_road_file(write_town(tmp_path, STREET))
+    add_road_file(osm_xml(STREET).encode(), "copy.osm")
+    assert local_roads(SCENARIO).name == "copy.osm"
+    assert local_roads(SCENARIO).base_map is local_roads(SCENARIO).base_map
+
+
 def test_a_refused_upload_leaves_nothing_behind(home, monkeypatch):
     with pytest.raises(RoadsError, match=r"bad\.osm"):
         add_road_file(b"<osm/>", "bad.osm")
@@ -159,6 +166,13 @@ def test_a_download_is_made_once_and_outlives_a_restart(overpass):
     assert socket.getaddrinfo is getaddrinfo
 
 
+def test_roads_far_from_a_remote_depot_are_downloaded_only_once(overpass):
+    overpass.replies = [REPLY]
+    remote = town_scenario(depot(-5000, 0), site("A", 1200, 0))
+    assert [build_problem(remote).roads for _ in range(2)] == ["osm", "osm"]
+    assert (len(overpass.queries), local_roads(remote).name) == (1, "downloaded roads")
+
+
 @pytest.mark.parametrize("first", [429, 504, TIMED_OUT])
 def test_a_busy_service_is_tried_again(overpass, first):
     overpass.replies = [first, REPLY]
@@ -199,14 +213,18 @@ def test_a_failed_download_gives_the_estimate_and_is_not_repeated_or_kept(
 def test_an_answer_that_came_in_time_is_not_lost_to_slow_processing(overpass, monkeypatch):
     import osmnx
 
+    answered = threading.Event()
+
     def slowly(*area, fetch=osmnx.graph_from_bbox, **options):
         streets = fetch(*area, **options)
-        time.sleep(5)
+        answered.set()
+        time.sleep(0.2)
         return streets
 
     overpass.replies = [REPLY]
     monkeypatch.setattr(osmnx, "graph_from_bbox", slowly)
-    monkeypatch.setattr(sources, "UNASKED_DEADLINE_S", 5)
+    # The deadline passes just as the answer is in.
+    monkeypatch.setattr(download, "wait", lambda *_: answered.wait(30))
     assert build_problem(SCENARIO).roads == "osm"
 
 
@@ -249,6 +267,25 @@ def test_a_memo_forgets_the_longest_unused_and_no_error():
     with pytest.raises(ZeroDivisionError):
         memo.get("cd", lambda: 1 / 0)
     assert memo.get("cd", lambda: "again") == "again"
+
+
+def test_a_slow_property_holds_up_no_other_instance():
+    started, release = threading.Event(), threading.Event()
+
+    class Job:
+        def __init__(self, work):
+            self.work = work
+
+        @lazy
+        def result(self):
+            return self.work()
+
+    with ThreadPoolExecutor(1) as pool:
+        slow = pool.submit(lambda: Job(lambda: started.set() or release.wait(10)).result)
+        started.wait(10)
+        assert Job(lambda: 1).result == 1
+        release.set()
+    assert slow.result()
 
 
 def test_a_slow_key_holds_up_only_those_who_want_it():

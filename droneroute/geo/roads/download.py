@@ -24,6 +24,7 @@ from droneroute.geo.basemap import Shapes
 from droneroute.geo.earth import Bounds
 from droneroute.geo.roads import tags as road_tags
 from droneroute.geo.roads.graph import RoadGraph
+from droneroute.geo.roads.osm import is_cut_short
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.limits import MAX_DOWNLOAD_KM2
 from droneroute.paths import is_offline
@@ -179,8 +180,7 @@ def _check_reply(reply: Any) -> None:
         elements, remark = content["elements"], str(content.get("remark", ""))
     except (ValueError, KeyError, TypeError):
         raise ServiceError("the map service sent something other than a map") from None
-    # Such a reply may hold a part of the roads, and looks like a success.
-    if "error" in remark or "timed out" in remark:
+    if is_cut_short(remark):
         raise _BusyError("the map service timed out before it had sent all the roads")
     if not elements:
         raise _no_roads()

@@ -1,7 +1,6 @@
 """A road network as arrays of straight, directed segments."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from droneroute.geo.earth import Flags, Floats, Indices, great_circle_m
+from droneroute.geo.memo import lazy
 
 
 class Chains(NamedTuple):
@@ -54,18 +54,18 @@ class RoadGraph:
         tail, head = np.split(ends, 2)
         return cls(points[used], tail, head, length_m[kept], speed_mps[kept])
 
-    @cached_property
+    @lazy
     def ends(self) -> Floats:
         """Both end points of each segment, in an array of shape (segments, 2, 2)."""
         return np.stack([self.points[self.tail], self.points[self.head]], axis=1)
 
-    @cached_property
+    @lazy
     def street(self) -> Indices:
         """A number that the two directions of a segment share."""
         low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
         return np.asarray(low * len(self.points) + high)
 
-    @cached_property
+    @lazy
     def component(self) -> Indices:
         """For each node, a number shared by all nodes that it can reach and return from."""
         size = len(self.points)

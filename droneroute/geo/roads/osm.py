@@ -121,6 +121,11 @@ def _drive_graph(roads: list[Way], nodes: _Nodes, name: str) -> RoadGraph:
     return graph
 
 
+def is_cut_short(remark: str) -> bool:
+    """An Overpass reply with such a remark may hold a part of the roads, and looks whole."""
+    return "error" in remark or "timed out" in remark
+
+
 def require_degrees(points: Floats, name: str) -> None:
     outside = ~Bounds(-90.0, -180.0, 90.0, 180.0).holds(points)
     if outside.any():

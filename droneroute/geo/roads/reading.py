@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from droneroute import units
 from droneroute.decoding import parse_xml
 from droneroute.errors import InputError, RoadsError
 from droneroute.geo.roads.graphml import read_graphml
 from droneroute.geo.roads.osm import road_map_of
-from droneroute.geo.roads.osm_files import read_pbf, read_xml
+from droneroute.geo.roads.osm_pbf import read_pbf
+from droneroute.geo.roads.osm_xml import read_xml
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.limits import MAX_ROAD_FILE_BYTES
 
@@ -21,8 +23,8 @@ def require_size(size_bytes: int, name: str) -> None:
         raise RoadsError(f"{name} is empty. {_FORMATS}")
     if size_bytes > MAX_ROAD_FILE_BYTES:
         raise RoadsError(
-            f"{name} is {size_bytes / 1e6:,.0f} MB, and the most for a road file is "
-            f"{MAX_ROAD_FILE_BYTES / 1e6:,.0f} MB. Cut out the area that you need, as .osm.pbf."
+            f"{name} is {units.megabytes(size_bytes)}, and the most for a road file is "
+            f"{units.megabytes(MAX_ROAD_FILE_BYTES)}. Cut out the area that you need, as .osm.pbf."
         )
 
 

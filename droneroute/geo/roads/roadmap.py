@@ -3,14 +3,15 @@
 import zipfile
 import zlib
 from dataclasses import dataclass, fields
-from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
+from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.basemap import BaseMap, Shapes
 from droneroute.geo.earth import Bounds, Indices
+from droneroute.geo.memo import lazy
 from droneroute.geo.roads.graph import RoadGraph
 
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error)
@@ -27,9 +28,14 @@ class RoadMap:
     buildings: Shapes
     water: Shapes
 
-    @cached_property
+    @lazy
     def base_map(self) -> BaseMap:
         return BaseMap(self.key, self.bounds, self._streets(), self.buildings, self.water)
+
+    @lazy
+    def plane(self) -> FlightPlane:
+        """Not centred on the bounds, which span the world if the map crosses the 180th meridian."""
+        return FlightPlane.around(self.graph.points)
 
     @property
     def size_bytes(self) -> int:

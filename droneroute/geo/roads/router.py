@@ -12,7 +12,8 @@ from droneroute.geo.earth import Floats, Indices, LatLon
 from droneroute.geo.roads.graph import RoadGraph, least_of_parallel
 
 _LOW_HALF = 2.0**26
-_BLOCK_CELLS = 2_000_000
+_BLOCK_CELLS = 60_000
+"""Origins times junctions in one run. SciPy holds Python's lock for it, and every page waits."""
 
 
 class Cost(NamedTuple):
@@ -63,14 +64,15 @@ class Router:
         return 16 * len(self._stops) ** 2 + 200 * len(self._chain_of) + 56 * len(self._graph.tail)
 
     def _between_all_stops(self) -> tuple[Floats, Floats]:
-        size, ends = len(self._stops), self._stops[self._on_road]
-        minimised, summed = np.full((size, size), np.inf), np.full((size, size), np.inf)
+        size, off_road = len(self._stops), self._stops < 0
+        minimised, summed = np.empty((size, size)), np.empty((size, size))
+        minimised[off_road] = summed[off_road] = np.inf
         rows_at_once = max(1, _BLOCK_CELLS // max(len(self._junctions), 1))
-        for first in range(0, len(ends), rows_at_once):
-            rows = slice(first, first + rows_at_once)
-            packed = dijkstra(self._links, indices=ends[rows])[:, ends]
-            block = np.ix_(self._on_road[rows], self._on_road)
-            minimised[block], summed[block] = self._unpack(packed)
+        for first in range(0, len(self._on_road), rows_at_once):
+            rows = self._on_road[first : first + rows_at_once]
+            packed = dijkstra(self._links, indices=self._stops[rows]).take(self._stops, axis=1)
+            packed[:, off_road] = np.inf
+            minimised[rows], summed[rows] = self._unpack(packed)
         np.fill_diagonal(minimised, 0.0)
         np.fill_diagonal(summed, 0.0)
         return minimised, summed

@@ -18,7 +18,7 @@ from droneroute.geo.roads.roadmap import RoadMap, load_bounds, load_road_map
 from droneroute.limits import MAX_MAP_CACHE_BYTES, MAX_MAP_MEMORY_BYTES
 from droneroute.paths import cache_dir
 
-_FORM = "2"
+_FORM = "3"
 """Raise it whenever a reader or the stored arrays change: older copies are then not found."""
 _MOST_FILES = 1000
 
@@ -32,20 +32,21 @@ class Offer(NamedTuple):
 
     bounds: Bounds
     load: Callable[[], RoadMap]
+    fills_bounds: bool = False
+    """A download does. An extract of a region leaves the corners of its bounds empty."""
 
 
 def open_road_file(path: Path, name: str | None = None) -> RoadMap:
-    name = name or path.name
+    name = name or path.name or str(path)
     with _reading(name):
         key = _content_key(path, name)
 
         def read() -> RoadMap:
-            return _load(_folder("read") / f"{key}.npz") or _keep(
-                "read", read_road_file(path, key=key, name=name)
-            )
+            if kept := _load(_folder("read") / f"{key}.npz"):
+                return replace(kept, name=name)
+            return _keep("read", read_road_file(path, key=key, name=name))
 
-        road_map = _maps.get(key, read)
-    return road_map if road_map.name == name else replace(road_map, name=name)
+        return _maps.get((key, name), read)
 
 
 def offer_road_file(path: Path, name: str) -> Offer:
@@ -73,7 +74,8 @@ def offer_downloads() -> Iterator[Offer]:
     """The newest first."""
     for path, _ in files_by_age(_folder("downloaded"), "*.npz"):
         if bounds := load_bounds(path):
-            yield Offer(bounds, partial(_maps.get, path.stem, partial(_load_download, path)))
+            load = partial(_maps.get, path.stem, partial(_load_download, path))
+            yield Offer(bounds, load, fills_bounds=True)
 
 
 def _load_download(path: Path) -> RoadMap:

@@ -39,9 +39,10 @@ _SPEED_KMH = {
 }
 """The classes that a truck may drive, with the speed that we assume where no limit is mapped."""
 
-TOP_SPEED_MPS = 130 / 3.6
+_FASTEST_MPS = 130 / 3.6
 _SLOWEST_MPS = 5 / 3.6
 _LIMIT = re.compile(r"\s*(\d{1,3}(?:\.\d+)?)\s*(mph)?")
+_ROUNDABOUTS = ("roundabout", "circular")
 _BARRED_SERVICES = {
     "alley",
     "driveway",
@@ -80,8 +81,10 @@ def directions(tags: Tags) -> tuple[bool, bool]:
     oneway = tags.get("oneway", "").lower()
     if oneway in ("-1", "reverse"):
         return False, True
-    implied = tags.get("junction") == "roundabout" or tags.get("highway") == "motorway"
-    return True, not (oneway in ("yes", "true", "1") or (implied and oneway != "no"))
+    if oneway in ("no", "false", "0"):
+        return True, True
+    implied = tags.get("junction") in _ROUNDABOUTS or tags.get("highway") == "motorway"
+    return True, not (implied or oneway in ("yes", "true", "1"))
 
 
 def speed_mps(tags: Tags) -> float:
@@ -90,4 +93,4 @@ def speed_mps(tags: Tags) -> float:
     if limit is None or float(limit[1]) == 0:
         return _SPEED_KMH.get(tags.get("highway", ""), _SPEED_KMH["road"]) / 3.6
     limit_kmh = float(limit[1]) * (1.609344 if limit[2] else 1.0)
-    return min(max(limit_kmh / 3.6, _SLOWEST_MPS), TOP_SPEED_MPS)
+    return min(max(limit_kmh / 3.6, _SLOWEST_MPS), _FASTEST_MPS)

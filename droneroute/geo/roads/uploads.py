@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from droneroute import units
 from droneroute.errors import RoadsError
 from droneroute.geo.roads.reading import require_size
 from droneroute.geo.roads.roadmap import RoadMap
@@ -30,8 +31,8 @@ def add_road_file(data: bytes, name: str) -> RoadMap:
     others = [upload for upload in uploaded_roads() if upload.key != key]
     if len(data) + sum(upload.size_bytes for upload in others) > MAX_UPLOADED_MAPS_BYTES:
         raise RoadsError(
-            f"With {name}, uploaded maps would take over {MAX_UPLOADED_MAPS_BYTES / 1e6:,.0f} MB. "
-            "Remove one that you no longer need."
+            f"With {name}, uploaded maps would take over "
+            f"{units.megabytes(MAX_UPLOADED_MAPS_BYTES)}. Remove one that you no longer need."
         )
     path = _folder() / f"{key}-{name}"
     try:
@@ -59,7 +60,12 @@ def uploaded_roads() -> list[Upload]:
 def remove_road_file(key: str) -> None:
     for upload in uploaded_roads():
         if upload.key == key:
-            upload.path.unlink(missing_ok=True)
+            try:
+                upload.path.unlink(missing_ok=True)
+            except OSError as error:
+                raise RoadsError(
+                    f"{upload.name} could not be removed: {error.strerror}. Check the disk."
+                ) from None
 
 
 def _folder() -> Path:
