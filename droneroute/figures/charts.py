@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.chart_style import chart, clock_axis, on_clock, plain
 from droneroute.figures.colours import INK, MUTED, blend, lighter, vehicle_colours
 from droneroute.model.energy import Phase
@@ -221,7 +221,7 @@ def _describe(report: Report, lane: Lane, activity: Activity, day_start_s: float
         units.clock(day_start_s + time_s, seconds=True)
         for time_s in (activity.start_s, activity.end_s)
     )
-    facts = [f"{activity.load_kg:.3g} kg aboard"]
+    facts = [f"{round(activity.load_kg, 2):,g} kg aboard"]
     if moves:
         facts.insert(0, units.distance(activity.distance_m))
     if activity.battery_pct is not None:

@@ -1,5 +1,8 @@
 """Positions for a scenario that is given as matrices, so that it can be drawn as a diagram."""
 
+from collections.abc import Mapping
+from functools import lru_cache
+
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
@@ -12,7 +15,8 @@ _MOST_SPREAD_SITES = 150
 _SPREADING_ROUNDS = 60
 
 
-def diagram_positions(matrices: Matrices) -> dict[str, LatLon]:
+@lru_cache(maxsize=2)
+def diagram_positions(matrices: Matrices) -> Mapping[str, LatLon]:
     """By site id. Sites that are a short flight apart lie close together."""
     points = _classical_scaling(_separations(matrices))
     points /= np.ptp(points) or 1.0

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.model.findings import Baseline
 from droneroute.model.report import Report
 from droneroute.scenario import Objective, Scenario
@@ -86,13 +86,13 @@ def headline_figures(
 
 
 def shipments_served(report: Report) -> int:
-    return sum(len(report.problem.nodes[node].shipment_ids) for node in report.services)
+    return report.shipments_served
 
 
 def delivered_text(report: Report) -> str:
     """Such as "48 of 50", in shipments."""
-    total = sum(len(node.shipment_ids) for node in report.problem.nodes)
-    return f"{shipments_served(report):,} of {total:,}"
+    total = report.problem.count_shipments(report.problem.customers)
+    return f"{report.shipments_served:,} of {total:,}"
 
 
 def saving_text(saving: float | None) -> str:
@@ -102,13 +102,13 @@ def saving_text(saving: float | None) -> str:
 
 
 def _delivered(report: Report, baseline: Baseline | None, previous: Report | None) -> Headline:
-    gained = shipments_served(report) - shipments_served(previous) if previous else 0
+    gained = report.shipments_served - previous.shipments_served if previous else 0
     return Headline(
         "Delivered",
         delivered_text(report),
         f"{gained:+,}".replace("-", "−") if gained else "",
         "better" if gained > 0 else "worse" if gained < 0 else "neutral",
-        f"Trucks alone: {shipments_served(baseline.report):,}" if baseline else "",
+        f"Trucks alone: {baseline.report.shipments_served:,}" if baseline else "",
     )
 
 
@@ -118,7 +118,7 @@ def _change(measure: Measure, report: Report, previous: Report) -> tuple[str, To
         return "no change", "neutral"
     text = ("+" if change > 0 else "−") + measure.write_amount(abs(change))
     # Leaving parcels behind is no saving, and taking more is no loss.
-    if shipments_served(report) != shipments_served(previous):
+    if report.shipments_served != previous.shipments_served:
         return text, "neutral"
     return text, "worse" if change > 0 else "better"
 

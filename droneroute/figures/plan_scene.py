@@ -1,12 +1,12 @@
 """What a map shows of a plan: who serves each stop, each vehicle's way, and when it is where."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.charts import activity_label, battery_points, working_lanes
 from droneroute.figures.colours import vehicle_colours
 from droneroute.figures.scene import Scene, rounded, scenario_scene, site_positions
@@ -65,10 +65,7 @@ class _Drawing:
 
     def vehicle(self, lane: Lane) -> dict[str, Any]:
         carrier = self.report.problem.carriers[lane.carrier]
-        stops = sum(
-            (each.carrier, each.slot) == (lane.carrier, lane.slot)
-            for each in self.report.services.values()
-        )
+        stops = self._served_by[lane.name]
         flights = sum(each.kind is ActivityKind.LAUNCH for each in lane.activities)
         work = units.count(stops, "customer") if stops else units.count(flights, "flight")
         summary = f"{work}, {units.distance(lane.distance_m)}"
@@ -144,6 +141,10 @@ class _Drawing:
     @cached_property
     def _positions(self) -> Mapping[str, LatLon]:
         return site_positions(self.mapped.scenario)
+
+    @cached_property
+    def _served_by(self) -> Counter[str]:
+        return Counter(map(self._server, self.report.services))
 
     @cached_property
     def _colours(self) -> dict[str, str]:

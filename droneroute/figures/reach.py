@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.scene import rounded
 from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.earth import Floats, LatLon

@@ -1,9 +1,10 @@
 """The sentence on where the returns of a setting flatten."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.headline import Measure
 from droneroute.model.report import exceeds
 
@@ -42,15 +43,20 @@ def returns_sentence(key: str, steps: Sequence[Step], measure: Measure) -> str:
     if len(steps) < 2:
         return ""
     first, last = steps[0], steps[-1]
+    changes = list(pairwise(step.unserved_priority for step in steps))
+    if any(exceeds(*pair) for pair in changes) and any(exceeds(*pair[::-1]) for pair in changes):
+        most, least = (pick(steps, key=lambda step: step.unserved_priority) for pick in (min, max))
+        return (
+            f"Deliveries are best at {_named(key, most)} and worst at {_named(key, least)}, "
+            f"with {_left(least)} against {most.unserved:,}."
+        )
     if exceeds(last.unserved_priority, first.unserved_priority):
         losing = next(s for s in steps if exceeds(s.unserved_priority, first.unserved_priority))
         return (
             f"Deliveries suffer from {_named(key, losing)} on, "
             f"with {_left(losing)} against {first.unserved:,} at {_named(key, first)}."
         )
-    alike = list(steps)
-    while not all(_serve_alike(step, last) for step in alike):
-        del alike[0]
+    alike = [step for step in steps if _serve_alike(step, last)]
     if len(alike) == len(steps):
         return _trend(key, alike, measure)
     goal = f"to get down to {_left(last)}" if last.unserved else "to deliver everything"

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.chart_style import chart, clock_axis, on_clock
 from droneroute.figures.colours import ACCENT, INK, lighter
 from droneroute.geo.earth import Floats

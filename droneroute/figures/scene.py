@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.diagram import diagram_positions
 from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.airspace_zones import with_margin

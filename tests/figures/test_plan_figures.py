@@ -5,7 +5,8 @@ from datetime import datetime
 
 import pytest
 
-from droneroute.figures import charts, maps, units
+from droneroute import units
+from droneroute.figures import charts, maps
 from droneroute.figures.colours import vehicle_colours
 from droneroute.figures.headline import headline_figures
 from droneroute.figures.plan_scene import plan_scene
@@ -58,6 +59,13 @@ def test_the_gantt_chart_has_one_bar_for_each_activity_at_its_clock_time(day):
     assert sum(length for _, length in drawn) == pytest.approx(
         sum(a.end_s - a.start_s for a in done)
     )
+
+
+@pytest.mark.parametrize(("load_kg", "text"), [(1234.5, "1,234.5 kg"), (4e-16, " 0 kg")])
+def test_a_load_is_written_with_no_exponent(day, load_kg, text):
+    lane = day[1].lanes[0]
+    loaded = replace(lane, activities=(replace(lane.activities[0], load_kg=load_kg),))
+    assert text in charts.gantt(replace(day[1], lanes=(loaded,)), EIGHT).data[0].hovertext[0]
 
 
 def test_each_vehicles_phases_add_up_to_all_of_its_energy(day):

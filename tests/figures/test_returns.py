@@ -2,7 +2,7 @@
 
 import pytest
 
-from droneroute.figures import units
+from droneroute import units
 from droneroute.figures.headline import Measure
 from droneroute.figures.returns import Step, returns_sentence
 from droneroute.scenario import Objective
@@ -46,6 +46,12 @@ FINISH = Measure("Finish time", Objective.MAKESPAN, units.duration)
             [0, 0, 7],
             "Deliveries suffer from 2 drones on, "
             "with 7 shipments not delivered against 0 at 0 drones.",
+        ),
+        (
+            [60, 30, 50],
+            [0, 7, 0],
+            "Deliveries are best at 0 drones and worst at 1 drone, "
+            "with 7 shipments not delivered against 0.",
         ),
         ([60], None, ""),
     ],

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from droneroute.figures import maps, units
+from droneroute import units
+from droneroute.figures import maps
 from droneroute.geo.scatter import add_random_customers
 from droneroute.geo.sources import Choice, choose_roads
 from droneroute.io.stops import stops_csv
