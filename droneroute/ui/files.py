@@ -18,7 +18,7 @@ class Upload(NamedTuple):
 
 def upload(label: str, key: str, most_bytes: int) -> Upload | None:
     """Any ending is let through, since the reader's own refusal names the cause."""
-    file = st.file_uploader(label, key=key, max_upload_size=most_bytes // 2**20)
+    file = st.file_uploader(label, key=key, max_upload_size=most_bytes // 10**6)
     return Upload(file.name, file.getvalue()) if file else None
 
 

@@ -27,7 +27,7 @@ def serve(host: str, port: int, *, local_only: bool) -> None:
         "server.address": host,
         "server.port": port,
         "server.headless": True,
-        "server.maxUploadSize": -(-upload_bytes // 2**20),
+        "server.maxUploadSize": upload_bytes // 10**6,
         "server.fileWatcherType": "none",
         "browser.gatherUsageStats": False,
         # A fault of ours goes to the log, and its traceback to no visitor.
