@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from droneroute.analysis.result import Result
     from droneroute.scenario import Scenario
 
-__all__ = ["DroneRouteError", "load_scenario", "solve"]
+__all__ = ["DroneRouteError", "load_scenario", "solve", "write_papers"]
 
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
@@ -69,3 +69,13 @@ def solve(
         ),
         start=start,
     )
+
+
+def write_papers(
+    result: Result, folder: str | os.PathLike[str], *, semicolons: bool = False
+) -> list[Path]:
+    """Write plan.csv and the crew's papers, as `droneroute solve --out` does. Gives their paths."""
+    from droneroute.io import exports
+
+    papers = exports.papers(result.mapped, result.report, result.findings, semicolons=semicolons)
+    return exports.write_papers(papers, Path(folder))

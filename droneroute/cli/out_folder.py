@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from droneroute import write_papers
 from droneroute.cli.options import notify
 from droneroute.errors import InputError
 
@@ -24,7 +25,5 @@ def require_writable(folder: Path) -> None:
 
 
 def write_out(result: "Result", folder: Path, *, semicolons: bool = False) -> None:
-    from droneroute.io.exports import papers, write_papers
-
-    listed = papers(result.mapped, result.report, result.findings, semicolons=semicolons)
-    notify(f"Wrote {len(write_papers(listed, folder))} files to {folder}.")
+    written = write_papers(result, folder, semicolons=semicolons)
+    notify(f"Wrote {len(written)} files to {folder}.")

@@ -64,7 +64,12 @@ def header(text):
 
 
 def test_the_librarys_names_and_arguments():
-    assert_named(droneroute.__all__, "DroneRouteError load_scenario solve", "library")
+    assert_named(droneroute.__all__, "DroneRouteError load_scenario solve write_papers", "library")
+    writing = inspect.signature(droneroute.write_papers).parameters
+    assert (list(writing), writing["semicolons"].default) == (
+        ["result", "folder", "semicolons"],
+        False,
+    )
     assert list(inspect.signature(droneroute.load_scenario).parameters) == ["source"]
     scenario, *options = inspect.signature(droneroute.solve).parameters.values()
     assert (scenario.name, scenario.kind) == ("scenario", scenario.POSITIONAL_OR_KEYWORD)
@@ -183,3 +188,13 @@ def test_what_bench_prints(run, tmp_path):
     assert_named(route, "kind stops arrive serve depart sorties", "command-line")
     flight = "drone launch visits recover launch_at recover_at"
     assert_named(route["sorties"][0], flight, "command-line")
+
+
+def test_the_library_writes_the_routes_into_a_new_folder(tmp_path):
+    result = droneroute.solve("mobile-hubs", iterations=200, threads=1)
+    folder = tmp_path / "day" / "plan"
+    written = droneroute.write_papers(result, str(folder))
+    assert set(written) == {path for path in folder.rglob("*") if path.is_file()}
+    with (folder / "plan.csv").open(encoding="utf-8-sig") as table:
+        ends_s = [float(row["end_s"]) for row in csv.DictReader(table)]
+    assert max(ends_s) == pytest.approx(result.makespan_s, abs=1e-3)
