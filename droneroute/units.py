@@ -48,6 +48,13 @@ def money(amount: float, currency: str = "", *, cents: bool = False) -> str:
     return f"{figure} {currency}" if currency.isalpha() else currency + figure
 
 
+def chance(share: float) -> str:
+    """What may happen never reads as 0%, nor what may not as 100%."""
+    if 0 < share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
 def megabytes(size_bytes: int) -> str:
     """Of a million bytes, and rounded up, so that a size over a limit never reads as equal."""
     return f"{-(-size_bytes // 1_000_000):,} MB"

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from droneroute import units
 from droneroute.analysis.searching import checked_search
 from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
@@ -176,11 +177,10 @@ def _sentences(
     if not trucks.unserved:
         yield "Trucks alone serve every customer."
     if unreachable:
-        names = [trucks.problem.nodes[node].label for node in unreachable[:_NAMES_SHOWN]]
-        more = f" and {len(unreachable) - len(names)} more" if len(unreachable) > len(names) else ""
+        names = [trucks.problem.nodes[node].label for node in unreachable]
         yield (
             f"Trucks alone cannot reach {len(unreachable)} of the {total} customers: "
-            f"{', '.join(names)}{more}."
+            f"{units.listed(names, _NAMES_SHOWN)}."
         )
     if left_out := len(trucks.unserved) - len(unreachable):
         yield f"The best plan for trucks alone leaves out {left_out} that they can reach."

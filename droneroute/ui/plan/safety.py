@@ -90,15 +90,15 @@ def _figures(result: Result, replayed: Replay) -> list[Headline]:
     return [
         Headline(
             "Chance of any trouble",
-            f"{replayed.trouble_chance:.0%}",
+            units.chance(replayed.trouble_chance),
             note=f"Over {replayed.runs} days",
         ),
         Headline("Usual finish", usual, note="Half of days are earlier"),
         Headline("Finish on a bad day", bad, note=f"{1 - BAD_DAY:.0%} of days are later"),
         Headline(
-            "Back late", f"{replayed.late_return_chance:.0%}", note="After a shift or deadline"
+            "Back late", units.chance(replayed.late_return_chance), note="After a shift or deadline"
         ),
-        Headline("Grounded by wind", f"{replayed.grounded_chance:.0%}", note="Of days"),
+        Headline("Grounded by wind", units.chance(replayed.grounded_chance), note="Of days"),
     ]
 
 
