@@ -50,6 +50,10 @@ class Frame:
     reports_choice: bool = False
     """Tell the dashboard when a vehicle is chosen on the map."""
     reach: Sequence[dict[str, Any]] = ()
+    picking: bool = False
+    """A click anywhere sends the event {"type": "pick", "at": [lat, lon]}."""
+    picked: Mapping[str, Any] | None = None
+    """A place to mark, as {"at": [lat, lon], "radius_m": ...}."""
     editable: bool = False
     selected: str | None = None
     receipt: Mapping[str, Any] | None = None

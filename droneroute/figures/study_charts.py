@@ -20,6 +20,8 @@ _AS_DRAWN = {"marker": {"opacity": 1}, "textfont": {"color": INK}}
 # Plotly fades what is not clicked, and fails on a click on a bar that has only one of these two.
 _NOT_FADED = {"selected": _AS_DRAWN, "unselected": _AS_DRAWN}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon")
+_ROOM_PER_LETTER = 0.04
+"""For a label beyond the end of a bar, as a share of the longest bar."""
 _MOST_LABELS = 12
 _MOST_COLUMNS_WITH_TEXT = 8
 _MOST_ROWS_WITH_TEXT = 12
@@ -135,11 +137,12 @@ def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
     """A mark's y is its name."""
     fewest = min((mark.unserved for mark in marks), default=0)
     colours = [ACCENT if mark.unserved == fewest else _AMBER for mark in marks]
+    labels = [plain(m.text) + f", {m.unserved} left out" * (m.unserved > 0) for m in marks]
     trace = _scatter(marks) | {
         "type": "bar",
         "orientation": "h",
         "width": 0.6,
-        "text": [plain(m.text) + f", {m.unserved} left out" * (m.unserved > 0) for m in marks],
+        "text": labels,
         "textposition": "outside",
         "marker": {
             "color": [
@@ -149,7 +152,8 @@ def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
         },
     }
     longest = max((float(mark.x) for mark in marks), default=0.0) or 1.0
-    x = _axis(title) | {"range": [0, 1.45 * longest]}
+    label_room = _ROOM_PER_LETTER * max(map(len, labels), default=0)
+    x = _axis(title) | {"range": [0, (1.1 + label_room) * longest]}
     y = _FIXED | {"type": "category", "autorange": "reversed", "showgrid": False}
     return _clickable([trace], x, y | {"ticksuffix": "  "})
 

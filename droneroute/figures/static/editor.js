@@ -59,12 +59,16 @@ DroneRoute.Editor = class {
     return this.tool === "no-fly" || this.tool === "closed";
   }
 
+  get places() {
+    return this.tool !== "select" && this.tool !== "delete";
+  }
+
   onClick(place) {
     if (this.drawsZone) return this.addCorner(place);
-    if (this.tool === "select" || this.tool === "delete") return;
+    if (!this.places) return;
     const site = { kind: this.tool, at: place, state: "pending" };
     const marker = DroneRoute.Sites.marker(site, { interactive: false }).addTo(this.map);
-    this.outbox.send({ type: "add", kind: this.tool, at: this.point(place) }, () => marker.remove());
+    this.outbox.send({ type: "add", kind: this.tool, at: DroneRoute.position(place) }, () => marker.remove());
   }
 
   addCorner(place) {
@@ -85,14 +89,14 @@ DroneRoute.Editor = class {
     const { corners, outline, tool } = this;
     this.setTool("select");
     outline.setLatLngs(corners).addTo(this.map);
-    const event = { type: "zone", kind: tool, corners: corners.map((each) => this.point(each)) };
+    const event = { type: "zone", kind: tool, corners: corners.map((each) => DroneRoute.position(each)) };
     this.outbox.send(event, () => outline.remove());
   }
 
   watchSite(marker, site) {
     marker.on("dragend", () => {
       marker.displaced = true;
-      this.outbox.send({ type: "move", id: site.id, at: this.point(marker.getLatLng()) });
+      this.outbox.send({ type: "move", id: site.id, at: DroneRoute.position(marker.getLatLng()) });
     });
     marker.on("click", () => {
       if (this.drawsZone) return this.addCorner(marker.getLatLng());
@@ -105,10 +109,5 @@ DroneRoute.Editor = class {
     layer.on("click", () => {
       if (this.tool === "delete") this.outbox.send({ type: "delete-zone", id: zone.id });
     });
-  }
-
-  point(place) {
-    const { lat, lng } = place.wrap();
-    return [lat, lng].map((degrees) => Number(degrees.toFixed(6)));
   }
 };

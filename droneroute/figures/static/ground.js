@@ -1,4 +1,5 @@
-// What lies under the plan: streets, buildings and water, tiles, zones and a drone's reach.
+// What lies under the plan: streets, buildings and water, tiles, zones, a drone's reach
+// and a picked place.
 "use strict";
 
 DroneRoute.Ground = class {
@@ -14,6 +15,7 @@ DroneRoute.Ground = class {
     this.baseLayers = L.layerGroup().addTo(map);
     this.zones = L.layerGroup().addTo(map);
     this.reach = L.layerGroup().addTo(map);
+    this.picked = L.layerGroup().addTo(map);
     map.on("zoomend", () => this.streets?.setStyle({ weight: this.streetWeight() }));
   }
 
@@ -64,6 +66,16 @@ DroneRoute.Ground = class {
       const options = { renderer: this.svg, className: "dr-closed-street", interactive: false };
       L.polyline(scene.closedStreets, options).addTo(this.zones);
     }
+  }
+
+  setPicked(picked) {
+    this.picked.clearLayers();
+    if (!picked) return;
+    const { at, radius_m: radius } = picked;
+    const options = { renderer: this.svg, interactive: false, className: "dr-sketch dr-closed" };
+    if (radius) L.circle(at, { ...options, radius }).addTo(this.picked);
+    const look = { interactive: false, zIndexOffset: 1000 };
+    DroneRoute.Sites.marker({ kind: "customer", state: "picked", at }, look).addTo(this.picked);
   }
 
   setReach(rings) {

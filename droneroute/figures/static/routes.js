@@ -35,19 +35,25 @@ DroneRoute.Routes = class {
     map.createPane("signs").style.zIndex = 450;
     this.svg = L.svg({ padding: 0.5 });
     this.layers = L.layerGroup().addTo(map);
-    map.on("moveend", () => this.showSignsIfFew());
+    this.signs = [];
   }
 
-  // Too many cannot be read, and make the map slow to drag. Zooming in brings them back.
+  // Too many cannot be read, and make the map slow to zoom. Zooming in brings them back.
   showSignsIfFew() {
+    const { MOST_SIGNS_IN_VIEW } = DroneRoute.Routes;
     const view = this.map.getBounds();
-    const isShown = (layer) => layer instanceof L.Marker && view.contains(layer.getLatLng());
-    const count = this.layers.getLayers().filter(isShown).length;
-    this.map.getPane("signs").hidden = count > DroneRoute.Routes.MOST_SIGNS_IN_VIEW;
+    const isFew = (signs) => signs.length <= MOST_SIGNS_IN_VIEW;
+    const inView = this.signs.filter((sign) => view.contains(sign.getLatLng()));
+    const shown = new Set([this.signs, inView].find(isFew));
+    for (const sign of this.signs) {
+      if (shown.has(sign)) this.layers.addLayer(sign);
+      else this.layers.removeLayer(sign);
+    }
   }
 
   set(vehicles) {
     this.layers.clearLayers();
+    this.signs = [];
     const legs = [];
     for (const vehicle of [...vehicles].sort((one, other) => one.flies - other.flies)) {
       const moves = vehicle.steps.filter((step) => step.path.length > 1);
@@ -78,7 +84,7 @@ DroneRoute.Routes = class {
 
   addArrow(vehicle, { place, bearingDeg }) {
     const marker = this.addSign(vehicle, "dr-arrow", place, { interactive: false }, [6, 6]);
-    marker.getElement().firstChild.style.rotate = `${bearingDeg}deg`;
+    marker.getIcon().options.html.style.rotate = `${bearingDeg}deg`;
   }
 
   // Beside the stop's own marker: launches to its upper left, recoveries to its upper right.
@@ -93,6 +99,8 @@ DroneRoute.Routes = class {
     sign.style.setProperty("--colour", vehicle.colour);
     sign.dataset.vehicle = vehicle.name;
     const icon = L.divIcon({ html: sign, className: "", iconSize: [12, 12], iconAnchor });
-    return L.marker(place, { icon, pane: "signs", keyboard: false, ...options }).addTo(this.layers);
+    const shared = { icon, pane: "signs", keyboard: false, bubblingMouseEvents: true };
+    this.signs.push(L.marker(place, { ...shared, ...options }));
+    return this.signs.at(-1);
   }
 };

@@ -1,9 +1,18 @@
 // The markers of depots, hubs and customers. Only those that changed are drawn again.
+// In a crowd, customers are dots on one canvas, and the one under the pointer becomes a marker.
 "use strict";
 
 DroneRoute.Sites = class {
   static SIZES = { depot: 26, hub: 22, customer: 13, numbered: 19, unserved: 20 };
   static RAISED = { depot: 600, unserved: 500, hub: 400 };
+  static MOST_MARKERS = 300;
+  static POINTING_PX = 6;
+  // As map.css draws the markers, since a canvas takes no styles.
+  static DOTS = {
+    usual: (fillColor = "#3d4b57") => ({ radius: 4.3, weight: 1.2, color: "#fff", fillColor }),
+    "by-air": (color) => ({ radius: 3.6, weight: 2.4, color, fillColor: "#fff" }),
+    unserved: () => ({ radius: 5.5, weight: 1.5, color: "#1b2733", fillColor: "#c1121f" }),
+  };
 
   static marker(site, options) {
     const { SIZES, RAISED } = DroneRoute.Sites;
@@ -25,30 +34,89 @@ DroneRoute.Sites = class {
 
   constructor(map) {
     this.map = map;
+    // By site id: the site, its content as text, and its marker or dot.
     this.drawn = new Map();
+    this.highlighted = null;
+    Object.assign(map.createPane("dots").style, { zIndex: 500, pointerEvents: "none" });
+    this.canvas = L.canvas({ pane: "dots", padding: 0.3 });
+    map.getContainer().addEventListener("mousemove", (event) => this.onPointer(event));
   }
 
-  set(sites, editor) {
-    const wanted = new Map(sites.map((site) => [JSON.stringify(site), site]));
-    for (const [key, marker] of this.drawn) {
-      if (!wanted.has(key) || marker.displaced) {
-        marker.remove();
-        this.drawn.delete(key);
-      }
+  set(sites, editor, selectedId) {
+    const { MOST_MARKERS } = DroneRoute.Sites;
+    Object.assign(this, { editor, selectedId });
+    this.crowded = sites.length > MOST_MARKERS;
+    this.manyUnserved = sites.filter((site) => site.state === "unserved").length > MOST_MARKERS;
+    const wanted = new Set(sites.map((site) => site.id));
+    for (const [id, { layer }] of this.drawn) {
+      if (wanted.has(id)) continue;
+      layer.remove();
+      this.drawn.delete(id);
     }
-    for (const [key, site] of wanted) {
-      if (this.drawn.has(key)) continue;
-      const marker = DroneRoute.Sites.marker(site, { draggable: Boolean(editor) });
-      DroneRoute.describe(marker, site.lines, { offset: [0, -8] }).addTo(this.map);
-      editor?.watchSite(marker, site);
-      this.drawn.set(key, marker);
-    }
-    this.map.getContainer().classList.toggle("dr-crowded", sites.length > 300);
-  }
-
-  select(id) {
+    for (const site of sites) this.draw(site);
     for (const badge of this.map.getContainer().querySelectorAll("[data-site]")) {
-      badge.classList.toggle("dr-selected", badge.dataset.site === id);
+      badge.classList.toggle("dr-selected", badge.dataset.site === selectedId);
     }
+  }
+
+  draw(site) {
+    const [content, isDot, old] = [JSON.stringify(site), this.isDot(site), this.drawn.get(site.id)];
+    if (old?.content === content && old.isDot === isDot && !old.layer.displaced) return;
+    old?.layer.remove();
+    const layer = (isDot ? this.dot(site) : this.liveMarker(site)).addTo(this.map);
+    this.drawn.set(site.id, { site, content, isDot, layer });
+  }
+
+  isDot({ id, kind, state }) {
+    const standsOut = kind !== "customer" || (state === "unserved" && !this.manyUnserved);
+    return this.crowded && !standsOut && id !== this.selectedId && id !== this.pointedId;
+  }
+
+  dot(site) {
+    const { DOTS } = DroneRoute.Sites;
+    const look = { ...(DOTS[site.state] ?? DOTS.usual)(site.colour), ...this.fading(site) };
+    return L.circleMarker(site.at, { renderer: this.canvas, interactive: false, ...look });
+  }
+
+  liveMarker(site) {
+    const options = { draggable: Boolean(this.editor), bubblingMouseEvents: !this.editor };
+    const marker = DroneRoute.Sites.marker(site, options);
+    this.editor?.watchSite(marker, site);
+    return DroneRoute.describe(marker, site.lines, { offset: [0, -8] });
+  }
+
+  fading({ vehicle }) {
+    const opacity = vehicle && this.highlighted && vehicle !== this.highlighted ? 0.16 : 1;
+    return { opacity, fillOpacity: opacity };
+  }
+
+  highlight(name) {
+    if (name === this.highlighted) return;
+    this.highlighted = name;
+    for (const { site, isDot, layer } of this.drawn.values()) {
+      if (isDot) layer.setStyle(this.fading(site));
+    }
+  }
+
+  onPointer(event) {
+    if (!this.crowded || event.buttons) return;
+    // In a crowd there may be no free spot, so a tool that places things sees through the dots.
+    const isCovered = event.target.closest(".dr-panel, .leaflet-control") || this.editor?.places;
+    const id = isCovered ? undefined : this.nearestId(this.map.mouseEventToLayerPoint(event));
+    if (id === this.pointedId) return;
+    const changed = [this.drawn.get(this.pointedId), this.drawn.get(id)];
+    this.pointedId = id;
+    // One that was just moved or deleted stays so until the server answers.
+    for (const each of changed) if (each && !each.layer.displaced) this.draw(each.site);
+    this.drawn.get(id)?.layer.openTooltip();
+  }
+
+  nearestId(point) {
+    let [nearest, leastPx] = [undefined, DroneRoute.Sites.POINTING_PX];
+    for (const { site, layer } of this.drawn.values()) {
+      const gapPx = this.map.latLngToLayerPoint(layer.getLatLng()).distanceTo(point);
+      if (gapPx < leastPx && !layer.displaced) [nearest, leastPx] = [site.id, gapPx];
+    }
+    return nearest;
   }
 };

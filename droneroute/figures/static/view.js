@@ -2,6 +2,10 @@
 // Names come from planners, so they are only ever set as textContent.
 "use strict";
 
+// Leaflet then moves things with flat transforms. With 3D ones, the browser keeps a layer for each
+// marker, and puts them all together again in every frame.
+L.Browser.ie3d = true;
+
 window.DroneRoute = {
   // The width up to which map.css lays the panels out for a small map.
   SMALL_PX: 620,
@@ -27,6 +31,12 @@ window.DroneRoute = {
       return box;
     };
     return layer.bindTooltip(content, { direction: "top", opacity: 1, ...options });
+  },
+
+  // A place on the map, as the dashboard takes it.
+  position(place) {
+    const { lat, lng } = place.wrap();
+    return [lat, lng].map((degrees) => Number(degrees.toFixed(6)));
   },
 
   // Draws `frame` on `map`, changing only what differs from the frame before.
@@ -67,14 +77,22 @@ DroneRoute.View = class {
     this.frame = {};
     this.sources = {};
     this.rings = [];
+    this.highlighted = null;
     this.outbox = new DroneRoute.Outbox();
     this.ground = new DroneRoute.Ground(map);
     this.sites = new DroneRoute.Sites(map);
-    this.routes = new DroneRoute.Routes(map, (name) => this.choose(name));
+    this.routes = new DroneRoute.Routes(map, (name) => this.frame.picking || this.choose(name));
     this.scale = L.control.scale({ imperial: false, position: "bottomleft" });
     this.banner = DroneRoute.panel(map, "dr-banner");
     map.attributionControl.setPrefix(false);
     this.addFitButton();
+    map.on("click", ({ latlng }) => {
+      if (this.frame.picking) this.outbox.send({ type: "pick", at: DroneRoute.position(latlng) });
+    });
+    map.on("moveend", () => {
+      this.routes.showSignsIfFew();
+      this.highlight(this.highlighted);
+    });
     // The wheel scrolls the page past a plan, until the planner clicks on the map.
     const container = map.getContainer();
     container.addEventListener("pointerdown", () => map.scrollWheelZoom.enable());
@@ -105,10 +123,11 @@ DroneRoute.View = class {
     this.draw(scene);
     this.outbox.acknowledge(frame.receipt);
     this.setReach(frame.reach);
-    this.sites.select(frame.selected);
+    this.ground.setPicked(frame.picked);
     this.highlight(frame.highlight);
     this.banner.textContent = frame.banner;
     this.map.getContainer().classList.toggle("dr-stale", frame.stale);
+    this.map.getContainer().classList.toggle("dr-picking", frame.picking);
   }
 
   // The server drops a scene as soon as a run does not use it, even if the next run does.
@@ -136,7 +155,7 @@ DroneRoute.View = class {
 
   draw(scene) {
     // A marker that was dragged in vain goes back, even though the scene is the same.
-    this.sites.set(scene.sites, this.editor);
+    this.sites.set(scene.sites, this.editor, this.frame.selected);
     if (scene === this.scene) return;
     this.scene = scene;
     scene.diagram ? this.scale.remove() : this.scale.addTo(this.map);
@@ -157,6 +176,7 @@ DroneRoute.View = class {
 
   highlight(name) {
     this.highlighted = name;
+    this.sites.highlight(name);
     for (const node of this.map.getContainer().querySelectorAll("[data-vehicle]")) {
       node.classList.toggle("dr-faded", Boolean(name) && node.dataset.vehicle !== name);
     }
