@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from droneroute.geo.mapped import MappedProblem
-from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem
+from droneroute.model.problem import DroneType, Matrix, Network, Node, NodeKind, Problem
 
 Slot = tuple[int, int]
 """A carrier's index, and one of its drone slots."""
@@ -32,6 +32,14 @@ def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) 
         ),
         drone_types=tuple(replace(d, network=networks[d.network]) for d in problem.drone_types),
         locked=(),
+    )
+
+
+def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
+    """A waypoint that no carrier starts from is of no use to a plan, and keeps the numbering."""
+    return tuple(
+        Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id) if index in gone else node
+        for index, node in enumerate(nodes)
     )
 
 

@@ -1,3 +1,4 @@
+import math
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from droneroute.analysis.locks import with_locks
 from droneroute.analysis.pipeline import result_of, solve
 from droneroute.analysis.replanning import (
     ChangeKind,
@@ -30,7 +32,16 @@ from droneroute.model.report import ActivityKind, exceeds
 from droneroute.scenario import CarrierSpec, Rules, Zone
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
-from tests.geo.towns import ROAD, depot, in_metres, site, town_scenario, write_town, zone
+from tests.geo.towns import (
+    ROAD,
+    depot,
+    in_metres,
+    path_length_m,
+    site,
+    town_scenario,
+    write_town,
+    zone,
+)
 from tests.support.builders import (
     RELOAD,
     SERVE,
@@ -87,6 +98,12 @@ def assert_is_one_day(day):
             )
     for node, service in day.services.items():
         assert not exceeds(service.start_s, problem.nodes[node].closes_s)
+    for lane in (lane for lane in day.lanes if lane.slot is not None):
+        driver = next(each for each in day.lanes if each.carrier == lane.carrier).activities
+        aboard_s = {a.sortie: a.end_s for a in driver if a.kind is ActivityKind.RECOVER}
+        launches = [each for each in lane.activities if each.kind is ActivityKind.LAUNCH]
+        for first, second in pairwise(launches):
+            assert aboard_s[first.sortie] <= second.start_s + 1e-6
     flights = Counter((flight.carrier, flight.slot) for flight in day.flights)
     assert not rules.one_sortie_per_drone or set(flights.values()) <= {1}
     for kind, count in Counter(problem.carriers[c].drones[slot] for c, slot in flights).items():
@@ -167,6 +184,27 @@ def test_what_is_left_of_the_plan_keeps_a_flight_from_the_last_reload():
     start = evaluate(remainder.problem, remainder.start_for(remainder.problem))
 
     assert (start.feasible, start.unserved, start.makespan_s) == (True, (), 250)
+
+
+def test_a_drone_that_has_landed_at_the_depot_does_not_take_off_from_its_truck():
+    # The drone is home at 10 s. From the truck at 1 km, it would save the drive to the third stop.
+    problem = make_problem([0, 1000, 2000, (1000, 900), 100], depot_recovery_needs_carrier=False)
+    stops = (0, launch()), (1, SERVE), (2, SERVE), (3, SERVE), (0, recover())
+    before = evaluate(problem, plan(route(*stops, sorties=[(0, 4)])))
+
+    after = plan_again(before, Upset(time_s=50, world=problem), SEARCH).report
+
+    assert (len(after.flights), after.unserved) == (1, ())
+
+
+def test_a_truck_whose_only_way_home_is_by_its_other_stops_is_not_stuck():
+    problem = make_problem([0, 1000, 2000, 3000], drones=0)
+    problem.carriers[0].network.travel_s[[1, 2], 0] = math.inf
+    before = evaluate(problem, plan(tour(1, 2, 3)))
+
+    day = plan_again(before, Upset(time_s=50, world=problem, cancelled=2), SEARCH)
+
+    assert (list(day.report.services), day.report.makespan_s) == ([1, 3], 600)
 
 
 class Street:
@@ -302,6 +340,12 @@ def test_a_truck_inside_the_closure_drives_out(street):
     assert replanned.after.makespan_s == seconds(200 + 400)
 
 
+def test_driving_out_of_a_closure_opens_no_hub(street):
+    sites = site("A", 1000, 0, HEAVY), site("B", 2000, 0, HEAVY), site("H", 1750, 0, kind="hub")
+    result = street.planned(plan(tour(1, 2)), *sites, rules=Rules(max_open_hubs=0))
+    assert street.replan(result, 160, closure(1400, -50, 1700, 50)).after.report.open_hubs == ()
+
+
 def test_a_truck_behind_the_closure_is_stuck(street):
     result = street.planned(
         plan(tour(1, 2)), site("End", 2900, 0, HEAVY), site("A", 1000, 0, HEAVY)
@@ -341,6 +385,63 @@ def test_a_drone_lands_to_wait_when_a_detour_outlasts_its_flight_time(street):
     assert replanned.after.report.flights[0].recover_s == seconds(20 + 20 + 500)
 
 
+def test_the_way_to_meet_a_drone_is_drawn_round_the_closure(street):
+    after = street.replan(street.with_a_flight(), 20, closure(400, -50, 600, 50)).after
+    detour = after.report.lanes[0].activities[2]
+    path = after.mapped.carrier_path(0, detour.origin, detour.node)
+    assert path_length_m(path) == pytest.approx(200 + 5000, abs=5)
+
+
+def test_a_leg_that_is_cut_short_shows_the_charge_at_that_time(street):
+    # 1 Wh/kg/km x (60 kg + 40 kg) x 0.25 km is 25 Wh, of 1,000 Wh.
+    van = {"mass_kg": 60, "battery_wh": 1000, "energy": {"model": "per-kg-km", "wh_per_kg_km": 1}}
+    after = street.replan(street.two_stops(van=van), 25, VehicleLost("Van 1")).after
+    assert after.report.lanes[0].activities[-1].battery_pct == pytest.approx(97.5, abs=0.01)
+
+
+def test_pickups_that_will_not_reach_the_depot_are_named(street):
+    result = street.planned(plan(tour(1)), site("End", 2900, 0, {"kind": "pickup"}))
+    stuck = street.replan(result, 300, closure(2200, -50, 2400, 50))
+    assert stuck.notes[1] == "Van 1 still holds what it collected from End."
+
+    problem = make_problem([0, 1000], {1: customer(0, pickup_kg=1)})
+    on_its_way_home = Upset(time_s=150, world=problem, lost_carrier=0)
+    lost = plan_again(evaluate(problem, plan(tour(1))), on_its_way_home, SEARCH)
+    assert lost.remainder.notes == ["Truck 1 still holds what it collected from 1."]
+
+
+def test_a_locked_route_is_kept_and_a_new_order_goes_to_another_vehicle(street):
+    result = with_locks(street.two_stops(others=[CarrierSpec(name="Spare")]), ["Van 1"])
+
+    replanned = street.replan(result, 50, OrderAdded(site("New", 1500, 0, {"kind": "pickup"})))
+
+    assert replanned.after.report.lanes[0] == result.report.lanes[0]
+    assert replanned.after.report.services[3].carrier == 1
+    assert replanned.notes == ("Van 1 keeps its locked route, and takes no other work.",)
+
+
+def test_an_order_that_only_a_locked_vehicle_could_take_is_not_called_impossible(street):
+    result = with_locks(street.two_stops(), ["Van 1"])
+    (left_out,) = street.replan(result, 50, OrderAdded(site("New", 1500, 0))).after.unserved
+    assert left_out.reason == "New is left out while the route is locked for Van 1."
+    assert not left_out.impossible
+
+
+@pytest.mark.parametrize(
+    ("event", "is_kept"),
+    [
+        (OrderCancelled("B"), False),
+        (VehicleLost("Van 1"), False),
+        (closure(1400, -50, 1600, 50), False),
+        (closure(900, 950, 1100, 1050), True),
+        (DroneLost("Van 1 drone 1"), True),
+    ],
+)
+def test_a_lock_gives_way_only_to_an_event_that_touches_what_is_left(street, event, is_kept):
+    (note,) = street.replan(with_locks(street.with_a_flight(), ["Van 1"]), 120, event).notes
+    assert ("keeps its locked route" if is_kept else "is unlocked") in note
+
+
 @pytest.mark.parametrize(
     ("time_s", "event", "message"),
     [
@@ -348,6 +449,7 @@ def test_a_drone_lands_to_wait_when_a_detour_outlasts_its_flight_time(street):
         (20, OrderCancelled("C"), "A drone is on its way to C"),
         (20, OrderCancelled("Z"), "There is no order 'Z'"),
         (20, VehicleLost("Bus"), "Choose from: Van 1"),
+        (20, VehicleLost("Van"), "There is no vehicle 'Van'"),
         (20, DroneLost("Kite"), "Choose from: Van 1 drone 1"),
         (-60, VehicleLost("Van 1"), "The day starts at 08:00"),
     ],

@@ -19,10 +19,8 @@ class Airborne:
 
     def __init__(self, world: Problem, carrier: int, slot: int, done: list[Activity]) -> None:
         self._world, self._done, self.sortie = world, done, done[-1].sortie
-        self._model, self.name = (
-            world.drone_in(carrier, slot),
-            world.carriers[carrier].drone_name(slot),
-        )
+        self._model = world.drone_in(carrier, slot)
+        self.name = world.carriers[carrier].drone_name(slot)
 
     def logbook(self) -> Logbook:
         return self._logbook(self._done)

@@ -1,35 +1,37 @@
-"""Follows one carrier up to the moment from which it can be given a new plan.
-
-What has begun is finished. A carrier with drones in the air keeps to its stops, launching no more,
-until they are all back.
-"""
+"""One carrier and its drones at the time of an event, once what has begun is finished."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from droneroute.analysis.replanning.airborne import Airborne
 from droneroute.analysis.replanning.events import Exit, Upset
-from droneroute.analysis.replanning.lanes import SERVING, begun_by, cut_at, is_leg, served_in
+from droneroute.analysis.replanning.lanes import (
+    SERVING,
+    begun_by,
+    cut_at,
+    is_leg,
+    last_trip,
+    served_in,
+)
+from droneroute.analysis.replanning.planned import Planned
 from droneroute.model.logbook import Logbook
 from droneroute.model.problem import Node
-from droneroute.model.report import Activity, ActivityKind, Report, exceeds
+from droneroute.model.report import Activity, ActivityKind, Report
 
 SAME_LEG_S = 1.0
 """Roads that are cut at a closure or a waypoint round their times a little differently."""
 
 
 class Handover:
-    """After construction, its fields say where the carrier stands and what it holds."""
+    """Where the carrier stands and what it holds. Make one with `gathering.hand_over`."""
 
     def __init__(self, report: Report, upset: Upset, index: int) -> None:
         self.index, self._upset, self._world = index, upset, upset.world
-        self.carrier = self._world.carriers[index]
-        self._planned = {
-            each.slot: each.activities for each in report.lanes if each.carrier == index
-        }
+        self.carrier, self.planned = self._world.carriers[index], Planned(report, index)
         self._old_network = report.problem.carriers[index].network
         self.is_lost = upset.lost_carrier == index
+        self.is_locked = False
+        """It has kept to its whole route, and takes no other work."""
         self.notes: list[str] = []
         self.out_of_service: set[int] = set()
         """Drone slots."""
@@ -37,34 +39,33 @@ class Handover:
         """Customers whose parcels went down with a drone."""
         self.interrupted: Activity | None = None
         """What was left of the leg that it was stopped on, if that is still open."""
+        self.in_the_air: dict[int | None, int] = {}
+        """The slot of each sortie that needs the carrier."""
 
-        planned = self._planned.get(None, ())
-        past = begun_by(planned, upset.time_s)
-        self.ahead = list(planned[len(past) :])
+        past = begun_by(self.planned.driver, upset.time_s)
+        self.ahead = list(self.planned.driver[len(past) :])
         """The carrier's planned activities that are neither done nor passed over."""
+        self.held = self.planned.deliveries_until_reload(self.ahead) if past else set()
+        """Customers whose deliveries are aboard."""
+        is_away = past and (past[-1].origin, past[-1].node) != (self.carrier.depot,) * 2
+        self.taken_out = set(self.held) if is_away else set()
+        """Those that were on the road at the time. It may bring them back, but only later."""
         self.drones = {
             slot: begun_by(activities, upset.time_s)
-            for slot, activities in self._planned.items()
-            if slot is not None
+            for slot, activities in self.planned.drones.items()
         }
-        self._in_the_air: dict[int | None, int] = {}
-        """The slot of each sortie that needs the carrier."""
-        self._take_stock(past)
         for slot in self.drones:
             self._fly_on(slot)
-        self.driver = self._driver_after(self._stopped(past))
         if upset.lost_drone and upset.lost_drone[0] == index:
             self.out_of_service.add(upset.lost_drone[1])
-        if not self.is_lost:
-            self._gather_drones()
-        elif not self.is_home:
-            self._note_pickups(self.carrier.name, self._collected)
-        for sortie, slot in list(self._in_the_air.items()):
-            self._land_alone(sortie, slot, f"{self.carrier.name} cannot meet it")
-
-    @property
-    def planned_slots(self) -> set[int]:
-        return {slot for slot in self._planned if slot is not None}
+        self.driver = self._driver_after(self._stopped(past))
+        if self.is_lost:
+            # With no map there is no waypoint, so one that is lost on its way home stands there.
+            is_on_its_way = past and is_leg(past[-1]) and past[-1].end_s > upset.time_s
+            if is_on_its_way or not self.is_home:
+                self.notes += self.pickups_note()
+        elif (way_out := upset.exits.get(index)) and not self.can_reach(self.carrier.depot):
+            self._leave_closure(way_out)
 
     @property
     def lanes(self) -> dict[int | None, list[Activity]]:
@@ -76,72 +77,56 @@ class Handover:
     def is_home(self) -> bool:
         return self.driver.node == self.carrier.depot
 
-    def _take_stock(self, past: list[Activity]) -> None:
-        kinds = [each.kind for each in past]
-        trip = (
-            len(past) - kinds[::-1].index(ActivityKind.RELOAD)
-            if ActivityKind.RELOAD in kinds
-            else 0
-        )
-        self._trip_began = trip
-        self.held = self._loads_until_reload(self.ahead) if past else set()
-        """Customers whose deliveries are aboard."""
-        is_away = past and (past[-1].origin, past[-1].node) != (self.carrier.depot,) * 2
-        self.taken_out = set(self.held) if is_away else set()
-        """Those that were on the road at the time. It may bring them back, but only later."""
-        self._collected = [
-            node for each in past[trip:] for node in self._handled(each) if self._brings(each, node)
-        ]
+    def can_reach(self, node: int) -> bool:
+        here = self.driver.node
+        return here == node or math.isfinite(self.carrier.network.travel_s[here, node])
 
-    def _handled(self, activity: Activity) -> list[int]:
-        if activity.kind in SERVING:
-            return [activity.node]
-        if activity.kind in (ActivityKind.LAUNCH, ActivityKind.RECOVER):
-            return served_in(self._flight(activity.sortie)[1])
-        return []
+    def way_home(self) -> tuple[float, float, float]:
+        """Time, distance and energy, straight there with all that it holds."""
+        driver = replace(self.driver, activities=[], violations=[])
+        driver.move_to(self.carrier.depot)
+        if driver.violations:
+            return math.inf, math.inf, math.inf
+        leg = driver.activities[0]
+        return leg.end_s - leg.start_s, leg.distance_m, leg.energy_wh
 
-    def _brings(self, activity: Activity, node: int) -> bool:
-        takes_on = activity.kind in (ActivityKind.PICKUP, ActivityKind.RECOVER)
-        return takes_on and self._world.nodes[node].has_pickup
+    def nodes(self, indices: Iterable[int]) -> list[Node]:
+        return [self._world.nodes[index] for index in sorted(indices)]
 
-    def _loads_until_reload(self, activities: Iterable[Activity]) -> set[int]:
-        loads: set[int] = set()
-        for each in activities:
-            if each.kind is ActivityKind.RELOAD:
-                break
-            if each.kind in (ActivityKind.DELIVER, ActivityKind.LAUNCH):
-                loads.update(n for n in self._handled(each) if self._world.nodes[n].has_delivery)
-        return loads
+    def pickups_note(self) -> list[str]:
+        """For a carrier that will not get home. Empty if it has collected nothing."""
+        collected = self.planned.pickups(last_trip(self.driver.activities))
+        return self._holding(self.carrier.name, collected)
 
-    def _flight(self, sortie: int | None) -> tuple[int, list[Activity]]:
-        """Its slot, and its activities as planned."""
-        return next(
-            (slot, flight)
-            for slot, activities in self._planned.items()
-            if slot is not None and (flight := [a for a in activities if a.sortie == sortie])
-        )
+    def _holding(self, holder: str, customers: list[int]) -> list[str]:
+        names = ", ".join(node.label for node in self.nodes(customers))
+        return [f"{holder} still holds what it collected from {names}."] if names else []
 
     def _fly_on(self, slot: int) -> None:
         """A drone in the air flies as planned, as far as the place where it was to be met."""
         done, time_s = self.drones[slot], self._upset.time_s
-        if not done or done[-1].kind is ActivityKind.RECOVER:
+        if not done:
             return
-        sortie = done[-1].sortie
-        flight = self._flight(sortie)[1]
+        sortie, model = done[-1].sortie, self._world.drone_in(self.index, slot)
+        if done[-1].kind is ActivityKind.RECOVER:
+            if any(step.sortie == sortie for step in self.ahead):
+                self.out_of_service.add(slot)  # It has landed at the depot without its carrier.
+            return
+        flight = self.planned.flight(sortie)
         if self._upset.lost_drone == (self.index, slot):
             if done[-1].kind not in (*SERVING, ActivityKind.LAUNCH):
-                done[-1] = cut_at(done[-1], time_s)
+                done[-1] = cut_at(done[-1], time_s, model.battery_wh)
             missed = set(served_in(flight)) - set(served_in(done))
             self.lost_parcels = {node for node in missed if self._world.nodes[node].has_delivery}
             collected = [
                 a.node for a in done if a.sortie == sortie and a.kind is ActivityKind.PICKUP
             ]
-            self._note_pickups(self.carrier.drone_name(slot), collected)
+            self.notes += self._holding(self.carrier.drone_name(slot), collected)
             return
         begun = sum(each.sortie == sortie for each in done)
         arrival = max(index for index, each in enumerate(flight) if is_leg(each))
         if begun > arrival + 1:
-            done[-1] = cut_at(done[-1], time_s)
+            done[-1] = cut_at(done[-1], time_s, model.battery_wh)
         done += flight[begun : arrival + 1]
         meeting = next(i for i, a in enumerate(self.ahead) if a.sortie == sortie)
         is_last_stop = all(
@@ -152,11 +137,7 @@ class Handover:
             done.append(flight[-1])
             self.out_of_service.add(slot)
         else:
-            self._in_the_air[sortie] = slot
-
-    def _note_pickups(self, holder: str, customers: list[int]) -> None:
-        if names := ", ".join(node.label for node in self._nodes(customers)):
-            self.notes.append(f"{holder} still holds what it collected from {names}.")
+            self.in_the_air[sortie] = slot
 
     def _stopped(self, past: list[Activity]) -> list[Activity]:
         """A wait is broken off. So is a drive, unless there are drones to meet along it."""
@@ -164,15 +145,16 @@ class Handover:
         if not past or past[-1].end_s <= time_s:
             return past
         *before, last = past
+        battery_wh = self.carrier.battery_wh
         if last.kind is ActivityKind.WAIT or (is_leg(last) and self.is_lost and waypoint is None):
-            return [*before, cut_at(last, time_s)]
+            return [*before, cut_at(last, time_s, battery_wh)]
         if not is_leg(last) or waypoint is None:
             return past
         leg = last.origin, last.node
         is_open = self.carrier.network.travel_s[leg] <= self._old_network.travel_s[leg] + SAME_LEG_S
-        if is_open and self._in_the_air and not self.is_lost:
+        if is_open and self.in_the_air and not self.is_lost:
             return past
-        driven = replace(cut_at(last, time_s), node=waypoint)
+        driven = replace(cut_at(last, time_s, battery_wh), node=waypoint)
         rest_m = last.distance_m - driven.distance_m
         rest = replace(last, origin=waypoint, start_s=time_s, distance_m=rest_m)
         self.ahead.insert(0, rest)
@@ -180,129 +162,29 @@ class Handover:
         return [*before, driven]
 
     def _driver_after(self, past: list[Activity]) -> Logbook:
-        carrier, trip = self.carrier, past[self._trip_began :]
+        carrier, trip = self.carrier, last_trip(past)
         driver = Logbook(
-            self._world, carrier, carrier.name, carrier.flies, math.inf, [], carrier.depot
+            self._world,
+            carrier,
+            carrier.name,
+            carrier.flies,
+            capacity_kg=math.inf,
+            violations=[],
+            node=past[-1].node if past else carrier.depot,
+            clock_s=past[-1].end_s if past else 0.0,
+            used_wh=sum(each.energy_wh for each in trip),
+            used_range_m=sum(each.distance_m for each in trip),
+            activities=past,
         )
-        if past:
-            driver.node, driver.clock_s, driver.activities = past[-1].node, past[-1].end_s, past
-        driver.used_wh = sum(each.energy_wh for each in trip)
-        driver.used_range_m = sum(each.distance_m for each in trip)
-        driver.load_deliveries(self._nodes(self.held))
-        driver.load_pickups(self._nodes(self._collected))
-        way_out = self._upset.exits.get(self.index)
-        if way_out and not self.is_lost and not self._can_reach(driver, carrier.depot):
-            self._leave_closure(driver, way_out)
+        driver.load_deliveries(self.nodes(self.held))
+        driver.load_pickups(self.nodes(self.planned.pickups(trip)))
         return driver
 
-    def _leave_closure(self, driver: Logbook, way_out: Exit) -> None:
+    def _leave_closure(self, way_out: Exit) -> None:
+        driver = self.driver
         driver.wait_until(self._upset.time_s)
         origin, driver.node = driver.node, way_out.node
         model, time_s, way_m = self.carrier.energy, way_out.travel_s, way_out.distance_m
         energy = model.rates(driver.load_kg).leg_wh(time_s, way_m, flies=False) if model else None
         driver.log(ActivityKind.DRIVE, time_s, origin=origin, distance_m=way_m, energy=energy)
         self.notes.append(f"{driver.name} is inside the closure, and drives out to {driver.place}.")
-
-    def _gather_drones(self) -> None:
-        driver = self.driver
-        while self._in_the_air and self.ahead:
-            step = self.ahead.pop(0)
-            if is_leg(step):
-                if step.node != self._upset.cancelled or self._meets_drone_next():
-                    self._drive_to(step.node)
-            elif step.kind is ActivityKind.RECOVER and step.sortie in self._in_the_air:
-                if driver.node == step.node or self._divert(step.sortie):
-                    self._recover(step.sortie)
-            elif driver.node != step.node:
-                continue
-            elif step.kind is ActivityKind.RELOAD:
-                self._reload()
-            elif step.kind in SERVING and step.node not in served_in(driver.activities):
-                self._serve(step.node)
-
-    def _meets_drone_next(self) -> bool:
-        for step in self.ahead:
-            if is_leg(step) or step.sortie in self._in_the_air:
-                return not is_leg(step)
-        return False
-
-    def _drive_to(self, node: int) -> None:
-        if self._can_reach(self.driver, node):
-            self.driver.wait_until(self._upset.time_s)
-            self.driver.move_to(node)
-
-    def _can_reach(self, driver: Logbook, node: int) -> bool:
-        return driver.node == node or math.isfinite(
-            self.carrier.network.travel_s[driver.node, node]
-        )
-
-    def _reload(self) -> None:
-        driver = self.driver
-        self.held = self._loads_until_reload(self.ahead) - {self._upset.cancelled}
-        driver.empty()
-        driver.used_wh = driver.used_range_m = 0.0
-        driver.load_deliveries(self._nodes(self.held))
-        driver.log(ActivityKind.RELOAD, self.carrier.reload_s)
-
-    def _serve(self, index: int) -> None:
-        node = self._world.nodes[index]
-        if (
-            index != self._upset.cancelled
-            and not exceeds(self.driver.clock_s, node.closes_s)
-            and (index in self.held or not node.has_delivery)
-            and self._has_room(
-                node.pickup_kg - node.delivery_kg, node.pickup_parcels - node.delivery_parcels
-            )
-        ):
-            self.driver.serve()
-            self.held.discard(index)
-
-    def _has_room(self, kg: float, parcels: int) -> bool:
-        """Parcels that were to fly out are still aboard, so a planned pickup may not fit."""
-        return (
-            not exceeds(self.driver.load_kg + kg, self.carrier.capacity_kg)
-            and self.driver.load_parcels + parcels <= self.carrier.capacity_parcels
-        )
-
-    def _recover(self, sortie: int | None) -> None:
-        driver, slot = self.driver, self._in_the_air[sortie]
-        visits = self._nodes(served_in(self._flight(sortie)[1]))
-        pickups = sum(n.pickup_kg for n in visits), sum(n.pickup_parcels for n in visits)
-        if not self._has_room(*pickups):
-            self._land_alone(sortie, slot, f"{driver.name} has no room for its pickup")
-            return
-        del self._in_the_air[sortie]
-        airborne, model = self._airborne(slot), self._world.drone_in(self.index, slot)
-        drone = airborne.logbook()
-        driver.wait_until(drone.clock_s)
-        hovers = self._world.rules.hover
-        if hovers and not airborne.can_hover_until(driver.clock_s):
-            hovers = False
-            self.notes.append(f"{drone.name} must land at {drone.place} to wait for {driver.name}.")
-        drone.wait_until(driver.clock_s, hover=hovers, sortie=sortie)
-        drone.empty()
-        driver.load_pickups(visits)
-        for book in (driver, drone):
-            book.log(ActivityKind.RECOVER, model.recovery_s, sortie=sortie)
-
-    def _divert(self, sortie: int | None) -> bool:
-        """The meeting place is cut off, so the drone comes to where the carrier stands."""
-        airborne, driver = self._airborne(self._in_the_air[sortie]), self.driver
-        if not airborne.divert(driver.node, self._upset.time_s):
-            return False
-        self.notes.append(f"Send {airborne.name} to {driver.place}: its meeting place is cut off.")
-        return True
-
-    def _land_alone(self, sortie: int | None, slot: int, cause: str) -> None:
-        del self._in_the_air[sortie]
-        drone = self._airborne(slot).logbook()
-        drone.log(ActivityKind.RECOVER, 0.0, sortie=sortie)
-        self.out_of_service.add(slot)
-        fetch = "" if drone.node in self._world.depots else " It must be fetched."
-        self.notes.append(f"{drone.name} ends its flight at {drone.place}: {cause}.{fetch}")
-
-    def _airborne(self, slot: int) -> Airborne:
-        return Airborne(self._world, self.index, slot, self.drones[slot])
-
-    def _nodes(self, indices: Iterable[int]) -> list[Node]:
-        return [self._world.nodes[index] for index in sorted(indices)]

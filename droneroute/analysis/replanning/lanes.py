@@ -26,13 +26,21 @@ def begun_by(activities: Sequence[Activity], time_s: float) -> list[Activity]:
     return begun
 
 
-def cut_at(activity: Activity, time_s: float) -> Activity:
+def last_trip(activities: Sequence[Activity]) -> Sequence[Activity]:
+    """All since the last reload."""
+    reloads = (index for index, each in enumerate(activities) if each.kind is ActivityKind.RELOAD)
+    return activities[max(reloads, default=-1) + 1 :]
+
+
+def cut_at(activity: Activity, time_s: float, battery_wh: float) -> Activity:
     """The part before `time_s`, with its share of the distance and the energy."""
     if activity.end_s <= time_s:
         return activity
     share = (time_s - activity.start_s) / (activity.end_s - activity.start_s)
+    left_pct, spared_pct = activity.battery_pct, 100 * (1 - share) * activity.energy_wh / battery_wh
     return replace(
         activity,
+        battery_pct=None if left_pct is None else left_pct + spared_pct,
         end_s=time_s,
         distance_m=share * activity.distance_m,
         energy_by_phase={phase: share * wh for phase, wh in activity.energy_by_phase.items()},

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from droneroute.analysis.replanning.changes import Change, changes_between
 from droneroute.analysis.replanning.events import Event
-from droneroute.analysis.replanning.lanes import is_leg
 from droneroute.analysis.replanning.situation import Situation
 from droneroute.analysis.replanning.whole_day import WholeDay, plan_again
 from droneroute.analysis.result import Result
@@ -20,7 +19,7 @@ from droneroute.model.findings import Findings, Unserved
 from droneroute.model.report import ActivityKind, Report, exceeds
 from droneroute.scenario.clock import clock_text
 from droneroute.solvers.protocol import Search, Solution
-from droneroute.units import minutes
+from droneroute.units import listed, minutes
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +48,11 @@ def replan(
     began = time.perf_counter()
     day = plan_again(result.report, situation.upset, search)
     seconds = time.perf_counter() - began
-    driven = [
-        {(leg.origin, leg.node) for leg in filter(is_leg, each.driver.activities)}
-        for each in day.remainder.handovers
-    ]
-    mapped = situation.drawn(day.report.problem, driven)
+    mapped = situation.drawn(day.report)
     notes = (*day.remainder.notes, *_overruns(day))
     replanned = f"Planned again at {clock_text(start_at + time_s)}. What was done by then stands."
     findings = Findings(
-        unserved=tuple(_unserved(situation.mapped, day)),
+        unserved=tuple(_unserved(result, situation.mapped, day)),
         notices=(replanned, *notes, *mapped.notices),
     )
     after = Result(mapped, day.report, Solution(day.report.plan), findings, seconds)
@@ -80,16 +75,22 @@ def _overruns(day: WholeDay) -> Iterator[str]:
             yield f"{lane.name} needs its reserve to get home, and ends at {min(levels):.0f}%."
 
 
-def _unserved(mapped: MappedProblem, day: WholeDay) -> Iterator[Unserved]:
+def _unserved(before: Result, mapped: MappedProblem, day: WholeDay) -> Iterator[Unserved]:
     nodes, rest = mapped.problem.nodes, day.rest.problem
     for index, holder in day.remainder.stranded.items():
         reason = f"The parcel for {nodes[index].label} is on {holder}, which is out of service."
         yield from (Unserved(each, index, reason, True) for each in nodes[index].shipment_ids)
+    locked = [each.carrier.name for each in day.remainder.handovers if each.is_locked]
+    ruled_out = {each.id: each for each in before.unserved if each.impossible}
     for each in explain_unserved(remapped(mapped, rest), day.rest):
-        node = rest.nodes[each.node]
+        node, reason = rest.nodes[each.node], each.reason
         if node.aboard and node.carrier is not None:
             name = rest.carriers[node.carrier].name
-            reason = each.reason.replace(f"it is pinned to {name}", f"it is aboard {name}")
+            reason = reason.replace(f"it is pinned to {name}", f"it is aboard {name}")
             yield replace(each, reason=reason)
+        elif locked:
+            # What rules it out for the vehicles that are free may not hold for the others.
+            reason = f"{node.label} is left out while the route is locked for {listed(locked)}."
+            yield ruled_out.get(each.id) or replace(each, reason=reason, impossible=False)
         else:
             yield each

@@ -1,15 +1,17 @@
 """The rest of the day as a problem: who is left to serve, and where each carrier starts from."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from droneroute.analysis import subproblems
 from droneroute.analysis.replanning.events import Upset
 from droneroute.analysis.replanning.handover import Handover
-from droneroute.analysis.replanning.lanes import is_leg, route_of, served_in
+from droneroute.analysis.replanning.lanes import is_leg, served_in
+from droneroute.analysis.replanning.leftover import route_left
+from droneroute.analysis.replanning.waypoints import fit_ways, waypoint_of, with_own_airways
 from droneroute.model.evaluate import evaluate
-from droneroute.model.plan import Plan, Route, Sortie, Stop, TaskKind
+from droneroute.model.plan import Plan
 from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem, Start
 from droneroute.model.report import ActivityKind, Report, exceeds
 from droneroute.model.transfer import carry_over
@@ -52,14 +54,17 @@ class Remainder:
         if limit is None or not opened or len(problem.hubs) <= limit:
             return [problem]
         planned = opened | set(self._report.open_hubs)
-        nodes = inert(problem.nodes, set(problem.hubs) - planned)
-        others = replace(problem, rules=problem.rules.changed(max_open_hubs=limit - len(opened)))
-        return [replace(problem, nodes=nodes), *[others] * (limit > len(opened))]
+        nodes = subproblems.inert(problem.nodes, set(problem.hubs) - planned)
+        problems = [replace(problem, nodes=nodes)]
+        if limit > len(opened):
+            rules = problem.rules.changed(max_open_hubs=limit - len(opened))
+            problems.append(replace(problem, rules=rules))
+        return problems
 
     def start_for(self, problem: Problem) -> Plan:
         """What is left of the old plan, so that nothing is changed without a gain."""
-        routes = tuple(filter(None, map(self._planned_route, self.working)))
-        return carry_over(Plan(routes), self._world, problem)
+        routes = (route_left(self._report.plan, each) for each in self.working)
+        return carry_over(Plan(tuple(filter(None, routes))), self._world, problem)
 
     def must_reload(self, handover: Handover) -> bool:
         """It is back from a trip, and has yet to unload and swap its battery."""
@@ -74,7 +79,7 @@ class Remainder:
         if handover.is_home:
             return False
         driver, carrier = handover.driver, handover.carrier
-        way_s, way_m, way_wh = self._way_home(handover)
+        way_s, way_m, way_wh = handover.way_home()
         if math.isinf(way_s):
             cause = "no open road leads back to its depot"
         elif exceeds(driver.used_wh + way_wh, carrier.battery_wh) or exceeds(
@@ -84,16 +89,8 @@ class Remainder:
         else:
             return False
         self.notes.append(f"{carrier.name} is stuck at {driver.place}: {cause}.")
+        self.notes += handover.pickups_note()
         return True
-
-    def _way_home(self, handover: Handover) -> tuple[float, float, float]:
-        """Time, distance and energy, straight there with all that it holds."""
-        driver = replace(handover.driver, activities=[], violations=[])
-        driver.move_to(handover.carrier.depot)
-        if driver.violations:
-            return math.inf, math.inf, math.inf
-        leg = driver.activities[0]
-        return leg.end_s - leg.start_s, leg.distance_m, leg.energy_wh
 
     def _stranded(self, stuck: list[Handover]) -> dict[int, str]:
         stranded = {n: each.carrier.name for each in stuck if not each.is_home for n in each.held}
@@ -113,7 +110,7 @@ class Remainder:
         if not handover.is_home:
             return False
         is_late = self._ready_s(handover) >= self._world.back_by_s(handover.carrier)
-        return is_late or (self.must_reload(handover) and not self._reloads)
+        return handover.is_locked or is_late or (self.must_reload(handover) and not self._reloads)
 
     def _ready_s(self, handover: Handover) -> float:
         reload_s = handover.carrier.reload_s if self.must_reload(handover) else 0.0
@@ -121,9 +118,9 @@ class Remainder:
 
     def _problem(self) -> Problem:
         world = self._world
-        waypoints = [self._waypoint(each) for each in self._away]
+        waypoints = [waypoint_of(each, world) for each in self._away]
         problem = subproblems.with_nodes(world, [*self._nodes(), *waypoints], self.sources)
-        problem = self._with_drones_left(_with_own_airways(problem))
+        problem = self._with_drones_left(with_own_airways(problem))
         hubs_left = {h.index: self._hub_stops_left(h) for h in self.working}
         carriers = list(problem.carriers)
         for each in self.working:
@@ -153,12 +150,7 @@ class Remainder:
                 nodes[node] = replace(nodes[node], carrier=each.index, aboard=True)
         for hub in {hub for each in self.handovers for hub in self._hub_stops(each)}:
             nodes[hub] = replace(nodes[hub], fixed_cost=0.0)
-        return list(inert(nodes, {*self.done, *self.stranded, self._upset.cancelled}))
-
-    def _waypoint(self, handover: Handover) -> Node:
-        place = self._world.nodes[handover.driver.node]
-        name = f"{place.id} (start of {handover.carrier.name})"
-        return Node(name, NodeKind.WAYPOINT, place.label, subproblems.site_of(place))
+        return list(subproblems.inert(nodes, {*self.done, *self.stranded, self._upset.cancelled}))
 
     def _with_drones_left(self, problem: Problem) -> Problem:
         """A drone of a pool that has left the depot belongs to its carrier from then on."""
@@ -167,7 +159,7 @@ class Remainder:
             for slot, kind in enumerate(each.carrier.drones):
                 drone, has_flown = problem.drone_types[kind], bool(each.drones.get(slot))
                 is_out = slot in each.out_of_service
-                is_taken = has_flown or is_out or (slot in each.planned_slots and not each.is_home)
+                is_taken = has_flown or is_out or (slot in each.planned.drones and not each.is_home)
                 taken += [kind] * is_taken
                 is_spent = has_flown and problem.rules.one_sortie_per_drone
                 left_behind = drone.pool is not None and not is_taken and not each.is_home
@@ -183,9 +175,9 @@ class Remainder:
         start = self._start(handover)
         back_by_s, reserve = self._world.back_by_s(handover.carrier), carrier.reserve
         if not handover.is_home:
-            self._join(handover, start.node, problem)
+            fit_ways(handover, start.node, problem, self._world)
             # It has to get home, if need be late or on its reserve.
-            way_s, _, way_wh = self._way_home(handover)
+            way_s, _, way_wh = handover.way_home()
             back_by_s = max(back_by_s, start.time_s + way_s)
             reserve = max(0.0, min(reserve, 1 - (driver.used_wh + way_wh) / carrier.battery_wh))
         return replace(
@@ -203,10 +195,9 @@ class Remainder:
         start = Start(handover.carrier.depot, self._ready_s(handover), drone_used_wh=used_wh)
         if self.must_reload(handover):
             return start
-        to_deliver = handover.held - {self._upset.cancelled}
-        if handover.is_home:
-            to_deliver = handover.held
-        else:
+        to_deliver = handover.held
+        if not handover.is_home:
+            to_deliver = to_deliver - {self._upset.cancelled}
             start = replace(start, node=len(self._world.nodes) + self._away.index(handover))
         loads = [self._world.nodes[node] for node in to_deliver]
         return replace(
@@ -217,35 +208,6 @@ class Remainder:
             collected_parcels=driver.load_parcels - sum(n.delivery_parcels for n in loads),
         )
 
-    def _join(self, handover: Handover, waypoint: int, problem: Problem) -> None:
-        """Fit the ways from a carrier's waypoint to what it has done there."""
-        network = problem.carriers[handover.index].network
-        if leg := handover.interrupted:
-            # The waypoint is placed by distance, and must not make the planned leg any longer.
-            for matrix, amount in (
-                (network.travel_s, leg.end_s - leg.start_s),
-                (network.distance_m, leg.distance_m),
-            ):
-                matrix[waypoint, leg.node] = min(matrix[waypoint, leg.node], amount)
-        may_launch, may_recover = self._may_fly(handover)
-        for drone in problem.drone_types:
-            if not may_launch:
-                drone.network.travel_s[waypoint, :] = math.inf
-            if not may_recover:
-                drone.network.travel_s[:, waypoint] = math.inf
-
-    def _may_fly(self, handover: Handover) -> tuple[bool, bool]:
-        """Whether it may launch where it stands, and recover there."""
-        rules, kind = self._world.rules, self._world.nodes[handover.driver.node].kind
-        activities = handover.driver.activities
-        here = activities[max(index for index, each in enumerate(activities) if is_leg(each)) :]
-        allowed = kind is NodeKind.HUB and rules.flights_at_hubs
-        if kind is NodeKind.CUSTOMER:
-            in_order = rules.task_order.rank("launch") >= rules.task_order.rank("serve")
-            allowed = rules.flights_at_customers and in_order and bool(served_in(here))
-        used_up = {each.kind for each in here} if rules.one_flight_per_stop else set()
-        return allowed and ActivityKind.LAUNCH not in used_up, ActivityKind.RECOVER not in used_up
-
     def _hub_stops(self, handover: Handover) -> list[int]:
         legs = filter(is_leg, handover.driver.activities)
         return [leg.node for leg in legs if self._world.nodes[leg.node].kind is NodeKind.HUB]
@@ -253,52 +215,6 @@ class Remainder:
     def _hub_stops_left(self, handover: Handover) -> int | None:
         limit = self._world.rules.max_hubs_per_carrier
         return None if limit is None else max(0, limit - len(self._hub_stops(handover)))
-
-    def _planned_route(self, handover: Handover) -> Route | None:
-        old = next((r for r in self._report.plan.routes if r.carrier == handover.index), None)
-        if old is None:
-            return None
-        sorties: dict[int | None, Sortie] = {
-            step.sortie: old.sorties[step.sortie]
-            for step in handover.ahead
-            if step.kind is ActivityKind.LAUNCH and step.sortie is not None
-            if old.sorties[step.sortie].slot not in handover.out_of_service
-        }
-        route = route_of(handover.index, handover.driver.node, handover.ahead, sorties)
-        *stops, last = route.stops
-        # No leg parts a stop at the depot from the day's end there, so its tasks are told apart.
-        landings = sum(task.sortie in sorties for task in old.stops[-1].tasks)
-        earlier = last.tasks[: len(last.tasks) - landings]
-        if old.stops[-2].node == last.node or not stops:
-            stops, last = (
-                [*stops, Stop(last.node, earlier)],
-                Stop(last.node, last.tasks[len(earlier) :]),
-            )
-        first, *others = *stops, last
-        if any(task.kind is TaskKind.SERVE for task in first.tasks):
-            first, others = Stop(first.node), [first, *others]
-        first = Stop(first.node, tuple(t for t in first.tasks if t.kind is not TaskKind.RELOAD))
-        return replace(route, stops=(first, *others))
-
-
-def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
-    """A waypoint that no carrier starts from is of no use to a plan, and keeps the numbering."""
-    return tuple(
-        Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id) if index in gone else node
-        for index, node in enumerate(nodes)
-    )
-
-
-def _with_own_airways(problem: Problem) -> Problem:
-    """Given matrices serve cargo drones and small ones alike, and only the latter are barred."""
-    shared = {carrier.network for carrier in problem.carriers}
-    types = tuple(
-        replace(drone, network=replace(drone.network, travel_s=drone.network.travel_s.copy()))
-        if drone.network in shared
-        else drone
-        for drone in problem.drone_types
-    )
-    return replace(problem, drone_types=types)
 
 
 def _without_hubs(network: Network, hubs: Sequence[int]) -> Network:

@@ -1,17 +1,18 @@
 """Puts an event on the map: where each truck is, which roads are left, and any new order."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import shapely
 
 from droneroute.analysis import subproblems
-from droneroute.analysis.failures.losses import PartKind, find_part
 from droneroute.analysis.replanning import events
 from droneroute.analysis.replanning.events import Event, Exit, Upset
 from droneroute.analysis.replanning.lanes import begun_by, is_leg
+from droneroute.analysis.replanning.planned import Planned
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.geo.airspace_plane import FlightPlane
@@ -21,9 +22,13 @@ from droneroute.geo.consignments import Consignments
 from droneroute.geo.earth import LatLon, great_circle_m
 from droneroute.geo.ground import area_of
 from droneroute.geo.mapped import MappedProblem, Paths
-from droneroute.model.problem import Node, NodeKind, Problem
+from droneroute.model.problem import Node, NodeKind
+from droneroute.model.report import Report
 from droneroute.scenario import Scenario, Site, SiteKind, Zone, ZoneKind
 from droneroute.scenario.editing import replace_site, with_sites
+from droneroute.units import listed
+
+_Index = TypeVar("_Index")
 
 
 @dataclass(frozen=True)
@@ -58,16 +63,27 @@ class Situation:
             self._open_roads = _with_nodes(before, nodes)
         self.upset = self._upset()
 
-    def drawn(self, problem: Problem, driven: list[set[tuple[int, int]]]) -> MappedProblem:
-        """The map of the whole day. `driven` has each carrier's legs up to the event."""
-        rows, paths = self.mapped.rows, self.mapped.carrier_paths
+    def drawn(self, day: Report) -> MappedProblem:
+        """The map of the whole day."""
+        paths = zip(self.mapped.carrier_paths, self._open_roads.carrier_paths, strict=True)
         earlier = tuple(
-            _EarlierPaths(now, before, {(rows[origin], rows[node]) for origin, node in legs})
-            for now, before, legs in zip(
-                paths, self._open_roads.carrier_paths, driven, strict=False
-            )
+            _EarlierPaths(now, before, self._legs_on_open_roads(day, carrier))
+            for carrier, (now, before) in enumerate(paths)
         )
-        return replace(self.mapped, problem=problem, carrier_paths=earlier)
+        return replace(self.mapped, problem=day.problem, carrier_paths=earlier)
+
+    def _legs_on_open_roads(self, day: Report, carrier: int) -> set[tuple[int, int]]:
+        """Those begun before the event, and the way out of a closure.
+
+        A leg has one path, so one that is driven again later is drawn as the crew must now go.
+        """
+        rows, travel_s = self.mapped.rows, day.problem.carriers[carrier].network.travel_s
+        earlier: set[tuple[int, int]] = set()
+        later: set[tuple[int, int]] = set()
+        for leg in filter(is_leg, Planned(day, carrier).driver):
+            is_later = leg.start_s >= self._time_s and np.isfinite(travel_s[leg.origin, leg.node])
+            (later if is_later else earlier).add((rows[leg.origin], rows[leg.node]))
+        return earlier - later
 
     def _waypoint_id(self, carrier: int) -> str:
         name = f"where {self._planned.carriers[carrier].name} was"
@@ -106,16 +122,15 @@ class Situation:
         if isinstance(event, events.RoadClosed):
             return replace(upset, exits=dict(self._exits(waypoints, event.zone)))
         if isinstance(event, events.VehicleLost):
-            carrier = find_part(world, PartKind.VEHICLE, event.name).carrier
+            carriers = {each.name: index for index, each in enumerate(world.carriers)}
+            carrier = _named(carriers, event.name, "vehicle")
             return replace(upset, lost_carrier=carrier, resend=event.resend)
         if isinstance(event, events.DroneLost):
             slots = {
                 world.carriers[c].drone_name(s): (c, s) for c, s in subproblems.all_slots(world)
             }
-            if event.name not in slots:
-                choices = f"Choose from: {', '.join(slots)}." if slots else "The fleet has none."
-                raise InputError(f"There is no small drone {event.name!r}. {choices}")
-            return replace(upset, lost_drone=slots[event.name], resend=event.resend)
+            slot = _named(slots, event.name, "small drone")
+            return replace(upset, lost_drone=slot, resend=event.resend)
         if isinstance(event, events.OrderCancelled):
             return replace(upset, cancelled=self._cancelled(event.node_id))
         return upset
@@ -137,24 +152,34 @@ class Situation:
 
     def _exits(self, waypoints: dict[int, int], zone: Zone) -> Iterator[tuple[int, Exit]]:
         """A truck inside the closure may drive out of it. One that is behind it may not cross."""
-        on_road = [place.on_road for place in self.mapped.places]
+        # To stop at a hub would open it.
+        may_stop = [
+            place.on_road and node.kind is not NodeKind.HUB
+            for place, node in zip(self.mapped.places, self.mapped.problem.nodes, strict=True)
+        ]
         for lane in self._result.report.lanes:
-            carrier, begun = (
-                self._planned.carriers[lane.carrier],
-                begun_by(lane.activities, self._time_s),
-            )
+            carrier = self._planned.carriers[lane.carrier]
+            begun = begun_by(lane.activities, self._time_s)
             if lane.slot is not None or carrier.flies or not begun:
                 continue
             node = waypoints.get(lane.carrier, begun[-1].node)
             now, before = (
                 m.problem.carriers[lane.carrier].network for m in (self.mapped, self._open_roads)
             )
-            is_open = np.isfinite(now.travel_s[:, carrier.depot]) & on_road
+            is_open = np.isfinite(now.travel_s[:, carrier.depot]) & may_stop
             times_s = np.where(is_open, before.travel_s[node], np.inf)
             nearest = int(times_s.argmin())
             if np.isfinite(times_s[nearest]) and _holds(zone, self.mapped.position(node)):
                 way_m = float(before.distance_m[node, nearest])
                 yield lane.carrier, Exit(nearest, float(times_s[nearest]), way_m)
+
+
+def _named(choices: Mapping[str, _Index], name: str, noun: str) -> _Index:
+    """In full, since vehicles that were alike in the morning are no longer so."""
+    if name not in choices:
+        mend = f"Choose from: {listed(list(choices))}." if choices else "The fleet has none."
+        raise InputError(f"There is no {noun} {name!r}. {mend}")
+    return choices[name]
 
 
 def _after(scenario: Scenario, event: Event) -> Scenario:

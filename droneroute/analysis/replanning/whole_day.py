@@ -1,16 +1,19 @@
 """Searches the rest of the day, and joins it to what is done, as one report of the whole day."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import groupby
 from operator import attrgetter
 
 from droneroute.analysis.replanning.airborne import aloft
 from droneroute.analysis.replanning.events import Upset
+from droneroute.analysis.replanning.gathering import hand_over
 from droneroute.analysis.replanning.handover import SAME_LEG_S, Handover
 from droneroute.analysis.replanning.lanes import SERVING, is_leg, route_of, served_in
-from droneroute.analysis.replanning.remainder import Remainder, inert
+from droneroute.analysis.replanning.remainder import Remainder
 from droneroute.analysis.searching import checked_search
+from droneroute.analysis.subproblems import inert
 from droneroute.model.evaluate import plan_values
 from droneroute.model.plan import Plan, Route, Sortie
 from droneroute.model.problem import NodeKind
@@ -28,7 +31,7 @@ class WholeDay:
 
 
 def plan_again(report: Report, upset: Upset, search: Search) -> WholeDay:
-    soonest = [Handover(report, upset, index) for index in range(len(upset.world.carriers))]
+    soonest = [_first_handover(report, upset, index) for index in range(len(upset.world.carriers))]
     day = _search(Remainder(report, upset, soonest), upset, search)
     dropped = set(day.rest.unserved) & report.services.keys()
     if dropped and (later := [_carried_on(report, upset, each) for each in soonest]) != soonest:
@@ -49,22 +52,45 @@ def _carried_on(report: Report, upset: Upset, soonest: Handover) -> Handover:
         if flight.launch_s < time_s:
             recovery_s = report.problem.drone_in(index, flight.slot).recovery_s
             time_s = max(time_s, flight.recover_s + recovery_s)
-    if time_s == upset.time_s or _is_touched(report, upset, index):
+    if soonest.is_locked or time_s == upset.time_s or _is_touched(report, upset, index):
         return soonest
-    later = Handover(report, replace(upset, time_s=time_s, waypoints={}), index)
+    later = hand_over(report, replace(upset, time_s=time_s, waypoints={}), index)
     later.taken_out |= soonest.taken_out
     return later
 
 
+def _first_handover(report: Report, upset: Upset, index: int) -> Handover:
+    """A locked route is driven to its end, if the event leaves it as it is."""
+    if all(route.carrier != index for route in report.problem.locked):
+        return hand_over(report, upset, index)
+    name = report.problem.carriers[index].name
+    if _is_touched(report, upset, index):
+        handover = hand_over(report, upset, index)
+        handover.notes.append(f"The route of {name} could not be kept, and is unlocked.")
+    else:
+        handover = hand_over(report, replace(upset, time_s=math.inf, waypoints={}), index)
+        handover.is_locked = True
+        handover.notes.append(f"{name} keeps its locked route, and takes no other work.")
+    return handover
+
+
 def _is_touched(report: Report, upset: Upset, index: int) -> bool:
-    route = next(route for route in report.plan.routes if route.carrier == index)
-    old, new = (each.carriers[index].network.travel_s for each in (report.problem, upset.world))
-    legs = pairwise(stop.node for stop in route.stops)
-    return (
-        index in (upset.lost_carrier, upset.lost_drone and upset.lost_drone[0])
-        or upset.cancelled in route.served
-        or any(new[leg] > old[leg] + SAME_LEG_S for leg in legs)
-    )
+    """Whether the event changes anything that the carrier and its drones have yet to do."""
+    for lane in (lane for lane in report.lanes if lane.carrier == index):
+        ahead = [each for each in lane.activities if each.end_s >= upset.time_s]
+        old, new = (
+            (each.carriers[index] if lane.slot is None else each.drone_in(index, lane.slot)).network
+            for each in (report.problem, upset.world)
+        )
+        legs = [(each.origin, each.node) for each in filter(is_leg, ahead)]
+        if ahead and (
+            upset.lost_carrier == index
+            or upset.lost_drone == (index, lane.slot)
+            or upset.cancelled in served_in(ahead)
+            or any(new.travel_s[leg] > old.travel_s[leg] + SAME_LEG_S for leg in legs)
+        ):
+            return True
+    return False
 
 
 def _search(remainder: Remainder, upset: Upset, search: Search) -> WholeDay:
