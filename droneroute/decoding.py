@@ -137,12 +137,17 @@ def _require_text(text: str, source: str) -> None:
         raise InputError(f"{source} is not a text file. Save it as text, in UTF-8.")
 
 
+def _is_partly_utf8(data: bytes) -> bool:
+    """In whole lines, or in most of its letters. Any one code page would garble those."""
+    lines = [line for line in data.splitlines() if not line.isascii()]
+    letters = [letter for letter in b"".join(lines).decode(errors="replace") if letter > "\x7f"]
+    is_mostly_sound = letters.count("\ufffd") * 4 < len(letters)
+    return is_mostly_sound or sum(map(_is_utf8, lines)) * 3 > len(lines)
+
+
 def _guess(data: bytes, source: str) -> Decoded:
     _require_text(data[:_SAMPLE_BYTES].rstrip(b"\x1a\0").decode("latin-1"), source)
-    # Lines of true UTF-8 beside lines that are not: any one code page would garble some of them.
-    lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
-    mixed = sum(map(_is_utf8, lines)) * 3 > len(lines)
-    encoding = (None if mixed else likeliest_code_page(data)) or "utf-8"
+    encoding = (None if _is_partly_utf8(data[:1_000_000]) else likeliest_code_page(data)) or "utf-8"
     text = _strictly(data, encoding, source)
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     return Decoded(

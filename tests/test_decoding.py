@@ -68,6 +68,11 @@ def test_mixed_encodings_are_refused_at_the_line_where_they_change():
         decode_text("name\nCafé\n".encode() + "Töölö\n".encode("cp1252"), "a.csv")
 
 
+def test_one_stray_byte_does_not_garble_the_rest_of_its_line():
+    with pytest.raises(InputError, match="line 1"):
+        decode_text('["Töölö", "Café", "'.encode() + b'\xc5bo"]', "a.json")
+
+
 @pytest.mark.parametrize("data", [b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, codecs.BOM_UTF16_LE + b"a"])
 def test_what_is_not_text_is_refused(data):
     with pytest.raises(InputError, match=r"a\.csv"):

@@ -79,7 +79,7 @@ def test_a_features_own_kind_and_margin_win():
 
 
 def test_a_name_is_put_on_one_line_without_control_characters():
-    data = geojson(feature([OUTLINE], name=" Töölö\u00a0bay\npark\0"))
+    data = geojson(feature([OUTLINE], name=" Töölo\u0308\u00a0bay\npark\0"))
     assert read_zones(data, "zones").zones[0].name == "Töölö bay park"
 
 

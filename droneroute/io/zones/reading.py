@@ -1,6 +1,7 @@
 """From a file's bytes to zones. A faulty zone fails the file: none is ever dropped unsaid."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -200,4 +201,5 @@ def _name(properties: Mapping[str, object]) -> str:
     """On one line, without the control characters that some exports leave."""
     given = (properties.get(key) for key in _NAME_KEYS)
     texts = (_UNPRINTABLE.sub(" ", str(each)) for each in given if isinstance(each, str | int))
-    return next((" ".join(text.split()) for text in texts if text.strip()), "")[:MAX_NAME_LENGTH]
+    name = next((" ".join(text.split()) for text in texts if text.strip()), "")
+    return unicodedata.normalize("NFC", name)[:MAX_NAME_LENGTH]
