@@ -22,24 +22,18 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_text(
+def csv_bytes(
     header: Sequence[str], rows: Iterable[Sequence[Cell]], *, semicolons: bool = False
-) -> str:
-    """Give numbers as numbers, rounded as they should show. None and infinity are left empty.
+) -> bytes:
+    """UTF-8, with the byte-order mark by which Excel knows it.
 
+    Give numbers as numbers, rounded as they should show. None and infinity are left empty.
     With `semicolons`, decimals get a comma, as the spreadsheets that want semicolons expect.
     """
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";" if semicolons else ",")
     writer.writerows([_cell(value, semicolons) for value in row] for row in (header, *rows))
-    return text.getvalue()
-
-
-def csv_bytes(
-    header: Sequence[str], rows: Iterable[Sequence[Cell]], *, semicolons: bool = False
-) -> bytes:
-    """As `csv_text`, in UTF-8 with the byte-order mark by which Excel knows it."""
-    return csv_text(header, rows, semicolons=semicolons).encode("utf-8-sig", errors="replace")
+    return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
 def _cell(value: Cell, decimal_comma: bool) -> str:

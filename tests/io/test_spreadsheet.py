@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from droneroute.io.spreadsheet import csv_bytes, csv_text, guard, unguard
+from droneroute.io.spreadsheet import csv_bytes, guard, unguard
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", " =1", "\uff1d1"])
@@ -24,7 +24,7 @@ def test_guarded_text_reads_back_unchanged(text):
 
 def test_negative_numbers_stay_numbers_and_never_take_an_exponent():
     row = [-23.55, 1e-7, 100, -0.0, None, math.inf]
-    assert csv_text(list("abcdef"), [row]).split()[1] == "-23.55,0.0000001,100,0,,"
+    assert csv_bytes(list("abcdef"), [row]).split()[1] == b"-23.55,0.0000001,100,0,,"
 
 
 def test_semicolons_come_with_decimal_commas_and_a_byte_order_mark():

@@ -52,10 +52,6 @@ class Paper:
         return _MEDIA_TYPES[PurePosixPath(self.path).suffix]
 
 
-def plan_csv(mapped: MappedProblem, report: Report, *, semicolons: bool = False) -> bytes:
-    return plan_table(Day(mapped, report), semicolons=semicolons)
-
-
 def papers(
     mapped: MappedProblem,
     report: Report,

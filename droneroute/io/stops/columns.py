@@ -206,7 +206,7 @@ class _Finder:
         are_vague = not all(most(self.values[i], precision) for i in axes)
         return are_vague or (index == 0 and _is_geometry(self._header(0)))
 
-    def _free(self, test: Callable[[list[str]], bool]) -> list[int]:
+    def _free(self, test: Callable[[list[str]], object]) -> list[int]:
         return [i for i, v in enumerate(self.values) if i not in self.roles and v and test(v)]
 
     def _take(self, index: int, role: Role) -> None:

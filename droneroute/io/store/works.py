@@ -126,16 +126,6 @@ class Store:
         """Most recently used first."""
         return self._entries("works ORDER BY last_use DESC")
 
-    def rename(self, work: Work, name: str) -> Work:
-        return self.save(work, work.scenario.changed(name=_checked_name(name)))
-
-    def copy(self, work_id: str, name: str) -> Work:
-        original = self._load(work_id)
-        name, plan = _checked_name(name), original.plan
-        if plan:
-            plan = replace(plan, scenario=plan.scenario.changed(name=name))
-        return self.create(original.scenario.changed(name=name), plan)
-
     def delete(self, work_id: str) -> None:
         """Its pinned plans stay, since each has its own copy of the scenario."""
         with self._database.transaction(write=True) as db:

@@ -4,7 +4,7 @@ import io
 import pandas as pd
 import pytest
 
-from droneroute.io.exports import plan_csv
+from droneroute.io.exports import papers
 from tests.io.exports.conftest import read_table
 from tests.support.sample_day import (
     CARGO,
@@ -21,6 +21,10 @@ CONTRACT = (
     "vehicle,carrier,sequence,activity,site_id,site_name,lat,lon,start,end,start_s,end_s,"
     "distance_km,load_kg,energy_wh,battery_pct"
 )
+
+
+def plan_csv(mapped, report, **options):
+    return next(p for p in papers(mapped, report, **options) if p.path == "plan.csv").content()
 
 
 def test_plan_csv_starts_with_a_byte_order_mark_and_the_agreed_columns(folder):

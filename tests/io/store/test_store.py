@@ -33,6 +33,10 @@ def path(tmp_path):
     return tmp_path / "home" / "work.sqlite"
 
 
+def rename(store, work, name):
+    return store.save(work, work.scenario.changed(name=name))
+
+
 def run_sql(path, script):
     path.parent.mkdir(exist_ok=True)
     with closing(sqlite3.connect(path)) as connection:
@@ -56,17 +60,17 @@ def test_a_plan_keeps_the_scenario_that_it_solved_so_it_can_be_marked_out_of_dat
     assert (reopened.scenario.start_at, reopened.plan.scenario) == (0, MONDAY)
 
 
-def test_naming_copying_and_deleting(path):
+def test_naming_and_deleting(path):
     store = Store(path)
-    work = store.rename(store.create(MONDAY, SOLVED), " Week 1 ")
-    copy = store.copy(work.id, "Week 2")
+    work = rename(store, store.create(MONDAY, SOLVED), "Week 1")
+    copy = store.create(MONDAY.changed(name="Week 2"), SOLVED)
     assert [entry.name for entry in store.listing()] == ["Week 2", "Week 1"]
     store.delete(work.id)
     assert store.open(copy.id).plan.record == SOLVED.record
     with pytest.raises(MissingWorkError):
         store.open(work.id)
     with pytest.raises(InputError, match="Give a name"):
-        store.rename(copy, " ")
+        store.pin(" ", SOLVED)
 
 
 def test_pinned_plans_outlive_their_scenario(path):
@@ -84,22 +88,22 @@ def test_pinned_plans_outlive_their_scenario(path):
 def test_a_stale_tab_can_save_neither_its_scenario_nor_its_plan(path):
     store = Store(path)
     stale = store.create(MONDAY)
-    fresh = store.rename(stale, "First")
+    fresh = rename(store, stale, "First")
     assert (store.is_current(stale), store.is_current(fresh)) == (False, True)
     with pytest.raises(ConflictError, match="changed in another tab"):
-        store.rename(stale, "Second")
+        rename(store, stale, "Second")
     with pytest.raises(ConflictError):
         store.save_plan(stale, SOLVED)
     assert store.latest() == fresh
     store.delete(fresh.id)
     with pytest.raises(ConflictError, match="deleted in another tab"):
-        store.rename(fresh, "Third")
+        rename(store, fresh, "Third")
 
 
 def test_of_tabs_that_save_at_once_exactly_one_wins(path):
     work = Store(path).create(MONDAY)
     with ThreadPoolExecutor(8) as pool:
-        saves = [pool.submit(Store(path).rename, work, f"Tab {n}") for n in range(8)]
+        saves = [pool.submit(rename, Store(path), work, f"Tab {n}") for n in range(8)]
     winners = [save.result() for save in saves if not isinstance(save.exception(), ConflictError)]
     assert winners == [Store(path).latest()]
 
@@ -109,7 +113,7 @@ def test_saving_again_and_again_does_not_grow_the_file(path):
     work = store.create(MONDAY, SOLVED)
     size = path.stat().st_size
     for number in range(30):
-        work = store.save_plan(store.rename(work, f"Day {number}"), SOLVED)
+        work = store.save_plan(rename(store, work, f"Day {number}"), SOLVED)
     assert path.stat().st_size == size
 
 

@@ -22,7 +22,7 @@ def test_saved_work_opens_and_can_be_saved_again(store):
     assert (work.scenario.name, pin.name, pin.customers) == ("Monday", "Two vans", 5)
     assert work.plan.details == {"method": "engine", "seconds": 2.5, "proven": False, "roads": ""}
     assert work.plan.record == store.open_pin(pin.id).record == PlanRecord.from_json(PLAN, "plan")
-    assert store.rename(work, "Renamed").revision == 2
+    assert store.save(work, work.scenario.changed(name="Tuesday")).revision == 2
 
 
 def test_its_names_and_slots_still_mean_the_same_vehicles_and_shipments(store):
