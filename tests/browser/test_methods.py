@@ -30,7 +30,7 @@ def test_methods_are_compared_exported_and_drawn_side_by_side(server, planner):
     planner.press("Compare")
 
     planner.sees("Is the difference real?")
-    expect(page.locator(".methods.ranking tbody tr")).to_have_count(2)
+    expect(page.locator(".ranking tbody tr")).to_have_count(2)
     expect(page.locator(".boxlayer .point")).to_have_count(6)
     expect(page.locator(".scatterlayer .trace")).to_have_count(2)
 

@@ -1,6 +1,11 @@
-from droneroute.analysis.locks import locked_names
+import re
+from dataclasses import replace
+
+from droneroute import units
+from droneroute.analysis.locks import locked_names, with_pin
 from droneroute.scenario import Access
 from droneroute.scenario.settings import apply_settings
+from droneroute.ui.questions import failures
 from tests.geo.towns import depot, site, town_scenario
 from tests.ui.scenarios import village
 
@@ -24,12 +29,16 @@ def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
     page.set("radio", "Question", "Can everything be delivered?")
     assert "Out of date" in page.text
 
+    page.set("checkbox", "With a deadline", True)
     page.set("number_input", "Everyone back within (min)", 0.5).press("Answer").settle()
     assert "No: not every shipment can be served within 0.5 min" in page.text
-    assert "In the way" in page.text
+    assert "What is in the way" in page.text
 
     page.set("radio", "Question", "How few drones will do?").press("Answer").settle()
     assert "Only the drones that this scenario has are tried" in page.text
+
+    page.set("checkbox", "With a deadline", False).press("Answer").settle()
+    assert "the smallest number of drones is 0 (of 2)" in page.text
 
     page.set("radio", "Question", "Can we do without a hub?")
     assert "no hub to do without" in page.text
@@ -38,9 +47,25 @@ def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
 
 def test_the_only_van_is_the_worst_loss(dashboard):
     page = opened(dashboard, "Failures").press("Fail each in turn").settle()
-    table = page.app.dataframe[0].value
-    assert list(table["Without"]) == ["Van 1", "Van 1 drone 1", "Van 1 drone 2"]
-    assert list(table["Shipments lost"]) == [5, 0, 0]
+    rows = re.findall(r'<th scope="row">(.*?)<small>.*?<td class="\w*">(\d) of 5', page.text)
+    assert rows == [("Van 1", "0"), ("Van 1 drone 1", "5"), ("Van 1 drone 2", "5")]
+
+
+def test_the_verdict_on_failures_is_in_the_tables_terms_and_owns_up_to_a_stop(dashboard):
+    # Each van takes one end of a straight road. With one van, the second customer waits longer.
+    scenario = town_scenario(depot(), site("East", 900, 0), site("West", -900, 0))
+    scenario = apply_settings(
+        scenario, [("vehicles", 2), ("drones", 0), ("objective", "total-wait")]
+    )
+    page = opened(dashboard, "Failures", scenario).press("Fail each in turn").settle()
+    table = page.workspace.jobs[failures.JOB].outcome
+    before, after = (
+        units.duration(each.value / 2) for each in (table.intact, table.failures[0].report)
+    )
+    assert f"average wait goes from {before} to {after}." in page.text
+
+    stopped = replace(table, failures=table.failures[:1], untried=(table.failures[1].part,))
+    assert failures.verdict(stopped).startswith("Of the losses tried, no single loss")
 
 
 def test_a_mend_is_reached_from_the_plan_page_and_can_be_used(dashboard):
@@ -54,6 +79,7 @@ def test_a_mend_is_reached_from_the_plan_page_and_can_be_used(dashboard):
     page.press("Use:\u2060 a 210 Wh battery for Quad").settle()
     assert page.workspace.scenario.fleet.drones[0].battery_wh == 210
     assert "delivers everything" in page.text
+    assert page.press("Undo").workspace.scenario.fleet.drones[0].battery_wh == 100
 
 
 def test_every_event_can_be_told_and_leaves_the_saved_plan_alone(dashboard):
@@ -66,7 +92,9 @@ def test_every_event_can_be_told_and_leaves_the_saved_plan_alone(dashboard):
         "An order is added": "a delivery of 1 kg is added for A",
         "An order is cancelled": "the order for A is cancelled",
     }.items():
-        page.set("radio", "What happens", event).press("Plan again").settle()
+        if page.set("radio", "What happens", event).find("selectbox", "Where"):
+            page.set("selectbox", "Where", "A")
+        page.press("Plan again").settle()
         assert f"At 08:00:10, {words}." in page.text
     assert page.app.dataframe[0].value["Change"][0] == "Cancelled"
     assert page.workspace.result is result
@@ -83,8 +111,8 @@ def test_every_event_can_be_told_and_leaves_the_saved_plan_alone(dashboard):
 
 def test_pins_and_locks_hold_through_a_new_search_and_a_new_visit(dashboard):
     page = opened(dashboard, "Pins and locks", apply_settings(village(), [("vehicles", 2)]))
-    page.set("selectbox", "Customer", "C").set("selectbox", "To", "Van 2")
-    page.set("selectbox", "By", "Truck only").settle()
+    page.set("selectbox", "Customer", "C").set("selectbox", "Pinned to", "Van 2")
+    page.set("selectbox", "Carried by", "Truck only").settle()
     assert page.workspace.scenario.site("C").shipments[0].access is Access.TRUCK_ONLY
     service = page.workspace.result.report.services[3]
     assert (service.carrier, service.slot) == (1, None)
@@ -93,7 +121,13 @@ def test_pins_and_locks_hold_through_a_new_search_and_a_new_visit(dashboard):
     again = dashboard(page="questions", work=page.workspace.work.id).settle()
     assert locked_names(again.workspace.result.report.problem) == ["Van 2"]
 
-    page.set("selectbox", "By", "Drone only").settle()
+    page.set("selectbox", "Carried by", "Drone only").settle()
     assert "The route of Van 2 could not be kept" in page.text
-    page.set("selectbox", "Customer", "A").set("selectbox", "By", "Drone only").settle()
+    page.set("selectbox", "Customer", "A").set("selectbox", "Carried by", "Drone only").settle()
     assert "A pinned stop is left out" in page.text
+
+
+def test_a_pin_to_a_vehicle_that_is_gone_is_shown_and_can_be_lifted(dashboard):
+    page = opened(dashboard, "Pins and locks", with_pin(village(), "A", vehicle="Van 2"))
+    assert page.find("selectbox", "Pinned to")[0].value == "Van 2"
+    assert not page.set("selectbox", "Pinned to", "Any vehicle").settle().workspace.result.unserved

@@ -6,10 +6,15 @@ import threading
 
 import pytest
 
+from droneroute.geo import sources
 from droneroute.scenario import Fleet
 from droneroute.scenario.files import load_builtin
+from droneroute.ui import solving
 from droneroute.ui.jobs import QUEUE, Job, Track
-from droneroute.ui.what_if import studies
+from droneroute.ui.what_if import work
+from tests.geo.conftest import home, overpass  # noqa: F401
+from tests.geo.test_sources import REPLY, SCENARIO
+from tests.geo.towns import ROAD, osm_xml
 from tests.support.sample_day import MARKUP, sample_scenario
 from tests.ui.scenarios import village
 
@@ -20,7 +25,7 @@ FRONT = "Time against energy or cost"
 @pytest.fixture
 def what_if(dashboard, monkeypatch):
     """No test here depends on how good a plan is, so the searches are brief."""
-    monkeypatch.setattr(studies, "quick_limit_s", lambda scenario: 0.02)
+    monkeypatch.setattr(solving, "quick_limit_s", lambda scenario: 0.02)
 
     def open_part(scenario, part="Sweep"):
         return look_at(dashboard(scenario, "what_if"), part)
@@ -45,7 +50,7 @@ def test_a_sweep_draws_its_curve_and_a_point_becomes_the_plan(what_if):
     page = what_if(village()).set("number_input", "To", 3).press("Run the sweep").settle()
     assert chart(page)["data"][0]["x"] == [0, 1, 2, 3]
     assert "Drones per vehicle. Returns" in page.text
-    point = studies.latest(page.workspace, "sweep").points[1]
+    point = work.latest(page.workspace, "sweep").points[1]
 
     page.set("selectbox", "Open plan", 1).press("Use").settle()
     workspace = page.workspace
@@ -72,24 +77,53 @@ def test_a_sweep_outlasts_a_refresh_and_another_tab_does_not_stop_it(what_if, da
 
 
 def test_two_settings_make_a_heat_map_or_curves_until_an_edit_outdates_them(what_if):
-    page = what_if(village()).set("number_input", "To", 1).set("selectbox", "And", "Wind")
+    page = (
+        what_if(village()).set("number_input", "To", 1).set("selectbox", "Also vary", "Wind (m/s)")
+    )
     page.set("number_input", "To", 6.0, index=1).press("Run the sweep").settle()
     assert chart(page)["layout"]["yaxis"]["ticktext"] == ["0 m/s", "3 m/s", "6 m/s"]
     assert len(chart(page)["data"][-1]["customdata"]) == 6
-    page.set("selectbox", "Draw", "Curves").set("selectbox", "Show", "Energy")
+    page.set("selectbox", "Draw as", "Curves").set("selectbox", "Figure to show", "Energy")
     assert [line["name"] for line in chart(page)["data"][:3]] == ["0 m/s", "3 m/s", "6 m/s"]
     assert "not made for energy" in page.text
+    assert OUT_OF_DATE not in page.text
+
+    assert "other choices" in page.set("number_input", "To", 2).text
+    assert not page.find("button", "Use")[0].disabled
 
     page.workspace.edit(lambda scenario: scenario.changed(sites=scenario.sites[:-1]))
-    assert OUT_OF_DATE in page.run().text
+    assert "before your last change" in page.run().text
     assert page.find("button", "Use")[0].disabled
+
+
+def test_a_number_typed_just_before_the_click_is_the_one_that_is_run(what_if):
+    page = what_if(village())
+    page.find("number_input", "To")[0].set_value(1)
+    assert chart(page.press("Run the sweep").settle())["data"][0]["x"] == [0, 1]
+
+
+def test_new_roads_outdate_the_sweep_before_them_and_not_the_one_after(what_if):
+    page = what_if(village()).set("number_input", "To", 0).press("Run the sweep").settle()
+    road = osm_xml(([(-900, 0), (0, 0), (900, 0)], ROAD))
+    sources.add_road_file(road.encode(), "village.osm")
+    solving.roads_changed(page.workspace)
+    assert OUT_OF_DATE in page.run().text
+    assert OUT_OF_DATE not in page.press("Run the sweep").settle().text
+    assert not page.find("button", "Use")[0].disabled
+
+
+def test_roads_that_a_sweep_downloads_do_not_outdate_it(overpass, what_if):  # noqa: F811
+    overpass.replies = [REPLY]
+    page = what_if(SCENARIO).set("number_input", "To", 1).press("Run the sweep").settle()
+    assert work.latest(page.workspace, "sweep").points[0].roads_name == "downloaded roads"
+    assert OUT_OF_DATE not in page.text
 
 
 def test_an_empty_range_and_an_oversized_grid_are_told_and_cannot_be_run(what_if):
     page = what_if(village()).set("number_input", "From", 9)
     assert "from 9 to 6 is an empty range" in page.text
     assert page.find("button", "Run the sweep")[0].disabled
-    page.set("number_input", "To", 60).set("selectbox", "And", "Wind")
+    page.set("number_input", "To", 60).set("selectbox", "Also vary", "Wind (m/s)")
     assert "52 × 6 = 312 points, and the most is 200" in page.text
     assert page.find("button", "Run the sweep")[0].disabled
 
@@ -127,6 +161,7 @@ def test_the_front_falls_from_the_fastest_plan(what_if):
     assert len(front["x"]) > 1
     assert (front["x"], front["y"]) == (sorted(front["x"]), sorted(front["y"], reverse=True))
     assert "later saves" in page.text
+    assert OUT_OF_DATE in page.set("selectbox", "Finish time against", "Cost").text
 
 
 def test_pins_outlive_the_tab_and_names_stay_text(what_if, store):

@@ -5,20 +5,20 @@ from functools import partial
 import streamlit as st
 
 from droneroute.analysis.methods.suitability import Misfit
-from droneroute.figures import units
+from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.scenario import Scenario
 from droneroute.scenario.presets import Preset
 from droneroute.scenario.settings import SETTINGS
 from droneroute.solvers.registry import METHODS, get_solver
 from droneroute.ui import notes
 from droneroute.ui.binding import on_click_edit
-from droneroute.ui.methods.tables import show_table
 from droneroute.ui.methods.work import Setup
+from droneroute.ui.tables import show_table
 
 
 def fitting(setup: Setup) -> None:
     rows = ([name, get_solver(name).summary] for name in METHODS if name not in setup.misfits)
-    show_table("summaries", ["Method", "What it is"], rows)
+    show_table(["Method", "What it is"], rows, "summaries")
 
 
 def unfitting(setup: Setup) -> None:
@@ -52,9 +52,10 @@ def _advice(misfit: Misfit, scenario: Scenario) -> str:
     if misfit.remaining == misfit.reason:
         return f"It was made for {preset.label}, but that alone would not make it fit."
     if misfit.remaining:
-        return f"{preset.label} alone would not be enough. {misfit.remaining}"
+        switch = "That" if preset.label in misfit.reason else preset.label
+        return f"{switch} alone would not be enough. {misfit.remaining}"
     objective = preset.objective_from(scenario.objective)
     sentences = [] if preset.label in misfit.reason else [f"It would fit with {preset.label}."]
     if objective is not scenario.objective:
-        sentences.append(f"The goal would become {units.OBJECTIVE_NAMES[objective].lower()}.")
+        sentences.append(f"The goal would become {OBJECTIVE_NAMES[objective].lower()}.")
     return " ".join(sentences)

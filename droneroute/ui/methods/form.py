@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.executor import configured_cluster
 from droneroute.analysis.methods.trials import EXACT, Design
-from droneroute.figures import units
 from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.parameters import Parameter

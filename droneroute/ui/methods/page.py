@@ -1,14 +1,14 @@
 """The page's title and buttons, and the choice of what to look at."""
 
-from pathlib import Path
+from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from droneroute.analysis.methods.trials import Design
 from droneroute.errors import InputError
-from droneroute.ui import notes, progress, roads
+from droneroute.ui import notes, progress, studies
 from droneroute.ui.headers import choose_part, title_bar
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.methods import catalogue, exports, form, plans, results, waiting, work
 from droneroute.ui.methods.work import Comparison, Setup
 from droneroute.ui.workspace import Workspace
@@ -21,25 +21,22 @@ _QUICK_SETUP_S = 0.5
 
 
 def show(workspace: Workspace) -> None:
-    st.html(Path(__file__).with_name("methods.css"))
     buttons = title_bar(workspace.scenario.name, _SUMMARY)
-    comparison = work.latest(workspace)
-    job = workspace.jobs.get(work.JOB)
-    running = job is not None and job.active
-    with st.container(gap="xsmall", key="methods-standing"):
+    part = choose_part("methods-part", _PARTS)
+    with st.container(gap="xsmall", key="obstacles"):
         setup = _setup(workspace)
         design = _design(workspace, setup) if setup else None
-        is_current = comparison is not None and work.is_current(workspace, comparison, setup)
         if workspace.result and workspace.result.report.problem.locked:
             notes.note("info", "Every method plans the whole day here: locked routes are not kept.")
-        if job and job.error:
-            notes.note("error", job.error)
-        if comparison:
-            _caveats(comparison, design, is_current=is_current, running=running)
-    _buttons(workspace, buttons, setup, design, running=running)
-
-    part = choose_part("methods-part", _PARTS)
+    with buttons:
+        _buttons(workspace, setup, design)
+    comparison, running = work.latest(workspace), studies.is_running(workspace, work.JOB)
     standings = comparison.standings() if comparison else None
+    shown = Inputs.of_job(workspace, work.JOB) if running or standings else None
+    # While the scenario is being set up there is no form, and so no other choices.
+    choices = shown.choices if shown and not setup else design
+    studies.show_standing(workspace, work.JOB, shown, choices, kept=_kept(comparison))
+    is_current = shown is not None and shown.hold_in(workspace)
     if part == _TOOLS:
         if setup:
             waiting.show(setup.mapped.problem, comparison if is_current else None)
@@ -50,7 +47,7 @@ def show(workspace: Workspace) -> None:
         plans.show(workspace, comparison, standings, is_current=is_current)
         return
     elif comparison and standings:
-        results.show(comparison, standings, is_current=is_current)
+        results.show(comparison, standings)
     elif setup:
         notes.note("info", _INVITATION)
         catalogue.fitting(setup)
@@ -63,8 +60,7 @@ def _setup(workspace: Workspace) -> Setup | None:
     if gaps := workspace.scenario.gaps():
         notes.note("warning", "This scenario cannot be planned yet. " + " ".join(gaps))
         return None
-    base_map = roads.base_map(workspace.scenario)
-    work.keep_set_up(workspace, base_map.key if base_map else None)
+    work.keep_set_up(workspace)
     job = workspace.jobs[work.SETUP_JOB]
     # It usually takes a moment, and a progress bar would only flicker.
     job.finished.wait(_QUICK_SETUP_S)
@@ -86,44 +82,19 @@ def _design(workspace: Workspace, setup: Setup) -> Design | None:
     return design
 
 
-def _caveats(
-    comparison: Comparison, design: Design | None, *, is_current: bool, running: bool
-) -> None:
-    done, size = len(comparison.trials), comparison.design.size
-    if not (running or done):
-        return
-    if not is_current:
-        notes.note("warning", "Out of date: this is from before your last change to the scenario.")
-    elif design and design != comparison.design:
-        notes.note("warning", "Out of date: this was run with other choices than those now set.")
-    if not running and done < size:
-        notes.note("info", f"Stopped early. {done} of {size} runs are kept.")
+def _kept(comparison: Comparison | None) -> str:
+    done, size = (len(comparison.trials), comparison.design.size) if comparison else (0, 0)
+    return f"{done} of {size} runs are kept." if 0 < done < size else ""
 
 
-def _buttons(
-    workspace: Workspace,
-    place: DeltaGenerator,
-    setup: Setup | None,
-    design: Design | None,
-    *,
-    running: bool,
-) -> None:
-    comparison = work.latest(workspace)
-    with place:
-        if running:
-            with st.container(width=420):
-                progress.watch(workspace.jobs[work.JOB], work.JOB)
-            return
-        if workspace.can_undo:
-            st.button("Undo", icon=":material/undo:", on_click=workspace.undo)
+def _buttons(workspace: Workspace, setup: Setup | None, design: Design | None) -> None:
+    if not studies.is_running(workspace, work.JOB):
+        studies.undo_button(workspace)
+        comparison = work.latest(workspace)
         if comparison and (standings := comparison.standings()):
             exports.button(comparison, standings)
-        # Not in a callback, which would miss a number that was typed just before the click.
-        icon = ":material/play_arrow:"
-        if (
-            st.button("Compare", type="primary", icon=icon, disabled=not design)
-            and setup
-            and design
-        ):
-            work.start(workspace, setup, design, one_at_a_time=workspace.memory[form.ONE_AT_A_TIME])
-            st.rerun()
+    start = None
+    if setup and design:
+        one_at_a_time = workspace.memory[form.ONE_AT_A_TIME]
+        start = partial(work.start, workspace, setup, design, one_at_a_time=one_at_a_time)
+    studies.run_button(workspace, work.JOB, "Compare", start)

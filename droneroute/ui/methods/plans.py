@@ -5,17 +5,13 @@ import streamlit as st
 from droneroute.analysis.methods.standings import Standings
 from droneroute.analysis.methods.trials import EXACT, Trial
 from droneroute.analysis.pipeline import Result, result_of
-from droneroute.figures import charts
-from droneroute.figures.chart_style import on_clock
 from droneroute.figures.headline import headline_figures
 from droneroute.model.evaluate import evaluate
-from droneroute.ui import map_view, notes
+from droneroute.ui import map_view, plan_views
 from droneroute.ui.binding import remembered
-from droneroute.ui.chart_view import show_chart
-from droneroute.ui.derived import derived
-from droneroute.ui.methods.tables import show_table
 from droneroute.ui.methods.wording import Unit
 from droneroute.ui.methods.work import Comparison
+from droneroute.ui.tables import show_table
 from droneroute.ui.workspace import Workspace
 
 _MAP_PX = 400
@@ -61,29 +57,21 @@ def _chosen(side: str, default: str, runs: dict[str, tuple[Trial, ...]], unit: U
 
 
 def _result(workspace: Workspace, comparison: Comparison, trial: Trial, side: str) -> Result:
-    """Only the two open plans are kept whole."""
-    key, mapped = f"methods-{side}-result", comparison.mapped
-    kept: tuple[Trial, Result] | None = workspace.memory.get(key)
-    if kept is None or kept[0] is not trial:
-        result = result_of(mapped, evaluate(mapped.problem, trial.solution.plan))
-        kept = workspace.memory[key] = trial, result
-    return kept[1]
+    mapped, plan = comparison.mapped, trial.solution.plan
+    return plan_views.opened(
+        workspace,
+        f"methods-{side}-result",
+        (mapped, plan),
+        lambda: result_of(mapped, evaluate(mapped.problem, plan)),
+    )
 
 
 def _plan(result: Result, side: str, longest_s: float, *, is_current: bool) -> None:
     report, scenario = result.report, result.scenario
     figures = headline_figures(scenario, report)
     show_table(
-        "figures",
         [*(each.label for each in figures), "Flights"],
         [[*(each.value for each in figures), f"{len(report.flights):,}"]],
     )
     map_view.plan_map(result, f"methods-{side}-map", height=_MAP_PX, stale=not is_current)
-    if charts.working_lanes(report):
-        gantt = derived(result, "gantt", lambda: charts.gantt(report, scenario.start_at))
-        # One time axis for both, so that the shorter day looks shorter.
-        start_s = scenario.start_at
-        gantt.update_xaxes(range=[on_clock(start_s), on_clock(start_s + 1.01 * longest_s)])
-        show_chart(gantt, f"methods-{side}-gantt")
-    else:
-        notes.quiet("No vehicle leaves the depot in this plan.")
+    plan_views.timeline(result, f"methods-{side}", longest_s=longest_s)

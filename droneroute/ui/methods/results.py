@@ -6,7 +6,7 @@ import streamlit as st
 from droneroute.analysis.methods.standings import Standings
 from droneroute.figures import trial_charts
 from droneroute.figures.chart_style import plain
-from droneroute.ui import notes
+from droneroute.ui import notes, studies
 from droneroute.ui.chart_view import show_chart
 from droneroute.ui.methods import tables, wording
 from droneroute.ui.methods.wording import Unit
@@ -22,16 +22,16 @@ def show_running(comparison: Comparison) -> None:
     st.fragment(_so_far, run_every=_REDRAW_S)(comparison)
 
 
-def show(comparison: Comparison, standings: Standings, *, is_current: bool) -> None:
+def show(comparison: Comparison, standings: Standings) -> None:
     unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
     with st.container(gap="xsmall"):
-        notes.note("success" if is_current else "info", wording.verdict(standings))
+        studies.verdict("success", wording.verdict(standings))
         if caveat := wording.other_rules(comparison.mapped.problem, standings.by_method):
             notes.note("info", caveat)
         tables.ranking(standings, unit)
         bound = "No bound is known: only exact gives one, when it fits and has enough time."
         if standings.bound:
-            bound = f"The bound is {unit.write(standings.bound)}."
+            bound = f"The bound, which no plan can beat, is {unit.write(standings.bound)}."
         notes.quiet(f"{wording.terms(comparison.design)} Gaps are of the mean. {bound}")
         if caveat := wording.short_of_time(standings, comparison.design.time_limit_s):
             notes.quiet(caveat)

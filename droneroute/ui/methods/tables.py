@@ -1,38 +1,21 @@
 """The table of methods, and the table of tests between them."""
 
-from collections.abc import Iterable, Sequence
-from html import escape
-
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.methods.significance import PairedTest, in_words, level_for, paired_test
 from droneroute.analysis.methods.standings import Standing, Standings
-from droneroute.figures import units
 from droneroute.ui import notes
 from droneroute.ui.binding import remembered
 from droneroute.ui.methods.wording import Unit, p_value, percent, seconds
-
-
-def show_table(style: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Plain text. The first cell of a row is its heading."""
-    head = "".join(f'<th scope="col">{escape(name)}</th>' for name in header)
-    body = "".join(
-        f'<tr><th scope="row">{escape(name)}</th>'
-        + "".join(f"<td>{escape(cell)}</td>" for cell in cells)
-        + "</tr>"
-        for name, *cells in rows
-    )
-    st.html(
-        f'<div class="figure-table methods {style}"><table><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div>"
-    )
+from droneroute.ui.tables import show_table
 
 
 def ranking(standings: Standings, unit: Unit) -> None:
     header = ["Method", "Runs", "Not delivered", "Best", "Mean", "Worst"]
     header += ["Gap to best", "Gap to bound", "Run time", "Last gain at"]
     notes.heading(f"{unit.title}: lower is better")
-    show_table("ranking", header, (_row(standings, each, unit) for each in standings.ranked))
+    show_table(header, (_row(standings, each, unit) for each in standings.ranked), "ranking")
     if not all(map(standings.is_full, standings.trials)):
         notes.note(
             "warning",
@@ -89,7 +72,7 @@ def tests(standings: Standings) -> None:
         for rival, test in results.items()
     ]
     header = ["Method", f"{reference} wins / ties / loses", "t test p", "Wilcoxon p", "Finding"]
-    show_table("findings", header, rows)
+    show_table(header, rows, "findings")
     notes.quiet(
         "Runs are paired by seed. A p is the chance of so large a difference between two equally "
         f"good methods; with {units.count(len(results), 'comparison')}, it must be under "

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.methods import waiting_time
 from droneroute.errors import InputError
-from droneroute.figures import units
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
 from droneroute.ui import notes
 from droneroute.ui.binding import remembered
-from droneroute.ui.methods.tables import show_table
 from droneroute.ui.methods.work import Comparison
+from droneroute.ui.tables import show_table
 
 
 def show(problem: Problem, comparison: Comparison | None) -> None:
@@ -104,6 +104,6 @@ def _utilisation(problem: Problem, comparison: Comparison | None) -> None:
         for each in standings.ranked
     }
     rows = ([method, f"{pct:.0f}%"] for method, pct in used_pct.items())
-    show_table("figures", ["Best plan of", "Utilisation"], rows)
+    show_table(["Best plan of", "Utilisation"], rows)
     if max(used_pct.values()) > 100:
         notes.quiet("Your way of working allows more than the paper's, so a plan can pass 100%.")

@@ -5,10 +5,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Self
 
+from droneroute import units
 from droneroute.analysis.methods.standings import Standings, gap
 from droneroute.analysis.methods.suitability import made_for_other_rules
 from droneroute.analysis.methods.trials import EXACT, Design, Trial
-from droneroute.figures import units
 from droneroute.figures.headline import Measure
 from droneroute.figures.study_charts import scale_of
 from droneroute.model.problem import Problem

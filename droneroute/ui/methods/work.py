@@ -12,6 +12,7 @@ from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.scenario import Scenario
 from droneroute.ui.compiling import prepare
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.jobs import Job, Track
 from droneroute.ui.workspace import Workspace
 
@@ -19,7 +20,6 @@ JOB = "methods"
 SETUP_JOB = "methods-setup"
 CHOICE = "methods-choice"
 """How the keys of the form's values begin."""
-_SETUP_ROADS = "methods-setup-roads"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,33 +44,25 @@ class Comparison:
         return Standings(trials, self.proof) if trials else None
 
 
-def keep_set_up(workspace: Workspace, roads_key: str | None) -> None:
+def keep_set_up(workspace: Workspace) -> None:
     """Building a problem may wait for a download, so it is a job too."""
-    job = workspace.jobs.get(SETUP_JOB)
-    same_roads = workspace.memory.get(_SETUP_ROADS) == roads_key
-    if not (job and same_roads and workspace.has_inputs_of(job.subject)):
-        workspace.memory[_SETUP_ROADS] = roads_key
-        workspace.start(SETUP_JOB, partial(_set_up, workspace.scenario), track=Track.ROADS)
+    known = Inputs.of_job(workspace, SETUP_JOB)
+    if not (known and known.hold_in(workspace)):
+        inputs = Inputs.of(workspace.scenario)
+        work = partial(_set_up, workspace.scenario)
+        workspace.start(SETUP_JOB, work, track=Track.ROADS, subject=inputs)
 
 
 def start(workspace: Workspace, setup: Setup, design: Design, *, one_at_a_time: bool) -> None:
     comparison = workspace.memory[JOB] = Comparison(setup.mapped, design)
     workspace.lasting_keys.add(JOB)
-    workspace.start(JOB, partial(_compare, comparison, 1 if one_at_a_time else None))
+    work = partial(_compare, comparison, 1 if one_at_a_time else None)
+    workspace.start(JOB, work, subject=Inputs.of(workspace.scenario, design))
 
 
 def latest(workspace: Workspace) -> Comparison | None:
     comparison: Comparison | None = workspace.memory.get(JOB)
     return comparison
-
-
-def is_current(workspace: Workspace, comparison: Comparison, setup: Setup | None) -> bool:
-    same_roads = setup is None or _roads_key(setup.mapped) == _roads_key(comparison.mapped)
-    return same_roads and workspace.has_inputs_of(comparison.mapped.scenario)
-
-
-def _roads_key(mapped: MappedProblem) -> str | None:
-    return mapped.base_map.key if mapped.base_map else None
 
 
 def _set_up(scenario: Scenario, job: Job[Any]) -> Setup:

@@ -1,24 +1,26 @@
 """Ask: one of the nine questions, its answer, and the plan that shows it."""
 
+import math
 from functools import partial
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from droneroute import units
 from droneroute.analysis.failures.losses import Part, parts_of
 from droneroute.analysis.questions import Effort, MappedAnswer, Query, Question, ask_mapped
 from droneroute.analysis.result import Result
-from droneroute.figures import units
 from droneroute.limits import MAX_CLOCK_S
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes
+from droneroute.ui import notes, plan_views, studies
 from droneroute.ui.binding import remembered
 from droneroute.ui.compiling import prepare
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.jobs import Job
 from droneroute.ui.plan import exports
 from droneroute.ui.questions import frame
-from droneroute.ui.workspace import Level, Workspace
+from droneroute.ui.workspace import Workspace
 
 JOB = "ask"
 
@@ -43,11 +45,10 @@ _QUESTIONS = {
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.sidebar:
         query = _form(result)
-        limit_s = frame.limit_s(workspace)
+        limit_s = frame.choose_limit_s(workspace)
     work = partial(_answer, result, query, limit_s) if query else None
-    with buttons:
-        frame.run_button(workspace, JOB, "Answer", work, query)
-    study = frame.latest(workspace, JOB, query)
+    inputs = Inputs.of(workspace.scenario, query)
+    study = frame.run(workspace, JOB, "Answer", work, inputs, buttons)
     answered: MappedAnswer | None = study.outcome
     if answered is None:
         notes.note(
@@ -60,15 +61,14 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         with buttons:
             exports.button(answered.result)
     with st.container(gap="xsmall"):
-        with st.container(key="verdict"):
-            notes.note(_level(answered), answered.sentence)
+        studies.verdict("warning" if answered.result.unserved else "success", answered.sentence)
         notes.quiet(answered.standing)
         if study.is_current and query and query.question.counts and answered.result.unserved:
             notes.quiet(_BEYOND_THE_SCENARIO.format(kind=query.question.counts))
-        frame.reasons(answered.result, "In the way")
-    beside = result.report if study.is_current else None
+        plan_views.left_out(answered.result, "What is in the way")
+    beside = result.report if study.is_current and workspace.is_current else None
     frame.plan_panel(answered.result, beside=beside, is_current=study.is_current)
-    frame.timeline(answered.result)
+    plan_views.timeline(answered.result, "questions")
     for notice in answered.result.notices:
         notes.quiet(notice)
 
@@ -87,25 +87,34 @@ def _form(result: Result) -> Query | None:
             "Without", **remembered(f"without-{kind}", next(iter(names)), among=names)
         )
         subject = names[chosen]
+    return Query(question, subject, _deadline_s(result))
+
+
+def _deadline_s(result: Result) -> float | None:
+    """Behind a tick, since Streamlit's number field cannot be emptied again."""
     own_s = result.scenario.rules.deadline_s
-    minutes = st.number_input(
+    label = f"Another deadline than {units.duration(own_s)}" if own_s else "With a deadline"
+    if not st.checkbox(label, **remembered("question-has-deadline", False)):
+        return None
+    most_min = MAX_CLOCK_S / 60
+    usual_min = min(most_min, max(1.0, math.ceil(result.makespan_s / 60)))
+    minutes: float = st.number_input(
         "Everyone back within (min)",
         min_value=0.1,
-        max_value=MAX_CLOCK_S / 60,
+        max_value=most_min,
         step=5.0,
         format="%g",
-        placeholder=f"The scenario's {units.duration(own_s)}" if own_s else "No deadline",
         help=f"The present plan takes {units.duration(result.makespan_s)}.",
-        **remembered("question-deadline", None),
+        **remembered("question-deadline", float(usual_min)),
     )
-    return Query(question, subject, 60 * minutes if minutes else None)
+    return 60 * minutes
 
 
 def _choice(part: Part) -> tuple[str, str]:
     """Its label, and the name to ask by."""
-    if part.node is None:
+    if part.hub_id is None:
         return part.name, part.name
-    return frame.listed(part.aliases[0], part.name), part.aliases[0]
+    return frame.listed(part.hub_id, part.name), part.hub_id
 
 
 def _answer(result: Result, query: Query, limit_s: float, job: Job[Any]) -> MappedAnswer:
@@ -124,7 +133,3 @@ def _answer(result: Result, query: Query, limit_s: float, job: Job[Any]) -> Mapp
         search=search, proof_limit_s=_PROOF_TIMES_SEARCH * limit_s, before_proof=before_proof
     )
     return ask_mapped(result.mapped, query, effort, start=result.report)
-
-
-def _level(answered: MappedAnswer) -> Level:
-    return "warning" if answered.result.unserved else "success"

@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 from pydantic import TypeAdapter, ValidationError
 
+from droneroute import units
 from droneroute.analysis import replanning
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import all_slots
 from droneroute.errors import InputError
-from droneroute.figures import units
 from droneroute.geo.earth import LatLon, Plane
 from droneroute.io.stops import read_position
 from droneroute.limits import MAX_NAME_LENGTH
 from droneroute.scenario import Shipment, ShipmentKind, Site, SiteKind, Zone, ZoneKind
 from droneroute.scenario.clock import ClockTime, clock_text
 from droneroute.scenario.editing import free_ids
-from droneroute.ui import notes
+from droneroute.ui import map_view, notes, state
 from droneroute.ui.binding import remembered
 from droneroute.ui.questions.frame import listed
+from droneroute.ui.workspace import Workspace
 
 _CLOCK: TypeAdapter[int] = TypeAdapter(ClockTime)
-_TYPED = "At coordinates"
+_ON_THE_MAP = "A place on the map"
+_ROAD_CLOSES, _ORDER_ADDED = "A road closes", "An order is added"
+_EVENT, _WHERE, _POSITION, _RADIUS = "event", "event-where", "event-position", "event-radius"
+_USUAL_RADIUS_M = 75
 _CIRCLE_CORNERS = 24
 
 
@@ -44,10 +48,26 @@ def show(result: Result) -> Happening:
     notes.quiet(
         f"Planned from {units.clock(start_at)} to {units.clock(start_at + result.makespan_s)}."
     )
-    kind = st.radio("What happens", **remembered("event", next(iter(_EVENTS)), among=_EVENTS))
+    kind = st.radio("What happens", **remembered(_EVENT, next(iter(_EVENTS)), among=_EVENTS))
     clock_s = _clock(typed, "The time")
     event, words = _EVENTS[kind](result, clock_s - start_at)
     return Happening(clock_s - start_at, event, f"At {clock_text(clock_s)}, {words}.")
+
+
+def map_options(workspace: Workspace) -> dict[str, Any]:
+    """While the form asks for a place on the map, a click there gives it."""
+    memory = workspace.memory
+    if memory[_EVENT] not in (_ROAD_CLOSES, _ORDER_ADDED) or memory.get(_WHERE) != _ON_THE_MAP:
+        return {}
+
+    def place(event: map_view.Event) -> None:
+        if event["type"] == "pick":
+            memory[_POSITION] = "{:.5f}, {:.5f}".format(*event["at"])
+
+    position = read_position(memory.get(_POSITION, ""))
+    radius_m = memory.get(_RADIUS, _USUAL_RADIUS_M) if memory[_EVENT] == _ROAD_CLOSES else 0
+    picked = {"at": list(position), "radius_m": radius_m} if position else None
+    return {"picking": True, "picked": picked, "on_event": place}
 
 
 def _clock(text: str, what: str) -> int:
@@ -93,9 +113,9 @@ def _drone_lost(result: Result, time_s: float) -> _Told:
 def _road_closed(result: Result, time_s: float) -> _Told:
     if result.scenario.matrices:
         raise InputError("This scenario is given as travel times, so it has no roads to close.")
-    site, centre = _place(result, "Around")
+    site, centre = _place(result)
     radius_m = st.number_input(
-        "Roads closed within (m)", 5, 20_000, step=25, **remembered("event-radius", 75)
+        "Roads closed within (m)", 5, 20_000, step=25, **remembered(_RADIUS, _USUAL_RADIUS_M)
     )
     assert centre is not None
     turns = (math.tau * corner / _CIRCLE_CORNERS for corner in range(_CIRCLE_CORNERS))
@@ -108,7 +128,7 @@ def _road_closed(result: Result, time_s: float) -> _Told:
 
 
 def _order_added(result: Result, time_s: float) -> _Told:
-    site, position = _place(result, "For")
+    site, position = _place(result)
     new_id = next(free_ids(result.scenario, SiteKind.CUSTOMER))
     if site is None:
         assert position is not None
@@ -147,28 +167,35 @@ def _order_cancelled(result: Result, time_s: float) -> _Told:
     return replanning.OrderCancelled(node.id), f"the order for {node.label} is cancelled"
 
 
-def _place(result: Result, label: str) -> tuple[Site | None, LatLon | None]:
-    """A customer, or a typed position."""
+def _place(result: Result) -> tuple[Site | None, LatLon | None]:
+    """A customer, or a position that is clicked or typed."""
     sites = {listed(site.id, site.label): site for site in result.scenario.customers}
-    chosen = _one_of(label, [*sites, *[_TYPED] * (result.scenario.matrices is None)], "")
+    places = [*[_ON_THE_MAP] * (result.scenario.matrices is None), *sites]
+    chosen = st.selectbox("Where", **remembered(_WHERE, places[0], among=places))
     if chosen in sites:
         return sites[chosen], sites[chosen].position
-    lat, lon = result.mapped.position(result.report.problem.depots[0]) or (0.0, 0.0)
-    example = f"{lat:.4f}, {lon:.4f}"
-    position = read_position(
-        st.text_input(
-            "Latitude, longitude", placeholder=example, **remembered("event-position", "")
-        )
+    typed = st.text_input(
+        "Latitude, longitude", placeholder="Click the map", **remembered(_POSITION, "")
     )
-    if position is None:
-        raise InputError(f"Give the place as a latitude and a longitude, such as {example}.")
-    return None, position
+    if position := read_position(typed):
+        st.button(
+            "Pick another place",
+            icon=":material/location_on:",
+            type="tertiary",
+            on_click=lambda: state.workspace().memory.update({_POSITION: ""}),
+        )
+        return None, position
+    lat, lon = result.mapped.position(result.report.problem.depots[0]) or (0.0, 0.0)
+    raise InputError(
+        "Click the place on the map. Or, on the left, choose a customer or type a latitude and "
+        f"a longitude, such as {lat:.4f}, {lon:.4f}."
+    )
 
 
 _EVENTS: dict[str, Callable[[Result, float], _Told]] = {
     "A vehicle is lost": _vehicle_lost,
     "A drone is lost": _drone_lost,
-    "A road closes": _road_closed,
-    "An order is added": _order_added,
+    _ROAD_CLOSES: _road_closed,
+    _ORDER_ADDED: _order_added,
     "An order is cancelled": _order_cancelled,
 }

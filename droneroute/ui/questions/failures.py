@@ -3,28 +3,26 @@
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from droneroute import units
 from droneroute.analysis.executor import open_executor
-from droneroute.analysis.failures.resilience import Failure, Resilience, resilience
+from droneroute.analysis.failures.resilience import Resilience, resilience
 from droneroute.analysis.result import Result
-from droneroute.figures import units
-from droneroute.figures.headline import headline_figures, shipments_served
+from droneroute.figures.headline import headline_figures
+from droneroute.figures.study_charts import measure_of
 from droneroute.model.report import exceeds
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes
+from droneroute.ui import notes, plan_views, studies
 from droneroute.ui.binding import remembered
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.jobs import Job
 from droneroute.ui.questions import frame
+from droneroute.ui.tables import Cell, show_table
 from droneroute.ui.workspace import Workspace
 
 JOB = "failures"
-
-_OPENED = "opened-failure"
-_ROW_PX = 35
-_MOST_ROWS_IN_VIEW = 8
 
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
@@ -33,10 +31,9 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
             "Each drone, vehicle and hub is taken away before the day starts, and the day is "
             "planned without it. For a failure during the day, see Re-plan."
         )
-        limit_s = frame.limit_s(workspace)
-    with buttons:
-        frame.run_button(workspace, JOB, "Fail each in turn", partial(_table, result, limit_s))
-    study = frame.latest(workspace, JOB)
+        limit_s = frame.choose_limit_s(workspace)
+    work, inputs = partial(_table, result, limit_s), Inputs.of(workspace.scenario)
+    study = frame.run(workspace, JOB, "Fail each in turn", work, inputs, buttons)
     table: Resilience | None = study.outcome
     if table is None:
         notes.note("info", "Which loss would hurt most? Press “Fail each in turn” to rank them.")
@@ -45,12 +42,8 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         notes.quiet(f"Not tried: {', '.join(part.name for part in table.untried)}.")
     if not table.failures:
         return
-    with st.container(key="verdict"):
-        notes.note("info", _verdict(table))
-    height = _ROW_PX * (1 + min(len(table.failures), _MOST_ROWS_IN_VIEW)) + 3
-    st.dataframe(
-        pd.DataFrame([_row(table, each) for each in table.failures]), hide_index=True, height=height
-    )
+    studies.verdict("info", verdict(table))
+    _ranking(table)
     _opened(workspace, table, is_current=study.is_current)
 
 
@@ -64,31 +57,42 @@ def _table(result: Result, limit_s: float, job: Job[Any]) -> Resilience:
         return resilience(result.mapped, result.report, search, executor, on_done)
 
 
-def _verdict(table: Resilience) -> str:
+def verdict(table: Resilience) -> str:
     worst, intact = table.failures[0], table.intact
+    # After a stop, a loss that was not tried may be worse than any that was.
+    scope = "Of the losses tried, " * bool(table.untried)
     if exceeds(worst.report.unserved_priority, intact.unserved_priority):
-        missed = sum(len(worst.report.problem.nodes[n].shipment_ids) for n in worst.report.unserved)
-        left_out = f"the best plan found leaves out {units.count(missed, 'shipment')}"
-        return f"Losing {worst.part.name} hurts most: {left_out}."
-    if not exceeds(worst.report.value, intact.value):
-        return "No single loss does any harm."
-    objective, currency = intact.problem.objective, table.mapped.scenario.currency
-    more = units.objective_value(objective, worst.report.value - intact.value, currency)
-    hurts = f"Losing {worst.part.name} hurts most: it adds {more}."
-    return f"No single loss costs a shipment. {hurts}"
+        missed = units.count(
+            worst.report.problem.count_shipments(worst.report.unserved), "shipment"
+        )
+        text = f"losing {worst.part.name} hurts most: the best plan found leaves out {missed}."
+    elif exceeds(worst.report.value, intact.value):
+        goal = measure_of(table.mapped.scenario, intact.problem.objective)
+        text = (
+            f"no single loss costs a shipment. Losing {worst.part.name} hurts most: "
+            f"{goal.label.lower()} goes from {goal.write(intact)} to {goal.write(worst.report)}."
+        )
+    else:
+        text = "no single loss does any harm."
+    return scope + text if scope else text[0].upper() + text[1:]
 
 
-def _row(table: Resilience, failure: Failure) -> dict[str, Any]:
-    _, *figures = headline_figures(table.mapped.scenario, failure.report, previous=table.intact)
-    row = {
-        "Without": failure.part.name,
-        "Kind": failure.part.kind.value,
-        "Shipments lost": shipments_served(table.intact) - shipments_served(failure.report),
-    }
-    for figure in figures:
-        change = "" if figure.change == "no change" else f" ({figure.change})"
-        row[figure.label + " (goal)" * figure.is_goal] = figure.value + change
-    return row
+def _ranking(table: Resilience) -> None:
+    scenario = table.mapped.scenario
+    header = [
+        each.label + " (goal)" * each.is_goal for each in headline_figures(scenario, table.intact)
+    ]
+    rows = []
+    for failure in table.failures:
+        figures = headline_figures(scenario, failure.report, previous=table.intact)
+        cells = [
+            Cell(each.value, aside="" if each.change == "no change" else each.change)
+            for each in figures
+        ]
+        if exceeds(failure.report.unserved_priority, table.intact.unserved_priority):
+            cells[0] = cells[0]._replace(style="short")
+        rows.append([Cell(failure.part.name, aside=failure.part.kind.value), *cells])
+    show_table(["Without", *header], rows, "failures")
 
 
 def _opened(workspace: Workspace, table: Resilience, *, is_current: bool) -> None:
@@ -99,11 +103,12 @@ def _opened(workspace: Workspace, table: Resilience, *, is_current: bool) -> Non
         label = st.selectbox(
             "Show the plan without", **remembered("failure", next(iter(labels)), among=labels)
         )
-    failure, kept = labels[label], workspace.memory.get(_OPENED)
-    if kept is None or kept[0] is not failure:
-        kept = workspace.memory[_OPENED] = failure, table.result_of(failure)
+    failure = labels[label]
+    result = plan_views.opened(
+        workspace, "opened-failure", failure, lambda: table.result_of(failure)
+    )
     twin = "" if failure.shown == failure.part else f", which is just like {failure.part.name}"
     notes.heading(f"The plan without {failure.shown.name}{twin}")
-    frame.plan_panel(kept[1], beside=table.intact, is_current=is_current, against="the whole fleet")
-    frame.reasons(kept[1], "Not delivered")
-    frame.timeline(kept[1])
+    frame.plan_panel(result, beside=table.intact, is_current=is_current, against="the whole fleet")
+    plan_views.left_out(result)
+    plan_views.timeline(result, "questions")

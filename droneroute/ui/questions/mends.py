@@ -11,7 +11,8 @@ from droneroute.analysis import pipeline
 from droneroute.analysis.mends import Mend, Remedies, find_mends
 from droneroute.analysis.result import Result
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes, solving
+from droneroute.ui import notes, plan_views, solving
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.jobs import Job, Track
 from droneroute.ui.questions import frame
 from droneroute.ui.workspace import Workspace
@@ -33,28 +34,30 @@ def link(workspace: Workspace) -> None:
     if st.button("What would get them delivered?", icon=":material/build:"):
         workspace.memory["questions-part"] = "Not delivered"
         if workspace.result and workspace.is_current:
-            frame.start(workspace, JOB, partial(_find, workspace.result))
+            frame.start(workspace, JOB, partial(_find, workspace.result), _inputs(workspace.result))
         st.switch_page("pages/questions.py")
 
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.sidebar:
         notes.quiet(
-            "Each mend is checked by solving: its plan delivers the shipment, and all that are "
+            "Each fix is checked by solving: its plan delivers the shipment, and all that are "
             "delivered now. Figures are the smallest round ones that worked."
         )
     if not result.unserved:
-        notes.note("success", "The present plan delivers everything, so there is nothing to mend.")
+        if not workspace.is_current:
+            notes.out_of_date()
+        notes.note("success", "The present plan delivers everything, so there is nothing to fix.")
         return
-    with buttons:
-        frame.run_button(workspace, JOB, "Find mends", partial(_find, result))
-    study = frame.latest(workspace, JOB)
+    study = frame.run(
+        workspace, JOB, "Find fixes", partial(_find, result), _inputs(result), buttons
+    )
     found: _Found | None = study.outcome
     if found is None:
         notes.note(
-            "info", "Press “Find mends” for the smallest change that gets each one delivered."
+            "info", "Press “Find fixes” for the smallest change that gets each one delivered."
         )
-        frame.reasons(result, "Not delivered")
+        plan_views.left_out(result)
         return
     reasons = {each.node: each.reason for each in found.result.unserved}
     for remedies in found.remedies:
@@ -66,11 +69,16 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         notes.quiet(f"{rest} more were not looked into. The most urgent come first.")
 
 
+def _inputs(result: Result) -> Inputs:
+    """A longer search may leave others out, so fixes hold for one plan only."""
+    return Inputs.of(result.scenario, plan=result.report.plan)
+
+
 def _offer(workspace: Workspace, remedies: Remedies, *, is_current: bool) -> None:
     if not remedies.mends:
         notes.note("warning", "No change that was tried gets it delivered, alone or together.")
         return
-    notes.note("success", f"It can be delivered with {remedies.words}.")
+    notes.note("success", f"What would get it delivered: {remedies.words}.")
     with st.container(horizontal=True, gap="xsmall"):
         for number, mend in enumerate(remedies.mends):
             st.button(
@@ -98,7 +106,7 @@ def _use(workspace: Workspace, mend: Mend) -> None:
     def polish(job: Job[Any]) -> Result:
         mapped, checked = mend.checked()
         limit_s = solving.quick_limit_s(mend.scenario)
-        search = solving.search_for(job, limit_s, "Planning with the mend", start=checked.plan)
+        search = solving.search_for(job, limit_s, "Planning with the fix", start=checked.plan)
         result = pipeline.solve_mapped(mapped, search=search)
         # The search may swap one shipment for another as urgent, which is not what was promised.
         keeps_all = result.report.services.keys() >= checked.services.keys()
@@ -108,4 +116,4 @@ def _use(workspace: Workspace, mend: Mend) -> None:
     if workspace.edit(lambda scenario: scenario.changed(**fields)):
         workspace.cancel(JOB)
         workspace.start(solving.JOB, polish, track=Track.PLAN, then=workspace.adopt)
-        workspace.tell("success", f"Mended with {mend.words}.")
+        workspace.tell("success", f"The scenario is changed: {mend.words}.")

@@ -1,10 +1,8 @@
 """The page's title, and the choice of what to look at."""
 
-from pathlib import Path
-
 import streamlit as st
 
-from droneroute.ui import notes, progress, solving
+from droneroute.ui import notes, progress, solving, studies
 from droneroute.ui.headers import choose_part, title_bar
 from droneroute.ui.questions import asking, failures, mends, pinning, replanning
 from droneroute.ui.workspace import Workspace
@@ -19,9 +17,10 @@ _PARTS = {
 
 
 def show(workspace: Workspace) -> None:
-    st.html(Path(__file__).with_name("questions.css"))
     summary = "Can it be done, with how little, and what if something fails?"
     buttons = title_bar(workspace.scenario.name, summary)
+    with buttons:
+        studies.undo_button(workspace)
     part = choose_part("questions-part", _PARTS)
     with st.container(key="obstacles"):
         if gaps := workspace.scenario.gaps():

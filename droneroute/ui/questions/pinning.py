@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from droneroute import units
 from droneroute.analysis.locks import locked_names, with_locks, with_pin
 from droneroute.analysis.result import Result
-from droneroute.figures import units
 from droneroute.scenario import Access, Site
 from droneroute.ui import notes, solving
 from droneroute.ui.binding import bound, on_click_edit, remembered, showing
@@ -49,21 +49,24 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
 def _pin_form(workspace: Workspace) -> None:
     scenario = workspace.scenario
     sites = {frame.listed(site.id, site.label): site for site in scenario.customers}
-    notes.heading("Pin a customer")
+    notes.heading("Pin a customer to a vehicle")
     site = sites[st.selectbox("Customer", **remembered("pinned", next(iter(sites)), among=sites))]
-    first, vehicles = site.shipments[0], [_ANY_VEHICLE, *scenario.fleet.vehicles]
+    first = site.shipments[0]
+    # Its vehicle may have left the fleet, and the pin still counts.
+    vehicle = first.vehicle or _ANY_VEHICLE
+    vehicles = dict.fromkeys([_ANY_VEHICLE, *scenario.fleet.vehicles, vehicle])
     st.selectbox(
-        "To",
+        "Pinned to",
         help="A vehicle's own drones may serve what is pinned to it.",
         **bound(
             f"pin-vehicle-{site.id}",
-            first.vehicle if first.vehicle in vehicles else _ANY_VEHICLE,
+            vehicle,
             lambda s, name: with_pin(s, site.id, vehicle=None if name == _ANY_VEHICLE else name),
             among=vehicles,
         ),
     )
     st.selectbox(
-        "By",
+        "Carried by",
         **bound(
             f"pin-access-{site.id}",
             next(label for label, access in _ACCESS.items() if access is first.access),

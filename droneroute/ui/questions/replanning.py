@@ -8,12 +8,13 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from droneroute import units
 from droneroute.analysis.replanning import ChangeKind, Replanned, replan
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
-from droneroute.figures import units
 from droneroute.model.report import Service
-from droneroute.ui import notes, solving
+from droneroute.ui import notes, plan_views, solving, studies
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.jobs import Job
 from droneroute.ui.plan import exports
 from droneroute.ui.questions import event_form, frame
@@ -22,6 +23,10 @@ from droneroute.ui.workspace import Workspace
 
 JOB = "replan"
 
+_INVITATION = (
+    "Say what happens and when, then press “Plan again”. What is done stays done, and parcels "
+    "stay on the vehicle that holds them."
+)
 _COUNTED_AS = {
     ChangeKind.DROPPED: "not delivered",
     ChangeKind.ADDED: "added",
@@ -37,43 +42,45 @@ class _Outcome(NamedTuple):
 
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
-    work, happening = None, None
-    with st.sidebar:
+    work, happening, lacking = None, None, ""
+    with st.sidebar, st.container(gap="xsmall"):
         try:
             happening = event_form.show(result)
-            work = partial(_replan, result, happening, frame.limit_s(workspace))
+            work = partial(_replan, result, happening, frame.choose_limit_s(workspace))
         except InputError as error:
-            notes.note("warning", str(error))
-    request = happening, result.report.plan
-    with buttons:
-        frame.run_button(workspace, JOB, "Plan again", work, request)
-    study = frame.latest(workspace, JOB, request)
+            lacking = str(error)
+    inputs = Inputs.of(workspace.scenario, happening, result.report.plan)
+    study = frame.run(workspace, JOB, "Plan again", work, inputs, buttons)
     outcome: _Outcome | None = study.outcome
+    with st.container(gap="xsmall"):
+        if lacking:
+            notes.note("warning", lacking)
+        if outcome:
+            _verdict(outcome)
+        elif not lacking:
+            notes.note("info", _INVITATION)
+    # A plan that is up to date is there to be read, so a click on it moves nothing.
+    picking = {} if study.is_current else event_form.map_options(workspace)
     if outcome is None:
-        notes.note(
-            "info",
-            "Say what happens and when, and press “Plan again”. What is done stays done, flights "
-            "in the air end, and parcels stay on the vehicle that holds them.",
-        )
-        frame.plan_panel(result, is_current=workspace.is_current)
-        frame.timeline(result)
+        frame.plan_panel(result, is_current=workspace.is_current, **picking)
+        plan_views.timeline(result, "questions")
         return
     replanned, after = outcome.replanned, outcome.replanned.after
     if study.is_current:
         with buttons:
             exports.button(after)
-    with st.container(gap="xsmall"):
-        with st.container(key="verdict"):
-            dropped = any(change.kind is ChangeKind.DROPPED for change in replanned.changes)
-            notes.note(
-                "warning" if dropped else "success", f"{outcome.words} {_summary(replanned)}"
-            )
-        if replanned.notes:
-            notes.note("info", "\n".join(replanned.notes))
-    frame.plan_panel(after, beside=replanned.before.report, is_current=study.is_current)
-    frame.timeline(after, replanned.time_s)
+    frame.plan_panel(after, beside=replanned.before.report, is_current=study.is_current, **picking)
+    plan_views.timeline(after, "questions", event_s=replanned.time_s)
     _changes(replanned)
-    frame.reasons(after, "Not delivered")
+    plan_views.left_out(after)
+
+
+def _verdict(outcome: _Outcome) -> None:
+    replanned = outcome.replanned
+    dropped = any(change.kind is ChangeKind.DROPPED for change in replanned.changes)
+    studies.verdict("warning" if dropped else "success", f"{outcome.words} {_summary(replanned)}")
+    if replanned.notes:
+        notes.note("info", "\n".join(replanned.notes))
 
 
 def _replan(result: Result, happening: Happening, limit_s: float, job: Job[Any]) -> _Outcome:

@@ -4,19 +4,22 @@ from collections.abc import Callable
 from functools import partial
 
 import plotly.graph_objects as go
+import streamlit as st
 
 from droneroute.analysis.studies import comparisons
 from droneroute.analysis.studies.comparisons import Lineup
 from droneroute.analysis.studies.study import Point
-from droneroute.figures import study_charts, units
+from droneroute.figures import study_charts
 from droneroute.figures.headline import Measure, delivered_text, measures, saving_text
+from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.scenario import Scenario
 from droneroute.scenario.presets import PRESETS
-from droneroute.ui import notes
+from droneroute.ui import notes, studies
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.what_if import marks
 from droneroute.ui.what_if.frame import Points, View
-from droneroute.ui.what_if.studies import Study
-from droneroute.ui.what_if.tables import Row, show_table
+from droneroute.ui.what_if.tables import Row, show_plans
+from droneroute.ui.what_if.work import Study
 from droneroute.ui.workspace import Workspace
 
 
@@ -34,11 +37,11 @@ def _form(name: str, line_up: Callable[[Scenario], Lineup], workspace: Workspace
     cases, remarks = line_up(scenario)
     other_goals = [
         f"{case.label} is planned for its own goal: "
-        f"{units.OBJECTIVE_NAMES[case.scenario.objective].lower()}."
+        f"{OBJECTIVE_NAMES[case.scenario.objective].lower()}."
         for case in cases
         if case.scenario.objective is not scenario.objective
     ]
-    return Study.of_cases(name, scenario, cases, notes=(*remarks, *other_goals))
+    return Study.of_cases(name, Inputs.of(scenario), cases, notes=(*remarks, *other_goals))
 
 
 def _best(study: Study, points: Points) -> int:
@@ -50,7 +53,7 @@ def _summary(corner: str, workspace: Workspace, study: Study, points: Points) ->
     reference = points.get(0)
     goal = study_charts.measure_of(study.scenario, study.scenario.objective)
     if reference and study.is_complete:
-        notes.note("success", _verdict(points[_best(study, points)], reference, goal))
+        studies.verdict("success", _verdict(points[_best(study, points)], reference, goal))
     rows = []
     for point in points.values():
         extras = {"Flights": f"{len(point.report.flights):,}"}
@@ -58,7 +61,7 @@ def _summary(corner: str, workspace: Workspace, study: Study, points: Points) ->
             extras[f"Against {reference.case.label.lower()}"] = _against(point, reference, goal)
         co2_kg = marks.co2_of(point, workspace.scenario)
         rows.append(Row(point.case.label, point.report, co2_kg, extras))
-    show_table(corner, rows, measures(study.scenario))
+    show_plans(corner, rows, measures(study.scenario))
 
 
 def _against(point: Point, reference: Point, goal: Measure) -> str:
@@ -85,11 +88,11 @@ def _verdict(best: Point, reference: Point, goal: Measure) -> str:
     return f"{opening}, which is {change} {'as' if change == 'the same' else 'than'} {other}."
 
 
-def _presets_explained(workspace: Workspace, study: Study, points: Points) -> None:
-    labels = {point.case.label for point in points.values()}
-    shown = [preset for preset in PRESETS.values() if preset.label in labels]
-    for preset in shown:
-        notes.quiet(f"{preset.label}: {preset.summary}")
+def _ways_form(workspace: Workspace) -> Study:
+    with st.expander("What each way means"):
+        for preset in PRESETS.values():
+            notes.quiet(f"{preset.label}: {preset.summary}")
+    return _form("ways", comparisons.ways_of_working, workspace)
 
 
 WAYS = View(
@@ -97,10 +100,9 @@ WAYS = View(
     button="Compare",
     invitation="Your fleet and your customers under each way of working: trucks alone, "
     "the five published ways, and the best mix of them.",
-    form=partial(_form, "ways", comparisons.ways_of_working),
+    form=_ways_form,
     summary=partial(_summary, "Way of working"),
     chart=goal_bars,
-    details=_presets_explained,
     first_opened=_best,
 )
 MIXES = View(

@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from droneroute import units
 from droneroute.analysis.executor import configured_cluster
 from droneroute.analysis.studies.study import Point
 from droneroute.errors import InputError
-from droneroute.figures import units
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes, progress
-from droneroute.ui.binding import remembered
-from droneroute.ui.what_if import opened, studies
-from droneroute.ui.what_if.studies import Study
+from droneroute.ui import notes, plan_views, studies
+from droneroute.ui.what_if import opened, work
 from droneroute.ui.what_if.wording import borrowed_notes
+from droneroute.ui.what_if.work import Study
 from droneroute.ui.workspace import Workspace
 
 Points = Mapping[int, Point]
@@ -41,56 +41,43 @@ class View:
     first_opened: Callable[[Study, Points], int] = lambda _, points: max(points)
 
     def show(self, workspace: Workspace, buttons: DeltaGenerator) -> None:
-        # Always there, so that what follows keeps its place and replaces what was before it.
-        standing = st.container(gap="xsmall", key="what-if-standing")
-        planned = self._controls(workspace, standing)
-        study = studies.latest(workspace, self.name)
-        running = study is not None and studies.is_running(workspace, study)
+        with st.container(key="obstacles"):
+            planned, limit_s = self._controls(workspace)
         with buttons:
-            if running:
-                with st.container(width=420):
-                    progress.watch(workspace.jobs[self.name], self.name)
-            else:
-                st.button(
-                    self.button,
-                    type="primary",
-                    icon=":material/play_arrow:",
-                    disabled=planned is None,
-                    on_click=studies.start,
-                    args=(workspace, planned),
-                )
-        job = workspace.jobs.get(self.name)
-        if job and job.error:
-            with standing:
-                notes.note("error", job.error)
+            start = partial(work.start, workspace, planned, limit_s) if planned else None
+            studies.run_button(workspace, self.name, self.button, start)
+        study = work.latest(workspace, self.name)
         if study is None:
+            studies.show_standing(workspace, self.name, None)
             notes.note("info", self.invitation + f" Press “{self.button}”." * bool(planned))
             return
-        is_current = studies.is_current(workspace, study)
-        with standing:
-            if not is_current:
-                notes.out_of_date()
-            if not (running or study.is_complete):
-                done = len(study.points)
-                notes.note("info", f"Stopped early. {done} of {study.size} plans are kept.")
+        inputs = work.inputs_as_of_now(workspace, study)
+        studies.show_standing(
+            workspace,
+            self.name,
+            inputs,
+            planned.inputs.choices if planned else None,
+            kept=""
+            if study.is_complete
+            else f"{len(study.points)} of {study.size} plans are kept.",
+        )
         with st.container(key="what-if-results"):
-            self._results(workspace, study, running=running, is_current=is_current)
+            self._results(workspace, study, is_current=inputs.hold_in(workspace))
 
-    def _controls(self, workspace: Workspace, standing: DeltaGenerator) -> Study | None:
+    def _controls(self, workspace: Workspace) -> tuple[Study | None, float]:
+        """The study that they describe, if any, and the time for each of its plans."""
         try:
             with st.sidebar:
                 planned = self.form(workspace)
-                _effort(workspace, planned.size)
+                limit_s = studies.choose_limit_s(workspace)
+                notes.quiet(_estimate(planned.size, limit_s))
         except InputError as error:
-            with standing:
-                notes.note("error", str(error))
-            return None
-        return planned
+            notes.note("error", str(error))
+            return None, 0.0
+        return planned, limit_s
 
-    def _results(
-        self, workspace: Workspace, study: Study, *, running: bool, is_current: bool
-    ) -> None:
-        points = self.shown(study)
+    def _results(self, workspace: Workspace, study: Study, *, is_current: bool) -> None:
+        points, running = self.shown(study), studies.is_running(workspace, self.name)
         if points and study.opened not in points and not running:
             study.opened = self.first_opened(study, points)
 
@@ -107,7 +94,8 @@ class View:
         with right:
             result = opened.panel(workspace, study, points, is_current=is_current)
         if result:
-            opened.timeline(result)
+            plan_views.left_out(result)
+            plan_views.timeline(result, "what-if")
         if not running:
             self.details(workspace, study, points)
         notices = dict.fromkeys(notice for point in points.values() for notice in point.notices)
@@ -145,15 +133,9 @@ def _redraw(
     draw(workspace, study, shown(study))
 
 
-def _effort(workspace: Workspace, size: int) -> None:
-    st.selectbox(
-        "Search",
-        help="A longer search for each plan makes small differences between plans trustworthy.",
-        **remembered(studies.EFFORT, "Quick", among=studies.EFFORTS),
-    )
-    plans, each_s = units.count(size, "plan"), studies.limit_s(workspace)
+def _estimate(size: int, each_s: float) -> str:
+    plans = units.count(size, "plan")
     if configured_cluster():
-        notes.quiet(f"{plans} of {each_s:.1f} s each, on this server's cluster.")
-    else:
-        rounds = max(1.0, size / Search().thread_count)
-        notes.quiet(f"{plans}, in about {units.duration(1 + rounds * each_s)}.")
+        return f"{plans} of {each_s:.1f} s each, on this server's cluster."
+    rounds = max(1.0, size / Search().thread_count)
+    return f"{plans}, in about {units.duration(1 + rounds * each_s)}."

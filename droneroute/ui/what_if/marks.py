@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from droneroute import units
 from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.tradeoffs import co2_kg, with_co2_factors
-from droneroute.figures import units
 from droneroute.figures.headline import Measure, delivered_text, measures
 from droneroute.figures.study_charts import Mark, Scale, scale_of
 from droneroute.model.report import Report

@@ -11,22 +11,18 @@ from droneroute.analysis.result import Result
 from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
 from droneroute.errors import DroneRouteError
-from droneroute.figures import charts, units
 from droneroute.scenario import Scenario
-from droneroute.ui import map_view, notes, solving
+from droneroute.ui import map_view, notes, plan_views, solving
 from droneroute.ui.binding import showing
-from droneroute.ui.chart_view import show_chart
 from droneroute.ui.compiling import prepare
-from droneroute.ui.derived import derived
 from droneroute.ui.jobs import Job, Track
 from droneroute.ui.what_if import pins
 from droneroute.ui.what_if.marks import figure_lines
-from droneroute.ui.what_if.studies import Study
+from droneroute.ui.what_if.work import Study
 from droneroute.ui.workspace import Workspace
 
 _MAP_PX = 400
-_OPENED = "what-if-opened"
-_MOST_REASONS = 5
+_FIGURES_A_LINE = 3
 
 
 def panel(
@@ -37,14 +33,14 @@ def panel(
         return None
     point, result = points[study.opened], None
     try:
-        result = _result(workspace, point)
+        which = point.case, point.report.plan
+        result = plan_views.opened(workspace, "what-if-opened", which, point.result)
     except DroneRouteError as error:
         notes.note("error", str(error))
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             st.selectbox(
                 "Open plan",
-                label_visibility="collapsed",
                 format_func=lambda index: points[index].case.label,
                 **showing(
                     f"opened-{study.name}",
@@ -58,29 +54,11 @@ def panel(
                 _use_button(workspace, result, is_current=is_current)
         if result:
             map_view.plan_map(result, "what-if", height=_MAP_PX, stale=not is_current)
-            notes.quiet(" · ".join(figure_lines(point, workspace.scenario)))
+            figures = figure_lines(point, workspace.scenario)
+            with st.container(gap=None):
+                for line in figures[:_FIGURES_A_LINE], figures[_FIGURES_A_LINE:]:
+                    notes.quiet(" · ".join(line))
     return result
-
-
-def timeline(result: Result) -> None:
-    report = result.report
-    if result.unserved:
-        with st.expander(f"Not delivered: {units.count(len(result.unserved), 'shipment')}"):
-            for reason in list(dict.fromkeys(e.reason for e in result.unserved))[:_MOST_REASONS]:
-                notes.quiet(reason)
-            if len(result.unserved) > _MOST_REASONS:
-                notes.quiet("Use this plan to see every reason on the Plan page.")
-    if charts.working_lanes(report):
-        gantt = derived(result, "gantt", lambda: charts.gantt(report, result.scenario.start_at))
-        show_chart(gantt, "what-if-gantt")
-
-
-def _result(workspace: Workspace, point: Point) -> Result:
-    """Only the open plan is kept whole."""
-    kept: tuple[Point, Result] | None = workspace.memory.get(_OPENED)
-    if kept is None or kept[0].case is not point.case or kept[0].report.plan != point.report.plan:
-        kept = workspace.memory[_OPENED] = point, point.result()
-    return kept[1]
 
 
 def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> None:

@@ -1,9 +1,5 @@
 """The page's title, and the choice of what to look at."""
 
-from pathlib import Path
-
-import streamlit as st
-
 from droneroute.ui.headers import choose_part, title_bar
 from droneroute.ui.what_if import comparing, pins, sweeping, trading
 from droneroute.ui.workspace import Workspace
@@ -19,7 +15,6 @@ _PARTS = {
 
 
 def show(workspace: Workspace) -> None:
-    st.html(Path(__file__).with_name("what_if.css"))
     summary = "Try other fleets, ways of working and goals. Your scenario stays as it is."
     buttons = title_bar(workspace.scenario.name, summary)
     part = choose_part("what-if-part", _PARTS)

@@ -7,21 +7,19 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from droneroute import units
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.analysis.studies.tradeoffs import co2_kg
 from droneroute.errors import DroneRouteError, InputError
-from droneroute.figures import charts, units
-from droneroute.figures.chart_style import on_clock
 from droneroute.figures.headline import measures
 from droneroute.geo.build import build_problem
 from droneroute.io.store import PlanRecord, SavedPlan, Store, StoreError
 from droneroute.limits import MAX_NAME_LENGTH
 from droneroute.model.evaluate import evaluate
-from droneroute.ui import map_view, notes, progress, solving
+from droneroute.ui import map_view, notes, plan_views, progress, solving, studies
 from droneroute.ui.binding import showing
-from droneroute.ui.chart_view import show_chart
 from droneroute.ui.jobs import Job, Track
-from droneroute.ui.what_if.tables import Row, show_table
+from droneroute.ui.what_if.tables import Row, show_plans
 from droneroute.ui.workspace import Workspace
 
 MOST_COMPARED = 3
@@ -50,8 +48,7 @@ def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
     solving.keep_current(workspace)
     with buttons:
         if solving.is_busy(workspace):
-            with st.container(width=420):
-                progress.watch(workspace.jobs[solving.JOB], "plan")
+            studies.show_progress(workspace, solving.JOB)
         elif workspace.result and workspace.is_current:
             pin_button(workspace, workspace.result, text="Pin the Plan page's plan")
     try:
@@ -160,17 +157,12 @@ def _side_by_side(
     if not results:
         return
     _figures({names[pin_id]: result for pin_id, result in results.items()})
-    # One span of time for all, so that a longer day looks longer.
-    longest_s = 1.02 * max(result.makespan_s for result in results.values())
+    longest_s = max(result.makespan_s for result in results.values())
     for place, (column, pin_id) in enumerate(zip(st.columns(len(results)), results, strict=True)):
-        result, start_s = results[pin_id], results[pin_id].scenario.start_at
         with column, st.container(gap="xsmall"):
             notes.heading(names[pin_id])
-            map_view.plan_map(result, f"pin-{place}", height=_MAP_PX)
-            if charts.working_lanes(result.report):
-                gantt = charts.gantt(result.report, start_s)
-                gantt.update_xaxes(range=[on_clock(start_s), on_clock(start_s + longest_s)])
-                show_chart(gantt.update_layout(showlegend=False), f"pin-gantt-{place}")
+            map_view.plan_map(results[pin_id], f"pin-{place}", height=_MAP_PX)
+            plan_views.timeline(results[pin_id], f"pin-{place}", longest_s=longest_s, legend=False)
 
 
 def _figures(results: Mapping[str, Result]) -> None:
@@ -185,8 +177,8 @@ def _figures(results: Mapping[str, Result]) -> None:
         for name, each in results.items()
     ]
     if len({(each.customers, each.start_at, each.currency) for each in scenarios}) == 1:
-        show_table("Plan", rows, measures(scenarios[0]))
+        show_plans("Plan", rows, measures(scenarios[0]))
         return
     notes.quiet("These plans differ in their customers, start or currency, so none is marked best.")
     for row, scenario in zip(rows, scenarios, strict=True):
-        show_table("Plan", [row], measures(scenario))
+        show_plans("Plan", [row], measures(scenario))

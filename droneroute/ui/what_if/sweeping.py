@@ -10,12 +10,13 @@ from droneroute.io.spreadsheet import csv_bytes
 from droneroute.scenario import Scenario
 from droneroute.scenario.setting import NumberSetting, Span
 from droneroute.scenario.settings import NUMBER_SETTINGS
-from droneroute.ui import files, notes
+from droneroute.ui import files, notes, studies
 from droneroute.ui.binding import remembered
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.what_if import marks
 from droneroute.ui.what_if.frame import Points, View
-from droneroute.ui.what_if.studies import Study
 from droneroute.ui.what_if.wording import sweep_sentences
+from droneroute.ui.what_if.work import Study
 from droneroute.ui.workspace import Workspace
 
 _NOTHING = "Nothing else"
@@ -25,35 +26,43 @@ _USUAL_STEPS = 5
 
 def _form(workspace: Workspace) -> Study:
     scenario = workspace.scenario
-    settings = {each.label: each for each in NUMBER_SETTINGS.values() if each.applies(scenario)}
+    settings = {
+        _with_unit(each): each for each in NUMBER_SETTINGS.values() if each.applies(scenario)
+    }
     with st.container(key="what-if-form"):
         first = st.selectbox(
             "Vary", **remembered("sweep-first", next(iter(settings)), among=settings)
         )
         ranges = [(settings[first], _range(settings[first], scenario))]
         others = [_NOTHING, *(label for label in settings if label != first)]
-        second = st.selectbox("And", **remembered("sweep-second", _NOTHING, among=others))
+        second = st.selectbox("Also vary", **remembered("sweep-second", _NOTHING, among=others))
         if second != _NOTHING:
             ranges.append((settings[second], _range(settings[second], scenario)))
-            st.selectbox("Draw", **remembered("sweep-look", _HEAT_MAP, among=(_HEAT_MAP, _CURVES)))
+            st.selectbox(
+                "Draw as", **remembered("sweep-look", _HEAT_MAP, among=(_HEAT_MAP, _CURVES))
+            )
         labels = {each.label: each.objective for each in measures(scenario)}
         goal = next(label for label, each in labels.items() if each is scenario.objective)
-        st.selectbox("Show", **remembered(_figure_key(scenario), goal, among=labels))
+        st.selectbox("Figure to show", **remembered(_figure_key(scenario), goal, among=labels))
     scenario.require_complete()
     sweep = Sweep.of(scenario, [Axis.between(setting, *span) for setting, span in ranges])
-    return Study.of_cases(VIEW.name, scenario, sweep.cases, sweep=sweep)
+    inputs = Inputs.of(scenario, [(axis.setting.key, axis.values) for axis in sweep.axes])
+    return Study.of_cases(VIEW.name, inputs, sweep.cases, sweep=sweep)
+
+
+def _with_unit(setting: NumberSetting) -> str:
+    return setting.label + f" ({setting.unit})" * bool(setting.unit)
 
 
 def _range(setting: NumberSetting, scenario: Scenario) -> Span:
     number = int if setting.whole else float
-    unit = f" ({setting.unit})" if setting.unit else ""
     parts = zip(
         ("From", "To", "Step"), _usual(setting, scenario), st.columns(3, gap="xsmall"), strict=True
     )
     return Span(
         *(
             column.number_input(
-                label + unit * (label == "From"),
+                label,
                 format="%d" if setting.whole else "%g",
                 **remembered(f"sweep-{setting.key}-{label}", number(default)),
             )
@@ -94,7 +103,7 @@ def _summary(workspace: Workspace, study: Study, points: Points) -> None:
     if study.is_complete and (
         lines := sweep_sentences(_sweep(study), points, study.scenario, measure)
     ):
-        notes.note("success", "\n".join(lines))
+        studies.verdict("success", "\n".join(lines))
     if measure.objective is not study.scenario.objective:
         notes.quiet(
             f"These plans were not made for {measure.label.lower()}, so it may go either way."
@@ -122,8 +131,7 @@ def _chart(workspace: Workspace, study: Study, points: Points) -> go.Figure:
         ]
         for held, line in sweep.lines(0).items()
     }
-    unit = NUMBER_SETTINGS[across.setting.key].unit
-    titles = across.setting.label + f" ({unit})" * bool(unit), scale.title
+    titles = _with_unit(NUMBER_SETTINGS[across.setting.key]), scale.title
     return study_charts.curves(lines, list(map(float, across.values)), titles, study.opened)
 
 

@@ -1,13 +1,11 @@
 """A table of plans, with the best figure of each column marked."""
 
 from collections.abc import Callable, Mapping, Sequence
-from html import escape
 from typing import NamedTuple
-
-import streamlit as st
 
 from droneroute.figures.headline import Measure, delivered_text
 from droneroute.model.report import Report, exceeds
+from droneroute.ui.tables import Cell, show_table
 from droneroute.ui.what_if.marks import co2_text, written
 
 _NOTICEABLE = 0.005
@@ -21,7 +19,7 @@ class Row(NamedTuple):
     """Further columns, by heading."""
 
 
-def show_table(
+def show_plans(
     corner: str, rows: Sequence[Row], measures: Sequence[Measure], *, regrets: bool = False
 ) -> None:
     """With `regrets`, each figure says how far it is above the best, in place of a second unit."""
@@ -31,36 +29,29 @@ def show_table(
     # Leaving parcels behind is no saving, so only the plans that serve the most compete.
     competes = [not exceeds(row.report.unserved_priority, least_unserved) for row in rows]
 
-    def column(figure: Callable[[Row], float], text: Callable[[Row], str]) -> list[str]:
+    def column(figure: Callable[[Row], float], text: Callable[[Row], str]) -> list[Cell]:
         best = min(figure(row) for row, able in zip(rows, competes, strict=True) if able)
         cells = []
         for row, able in zip(rows, competes, strict=True):
             is_best = able and sum(competes) > 1 and not exceeds(figure(row), best)
             above = figure(row) / best - 1 if regrets and able and best else 0.0
-            note = f" <small>+{above:.0%}</small>" if above > _NOTICEABLE else ""
-            cells.append(_cell(escape(text(row)) + note, "best" * is_best))
+            aside = f"+{above:.0%}" if above > _NOTICEABLE else ""
+            cells.append(Cell(text(row), "best" * is_best, aside))
         return cells
 
-    def measured(measure: Measure) -> list[str]:
+    def measured(measure: Measure) -> list[Cell]:
         return column(
             lambda row: measure.of(row.report),
             lambda row: measure.write(row.report) if regrets else written(measure, row.report),
         )
 
     columns = {
-        corner: [f'<th scope="row">{escape(row.name)}</th>' for row in rows],
+        corner: [Cell(row.name) for row in rows],
         "Delivered": [
-            _cell(delivered_text(row.report), "short" * bool(row.report.unserved)) for row in rows
+            Cell(delivered_text(row.report), "short" * bool(row.report.unserved)) for row in rows
         ],
         **{measure.label: measured(measure) for measure in measures},
         "CO₂": column(lambda row: row.co2_kg, lambda row: co2_text(row.co2_kg)),
-        **{name: [_cell(escape(row.extras[name])) for row in rows] for name in rows[0].extras},
+        **{name: [Cell(row.extras[name]) for row in rows] for name in rows[0].extras},
     }
-    head = "".join(f'<th scope="col">{escape(name)}</th>' for name in columns)
-    body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns.values(), strict=True))
-    table = f"<table><thead><tr>{head}</tr></thead>{body}</table>"
-    st.html(f'<div class="figure-table plans">{table}</div>')
-
-
-def _cell(markup: str, style: str = "") -> str:
-    return f'<td class="{style}">{markup}</td>'
+    show_table(columns, zip(*columns.values(), strict=True), "plans")

@@ -8,20 +8,22 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from droneroute.analysis.studies import tradeoffs
-from droneroute.figures import study_charts, units
+from droneroute.figures import study_charts
 from droneroute.figures.headline import Measure
+from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.figures.study_charts import measure_of
 from droneroute.model.report import exceeds
 from droneroute.scenario import Objective, Scenario, VehicleSpec
-from droneroute.ui import notes
+from droneroute.ui import notes, studies
 from droneroute.ui.binding import remembered
 from droneroute.ui.fleet.edits import change_vehicle
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.number_fields import NumberField
 from droneroute.ui.what_if import marks
 from droneroute.ui.what_if.comparing import goal_bars
 from droneroute.ui.what_if.frame import Points, View
-from droneroute.ui.what_if.studies import Study
-from droneroute.ui.what_if.tables import Row, show_table
+from droneroute.ui.what_if.tables import Row, show_plans
+from droneroute.ui.what_if.work import Study
 from droneroute.ui.workspace import Workspace
 
 _AGAINST = {"Energy": Objective.ENERGY, "Cost": Objective.COST}
@@ -31,7 +33,7 @@ def _co2_fields(scenario: Scenario) -> None:
     def change(spec: VehicleSpec, edited: Scenario, fields: dict[str, Any]) -> Scenario:
         return change_vehicle(edited, spec, **fields)
 
-    with st.expander("CO₂, in grams a kWh", expanded=True):
+    with st.expander("CO₂, in grams a kWh"):
         notes.quiet("Of each vehicle's fuel or electricity. A change needs no new run.")
         for number, spec in enumerate((*scenario.fleet.carriers, *scenario.fleet.drones)):
             field = NumberField("co2_g_per_kwh", spec.name, 10.0)
@@ -42,15 +44,15 @@ def _goals_form(workspace: Workspace) -> Study:
     scenario = workspace.scenario
     _co2_fields(scenario)
     cases = [
-        replace(case, label=units.OBJECTIVE_NAMES[case.scenario.objective])
+        replace(case, label=OBJECTIVE_NAMES[case.scenario.objective])
         for case in tradeoffs.objective_cases(scenario)
     ]
-    return Study.of_cases(GOALS.name, scenario, cases)
+    return Study.of_cases(GOALS.name, Inputs.of(scenario), cases)
 
 
 def _goals_summary(workspace: Workspace, study: Study, points: Points) -> None:
     shown = [measure_of(study.scenario, point.case.scenario.objective) for point in points.values()]
-    show_table("Planned for", _rows(workspace, points), shown, regrets=True)
+    show_plans("Planned for", _rows(workspace, points), shown, regrets=True)
     notes.quiet(
         "Each row is one plan. A percentage is how much worse it is than the column's best."
     )
@@ -67,7 +69,8 @@ def _front_form(workspace: Workspace) -> Study:
     _co2_fields(scenario)
     scenario.require_complete()
     solve = partial(tradeoffs.trace_front, scenario, _AGAINST[label])
-    return Study(FRONT.name, scenario, tradeoffs.FRONT_CASES, solve, against=_AGAINST[label])
+    inputs = Inputs.of(scenario, label)
+    return Study(FRONT.name, inputs, tradeoffs.FRONT_CASES, solve, against=_AGAINST[label])
 
 
 def _on_front(study: Study) -> Points:
@@ -95,7 +98,7 @@ def _front_summary(workspace: Workspace, study: Study, points: Points) -> None:
         text = f"Finishing {later} later saves {other.write_amount(saved)} ({saved / whole:.0%})."
         if exceeds(abs(co2_kg - less_kg), 0.0):
             text += f" CO₂ goes from {marks.co2_text(co2_kg)} to {marks.co2_text(less_kg)}."
-    notes.note("success", text)
+    studies.verdict("success", text)
 
 
 def _front_chart(workspace: Workspace, study: Study, points: Points) -> go.Figure:
@@ -114,7 +117,7 @@ def _front_chart(workspace: Workspace, study: Study, points: Points) -> go.Figur
 
 def _front_table(workspace: Workspace, study: Study, points: Points) -> None:
     goals = (Objective.MAKESPAN, *_AGAINST.values())
-    show_table("Plan", _rows(workspace, points), [measure_of(study.scenario, g) for g in goals])
+    show_plans("Plan", _rows(workspace, points), [measure_of(study.scenario, g) for g in goals])
 
 
 def _rows(workspace: Workspace, points: Points) -> list[Row]:

@@ -1,23 +1,22 @@
-"""Runs the page's studies in the background, and keeps them. Nothing here touches Streamlit."""
+"""Runs the page's studies in the background, and keeps them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from droneroute.analysis.executor import Executor, open_executor
-from droneroute.analysis.studies.study import Case, Point, quick_limit_s, solve_cases
+from droneroute.analysis.studies.study import Case, Point, solve_cases
 from droneroute.analysis.studies.sweep import Sweep
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
+from droneroute.geo.sources import choose_roads
 from droneroute.scenario import Objective, Scenario
 from droneroute.solvers.protocol import Search
 from droneroute.ui.compiling import prepare
+from droneroute.ui.inputs import Inputs
 from droneroute.ui.jobs import Job
+from droneroute.ui.studies import is_running
 from droneroute.ui.workspace import Workspace
-
-EFFORTS = {"Quick": 1, "Careful": 4, "Thorough": 15}
-"""Multiples of the default search time."""
-EFFORT = "what-if-effort"
 
 Solve = Callable[..., Iterator[tuple[int, Point]]]
 """Takes an executor, a search and the keyword `start`."""
@@ -26,7 +25,7 @@ Solve = Callable[..., Iterator[tuple[int, Point]]]
 @dataclass(eq=False)
 class Study:
     name: str
-    scenario: Scenario
+    inputs: Inputs
     size: int
     """The most plans that it will make."""
     solve: Solve
@@ -39,8 +38,12 @@ class Study:
     _points: dict[int, Point] = field(default_factory=dict)
 
     @classmethod
-    def of_cases(cls, name: str, scenario: Scenario, cases: Sequence[Case], **rest: Any) -> "Study":
-        return cls(name, scenario, len(cases), partial(solve_cases, cases), **rest)
+    def of_cases(cls, name: str, inputs: Inputs, cases: Sequence[Case], **rest: Any) -> "Study":
+        return cls(name, inputs, len(cases), partial(solve_cases, cases), **rest)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.inputs.scenario
 
     @property
     def points(self) -> dict[int, Point]:
@@ -57,22 +60,21 @@ class Study:
         self.is_complete = len(self._points) == self.size or not job.stop.is_set()
 
 
-def limit_s(workspace: Workspace) -> float:
-    return quick_limit_s(workspace.scenario) * EFFORTS[workspace.memory.get(EFFORT, "Quick")]
-
-
 def latest(workspace: Workspace, name: str) -> Study | None:
     """A run that made no plan, as when the cluster is down, leaves the one before it in view."""
     kept: list[Study] = workspace.memory.get(f"study-{name}", [])
-    return next((each for each in kept if each.points or is_running(workspace, each)), None)
+    return next((each for each in kept if each.points or is_running(workspace, name)), None)
 
 
-def start(workspace: Workspace, study: Study) -> None:
-    time_limit_s = limit_s(workspace)
+def start(workspace: Workspace, study: Study, time_limit_s: float) -> None:
     # From the plan on the Plan page, so that no study contradicts it.
     known = workspace.result.report if workspace.result else None
 
     def work(job: Job[Any]) -> None:
+        if study.scenario.matrices is None:
+            # Roads that the study itself downloads must not outdate it.
+            choose_roads(study.scenario)
+            study.inputs = Inputs.of(study.scenario, study.inputs.choices)
         with open_executor() as executor:
             if not executor.is_local or prepare("engine", job):
                 search = Search(time_limit_s=time_limit_s, stop=job.stop)
@@ -84,22 +86,13 @@ def start(workspace: Workspace, study: Study) -> None:
     workspace.start(study.name, work)
 
 
-def is_running(workspace: Workspace, study: Study) -> bool:
-    return study.name in workspace.jobs and workspace.jobs[study.name].active
-
-
-def is_current(workspace: Workspace, study: Study) -> bool:
+def inputs_as_of_now(workspace: Workspace, study: Study) -> Inputs:
     """Taking up one of its own plans does not outdate a study, and nor does a CO₂ factor."""
-    points = study.points.values()
-    plan = workspace.result if workspace.is_current else None
-    if plan and any(point.roads_name != plan.mapped.roads_name for point in points):
-        return False
-    if workspace.roads_changed:
-        return False
-    studied = (study.scenario, *(point.case.scenario for point in points))
+    studied = (study.scenario, *(point.case.scenario for point in study.points.values()))
     fleet = workspace.scenario.fleet
-    return any(
+    is_covered = any(
         with_co2_factors(each.fleet, fleet) == fleet
         and workspace.has_inputs_of(each.changed(fleet=fleet))
         for each in studied
     )
+    return replace(study.inputs, scenario=workspace.scenario) if is_covered else study.inputs
