@@ -13,11 +13,12 @@ from droneroute.scenario.editing import delete_site, replace_site
 from droneroute.ui import notes
 from droneroute.ui.binding import bound, on_click_edit
 from droneroute.ui.editing.map_edits import SELECTED
+from droneroute.ui.editing.stop_table import PRIORITY_HELP
 from droneroute.ui.number_fields import NumberField
 from droneroute.ui.workspace import Workspace
 
 _WEIGHT = NumberField("weight_kg", "Weight (kg)", 0.5)
-_PRIORITY = NumberField("priority", "Priority")
+_PRIORITY = NumberField("priority", "Priority", help=PRIORITY_HELP)
 _HUB_COST = NumberField("fixed_cost", "Cost, if it is used")
 _ACCESS = {Access.ANY: "Any", Access.TRUCK_ONLY: "Truck", Access.DRONE_ONLY: "Drone"}
 _MOST_SHOWN = 4

@@ -76,12 +76,16 @@ def dialog() -> None:
 
 
 def _given() -> tuple[bytes | str, str] | None:
-    from_file, pasted = st.tabs(["From a file", "Paste a table"])
+    tabs = ["From a file", "Paste a table"]
+    from_file, pasted = st.tabs(tabs, key="stop-source", on_change="rerun")
     with from_file:
         file = upload("CSV, TSV, Excel (XLSX), GeoJSON or KML", "stop-file", MAX_FILE_BYTES)
-    text = pasted.text_area("Rows copied from a spreadsheet, with their headers", key="stop-text")
-    if file:
-        return file.data, file.name
+    with pasted, st.container(horizontal=True, vertical_alignment="bottom"):
+        text = st.text_area("Rows copied from a spreadsheet, with their headers", key="stop-text")
+        # A text area sends its text only when it is left, and this is somewhere to go.
+        st.button("Read the table")
+    if not pasted.open:
+        return (file.data, file.name) if file else None
     return (text, "The pasted table") if text.strip() else None
 
 

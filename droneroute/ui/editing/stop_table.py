@@ -38,8 +38,16 @@ COLUMN_LABELS = {
     "fixed_cost": "Hub's cost",
 }
 
+PRIORITY_HELP = "Higher is more urgent: a shipment of priority 3 counts as three of priority 1."
+
 _KEY = "stop-table"
-_HELP = dict.fromkeys(("opens_at", "closes_at"), "A time such as 09:30.")
+_HELP = {
+    "priority": PRIORITY_HELP,
+    "opens_at": "The earliest time to serve it, such as 09:30.",
+    "closes_at": "The latest time to serve it, such as 11:00.",
+    "service_s": "Added to the vehicle's own time at a customer.",
+    "fixed_cost": "Paid once, if any vehicle parks there.",
+}
 _PLACE = ("lat", "lon")
 _NUMBERS = (*_PLACE, "weight_kg", "parcels", "priority", "service_s", "fixed_cost")
 
@@ -110,7 +118,8 @@ def _columns(scenario: Scenario) -> dict[str, Any]:
         if name in choices:
             return config.SelectboxColumn(label, options=list(map(str, choices[name])))
         if name in _NUMBERS:
-            return config.NumberColumn(label, format="%.5f" if name in _PLACE else "plain")
+            layout = "%.5f" if name in _PLACE else "plain"
+            return config.NumberColumn(label, format=layout, help=_HELP.get(name))
         return config.TextColumn(label, disabled=name == "id", help=_HELP.get(name))
 
     hidden = _PLACE if scenario.matrices else ()

@@ -26,7 +26,7 @@ def listing(scenario: Scenario) -> None:
 
 def import_dialog() -> None:
     workspace = state.workspace()
-    kind = st.radio("They are", ZONE_NAMES, format_func=ZONE_NAMES.__getitem__, horizontal=True)
+    kind = st.radio("Kind", ZONE_NAMES, format_func=ZONE_NAMES.__getitem__, horizontal=True)
     usual_m = USUAL_MARGIN_M if kind is ZoneKind.NO_FLY else 0.0
     margin_m = st.number_input("Safety margin (m)", 0.0, 50_000.0, usual_m, 10.0, "%g")
     file = upload("A GeoJSON, KML or KMZ file", "zone-file", MAX_FILE_BYTES)
