@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from droneroute import units
 from droneroute.figures.colours import vehicle_colours
-from droneroute.figures.units import OBJECTIVE_NAMES
+from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.io.exports.day import Day
 from droneroute.io.exports.itinerary import amount, flight_name, itinerary
 from droneroute.model.report import Lane

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from droneroute.figures.units import OBJECTIVE_NAMES
+from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.scenario import Objective, Scenario, TaskOrder
 from droneroute.scenario.editing import with_rules
 from droneroute.scenario.presets import PRESETS, preset_of
