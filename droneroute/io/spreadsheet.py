@@ -10,16 +10,20 @@ Cell = str | int | float | None
 
 # Apostrophes are part of the pattern so that `unguard` can undo `guard` for any text.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+# A spreadsheet that expects the other separator starts a new cell in the middle of a name.
+_INNER_FORMULA = re.compile(r"""(?<=[,;\t\r\n])'*"*[=+\-@]""")
 
 
 def guard(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    text = _INNER_FORMULA.sub(r"'\g<0>", text)
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unguard(text: str) -> str:
     """The text that `guard` was given."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    text = text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _INNER_FORMULA.sub(lambda found: found[0].removeprefix("'"), text)
 
 
 def csv_bytes(

@@ -7,17 +7,21 @@ from hypothesis import strategies as st
 from droneroute.io.spreadsheet import csv_bytes, guard, unguard
 
 
-@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", " =1", "\uff1d1"])
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\tA", " =1", "\uff1d1"])
 def test_text_that_a_spreadsheet_would_run_gets_an_apostrophe(text):
     assert guard(text) == f"'{text}"
 
 
-@pytest.mark.parametrize("text", ["Kallio", "'s-Hertogenbosch", "A=B", ""])
+@pytest.mark.parametrize("text", ["Kallio", "'s-Hertogenbosch", "A=B", "Ann, +358", ""])
 def test_other_text_is_left_alone(text):
     assert guard(text) == unguard(text) == text
 
 
-@given(st.text("'=- a\t"))
+def test_no_formula_is_left_for_a_spreadsheet_that_splits_at_the_other_separator():
+    assert guard("Ann;=1+1,@A1\n-2") == "Ann;'=1+1,'@A1\n'-2"
+
+
+@given(st.text("'=- a\t;\""))
 def test_guarded_text_reads_back_unchanged(text):
     assert unguard(guard(text)) == text
 
