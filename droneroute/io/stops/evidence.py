@@ -12,6 +12,10 @@ from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES,
 from droneroute.io.stops.weights import KG_PER_WORD
 from droneroute.scenario.sites import SiteKind
 
+_KIND_WORDS = {kind.value: kind for kind in SiteKind} | dict.fromkeys(
+    ("customers", "clients", "stops", "deliveries"), SiteKind.CUSTOMER
+)
+
 
 def most(values: Sequence[str], test: Callable[[str], object]) -> bool:
     return sum(bool(test(value)) for value in values) * 2 > len(values)
@@ -72,11 +76,8 @@ def _is_planned_time(cell: str, header: str) -> bool:
 
 
 def kind_in(cell: str) -> SiteKind | None:
-    """Also in a phrase such as "Main depot" or "Hub 2"."""
-    names = words(cell)
-    if any(word in DIRECTIONS or SITE_KINDS.get(word) is SiteKind.CUSTOMER for word in names):
-        return SiteKind.CUSTOMER  # Such as "Depot 1 customers".
-    named = (SiteKind(word) for word in names if word in tuple(SiteKind))
+    """In a phrase the last such word counts: "Delivery hub 2", but "Depot 1 customers"."""
+    named = (_KIND_WORDS[word] for word in reversed(words(cell)) if word in _KIND_WORDS)
     return SITE_KINDS.get(key(cell)) or next(named, None)
 
 

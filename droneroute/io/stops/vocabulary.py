@@ -205,8 +205,8 @@ SITE_KINDS = _meanings(
 )
 DIRECTIONS = _meanings(
     {
-        ShipmentKind.DELIVERY: """delivery, deliver, deliveries, drop, dropoff, entrega, livraison,
-        lieferung, zustellung, consegna, levering, toimitus, dostawa, доставка, 配達, 配送""",
+        ShipmentKind.DELIVERY: """delivery, deliver, drop, dropoff, entrega, livraison, lieferung,
+        zustellung, consegna, levering, toimitus, dostawa, доставка, 配達, 配送""",
         ShipmentKind.PICKUP: """pickup, collection, collect, return, recogida, recolección, coleta,
         recolha, collecte, enlèvement, abholung, ritiro, ophalen, nouto, odbiór, забор,
         集荷, 取件""",

@@ -1,6 +1,8 @@
 # ruff: noqa: RUF001
 """Units of weight."""
 
+import re
+
 from droneroute.io.stops.cells import key, keys, quoted, words
 from droneroute.io.stops.records import AmbiguousError, CellError
 
@@ -16,13 +18,13 @@ _SPELLINGS = {
 }
 _UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in keys(spellings)}
 KG_PER_WORD = {word: KG_PER_UNIT[unit] for word, unit in _UNITS.items()}
-_SCALES = keys("10, 100, 1000, 000, thousand, thousands, short, long")
+_SCALED = re.compile(r"\b(?:1?000|thousands?|100? (?:kgs?|g|lbs?)|(?:short|long) tons?)\b")
 
 
 def unit_in(header: str) -> str | None:
     """A key of KG_PER_UNIT."""
     units = {_UNITS[word] for word in words(header) if word in _UNITS}
-    if any(word in _SCALES for word in words(header)):
+    if _SCALED.search(" ".join(words(header))):
         raise AmbiguousError(
             f"{quoted(header)} scales its unit. Write the weights in plain kg, g, lb, oz or t."
         )

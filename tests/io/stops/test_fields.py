@@ -22,6 +22,7 @@ def clock(hours, minutes=0):
         ("net weight\tgross weight", ["2\t3"], [3]),
         ("重量g", ["250"], [0.25]),
         ("weight", ["12,34,567", "1.234.567,5"], [1234567, 1234567.5]),
+        ("Demand, week 10", ["3"], [3]),
         ("anything", ["3 kg"], [3]),
         ("Peso unitario (kg)\tPeso total (kg)", ["2\t20"], [20]),
         ("Rice (kg)\tBeans (kg)\tTotal (kg)", ["50\t20\t70"], [70]),
@@ -157,8 +158,8 @@ def test_only_the_header_tells_minutes_and_seconds_from_hours_and_minutes():
 
 
 def test_a_depots_customers_are_no_depots():
-    stop_list = with_column("category", "Depot 1", "Depot 1 customers", "Hub 2 deliveries")
-    assert [site.kind for site in stop_list.sites] == ["depot", "customer", "customer"]
+    stop_list = with_column("category", "Delivery hub", "Depot 1 customers", "Hub 2 deliveries")
+    assert [site.kind for site in stop_list.sites] == ["hub", "customer", "customer"]
 
 
 def test_kinds_directions_and_access():
