@@ -1,113 +1,127 @@
-"""Coverage-guided fuzzing of the stop, zone and scenario readers. Any input may be refused with
-an InputError; any other exception is a fault.
+"""Coverage-guided fuzzing of every reader of a planner's file. Any input may be refused with a
+message; any other exception, a warning, or a result that does not read back the same, is a fault.
 
 It is run by hand, and needs atheris, which the project does not depend on:
 
     pip install --target /tmp/atheris atheris
-    PYTHONPATH=/tmp/atheris python -m tests.fuzz.readers stops -max_total_time=120
+    PYTHONPATH=/tmp/atheris python -m tests.fuzz.readers tables -max_total_time=120
 
-Options after the reader's name go to libFuzzer. A file name there runs that one input again.
+The targets are `tables` (CSV and pasted text), `features` (GeoJSON, KML and KMZ), `workbooks`,
+`zones`, `scenarios` and `roads` (.osm and .graphml). Later options go to libFuzzer. Each kind of
+fault is printed once, and its input is saved in the temporary folder; the run goes on, and ends
+with code 1. Give a saved file in place of the options to run it again.
 """
 
-import io
-import json
+import hashlib
+import random
+import re
 import sys
 import tempfile
-import zipfile
-from contextlib import suppress
+import traceback
+import warnings
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(include=["droneroute"]):
-    from droneroute.errors import InputError
-    from droneroute.io.stops import ReadOptions, read_stops, stops_csv, template_csv
+    from droneroute.errors import DroneRouteError, InputError
+    from droneroute.geo.roads.reading import read_road_file
+    from droneroute.io.stops import ReadOptions, read_stops, stops_csv
     from droneroute.io.zones import read_zones
-    from droneroute.scenario.files import load_builtin, read_scenario, scenario_json
+    from droneroute.scenario.files import read_scenario, scenario_json
 
-from tests.io.stops.reading import HELSINKI, workbook
-from tests.io.stops.test_formats import KML, geojson, point
-from tests.io.stops.test_tables import FORMS
+from tests.fuzz.seeds import SEEDS, packed
+from tests.io.stops.reading import HELSINKI
 
-SHEET = "xl/worksheets/sheet1.xml"
-RING = [[24.9, 60.1], [25.0, 60.1], [25.0, 60.2], [24.9, 60.1]]
-
-with zipfile.ZipFile(io.BytesIO(workbook(A=[["lat", "lon", "kg"], [60.1, 24.9, 2]]))) as archive:
-    WORKBOOK = {name: archive.read(name) for name in archive.namelist()}
-
-
-def in_workbook(sheet):
-    """A changed byte breaks a zip's checksum, so the sheet is mutated and then packed."""
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as packed:
-        for name, content in (WORKBOOK | {SHEET: sheet}).items():
-            packed.writestr(name, content)
-    return data.getvalue()
+# A number, a word or a quoted text: changing one leaves the file well-formed.
+VALUE = re.compile(rb'-?\d+(?:[.:]\d+)*|[A-Za-z_]{2,}|"[^"<>\n]*"(?=[,}\]])')
+# An XML element, a JSON list, object or member, or a line.
+PART = re.compile(rb'<(\w+)[^<>]*(?:/>|>[^<>]*</\1>)|\[[^][]*]|{[^{}]*}|"\w+": [^,{[]+, |.+\n')
+EXTREMES = b"""0 -0 -1 1 0.5 90 -90 180 -180 360 1e-320 1e308 -1e308 1e999 NaN inf null true [] {}
+"" [[]] "\\ud800" 9999999999999999999 1,250 1.250.000 24:00 999:59 \xc2\xb2 \xd9\xa3 =1 '""".split()
 
 
 def stops(data):
     # Far from any national grid, since searching through those takes a second.
     options = ReadOptions(near=(-40.0, -130.0) if len(data) % 2 else None)
-    data = in_workbook(data) if data.startswith(b"<worksheet") else data
-    stop_list = read_stops(data, "fuzz", options)
+    stop_list = read_stops(packed(data), "fuzz", options)
     assert bool(stop_list.sites) != bool(stop_list.problem)
+    "".join([stop_list.problem, *stop_list.messages]).encode()
     if stop_list.sites:
         again = read_stops(stops_csv(stop_list.sites), "again", ReadOptions(swap=False))
-        assert again.sites == stop_list.sites, (data, again.messages)
+        assert again.sites == stop_list.sites, again.messages
 
 
 def zones(data):
-    read_zones(data, "fuzz", near=[HELSINKI] if len(data) % 2 else [])
+    assert read_zones(packed(data), "fuzz", near=[HELSINKI] if len(data) % 2 else []).zones
 
 
 def scenarios(data):
     scenario = read_scenario(data, "fuzz")
-    assert read_scenario(scenario_json(scenario).encode(), "again") == scenario
+    try:
+        assert read_scenario(scenario_json(scenario).encode(), "again") == scenario
+    except InputError as error:
+        raise AssertionError("it was read, but would not open again once saved") from error
 
 
-def small_scenario(name):
-    document = json.loads(scenario_json(load_builtin(name)))
-    return json.dumps(document | {"sites": document["sites"][:3], "description": "", "credit": ""})
+def roads(data):
+    with tempfile.NamedTemporaryFile() as file:
+        file.write(data)
+        file.flush()
+        assert len(read_road_file(Path(file.name), key="fuzz", name="fuzz").graph.tail)
 
 
-READERS = {
-    "stops": (
-        stops,
-        *FORMS.values(),
-        template_csv(),
-        KML,
-        WORKBOOK[SHEET],
-        geojson(point(385000, 6672000), properties={"kg": 2}, crs="EPSG:3067"),
-        "lat;lon;window;weight\n60°10'12\"N;24 56.4 E;8-10 am;2 lb\n601.712;249.415;8.00-9;1 234,5",
-        "name,wkt,from,service\nA,SRID=4326;POINT(24.9 60.1),0.375,0:05",
-    ),
-    "zones": (
-        zones,
-        geojson({"type": "Polygon", "coordinates": [RING]}, properties={"margin_m": 5}),
-        geojson({"type": "MultiPolygon", "coordinates": [[RING]]}, point(24.9, 60.1)),
-        "<kml><Placemark><name>A</name><Polygon><outerBoundaryIs><LinearRing><coordinates>"
-        + " ".join(f"{lon},{lat}" for lon, lat in RING)
-        + "</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></kml>",
-    ),
-    "scenarios": (scenarios, small_scenario("disaster-relief"), small_scenario("mobile-hubs")),
+TARGETS = dict.fromkeys(("tables", "features", "workbooks"), stops) | {
+    target.__name__: target for target in (zones, scenarios, roads)
 }
 
 
+def mutate(data, max_size, seed):
+    """Most changes to single bytes end in the parser, so two in three change a value or a part."""
+    rng = random.Random(seed)
+    pattern = rng.choice([None, VALUE, VALUE, VALUE, PART, None])
+    found = list(pattern.finditer(data)) if pattern else []
+    if not found:
+        return atheris.Mutate(data, max_size)
+    old, other = rng.choice(found), rng.choice(found)[0]
+    new = rng.choice([b"", old[0] * 2, other, *rng.sample(EXTREMES, 3 if pattern is VALUE else 1)])
+    return (data[: old.start()] + new + data[old.end() :])[:max_size]
+
+
 def main():
-    reader, *seeds = READERS[sys.argv[1]]
+    name, *options = sys.argv[1:]
+    warnings.simplefilter("error")
+    if options and not options[0].startswith("-"):
+        TARGETS[name](Path(options[0]).read_bytes())
+        return
+    faults = set()
 
     def run(data):
-        with suppress(InputError):
-            reader(data)
+        try:
+            TARGETS[name](data)
+        except DroneRouteError:
+            pass
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            kind = type(error), *((frame.filename, frame.lineno) for frame in frames)
+            if kind not in faults:
+                faults.add(kind)
+                digest = hashlib.sha256(data).hexdigest()[:8]
+                path = Path(tempfile.gettempdir(), f"droneroute-{name}-{digest}")
+                path.write_bytes(data)
+                print(f"FAULT in {path}\n{traceback.format_exc()}", flush=True)
 
     with tempfile.TemporaryDirectory() as corpus:
-        for number, seed in enumerate(seeds):
+        for number, seed in enumerate(SEEDS[name]):
             Path(corpus, str(number)).write_bytes(seed.encode() if isinstance(seed, str) else seed)
-        options = sys.argv[2:]
-        inputs = [corpus] if all(option.startswith("-") for option in options) else []
-        found = f"-artifact_prefix={tempfile.gettempdir()}/droneroute-"
-        atheris.Setup([sys.argv[0], found, "-timeout=25", *options, *inputs], run)
-        atheris.Fuzz()
+        slow = f"-artifact_prefix={tempfile.gettempdir()}/droneroute-"
+        arguments = [sys.argv[0], slow, "-timeout=25", "-max_len=20000", *options, corpus]
+        atheris.Setup(arguments, run, custom_mutator=mutate)
+        try:
+            atheris.Fuzz()
+        finally:
+            if faults:
+                sys.exit(1)
 
 
 if __name__ == "__main__":
