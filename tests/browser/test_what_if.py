@@ -29,7 +29,7 @@ def test_points_fill_in_a_stop_keeps_them_and_one_opens_its_plan(server, planner
     expect(planner.button("Run the sweep")).to_be_disabled()
     planner.types("From", "0")
     planner.sees("7 plans")
-    planner.chooses("Also vary", re.compile(r"^Wind \(m/s"))
+    planner.chooses("Also vary", "Wind (m/s)")
     planner.sees("42 plans")
     planner.press("Run the sweep")
 
