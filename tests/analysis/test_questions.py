@@ -210,6 +210,13 @@ def test_shipments_that_cannot_travel_together_by_the_questions_deadline_are_spl
     assert (answer.answer.value, answer.standing) == (True, "Proven: this plan does it.")
 
 
+def test_a_deadline_that_does_not_bind_leaves_split_shipments_apart():
+    # The drone reaches A only from the van parked there, so the van must have a parcel of its own.
+    sites = depot(), site("A", 2000, 0, {}, {"access": "drone-only"})
+    scenario = town_scenario(*sites, drone={"battery_wh": 10})
+    assert asked_on_map(scenario, "feasible", deadline_s=5000).answer.value is True
+
+
 def test_a_proof_says_that_it_keeps_shipments_together():
     answer = asked_on_map(two_parcels_for_two_drones(), "earliest-finish")
     assert answer.answer.value == pytest.approx(650, rel=2e-3)

@@ -8,7 +8,7 @@ import numpy as np
 
 from droneroute.analysis import subproblems
 from droneroute.errors import InputError
-from droneroute.geo.consignments import Consignments
+from droneroute.geo.consignments import Consignments, site_nodes
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Problem, Vehicle
 from droneroute.model.report import Report
@@ -37,10 +37,6 @@ class Part:
     slot: int | None = None
     pool: int | None = None
     """The drone type."""
-
-    @property
-    def node(self) -> str | None:
-        return self.hub_id
 
     def is_used_in(self, report: Report) -> bool:
         if self.hub_id is not None:
@@ -165,11 +161,16 @@ def repacked_for(mapped: MappedProblem, part: Part | None) -> MappedProblem:
     def is_left(spec: VehicleSpec) -> bool:
         return spec.name in drone_names if isinstance(spec, DroneSpec) else spec in specs
 
-    # Packing knows a carrier by its place in the whole fleet, so only a hub is taken out here.
-    world = left if part and part.kind is PartKind.HUB else problem
     at_site = subproblems.first_at_each_site(problem)
-    places = [mapped.places[at_site[site.id]] for site in scenario.sites]
-    nodes = Consignments(scenario, places, lambda: world, can_move=is_left).nodes
+    firsts = [at_site[site.id] for site in scenario.sites]
+    places = [mapped.places[node] for node in firsts]
+
+    def by_site() -> Problem:
+        world = subproblems.with_nodes(problem, site_nodes(scenario, places), firsts)
+        # Packing knows a carrier by its place in the whole fleet, so only a hub is taken out.
+        return without(world, part) if part and part.kind is PartKind.HUB else world
+
+    nodes = Consignments(scenario, places, by_site, can_move=is_left).nodes
     sources = [at_site[node.site_id] for node in nodes]
     return subproblems.remapped(mapped, subproblems.with_nodes(problem, nodes, sources))
 

@@ -16,6 +16,7 @@ from droneroute.model.problem import Network, Problem, Vehicle
 from droneroute.model.report import Report
 from droneroute.scenario.fleet import VehicleSpec
 from droneroute.solvers.protocol import Search
+from droneroute.units import chance
 
 MARGINS = (0.25, 0.5, 1.0)
 """Shares of the way from the planned day to the worst that the ranges allow."""
@@ -42,14 +43,14 @@ class Safer:
     def summary(self) -> str:
         before, after = self.before.trouble_chance, self.after.trouble_chance
         if self.margin:
-            return f"The chance of trouble falls from {before:.0%} to {after:.0%}."
+            return f"The chance of trouble falls from {chance(before)} to {chance(after)}."
         if before <= _SAME_CHANCE:
-            return f"The plan is kept, since its chance of trouble is {before:.0%} already."
+            return f"The plan is kept, since its chance of trouble is {chance(before)} already."
         grounded = self.before.grounded_chance
         advice = "Add a vehicle or a larger battery, or widen the time windows."
         if before - grounded <= _SAME_CHANCE:
             advice = (
-                f"The wind grounds a drone on {grounded:.0%} of days. "
+                f"The wind grounds a drone on {chance(grounded)} of days. "
                 "Use drones that are rated for more wind, or plan without them."
             )
         return f"No safer plan was found that serves the same customers. {advice}"
