@@ -3,6 +3,7 @@
 The environment is read at each call, and no folder is made here.
 """
 
+import ipaddress
 import os
 from pathlib import Path
 
@@ -44,6 +45,13 @@ def maps_dir() -> Path | None:
 def is_offline() -> bool:
     """Anything but a clear "no" counts, so that a slip in the value sends nothing out."""
     return os.environ.get("DRONEROUTE_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def _folder(variable: str) -> Path | None:

@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 from distributed import Client, KilledWorker, get_worker
 
 from droneroute.analysis.executor import ClusterError, Executor, Order, Timed
+from droneroute.paths import is_loopback, is_offline
 
 CONNECT_S = 10.0
 WITHOUT_WORKERS_S = 30.0
@@ -26,7 +27,12 @@ class ClusterExecutor(Executor):
     is_local = False
 
     def __init__(self, address: str) -> None:
-        _require_address(address)
+        host = _host_of(address)
+        if is_offline() and not is_loopback(host):
+            raise ClusterError(
+                f"The cluster at {address} is not on this machine's loopback address, and "
+                "DRONEROUTE_OFFLINE lets no request leave. Unset it, or work without the cluster."
+            )
         self._address = address
         try:
             self._client = Client(address, timeout=CONNECT_S, set_as_default=False)
@@ -116,11 +122,11 @@ def _code_digest() -> str:
     return digest.hexdigest()
 
 
-def _require_address(address: str) -> None:
+def _host_of(address: str) -> str:
     try:
         parts = urlsplit(address if "://" in address else f"tcp://{address}")
         if parts.scheme in ("tcp", "tls") and parts.hostname and parts.port and not parts.path:
-            return
+            return parts.hostname
     except ValueError:
         pass
     raise ClusterError(

@@ -1,6 +1,5 @@
 """`droneroute app`."""
 
-import ipaddress
 import os
 import socket
 from typing import Annotated
@@ -9,6 +8,7 @@ import typer
 
 from droneroute.cli.options import notify
 from droneroute.errors import InputError
+from droneroute.paths import is_loopback
 
 
 def run(
@@ -32,13 +32,6 @@ def run(
     from droneroute.ui.server import serve
 
     serve(host, port, local_only=is_loopback(host))
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def _require_free(host: str, port: int) -> None:

@@ -197,6 +197,17 @@ def test_a_cluster_that_does_not_answer_is_told(monkeypatch):
             open_executor(f"127.0.0.1:{deaf.getsockname()[1]}")
 
 
+def test_offline_a_cluster_on_another_machine_is_refused_before_any_connection(monkeypatch):
+    hosts = []
+    monkeypatch.setattr(cluster_module, "is_loopback", hosts.append)
+    monkeypatch.setattr(cluster_module, "Client", lambda *_, **__: pytest.fail("it connected"))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(ClusterError, match="DRONEROUTE_OFFLINE"):
+            open_executor(f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert hosts == ["127.0.0.1"]
+
+
 @pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:port", "tcp://[", ":0"])
 def test_what_is_no_address_is_refused(address):
     with pytest.raises(ClusterError, match="not a cluster's address"):

@@ -7,8 +7,8 @@ import socket
 import pytest
 
 import droneroute
-from droneroute.cli.app import is_loopback
 from droneroute.cli.options import stop_on_interrupt
+from droneroute.paths import is_loopback
 from droneroute.scenario.files import load_scenario, scenario_json
 from droneroute.solvers.protocol import Search
 
