@@ -20,7 +20,8 @@ def flight_limit_for_coverage_s(problem: Problem, coverage_pct: float, step_s: f
         raise InputError(f"The coverage is {coverage_pct}%. Give a share above 0, up to 100.")
     if not 0 < step_s < math.inf:
         raise InputError(f"The step is {step_s} s. Give a number above 0.")
-    if _drones_of_one_truck(problem) > 1 and len(set(problem.carriers[0].drones)) > 1:
+    _drones_of_one_truck(problem)
+    if len(set(problem.carriers[0].drones)) > 1:
         raise InputError("A flight limit is for one kind of drone, and this truck has several.")
     depot, customers = problem.carriers[0].depot, len(problem.customers)
     nodes = [*problem.customers, depot, depot]

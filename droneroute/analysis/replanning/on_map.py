@@ -16,7 +16,7 @@ from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings, Unserved
-from droneroute.model.report import ActivityKind, Report, exceeds
+from droneroute.model.report import ActivityKind, exceeds
 from droneroute.scenario.clock import clock_text
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.units import listed, minutes
@@ -27,8 +27,6 @@ class Replanned:
     before: Result
     after: Result
     """The whole day: what was done, and then the new plan. It is for showing and exporting."""
-    rest: Report
-    """The evaluator's report on the part that was planned anew."""
     time_s: float
     changes: tuple[Change, ...]
     notes: tuple[str, ...]
@@ -57,7 +55,7 @@ def replan(
     )
     after = Result(mapped, day.report, Solution(day.report.plan), findings, seconds)
     changes = changes_between(result.report, day.report)
-    return Replanned(result, after, day.rest, time_s, changes, notes)
+    return Replanned(result, after, time_s, changes, notes)
 
 
 def _overruns(day: WholeDay) -> Iterator[str]:

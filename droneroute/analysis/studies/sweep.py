@@ -77,7 +77,7 @@ class Sweep:
     @classmethod
     def of(cls, scenario: Scenario, axes: Sequence[Axis]) -> Self:
         """Refuses whatever cannot be swept, before any search."""
-        require_sweepable(scenario, axes)
+        _require_sweepable(scenario, axes)
         grid = tuple(product(*(axis.values for axis in axes)))
         numbers = {values: index for index, values in enumerate(grid)}
         return cls(tuple(axes), grid, tuple(_case(scenario, axes, v, numbers) for v in grid))
@@ -87,7 +87,15 @@ class Sweep:
         return (*(axis.setting.key for axis in self.axes), *FIGURES)
 
     def row(self, index: int, point: Point) -> tuple[Value, ...]:
-        return (*self.grid[index], *figures_of(point))
+        report = point.report
+        return (
+            *self.grid[index],
+            round(point.value, 6),
+            len(point.unserved),
+            round(report.unserved_priority, 6),
+            *(round(each, 6) for each in (report.makespan_s, report.energy_wh, report.cost)),
+            len(report.flights),
+        )
 
     def lines(self, along: int) -> dict[Value | None, list[int]]:
         """The cases along one axis in rising order, for each value of the other if there is one."""
@@ -115,19 +123,7 @@ class Sweep:
         return held, lines[held]
 
 
-def figures_of(point: Point) -> tuple[float, ...]:
-    """In the order of FIGURES."""
-    report = point.report
-    return (
-        round(point.value, 6),
-        len(point.unserved),
-        report.unserved_priority,
-        *(round(each, 6) for each in (report.makespan_s, report.energy_wh, report.cost)),
-        len(report.flights),
-    )
-
-
-def require_sweepable(scenario: Scenario, axes: Sequence[Axis]) -> None:
+def _require_sweepable(scenario: Scenario, axes: Sequence[Axis]) -> None:
     if not 1 <= len(axes) <= 2:
         raise InputError(f"A sweep varies one setting or two, and {len(axes)} were given.")
     if len(axes) == 2 and axes[0].setting is axes[1].setting:
