@@ -175,6 +175,17 @@ def test_a_launch_that_is_a_customers_only_chance_is_kept_when_another_vehicle_i
     assert_is_one_day(after)
 
 
+@pytest.mark.parametrize(("overshoot_m", "finish_s"), [(10, 602), (100, 600)])
+def test_crews_get_new_orders_only_for_a_clear_gain(overshoot_m, finish_s):
+    # The old plan passes a stop and comes back to it, which loses 0.3% or 3% on 6 km at 10 m/s.
+    problem = make_problem([0, 1000, 2000 + overshoot_m, 2000, 3000], drones=0)
+    before = evaluate(problem, plan(route(0, *((stop, SERVE) for stop in (1, 2, 3, 4)), 0)))
+
+    after = plan_again(before, Upset(time_s=50, world=problem), SEARCH).report
+
+    assert after.makespan_s == pytest.approx(finish_s)
+
+
 def test_what_is_left_of_the_plan_keeps_a_flight_from_the_last_reload():
     problem = make_problem([0, 1000, -500])
     stops = 0, (1, SERVE), (0, RELOAD, launch()), (0, recover())

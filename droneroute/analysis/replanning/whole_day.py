@@ -16,9 +16,12 @@ from droneroute.analysis.searching import checked_search
 from droneroute.analysis.subproblems import inert
 from droneroute.model.evaluate import plan_values
 from droneroute.model.plan import Plan, Route, Sortie
-from droneroute.model.problem import NodeKind
+from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import Activity, ActivityKind, Flight, Lane, Report, Service
 from droneroute.solvers.protocol import Search
+
+_LEAST_GAIN = 0.01
+"""Of the objective. Crews on the road are not given new orders for less."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,11 +98,19 @@ def _is_touched(report: Report, upset: Upset, index: int) -> bool:
 
 def _search(remainder: Remainder, upset: Upset, search: Search) -> WholeDay:
     first, *others = (
-        checked_search(problem, replace(search, start=remainder.start_for(problem)))[0]
+        _steadiest(problem, replace(search, start=remainder.start_for(problem)))
         for problem in remainder.problems()
     )
     rest = next((other for other in others if other.merit.beats(first.merit)), first)
     return WholeDay(remainder, rest, _joined(remainder, rest, upset))
+
+
+def _steadiest(problem: Problem, search: Search) -> Report:
+    """The old plan with the least mending, unless a search finds one that is clearly better."""
+    mended, _ = checked_search(problem, replace(search, iterations=0, threads=1))
+    searched, _ = checked_search(problem, search)
+    bar = mended.merit._replace(value=mended.value * (1 - _LEAST_GAIN), energy_wh=0.0)
+    return searched if searched.merit.beats(bar) else mended
 
 
 def _joined(remainder: Remainder, rest: Report, upset: Upset) -> Report:
