@@ -16,7 +16,7 @@ from droneroute.model.transfer import carry_over
 from droneroute.scenario import Scenario
 from droneroute.solvers.protocol import DEFAULT_TIME_LIMIT_S, Search, Solution
 
-__all__ = ["Result", "result_of", "solve", "solve_mapped"]
+__all__ = ["Result", "result_of", "solve", "solve_mapped", "with_baseline"]
 
 _STOPPED = "The search was stopped early; this is the best plan that it had found."
 
@@ -81,3 +81,11 @@ def result_of(mapped: MappedProblem, report: Report) -> Result:
     """For a feasible plan that needs no search, such as a saved one. It has no baseline."""
     findings = Findings(unserved=explain_unserved(mapped, report), notices=mapped.notices)
     return Result(mapped, report, Solution(report.plan), findings, seconds=0.0)
+
+
+def with_baseline(result: Result, search: Search, trucks: Report | None = None) -> Result:
+    """The plan just as it is, beside trucks alone, who are solved unless their plan is given."""
+    mapped, report = result.mapped, result.report
+    trucks = trucks or trucks_alone(mapped, search)
+    baseline = baseline_for(mapped, report, better_of(trucks, report), search) if trucks else None
+    return replace(result, findings=replace(result.findings, baseline=baseline))

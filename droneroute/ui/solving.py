@@ -1,12 +1,9 @@
 """Keeps a workspace's plan up to date, in the background. Nothing here touches Streamlit."""
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from droneroute.analysis import pipeline
-from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.locks import keeping_locks
 from droneroute.analysis.result import Result
 from droneroute.analysis.studies.study import quick_limit_s as quick_limit_s
@@ -14,12 +11,11 @@ from droneroute.errors import InputError
 from droneroute.geo.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.io.store import SavedPlan
-from droneroute.model.evaluate import evaluate
-from droneroute.model.report import Report
 from droneroute.scenario import Scenario
-from droneroute.solvers.protocol import Progress, Search, Solution
+from droneroute.solvers.protocol import Progress, Search
 from droneroute.ui.compiling import prepare
 from droneroute.ui.jobs import Job, Track
+from droneroute.ui.saved_plans import reopened
 from droneroute.ui.workspace import Workspace
 
 JOB = "plan"
@@ -93,7 +89,8 @@ def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "en
         result = pipeline.solve_mapped(mapped, method=method, search=search, start=start)
         if result.findings.baseline is None and known_baseline:
             # A stop skips trucks alone, but their plan from before still holds.
-            return _beside(result, known_baseline.report, Search(time_limit_s=_AFTER_STOP_S))
+            after_stop = Search(time_limit_s=_AFTER_STOP_S)
+            return pipeline.with_baseline(result, after_stop, known_baseline.report)
         return result
 
     workspace.start(JOB, work, track=track, then=workspace.adopt)
@@ -112,22 +109,8 @@ def _restored(saved: SavedPlan, job: Job[Any]) -> Result | None:
     if mapped is None:
         return None
     search = search_for(job, quick_limit_s(saved.scenario), "Opening the saved plan")
-    with suppress(InputError):
-        problem = replace(mapped.problem, locked=saved.record.locked_routes(mapped.problem))
-        report = evaluate(problem, saved.record.plan_for(problem))
-        if report.feasible and saved.details.get("roads") == mapped.roads_name:
-            mapped = replace(mapped, problem=problem)
-            result = replace(
-                pipeline.result_of(mapped, report),
-                solution=Solution(report.plan, proven=saved.details.get("proven", False)),
-                seconds=saved.details.get("seconds", 0.0),
-                method=saved.details.get("method", "engine"),
-            )
-            trucks = trucks_alone(mapped, search)
-            return _beside(result, trucks, search) if trucks else result
-    return pipeline.solve_mapped(mapped, search=search)
-
-
-def _beside(result: Result, trucks: Report, search: Search) -> Result:
-    baseline = baseline_for(result.mapped, result.report, better_of(trucks, result.report), search)
-    return replace(result, findings=replace(result.findings, baseline=baseline))
+    try:
+        result = reopened(saved, mapped)
+    except InputError:
+        return pipeline.solve_mapped(mapped, search=search)
+    return pipeline.with_baseline(result, search)

@@ -13,11 +13,12 @@ from typing import Any, Literal, NamedTuple
 
 from droneroute.analysis.result import Result
 from droneroute.errors import DroneRouteError
-from droneroute.io.store import ConflictError, PlanRecord, SavedPlan, Store, StoreError, Work
+from droneroute.io.store import ConflictError, Store, StoreError, Work
 from droneroute.limits import MAX_NAME_LENGTH, MAX_UNDO_STEPS
 from droneroute.scenario import Scenario
 from droneroute.ui import lasting
 from droneroute.ui.jobs import QUEUE, Job, Outcome, Track
+from droneroute.ui.saved_plans import to_saved
 
 Level = Literal["success", "info", "warning", "error"]
 
@@ -174,7 +175,7 @@ class Workspace:
         """Saves all that is unsaved, so one success mends any earlier failure."""
         try:
             self.work = self._saved_scenario()
-            plan = self.saved_plan()
+            plan = to_saved(self.result) if self.result else None
             if plan and plan != self.work.plan:
                 # The other tab's scenario is the saved one now, and this plan is not for it.
                 with suppress(ConflictError):
@@ -183,19 +184,6 @@ class Workspace:
             self.save_error = str(error)
         else:
             self.save_error = None
-
-    def saved_plan(self) -> SavedPlan | None:
-        result = self.result
-        if result is None:
-            return None
-        details = {
-            "method": result.method,
-            "seconds": result.seconds,
-            "proven": result.solution.proven,
-            "roads": result.mapped.roads_name,
-        }
-        record = PlanRecord.of(result.report.plan, result.report.problem)
-        return SavedPlan(result.scenario, record, details)
 
     def _become(self, scenario: Scenario) -> None:
         self.scenario, result = scenario, self.result

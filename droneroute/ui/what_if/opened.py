@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
+from droneroute.analysis.pipeline import with_baseline
 from droneroute.analysis.result import Result
 from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
@@ -75,18 +75,14 @@ def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> No
 def _use(workspace: Workspace, result: Result) -> None:
     """The plan stays just as it is, and gains the comparison with trucks alone."""
     scenario = _brought_up_to_date(result.scenario, workspace.scenario)
-    mapped, report = replace(result.mapped, scenario=scenario), result.report
+    result = replace(result, mapped=replace(result.mapped, scenario=scenario))
 
-    def with_baseline(job: Job[Any]) -> Result:
+    def compare(job: Job[Any]) -> Result:
         search = solving.search_for(job, solving.quick_limit_s(scenario), "Planning trucks alone")
-        trucks = trucks_alone(mapped, search) if prepare("engine", job) else None
-        baseline = None
-        if trucks:
-            baseline = baseline_for(mapped, report, better_of(trucks, report), search)
-        return replace(result, mapped=mapped, findings=replace(result.findings, baseline=baseline))
+        return with_baseline(result, search) if prepare("engine", job) else result
 
     workspace.edit(lambda _: scenario)
-    workspace.start(solving.JOB, with_baseline, track=Track.PLAN, then=workspace.adopt)
+    workspace.start(solving.JOB, compare, track=Track.PLAN, then=workspace.adopt)
 
 
 def _brought_up_to_date(planned: Scenario, present: Scenario) -> Scenario:

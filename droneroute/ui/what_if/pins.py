@@ -8,17 +8,17 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute import units
-from droneroute.analysis.pipeline import Result, result_of
+from droneroute.analysis.pipeline import Result
 from droneroute.analysis.studies.tradeoffs import co2_kg
-from droneroute.errors import DroneRouteError, InputError
+from droneroute.errors import DroneRouteError
 from droneroute.figures.headline import measures
 from droneroute.geo.build import build_problem
-from droneroute.io.store import PlanRecord, SavedPlan, Store, StoreError
+from droneroute.io.store import Store, StoreError
 from droneroute.limits import MAX_NAME_LENGTH
-from droneroute.model.evaluate import evaluate
 from droneroute.ui import map_view, notes, plan_views, progress, solving, studies
 from droneroute.ui.binding import showing
 from droneroute.ui.jobs import Job, Track
+from droneroute.ui.saved_plans import reopened, to_saved
 from droneroute.ui.what_if.tables import Row, show_plans
 from droneroute.ui.workspace import Workspace
 
@@ -71,14 +71,13 @@ def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
 
 
 def _pin(workspace: Workspace, result: Result, label: str) -> None:
-    record = PlanRecord.of(result.report.plan, result.report.problem)
-    saved = SavedPlan(result.scenario, record, {"roads": result.mapped.roads_name})
     label = label[:_LABEL_LENGTH]
     name = f"{label} ({workspace.scenario.name[: MAX_NAME_LENGTH - len(label) - 10]})"
     try:
         taken = {entry.name for entry in workspace.store.pins()}
         names = (name, *(f"{name} {number + 2}" for number in range(len(taken))))
-        pin_id = workspace.store.pin(next(each for each in names if each not in taken), saved)
+        free_name = next(each for each in names if each not in taken)
+        pin_id = workspace.store.pin(free_name, to_saved(result))
     except DroneRouteError as error:
         workspace.tell("error", str(error))
         return
@@ -137,15 +136,9 @@ def _loaded(workspace: Workspace, chosen: Sequence[str]) -> dict[str, Result | s
 def _open(store: Store, pin_id: str) -> Result | str:
     try:
         saved = store.open_pin(pin_id)
-        mapped = build_problem(saved.scenario)
-        report = evaluate(mapped.problem, saved.record.plan_for(mapped.problem))
-        if not report.feasible or saved.details.get("roads") != mapped.roads_name:
-            raise InputError(
-                "The roads have changed since it was pinned. Plan it and pin it again."
-            )
+        return reopened(saved, build_problem(saved.scenario))
     except DroneRouteError as error:
         return str(error)
-    return result_of(mapped, report)
 
 
 def _side_by_side(
