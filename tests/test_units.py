@@ -33,6 +33,10 @@ def test_a_figure_is_written_in_the_unit_that_suits_it(write, number, text):
     assert write(number) == text
 
 
+def test_a_clock_time_shows_its_seconds_if_asked():
+    assert units.clock(8 * 3600 + 61, seconds=True) == "08:01:01"
+
+
 def test_a_currency_sign_leads_and_a_code_follows():
     assert units.money(12.5, "€") == "€12.50"
     assert units.money(1234.56, "EUR") == "1,235 EUR"

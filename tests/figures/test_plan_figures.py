@@ -5,7 +5,6 @@ from datetime import datetime
 
 import pytest
 
-from droneroute import units
 from droneroute.figures import charts, maps
 from droneroute.figures.colours import vehicle_colours
 from droneroute.figures.headline import headline_figures
@@ -24,25 +23,6 @@ EIGHT = 8 * 3600
 @pytest.fixture(scope="module")
 def day():
     return planned(sample_scenario(on_roads=False))
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        (units.clock(EIGHT + 3599), "09:00"),
-        (units.clock(25.5 * 3600), "01:30 +1 d"),
-        (units.clock(EIGHT + 61, seconds=True), "08:01:01"),
-        (units.duration(59.7), "1 min"),
-        (units.duration(90), "1.5 min"),
-        (units.duration(3599), "1 h 00 min"),
-        (units.distance(999.7), "1.0 km"),
-        (units.energy(182_440), "182.4 kWh"),
-        (units.money(3.5, "€"), "€3.50"),
-        (units.money(1234.5, "KES"), "1,234 KES"),
-    ],
-)
-def test_rounding_carries_into_the_next_unit(text, expected):
-    assert text == expected
 
 
 def test_the_gantt_chart_has_one_bar_for_each_activity_at_its_clock_time(day):
