@@ -8,8 +8,8 @@ It is run by hand, and needs atheris, which the project does not depend on:
 
 The targets are `tables` (CSV and pasted text), `features` (GeoJSON, KML and KMZ), `workbooks`,
 `zones`, `scenarios` and `roads` (.osm and .graphml). Later options go to libFuzzer. Each kind of
-fault is printed once, and its input is saved in the temporary folder; the run goes on, and ends
-with code 1. Give a saved file in place of the options to run it again.
+fault is printed once on standard output, its input is saved in the temporary folder, and the run
+goes on. Give a saved file in place of the options to run it again.
 """
 
 import hashlib
@@ -117,11 +117,7 @@ def main():
         slow = f"-artifact_prefix={tempfile.gettempdir()}/droneroute-"
         arguments = [sys.argv[0], slow, "-timeout=25", "-max_len=20000", *options, corpus]
         atheris.Setup(arguments, run, custom_mutator=mutate)
-        try:
-            atheris.Fuzz()
-        finally:
-            if faults:
-                sys.exit(1)
+        atheris.Fuzz()
 
 
 if __name__ == "__main__":

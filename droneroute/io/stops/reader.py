@@ -159,7 +159,7 @@ class _Reading:
             row = self.rows[place]
             if key(row.filled[0]) in TOTALS or (row is self.layout.rows[-1] and _opens_total(row)):
                 totals.append(place)
-        if written and _opens_total(self.rows[written[-1].place]) and _sums_up(written):
+        if written and _may_sum_up(self.rows[written[-1].place]) and _sums_up(written):
             totals.append(written[-1].place)
             written = written[:-1]
         if skipped := set(totals):
@@ -199,6 +199,11 @@ class _Reading:
 
 def _opens_total(row: Row) -> bool:
     return key(row.filled[0]) in TOTALS or any(word in TOTALS for word in words(row.filled[0])[:1])
+
+
+def _may_sum_up(row: Row) -> bool:
+    """Not if it says what kind of stop it is, as every exported row does."""
+    return _opens_total(row) and not any(cell in tuple(SiteKind) for cell in row.cells)
 
 
 def _sums_up(written: list[Written]) -> bool:

@@ -185,6 +185,11 @@ def test_a_petrol_station_called_total_is_a_stop():
     assert len(positions("name,lat,lon\nShell,48.85,2.35\nEsso,48.8,2.3\nTotal,43.3,5.4\n")) == 3
 
 
+def test_a_customer_called_total_is_a_stop_even_midway_between_the_others():
+    rows = "A,customer,48.1,2.1\nB,customer,48.3,2.3\nTotal,customer,48.2,2.2"
+    assert len(positions(f"id,kind,lat,lon\n{rows}")) == 3
+
+
 def test_a_first_row_with_no_coordinates_is_reported_not_taken_for_a_header():
     assert [r.place for r in read("006,Lost,,,1\n" + BODY).rejected] == ["row 1"]
 
