@@ -7,7 +7,7 @@ from statistics import median_low
 from droneroute.io.stops.cells import is_blank
 from droneroute.io.stops.evidence import is_precise
 from droneroute.io.stops.layout import Layout
-from droneroute.io.stops.records import CellError, Column
+from droneroute.io.stops.records import CellError, Column, Role
 from droneroute.io.stops.table import Row
 
 
@@ -25,6 +25,8 @@ class Alignment:
         self._separator, self._has_header = separator, bool(layout.header)
         self._usual_width = median_low([len(row.cells) for row in layout.rows])
         self._width = len(layout.header) or self._usual_width
+        known = (c.index for c in columns if c.header or c.role is not Role.UNUSED)
+        self._first_nameless = max(known) + 1
         self._coordinates = [column.index for column in coordinates]
         self._after = max(self._coordinates) + 1
         self._numbers_after = sum(
@@ -39,6 +41,12 @@ class Alignment:
                 f"{count}. Put quotes round any value that holds {self._separator!r}, "
                 "such as a name or a decimal."
             )
+        # A spreadsheet pads every row to the longest, the header too, which hides an overflow.
+        if self._has_header and any(row.cells[self._first_nameless :]) and self._has_halves(row):
+            raise CellError(
+                "it has a value in a column with no name, so a number such as 2,5 may be split "
+                "in two. Put quotes round that number, or give the column a name."
+            )
         if self._separator.isspace() and self._is_pulled(row):
             raise CellError(f"{count}, and spaces do not show which is empty. Write - in it.")
 
@@ -50,10 +58,13 @@ class Alignment:
         if not all(map(is_blank, row.cells[self._width :])):
             return True
         # Only empty cells overflow: it is a stray separator, unless a value looks split.
-        has_halves = self._separator == "," and any(
+        is_split = self._has_halves(row) or not self._is_placed(row)
+        return self._usual_width <= self._width and is_split
+
+    def _has_halves(self, row: Row) -> bool:
+        return self._separator == "," and any(
             first.isdigit() and second.isdigit() for first, second in pairwise(row.cells)
         )
-        return self._usual_width <= self._width and (has_halves or not self._is_placed(row))
 
     def _is_pulled(self, row: Row) -> bool:
         if len(row.cells) >= self._width:

@@ -160,6 +160,8 @@ def test_unquoted_decimal_commas_are_not_read_as_whole_degrees():
     "text",
     [
         "lat,lon,kg,notes\n60.1,24.9,3,\n60.2,24.9,2,5,",
+        "lat,lon,kg,\n60.11,24.91,3,\n60.21,24.91,2,5",
+        "lat,lon,kg,note,\n60.11,24.91,3,bell,\n60.21,24.91,2,5,gate",
         "lat,lon,kg,priority\n60.11,24.91,3,\n60.21,24.91,2,5,",
         "street,lat,lon,kg\nQuay,60.11,24.91,\nHigh St, 12,60.21,24.91,",
         "Shop one 60.1 24.9 3\nShop two 60.1 24.9 3\nKiosk 60.2 24.9 3",
