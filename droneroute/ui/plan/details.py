@@ -6,9 +6,10 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.result import Result
-from droneroute.figures import charts, units
-from droneroute.figures.headline import measures, saving_text, shipments_served
+from droneroute.figures import charts
+from droneroute.figures.headline import measures, saving_text
 from droneroute.ui import notes
 from droneroute.ui.chart_view import show_chart
 from droneroute.ui.derived import derived
@@ -102,7 +103,7 @@ def _trucks_alone(result: Result) -> None:
     comparison = baseline.comparison
     if comparison is None:
         return
-    shipments = units.count(shipments_served(comparison.trucks), "shipment")
+    shipments = units.count(comparison.trucks.shipments_served, "shipment")
     rows = [
         {
             f"For the same {shipments}": each.label,
