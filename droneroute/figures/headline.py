@@ -85,10 +85,6 @@ def headline_figures(
     return figures
 
 
-def shipments_served(report: Report) -> int:
-    return report.shipments_served
-
-
 def delivered_text(report: Report) -> str:
     """Such as "48 of 50", in shipments."""
     total = report.problem.count_shipments(report.problem.customers)
