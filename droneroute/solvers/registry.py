@@ -10,16 +10,16 @@ from droneroute.solvers.published.parameters import Parameter, settings_for
 _LOCATIONS = {
     "engine": "engine:ENGINE",
     "exact": "exact:EXACT",
-    "local-search": "published.rinaldi:LOCAL_SEARCH",
-    "hga-feasible": "published.rinaldi:HGA_FEASIBLE",
-    "hga-infeasible": "published.rinaldi:HGA_INFEASIBLE",
-    "greedy": "published.rinaldi:GREEDY",
-    "tdra": "published.tdra:TDRA",
-    "dga": "published.dga:DGA",
-    "acs": "published.ants:ACS",
-    "mmas": "published.ants:MMAS",
-    "hacs": "published.ants:HACS",
-    "hmmas": "published.ants:HMMAS",
+    "local-search": "published.truck.rinaldi:LOCAL_SEARCH",
+    "hga-feasible": "published.truck.rinaldi:HGA_FEASIBLE",
+    "hga-infeasible": "published.truck.rinaldi:HGA_INFEASIBLE",
+    "greedy": "published.truck.rinaldi:GREEDY",
+    "tdra": "published.truck.tdra:TDRA",
+    "dga": "published.hub.dga:DGA",
+    "acs": "published.hub.ants:ACS",
+    "mmas": "published.hub.ants:MMAS",
+    "hacs": "published.hub.ants:HACS",
+    "hmmas": "published.hub.ants:HMMAS",
 }
 
 METHODS = tuple(_LOCATIONS)

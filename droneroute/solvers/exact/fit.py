@@ -6,7 +6,7 @@ from itertools import islice
 from droneroute import limits
 from droneroute.model.problem import Problem
 from droneroute.solvers.exact.branching.fleet import fleet_choices
-from droneroute.solvers.exact.hub_loops import most_hub_stops
+from droneroute.solvers.exact.hubs.loops import most_hub_stops
 from droneroute.solvers.exact.tours import loads_by_customer
 from droneroute.solvers.exact.vehicles import has_window, load_saves_energy
 

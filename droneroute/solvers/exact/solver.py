@@ -14,10 +14,10 @@ from droneroute.solvers.exact.branching.fleet import prove_by_branching
 from droneroute.solvers.exact.branching.search import advance
 from droneroute.solvers.exact.cutting import prove_by_cuts
 from droneroute.solvers.exact.fit import too_large_for_branching, too_large_for_hub_milp, unmodelled
-from droneroute.solvers.exact.hub_loops import clock_matters
-from droneroute.solvers.exact.hub_milp import HubMilp, fits_hub_milp
+from droneroute.solvers.exact.hubs.loops import clock_matters
+from droneroute.solvers.exact.hubs.milp import HubMilp, fits_hub_milp
 from droneroute.solvers.exact.proof import Proof, UnfinishedError
-from droneroute.solvers.exact.sidekick_milp import SidekickMilp, fits_sidekick_milp
+from droneroute.solvers.exact.sidekicks.milp import SidekickMilp, fits_sidekick_milp
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
 

@@ -1,0 +1,1 @@
+"""The MILP for loops from hubs."""

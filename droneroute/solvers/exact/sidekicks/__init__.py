@@ -1,0 +1,1 @@
+"""The MILP for one parcel a flight, recovered at a later stop."""

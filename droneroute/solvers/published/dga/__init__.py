@@ -1,5 +1,0 @@
-"""The dedicated genetic algorithm of Sitek, Wikarek and Jagodziński (2022)."""
-
-from droneroute.solvers.published.dga.method import DGA
-
-__all__ = ["DGA"]

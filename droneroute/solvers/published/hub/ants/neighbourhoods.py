@@ -1,0 +1,176 @@
+"""The eight neighbourhood operators of section 4.2, as kernels.
+
+A sweep takes each customer in turn and makes the first move that saves energy.
+"""
+
+import numpy as np
+
+from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.published.hub.changes import (
+    adopt,
+    copy_sortie,
+    insert_visit,
+    join_any_sortie,
+    remove_visit,
+    start_any_sortie,
+)
+from droneroute.solvers.published.hub.pricing import Score, price_sortie, price_trip, score
+from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, OTHER_DRAFT, Routes
+from droneroute.solvers.published.hub.tables import NONE, Indices, Record, Records, Tables
+
+EXCHANGE, RELOCATE, TWO_OPT = range(3)
+SAME_SORTIE, SAME_DRONE, SAME_EV, OTHER_EV = range(4)
+
+OPERATORS = (
+    (EXCHANGE, SAME_SORTIE),
+    (EXCHANGE, SAME_DRONE),
+    (RELOCATE, SAME_DRONE),
+    (EXCHANGE, SAME_EV),
+    (RELOCATE, SAME_EV),
+    (EXCHANGE, OTHER_EV),
+    (RELOCATE, OTHER_EV),
+    (TWO_OPT, SAME_EV),
+)
+"""Each operator's move and reach, in the paper's order."""
+
+_LEAST_SAVING_WH = 1e-7
+
+
+@entry_kernel
+def sweep(tables: Tables, routes: Routes, move: int, reach: int) -> Score:
+    """Apply one operator throughout the plan."""
+    if move == TWO_OPT:
+        for carrier in range(len(routes.trips)):
+            _reverse_hubs(tables, routes, carrier)
+        return score(tables, routes)
+    for customer in tables.customers:
+        if routes.row_of[customer] == NONE:
+            if move == RELOCATE and not join_any_sortie(tables, routes, customer):
+                start_any_sortie(tables, routes, customer, _free_row(routes.sorties), NONE)
+        elif move == EXCHANGE:
+            _exchange(tables, routes, customer, reach)
+        else:
+            _relocate(tables, routes, customer, reach)
+    return score(tables, routes)
+
+
+@lean_kernel
+def _reach(sortie: Record, other: Record) -> int:
+    if sortie.carrier != other.carrier:
+        return OTHER_EV
+    if sortie.slot != other.slot:
+        return SAME_EV
+    return SAME_SORTIE if sortie.row == other.row else SAME_DRONE
+
+
+@lean_kernel
+def _position(visits: Indices, customer: int) -> int:
+    position = 0
+    while visits[position] != customer:
+        position += 1
+    return position
+
+
+@lean_kernel
+def _free_row(sorties: Records) -> int:
+    row = FIRST_ROW
+    while sorties[row].count:
+        row += 1
+    return row
+
+
+@lean_kernel
+def _rise_wh(sorties: Records, stops: Records, draft: Record) -> float:
+    """What a draft adds, to the drone's energy and to the EV's for bringing its parcels."""
+    old = sorties[draft.row]
+    energy_wh, delivery_kg = (old.energy_wh, old.delivery_kg) if old.count else (0.0, 0.0)
+    haul_wh = stops[draft.carrier, draft.hub].haul_wh_per_kg * (draft.delivery_kg - delivery_kg)
+    rise_wh: float = draft.energy_wh - energy_wh + haul_wh
+    return rise_wh
+
+
+@lean_kernel
+def _exchange(tables: Tables, routes: Routes, customer: int, reach: int) -> None:
+    """Swap a customer with one in the same or a later row."""
+    sorties, visits, row = routes.sorties, routes.visits, routes.row_of[customer]
+    position = _position(visits[row], customer)
+    last_draft = DRAFT if reach == SAME_SORTIE else OTHER_DRAFT
+    for other_row in range(row, len(sorties)):
+        if sorties[other_row].count == 0 or _reach(sorties[row], sorties[other_row]) != reach:
+            continue
+        for other_position in range(sorties[other_row].count):
+            copy_sortie(sorties, visits, row, DRAFT)
+            copy_sortie(sorties, visits, other_row, last_draft)
+            visits[DRAFT, position] = visits[other_row, other_position]
+            visits[last_draft, other_position] = customer
+            rise_wh = 0.0
+            for draft in range(last_draft + 1):
+                price_sortie(tables, sorties[draft], visits[draft])
+                rise_wh += _rise_wh(sorties, routes.stops, sorties[draft])
+            if rise_wh < -_LEAST_SAVING_WH and adopt(tables, routes, last_draft, -_LEAST_SAVING_WH):
+                return
+
+
+@lean_kernel
+def _relocate(tables: Tables, routes: Routes, customer: int, reach: int) -> None:
+    """Move a customer to another sortie, or to a new one from a hub where an EV parks."""
+    sorties, visits, row = routes.sorties, routes.visits, routes.row_of[customer]
+    source, target = sorties[DRAFT], sorties[OTHER_DRAFT]
+    copy_sortie(sorties, visits, row, DRAFT)
+    remove_visit(source, visits[DRAFT], _position(visits[row], customer))
+    price_sortie(tables, source, visits[DRAFT])
+    saving_wh = -_rise_wh(sorties, routes.stops, source)
+    if source.count == 0 and routes.stops[source.carrier, source.hub].sorties == 1:
+        saving_wh = np.inf  # The EV drops a stop, which only pricing its trip can value.
+    for other_row in range(FIRST_ROW, len(sorties)):
+        if sorties[other_row].count and _reach(source, sorties[other_row]) == reach:
+            copy_sortie(sorties, visits, other_row, OTHER_DRAFT)
+            if _insert_for_less(tables, routes, customer, saving_wh):
+                return
+    target.row, target.count = _free_row(sorties), 0
+    for carrier in range(len(routes.trips)):
+        for slot in range(tables.vehicles[carrier].slots):
+            target.carrier, target.slot = carrier, slot
+            target.kind = tables.slot_kinds[carrier, slot]
+            if _reach(source, target) != reach:
+                continue
+            for hub in range(len(tables.hubs)):
+                target.hub, parks = hub, routes.stops[carrier, hub].sorties > 0
+                if parks and _insert_for_less(tables, routes, customer, saving_wh):
+                    return
+
+
+@lean_kernel
+def _insert_for_less(tables: Tables, routes: Routes, customer: int, saving_wh: float) -> bool:
+    """Adopt both drafts, with the customer in the second, if that costs less than is saved."""
+    target, visits = routes.sorties[OTHER_DRAFT], routes.visits[OTHER_DRAFT]
+    if target.carrier != routes.sorties[DRAFT].carrier:
+        parcels = routes.trips[target.carrier].delivery_parcels
+        room = tables.vehicles[target.carrier].capacity_parcels - parcels
+        if tables.places[customer].delivery_parcels > room:
+            return False
+    for position in range(target.count + 1):
+        insert_visit(target, visits, position, customer)
+        price_sortie(tables, target, visits)
+        saves = _rise_wh(routes.sorties, routes.stops, target) < saving_wh - _LEAST_SAVING_WH
+        if saves and adopt(tables, routes, OTHER_DRAFT, -_LEAST_SAVING_WH):
+            return True
+        remove_visit(target, visits, position)
+    return False
+
+
+@lean_kernel
+def _reverse_hubs(tables: Tables, routes: Routes, carrier: int) -> None:
+    """2-opt on an EV's route."""
+    order, stops, trip = routes.hub_order[carrier], routes.stops[carrier], routes.trips[carrier]
+    for first in range(len(order)):
+        for last in range(first + 1, len(order)):
+            if stops[order[first]].sorties == 0 or stops[order[last]].sorties == 0:
+                continue
+            before_wh = trip.value
+            for _ in range(2):  # The second reversal undoes a first that saved nothing.
+                for i in range((last - first + 1) // 2):
+                    order[first + i], order[last - i] = order[last - i], order[first + i]
+                price_trip(tables, routes, carrier)
+                if trip.value < before_wh - _LEAST_SAVING_WH:
+                    break

@@ -1,0 +1,133 @@
+"""Kernels that change a hub plan. A change is drafted, and kept only if it breaks no limit."""
+
+import numpy as np
+
+from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.published.hub.pricing import fleet_allows, price_sortie, price_trip
+from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, SPARE_ROW, Routes
+from droneroute.solvers.published.hub.tables import NONE, Indices, Record, Records, Tables
+
+ANY_VALUE = np.inf
+"""As a `most_rise`: keep the change whatever it costs."""
+
+
+@lean_kernel
+def copy_sortie(sorties: Records, visits: Indices, source: int, target: int) -> None:
+    sorties[target] = sorties[source]
+    for position in range(sorties[source].count):
+        visits[target, position] = visits[source, position]
+
+
+@lean_kernel
+def insert_visit(sortie: Record, visits: Indices, position: int, customer: int) -> None:
+    for later in range(sortie.count, position, -1):
+        visits[later] = visits[later - 1]
+    visits[position] = customer
+    sortie.count += 1
+
+
+@lean_kernel
+def remove_visit(sortie: Record, visits: Indices, position: int) -> int:
+    """Returns the customer."""
+    customer: int = visits[position]
+    sortie.count -= 1
+    for later in range(position, sortie.count):
+        visits[later] = visits[later + 1]
+    return customer
+
+
+@lean_kernel
+def adopt(tables: Tables, routes: Routes, last_draft: int, most_rise: float) -> bool:
+    """Put the priced drafts, up to `last_draft`, in the plan, if every limit then holds.
+
+    The value of the trips that they touch must also rise by less than `most_rise`.
+    """
+    first, last = routes.sorties[DRAFT], routes.sorties[last_draft]
+    if first.excess > 0 or last.excess > 0:
+        return False
+    kind = last.kind
+    trip, other_trip = routes.trips[first.carrier], routes.trips[last.carrier]
+    before = trip.value + other_trip.value
+    carrier, other_carrier = first.carrier, last.carrier
+    for undoing in (False, True):
+        _swap_with_drafts(routes.sorties, routes.visits, routes.row_of, last_draft)
+        price_trip(tables, routes, carrier)
+        if other_carrier != carrier:
+            price_trip(tables, routes, other_carrier)
+        rise = trip.value + other_trip.value - before
+        if not undoing and rise < most_rise and fleet_allows(tables, routes, kind):
+            return True
+    return False
+
+
+@lean_kernel
+def _swap_with_drafts(sorties: Records, visits: Indices, row_of: Indices, last_draft: int) -> None:
+    for draft in range(last_draft + 1):
+        row = sorties[draft].row
+        for position in range(sorties[row].count):
+            row_of[visits[row, position]] = NONE
+    for draft in range(last_draft + 1):
+        row = sorties[draft].row
+        copy_sortie(sorties, visits, row, SPARE_ROW)
+        copy_sortie(sorties, visits, draft, row)
+        copy_sortie(sorties, visits, SPARE_ROW, draft)
+        for position in range(sorties[row].count):
+            row_of[visits[row, position]] = row
+
+
+@lean_kernel
+def launch_draft(tables: Tables, routes: Routes, kind: int) -> bool:
+    """Give the draft, whose row, carrier, hub and visits are set, to a drone that can fly it.
+
+    The carrier's drones take turns. With NONE as the kind, any of them will do.
+    """
+    draft, rules = routes.sorties[DRAFT], tables.rules[0]
+    carrier = draft.carrier
+    trip, slots = routes.trips[carrier], tables.vehicles[carrier].slots
+    if routes.stops[carrier, draft.hub].sorties == 0 and trip.hubs + 1 > rules.hubs_per_carrier:
+        return False
+    for turn in range(slots):
+        draft.slot = (trip.sorties + turn) % slots
+        draft.kind = tables.slot_kinds[carrier, draft.slot]
+        is_free = routes.drones[carrier, draft.slot].sorties < rules.sorties_per_drone
+        if is_free and (kind == NONE or kind == draft.kind):
+            price_sortie(tables, draft, routes.visits[DRAFT])
+            if adopt(tables, routes, DRAFT, ANY_VALUE):
+                return True
+    return False
+
+
+@lean_kernel
+def join_any_sortie(tables: Tables, routes: Routes, customer: int) -> bool:
+    """Add a customer to the first sortie that can take it, where that lengthens it least."""
+    draft, visits = routes.sorties[DRAFT], routes.visits[DRAFT]
+    for row in range(FIRST_ROW, len(routes.sorties)):
+        if routes.sorties[row].count == 0:
+            continue
+        copy_sortie(routes.sorties, routes.visits, row, DRAFT)
+        best_position, least_m = NONE, np.inf
+        for position in range(draft.count + 1):
+            insert_visit(draft, visits, position, customer)
+            price_sortie(tables, draft, visits)
+            if draft.excess == 0 and draft.distance_m < least_m:
+                best_position, least_m = position, draft.distance_m
+            remove_visit(draft, visits, position)
+        if best_position != NONE:
+            insert_visit(draft, visits, best_position, customer)
+            price_sortie(tables, draft, visits)
+            if adopt(tables, routes, DRAFT, ANY_VALUE):
+                return True
+    return False
+
+
+@lean_kernel
+def start_any_sortie(tables: Tables, routes: Routes, customer: int, row: int, kind: int) -> bool:
+    """Fly to a customer alone, in a free row, from the first carrier and hub that can."""
+    draft = routes.sorties[DRAFT]
+    for carrier in range(len(routes.trips)):
+        for hub in routes.hub_order[carrier]:
+            draft.row, draft.carrier, draft.hub, draft.count = row, carrier, hub, 1
+            routes.visits[DRAFT, 0] = customer
+            if launch_draft(tables, routes, kind):
+                return True
+    return False

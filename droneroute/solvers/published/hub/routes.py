@@ -1,0 +1,69 @@
+"""A plan for a hub problem, in the arrays that the kernels change."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from droneroute.solvers.published.hub.tables import NONE, Indices, Records, Tables, record
+
+# The first rows of `Routes.sorties` are not part of the plan. A change is written in the drafts.
+DRAFT, OTHER_DRAFT, SPARE_ROW, FIRST_ROW = range(4)
+
+_LOAD = "delivery_kg pickup_kg delivery_parcels pickup_parcels"
+SORTIE = record(
+    f"{_LOAD} flight_s distance_m energy_wh earliest_s latest_s excess launch_at_s recover_at_s",
+    "row carrier hub slot kind count pin",
+)
+"""A loop from a hub. It meets its time windows if it is airborne in earliest_s..latest_s, and
+the drone's limits if `excess` is 0. A draft's `row` is the row that it would replace."""
+_STOP = record(f"{_LOAD} surplus_kg surplus_parcels haul_wh_per_kg", "sorties")
+"""`surplus` is the most by which recoveries can raise the carrier's load while it is parked.
+`haul_wh_per_kg` is what it takes the carrier to bring one more kilogram there."""
+_DRONE = record("energy_wh ready_s", "sorties")
+_TRIP = record("delivery_kg delivery_parcels value distance_m serial_s", "sorties hubs")
+"""`value` is infinite if a limit is broken. `serial_s` is the time with one drone up at once."""
+_TASK = record("start_s end_s")
+
+
+class Routes(NamedTuple):
+    sorties: Records
+    """By row. A row with no visits is free."""
+    visits: Indices
+    """By row and position."""
+    row_of: Indices
+    """By node; NONE for a customer that is left out."""
+    hub_order: Indices
+    """By carrier, every hub once. The carrier parks at those where it has sorties."""
+    stops: Records
+    """By carrier and hub."""
+    drones: Records
+    """By carrier and slot."""
+    trips: Records
+    """By carrier."""
+    calendar: Records
+    """Working space: a driver's tasks at one hub."""
+
+
+def new_routes(tables: Tables, most_sorties: int) -> Routes:
+    """A plan that serves nobody."""
+    carriers, hubs, rows = len(tables.slot_kinds), len(tables.hubs), FIRST_ROW + most_sorties
+    # One place more than a sortie can fill, for a draft that tries a visit too many.
+    places = int(min(len(tables.customers), tables.rules["sortie_parcels"][0])) + 1
+    sorties = np.zeros(rows, SORTIE)
+    sorties["row"] = np.arange(rows)
+    return Routes(
+        sorties=sorties,
+        visits=np.zeros((rows, places), np.int64),
+        row_of=np.full(len(tables.places), NONE, np.int64),
+        hub_order=np.tile(np.arange(hubs, dtype=np.int64), (carriers, 1)),
+        stops=np.zeros((carriers, hubs), _STOP),
+        drones=np.zeros(tables.slot_kinds.shape, _DRONE),
+        trips=np.zeros(carriers, _TRIP),
+        calendar=np.zeros(2 * rows, _TASK),
+    )
+
+
+def copy_routes(source: Routes, target: Routes) -> None:
+    for values, copy in zip(source, target, strict=True):
+        # As bytes, since NumPy copies records one field at a time.
+        copy.view(np.uint8)[...] = values.view(np.uint8)
