@@ -8,10 +8,8 @@ from droneroute.model.problem import Problem
 from droneroute.solvers.exact.branching.fleet import fleet_choices
 from droneroute.solvers.exact.hubs.loops import most_hub_stops
 from droneroute.solvers.exact.tours import loads_by_customer
-from droneroute.solvers.exact.vehicles import has_window, load_saves_energy
-
-_MOST_NODES = 62
-"""A set of nodes is one 64-bit integer in the search."""
+from droneroute.solvers.exact.vehicles import load_saves_energy
+from droneroute.solvers.terms import has_windows
 
 
 def unmodelled(problem: Problem) -> str | None:
@@ -32,14 +30,14 @@ def too_large_for_branching(problem: Problem) -> str | None:
     hubs = len(problem.hubs) * rules.flights_at_hubs
     no_drones = not any(carrier.drones for carrier in problem.carriers)
     sidekicks = rules.max_sortie_parcels == 1 and not (rules.recover_at_same_stop or hubs)
-    windows = any(has_window(problem, node) for node in problem.customers)
+    windows = has_windows(problem)
     most = limits.MAX_EXACT_WINDOWED_CUSTOMERS if windows else limits.MAX_EXACT_MIXED_CUSTOMERS
     if sidekicks or (no_drones and not hubs):
         most = limits.MAX_EXACT_SIDEKICK_CUSTOMERS
     if reason := (
         _too_many("customers", len(problem.customers), most)
         or _too_many("hubs", hubs, limits.MAX_EXACT_HUBS)
-        or _too_many("places", len(problem.nodes), _MOST_NODES)
+        or _too_many("places", len(problem.nodes), limits.MAX_EXACT_PLACES)
     ):
         return reason
     most = limits.MAX_EXACT_FLEET_CHOICES
@@ -59,7 +57,7 @@ def too_large_for_hub_milp(problem: Problem) -> str | None:
             f"It can try up to {limits.MAX_EXACT_HUB_ROUTES:,} routes over hubs, and {hubs} hubs "
             f"give this fleet {routes:,}. Remove hubs, or limit the hubs that a vehicle parks at."
         )
-    windows = any(has_window(problem, node) for node in problem.customers)
+    windows = has_windows(problem)
     pickups = sum(1 << node for node in problem.customers if problem.nodes[node].has_pickup)
 
     def partial_loops(members: int) -> float:

@@ -5,10 +5,8 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from droneroute.errors import InputError, UnfitMethodError
-from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem
+from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.exact.branching.fleet import prove_by_branching
 from droneroute.solvers.exact.branching.search import advance
@@ -20,6 +18,7 @@ from droneroute.solvers.exact.proof import Proof, UnfinishedError
 from droneroute.solvers.exact.sidekicks.milp import SidekickMilp, fits_sidekick_milp
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
+from droneroute.solvers.terms import warm_up_problem
 
 _ENGINE_SHARE = 0.15
 _ENGINE_ITERATIONS_PER_CUSTOMER = 500
@@ -54,7 +53,7 @@ class ExactSolver:
         get_solver("engine").prepare()
         with self._preparing:
             if not advance.signatures:  # type: ignore[attr-defined]
-                prove_by_branching(Proof(_one_customer(), Search(iterations=0)))
+                prove_by_branching(Proof(warm_up_problem(), Search(iterations=0)))
 
     def solve(self, problem: Problem, search: Search) -> Solution:
         if reason := self.unfit(problem):
@@ -109,8 +108,3 @@ def _run_engine(proof: Proof, search: Search) -> None:
         parameters={},
     )
     proof.offer(get_solver("engine").solve(proof.problem, short).plan)
-
-
-def _one_customer() -> Problem:
-    nodes = Node("depot", NodeKind.DEPOT), Node("customer", NodeKind.CUSTOMER)
-    return Problem(nodes, (Carrier(name="Truck", network=Network(*np.ones((2, 2, 2)))),))

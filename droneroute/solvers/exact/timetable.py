@@ -17,13 +17,8 @@ from droneroute.model.problem import Problem
 from droneroute.model.report import ActivityKind, Report, exceeds
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
 from droneroute.solvers.exact.proof import Proof, UnfinishedError
-from droneroute.solvers.exact.vehicles import (
-    FINISH_OBJECTIVES,
-    hover_wh_per_s,
-    leg_tables,
-    lenient,
-    wait_weight,
-)
+from droneroute.solvers.exact.vehicles import FINISH_OBJECTIVES, lenient
+from droneroute.solvers.terms import hover_wh_per_s, leg_tables, wait_weight
 
 _Place = tuple[int, Task]
 """A task, with the index of its stop."""
@@ -141,14 +136,11 @@ class _Timetable:
         return Linear(self.start[place] + self.carrier.service_s + node.service_s)
 
     def _drive(self) -> None:
-        require, travel_s = self.milp.require, leg_tables(self.carrier)[0].tolist()
+        require, travel_s = self.milp.require, leg_tables(self.carrier.network)[0].tolist()
         departs, here = Linear(0.0), self.route.stops[0].node
         for index, stop in enumerate(self.route.stops):
-            arrives, departs, here = (
-                departs + travel_s[here][stop.node],
-                self.milp.amount(),
-                stop.node,
-            )
+            arrives = departs + travel_s[here][stop.node]
+            departs, here = self.milp.amount(), stop.node
             require(departs >= arrives)
             places = [(index, task) for task in stop.tasks]
             for place in places:

@@ -14,17 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.model import Objective
-from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.problem import DroneType, Matrix, Problem
 from droneroute.model.report import TOLERANCE
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.vehicles import (
-    energy_matters,
+from droneroute.solvers.exact.vehicles import energy_matters, lenient
+from droneroute.solvers.terms import (
+    drones_may_serve,
+    energy_line,
     has_window,
     hover_wh_per_s,
     leg_tables,
-    lenient,
-    rates_of,
     wait_weight,
 )
 
@@ -76,8 +75,7 @@ def loads_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[Cargo
     loads, most_kg = [Cargo()], lenient(problem.sortie_capacity_kg(drone))
     most_parcels = problem.rules.max_sortie_parcels or math.inf
     for customer in problem.customers:
-        node = problem.nodes[customer]
-        flyable = node.by_air and (problem.rules.drone_pickups or not node.has_pickup)
+        flyable = drones_may_serve(problem, problem.nodes[customer])
         new = [
             cargo
             for cargo in (load.plus(problem, customer) for load in loads if flyable)
@@ -116,7 +114,7 @@ class TourFinder:
     def __init__(self, proof: Proof, drone: DroneType) -> None:
         problem = self._problem = proof.problem
         self._proof, self._drone = proof, drone
-        self._travel_s, self._distance_m = leg_tables(drone)
+        self._travel_s, self._distance_m = leg_tables(drone.network)
         self._counts_energy = energy_matters(problem, drone)
         self._energy_line = cache(self._line_for)
         loads = [Cargo(), *(load for new in loads_by_customer(problem, drone) for load in new)]
@@ -135,16 +133,16 @@ class TourFinder:
         self._is_pickup = np.array([node.has_pickup for node in problem.nodes])
         self._pickup_count = self._holds[:, self._is_pickup].sum(axis=1)
         self._weight = self._holds @ np.array([wait_weight(problem, node) for node in nodes])
-        self._has_window: Any = self._holds[:, [has_window(problem, node) for node in nodes]].any(
-            axis=1
+        windowed = self._holds[:, [has_window(node) for node in problem.nodes]]
+        self._has_window: Any = windowed.any(axis=1)
+        self._opens_closes_service_s = np.array(
+            [(node.opens_s, node.closes_s, node.service_s) for node in problem.nodes]
         )
 
     def leg(self, origin: int, end: int, load_kg: float) -> tuple[float, float, float]:
         """Seconds, metres and watt-hours."""
-        travel_s, distance_m = (
-            float(self._travel_s[origin, end]),
-            float(self._distance_m[origin, end]),
-        )
+        travel_s = float(self._travel_s[origin, end])
+        distance_m = float(self._distance_m[origin, end])
         if math.isinf(travel_s) or travel_s == distance_m == 0:
             return travel_s, distance_m, 0.0
         fixed_wh, wh_per_s, wh_per_m, _ = self._energy_line(load_kg)
@@ -205,11 +203,8 @@ class TourFinder:
 
     def _with_first(self, layer: Layer, first: Indices, load_kg: Matrix, served: Indices) -> Layer:
         """Put a node before each path, and keep those that break no limit."""
-        drone, windows = (
-            self._drone,
-            [(n.opens_s, n.closes_s, n.service_s) for n in self._problem.nodes],
-        )
-        opens_s, closes_s, service_s = np.array(windows)[first].T
+        drone = self._drone
+        opens_s, closes_s, service_s = self._opens_closes_service_s[first].T
         legs = first, layer.paths[:, 0] if layer.paths.shape[1] else first
         is_open = np.isfinite(self._travel_s[legs])
         travel_s, distance_m = np.where(is_open, self._travel_s[legs], 0.0), self._distance_m[legs]
@@ -238,15 +233,8 @@ class TourFinder:
         """A leg's energy as a fixed part, a part per second and one per metre; and a hover's."""
         if not self._counts_energy:
             return 0.0, 0.0, 0.0, 0.0
-        rates = rates_of(self._drone, load_kg)
-        wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
-        fixed_wh = rates.climb_wh + rates.descent_wh - wh_per_s * rates.vertical_s
-        return (
-            fixed_wh,
-            wh_per_s,
-            rates.wh_per_m,
-            hover_wh_per_s(self._problem, self._drone, load_kg),
-        )
+        drone = self._drone
+        return *energy_line(drone, load_kg), hover_wh_per_s(self._problem, drone, load_kg)
 
     def _energy_lines(self, loads_kg: Matrix) -> Matrix:
         distinct, which = np.unique(loads_kg, return_inverse=True)

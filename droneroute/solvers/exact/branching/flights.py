@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from droneroute.model import Objective
 from droneroute.model.problem import Carrier, DroneType, Matrix, Problem
 from droneroute.solvers.exact.branching import records
-from droneroute.solvers.exact.branching.records import Record, Records
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import Tour, TourFinder
-from droneroute.solvers.exact.vehicles import energy_matters, hover_wh_per_s, lenient, wait_weight
+from droneroute.solvers.exact.vehicles import energy_matters, lenient
+from droneroute.solvers.records import Records, fill
+from droneroute.solvers.terms import hover_wh_per_s, wait_weight
 
 
 class Flights(NamedTuple):
@@ -38,11 +39,6 @@ class Flights(NamedTuple):
             rows = slice(first, first := first + len(part.paths))
             whole.tours[rows], whole.visits[rows], whole.ends[rows] = part[1:]
         return whole
-
-
-def fill(target: Record, **fields: Any) -> None:
-    for name, value in fields.items():
-        target[name] = value
 
 
 def customer_bits(problem: Problem) -> list[int]:
@@ -155,9 +151,8 @@ def _least_hover(problem: Problem, drone: DroneType, tour: Tour) -> float:
     for node in nodes:
         loads_kg += [load_kg] if node.opens_s else []
         load_kg += node.pickup_kg - node.delivery_kg
-    return hover_wh_per_s(problem, drone, min([load_kg, *loads_kg])) * energy_matters(
-        problem, drone
-    )
+    lightest_kg = min([load_kg, *loads_kg])
+    return hover_wh_per_s(problem, drone, lightest_kg) * energy_matters(problem, drone)
 
 
 def _price(problem: Problem, drone: DroneType, distance_m: Matrix, energy_wh: Matrix) -> Matrix:

@@ -16,11 +16,11 @@ from droneroute.solvers.exact.branching.records import (
     RECOVER,
     RELOAD,
     SERVE,
-    Record,
     Stack,
     Tables,
 )
 from droneroute.solvers.exact.branching.timing import ROUNDING
+from droneroute.solvers.records import Record
 
 
 @lean_kernel

@@ -1,12 +1,11 @@
 """The arrays that the kernels read and write. A set of nodes is an integer, a bit for each."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Record = Any
-Records = NDArray[Any]
+from droneroute.solvers.records import Integers, Records, record_type
 
 BEGIN, DRIVE, SERVE, RELOAD, LAUNCH, RECOVER = range(6)
 DEPOT, CUSTOMER, HUB = range(3)
@@ -16,12 +15,7 @@ ABOARD = -1
 LABELS_PER_STATE = 4
 
 
-def _record(*, flags: str = "", counts: str = "", figures: str = "") -> np.dtype[np.void]:
-    kinds = ((figures, np.float64), (counts, np.int64), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
-SETUP = _record(
+SETUP = record_type(
     flags="""depot_to_depot same_stop later_stop one_flight_per_stop one_sortie
         swaps_batteries hovers lands_alone counts_finish counts_last_delivery counts_energy
         has_windows is_timed may_dominate""",
@@ -30,35 +24,35 @@ SETUP = _record(
 )
 """The rules, the objective and the carrier. A `price` is the objective's part that is not time."""
 
-PLACE = _record(
+PLACE = record_type(
     flags="may_stop may_launch may_recover serves_first",
     counts="kind",
     figures="""service_s opens_s closes_s weight delivery_kg delivery_parcels pickup_kg
         pickup_parcels""",
 )
-LEG = _record(figures="travel_s distance_m empty_wh wh_per_kg price reach_s")
+LEG = record_type(figures="travel_s distance_m empty_wh wh_per_kg price reach_s")
 """`reach_s` is the least time by any vehicle and any way."""
 
-SLOT = _record(
+SLOT = record_type(
     counts="drone_type first_tour end_tour",
     figures="launch_s recovery_s fixed_cost limit_s slack_s usable_wh slack_wh",
 )
-TOUR = _record(
+TOUR = record_type(
     counts="members visits",
     figures="""flight_s ready_s latest_s hover_wh_per_s delivery_kg delivery_parcels pickup_kg
         pickup_parcels""",
 )
 """`ready_s` is the earliest end of its last service, as its windows allow."""
 
-VISIT = _record(figures="offset_s earliest_s weight")
-ENDS = _record(figures="out_s out_wh out_price back_s back_wh back_price home_s endurance_s")
+VISIT = record_type(figures="offset_s earliest_s weight")
+ENDS = record_type(figures="out_s out_wh out_price back_s back_wh back_price home_s endurance_s")
 """A tour's legs from and to one node. `out` also holds the tour's own energy and price, and the
 least price of a way back. `home_s` is the least time from its last customer to the end of the day,
 and `endurance_s` the longest that it can stay out."""
 
-DRONE = _record(counts="launch_step sorties", figures="used_wh")
+DRONE = record_type(counts="launch_step sorties", figures="used_wh")
 
-STEP = _record(
+STEP = record_type(
     flags="is_last owes_reload has_worked is_alone",
     counts="""cursor kind slot tour launch_step node previous_node stop left hubs hub_stops flown
         tasks rank launches recoveries aloft""",
@@ -72,14 +66,14 @@ starts between the two lags after its launch starts. `peak_kg` is the trip's gre
 and `wh_per_kg` what one more kilogram would have cost since the carrier last loaded.
 """
 
-LABEL = _record(
+LABEL = record_type(
     counts="search hubs hub_stops flown",
     figures="""score clock_s peak_kg peak_parcels collected_kg collected_parcels used_wh wh_per_kg
         range_m""",
 )
 """A state reached before, on arrival at a customer with every drone aboard."""
 
-PROGRESS = _record(counts="search depth steps", figures="cutoff value")
+PROGRESS = record_type(counts="search depth steps", figures="cutoff value")
 
 
 class Tables(NamedTuple):
@@ -97,7 +91,7 @@ class Tables(NamedTuple):
     rest_s: NDArray[np.float64]
     rest_value: NDArray[np.float64]
     """By the set left, the node and the launches made there: the least time and value to come."""
-    bits: NDArray[np.int64]
+    bits: Integers
     """By node: its bit in the set left, or 0."""
 
 

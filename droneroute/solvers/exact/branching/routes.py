@@ -9,13 +9,14 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.report import Report
 from droneroute.solvers.exact.branching import records
-from droneroute.solvers.exact.branching.flights import Flights, fill
+from droneroute.solvers.exact.branching.flights import Flights
 from droneroute.solvers.exact.branching.records import Stack
 from droneroute.solvers.exact.branching.search import advance
 from droneroute.solvers.exact.branching.tables import build_tables
 from droneroute.solvers.exact.branching.timing import ROUNDING
 from droneroute.solvers.exact.proof import Proof, just_below
 from droneroute.solvers.exact.timetable import best_timetable, route_value
+from droneroute.solvers.records import Records, fill
 
 _STEPS_BETWEEN_CHECKS = 100_000
 _TASKS = {
@@ -82,9 +83,9 @@ class RouteBook:
         if best < cutoff:
             self.settled.add(customers)
 
-    def _first_bounds(self) -> records.Records:
+    def _first_bounds(self) -> Records:
         tables, setup = self._tables, self._tables.setup[0]
-        bounds: records.Records = tables.rest_value[:, setup["depot"], 0] + setup["fixed_cost"]
+        bounds: Records = tables.rest_value[:, setup["depot"], 0] + setup["fixed_cost"]
         bounds[tables.rest_s[:, setup["depot"], 0] >= setup["back_by_s"]] = math.inf
         holds = np.arange(len(bounds))[:, None] & tables.bits > 0
         for unit in ("kg", "parcels") if not self._proof.problem.rules.reloads else ():

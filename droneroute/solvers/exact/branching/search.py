@@ -19,11 +19,11 @@ from droneroute.solvers.exact.branching.records import (
     LABELS_PER_STATE,
     LEAF,
     PAUSED,
-    Record,
     Stack,
     Tables,
 )
 from droneroute.solvers.exact.branching.timing import time_new_step
+from droneroute.solvers.records import Record
 
 _LAST_CHILD = 1 << 40
 

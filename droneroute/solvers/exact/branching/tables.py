@@ -10,19 +10,22 @@ from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.solvers.exact.branching import records
 from droneroute.solvers.exact.branching.estimates import rest_tables
-from droneroute.solvers.exact.branching.flights import Flights, customer_bits, fill, with_ends
-from droneroute.solvers.exact.branching.records import Records, Tables
+from droneroute.solvers.exact.branching.flights import Flights, customer_bits, with_ends
+from droneroute.solvers.exact.branching.records import Tables
 from droneroute.solvers.exact.vehicles import (
     FINISH_OBJECTIVES,
     Haulage,
     energy_matters,
-    has_window,
     haulage,
-    hover_wh_per_s,
-    leg_tables,
     lenient,
     may_stop_at,
     shortest,
+)
+from droneroute.solvers.records import Records, fill
+from droneroute.solvers.terms import (
+    has_windows,
+    hover_wh_per_s,
+    leg_tables,
     wait_weight,
 )
 
@@ -71,7 +74,6 @@ def build_tables(
 
 def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
     rules, carrier, objective = problem.rules, problem.carriers[index], problem.objective
-    has_windows = any(has_window(problem, node) for node in problem.customers)
     most_hub_stops = rules.max_hubs_per_carrier
     setup = np.zeros(1, records.SETUP)
     fill(
@@ -92,8 +94,8 @@ def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
         counts_finish=objective in FINISH_OBJECTIVES,
         counts_last_delivery=objective is Objective.LAST_DELIVERY,
         counts_energy=objective is Objective.ENERGY,
-        has_windows=has_windows,
-        is_timed=has_windows or math.isfinite(problem.back_by_s(carrier)),
+        has_windows=has_windows(problem),
+        is_timed=has_windows(problem) or math.isfinite(problem.back_by_s(carrier)),
         may_dominate=may_dominate,
         reload_s=carrier.reload_s,
         back_by_s=lenient(problem.back_by_s(carrier)),
@@ -140,10 +142,8 @@ def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
         elif number in hubs:
             fill(place, kind=records.HUB, may_stop=True, may_launch=True, may_recover=True)
         elif node.kind is NodeKind.CUSTOMER:
-            may_stop, service_s = (
-                may_stop_at(problem, index, number),
-                carrier.service_s + node.service_s,
-            )
+            may_stop = may_stop_at(problem, index, number)
+            service_s = carrier.service_s + node.service_s
             holds_up_nothing = not (service_s or node.opens_s or node.has_pickup)
             fill(
                 place,
@@ -167,7 +167,7 @@ def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
 def _legs(problem: Problem, index: int, places: Records, haul: Haulage) -> Records:
     """A leg is closed if even the shortest trip over it would break a limit."""
     carrier = problem.carriers[index]
-    travel_s, distance_m = leg_tables(carrier)
+    travel_s, distance_m = leg_tables(carrier.network)
     usable = places["may_stop"] & (
         np.maximum(places["delivery_kg"], places["pickup_kg"]) <= lenient(carrier.capacity_kg)
     )
@@ -185,7 +185,7 @@ def _legs(problem: Problem, index: int, places: Records, haul: Haulage) -> Recor
         Objective.COST: carrier.cost_per_km * distance_m / 1000,
         Objective.ENERGY: haul.empty_wh,
     }
-    air_s = [leg_tables(problem.drone_types[kind])[0] for kind in set(carrier.drones)]
+    air_s = [leg_tables(problem.drone_types[kind].network)[0] for kind in set(carrier.drones)]
     legs = np.zeros(travel_s.shape, records.LEG)
     fill(
         legs,
@@ -214,13 +214,15 @@ def _slots(problem: Problem, kinds: Sequence[int], flights: dict[int, Flights]) 
             recovery_s=drone.recovery_s,
             fixed_cost=fixed_cost * (problem.objective is Objective.COST),
             limit_s=lenient(limit_s),
-            slack_s=lenient(limit_s) - limit_s if math.isfinite(limit_s) else 0.0,
+            slack_s=_slack(limit_s),
             usable_wh=lenient(drone.usable_wh),
-            slack_wh=lenient(drone.usable_wh) - drone.usable_wh
-            if math.isfinite(drone.usable_wh)
-            else 0.0,
+            slack_wh=_slack(drone.usable_wh),
         )
     return slots
+
+
+def _slack(limit: float) -> float:
+    return lenient(limit) - limit if math.isfinite(limit) else 0.0
 
 
 def _rates(problem: Problem, index: int, bits: Sequence[int]) -> Records:

@@ -11,13 +11,8 @@ from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Matrix, Problem
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import Cargo, Layer, TourFinder
-from droneroute.solvers.exact.vehicles import (
-    FINISH_OBJECTIVES,
-    has_window,
-    haulage,
-    leg_tables,
-    lenient,
-)
+from droneroute.solvers.exact.vehicles import FINISH_OBJECTIVES, haulage, lenient
+from droneroute.solvers.terms import has_windows, leg_tables
 
 
 class Loop(NamedTuple):
@@ -48,7 +43,7 @@ def clock_matters(problem: Problem) -> bool:
         hourly
         or problem.objective in FINISH_OBJECTIVES
         or any(math.isfinite(problem.back_by_s(carrier)) for carrier in problem.carriers)
-        or any(has_window(problem, node) for node in problem.customers)
+        or has_windows(problem)
     )
 
 
@@ -59,7 +54,7 @@ def most_hub_stops(problem: Problem) -> int:
 
 def hub_routes(problem: Problem, index: int) -> Iterator[HubRoute]:
     carrier = problem.carriers[index]
-    (travel_s, distance_m), haul = leg_tables(carrier), haulage(problem, carrier)
+    (travel_s, distance_m), haul = leg_tables(carrier.network), haulage(problem, carrier)
     for size in range(1, most_hub_stops(problem) + 1):
         for hubs in permutations(problem.hubs, size):
             legs = (carrier.depot, *hubs), (*hubs, carrier.depot)
@@ -102,10 +97,8 @@ def loops_of(proof: Proof, drone_type: int) -> Iterator[Loop]:
     for hub in problem.hubs:
         least: dict[int, float] = defaultdict(lambda: math.inf)
         for tour in finder.loops(hub, figures):
-            visits, price = (
-                tour.path[1:-1],
-                tour.distance_m * price_per_m + tour.energy_wh * is_energy,
-            )
+            visits = tour.path[1:-1]
+            price = tour.distance_m * price_per_m + tour.energy_wh * is_energy
             # Where flights are free to multiply, a loop must beat flying one of its parcels alone.
             apart = min(least[1 << node] + least[tour.members ^ 1 << node] for node in visits)
             least[tour.members] = min(price, apart)

@@ -6,7 +6,7 @@ replaced by whole loops. Times, and the packing of loops into one charge, are on
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 from itertools import pairwise
 
@@ -14,19 +14,19 @@ from droneroute.model import Objective
 from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.problem import Problem
 from droneroute.solvers.exact.cutting import Choice, changes_from
+from droneroute.solvers.exact.hubs.loads import haul
 from droneroute.solvers.exact.hubs.loops import (
     HubRoute,
     Loop,
     clock_matters,
     draft_routes,
-    hub_routes,
     loops_of,
 )
+from droneroute.solvers.exact.hubs.times import bound_times, keep_within
+from droneroute.solvers.exact.hubs.trucks import Flown, Truck, by_customer, by_hub_and_customer
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.vehicles import are_twins, haulage, lenient
-
-_Flown = tuple[Loop, Linear]
 
 
 def fits_hub_milp(problem: Problem) -> bool:
@@ -40,46 +40,15 @@ def fits_hub_milp(problem: Problem) -> bool:
     )
 
 
-class _Truck:
-    """One carrier's variables."""
-
-    def __init__(self, milp: Milp, problem: Problem, index: int) -> None:
-        self.index, self.carrier = index, problem.carriers[index]
-        self.routes = {route: milp.switch() for route in hub_routes(problem, index)}
-        self.sets_out = total(self.routes.values())
-        self.parks = {
-            hub: total(taken for route, taken in self.routes.items() if hub in route.hubs)
-            for hub in problem.hubs
-        }
-        self.slots: dict[int, dict[int, Linear]] = defaultdict(dict)
-        """By drone type and slot: whether that drone flies."""
-        for slot, kind in enumerate(self.carrier.drones):
-            self.slots[kind][slot] = milp.switch()
-        self.loops: list[_Flown] = []
-        self.energy_wh = total(taken * route.empty_wh for route, taken in self.routes.items())
-        self.finish_s = Linear(0.0)
-        self.earliest_s = dict.fromkeys(problem.hubs, math.inf)
-        self.driving_s = dict.fromkeys(problem.hubs, math.inf)
-        """The least, over the routes that park at a hub."""
-        for route in self.routes:
-            for hub, arrival_s in zip(route.hubs, route.arrivals_s, strict=False):
-                self.earliest_s[hub] = min(self.earliest_s[hub], arrival_s)
-                self.driving_s[hub] = min(self.driving_s[hub], route.arrivals_s[-1])
-
-
-_Shares = dict[tuple[_Truck, HubRoute, int], Linear]
-"""The load that a carrier, on a route, brings to a hub or takes from it."""
-
-
 class HubMilp:
     def __init__(self, proof: Proof) -> None:
         problem = self.problem = proof.problem
         milp = self.milp = Milp(proof)
-        self.trucks = [_Truck(milp, problem, index) for index in range(len(problem.carriers))]
+        self.trucks = [Truck(milp, problem, index) for index in range(len(problem.carriers))]
         self.opens = {hub: milp.switch() for hub in problem.hubs}
         self.unserved = {node: milp.switch() for node in problem.customers}
         self._pooled = _any_carrier_will_do(problem)
-        self._all_loops: list[_Flown] = []
+        self._all_loops: list[Flown] = []
         loops = cache(lambda kind: list(loops_of(proof, kind)))
         for crew in [self.trucks] if self._pooled else [[truck] for truck in self.trucks]:
             usable = partial(self._may_fly, crew)
@@ -88,13 +57,13 @@ class HubMilp:
             ]
             self._all_loops += flown
             self._park_for(crew, flown)
-            self._haul(crew, flown)
+            haul(milp, problem, crew, flown)
             proof.go_on()
             if not self._pooled:
                 crew[0].loops = flown
                 self._limit_drones(crew[0])
                 if clock_matters(problem):
-                    self._bound_times(crew[0])
+                    bound_times(milp, problem, crew[0])
         self._cover()
         self._limit_fleet()
         self.idle_carriers = total(map(self._is_idle, self.trucks))
@@ -107,7 +76,7 @@ class HubMilp:
             for route, taken in truck.routes.items()
             if is_set(taken, values)
         }
-        loads: dict[_Truck, list[_Flown]] = defaultdict(list)
+        loads: dict[Truck, list[Flown]] = defaultdict(list)
         if self._pooled:
             for loop, flies in self._all_loops:
                 if is_set(flies, values):
@@ -119,10 +88,10 @@ class HubMilp:
 
     def finish_before(self, time_s: float) -> None:
         for truck in self.trucks:
-            self._keep_within(truck, time_s)
+            keep_within(self.milp, self.problem, truck, time_s)
 
     def _choice(
-        self, truck: _Truck, route: HubRoute, flown: Sequence[_Flown], values: Values
+        self, truck: Truck, route: HubRoute, flown: Sequence[Flown], values: Values
     ) -> Choice:
         switches = {slot: flies for slots in truck.slots.values() for slot, flies in slots.items()}
         grounded = [s for s in switches if not self._pooled and not is_set(switches[s], values)]
@@ -138,7 +107,7 @@ class HubMilp:
             changes_from(taken, (switches[slot] for slot in grounded)),
         )
 
-    def _may_fly(self, crew: Sequence[_Truck], loop: Loop) -> bool:
+    def _may_fly(self, crew: Sequence[Truck], loop: Loop) -> bool:
         return any(
             truck.earliest_s[loop.hub] < lenient(loop.latest_launch_s)
             and truck.driving_s[loop.hub] + loop.busy_s
@@ -147,77 +116,19 @@ class HubMilp:
             for truck in crew
         )
 
-    def _park_for(self, crew: Sequence[_Truck], flown: Sequence[_Flown]) -> None:
-        for (hub, _), serving in _by_hub_and_customer(flown).items():
+    def _park_for(self, crew: Sequence[Truck], flown: Sequence[Flown]) -> None:
+        for (hub, _), serving in by_hub_and_customer(flown).items():
             parked = total(truck.parks[hub] for truck in crew)
             self.milp.require(total(flies for _, flies in serving) <= parked)
 
-    def _haul(self, crew: Sequence[_Truck], flown: Sequence[_Flown]) -> None:
-        """Share each hub's loads among the routes that pass it, and hold them on every leg."""
-        weighs = any(any(route.legs_wh_per_kg) for truck in crew for route in truck.routes)
-        for unit in ("kg", "parcels"):
-            capacity = lenient(getattr(crew[0].carrier, f"capacity_{unit}"))
-            if math.isinf(capacity) and not (weighs and unit == "kg"):
-                continue
-            drops = self._shares(crew, flown, f"delivery_{unit}")
-            pickups = self._shares(crew, flown, f"pickup_{unit}")
-            if weighs and unit == "kg":
-                self._charge_detours(crew, flown, drops)
-            for truck in crew:
-                for route, taken in truck.routes.items():
-                    for leg, wh_per_kg in enumerate(route.legs_wh_per_kg):
-                        load = total(drops[truck, route, hub] for hub in route.hubs[leg:])
-                        load += total(pickups[truck, route, hub] for hub in route.hubs[:leg])
-                        if math.isfinite(capacity):
-                            self.milp.require(load <= taken * capacity)
-                        if unit == "kg":
-                            truck.energy_wh += load * wh_per_kg
-        for truck in crew:
-            self.milp.require(truck.energy_wh <= lenient(truck.carrier.usable_wh))
-
-    def _charge_detours(
-        self, crew: Sequence[_Truck], flown: Sequence[_Flown], drops: _Shares
-    ) -> None:
-        """A parcel goes straight to its hub only as far as some carrier does.
-
-        Whole solutions imply this. Without it, a sliver of a truck takes a hub's whole load.
-        """
-        detoured_kg = {hub: Linear(0.0) for hub in self.problem.hubs}
-        straight = {
-            hub: total(f for t in crew for route, f in t.routes.items() if route.hubs[0] == hub)
-            for hub in self.problem.hubs
-        }
-        for (hub, node), serving in _by_hub_and_customer(flown).items():
-            detours = self.milp.amount()
-            self.milp.require(total(flies for _, flies in serving) <= straight[hub] + detours)
-            detoured_kg[hub] += detours * self.problem.nodes[node].delivery_kg
-        for hub, load_kg in detoured_kg.items():
-            later = (kg for (_, route, at), kg in drops.items() if at == hub != route.hubs[0])
-            self.milp.require(total(later) >= load_kg)
-
-    def _shares(self, crew: Sequence[_Truck], flown: Sequence[_Flown], figure: str) -> _Shares:
-        everything = sum(getattr(node, figure) for node in self.problem.nodes)
-        shares: _Shares = defaultdict(lambda: Linear(0.0))
-        if not everything:
-            return shares
-        for truck in crew:
-            for route, taken in truck.routes.items():
-                shares.update({(truck, route, hub): self.milp.amount() for hub in route.hubs})
-                carried = total(shares[truck, route, hub] for hub in route.hubs)
-                self.milp.require(carried <= taken * everything)
-        for hub in self.problem.hubs:
-            needed = total(f * getattr(loop.cargo, figure) for loop, f in flown if loop.hub == hub)
-            self.milp.require(total(s for key, s in shares.items() if key[-1] == hub) == needed)
-        return shares
-
-    def _limit_drones(self, truck: _Truck) -> None:
+    def _limit_drones(self, truck: Truck) -> None:
         require, rules = self.milp.require, self.problem.rules
         for kind, slots in truck.slots.items():
             flown = [(loop, flies) for loop, flies in truck.loops if loop.drone_type == kind]
             drones, usable_wh = total(slots.values()), self.problem.drone_types[kind].usable_wh
             for first, second in pairwise((truck.sets_out, *slots.values())):
                 require(second <= first)
-            for serving in _by_customer(flown).values():
+            for serving in by_customer(flown).values():
                 require(total(serving) <= slots[min(slots)])
             if rules.one_sortie_per_drone:
                 require(total(flies for _, flies in flown) <= drones)
@@ -229,52 +140,12 @@ class HubMilp:
             for hub, parks in truck.parks.items():
                 require(total(flies for loop, flies in truck.loops if loop.hub == hub) <= parks)
 
-    def _bound_times(self, truck: _Truck) -> None:
-        """A stay lasts as long as its longest loop, its driver's tasks and its drones' work."""
-        require, types = self.milp.require, self.problem.drone_types
-        stays = {hub: self.milp.amount() for hub in self.problem.hubs}
-        for (hub, _), serving in _by_hub_and_customer(truck.loops).items():
-            require(stays[hub] >= _busy_s(serving))
-        for hub, stay in stays.items():
-            here = [(loop, flies) for loop, flies in truck.loops if loop.hub == hub]
-            handling_s = [drone.launch_s + drone.recovery_s for drone in types]
-            require(stay >= total(flies * handling_s[loop.drone_type] for loop, flies in here))
-            for kind, slots in truck.slots.items():
-                flown, in_use = [f for f in here if f[0].drone_type == kind], self.milp.amount()
-                for flights in _by_customer(flown).values():
-                    require(total(flights) <= in_use)
-                # The other drones stand by during the first launch and the last recovery.
-                idle_s = in_use * (len(slots) - 1) * handling_s[kind]
-                require(stay * len(slots) >= _busy_s(flown) + idle_s)
-        driving_s = total(taken * route.arrivals_s[-1] for route, taken in truck.routes.items())
-        truck.finish_s = driving_s + total(stays.values())
-        if math.isfinite(back_by_s := self.problem.back_by_s(truck.carrier)):
-            self._keep_within(truck, lenient(back_by_s))
-
-    def _keep_within(self, truck: _Truck, limit_s: float) -> None:
-        """Also counts the long loops: the one launched n-th starts n launches late."""
-        require = self.milp.require
-        require(truck.finish_s <= truck.sets_out * limit_s)
-        if not truck.loops:
-            return
-        for kind, slots in truck.slots.items():
-            drone = self.problem.drone_types[kind]
-            flown = [(loop, flies) for loop, flies in truck.loops if loop.drone_type == kind]
-            day_s = max(0.0, limit_s - min(truck.driving_s.values()))
-            require(_busy_s(flown) <= total(slots.values()) * day_s)
-            for hub, parks in truck.parks.items():
-                for turn in range(len(slots) + 1):
-                    room_s = limit_s - truck.driving_s[hub]
-                    room_s -= turn * max(drone.launch_s, drone.recovery_s)
-                    long = [f for loop, f in flown if loop.hub == hub and loop.busy_s > room_s]
-                    require(total(long) <= parks * turn)
-
     def _cover(self) -> None:
-        serving = _by_customer(self._all_loops)
+        serving = by_customer(self._all_loops)
         for node, left in self.unserved.items():
             self.milp.require(total(serving[node]) + left == 1)
         if len(self.trucks) > 1:
-            for (hub, _), flown in _by_hub_and_customer(self._all_loops).items():
+            for (hub, _), flown in by_hub_and_customer(self._all_loops).items():
                 self.milp.require(total(flies for _, flies in flown) <= self.opens[hub])
 
     def _limit_fleet(self) -> None:
@@ -292,7 +163,7 @@ class HubMilp:
             if are_twins(problem, first.index, second.index):
                 require(_route_number(first) >= _route_number(second))
 
-    def _is_idle(self, truck: _Truck) -> Linear:
+    def _is_idle(self, truck: Truck) -> Linear:
         if not self.problem.rules.use_every_vehicle:
             return Linear(0.0)
         idle = self.milp.switch()
@@ -313,7 +184,7 @@ class HubMilp:
             self.milp.require(makespan_s >= truck.finish_s)
         return makespan_s
 
-    def _cost(self, truck: _Truck) -> Linear:
+    def _cost(self, truck: Truck) -> Linear:
         carrier = truck.carrier
         cost = truck.finish_s * (carrier.cost_per_hour / SECONDS_PER_HOUR)
         for route, taken in truck.routes.items():
@@ -347,25 +218,5 @@ def _wh_per_kg_to(route: HubRoute, hub: int) -> float:
     return sum(route.legs_wh_per_kg[: route.hubs.index(hub) + 1]) if hub in route.hubs else math.inf
 
 
-def _route_number(truck: _Truck) -> Linear:
+def _route_number(truck: Truck) -> Linear:
     return total(taken * number for number, taken in enumerate(truck.routes.values(), start=1))
-
-
-def _busy_s(flown: Iterable[_Flown]) -> Linear:
-    return total(flies * loop.busy_s for loop, flies in flown)
-
-
-def _by_customer(flown: Iterable[_Flown]) -> dict[int, list[Linear]]:
-    serving = defaultdict(list)
-    for loop, flies in flown:
-        for node in loop.visits:
-            serving[node].append(flies)
-    return serving
-
-
-def _by_hub_and_customer(flown: Iterable[_Flown]) -> dict[tuple[int, int], list[_Flown]]:
-    serving = defaultdict(list)
-    for loop, flies in flown:
-        for node in loop.visits:
-            serving[loop.hub, node].append((loop, flies))
-    return serving

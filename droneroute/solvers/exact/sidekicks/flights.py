@@ -10,7 +10,8 @@ import numpy as np
 from droneroute.model.problem import Problem
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import TourFinder
-from droneroute.solvers.exact.vehicles import energy_matters, hover_wh_per_s, leg_tables, lenient
+from droneroute.solvers.exact.vehicles import energy_matters, lenient
+from droneroute.solvers.terms import hover_wh_per_s, leg_tables
 
 START, END = -1, -2
 """A carrier's depot, as its first stop and as its last."""
@@ -67,7 +68,7 @@ def horizon_s(problem: Problem) -> float:
     """Longer than doing everything one after another, once the last window has opened."""
     longest_s = 0.0
     for vehicle in (*problem.carriers, *problem.drone_types):
-        travel_s = leg_tables(vehicle)[0]
+        travel_s = leg_tables(vehicle.network)[0]
         longest_s = max(longest_s, np.max(travel_s, where=travel_s < math.inf, initial=0.0))
     handling_s = max(
         (d.launch_s + d.recovery_s + d.service_s for d in problem.drone_types), default=0

@@ -18,13 +18,8 @@ from droneroute.solvers.exact.cutting import Choice, changes_from
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.sidekicks.flights import END, START, Flight, flights_of, horizon_s
-from droneroute.solvers.exact.vehicles import (
-    haulage,
-    leg_tables,
-    lenient,
-    may_stop_at,
-    wait_weight,
-)
+from droneroute.solvers.exact.vehicles import haulage, lenient, may_stop_at
+from droneroute.solvers.terms import leg_tables, wait_weight
 
 _Job = tuple[TaskKind, int]
 """The driver's service of a customer, or the launch or recovery of the drone that serves it."""
@@ -116,7 +111,7 @@ class _Day:
         self.model, self.index, self.carrier = model, index, problem.carriers[index]
         self.customers = [node for node in problem.customers if may_stop_at(problem, index, node)]
         self.stops = [START, *self.customers, END]
-        self.travel_s, self.distance_m = leg_tables(self.carrier)
+        self.travel_s, self.distance_m = leg_tables(self.carrier.network)
         self.arcs = {
             (origin, end): milp.switch()
             for origin, end in permutations(self.stops, 2)
@@ -219,11 +214,8 @@ class _Day:
 
     def _haul(self) -> None:
         """The load on each arc is what is handed out after it."""
-        require, nodes, haul = (
-            self.milp.require,
-            self.problem.nodes,
-            haulage(self.problem, self.carrier),
-        )
+        require, nodes = self.milp.require, self.problem.nodes
+        haul = haulage(self.problem, self.carrier)
         everything_kg = sum(node.delivery_kg for node in nodes)
         parcels = total(self.serves(n) * nodes[n].delivery_parcels for n in self.problem.customers)
         weight_kg = total(self.serves(n) * nodes[n].delivery_kg for n in self.problem.customers)

@@ -5,21 +5,22 @@ import numpy as np
 from droneroute.solvers.compiling import lean_kernel
 from droneroute.solvers.published.hub.pricing import fleet_allows, price_sortie, price_trip
 from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, SPARE_ROW, Routes
-from droneroute.solvers.published.hub.tables import NONE, Indices, Record, Records, Tables
+from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.records import Integers, Record, Records
 
 ANY_VALUE = np.inf
 """As a `most_rise`: keep the change whatever it costs."""
 
 
 @lean_kernel
-def copy_sortie(sorties: Records, visits: Indices, source: int, target: int) -> None:
+def copy_sortie(sorties: Records, visits: Integers, source: int, target: int) -> None:
     sorties[target] = sorties[source]
     for position in range(sorties[source].count):
         visits[target, position] = visits[source, position]
 
 
 @lean_kernel
-def insert_visit(sortie: Record, visits: Indices, position: int, customer: int) -> None:
+def insert_visit(sortie: Record, visits: Integers, position: int, customer: int) -> None:
     for later in range(sortie.count, position, -1):
         visits[later] = visits[later - 1]
     visits[position] = customer
@@ -27,7 +28,7 @@ def insert_visit(sortie: Record, visits: Indices, position: int, customer: int) 
 
 
 @lean_kernel
-def remove_visit(sortie: Record, visits: Indices, position: int) -> int:
+def remove_visit(sortie: Record, visits: Integers, position: int) -> int:
     """Returns the customer."""
     customer: int = visits[position]
     sortie.count -= 1
@@ -61,7 +62,9 @@ def adopt(tables: Tables, routes: Routes, last_draft: int, most_rise: float) -> 
 
 
 @lean_kernel
-def _swap_with_drafts(sorties: Records, visits: Indices, row_of: Indices, last_draft: int) -> None:
+def _swap_with_drafts(
+    sorties: Records, visits: Integers, row_of: Integers, last_draft: int
+) -> None:
     for draft in range(last_draft + 1):
         row = sorties[draft].row
         for position in range(sorties[row].count):

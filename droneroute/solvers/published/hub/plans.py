@@ -1,12 +1,12 @@
-"""From the hub kernels' arrays back to a `Plan`, and the least problem that compiles them."""
+"""From the hub kernels' arrays back to a `Plan`."""
 
 import numpy as np
 
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
-from droneroute.model.problem import Carrier, DroneType, Network, Node, NodeKind, Problem
 from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import Records, Tables
+from droneroute.solvers.published.hub.tables import Tables
 from droneroute.solvers.published.hub.timing import time_sorties
+from droneroute.solvers.records import Records
 
 
 def plan_of(tables: Tables, routes: Routes) -> Plan:
@@ -44,13 +44,3 @@ def _tasks(tables: Tables, sorties: Records, hub: int) -> tuple[Task, ...]:
         recovery = Task(TaskKind.RECOVER, index)
         timed.append((recover_at_s, recover_at_s + model["recovery_s"], recovery))
     return tuple(task for *_, task in sorted(timed, key=lambda entry: entry[:2]))
-
-
-def warm_up_problem() -> Problem:
-    kinds = (NodeKind.DEPOT, NodeKind.HUB, NodeKind.CUSTOMER)
-    network = Network(1 - np.eye(len(kinds)), 1 - np.eye(len(kinds)))
-    return Problem(
-        nodes=tuple(Node(kind.value, kind) for kind in kinds),
-        carriers=(Carrier(name="truck", network=network, drones=(0,)),),
-        drone_types=(DroneType(name="drone", network=network),),
-    )

@@ -4,15 +4,9 @@ import numpy as np
 
 from droneroute.solvers.compiling import lean_kernel
 from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import (
-    NONE,
-    PAYLOAD_STEPS,
-    Indices,
-    Record,
-    Records,
-    Tables,
-)
+from droneroute.solvers.published.hub.tables import NONE, PAYLOAD_STEPS, Tables
 from droneroute.solvers.published.hub.timing import time_trip
+from droneroute.solvers.records import Integers, Record, Records
 
 Score = tuple[float, float, float]
 """The priority left out, the objective's value and the distance. Less is better, in that order."""
@@ -41,7 +35,7 @@ def _over(amount: float, limit: float) -> float:
 
 
 @lean_kernel
-def _weigh(places: Records, sortie: Record, visits: Indices) -> int:
+def _weigh(places: Records, sortie: Record, visits: Integers) -> int:
     """Sum a sortie's loads and note its pin; returns its parcels. Two pins leave an excess."""
     sortie.delivery_kg = sortie.pickup_kg = sortie.delivery_parcels = sortie.pickup_parcels = 0.0
     sortie.excess, sortie.pin, parcels = 0.0, NONE, 0
@@ -60,7 +54,7 @@ def _weigh(places: Records, sortie: Record, visits: Indices) -> int:
 
 
 @lean_kernel
-def price_sortie(tables: Tables, sortie: Record, visits: Indices) -> None:
+def price_sortie(tables: Tables, sortie: Record, visits: Integers) -> None:
     """Fill in the figures of a sortie whose hub, kind, count and visits are set."""
     parcels = _weigh(tables.places, sortie, visits)
     sortie.flight_s = sortie.distance_m = sortie.energy_wh = sortie.earliest_s = 0.0
@@ -112,8 +106,8 @@ def price_trip(tables: Tables, routes: Routes, carrier: int) -> None:
     if trip.sorties == 0:
         return
     _add_drive(tables, routes, carrier)
-    paid_by_the_hour = rules.minimise_cost != 0 and truck.cost_per_s > 0
-    time_matters = paid_by_the_hour or rules.has_windows != 0 or trip.serial_s > truck.back_by_s
+    paid_by_the_hour = rules.minimise_cost and truck.cost_per_s > 0
+    time_matters = paid_by_the_hour or rules.has_windows or trip.serial_s > truck.back_by_s
     if time_matters and trip.value < np.inf:
         back_s = time_trip(tables, routes, carrier)
         if back_s == np.inf or back_s > truck.back_by_s:
@@ -158,7 +152,7 @@ def _add_sortie(
         trip.value += sortie.energy_wh
     if (
         drone.sorties > rules.sorties_per_drone
-        or (drone.energy_wh > model.usable_wh and rules.swap_batteries == 0)
+        or (drone.energy_wh > model.usable_wh and not rules.swap_batteries)
         or (sortie.pin != NONE and sortie.pin != sortie.carrier)
     ):
         trip.value = np.inf

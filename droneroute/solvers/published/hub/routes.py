@@ -4,35 +4,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from droneroute.solvers.published.hub.tables import NONE, Indices, Records, Tables, record
+from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.records import Integers, Records, record_type
 
 # The first rows of `Routes.sorties` are not part of the plan. A change is written in the drafts.
 DRAFT, OTHER_DRAFT, SPARE_ROW, FIRST_ROW = range(4)
 
 _LOAD = "delivery_kg pickup_kg delivery_parcels pickup_parcels"
-SORTIE = record(
-    f"{_LOAD} flight_s distance_m energy_wh earliest_s latest_s excess launch_at_s recover_at_s",
-    "row carrier hub slot kind count pin",
+SORTIE = record_type(
+    figures=f"""{_LOAD} flight_s distance_m energy_wh earliest_s latest_s excess launch_at_s
+        recover_at_s""",
+    counts="row carrier hub slot kind count pin",
 )
 """A loop from a hub. It meets its time windows if it is airborne in earliest_s..latest_s, and
 the drone's limits if `excess` is 0. A draft's `row` is the row that it would replace."""
-_STOP = record(f"{_LOAD} surplus_kg surplus_parcels haul_wh_per_kg", "sorties")
+_STOP = record_type(figures=f"{_LOAD} surplus_kg surplus_parcels haul_wh_per_kg", counts="sorties")
 """`surplus` is the most by which recoveries can raise the carrier's load while it is parked.
 `haul_wh_per_kg` is what it takes the carrier to bring one more kilogram there."""
-_DRONE = record("energy_wh ready_s", "sorties")
-_TRIP = record("delivery_kg delivery_parcels value distance_m serial_s", "sorties hubs")
+_DRONE = record_type(figures="energy_wh ready_s", counts="sorties")
+_TRIP = record_type(
+    figures="delivery_kg delivery_parcels value distance_m serial_s", counts="sorties hubs"
+)
 """`value` is infinite if a limit is broken. `serial_s` is the time with one drone up at once."""
-_TASK = record("start_s end_s")
+_TASK = record_type(figures="start_s end_s")
 
 
 class Routes(NamedTuple):
     sorties: Records
     """By row. A row with no visits is free."""
-    visits: Indices
+    visits: Integers
     """By row and position."""
-    row_of: Indices
+    row_of: Integers
     """By node; NONE for a customer that is left out."""
-    hub_order: Indices
+    hub_order: Integers
     """By carrier, every hub once. The carrier parks at those where it has sorties."""
     stops: Records
     """By carrier and hub."""

@@ -5,17 +5,18 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from droneroute.model.energy import SECONDS_PER_HOUR
-from droneroute.model.problem import Carrier, DroneType, Network, Node, NodeKind, Problem, Vehicle
+from droneroute.model.problem import Carrier, DroneType, Network, NodeKind, Problem, Vehicle
 from droneroute.scenario.rules import Objective
-
-Records = NDArray[Any]
-"""A structured array. Kernels read its fields as attributes."""
-Record = Any
-"""One element of such an array; a kernel that sets a field changes the array."""
-Indices = NDArray[np.int64]
+from droneroute.solvers.records import Integers, Records, fill, record_type
+from droneroute.solvers.terms import (
+    EnergyLine,
+    drones_may_serve,
+    energy_line,
+    has_windows,
+    leg_tables,
+)
 
 NONE = -1
 NO_WAY_M = 1e12
@@ -25,26 +26,21 @@ PAYLOAD_STEPS = 128
 and errs on the safe side for the others, which are convex."""
 
 
-def record(reals: str, integers: str = "") -> np.dtype[Any]:
-    """A record type, from its fields' names."""
-    fields = [(name, "f8") for name in reals.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
-
-_PLACE = record(
-    "priority delivery_kg pickup_kg service_s opens_s closes_s fixed_cost longest_stay_s",
-    "delivery_parcels pickup_parcels parcels pin is_customer",
+_PLACE = record_type(
+    figures="priority delivery_kg pickup_kg service_s opens_s closes_s fixed_cost longest_stay_s",
+    counts="delivery_parcels pickup_parcels parcels pin",
+    flags="is_customer",
 )
-_VEHICLE = record(
-    "capacity_kg capacity_parcels usable_wh fixed_cost cost_per_m steps_per_kg "
-    "service_s launch_s recovery_s flight_limit_s pool range_m back_by_s cost_per_s",
-    "network depot slots",
+_VEHICLE = record_type(
+    figures="""capacity_kg capacity_parcels usable_wh fixed_cost cost_per_m steps_per_kg
+        service_s launch_s recovery_s flight_limit_s pool range_m back_by_s cost_per_s""",
+    counts="network depot slots",
 )
-_LEG = record("travel_s distance_m")
-_RATE = record("wh_per_m wh_per_s wh_per_leg")
-_RULES = record(
-    "sortie_parcels sorties_per_drone hubs_per_carrier open_hubs",
-    "swap_batteries minimise_cost has_windows",
+_LEG = record_type(figures="travel_s distance_m")
+_RATE = record_type(figures=" ".join(EnergyLine._fields))
+_RULES = record_type(
+    figures="sortie_parcels sorties_per_drone hubs_per_carrier open_hubs",
+    flags="swap_batteries minimise_cost has_windows",
 )
 
 
@@ -57,11 +53,11 @@ class Tables(NamedTuple):
     """By network, origin and destination."""
     rates: Records
     """By vehicle and payload step."""
-    slot_kinds: Indices
+    slot_kinds: Integers
     """By carrier and slot."""
-    hubs: Indices
+    hubs: Integers
     """The node of each hub. In kernels, `hub` is an index into this."""
-    customers: Indices
+    customers: Integers
     """The nodes that a drone may serve, with those of one site side by side."""
     rules: Records
     """One record."""
@@ -94,7 +90,7 @@ def flown_sites(problem: Problem) -> list[list[int]]:
     sites: dict[str, list[int]] = {}
     for index in problem.customers:
         node = problem.nodes[index]
-        if _may_fly(problem, node):
+        if drones_may_serve(problem, node):
             sites.setdefault(node.site_id or node.id, []).append(index)
     return list(sites.values())
 
@@ -102,18 +98,13 @@ def flown_sites(problem: Problem) -> list[list[int]]:
 def grounded_priority(problem: Problem) -> float:
     """Of the customers that no drone may serve, which the kernels never see."""
     nodes = (problem.nodes[index] for index in problem.customers)
-    return sum((node.priority for node in nodes if not _may_fly(problem, node)), 0.0)
-
-
-def _may_fly(problem: Problem, node: Node) -> bool:
-    return node.by_air and (problem.rules.drone_pickups or not node.has_pickup)
+    return sum((node.priority for node in nodes if not drones_may_serve(problem, node)), 0.0)
 
 
 def _records(layout: np.dtype[Any], rows: Sequence[Mapping[str, float]]) -> Records:
     records = np.zeros(len(rows), layout)
-    for index, row in enumerate(rows):
-        for name, value in row.items():
-            records[name][index] = value
+    for record, row in zip(records, rows, strict=True):
+        fill(record, **row)
     return records
 
 
@@ -184,23 +175,15 @@ def _vehicle(problem: Problem, vehicle: Vehicle, network: int) -> dict[str, floa
 
 
 def _legs(network: Network) -> Records:
-    legs = np.zeros(network.travel_s.shape, _LEG)
-    possible = np.isfinite(network.travel_s + network.distance_m)
-    legs["travel_s"] = np.where(possible, network.travel_s, np.inf)
-    legs["distance_m"] = np.where(possible, network.distance_m, NO_WAY_M)
+    travel_s, distance_m = leg_tables(network)
+    legs = np.zeros(travel_s.shape, _LEG)
+    fill(legs, travel_s=travel_s, distance_m=np.where(np.isinf(travel_s), NO_WAY_M, distance_m))
     return legs
 
 
 def _rates(vehicle: Vehicle, steps_per_kg: float) -> Records:
-    table = np.zeros(PAYLOAD_STEPS + 1, _RATE)
-    if vehicle.energy is not None:
-        flies = not isinstance(vehicle, Carrier) or vehicle.flies
-        for step in range(len(table)):
-            rates = vehicle.energy.rates(step / steps_per_kg)
-            wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
-            vertical_wh = rates.climb_wh + rates.descent_wh if flies else 0.0
-            table[step] = rates.wh_per_m, wh_per_s, vertical_wh - wh_per_s * rates.vertical_s
-    return table
+    loads_kg = (step / steps_per_kg for step in range(PAYLOAD_STEPS + 1))
+    return np.array([energy_line(vehicle, load_kg) for load_kg in loads_kg], _RATE)
 
 
 def _rules(problem: Problem) -> dict[str, float]:
@@ -212,5 +195,5 @@ def _rules(problem: Problem) -> dict[str, float]:
         "open_hubs": _padded(rules.max_open_hubs),
         "swap_batteries": rules.swap_batteries,
         "minimise_cost": problem.objective is Objective.COST,
-        "has_windows": any(node.opens_s > 0 or node.closes_s < math.inf for node in problem.nodes),
+        "has_windows": has_windows(problem),
     }

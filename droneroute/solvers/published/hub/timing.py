@@ -9,7 +9,8 @@ import numpy as np
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
 from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import Record, Records, Tables
+from droneroute.solvers.published.hub.tables import Tables
+from droneroute.solvers.records import Record, Records
 
 
 @entry_kernel

@@ -1,54 +1,53 @@
-"""A one-truck problem as arrays, for the methods of Rinaldi and of Moshref-Javadi.
+"""A one-truck problem as arrays, for the kernels of Rinaldi and of Moshref-Javadi.
 
 As in both papers, node 0 is the depot, 1..c are the customers and c + 1 is the depot again.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
-from droneroute.model.energy import SECONDS_PER_HOUR, Rates
-from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem, Vehicle
+from droneroute.model.energy import SECONDS_PER_HOUR
+from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem
 from droneroute.scenario.rules import Objective, TaskOrder
-
-Record = Any
-"""One element of a NumPy structured array. Compiled code reads its fields as attributes."""
-Records = NDArray[Any]
-Integers = NDArray[np.int64]
+from droneroute.solvers.records import Record, Records, fill, record_type
+from droneroute.solvers.terms import (
+    drones_may_serve,
+    energy_line,
+    hover_wh_per_s,
+    leg_tables,
+    rates_of,
+    wait_weight,
+)
 
 NO_FLIGHT_S = 1e12
 """The time of a leg that may not be flown. It is finite, so that no difference is undefined."""
 
 
-def _fields(reals: str, integers: str = "", flags: str = "") -> np.dtype[np.void]:
-    kinds = ((reals, "f8"), (integers, "i8"), (flags, "?"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
-_ROAD = _fields("drive_s drive_m", flags="blocked")
-_FLIGHT = _fields("out_s out_m out_wh back_s back_m back_wh")
-_SITE = _fields(
-    "truck_service_s drone_service_s opens_s closes_s priority per_wait_s delivery_kg pickup_kg "
-    "out_hover_wh_per_s back_hover_wh_per_s longest_flight_s",
+_ROAD = record_type(figures="drive_s drive_m", flags="blocked")
+_FLIGHT = record_type(figures="out_s out_m out_wh back_s back_m back_wh")
+_SITE = record_type(
+    figures="""truck_service_s drone_service_s opens_s closes_s priority per_wait_s delivery_kg
+        pickup_kg out_hover_wh_per_s back_hover_wh_per_s longest_flight_s""",
     flags="on_road flyable",
 )
-_TERMS = _fields(
-    "launch_s recovery_s flight_limit_s drone_wh s_per_wh back_by_s range_m truck_wh "
-    "truck_wh_per_m truck_wh_per_kg_m "
-    "fixed per_drone per_finish_s per_last_delivery_s per_wh per_truck_m per_drone_m",
-    "end drones",
-    "hover depot_to_depot lands_alone fixed_order serve_first serve_before_launch",
+_TERMS = record_type(
+    figures="""launch_s recovery_s flight_limit_s drone_wh s_per_wh back_by_s range_m truck_wh
+        truck_wh_per_m truck_wh_per_kg_m
+        fixed per_drone per_finish_s per_last_delivery_s per_wh per_truck_m per_drone_m""",
+    counts="end drones",
+    flags="hover depot_to_depot lands_alone fixed_order serve_first serve_before_launch",
 )
-_DAY = _fields(
-    "clock_s finish_s last_delivery_s driven_m hauled_kg_m collected_kg flown_wh "
-    "value flight_excess_s overrun",
-    "turn culprit",
+_DAY = record_type(
+    figures="""clock_s finish_s last_delivery_s driven_m hauled_kg_m collected_kg flown_wh
+        value flight_excess_s overrun""",
+    counts="turn culprit",
 )
-_DRONE = _fields("early_s leaves_s", "customer origin", "used")
-_LOG = _fields("arrive_s", "serve_turn launch_turn recover_turn")
+_DRONE = record_type(figures="early_s leaves_s", counts="customer origin", flags="used")
+_LOG = record_type(figures="arrive_s", counts="serve_turn launch_turn recover_turn")
 
 
 class Instance(NamedTuple):
@@ -101,11 +100,9 @@ def _instance_of(problem: Problem, nodes: list[int]) -> Instance:
 
 def _legs(network: Network, nodes: list[int]) -> tuple[Matrix, Matrix, NDArray[np.bool_]]:
     """Times, distances, and which legs cannot be made. Those have zeros."""
-    stays = np.equal.outer(nodes, nodes)
-    travel_s, distance_m = (m[np.ix_(nodes, nodes)] for m in (network.travel_s, network.distance_m))
-    blocked = ~np.isfinite(travel_s + distance_m) & ~stays
-    unused = blocked | stays
-    return np.where(unused, 0.0, travel_s), np.where(unused, 0.0, distance_m), blocked
+    travel_s, distance_m = (table[np.ix_(nodes, nodes)] for table in leg_tables(network))
+    blocked = np.isinf(travel_s)
+    return np.where(blocked, 0.0, travel_s), distance_m, blocked
 
 
 def _roads(network: Network, nodes: list[int]) -> Records:
@@ -128,10 +125,9 @@ def _sites(problem: Problem, nodes: list[int], roads: Records) -> Records:
         site["drone_service_s"] = drone.service_s + node.service_s
         for name in ("opens_s", "closes_s", "priority", "delivery_kg", "pickup_kg"):
             site[name] = getattr(node, name)
-        wait_prices = {Objective.TOTAL_WAIT: 1.0, Objective.WEIGHTED_WAIT: node.priority}
-        site["per_wait_s"] = wait_prices.get(problem.objective, 0.0)
+        site["per_wait_s"] = wait_weight(problem, index)
         for way, load_kg in (("out", node.delivery_kg), ("back", node.pickup_kg)):
-            site[f"{way}_hover_wh_per_s"] = _rates(drone, load_kg).hover_w / SECONDS_PER_HOUR
+            site[f"{way}_hover_wh_per_s"] = hover_wh_per_s(problem, drone, load_kg)
     return sites
 
 
@@ -154,34 +150,23 @@ def _flights(problem: Problem, nodes: list[int], on_road: NDArray[np.bool_]) -> 
             row[f"{way}_s"] = np.where(allowed & ~blocked[legs], travel_s[legs], NO_FLIGHT_S)
             row[f"{way}_s"][customer] = NO_FLIGHT_S
             row[f"{way}_m"] = distance_m[legs]
-            row[f"{way}_wh"] = _legs_wh(_rates(drone, load_kg), travel_s[legs], distance_m[legs])
+            row[f"{way}_wh"] = energy_line(drone, load_kg).legs_wh(travel_s[legs], distance_m[legs])
     return flights
 
 
 def _may_fly(problem: Problem, drone: DroneType, node: Node) -> bool:
     return (
-        node.by_air
-        and (problem.rules.drone_pickups or not node.has_pickup)
+        drones_may_serve(problem, node)
         and max(node.delivery_kg, node.pickup_kg) <= problem.sortie_capacity_kg(drone)
         and max(node.delivery_parcels, node.pickup_parcels) <= drone.capacity_parcels
         and node.parcels <= (problem.rules.max_sortie_parcels or math.inf)
     )
 
 
-def _rates(vehicle: Vehicle, load_kg: float) -> Rates:
-    return vehicle.energy.rates(load_kg) if vehicle.energy else Rates()
-
-
-def _legs_wh(rates: Rates, travel_s: Matrix, distance_m: Matrix) -> Matrix:
-    cruise_wh = rates.cruise_w * (travel_s - rates.vertical_s) / SECONDS_PER_HOUR
-    legs_wh = rates.climb_wh + cruise_wh + rates.wh_per_m * distance_m + rates.descent_wh
-    return np.where((travel_s == 0) & (distance_m == 0), 0.0, legs_wh)
-
-
 def _terms(problem: Problem, end: int, flights: Records) -> Record:
     truck, drone, rules = problem.carriers[0], problem.drone_in(0, 0), problem.rules
     flown = flights[flights["out_s"] < NO_FLIGHT_S]
-    empty_wh_per_m = _rates(truck, 0.0).wh_per_m
+    empty_wh_per_m = rates_of(truck, 0.0).wh_per_m
     values = {
         "end": end,
         "drones": drone_count(problem),
@@ -194,7 +179,7 @@ def _terms(problem: Problem, end: int, flights: Records) -> Record:
         "range_m": truck.range_m,
         "truck_wh": truck.usable_wh,
         "truck_wh_per_m": empty_wh_per_m,
-        "truck_wh_per_kg_m": _rates(truck, 1.0).wh_per_m - empty_wh_per_m,
+        "truck_wh_per_kg_m": rates_of(truck, 1.0).wh_per_m - empty_wh_per_m,
         "hover": rules.hover,
         "depot_to_depot": rules.depot_to_depot,
         "lands_alone": not rules.depot_recovery_needs_carrier,
@@ -203,8 +188,7 @@ def _terms(problem: Problem, end: int, flights: Records) -> Record:
         "serve_before_launch": rules.task_order is TaskOrder.RECOVER_SERVE_LAUNCH,
     }
     terms = np.zeros(1, _TERMS)[0]
-    for name, value in (values | _prices(problem)).items():
-        terms[name] = value
+    fill(terms, **values, **_prices(problem))
     return terms
 
 
@@ -236,11 +220,11 @@ def _note_reach(sites: Records, flights: Records, terms: Record) -> None:
         shortest_s = out["out_s"].min() + site["drone_service_s"] + back["back_s"].min()
         least_wh = out["out_wh"].min() + back["back_wh"].min()
         site["flyable"] = shortest_s <= terms["flight_limit_s"] and least_wh <= terms["drone_wh"]
-        longest_s, hover_wh_per_s = terms["flight_limit_s"], site["back_hover_wh_per_s"]
-        if hover_wh_per_s > 0:
+        longest_s, wh_per_s = terms["flight_limit_s"], site["back_hover_wh_per_s"]
+        if wh_per_s > 0:
             # A leg lasts longer than a hover on the same energy by this much at most.
-            gained_s = (out["out_s"] - out["out_wh"] / hover_wh_per_s).max()
-            gained_s += (back["back_s"] - back["back_wh"] / hover_wh_per_s).max()
-            hover_s = terms["drone_wh"] / hover_wh_per_s
+            gained_s = (out["out_s"] - out["out_wh"] / wh_per_s).max()
+            gained_s += (back["back_s"] - back["back_wh"] / wh_per_s).max()
+            hover_s = terms["drone_wh"] / wh_per_s
             longest_s = min(longest_s, hover_s + gained_s + site["drone_service_s"])
         site["longest_flight_s"] = longest_s if terms["hover"] else math.inf

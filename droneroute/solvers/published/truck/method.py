@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
-from droneroute.model.problem import Carrier, DroneType, Network, Node, NodeKind, Problem
+from droneroute.model.problem import Problem
 from droneroute.solvers.published.chance import new_dice
 from droneroute.solvers.published.method import PublishedMethod, Run
 from droneroute.solvers.published.parameters import Parameter, Settings
@@ -21,6 +21,7 @@ from droneroute.solvers.published.truck.schedule import (
     truck_alone,
 )
 from droneroute.solvers.published.truck.timing import STRICT, score
+from droneroute.solvers.terms import warm_up_problem
 
 Steps = Iterator[bool]
 """A search. It yields ITERATION at the end of each, and PAUSE wherever else it may be ended."""
@@ -143,12 +144,6 @@ class TruckMethod(PublishedMethod):
         return TruckRun(problem, settings, seed, self._search)
 
     def _warm_up(self) -> None:
-        network = Network(1 - np.eye(3), 1 - np.eye(3))
-        problem = Problem(
-            (Node("0", NodeKind.DEPOT), Node("1", NodeKind.CUSTOMER), Node("2", NodeKind.CUSTOMER)),
-            (Carrier(name="truck", network=network, drones=(0,)),),
-            (DroneType(name="drone", network=network),),
-        )
-        run = TruckRun(problem, {}, 0, lambda _: iter(()))
+        run = TruckRun(warm_up_problem(), {}, 0, lambda _: iter(()))
         remove_customer(truck_alone(run.instance, run.customers), 1)
         self._warm_up_on(run)

@@ -6,7 +6,7 @@ import numpy as np
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
 from droneroute.solvers.published.chance import Dice, below, uniform
-from droneroute.solvers.published.truck.instance import Instance, Integers, Records
+from droneroute.solvers.published.truck.instance import Instance
 from droneroute.solvers.published.truck.schedule import (
     NOBODY,
     STOP,
@@ -16,6 +16,7 @@ from droneroute.solvers.published.truck.schedule import (
     recovery_column,
 )
 from droneroute.solvers.published.truck.timing import STRICT, can_fly, score
+from droneroute.solvers.records import Integers, Records
 
 LAUNCH, RECOVERY = 0, 1
 """The columns of a list of spans. A span is two positions in the tour."""

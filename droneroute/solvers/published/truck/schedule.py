@@ -10,7 +10,8 @@ from typing import cast
 import numpy as np
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
-from droneroute.solvers.published.truck.instance import Instance, Integers
+from droneroute.solvers.published.truck.instance import Instance
+from droneroute.solvers.records import Integers
 
 Schedule = Integers
 

@@ -8,7 +8,7 @@ No launch is held back to shorten a hover.
 import math
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
-from droneroute.solvers.published.truck.instance import NO_FLIGHT_S, Instance, Integers, Record
+from droneroute.solvers.published.truck.instance import NO_FLIGHT_S, Instance
 from droneroute.solvers.published.truck.schedule import (
     NOBODY,
     STOP,
@@ -16,6 +16,7 @@ from droneroute.solvers.published.truck.schedule import (
     launch_column,
     recovery_column,
 )
+from droneroute.solvers.records import Integers, Record
 
 STRICT = math.inf
 """The penalty under which no flight may exceed the drone's endurance."""

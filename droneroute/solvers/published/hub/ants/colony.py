@@ -114,7 +114,7 @@ def nearness(tables: Tables, exponent: float) -> Matrix:
     lengths_m = tables.legs["distance_m"]
     road_m = lengths_m[np.unique(carriers["network"][carriers["slots"] > 0])].min(axis=0)
     air_m = lengths_m[np.unique(tables.vehicles["network"][kinds])].min(axis=0)
-    is_customer = tables.places["is_customer"] > 0
+    is_customer = tables.places["is_customer"]
     first_legs_m = lengths_m[carriers["network"], carriers["depot"]]
     arcs_m = np.vstack([np.where(is_customer, air_m, road_m), first_legs_m])
     # Two places may coincide. They count as being as close as the closest two that do not.

@@ -9,10 +9,10 @@ from droneroute.solvers.published.hub.ants.construction import build_ant, mark_a
 from droneroute.solvers.published.hub.ants.neighbourhoods import sweep
 from droneroute.solvers.published.hub.ants.pheromone import ColonySystemTrails, MaxMinTrails, Trails
 from droneroute.solvers.published.hub.fit import hub_method_unfit
-from droneroute.solvers.published.hub.plans import warm_up_problem
 from droneroute.solvers.published.hub.timing import time_sorties
 from droneroute.solvers.published.method import PublishedMethod
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
+from droneroute.solvers.terms import warm_up_problem
 
 _ITERATIONS = Parameter("aco_iterations", 10_000, 1, 1e9, "Iterations of the colony.", whole=True)
 _ROUNDS = Parameter(

@@ -16,7 +16,8 @@ from droneroute.solvers.published.hub.changes import (
 )
 from droneroute.solvers.published.hub.pricing import Score, price_sortie, price_trip, score
 from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, OTHER_DRAFT, Routes
-from droneroute.solvers.published.hub.tables import NONE, Indices, Record, Records, Tables
+from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.records import Integers, Record, Records
 
 EXCHANGE, RELOCATE, TWO_OPT = range(3)
 SAME_SORTIE, SAME_DRONE, SAME_EV, OTHER_EV = range(4)
@@ -64,7 +65,7 @@ def _reach(sortie: Record, other: Record) -> int:
 
 
 @lean_kernel
-def _position(visits: Indices, customer: int) -> int:
+def _position(visits: Integers, customer: int) -> int:
     position = 0
     while visits[position] != customer:
         position += 1

@@ -3,18 +3,18 @@
 import numpy as np
 
 from droneroute.model.problem import Matrix
-from droneroute.solvers.published.hub.tables import Indices
+from droneroute.solvers.records import Integers
 
 
-def tournament_winners(scores: Matrix, group_size: int, rng: np.random.Generator) -> Indices:
+def tournament_winners(scores: Matrix, group_size: int, rng: np.random.Generator) -> Integers:
     """The mating pool, in random order: the best of a random group, once for each individual."""
     best_first = np.lexsort(scores.T[::-1])
     ranks = rng.integers(len(scores), size=(len(scores), group_size))
-    winners: Indices = best_first[ranks.min(axis=1)]
+    winners: Integers = best_first[ranks.min(axis=1)]
     return winners
 
 
-def cross(parents: Indices, chance: float, rng: np.random.Generator) -> Indices:
+def cross(parents: Integers, chance: float, rng: np.random.Generator) -> Integers:
     """Two children from each pair of rows, which swap their tails at a random point."""
     children, pairs, length = parents.copy(), len(parents) // 2, parents.shape[1]
     cuts = rng.integers(1, max(2, length), size=(pairs, 1))
@@ -25,7 +25,7 @@ def cross(parents: Indices, chance: float, rng: np.random.Generator) -> Indices:
     return children
 
 
-def mutate(genes: Indices, drones: int, chance: float, rng: np.random.Generator) -> None:
+def mutate(genes: Integers, drones: int, chance: float, rng: np.random.Generator) -> None:
     """In some individuals, give one random package to a random drone."""
     mutants = np.flatnonzero(rng.random(len(genes)) < chance)
     packages = rng.integers(genes.shape[1], size=len(mutants))

@@ -3,18 +3,15 @@
 from droneroute.model.problem import Matrix
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
 from droneroute.solvers.published.chance import Dice
-from droneroute.solvers.published.hub.changes import (
-    join_any_sortie,
-    launch_draft,
-    start_any_sortie,
-)
+from droneroute.solvers.published.hub.changes import join_any_sortie, launch_draft, start_any_sortie
 from droneroute.solvers.published.hub.dga.hubs import CHOSEN, choose_hubs
 from droneroute.solvers.published.hub.dga.loads import repair_loads
 from droneroute.solvers.published.hub.dga.tours import plan_tour
 from droneroute.solvers.published.hub.dga.workshop import Workshop
 from droneroute.solvers.published.hub.pricing import Score, clear, score
 from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import NONE, Indices, Tables
+from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.records import Integers
 
 
 @entry_kernel
@@ -22,9 +19,9 @@ def evaluate_individuals(
     tables: Tables,
     shop: Workshop,
     routes: Routes,
-    genes: Indices,
+    genes: Integers,
     scores: Matrix,
-    individuals: Indices,
+    individuals: Integers,
     record: Score,
     dice: Dice,
 ) -> int:
@@ -67,7 +64,7 @@ def _fly_tours(tables: Tables, shop: Workshop, routes: Routes) -> None:
 
 
 @lean_kernel
-def _transfer_the_rest(tables: Tables, shop: Workshop, routes: Routes, genes: Indices) -> None:
+def _transfer_the_rest(tables: Tables, shop: Workshop, routes: Routes, genes: Integers) -> None:
     """Offer what is left out to the other drones, and write the outcome back into the genes."""
     for package in shop.package_order:
         for index in range(shop.package_starts[package], shop.package_starts[package + 1]):

@@ -5,7 +5,8 @@ import numpy as np
 from droneroute.solvers.compiling import lean_kernel
 from droneroute.solvers.published.hub.dga.workshop import Workshop
 from droneroute.solvers.published.hub.pricing import Score, tidy
-from droneroute.solvers.published.hub.tables import NONE, Indices, Tables
+from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.records import Integers
 
 CHOSEN, _TRIAL, _BEST_TRIAL = range(3)
 """The rows of `Workshop.hub_of`."""
@@ -41,13 +42,13 @@ def choose_hubs(tables: Tables, shop: Workshop) -> None:
 
 
 @lean_kernel
-def _copy(source: Indices, target: Indices) -> None:
+def _copy(source: Integers, target: Integers) -> None:
     for index in range(len(source)):
         target[index] = source[index]
 
 
 @lean_kernel
-def _park(tables: Tables, shop: Workshop, hub_of: Indices) -> float:
+def _park(tables: Tables, shop: Workshop, hub_of: Integers) -> float:
     """Free the parked trucks' slots. Returns what they and their hubs cost, if that is allowed."""
     cost, open_hubs = 0.0, 0
     for truck in range(len(hub_of)):
@@ -69,7 +70,7 @@ def _park(tables: Tables, shop: Workshop, hub_of: Indices) -> float:
 
 
 @lean_kernel
-def _seat_drones(tables: Tables, shop: Workshop, hub_of: Indices) -> Score:
+def _seat_drones(tables: Tables, shop: Workshop, hub_of: Integers) -> Score:
     """Put each loaded drone on the truck, of those with a slot free, whose hub suits it best."""
     left_out, cost, distance_m = 0.0, _park(tables, shop, hub_of), 0.0
     if cost == np.inf:

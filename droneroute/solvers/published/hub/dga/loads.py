@@ -3,11 +3,12 @@
 from droneroute.solvers.compiling import lean_kernel
 from droneroute.solvers.published.chance import Dice, below, shuffle
 from droneroute.solvers.published.hub.dga.workshop import Workshop
-from droneroute.solvers.published.hub.tables import Indices, Record, Tables
+from droneroute.solvers.published.hub.tables import Tables
+from droneroute.solvers.records import Integers, Record
 
 
 @lean_kernel
-def repair_loads(tables: Tables, shop: Workshop, genes: Indices, dice: Dice) -> None:
+def repair_loads(tables: Tables, shop: Workshop, genes: Integers, dice: Dice) -> None:
     """Give each package to the drone that its gene names or, if that is full, to another.
 
     A package that no drone has room for is halved, until its parts fit or cannot be divided.
@@ -38,7 +39,7 @@ def repair_loads(tables: Tables, shop: Workshop, genes: Indices, dice: Dice) -> 
 
 
 @lean_kernel
-def _load(tables: Tables, load: Record, cargo: Indices, customers: Indices) -> bool:
+def _load(tables: Tables, load: Record, cargo: Integers, customers: Integers) -> bool:
     """Put customers' shipments on a drone, if it has room for them all.
 
     Deliveries and pickups are each held to the payload alone, as one makes room for the other.

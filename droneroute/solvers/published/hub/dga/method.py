@@ -5,10 +5,10 @@ from droneroute.scenario.rules import Objective
 from droneroute.solvers.published.hub.dga.evaluation import evaluate_individuals
 from droneroute.solvers.published.hub.dga.evolution import Evolution
 from droneroute.solvers.published.hub.fit import hub_method_unfit
-from droneroute.solvers.published.hub.plans import warm_up_problem
 from droneroute.solvers.published.hub.timing import time_sorties
 from droneroute.solvers.published.method import PublishedMethod
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
+from droneroute.solvers.terms import warm_up_problem
 
 _PARAMETERS = (
     Parameter("population", 100, 2, 10_000, "Individuals; at least one a customer.", whole=True),

@@ -5,7 +5,8 @@ import numpy as np
 from droneroute.solvers.compiling import lean_kernel
 from droneroute.solvers.published.hub.changes import insert_visit, remove_visit
 from droneroute.solvers.published.hub.pricing import price_sortie
-from droneroute.solvers.published.hub.tables import Indices, Record, Records, Tables
+from droneroute.solvers.published.hub.tables import Tables
+from droneroute.solvers.records import Integers, Record, Records
 
 _SHORT_TOUR = 12
 """A tour up to this long that breaks a limit tries every move, as a longer way round may mend
@@ -13,7 +14,7 @@ it. Any other tour tries only the moves that shorten it."""
 
 
 @lean_kernel
-def plan_tour(tables: Tables, tour: Record, visits: Indices, customers: Indices) -> float:
+def plan_tour(tables: Tables, tour: Record, visits: Integers, customers: Integers) -> float:
     """Insert the customers in turn, improve the tour, and shed some until it keeps every limit.
 
     Returns the priority that was shed.
@@ -37,13 +38,13 @@ def plan_tour(tables: Tables, tour: Record, visits: Indices, customers: Indices)
 
 
 @lean_kernel
-def _node(tour: Record, visits: Indices, home: int, position: int) -> int:
+def _node(tour: Record, visits: Integers, home: int, position: int) -> int:
     return visits[position] if 0 <= position < tour.count else home
 
 
 @lean_kernel
 def _detour_m(
-    legs: Records, tour: Record, visits: Indices, home: int, before: int, customer: int, after: int
+    legs: Records, tour: Record, visits: Integers, home: int, before: int, customer: int, after: int
 ) -> float:
     """What it adds to visit a customer on the way between two positions."""
     origin, end = _node(tour, visits, home, before), _node(tour, visits, home, after)
@@ -53,7 +54,7 @@ def _detour_m(
 
 
 @lean_kernel
-def _improve(tables: Tables, tour: Record, visits: Indices) -> None:
+def _improve(tables: Tables, tour: Record, visits: Integers) -> None:
     """Move single visits and reverse stretches, for less excess and then less distance."""
     legs, home = tables.legs[tables.vehicles[tour.kind].network], tables.hubs[tour.hub]
     price_sortie(tables, tour, visits)
@@ -82,7 +83,7 @@ def _improve(tables: Tables, tour: Record, visits: Indices) -> None:
 def _shortens(
     legs: Records,
     tour: Record,
-    visits: Indices,
+    visits: Integers,
     home: int,
     source: int,
     target: int,
@@ -102,7 +103,7 @@ def _shortens(
 
 
 @lean_kernel
-def _move(tour: Record, visits: Indices, source: int, target: int, reverses: bool) -> None:
+def _move(tour: Record, visits: Integers, source: int, target: int, reverses: bool) -> None:
     """Reverse the stretch between two positions, or move a visit from one to the other."""
     if reverses:
         first, last = min(source, target), max(source, target)
@@ -113,7 +114,7 @@ def _move(tour: Record, visits: Indices, source: int, target: int, reverses: boo
 
 
 @lean_kernel
-def _shed_one(tables: Tables, tour: Record, visits: Indices) -> float:
+def _shed_one(tables: Tables, tour: Record, visits: Integers) -> float:
     """Drop the visit that frees the most for its priority, and return that priority."""
     legs, home = tables.legs[tables.vehicles[tour.kind].network], tables.hubs[tour.hub]
     excess, best_position, best = tour.excess, 0, (-np.inf, -np.inf)

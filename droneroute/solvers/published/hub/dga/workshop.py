@@ -8,39 +8,35 @@ from numpy.typing import NDArray
 
 from droneroute.model.problem import Matrix, Problem
 from droneroute.solvers.published.hub.routes import SORTIE
-from droneroute.solvers.published.hub.tables import (
-    Indices,
-    Records,
-    Tables,
-    flown_sites,
-    record,
-)
+from droneroute.solvers.published.hub.tables import Tables, flown_sites
+from droneroute.solvers.records import Integers, Records, record_type
 
-_DRONE = record(
-    "delivery_kg pickup_kg delivery_parcels pickup_parcels parcels priority", "kind count truck"
+_DRONE = record_type(
+    figures="delivery_kg pickup_kg delivery_parcels pickup_parcels parcels priority",
+    counts="kind count truck",
 )
 
 
 class Workshop(NamedTuple):
-    package_starts: Indices
+    package_starts: Integers
     """Package p, which has gene p, is `Tables.customers[starts[p] : starts[p + 1]]`."""
-    package_order: Indices
+    package_order: Integers
     is_loaded: NDArray[np.bool_]
     """By package: whether the drone that its gene names had room for it."""
-    cargo: Indices
+    cargo: Integers
     """By drone: its `count` customers after the load repair, in random order."""
     drones: Records
     """The fleet that the genes point into, with each drone's load and its truck."""
     tours: Records
     """By drone and hub: the sortie that it would fly from there."""
-    tour_visits: Indices
+    tour_visits: Integers
     missed: Matrix
     """By drone and hub: the priority that this sortie has no time or charge for."""
     parking_cost: Matrix
     """By truck and hub; infinite where the truck cannot get there and back."""
-    hub_of: Indices
+    hub_of: Integers
     """By truck, in rows for the present choice, a trial and the best trial."""
-    free_slots: Indices
+    free_slots: Integers
     """By truck and kind of drone."""
 
 

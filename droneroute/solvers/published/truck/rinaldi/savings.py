@@ -18,7 +18,7 @@ import math
 from collections.abc import Iterator
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
-from droneroute.solvers.published.truck.instance import Instance, Integers, Record, Records
+from droneroute.solvers.published.truck.instance import Instance
 from droneroute.solvers.published.truck.method import PAUSE
 from droneroute.solvers.published.truck.moves import LAUNCH, RECOVERY, list_spans, room_for_spans
 from droneroute.solvers.published.truck.schedule import (
@@ -33,6 +33,7 @@ from droneroute.solvers.published.truck.schedule import (
     set_flight,
 )
 from droneroute.solvers.published.truck.timing import STRICT, flight_s, score
+from droneroute.solvers.records import Integers, Record, Records
 
 
 def descend(instance: Instance, schedule: Schedule, penalty: float) -> Iterator[bool]:

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
-from droneroute.solvers.published.truck.instance import NO_FLIGHT_S, Instance, Integers
+from droneroute.solvers.published.truck.instance import NO_FLIGHT_S, Instance
 from droneroute.solvers.published.truck.rinaldi.savings import detour_s, wait_cost_s
 from droneroute.solvers.published.truck.schedule import (
     NOBODY,
@@ -26,6 +26,7 @@ from droneroute.solvers.published.truck.schedule import (
     set_flight,
 )
 from droneroute.solvers.published.truck.timing import STRICT, can_fly, flight_s, score
+from droneroute.solvers.records import Integers
 
 
 def lower_truck_limit(instance: Instance) -> int:

@@ -4,7 +4,7 @@ import math
 
 from droneroute.solvers.compiling import entry_kernel
 from droneroute.solvers.published.chance import Dice, below
-from droneroute.solvers.published.truck.instance import Instance, Integers
+from droneroute.solvers.published.truck.instance import Instance
 from droneroute.solvers.published.truck.moves import LAUNCH, RECOVERY, list_spans
 from droneroute.solvers.published.truck.schedule import (
     NOBODY,
@@ -17,6 +17,7 @@ from droneroute.solvers.published.truck.schedule import (
     set_flight,
 )
 from droneroute.solvers.published.truck.timing import STRICT, score
+from droneroute.solvers.records import Integers
 
 
 @entry_kernel

@@ -1,0 +1,90 @@
+"""A problem's terms as the evaluator counts them, in the forms that solvers put in their tables."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from droneroute.model import Objective
+from droneroute.model.energy import SECONDS_PER_HOUR, Rates
+from droneroute.model.problem import (
+    Carrier,
+    DroneType,
+    Matrix,
+    Network,
+    Node,
+    NodeKind,
+    Problem,
+    Vehicle,
+)
+
+
+def leg_tables(network: Network) -> tuple[Matrix, Matrix]:
+    """Seconds, infinite where there is no way, and metres, which are 0 there."""
+    closed = ~np.isfinite(network.travel_s + network.distance_m)
+    travel_s = np.where(closed, math.inf, network.travel_s)
+    distance_m = np.where(closed, 0.0, network.distance_m)
+    np.fill_diagonal(travel_s, 0.0)
+    np.fill_diagonal(distance_m, 0.0)
+    return travel_s, distance_m
+
+
+def rates_of(vehicle: Vehicle, load_kg: float) -> Rates:
+    return vehicle.energy.rates(max(0.0, load_kg)) if vehicle.energy else Rates()
+
+
+class EnergyLine(NamedTuple):
+    """A leg's energy with one load aboard, as a line in its time and its length."""
+
+    wh_per_leg: float = 0.0
+    wh_per_s: float = 0.0
+    wh_per_m: float = 0.0
+
+    def legs_wh(self, travel_s: Matrix, distance_m: Matrix) -> Matrix:
+        """A leg that goes nowhere is free, and so is one that cannot be made."""
+        moves = np.isfinite(travel_s) & (travel_s + distance_m > 0)
+        level_wh = self.wh_per_s * np.where(moves, travel_s, 0.0) + self.wh_per_m * distance_m
+        return np.where(moves, self.wh_per_leg + level_wh, 0.0)
+
+
+def energy_line(vehicle: Vehicle, load_kg: float) -> EnergyLine:
+    rates = rates_of(vehicle, load_kg)
+    flies = not isinstance(vehicle, Carrier) or vehicle.flies
+    vertical_wh = rates.climb_wh + rates.descent_wh if flies else 0.0
+    wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
+    return EnergyLine(vertical_wh - wh_per_s * rates.vertical_s, wh_per_s, rates.wh_per_m)
+
+
+def hover_wh_per_s(problem: Problem, drone: Vehicle, load_kg: float) -> float:
+    return rates_of(drone, load_kg).hover_w / SECONDS_PER_HOUR if problem.rules.hover else 0.0
+
+
+def wait_weight(problem: Problem, node: int) -> float:
+    """What a second of this customer's wait adds to the objective."""
+    if problem.objective is Objective.WEIGHTED_WAIT:
+        return problem.nodes[node].priority
+    return float(problem.objective is Objective.TOTAL_WAIT)
+
+
+def drones_may_serve(problem: Problem, node: Node) -> bool:
+    """By the rules alone, whatever it weighs and wherever it lies."""
+    return node.by_air and (problem.rules.drone_pickups or not node.has_pickup)
+
+
+def has_window(node: Node) -> bool:
+    return node.opens_s > 0 or math.isfinite(node.closes_s)
+
+
+def has_windows(problem: Problem) -> bool:
+    return any(map(has_window, problem.nodes))
+
+
+def warm_up_problem() -> Problem:
+    """The least problem that makes a solver compile its kernels. Nodes 1 and 2 are customers."""
+    kinds = (NodeKind.DEPOT, NodeKind.CUSTOMER, NodeKind.CUSTOMER, NodeKind.HUB)
+    network = Network(1 - np.eye(len(kinds)), 1 - np.eye(len(kinds)))
+    return Problem(
+        nodes=tuple(Node(str(index), kind) for index, kind in enumerate(kinds)),
+        carriers=(Carrier(name="truck", network=network, drones=(0,)),),
+        drone_types=(DroneType(name="drone", network=network),),
+    )
