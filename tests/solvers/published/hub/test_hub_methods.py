@@ -1,8 +1,5 @@
 """What holds for the genetic algorithm and all four ant colonies."""
 
-import json
-import subprocess
-import sys
 import threading
 from dataclasses import replace
 
@@ -13,7 +10,7 @@ from hypothesis import strategies as st
 
 from droneroute.errors import UnfitMethodError
 from droneroute.geo.build import build_problem
-from droneroute.io.benchmarks import load_cases, plan_line
+from droneroute.io.benchmarks import load_cases
 from droneroute.limits import MAX_HUB_METHOD_STOPS
 from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
@@ -23,6 +20,7 @@ from droneroute.scenario.files import load_builtin
 from droneroute.scenario.presets import PRESETS
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
+from tests.solvers.published.support import assert_referee_accepts, checked_report
 from tests.support.builders import customer, hub, make_problem
 from tests.support.random_problems import SINGLE_RULE_CHANGES
 from tests.support.strategies import preset_problems, problems
@@ -51,12 +49,8 @@ def solved(name, problem, effort=3, **search):
     """`effort` is a colony's iterations; the genetic algorithm's are far smaller."""
     iterations = 60 * effort if name == "dga" else effort
     solution = get_solver(name).solve(problem, Search(iterations=iterations, **search))
-    report = evaluate(problem, solution.plan)
-    assert report.violations == ()
+    report = checked_report(problem, solution, rel=1e-4, abs=1e-6)
     assert all(flight.hover_s == 0 for flight in report.flights)
-    # The kernels price plans with code of their own, so the evaluator is an independent check.
-    assert solution.trace[-1].value == pytest.approx(report.value, rel=1e-4, abs=1e-6)
-    assert solution.trace[-1].unserved_priority == pytest.approx(report.unserved_priority)
     return report
 
 
@@ -91,8 +85,8 @@ def test_stop_and_the_time_limit_each_end_a_search(name):
     problem, stop = hub_problem(name, SCATTERED, drones=3), threading.Event()
     stopped = Search(time_limit_s=600, stop=stop, on_progress=lambda _: stop.set())
     assert get_solver(name).solve(problem, stopped).iterations <= 1
-    timed_out = get_solver(name).solve(problem, Search(time_limit_s=0.02, iterations=10_000))
-    assert timed_out.iterations < 10_000
+    timed_out = get_solver(name).solve(problem, Search(time_limit_s=1e-9, iterations=10_000))
+    assert timed_out.iterations == 0
     assert evaluate(problem, timed_out.plan).feasible
 
 
@@ -183,11 +177,6 @@ def test_the_referee_accepts_plans_of_about_the_published_quality(name, shared):
         if name == "dga"
         else ("ev-energy", "table4", 11, 300, 1.5)
     )
-    lines = [
-        json.dumps(plan_line(case, solved(name, case.problem(), effort), seconds=0, proven=False))
-        for case in load_cases(set_name, shared / "benchmarks", groups=[group])[::step]
-    ]
-    referee = [sys.executable, shared / "tools/referee.py", set_name, "--max-gap", str(most_gap)]
-    verdict = subprocess.run(referee, input="\n".join(lines), capture_output=True, text=True)
-    assert verdict.returncode == 0, verdict.stdout + verdict.stderr
-    assert f"{len(lines)} valid plans" in verdict.stdout
+    cases = load_cases(set_name, shared / "benchmarks", groups=[group])[::step]
+    results = [(case, solved(name, case.problem(), effort)) for case in cases]
+    assert_referee_accepts(shared, set_name, results, most_gap)

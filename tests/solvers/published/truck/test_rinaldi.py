@@ -18,6 +18,7 @@ from droneroute.solvers.published.truck.rinaldi.sorties import (
 )
 from droneroute.solvers.published.truck.schedule import flights_of, stops_of, truck_alone
 from droneroute.solvers.published.truck.timing import STRICT
+from tests.solvers.published.support import add_flight
 from tests.support.builders import customer, make_problem
 
 
@@ -93,7 +94,7 @@ def test_a_tournament_of_everyone_is_won_by_the_fittest():
 def test_restore_puts_a_flown_customer_between_its_launch_and_recovery():
     search = evolution(genetic.FeasibleEvolution, make_problem([0, 1, 2, 3, 4, 5]))
     schedule = truck_alone(search.run.instance, [1, 2, 3, 4])
-    schedule[1, 1] = schedule[3, 2] = 5
+    add_flight(schedule, 5, launch=1, recovery=3)
     restored = {search.restore(schedule).chromosome for _ in range(30)}
     assert restored == {(1, 5, 2, 3, 4), (1, 2, 5, 3, 4)}
 

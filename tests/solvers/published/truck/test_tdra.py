@@ -17,6 +17,7 @@ from droneroute.solvers.published.truck.tdra import TDRA, search
 from droneroute.solvers.published.truck.tdra.ellipse import distances_from_ellipse, positions
 from droneroute.solvers.published.truck.tdra.heuristics import Heuristics, Scored, parts_of
 from droneroute.solvers.published.truck.timing import STRICT, score
+from tests.solvers.published.support import add_flight
 from tests.support.brute_force import brute_force
 from tests.support.builders import make_problem, network
 
@@ -39,8 +40,8 @@ def result_of(steps):
 def poor_solution(run):
     """Customers 7 and 8 are flown to over needlessly long spans of an unsorted tour."""
     schedule = truck_alone(run.instance, range(1, 7))
-    schedule[3, 1] = schedule[6, 2] = 7
-    schedule[4, 3] = schedule[5, 4] = 8
+    add_flight(schedule, 7, launch=3, recovery=6)
+    add_flight(schedule, 8, launch=4, recovery=5, drone=1)
     return Scored(score(run.instance, schedule, STRICT), schedule)
 
 

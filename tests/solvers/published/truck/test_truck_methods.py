@@ -1,9 +1,6 @@
 """What holds for all five one-truck methods."""
 
-import json
 import math
-import subprocess
-import sys
 import threading
 from dataclasses import replace
 
@@ -13,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from droneroute.geo.build import build_problem
-from droneroute.io.benchmarks import load_cases, plan_line
+from droneroute.io.benchmarks import load_cases
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model import Objective, TaskOrder
 from droneroute.model.energy import ByPhase
@@ -25,6 +22,7 @@ from droneroute.solvers.published.truck.instance import build_instance
 from droneroute.solvers.published.truck.schedule import truck_alone
 from droneroute.solvers.published.truck.timing import STRICT, score
 from droneroute.solvers.registry import get_solver
+from tests.solvers.published.support import add_flight, assert_referee_accepts, checked_report
 from tests.support.builders import customer, make_problem, network
 from tests.support.strategies import preset_problems, problems
 
@@ -42,13 +40,7 @@ SCATTERED = np.random.default_rng(1).uniform(0, 3000, (25, 2))
 
 def solved(name, problem, iterations=20, **search):
     search = Search(iterations=iterations, parameters=QUICK[name], **search)
-    solution = get_solver(name).solve(problem, search)
-    report = evaluate(problem, solution.plan)
-    assert report.violations == ()
-    # The methods time plans with code of their own, so the evaluator is an independent check.
-    assert solution.trace[-1].value == pytest.approx(report.value)
-    assert solution.trace[-1].unserved_priority == pytest.approx(report.unserved_priority)
-    return report
+    return checked_report(problem, get_solver(name).solve(problem, search))
 
 
 @st.composite
@@ -153,7 +145,7 @@ def test_the_order_of_tasks_decides_who_waits(order, total_wait_s):
     )
     instance, _ = build_instance(problem)
     schedule = truck_alone(instance, [1])
-    schedule[1, 1] = schedule[2, 2] = 2
+    add_flight(schedule, 2, launch=1, recovery=2)
     assert score(instance, schedule, STRICT) == total_wait_s
 
 
@@ -162,7 +154,7 @@ def test_the_penalty_counts_the_hover_beyond_the_flight_limit():
     problem = make_problem([0, 1000, 500], drone={"max_flight_s": 80}, limit_flight_time=True)
     instance, _ = build_instance(problem)
     schedule = truck_alone(instance, [1])
-    schedule[0, 1] = schedule[1, 2] = 2
+    add_flight(schedule, 2, launch=0, recovery=1)
     assert score(instance, schedule, 3.0) == 200 + 3 * 20
     assert score(instance, schedule, STRICT) == math.inf
 
@@ -231,11 +223,9 @@ def test_last_mile_is_served_in_full_with_the_help_of_drones(name, last_mile):
 def test_the_referee_accepts_plans_of_about_the_published_quality(
     shared, name, set_name, group, iterations, max_gap_pct
 ):
-    lines = []
+    results = []
     for case in load_cases(set_name, shared / "benchmarks", groups=[group]):
         problem = case.problem()
         plan = get_solver(name).solve(problem, Search(iterations=iterations)).plan
-        lines.append(json.dumps(plan_line(case, evaluate(problem, plan), seconds=0)))
-    command = [sys.executable, shared / "tools/referee.py", set_name, f"--max-gap={max_gap_pct}"]
-    referee = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True)
-    assert referee.returncode == 0, referee.stdout
+        results.append((case, evaluate(problem, plan)))
+    assert_referee_accepts(shared, set_name, results, max_gap_pct)
