@@ -14,6 +14,7 @@ from typing import Protocol
 from droneroute.model import Objective
 from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, Route
+from droneroute.model.report import TOLERANCE
 from droneroute.solvers.exact.milp import Linear, Milp, Values, total
 from droneroute.solvers.exact.proof import Proof, UnfinishedError, just_below
 from droneroute.solvers.exact.timetable import best_timetable, without_idle_delays
@@ -54,6 +55,9 @@ def prove_by_cuts(proof: Proof, model: Formulation) -> None:
         while proof.best.merit[level] > 0 and _may_improve(proof, model, level, goal):
             proof.go_on()
         model.milp.require(goal <= proof.best.merit[level] + 1e-9)
+    left_out = [nodes[node].priority for node in proof.best.unserved]
+    if min(left_out, default=math.inf) <= 2 * TOLERANCE * sum(left_out):
+        raise UnfinishedError  # Serving that customer too would have passed for rounding.
 
 
 def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> bool:

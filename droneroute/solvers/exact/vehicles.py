@@ -34,6 +34,11 @@ def energy_matters(problem: Problem, vehicle: Vehicle) -> bool:
     return counted and vehicle.energy is not None
 
 
+def has_one_charge(problem: Problem, drone: Vehicle) -> bool:
+    """Whether all its flights of the day draw on one battery."""
+    return math.isfinite(drone.battery_wh) and not problem.rules.swap_batteries
+
+
 def may_stop_at(problem: Problem, carrier: int, customer: int) -> bool:
     node = problem.nodes[customer]
     reaches = node.by_air if problem.carriers[carrier].flies else node.by_ground

@@ -2,14 +2,16 @@
 
 from random import Random
 
+import numpy as np
 import pytest
 
 from droneroute.model import Objective, Rules
 from droneroute.model.energy import ByPhase, PerKgKm
 from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Network
 from droneroute.scenario.presets import PRESETS
 from droneroute.solvers.exact.branching.fleet import prove_by_branching
-from droneroute.solvers.exact.proof import Proof
+from droneroute.solvers.exact.proof import Proof, UnfinishedError
 from droneroute.solvers.exact.solver import prove_by_hub_milp, prove_by_sidekick_milp
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
@@ -149,3 +151,61 @@ def test_a_reload_that_costs_nothing_is_not_made_for_nothing():
     problem = make_problem([0, 1000, -1000], drones=0, objective=Objective.LAST_DELIVERY)
     (route,) = proved(prove_by_branching, problem).plan.routes
     assert [stop.node for stop in route.stops] == [0, 1, 2, 0]
+
+
+def test_a_truck_reloads_while_its_drones_fly_loops_from_the_depot():
+    # The truck holds two of the three parcels, and each loop takes 100 s. A reload of 90 s fits
+    # inside the first two loops, so the third is over at 200 s, and not at 290.
+    problem = make_problem(
+        [0, 1000, -1000, (0, 1000)],
+        drones=2,
+        truck={"capacity_kg": 2, "reload_s": 90},
+        drone={"capacity_kg": 1},
+        carriers_serve=False,
+        recover_at_later_stop=False,
+    )
+    best = proved(prove_by_branching, problem)
+    assert (best.unserved, best.makespan_s) == ((), pytest.approx(200))
+
+
+def test_drones_that_have_flown_as_far_are_not_alike_if_one_had_to_hover():
+    # Each loop is 2 km and 2 Wh, of 4.5. Taking 2 and 3 together adds 2 Wh of hover, so the other
+    # drone must fly to both 4 and 5. Serving 2 and 3 apart would take a fourth loop.
+    times_s = {2: 50, 3: 250, 4: 1000, 5: 2000}
+    problem = make_problem(
+        [0, 0, *[1000] * 4],
+        {1: hub()} | {n: customer(0, opens_s=s, closes_s=s) for n, s in times_s.items()},
+        drones=2,
+        drone={"energy": PerKgKm(1, 1, hover_w_per_kg=36), "battery_wh": 4.5, "cost_per_km": 1},
+        rules=PRESETS["ev-motherships"].rules.changed(hover=True),
+        objective=Objective.COST,
+    )
+    best = proved(prove_by_branching, problem)
+    assert (best.unserved, best.cost) == ((), pytest.approx(6))
+
+
+def test_a_slower_way_over_a_hub_is_taken_if_it_saves_energy():
+    # Only level flight uses energy, 0.01 Wh a second, and 25 s of each leg are not level. So the
+    # direct leg takes 1 Wh, and the two over the hub 0.8. The hub may be passed once.
+    travel_s = np.array([[0.0, 125, 65], [125, 0, 65], [65, 65, 0]])
+    energy = PerKgKm(1, 1, airspeed_mps=10, vertical_s=25)
+    problem = make_problem(
+        [0, 0, 0],
+        {1: customer(0), 2: hub()},
+        drones=0,
+        truck={"flies": True, "network": Network(travel_s, 10 * travel_s), "energy": energy},
+        objective=Objective.ENERGY,
+        reloads=False,
+    )
+    assert proved(prove_by_branching, problem).energy_wh == pytest.approx(1.8)
+
+
+def test_a_milp_claims_no_proof_when_a_priority_is_lost_in_rounding():
+    # Nobody can serve 2. Serving 3 as well would gain less than a millionth of what is left out.
+    nodes = {1: hub(), 2: customer(by_air=False, priority=1e7)}
+    problem = make_problem(
+        [0, 0, 1000, 1000], nodes, rules=PRESETS["mobile-hubs"].rules, objective=Objective.COST
+    )
+    with pytest.raises(UnfinishedError):
+        proved(prove_by_hub_milp, problem)
+    assert proved(prove_by_branching, problem).unserved == (2,)

@@ -34,7 +34,7 @@ def drive(tables: Tables, stack: Stack, depth: int, node: int, is_last: bool) ->
     elif kind == HUB:
         allowed = not before.hubs >> node & 1 and before.hub_stops < setup.most_hub_stops
     else:
-        allowed = before.has_worked
+        allowed = before.has_worked or (setup.reloads_amid_loops and before.node == node)
     if not (allowed and (is_last or tables.places[node].may_stop) and leg.travel_s < math.inf):
         return False
     if (
@@ -57,6 +57,7 @@ def drive(tables: Tables, stack: Stack, depth: int, node: int, is_last: bool) ->
         step.hub_stops += 1
     elif kind == DEPOT and not is_last:
         step.hubs, step.owes_reload, step.has_worked = 0, True, False
+        step.came_idle = not before.has_worked
     return True
 
 
@@ -68,6 +69,8 @@ def _is_detour(tables: Tables, at_hub: Record, node: int) -> bool:
     return bool(
         direct.travel_s <= there.travel_s + on.travel_s + ROUNDING
         and direct.distance_m <= there.distance_m + on.distance_m + ROUNDING
+        and direct.empty_wh <= there.empty_wh + on.empty_wh + ROUNDING
+        and direct.wh_per_kg <= there.wh_per_kg + on.wh_per_kg + ROUNDING
     )
 
 
@@ -88,7 +91,7 @@ def reload(tables: Tables, stack: Stack, depth: int) -> bool:
     step.owes_reload = False
     step.peak_kg = step.peak_parcels = step.collected_kg = step.collected_parcels = 0.0
     step.used_wh = step.wh_per_kg = step.range_m = 0.0
-    return True
+    return bool(step.has_worked or not step.came_idle)
 
 
 @lean_kernel
@@ -112,7 +115,10 @@ def launch(tables: Tables, stack: Stack, depth: int, slot: int, index: int) -> b
 
 @lean_kernel
 def may_launch(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
-    """Of equal drones in an equal state, only the first is tried."""
+    """Of equal drones in an equal state, only the first is tried.
+
+    On one charge, `used_wh` leaves out some hover, so only drones that have not flown are equal.
+    """
     setup, step, drone = tables.setup[0], stack.steps[depth], stack.drones[depth, slot]
     flown = step.flown >> slot & 1
     if step.is_last or drone.launch_step != ABOARD or not tables.places[step.node].may_launch:
@@ -124,7 +130,7 @@ def may_launch(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
         if (
             tables.slots[earlier].drone_type == tables.slots[slot].drone_type
             and other.launch_step == ABOARD
-            and other.used_wh == drone.used_wh
+            and not (tables.slots[slot].one_charge and other.sorties + drone.sorties)
             and step.flown >> earlier & 1 == flown
         ):
             return False
@@ -181,7 +187,7 @@ def _fly_back(tables: Tables, step: Record, launched: Record, drone: Record, awa
     step.shortest_lag_s = model.launch_s + flight_s
     step.longest_lag_s = step.shortest_lag_s + spare_s
     step.price += back.back_price + hover_s * tour.hover_wh_per_s * setup.counts_energy
-    if not setup.swaps_batteries and model.usable_wh < math.inf:
+    if model.one_charge:
         drone.used_wh += outward.out_wh + back.back_wh + hover_s * tour.hover_wh_per_s
     return bool(hover_s <= spare_s + ROUNDING)
 

@@ -17,12 +17,16 @@ LABELS_PER_STATE = 4
 
 SETUP = record_type(
     flags="""depot_to_depot same_stop later_stop one_flight_per_stop one_sortie
-        swaps_batteries hovers lands_alone counts_finish counts_last_delivery counts_energy
+        reloads_amid_loops hovers lands_alone counts_finish counts_last_delivery counts_energy
         has_windows is_timed may_dominate""",
     counts="depot most_hub_stops serve_rank launch_rank recover_rank",
     figures="reload_s back_by_s capacity_kg capacity_parcels usable_wh range_m fixed_cost",
 )
-"""The rules, the objective and the carrier. A `price` is the objective's part that is not time."""
+"""The rules, the objective and the carrier. A `price` is the objective's part that is not time.
+
+Under `reloads_amid_loops` a carrier may stay at its depot for another stop with nothing done, so
+that it can launch, reload and recover at one stop.
+"""
 
 PLACE = record_type(
     flags="may_stop may_launch may_recover serves_first",
@@ -34,6 +38,7 @@ LEG = record_type(figures="travel_s distance_m empty_wh wh_per_kg price reach_s"
 """`reach_s` is the least time by any vehicle and any way."""
 
 SLOT = record_type(
+    flags="one_charge",
     counts="drone_type first_tour end_tour",
     figures="launch_s recovery_s fixed_cost limit_s slack_s usable_wh slack_wh",
 )
@@ -53,7 +58,7 @@ and `endurance_s` the longest that it can stay out."""
 DRONE = record_type(counts="launch_step sorties", figures="used_wh")
 
 STEP = record_type(
-    flags="is_last owes_reload has_worked is_alone",
+    flags="is_last owes_reload has_worked came_idle is_alone",
     counts="""cursor kind slot tour launch_step node previous_node stop left hubs hub_stops flown
         tasks rank launches recoveries aloft""",
     figures="""duration_s earliest_s latest_s shortest_lag_s longest_lag_s clock_s busy_s waited_s
@@ -64,6 +69,8 @@ STEP = record_type(
 `left` holds a customer until it is served. `busy_s` is the clock without waiting. A recovery
 starts between the two lags after its launch starts. `peak_kg` is the trip's greatest load so far,
 and `wh_per_kg` what one more kilogram would have cost since the carrier last loaded.
+`has_worked` counts from the last arrival at the depot. If nothing was done before that either,
+the carrier `came_idle`, and a reload is of no use until it has worked.
 """
 
 LABEL = record_type(

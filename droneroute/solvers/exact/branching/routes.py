@@ -41,8 +41,9 @@ class RouteBook:
         self._proof, self._carrier, self._slots = proof, carrier, slots
         self._tables, self._paths = build_tables(proof.problem, carrier, slots, hubs, flights_of)
         customers, nodes = len(proof.problem.customers), len(proof.problem.nodes)
-        # A customer takes two steps, and before each the carrier may reload and pass every hub.
-        depth = (2 * customers + 2) * (2 * len(hubs) + 4)
+        # A customer takes two tasks at most. Before each the carrier may reload where it stands,
+        # pass every hub, drive to the depot, reload, pass every hub again, and drive on.
+        depth = (2 * customers + 2) * (2 * len(hubs) + 5)
         self._stack = Stack(
             np.zeros(1, records.PROGRESS),
             np.zeros(depth, records.STEP),

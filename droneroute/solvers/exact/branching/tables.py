@@ -16,6 +16,7 @@ from droneroute.solvers.exact.vehicles import (
     FINISH_OBJECTIVES,
     Haulage,
     energy_matters,
+    has_one_charge,
     haulage,
     lenient,
     may_stop_at,
@@ -84,7 +85,9 @@ def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
         later_stop=rules.recover_at_later_stop,
         one_flight_per_stop=rules.one_flight_per_stop,
         one_sortie=rules.one_sortie_per_drone,
-        swaps_batteries=rules.swap_batteries,
+        # Under other rules, those loops can as well be launched at the stop before the reload.
+        reloads_amid_loops=rules.recover_at_same_stop
+        and not (rules.recover_at_later_stop and rules.task_order is TaskOrder.BEST),
         hovers=rules.hover,
         lands_alone=not rules.depot_recovery_needs_carrier,
         most_hub_stops=np.iinfo(np.int64).max if most_hub_stops is None else most_hub_stops,
@@ -115,12 +118,12 @@ def _if_it_binds(problem: Problem, unit: str, capacity: float) -> float:
 
 def _prefixes_are_exact(problem: Problem, kinds: Sequence[int], haul: Haulage) -> bool:
     """Whether a part of a route costs just what the search counts, so that it may oust another."""
-    rules, waits = problem.rules, any(node.opens_s for node in problem.nodes)
+    waits = any(node.opens_s for node in problem.nodes)
     for drone in (problem.drone_types[kind] for kind in kinds):
-        hover_counts = energy_matters(problem, drone) and hover_wh_per_s(problem, drone, 0.0) > 0
+        hover_counts = energy_matters(problem, drone) and hover_wh_per_s(problem, drone, 1.0) > 0
         if hover_counts and (waits or problem.objective is Objective.ENERGY):
             return False
-        if math.isfinite(drone.battery_wh) and not rules.swap_batteries:
+        if has_one_charge(problem, drone):
             return False
     return haul.is_exact
 
@@ -207,6 +210,7 @@ def _slots(problem: Problem, kinds: Sequence[int], flights: dict[int, Flights]) 
         limit_s, fixed_cost = problem.flight_limit_s(drone), drone.fixed_cost
         fill(
             slot,
+            one_charge=has_one_charge(problem, drone),
             drone_type=kind,
             first_tour=first_tour,
             end_tour=first_tour + len(flights[kind].tours),

@@ -11,7 +11,7 @@ from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Matrix, Problem
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import Cargo, Layer, TourFinder
-from droneroute.solvers.exact.vehicles import FINISH_OBJECTIVES, haulage, lenient
+from droneroute.solvers.exact.vehicles import FINISH_OBJECTIVES, has_one_charge, haulage, lenient
 from droneroute.solvers.terms import has_windows, leg_tables
 
 
@@ -80,7 +80,7 @@ def loops_of(proof: Proof, drone_type: int) -> Iterator[Loop]:
     # With time and room to spare, loops are flown one by one and their length does not matter.
     has_pickups = any(node.has_pickup for node in problem.nodes)
     timed = clock_matters(problem) or (problem.rules.hover and has_pickups)
-    shares_charge = math.isfinite(drone.battery_wh) and not problem.rules.swap_batteries
+    shares_charge = has_one_charge(problem, drone)
     is_cost, is_energy = (problem.objective is each for each in (Objective.COST, Objective.ENERGY))
     price_per_m = drone.cost_per_km / 1000 * is_cost
     counts_sorties = problem.rules.one_sortie_per_drone or problem.rules.one_flight_per_stop

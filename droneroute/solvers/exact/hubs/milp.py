@@ -26,7 +26,7 @@ from droneroute.solvers.exact.hubs.times import bound_times, keep_within
 from droneroute.solvers.exact.hubs.trucks import Flown, Truck, by_customer, by_hub_and_customer
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.vehicles import are_twins, haulage, lenient
+from droneroute.solvers.exact.vehicles import are_twins, has_one_charge, haulage, lenient
 
 
 def fits_hub_milp(problem: Problem) -> bool:
@@ -203,7 +203,7 @@ def _any_carrier_will_do(problem: Problem) -> bool:
     return (
         not (rules.one_sortie_per_drone or rules.one_flight_per_stop or rules.use_every_vehicle)
         and (drone.pool is None and not drone.fixed_cost)
-        and (rules.swap_batteries or math.isinf(drone.battery_wh))
+        and not has_one_charge(problem, drone)
         and not any(node.has_pickup or node.carrier is not None for node in problem.nodes)
         and all(
             carrier.drones
