@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from droneroute.analysis.result import Result
     from droneroute.scenario import Scenario
 
-__all__ = ["DroneRouteError", "load_scenario", "solve"]
+__all__ = ["DroneRouteError", "load_scenario", "solve", "write_papers"]
 
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
@@ -48,12 +48,13 @@ def solve(
     Raises DroneRouteError, with a message for the user, if the input cannot be used.
     """
     from droneroute.analysis import pipeline
+    from droneroute.scenario import Scenario
     from droneroute.scenario.settings import apply_settings
     from droneroute.solvers.protocol import Search
     from droneroute.solvers.registry import require_parameters
 
     require_parameters(method, parameters or {})
-    if isinstance(scenario, str | os.PathLike):
+    if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     return pipeline.solve(
         apply_settings(scenario, (settings or {}).items()),
@@ -68,3 +69,13 @@ def solve(
         ),
         start=start,
     )
+
+
+def write_papers(
+    result: Result, folder: str | os.PathLike[str], *, semicolons: bool = False
+) -> list[Path]:
+    """Write plan.csv and the crew's papers, as `droneroute solve --out` does. Gives their paths."""
+    from droneroute.io import exports
+
+    papers = exports.papers(result.mapped, result.report, result.findings, semicolons=semicolons)
+    return exports.write_papers(papers, Path(folder))

@@ -32,6 +32,9 @@ MAX_NOTE_LENGTH = 5_000
 MAX_AMOUNT = 1e9
 """Any weight, time, cost or energy, so that sums keep their precision."""
 
+MAX_COUNT = 1_000_000
+"""Any count of parcels, or a rule's count of hubs."""
+
 MAX_CLOCK_S = 7 * 24 * 3600
 """The latest clock time, counted from midnight before the start."""
 
@@ -70,6 +73,12 @@ MAX_XML_TAGS = 1_500_000
 
 MAX_COLUMNS = 250
 """In a list of stops. Each is tried for every role."""
+
+MAX_HEADER_LENGTH = 120
+"""Characters in a column's header. A longer one is a sentence, and is not looked up."""
+
+MAX_VALUE_LENGTH = 400
+"""Characters in a cell that is read as a number, a time or a position, by many patterns."""
 
 MAX_SAVED_SCENARIOS = 500
 MAX_PINNED_PLANS = 200

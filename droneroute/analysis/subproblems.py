@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from droneroute.geo.mapped import MappedProblem
-from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem
+from droneroute.model.problem import DroneType, Matrix, Network, Node, NodeKind, Problem
 
 Slot = tuple[int, int]
 """A carrier's index, and one of its drone slots."""
@@ -35,9 +35,12 @@ def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) 
     )
 
 
-def without_nodes(problem: Problem, gone: Collection[int]) -> Problem:
-    kept = [index for index in range(len(problem.nodes)) if index not in gone]
-    return with_nodes(problem, [problem.nodes[index] for index in kept], kept) if gone else problem
+def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
+    """A waypoint that no carrier starts from is of no use to a plan, and keeps the numbering."""
+    return tuple(
+        Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id) if index in gone else node
+        for index, node in enumerate(nodes)
+    )
 
 
 def without_carriers(problem: Problem, gone: Collection[int]) -> Problem:

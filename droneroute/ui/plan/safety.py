@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.analysis.safety.margin import Safer, solve_with_margin
 from droneroute.analysis.safety.replay import BAD_DAY, Replay, Variation, replay
-from droneroute.figures import units
 from droneroute.figures.headline import Headline
 from droneroute.figures.risk import finish_spread
 from droneroute.ui import notes, solving
@@ -90,15 +90,15 @@ def _figures(result: Result, replayed: Replay) -> list[Headline]:
     return [
         Headline(
             "Chance of any trouble",
-            f"{replayed.trouble_chance:.0%}",
+            units.chance(replayed.trouble_chance),
             note=f"Over {replayed.runs} days",
         ),
         Headline("Usual finish", usual, note="Half of days are earlier"),
         Headline("Finish on a bad day", bad, note=f"{1 - BAD_DAY:.0%} of days are later"),
         Headline(
-            "Back late", f"{replayed.late_return_chance:.0%}", note="After a shift or deadline"
+            "Back late", units.chance(replayed.late_return_chance), note="After a shift or deadline"
         ),
-        Headline("Grounded by wind", f"{replayed.grounded_chance:.0%}", note="Of days"),
+        Headline("Grounded by wind", units.chance(replayed.grounded_chance), note="Of days"),
     ]
 
 
