@@ -9,13 +9,14 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.report import Report
 from droneroute.solvers.exact.branching import records
-from droneroute.solvers.exact.branching.flights import Flights, fill
+from droneroute.solvers.exact.branching.flights import Flights
 from droneroute.solvers.exact.branching.records import Stack
 from droneroute.solvers.exact.branching.search import advance
 from droneroute.solvers.exact.branching.tables import build_tables
 from droneroute.solvers.exact.branching.timing import ROUNDING
 from droneroute.solvers.exact.proof import Proof, just_below
 from droneroute.solvers.exact.timetable import best_timetable, route_value
+from droneroute.solvers.records import Records, fill
 
 _STEPS_BETWEEN_CHECKS = 100_000
 _TASKS = {
@@ -40,8 +41,9 @@ class RouteBook:
         self._proof, self._carrier, self._slots = proof, carrier, slots
         self._tables, self._paths = build_tables(proof.problem, carrier, slots, hubs, flights_of)
         customers, nodes = len(proof.problem.customers), len(proof.problem.nodes)
-        # A customer takes two steps, and before each the carrier may reload and pass every hub.
-        depth = (2 * customers + 2) * (2 * len(hubs) + 4)
+        # A customer takes two tasks at most. Before each the carrier may reload where it stands,
+        # pass every hub, drive to the depot, reload, pass every hub again, and drive on.
+        depth = (2 * customers + 2) * (2 * len(hubs) + 5)
         self._stack = Stack(
             np.zeros(1, records.PROGRESS),
             np.zeros(depth, records.STEP),
@@ -82,9 +84,9 @@ class RouteBook:
         if best < cutoff:
             self.settled.add(customers)
 
-    def _first_bounds(self) -> records.Records:
+    def _first_bounds(self) -> Records:
         tables, setup = self._tables, self._tables.setup[0]
-        bounds: records.Records = tables.rest_value[:, setup["depot"], 0] + setup["fixed_cost"]
+        bounds: Records = tables.rest_value[:, setup["depot"], 0] + setup["fixed_cost"]
         bounds[tables.rest_s[:, setup["depot"], 0] >= setup["back_by_s"]] = math.inf
         holds = np.arange(len(bounds))[:, None] & tables.bits > 0
         for unit in ("kg", "parcels") if not self._proof.problem.rules.reloads else ():
