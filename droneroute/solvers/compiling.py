@@ -1,7 +1,7 @@
 """How kernels are compiled and cached.
 
 Numba's cache looks only at the file that holds the cached function, so it misses a change in
-a kernel that is called from another file. Ours is keyed on all the kernels' sources.
+a kernel that is called from another file. Ours is keyed on every source that it may use.
 """
 
 import hashlib
@@ -37,7 +37,7 @@ def lean_kernel(function: Function) -> Function:
 def entry_kernel(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL, and is cached with all that it calls.
 
-    It may call kernels in its own folder, and in the folders between that one and `solvers`.
+    It may call kernels in its own folder, and in those above it, up to `solvers`.
     """
     dispatcher = numba.njit(nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True)(
         function
@@ -60,11 +60,10 @@ def _widened(argument: Any) -> Any:
 @cache
 def _sources_digest(folder: Path) -> str:
     root = Path(__file__).resolve().parent
-    digest = hashlib.sha256(Path(__file__).read_bytes())
+    digest = hashlib.sha256()
     for parent in (folder, *folder.parents):
-        if root in parent.parents:
+        if parent.is_relative_to(root):
+            # Not only the files with kernels, since a kernel freezes the constants that it reads.
             for source in sorted(parent.glob("*.py")):
-                text = source.read_bytes()
-                if b"numba" in text or b"kernel" in text:
-                    digest.update(text)
+                digest.update(source.read_bytes())
     return digest.hexdigest()
