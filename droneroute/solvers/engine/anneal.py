@@ -5,6 +5,7 @@ import math
 from droneroute.solvers.compiling import entry_kernel, lean_kernel
 from droneroute.solvers.engine.basics import below, uniform
 from droneroute.solvers.engine.copying import copy_touched
+from droneroute.solvers.engine.focus import any_job, pick_seed
 from droneroute.solvers.engine.legality import route_is_legal
 from droneroute.solvers.engine.links import previous_stop, touch
 from droneroute.solvers.engine.memory import by_reference
@@ -60,13 +61,13 @@ def _shake(work: Work, move: int, threshold: float) -> float:
     """Ruin the draft. Returns how far its score may rise, or minus infinity if it is broken."""
     setup, totals = work.setup, work.draft.totals
     work.desk.pool_count, work.desk.new_stop = 0, NONE
-    seed, allowance = work.jobs[below(work, setup.job_count)], threshold
+    seed, allowance = pick_seed(work), threshold
     if totals.unserved_count and uniform(work) < _UNSERVED_SHARE:
         for _ in range(1 + below(work, min(3, totals.unserved_count))):
             seed = _retry_unserved(work, below(work, totals.unserved_count))
         allowance = math.inf
         if uniform(work) < 0.4:
-            seed = work.jobs[below(work, setup.job_count)]  # What is in the way may be far off.
+            seed = any_job(work)  # What is in the way may be far off.
     if setup.use_every_vehicle and totals.idle_carriers:
         allowance = math.inf
     if not ruin(work, seed, move):

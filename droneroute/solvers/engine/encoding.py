@@ -9,12 +9,13 @@ import numpy as np
 
 from droneroute.model import Objective, TaskOrder
 from droneroute.model.energy import SECONDS_PER_HOUR, EnergyModel
-from droneroute.model.problem import Carrier, Matrix, Node, NodeKind, Problem, Vehicle
+from droneroute.model.problem import Carrier, Matrix, NodeKind, Problem, Vehicle
 from droneroute.solvers.engine import records
 from droneroute.solvers.engine.basics import RATE_ROWS
 from droneroute.solvers.engine.memory import Table, as_array, indices, record, table
 from droneroute.solvers.engine.nearness import nearest, remoteness_m
 from droneroute.solvers.engine.records import NEVER, NONE
+from droneroute.solvers.terms import drones_may_serve, wait_weight
 
 _NO_LIMIT = 2**31 - 1
 _NEIGHBOURS = 100
@@ -152,33 +153,32 @@ def _places(problem: Problem, hubs: list[int]) -> Table[records.Place]:
     return _rows(
         records.Place,
         [
-            _place(problem, node) | {"hub": hub_numbers.get(k, NONE), "remoteness_m": remoteness[k]}
-            for k, node in enumerate(problem.nodes)
+            _place(problem, k) | {"hub": hub_numbers.get(k, NONE), "remoteness_m": remoteness[k]}
+            for k in range(len(problem.nodes))
         ],
     )
 
 
-def _place(problem: Problem, node: Node) -> dict[str, Any]:
-    rules, is_depot = problem.rules, node.kind is NodeKind.DEPOT
+def _place(problem: Problem, index: int) -> dict[str, Any]:
+    rules, node = problem.rules, problem.nodes[index]
+    is_depot = node.kind is NodeKind.DEPOT
     allows_flights = rules.flights_at_customers or node.kind is not NodeKind.CUSTOMER
-    wait_weights = {Objective.TOTAL_WAIT: 1.0, Objective.WEIGHTED_WAIT: node.priority}
     copied = (
         *("delivery_kg", "pickup_kg", "delivery_parcels", "pickup_parcels", "parcels"),
         *("service_s", "opens_s", "priority", "fixed_cost", "aboard"),
     )
     return {name: getattr(node, name) for name in copied} | {
         "closes_s": _loose(node.closes_s),
-        "wait_weight": wait_weights.get(problem.objective, 0.0),
+        "wait_weight": wait_weight(problem, index),
         "pin": NONE if node.carrier is None else node.carrier,
         "is_depot": is_depot,
         "by_ground": rules.carriers_serve and node.by_ground,
         "by_cargo_drone": rules.carriers_serve and node.by_air,
-        "by_small_drone": node.by_air
+        "by_small_drone": drones_may_serve(problem, node)
         and any(
             max(node.delivery_kg, node.pickup_kg) <= _loose(problem.sortie_capacity_kg(drone))
             for drone in problem.drone_types
         )
-        and (rules.drone_pickups or not node.has_pickup)
         and node.parcels <= _count(rules.max_sortie_parcels),
         "must_load": node.has_delivery and not node.aboard,
         "allows_launch": rules.launch_at_depot if is_depot else allows_flights,

@@ -2,10 +2,8 @@
 
 import threading
 
-import numpy as np
-
 from droneroute.model.plan import Plan, Route, Stop
-from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem
+from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.engine.anneal import anneal
 from droneroute.solvers.engine.encoding import jobs_of
@@ -13,6 +11,7 @@ from droneroute.solvers.engine.schedule import Run
 from droneroute.solvers.engine.tuning import Tuning
 from droneroute.solvers.engine.warm_start import link_steps
 from droneroute.solvers.protocol import Search, Solution
+from droneroute.solvers.terms import warm_up_problem
 
 
 class Engine:
@@ -32,11 +31,9 @@ class Engine:
     def prepare(self) -> None:
         with self._preparing:
             if not self._prepared:
-                nodes = (Node("depot", NodeKind.DEPOT), Node("customer", NodeKind.CUSTOMER))
-                network = Network(np.zeros((2, 2)), np.zeros((2, 2)))
-                problem = Problem(nodes, (Carrier(name="truck", network=network),))
                 start = Plan((Route(0, (Stop(0), Stop(0))),))
-                Run(problem, Search(iterations=1, threads=1, start=start), self._tuning).solve()
+                search = Search(iterations=1, threads=1, start=start)
+                Run(warm_up_problem(), search, self._tuning).solve()
                 self._prepared = True
 
     def solve(self, problem: Problem, search: Search) -> Solution:

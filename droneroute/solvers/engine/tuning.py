@@ -47,6 +47,9 @@ class Tuning:
     blink: float = 0.02
     ground_share: float = 0.35
     slide_share: float = 0.6
+    stay: int = 40
+    """Further iterations in one neighbourhood, in a problem of more than `cached_jobs`."""
+    cached_jobs: int = 500
 
     # How often each move is made.
     radial: float = 1.0
@@ -61,6 +64,8 @@ class Tuning:
 
     def habits(self, setup: Setup) -> Habits:
         habits = record(Habits, **{name: getattr(self, name) for name in Habits.__annotations__})
+        if setup.job_count <= self.cached_jobs:
+            habits.stay = 0
         if not setup.crew_count:
             habits.mean_removed = self.mean_removed_by_trucks
         elif setup.max_sortie_parcels > 1 and setup.job_count <= self.packing_jobs:

@@ -39,7 +39,7 @@ class Offer:
 
 
 class Habits:
-    """How often the search does what. The same for every problem."""
+    """How often the search does what. `tuning.py` sets and explains them."""
 
     mean_removed: float
     max_string: float
@@ -49,6 +49,7 @@ class Habits:
     offers: int
     near_stops: int
     patience: int
+    stay: int
 
 
 class Desk:
@@ -70,6 +71,9 @@ class Desk:
     stop_count: int
     join_count: int
     next_anchor: int
+    focus: int
+    iterations_here: int
+    """How many more iterations are to work near the job `focus`."""
     new_stop: int
     """A stop that the ruin added, from which the first jobs should try to fly; or NONE."""
 

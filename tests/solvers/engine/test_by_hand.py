@@ -1,5 +1,6 @@
 """Small problems whose best plans can be worked out by hand. Trucks do 10 m/s, drones 20."""
 
+import math
 import threading
 
 import pytest
@@ -10,7 +11,7 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, TaskKind
 from droneroute.solvers.engine import ENGINE
 from droneroute.solvers.protocol import Search
-from tests.support.builders import customer, hub, make_problem, plan, tour
+from tests.support.builders import customer, hub, make_problem, network, plan, tour
 
 
 def best(problem, **options):
@@ -98,6 +99,17 @@ def test_every_vehicle_works_when_the_rules_say_so_although_that_costs_more():
     assert best(
         make_problem([0, 900, 1000], use_every_vehicle=True, **options)
     ).value == pytest.approx(380)
+
+
+def test_a_customers_only_flight_may_pass_many_of_the_trucks_stops():
+    # Windows fix the order of five stops. Only the first has a way to the island, and only the
+    # last a way back from it.
+    points = [0, 1000, 2000, 3000, 4000, 5000, (1000, 100)]
+    stops = {k: customer(by_air=False, opens_s=300 * k, closes_s=300 * k) for k in range(1, 6)}
+    air = network(points, 200)
+    air.travel_s[[0, 2, 3, 4, 5], 6] = air.travel_s[6, :5] = math.inf
+    problem = make_problem(points, stops | {6: customer(by_ground=False)}, drone={"network": air})
+    assert [flight.path for flight in best(problem).flights] == [(1, 6, 5)]
 
 
 def test_a_search_that_is_stopped_at_once_still_gives_a_complete_plan():
