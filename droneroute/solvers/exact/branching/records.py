@@ -1,12 +1,11 @@
 """The arrays that the kernels read and write. A set of nodes is an integer, a bit for each."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Record = Any
-Records = NDArray[Any]
+from droneroute.solvers.records import Integers, Records, record_type
 
 BEGIN, DRIVE, SERVE, RELOAD, LAUNCH, RECOVER = range(6)
 DEPOT, CUSTOMER, HUB = range(3)
@@ -16,50 +15,50 @@ ABOARD = -1
 LABELS_PER_STATE = 4
 
 
-def _record(*, flags: str = "", counts: str = "", figures: str = "") -> np.dtype[np.void]:
-    kinds = ((figures, np.float64), (counts, np.int64), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
-SETUP = _record(
+SETUP = record_type(
     flags="""depot_to_depot same_stop later_stop one_flight_per_stop one_sortie
-        swaps_batteries hovers lands_alone counts_finish counts_last_delivery counts_energy
+        reloads_amid_loops hovers lands_alone counts_finish counts_last_delivery counts_energy
         has_windows is_timed may_dominate""",
     counts="depot most_hub_stops serve_rank launch_rank recover_rank",
     figures="reload_s back_by_s capacity_kg capacity_parcels usable_wh range_m fixed_cost",
 )
-"""The rules, the objective and the carrier. A `price` is the objective's part that is not time."""
+"""The rules, the objective and the carrier. A `price` is the objective's part that is not time.
 
-PLACE = _record(
+Under `reloads_amid_loops` a carrier may stay at its depot for another stop with nothing done, so
+that it can launch, reload and recover at one stop.
+"""
+
+PLACE = record_type(
     flags="may_stop may_launch may_recover serves_first",
     counts="kind",
     figures="""service_s opens_s closes_s weight delivery_kg delivery_parcels pickup_kg
         pickup_parcels""",
 )
-LEG = _record(figures="travel_s distance_m empty_wh wh_per_kg price reach_s")
+LEG = record_type(figures="travel_s distance_m empty_wh wh_per_kg price reach_s")
 """`reach_s` is the least time by any vehicle and any way."""
 
-SLOT = _record(
+SLOT = record_type(
+    flags="one_charge",
     counts="drone_type first_tour end_tour",
     figures="launch_s recovery_s fixed_cost limit_s slack_s usable_wh slack_wh",
 )
-TOUR = _record(
+TOUR = record_type(
     counts="members visits",
     figures="""flight_s ready_s latest_s hover_wh_per_s delivery_kg delivery_parcels pickup_kg
         pickup_parcels""",
 )
 """`ready_s` is the earliest end of its last service, as its windows allow."""
 
-VISIT = _record(figures="offset_s earliest_s weight")
-ENDS = _record(figures="out_s out_wh out_price back_s back_wh back_price home_s endurance_s")
+VISIT = record_type(figures="offset_s earliest_s weight")
+ENDS = record_type(figures="out_s out_wh out_price back_s back_wh back_price home_s endurance_s")
 """A tour's legs from and to one node. `out` also holds the tour's own energy and price, and the
 least price of a way back. `home_s` is the least time from its last customer to the end of the day,
 and `endurance_s` the longest that it can stay out."""
 
-DRONE = _record(counts="launch_step sorties", figures="used_wh")
+DRONE = record_type(counts="launch_step sorties", figures="used_wh")
 
-STEP = _record(
-    flags="is_last owes_reload has_worked is_alone",
+STEP = record_type(
+    flags="is_last owes_reload has_worked came_idle is_alone",
     counts="""cursor kind slot tour launch_step node previous_node stop left hubs hub_stops flown
         tasks rank launches recoveries aloft""",
     figures="""duration_s earliest_s latest_s shortest_lag_s longest_lag_s clock_s busy_s waited_s
@@ -70,16 +69,18 @@ STEP = _record(
 `left` holds a customer until it is served. `busy_s` is the clock without waiting. A recovery
 starts between the two lags after its launch starts. `peak_kg` is the trip's greatest load so far,
 and `wh_per_kg` what one more kilogram would have cost since the carrier last loaded.
+`has_worked` counts from the last arrival at the depot. If nothing was done before that either,
+the carrier `came_idle`, and a reload is of no use until it has worked.
 """
 
-LABEL = _record(
+LABEL = record_type(
     counts="search hubs hub_stops flown",
     figures="""score clock_s peak_kg peak_parcels collected_kg collected_parcels used_wh wh_per_kg
         range_m""",
 )
 """A state reached before, on arrival at a customer with every drone aboard."""
 
-PROGRESS = _record(counts="search depth steps", figures="cutoff value")
+PROGRESS = record_type(counts="search depth steps", figures="cutoff value")
 
 
 class Tables(NamedTuple):
@@ -97,7 +98,7 @@ class Tables(NamedTuple):
     rest_s: NDArray[np.float64]
     rest_value: NDArray[np.float64]
     """By the set left, the node and the launches made there: the least time and value to come."""
-    bits: NDArray[np.int64]
+    bits: Integers
     """By node: its bit in the set left, or 0."""
 
 
