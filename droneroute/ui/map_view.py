@@ -19,7 +19,7 @@ from droneroute.figures.plan_scene import plan_scene
 from droneroute.figures.scene import base_drawing, scenario_scene, view_bounds
 from droneroute.geo.basemap import BaseMap
 from droneroute.geo.earth import Bounds
-from droneroute.paths import is_offline
+from droneroute.paths import is_loopback, is_offline
 from droneroute.scenario import Scenario
 from droneroute.ui import state
 from droneroute.ui.derived import derived
@@ -27,7 +27,6 @@ from droneroute.ui.derived import derived
 Event = Mapping[str, Any]
 
 _OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 
 
 def tiles_address() -> str | None:
@@ -35,7 +34,7 @@ def tiles_address() -> str | None:
     address = os.environ.get("DRONEROUTE_TILES", "").strip() or _OPENSTREETMAP
     if address.lower() == "none":
         return None
-    return None if is_offline() and urlsplit(address).hostname not in _THIS_MACHINE else address
+    return None if is_offline() and not is_loopback(urlsplit(address).hostname or "") else address
 
 
 def plan_map(

@@ -1,5 +1,6 @@
 """Starts the dashboard's server, so that it tells no other host about itself."""
 
+import gc
 import importlib
 import logging
 import os
@@ -11,6 +12,8 @@ from streamlit.web import cli
 from droneroute import paths
 from droneroute.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES, MAX_SCENARIO_BYTES
 from droneroute.solvers.registry import get_solver
+
+_SLOW_MODULES = ("pandas", "folium.plugins", "droneroute.analysis.pipeline")
 
 
 def serve(host: str, port: int, *, local_only: bool) -> None:
@@ -49,8 +52,16 @@ def _warm_up() -> None:
 
     Not the pages: streamlit-folium registers its component only if a page imports it.
     """
-    for name in ("pandas", "folium.plugins", "droneroute.analysis.pipeline"):
-        importlib.import_module(name)
-    engine = get_solver("engine")
-    if engine.is_prepared():
-        engine.prepare()
+    # Libraries make many objects that live for good. Each full collection would walk them all,
+    # and hold up every page meanwhile.
+    gc.disable()
+    try:
+        for name in _SLOW_MODULES:
+            importlib.import_module(name)
+        engine = get_solver("engine")
+        if engine.is_prepared():
+            engine.prepare()
+        get_solver("exact")
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -4,6 +4,7 @@ from streamlit.testing.v1 import AppTest
 from droneroute.io.store import Store
 from droneroute.paths import bundle_dir
 from droneroute.ui import solving
+from droneroute.ui.plan import details
 
 
 class Dashboard:
@@ -60,8 +61,9 @@ def store(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def dashboard(store):
+def dashboard(store, monkeypatch):
     """Opens a page, on a scenario if one is given."""
+    monkeypatch.setattr(details, "MAP_HEAD_START_S", 0)
     opened = []
 
     def open_page(scenario=None, page="plan", **query):

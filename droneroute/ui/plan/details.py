@@ -1,5 +1,6 @@
 """The tabs under the map. Only the open one is worked out."""
 
+import time
 from collections.abc import Callable
 
 import pandas as pd
@@ -17,11 +18,14 @@ from droneroute.ui.plan import safety
 from droneroute.ui.plan.overview import highlighted
 from droneroute.ui.workspace import Workspace
 
+MAP_HEAD_START_S = 0.8
+
 
 def tabs(workspace: Workspace) -> None:
     result = workspace.result
     if result is None:
         return
+    _let_the_map_draw()
     highlight = highlighted(workspace)
     parts: dict[str, Callable[[], None]] = {
         "Timeline": lambda: _timeline(result, highlight),
@@ -38,6 +42,13 @@ def tabs(workspace: Workspace) -> None:
                     if not workspace.is_current:
                         notes.out_of_date()
                 part()
+
+
+def _let_the_map_draw() -> None:
+    """A tab's first chart loads Plotly, and the browser draws nothing else for over a second."""
+    if not st.session_state.get("has-charts"):
+        st.session_state["has-charts"] = True
+        time.sleep(MAP_HEAD_START_S)
 
 
 def _chart(result: Result, name: str, highlight: str | None, make: Callable[[], go.Figure]) -> None:
