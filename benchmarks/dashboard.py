@@ -21,6 +21,8 @@ from tests.browser.driving import Planner, guarded_context, launch, running_serv
 
 REPEATS = 5
 
+_SITE_COUNT = "map.droneRoute.scene.sites.length"
+
 # Timed inside the map's frame, from the planner's action until the result is on the screen.
 _START_WATCH = """(_, done) => {
     window.watch = new Promise((resolve, reject) => {
@@ -39,10 +41,6 @@ def seconds_until(planner, done, action):
     began_s = time.time()
     action()
     return body.evaluate("() => window.watch") / 1000 - began_s
-
-
-def count_is(selector, count):
-    return f"document.querySelectorAll('{selector}').length === {count}"
 
 
 def opening_s(planner, address, selector=".dr-vehicle"):
@@ -87,7 +85,7 @@ def clicks_s(planner):
         for column in range(3)
     )
     for point in islice(filter(partial(is_free, planner), free), REPEATS):
-        done = count_is("[data-site]", planner.map.locator("[data-site]").count() + 1)
+        done = f"{_SITE_COUNT} > {planner.map.locator('body').evaluate(f'() => {_SITE_COUNT}')}"
         times_s.append(seconds_until(planner, done, lambda at=point: planner.page.mouse.click(*at)))
         planner.page.wait_for_timeout(700)
     return times_s

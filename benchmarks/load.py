@@ -1,14 +1,16 @@
 """The dashboard under load, in Chromium, on a server of its own.
 
-    python -m benchmarks.load [crowd] [memory] [large]
+    python -m benchmarks.load [crowd] [crowd-apart] [memory] [large]
 
-It needs the development extras and Chromium. `crowd` and `memory` need Linux, for /proc.
+It needs the development extras and Chromium. All but `large` need Linux.
 """
 
 import os
 import re
 import sys
 import time
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -41,7 +43,7 @@ _PAN = """async () => {
 }"""
 
 
-def crowd(playwright):
+def crowd(playwright, *, apart=False):
     """Each visitor has its own number of customers, so that a mixed-up result would show."""
     example, tabs = load_builtin("last-mile"), {}
     # Ten pages on one machine are drawn so slowly that a queue of shorter searches is never seen.
@@ -55,6 +57,8 @@ def crowd(playwright):
             tab.page.goto(server.link(example.changed(sites=sites), "fleet"))
             tab.sees("All figures")
             tab.page.evaluate(_NOTE_PLACES)
+        if apart:
+            _set_apart(tabs[count].page.context.browser, onlooker.page.context.browser, server)
         report("An edit on the Fleet page, with the server idle", *map(_editor(onlooker), range(4)))
 
         work_ids = {count: tab.work_id for count, tab in tabs.items()}
@@ -76,6 +80,24 @@ def crowd(playwright):
         places = [max(tab.page.evaluate("() => [...places]"), default=0) for tab in tabs.values()]
         print(f"The furthest place in the queue that each was shown: {places}")
         assert any(places), "no one was shown a place in the queue"
+
+
+def _set_apart(crowds_browser, onlookers_browser, server):
+    """The crowd's browsers get one core, as if on other machines, and the server the others."""
+    first, *others = os.sched_getaffinity(0)
+    for process_ids, cores in (
+        (_process_ids(crowds_browser), {first}),
+        ((server.process_id, *_process_ids(onlookers_browser)), others),
+    ):
+        for process_id in process_ids:
+            for thread in Path(f"/proc/{process_id}/task").iterdir():
+                with suppress(ProcessLookupError):
+                    os.sched_setaffinity(int(thread.name), cores)
+
+
+def _process_ids(browser):
+    processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
+    return [process["id"] for process in processes]
 
 
 def _cpu_s(server):
@@ -148,7 +170,12 @@ def large(playwright):
 
 
 def main():
-    runs = {run.__name__: run for run in (crowd, memory, large)}
+    runs = {
+        "crowd": crowd,
+        "crowd-apart": partial(crowd, apart=True),
+        "memory": memory,
+        "large": large,
+    }
     chosen = [runs[name] for name in sys.argv[1:] or runs]
     get_solver("engine").prepare()
     with sync_playwright() as playwright:

@@ -21,16 +21,19 @@ from droneroute.solvers.registry import get_solver
 RATE_S = 6
 
 
-def problem_on(road_map, customers):
+def scenario_of(road_map, customers):
     scenario = scenario_on(road_map, customers + 1)
     carriers = [
         spec.changed(count=customers // (50 if spec.drones else 100))
         for spec in scenario.fleet.carriers
     ]
-    scenario = scenario.changed(
+    return scenario.changed(
         fleet=scenario.fleet.changed(carriers=carriers), rules=Rules(), objective=Objective.MAKESPAN
     )
-    return build_problem(scenario, roads=road_map).problem
+
+
+def problem_on(road_map, customers):
+    return build_problem(scenario_of(road_map, customers), roads=road_map).problem
 
 
 def rate_and_first_plan(problem, threads):
