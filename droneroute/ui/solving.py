@@ -1,5 +1,7 @@
 """Keeps a workspace's plan up to date, in the background. Nothing here touches Streamlit."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -22,6 +24,10 @@ JOB = "plan"
 PROOF_LIMIT_S = 120.0
 
 _AFTER_STOP_S = 1.0
+_SOLVED_AGAIN = (
+    "The roads have changed since this plan was saved, so it has been solved again. "
+    "Papers that were exported before may no longer match it."
+)
 
 
 def long_limit_s(scenario: Scenario) -> float:
@@ -112,5 +118,15 @@ def _restored(saved: SavedPlan, job: Job[Any]) -> Result | None:
     try:
         result = reopened(saved, mapped)
     except InputError:
-        return pipeline.solve_mapped(mapped, search=search)
+        return _solved_again(saved, mapped, search)
     return pipeline.with_baseline(result, search)
+
+
+def _solved_again(saved: SavedPlan, mapped: MappedProblem, search: Search) -> Result:
+    problem = mapped.problem
+    with suppress(InputError):
+        search = replace(search, start=saved.record.plan_for(problem))
+        mapped = keeping_locks(mapped, replace(problem, locked=saved.record.locked_routes(problem)))
+    result = pipeline.solve_mapped(mapped, search=search)
+    notices = (_SOLVED_AGAIN, *result.notices)
+    return replace(result, findings=replace(result.findings, notices=notices))

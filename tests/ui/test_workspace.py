@@ -1,11 +1,12 @@
 import gc
 import threading
 import weakref
+from dataclasses import replace
 
 import pytest
 
 from droneroute.figures.scene import scenario_scene
-from droneroute.io.store import Store
+from droneroute.io.store import PlanRecord, SavedPlan, Store
 from droneroute.limits import MAX_UNDO_STEPS
 from droneroute.scenario import SiteKind, ZoneKind
 from droneroute.scenario.editing import add_site, delete_site
@@ -167,6 +168,16 @@ def test_reopened_work_has_the_very_same_plan_and_its_baseline(workspace, store)
     assert again.report.plan == first.report.plan
     assert again.seconds == first.seconds
     assert again.findings.baseline.comparison.customers == 5
+
+
+def test_a_saved_plan_from_other_roads_is_not_replaced_in_silence_nor_unlocked(workspace, store):
+    first = solved(workspace)
+    routes = first.report.plan.routes
+    record = PlanRecord.of(first.report.plan, replace(first.report.problem, locked=routes))
+    work = store.save_plan(workspace.work, SavedPlan(first.scenario, record, {"roads": "Gone"}))
+    again = solved(Workspace(work.scenario, work))
+    assert "The roads have changed" in again.notices[0]
+    assert again.report.problem.locked == routes
 
 
 def test_tabs_that_solve_at_once_each_get_their_own_plan(store):
