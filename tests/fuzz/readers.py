@@ -7,9 +7,9 @@ It is run by hand, and needs atheris, which the project does not depend on:
     PYTHONPATH=/tmp/atheris python -m tests.fuzz.readers tables -max_total_time=120
 
 The targets are `tables` (CSV and pasted text), `features` (GeoJSON, KML and KMZ), `workbooks`,
-`zones`, `scenarios` and `roads` (.osm and .graphml). Later options go to libFuzzer. Each kind of
-fault is printed once on standard output, its input is saved in the temporary folder, and the run
-goes on. Give a saved file in place of the options to run it again.
+`zones`, `scenarios`, `roads` (.osm and .graphml) and `blocks` (inside a .osm.pbf). Later options go
+to libFuzzer. Each kind of fault is printed once on standard output, its input is saved in the
+temporary folder, and the run goes on. Give a saved file in place of the options to run it again.
 """
 
 import hashlib
@@ -30,7 +30,7 @@ with atheris.instrument_imports(include=["droneroute"]):
     from droneroute.io.zones import read_zones
     from droneroute.scenario.files import read_scenario, scenario_json
 
-from tests.fuzz.seeds import SEEDS, packed
+from tests.fuzz.seeds import SEEDS, packed, pbf_of
 from tests.io.stops.reading import HELSINKI
 
 # A number, a word or a quoted text: changing one leaves the file well-formed.
@@ -71,8 +71,12 @@ def roads(data):
         assert len(read_road_file(Path(file.name), key="fuzz", name="fuzz").graph.tail)
 
 
+def blocks(data):
+    roads(pbf_of(data))
+
+
 TARGETS = dict.fromkeys(("tables", "features", "workbooks"), stops) | {
-    target.__name__: target for target in (zones, scenarios, roads)
+    target.__name__: target for target in (zones, scenarios, roads, blocks)
 }
 
 

@@ -5,6 +5,9 @@ import io
 import json
 import zipfile
 
+from pyrosm.proto.fileformat_pb2 import Blob, BlobHeader
+from pyrosm.proto.osmformat_pb2 import PrimitiveBlock
+
 from droneroute.io.stops import template_csv
 from droneroute.scenario.files import load_builtin, scenario_json
 from tests.io import test_zones
@@ -82,6 +85,31 @@ def _small(scenario):
 _RING = test_zones.OUTLINE
 _GRID_RING = [[385000, 6672000], [386000, 6672000], [386000, 6673000], [385000, 6672000]]
 
+
+def pbf_of(block):
+    """A .osm.pbf file with one unpacked block of data."""
+    parts = []
+    for kind, content in (("OSMHeader", b""), ("OSMData", block)):
+        blob = Blob(raw=content).SerializeToString()
+        header = BlobHeader(type=kind, datasize=len(blob)).SerializeToString()
+        parts += [len(header).to_bytes(4), header, blob]
+    return b"".join(parts)
+
+
+def _block():
+    """A road and a lake on four nodes. Ids and positions are steps from the one before."""
+    words = b"", b"highway", b"primary", b"natural", b"water", b"type", b"multipolygon"
+    nodes = {"id": [1] * 4, "lat": [601_100_000, 0, 9000, 0], "lon": [249_100_000, 9000, 0, -9000]}
+    ways = [
+        {"id": 1, "refs": [1, 1, 1], "keys": [1], "vals": [2]},
+        {"id": 2, "refs": [1, 2, 1, -3]},
+    ]
+    members = {"memids": [2], "types": [1], "roles_sid": [0]}
+    lake = {"id": 1, "keys": [3, 5], "vals": [4, 6], **members}
+    groups = [{"dense": nodes}, {"ways": ways}, {"relations": [lake]}]
+    return PrimitiveBlock(stringtable={"s": words}, primitivegroup=groups).SerializeToString()
+
+
 SEEDS = {
     "tables": (
         *FORMS.values(),
@@ -124,4 +152,5 @@ SEEDS = {
         GRAPHML,
         GRAPHML.replace("4326", "3067").replace("24.9", "3859").replace("60.1", "667201"),
     ),
+    "blocks": (_block(),),
 }
