@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 import streamlit as st
 
+from droneroute.ui import switching
+
 _KEY = "dialog"
 
 
@@ -36,7 +38,7 @@ def show_open() -> None:
 def close(go_to: str | None = None) -> None:
     _forget()
     if go_to:
-        st.switch_page(go_to)
+        switching.go_to(go_to)
     st.rerun()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from droneroute.ui import notes
+from droneroute.ui import notes, switching
 from droneroute.ui.binding import remembered
 from droneroute.ui.workspace import Workspace
 
@@ -42,7 +42,7 @@ def edit_header(workspace: Workspace, summary: str) -> None:
             icon = f":material/{label.lower()}:"
             st.button(label, key=label, icon=icon, disabled=not possible, on_click=action)
         if st.button("See the plan", type="primary", icon=":material/route:"):
-            st.switch_page("pages/plan.py")
+            switching.go_to("plan")
     with st.sidebar:
         for gap in workspace.scenario.gaps():
             notes.note("warning", gap)

@@ -62,7 +62,7 @@ def _new_dialog() -> None:
         if st.form_submit_button("Create", type="primary"):
             if position := read_position(place):
                 state.open_new(new_scenario(*position, name.strip() or "New scenario"))
-                dialogs.close(go_to="pages/map.py")
+                dialogs.close(go_to="map")
             notes.note(
                 "error", f"“{place}” is not a place. Give degrees, such as -1.2864, 36.8172."
             )

@@ -11,7 +11,7 @@ from droneroute.analysis import pipeline
 from droneroute.analysis.mends import Mend, Remedies, find_mends
 from droneroute.analysis.result import Result
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes, plan_views, solving
+from droneroute.ui import notes, plan_views, solving, switching
 from droneroute.ui.inputs import Inputs
 from droneroute.ui.jobs import Job, Track
 from droneroute.ui.questions import frame
@@ -35,7 +35,7 @@ def link(workspace: Workspace) -> None:
         workspace.memory["questions-part"] = "Not delivered"
         if workspace.result and workspace.is_current:
             frame.start(workspace, JOB, partial(_find, workspace.result), _inputs(workspace.result))
-        st.switch_page("pages/questions.py")
+        switching.go_to("questions")
 
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:

@@ -12,7 +12,7 @@ from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
 from droneroute.errors import DroneRouteError
 from droneroute.scenario import Scenario
-from droneroute.ui import map_view, notes, plan_views, solving
+from droneroute.ui import map_view, notes, plan_views, solving, switching
 from droneroute.ui.binding import showing
 from droneroute.ui.compiling import prepare
 from droneroute.ui.jobs import Job, Track
@@ -69,7 +69,7 @@ def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> No
         help="Make this the scenario and its plan, on the Plan page. Undo takes it back.",
     ):
         _use(workspace, result)
-        st.switch_page("pages/plan.py")
+        switching.go_to("plan")
 
 
 def _use(workspace: Workspace, result: Result) -> None:
