@@ -153,6 +153,20 @@ def working_lanes(report: Report) -> list[Lane]:
     return [lane for lane in report.lanes if lane.activities]
 
 
+def lanes_within(report: Report, most_bars: int, highlight: str | None = None) -> list[Lane]:
+    """Whole vehicles with their drones, the highlighted one first. Always at least one."""
+    crews: dict[int, list[Lane]] = {}
+    for lane in working_lanes(report):
+        crews.setdefault(lane.carrier, []).append(lane)
+    kept: list[Lane] = []
+    for crew in sorted(crews.values(), key=lambda crew: all(e.name != highlight for e in crew)):
+        most_bars -= sum(len(lane.activities) for lane in crew)
+        if kept and most_bars < 0:
+            break
+        kept += crew
+    return sorted(kept, key=lambda lane: lane.carrier)
+
+
 def battery_points(report: Report, lane: Lane) -> list[tuple[float, float]]:
     """(Seconds from the start, percent left) at both ends of each activity."""
     battery_wh = _vehicle(report, lane).battery_wh

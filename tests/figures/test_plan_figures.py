@@ -41,6 +41,20 @@ def test_the_gantt_chart_has_one_bar_for_each_activity_at_its_clock_time(day):
     )
 
 
+@pytest.mark.parametrize(
+    ("most_bars", "highlight", "shown"),
+    [(12, None, "AaBbCc"), (11, None, "AaBb"), (11, "c", "AaCc"), (1, None, "Aa"), (1, "B", "Bb")],
+)
+def test_a_long_timeline_keeps_whole_vehicles_and_the_highlighted(day, most_bars, highlight, shown):
+    lane = day[1].lanes[0]
+    lanes = tuple(
+        replace(lane, name=name, carrier=index // 2, activities=lane.activities[:2])
+        for index, name in enumerate("AaBbCc")
+    )
+    kept = charts.lanes_within(replace(day[1], lanes=lanes), most_bars, highlight)
+    assert "".join(each.name for each in kept) == shown
+
+
 @pytest.mark.parametrize(("load_kg", "text"), [(1234.5, "1,234.5 kg"), (4e-16, " 0 kg")])
 def test_a_load_is_written_with_no_exponent(day, load_kg, text):
     lane = day[1].lanes[0]

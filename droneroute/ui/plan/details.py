@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -19,6 +20,9 @@ from droneroute.ui.plan.overview import highlighted
 from droneroute.ui.workspace import Workspace
 
 MAP_HEAD_START_S = 0.8
+
+# The browser answers nothing while Plotly draws, and a timeline has several bars for each stop.
+_MOST_BARS = 3_000
 
 
 def tabs(workspace: Workspace) -> None:
@@ -60,7 +64,17 @@ def _timeline(result: Result, highlight: str | None) -> None:
     if not charts.working_lanes(report):
         notes.quiet("No vehicle goes out in this plan.")
         return
-    _chart(result, "gantt", highlight, lambda: charts.gantt(report, start_s, highlight))
+    lanes, working = (
+        charts.lanes_within(report, _MOST_BARS, highlight),
+        charts.working_lanes(report),
+    )
+    if len(lanes) < len(working):
+        notes.quiet(
+            f"This shows {len(lanes):,} of {len(working):,} vehicles and drones. "
+            "Choose another under Highlight to see it."
+        )
+    shown = replace(report, lanes=tuple(lanes))
+    _chart(result, "gantt", highlight, lambda: charts.gantt(shown, start_s, highlight))
     notes.quiet("Point at a bar for its details. Drag to zoom in, and double-click to zoom out.")
 
 
