@@ -10,12 +10,13 @@ from droneroute.ui.derived import derived
 from droneroute.ui.files import download, file_name, scenario_download, semicolon_switch
 
 
-def button(result: Result) -> None:
+def button(result: Result, prefix: str = "") -> None:
+    """`prefix` starts the names of the papers, so that none is taken for the Plan page's."""
     with st.popover("Export", type="primary", icon=":material/download:"), st.container(width=360):
-        _menu(result)
+        _menu(result, prefix)
 
 
-def _menu(result: Result) -> None:
+def _menu(result: Result, prefix: str) -> None:
     semicolons = semicolon_switch()
     listed = derived(
         result,
@@ -24,8 +25,8 @@ def _menu(result: Result) -> None:
         semicolons,
     )
     plan = next(paper for paper in listed if paper.path == "plan.csv")
-    download("The plan (CSV)", plan.content, plan.file_name, plan.mime, type="primary")
-    zip_name = file_name(result.scenario, "-papers.zip")
+    download("The plan (CSV)", plan.content, prefix + plan.file_name, plan.mime, type="primary")
+    zip_name = prefix + file_name(result.scenario, "-papers.zip")
     download(
         "All papers for the crew (zip)", lambda: zip_papers(listed), zip_name, "application/zip"
     )
@@ -33,5 +34,5 @@ def _menu(result: Result) -> None:
     singles = {paper.label: paper for paper in listed if paper is not plan}
     first = next(iter(singles))
     paper = singles[st.selectbox("Or one paper", **remembered("paper", first, among=singles))]
-    download("Download this paper", paper.content, paper.file_name, paper.mime)
+    download("Download this paper", paper.content, prefix + paper.file_name, paper.mime)
     notes.quiet("A planning aid, and no authorisation to fly.")

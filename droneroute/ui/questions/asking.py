@@ -59,7 +59,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         return
     if study.is_current:
         with buttons:
-            exports.button(answered.result)
+            exports.button(answered.result, "answer-")
     with st.container(gap="xsmall"):
         studies.verdict("warning" if answered.result.unserved else "success", answered.sentence)
         notes.quiet(answered.standing)

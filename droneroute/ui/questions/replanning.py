@@ -68,7 +68,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     replanned, after = outcome.replanned, outcome.replanned.after
     if study.is_current:
         with buttons:
-            exports.button(after)
+            exports.button(after, "replan-")
     frame.plan_panel(after, beside=replanned.before.report, is_current=study.is_current, **picking)
     plan_views.timeline(after, "questions", event_s=replanned.time_s)
     _changes(replanned)
