@@ -160,8 +160,11 @@ def _preview(found: StopList) -> None:
         _note("error", found.problem)
     else:
         _accept(found)
-    if found.notices:
-        _note("info", "\n".join(found.notices))
+    notices = list(found.notices)
+    if any(column.role is Role.UNUSED for column in found.columns):
+        notices.append("To use another column, scroll down to “What each column holds”.")
+    if notices:
+        _note("info", "\n".join(notices))
     if found.rejected:
         notes.note("warning", f"{units.count(len(found.rejected), 'row')} cannot be used.")
         rows = [(each.place, each.reason, " | ".join(each.cells)) for each in found.rejected]
