@@ -15,20 +15,16 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
-
-def kernel(function: Function) -> Function:
-    """A function that only other kernels call. Calling it from Python crashes the process."""
-    return cast(Function, numba.njit(error_model="numpy", **_NO_WRAPPERS)(function))
-
 
 def lean_kernel(function: Function) -> Function:
-    """Like `kernel`, with no reference counting, so it may not allocate or return arrays.
+    """A function that only other kernels call. Calling it from Python crashes the process.
 
-    Signed integers of every width, and constants, share one compiled version.
+    It counts no references, so it may not allocate or return arrays. Signed integers of every
+    width, and constants, share one compiled version.
     """
-    dispatcher = numba.njit(error_model="numpy", _nrt=False, **_NO_WRAPPERS)(function)
+    dispatcher = numba.njit(
+        error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )(function)
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
     return cast(Function, dispatcher)
