@@ -7,7 +7,7 @@ from functools import lru_cache
 from droneroute.io.stops.cells import key, words
 from droneroute.io.stops.records import Role
 from droneroute.io.stops.times import SECONDS_PER_WORD
-from droneroute.io.stops.vocabulary import FILLERS, HEADERS, PREFERRED, TIME_FILLERS, Names
+from droneroute.io.stops.vocabulary import FILLERS, HEADERS, PLACES, PREFERRED, TIME_FILLERS, Names
 from droneroute.io.stops.weights import KG_PER_WORD
 from droneroute.limits import MAX_HEADER_LENGTH
 
@@ -65,6 +65,8 @@ def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
     timeless = {"".join(word for word in unitless if word not in TIME_FILLERS)}
     for role in (Role.OPENS, Role.CLOSES):
         scores[role] = scores[role] or min(_score(HEADERS[role], timeless, ()), POSSIBLE - 1)
+    if 0 < len(outside) <= 2 and outside[-1] in PLACES and not any(scores.values()):
+        scores[Role.NAME] = POSSIBLE - 1
 
     if any(word in KG_PER_WORD and len(word) > 1 for word in every):
         # A unit of weight says what the column holds, whatever else it is called.

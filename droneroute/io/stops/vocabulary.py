@@ -32,6 +32,9 @@ _OTHER_THINGS = """postal, post, zip, postcode, country, city, state, region, pr
     driver, vehicle, truck, route, file, layer, type, category, product, item, phone, iso, color,
     contact, user, style, icon, depot, status"""
 
+PLACES = keys("site, facility, clinic, hospital, shelter, camp, school, pharmacy, shop, store")
+"""A short header that ends in one of these, such as "Health facility", may be a name's."""
+
 HEADERS = {
     Role.LATITUDE: _names(
         """latitude, lat, latitud, latitudine, lattitude, latitute, breitengrad, breedtegraad,

@@ -183,6 +183,11 @@ def test_a_quote_that_never_closes_swallows_no_rows():
     assert [site.name for site in stop_list.sites] == ['"Joe', "Ann", "Two\nlines"]
 
 
+@pytest.mark.parametrize("header", ["Facility / site", "Health facility", "Clinic"])
+def test_a_column_headed_by_a_kind_of_place_holds_the_names(header):
+    assert read(f"{header},lat,lon\nVamos,35.41,24.21\n").sites[0].name == "Vamos"
+
+
 def test_a_petrol_station_called_total_is_a_stop():
     assert len(positions("name,lat,lon\nShell,48.85,2.35\nEsso,48.8,2.3\nTotal,43.3,5.4\n")) == 3
 
