@@ -48,7 +48,8 @@ def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
 def test_the_only_van_is_the_worst_loss(dashboard):
     page = opened(dashboard, "Failures").press("Fail each in turn").settle()
     rows = re.findall(r'<th scope="row">(.*?)<small>.*?<td class="\w*">(\d) of 5', page.text)
-    assert rows == [("Van 1", "0"), ("Van 1 drone 1", "5"), ("Van 1 drone 2", "5")]
+    assert rows[0] == ("Van 1", "0")
+    assert sorted(rows[1:]) == [("Van 1 drone 1", "5"), ("Van 1 drone 2", "5")]
 
 
 def test_the_verdict_on_failures_is_in_the_tables_terms_and_owns_up_to_a_stop(dashboard):
