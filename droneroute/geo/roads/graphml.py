@@ -116,7 +116,8 @@ class _Streets:
         """The points between an edge's ends. Some tools store them from the target backwards."""
         if not wkt:
             return []
-        line = [(y, x) for x, y in shapely.get_coordinates(shapely.from_wkt(wkt)).tolist()]
+        with np.errstate(invalid="ignore"):  # A NaN is refused later, with its cause.
+            line = [(y, x) for x, y in shapely.get_coordinates(shapely.from_wkt(wkt)).tolist()]
         if line and math.dist(line[0], self.points[end]) < math.dist(line[0], self.points[start]):
             line.reverse()
         return line[1:-1]
