@@ -52,9 +52,18 @@ class Baseline:
 
 
 @dataclass(frozen=True, slots=True)
+class Turn:
+    """When a day was planned again, and what its crews must be told."""
+
+    time_s: float
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Findings:
     baseline: Baseline | None = None
     """None where ground travel is free, there are no trucks, or the search was stopped."""
     unserved: tuple[Unserved, ...] = ()
     notices: tuple[str, ...] = ()
     """The mapped problem's notices, then the search's."""
+    turn: Turn | None = None

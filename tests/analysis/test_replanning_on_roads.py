@@ -167,6 +167,29 @@ def test_a_drone_that_is_lost_in_the_air_takes_its_parcel_with_it(street, time_s
     assert after.makespan_s == seconds(400)
 
 
+def papers_of(result):
+    listed = papers(result.mapped, result.report, result.findings)
+    sheet = next(paper for paper in listed if paper.path.startswith("sheets/"))
+    return sheet.content().decode(), [p.file_name for p in listed if p.path.endswith(".plan")]
+
+
+def test_the_crews_sheet_tells_of_a_lost_drone_and_does_not_expect_it_back(street):
+    after = street.replan(street.with_a_flight(), 30, DroneLost("Van 1 drone 1")).after
+    sheet, missions = papers_of(after)
+    assert "because Van 1 drone 1 is lost" in sheet
+    assert "Does not come back" in sheet
+    assert "Comes back" not in sheet
+    assert missions == []
+
+
+@pytest.mark.parametrize(("time_s", "missions"), [(30, ["van-1-drone-1-flight-1.plan"]), (150, [])])
+def test_a_flight_that_is_over_gets_no_mission(street, time_s, missions):
+    after = street.replan(street.with_a_flight(), time_s, OrderCancelled("B")).after
+    sheet, given = papers_of(after)
+    assert "because the order for B is cancelled" in sheet
+    assert given == missions
+
+
 def test_a_closure_ahead_sends_the_truck_round_and_the_past_is_drawn_as_driven(street):
     # From 1,200 m: 120 s back to the depot, then 400 s round to B, and 400 s home.
     after = street.replan(street.two_stops(), 120, closure(1400, -50, 1600, 50)).after

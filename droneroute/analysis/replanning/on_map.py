@@ -7,7 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from droneroute.analysis.replanning.changes import Change, changes_between
-from droneroute.analysis.replanning.events import Event
+from droneroute.analysis.replanning.events import (
+    DroneLost,
+    Event,
+    OrderAdded,
+    OrderCancelled,
+    RoadClosed,
+    VehicleLost,
+)
 from droneroute.analysis.replanning.situation import Situation
 from droneroute.analysis.replanning.whole_day import WholeDay, plan_again
 from droneroute.analysis.result import Result
@@ -15,7 +22,7 @@ from droneroute.analysis.subproblems import remapped
 from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
-from droneroute.model.findings import Findings, Unserved
+from droneroute.model.findings import Findings, Turn, Unserved
 from droneroute.model.report import ActivityKind, exceeds
 from droneroute.scenario.clock import clock_text
 from droneroute.solvers.protocol import Search, Solution
@@ -48,14 +55,31 @@ def replan(
     seconds = time.perf_counter() - began
     mapped = situation.drawn(day.report)
     notes = (*day.remainder.notes, *_overruns(day))
-    replanned = f"Planned again at {clock_text(start_at + time_s)}. What was done by then stands."
+    replanned = (
+        f"Planned again at {clock_text(start_at + time_s)}, because {_cause(result, event)}. "
+        "What was done by then stands."
+    )
     findings = Findings(
         unserved=tuple(_unserved(result, situation.mapped, day)),
         notices=(replanned, *notes, *mapped.notices),
+        turn=Turn(time_s, (replanned, *notes)),
     )
     after = Result(mapped, day.report, Solution(day.report.plan), findings, seconds)
     changes = changes_between(result.report, day.report)
     return Replanned(result, after, time_s, changes, notes)
+
+
+def _cause(result: Result, event: Event) -> str:
+    match event:
+        case VehicleLost(name) | DroneLost(name):
+            return f"{name} is lost"
+        case RoadClosed():
+            return "a road is closed"
+        case OrderAdded(site):
+            return f"there is a new order for {site.label}"
+        case OrderCancelled(node_id):
+            label = next(node.label for node in result.report.problem.nodes if node.id == node_id)
+            return f"the order for {label} is cancelled"
 
 
 def _overruns(day: WholeDay) -> Iterator[str]:

@@ -120,7 +120,7 @@ def _for_the_crews(day: Day) -> Iterator[Paper]:
             path, label = f"gpx/{day.file_stem(lane)}-route.gpx", f"Route of {lane.name} (GPX)"
             yield Paper(path, "Routes for navigation", label, partial(truck_gpx, day, lane))
     fence = cache(partial(no_fly_fence, day))
-    for flight in day.flights:
+    for flight in filter(day.has_mission, day.flights):
         yield Paper(
             f"missions/{day.mission_name(flight)}",
             "Missions for QGroundControl",

@@ -53,6 +53,11 @@ class Outing:
         return sum(each.energy_wh for each in self.activities)
 
     @property
+    def comes_back(self) -> bool:
+        """In a re-plan, a small drone may be lost, or have to land where no one meets it."""
+        return self.lane.slot is None or self.activities[-1].kind is ActivityKind.RECOVER
+
+    @property
     def served(self) -> list[int]:
         return list(dict.fromkeys(each.node for each in self.activities if each.kind in _SERVING))
 
@@ -74,13 +79,15 @@ class Day:
         self.lanes = [lane for lane in report.lanes if lane.activities]
         self.has_map = all(place.position is not None for place in mapped.places)
         self.baseline = findings.baseline if findings else None
+        self.turn = findings.turn if findings else None
         self.is_estimate = mapped.roads == "estimate"
 
     @property
     def cautions(self) -> list[str]:
         """What a reader must know before acting on the plan."""
         broken = [f"This plan breaks a rule: {each.message}" for each in self.report.violations]
-        return [*broken, *([ESTIMATE] if self.is_estimate else [])]
+        changed = self.turn.notes if self.turn else ()
+        return [*broken, *changed, *([ESTIMATE] if self.is_estimate else [])]
 
     @property
     def small_print(self) -> list[str]:
@@ -157,6 +164,11 @@ class Day:
 
     def file_stem(self, lane: Lane) -> str:
         return self._stems[lane.name]
+
+    def has_mission(self, flight: Outing) -> bool:
+        """Not if it is over by the time of a re-plan, so that nobody flies it again."""
+        is_over = self.turn and (flight.end_s <= self.turn.time_s or not flight.comes_back)
+        return self.has_map and not is_over
 
     def mission_name(self, flight: Outing) -> str:
         return f"{self.file_stem(flight.lane)}-flight-{flight.number}.plan"

@@ -111,6 +111,8 @@ def _job(day: Day, activity: Activity, flight: Outing | None) -> Job | None:
     if kind is ActivityKind.RELOAD:
         swap = "" if activity.battery_pct is None else ", and swap the battery"
         return Job(kind, start_s, f"Reload{swap}")
+    if flight is None and kind in (ActivityKind.LAUNCH, ActivityKind.RECOVER):
+        return Job(kind, start_s, f"{kind.value.capitalize()} a drone", ("It flies nowhere",))
     if flight is None:
         delivers = kind is ActivityKind.DELIVER
         shipments = _shipments(
@@ -135,6 +137,8 @@ def _flight_orders(day: Day, flight: Outing) -> tuple[str, ...]:
 
 def _homecoming(day: Day, flight: Outing) -> str:
     """The crew must know when a drone will be overhead, and not only when it is recovered."""
+    if not flight.comes_back:
+        return "Does not come back"
     *_, before, recovery = flight.activities
     same_place = recovery.node == flight.activities[0].node
     place = "here" if same_place else f"to {day.nodes[recovery.node].label}"
