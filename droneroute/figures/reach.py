@@ -11,7 +11,6 @@ from droneroute.geo.airspace_plane import FlightPlane
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.mapped import MappedProblem
 from droneroute.geo.wind import Wind, cruise_s
-from droneroute.model.energy import Rates
 from droneroute.model.problem import DroneType
 
 _BEARINGS = np.radians(np.arange(0, 360, 5))
@@ -33,7 +32,7 @@ def reach_m(mapped: MappedProblem, drone: DroneType, payload_kg: float) -> Float
     # Time and energy are each a fixed part, for climbing and descending, and a part per metre.
     fixed_wh, wh_per_m = 0.0, np.zeros(len(_BEARINGS))
     for load_kg, pace in zip((payload_kg, 0.0), paces, strict=True):
-        rates = drone.energy.rates(load_kg) if drone.energy else Rates()
+        rates = drone.rates(load_kg)
         fixed_wh += rates.climb_wh + rates.descent_wh
         wh_per_m += rates.wh_per_m + rates.cruise_w * np.where(flyable, pace, 0.0) / 3600
     spare_s = mapped.problem.flight_limit_s(drone) - 2 * vertical_s - drone.service_s

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from droneroute.model.energy import SECONDS_PER_HOUR, Phase, Rates
+from droneroute.model.energy import SECONDS_PER_HOUR, Phase
 from droneroute.model.problem import Node, Problem, Vehicle
 from droneroute.model.report import Activity, ActivityKind, Violation, exceeds
 
@@ -87,13 +87,13 @@ class Logbook:
             sortie=sortie,
             origin=origin,
             distance_m=distance_m,
-            energy=self._rates().leg_wh(travel_s, distance_m, flies=self.flies),
+            energy=self.vehicle.rates(self.load_kg).leg_wh(travel_s, distance_m, flies=self.flies),
         )
 
     def wait_until(self, time_s: float, *, hover: bool = False, sortie: int | None = None) -> None:
         duration_s = time_s - self.clock_s
         if duration_s > _SHORTEST_WAIT_S and hover:
-            hover_wh = self._rates().hover_w * duration_s / SECONDS_PER_HOUR
+            hover_wh = self.vehicle.rates(self.load_kg).hover_w * duration_s / SECONDS_PER_HOUR
             self.log(ActivityKind.HOVER, duration_s, sortie=sortie, energy={Phase.HOVER: hover_wh})
         elif duration_s > _SHORTEST_WAIT_S:
             self.log(ActivityKind.WAIT, duration_s, sortie=sortie)
@@ -156,7 +156,3 @@ class Logbook:
             self.broke(
                 "parcels", f"holds {self.load_parcels} parcels at {self.place}, over {limit:g}"
             )
-
-    def _rates(self) -> Rates:
-        model = self.vehicle.energy
-        return model.rates(max(0.0, self.load_kg)) if model else Rates()

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_DRONES_PER_CARRIER
-from droneroute.model.energy import EnergyModel
+from droneroute.model.energy import EnergyModel, Rates
 from droneroute.model.plan import Route
 from droneroute.scenario.rules import Objective, Rules
 
@@ -105,6 +105,10 @@ class Vehicle:
     @property
     def usable_wh(self) -> float:
         return self.battery_wh * (1 - self.reserve)
+
+    def rates(self, load_kg: float) -> Rates:
+        """All zero without an energy model. A load may fall just below 0 by rounding."""
+        return self.energy.rates(max(0.0, load_kg)) if self.energy else Rates()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,7 +1,7 @@
 """A problem's terms as the evaluator counts them, in the forms that solvers put in their tables."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -29,16 +29,18 @@ def leg_tables(network: Network) -> tuple[Matrix, Matrix]:
     return travel_s, distance_m
 
 
-def rates_of(vehicle: Vehicle, load_kg: float) -> Rates:
-    return vehicle.energy.rates(max(0.0, load_kg)) if vehicle.energy else Rates()
-
-
 class EnergyLine(NamedTuple):
     """A leg's energy with one load aboard, as a line in its time and its length."""
 
     wh_per_leg: float = 0.0
     wh_per_s: float = 0.0
     wh_per_m: float = 0.0
+
+    @classmethod
+    def of(cls, rates: Rates, *, flies: bool) -> Self:
+        vertical_wh = rates.climb_wh + rates.descent_wh if flies else 0.0
+        wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
+        return cls(vertical_wh - wh_per_s * rates.vertical_s, wh_per_s, rates.wh_per_m)
 
     def legs_wh(self, travel_s: Matrix, distance_m: Matrix) -> Matrix:
         """A leg that goes nowhere is free, and so is one that cannot be made."""
@@ -48,15 +50,12 @@ class EnergyLine(NamedTuple):
 
 
 def energy_line(vehicle: Vehicle, load_kg: float) -> EnergyLine:
-    rates = rates_of(vehicle, load_kg)
     flies = not isinstance(vehicle, Carrier) or vehicle.flies
-    vertical_wh = rates.climb_wh + rates.descent_wh if flies else 0.0
-    wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
-    return EnergyLine(vertical_wh - wh_per_s * rates.vertical_s, wh_per_s, rates.wh_per_m)
+    return EnergyLine.of(vehicle.rates(load_kg), flies=flies)
 
 
 def hover_wh_per_s(problem: Problem, drone: Vehicle, load_kg: float) -> float:
-    return rates_of(drone, load_kg).hover_w / SECONDS_PER_HOUR if problem.rules.hover else 0.0
+    return drone.rates(load_kg).hover_w / SECONDS_PER_HOUR if problem.rules.hover else 0.0
 
 
 def wait_weight(problem: Problem, node: int) -> float:

@@ -15,7 +15,7 @@ from droneroute.solvers.engine.basics import RATE_ROWS
 from droneroute.solvers.engine.memory import Table, as_array, indices, record, table
 from droneroute.solvers.engine.nearness import nearest, remoteness_m
 from droneroute.solvers.engine.records import NEVER, NONE
-from droneroute.solvers.terms import drones_may_serve, wait_weight
+from droneroute.solvers.terms import EnergyLine, drones_may_serve, wait_weight
 
 _NO_LIMIT = 2**31 - 1
 _NEIGHBOURS = 100
@@ -305,9 +305,7 @@ class _Fleet:
 
 def _rate_row(model: EnergyModel, payload_kg: float) -> tuple[float, float, float, float]:
     rates = model.rates(payload_kg)
-    wh_per_s = rates.cruise_w / SECONDS_PER_HOUR
-    wh_per_leg = rates.climb_wh + rates.descent_wh - wh_per_s * rates.vertical_s
-    return wh_per_leg, wh_per_s, rates.wh_per_m, rates.hover_w / SECONDS_PER_HOUR
+    return *EnergyLine.of(rates, flies=True), rates.hover_w / SECONDS_PER_HOUR
 
 
 @lru_cache(maxsize=32)

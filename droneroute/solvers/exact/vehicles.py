@@ -11,7 +11,7 @@ from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
 from droneroute.model.problem import Carrier, Matrix, Problem, Vehicle
 from droneroute.model.report import TOLERANCE
-from droneroute.solvers.terms import energy_line, leg_tables, rates_of
+from droneroute.solvers.terms import energy_line, leg_tables
 
 FINISH_OBJECTIVES = (Objective.MAKESPAN, Objective.RETURN_TIMES)
 LONGEST_OBJECTIVES = (Objective.MAKESPAN, Objective.LAST_DELIVERY)
@@ -79,7 +79,7 @@ def haulage(problem: Problem, carrier: Carrier) -> Haulage:
 
 def load_saves_energy(problem: Problem, carrier: Carrier) -> bool:
     """True of a fast flier whose body lifts more than its weight. No bound here allows for it."""
-    empty, loaded = rates_of(carrier, 0.0), rates_of(carrier, _lightest_kg(problem))
+    empty, loaded = carrier.rates(0.0), carrier.rates(_lightest_kg(problem))
     falls = any(
         after < before for before, after in zip(astuple(empty), astuple(loaded), strict=True)
     )

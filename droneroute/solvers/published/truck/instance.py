@@ -19,7 +19,6 @@ from droneroute.solvers.terms import (
     energy_line,
     hover_wh_per_s,
     leg_tables,
-    rates_of,
     wait_weight,
 )
 
@@ -166,7 +165,7 @@ def _may_fly(problem: Problem, drone: DroneType, node: Node) -> bool:
 def _terms(problem: Problem, end: int, flights: Records) -> Record:
     truck, drone, rules = problem.carriers[0], problem.drone_in(0, 0), problem.rules
     flown = flights[flights["out_s"] < NO_FLIGHT_S]
-    empty_wh_per_m = rates_of(truck, 0.0).wh_per_m
+    empty_wh_per_m = truck.rates(0.0).wh_per_m
     values = {
         "end": end,
         "drones": drone_count(problem),
@@ -179,7 +178,7 @@ def _terms(problem: Problem, end: int, flights: Records) -> Record:
         "range_m": truck.range_m,
         "truck_wh": truck.usable_wh,
         "truck_wh_per_m": empty_wh_per_m,
-        "truck_wh_per_kg_m": rates_of(truck, 1.0).wh_per_m - empty_wh_per_m,
+        "truck_wh_per_kg_m": truck.rates(1.0).wh_per_m - empty_wh_per_m,
         "hover": rules.hover,
         "depot_to_depot": rules.depot_to_depot,
         "lands_alone": not rules.depot_recovery_needs_carrier,
