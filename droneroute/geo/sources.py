@@ -80,6 +80,8 @@ def choose_roads(scenario: Scenario, given: Path | str | RoadMap | None = None) 
 
 def local_roads(scenario: Scenario) -> RoadMap | None:
     """The map to draw while a scenario, finished or not, is edited. It never downloads."""
+    if scenario.matrices:
+        return None
     search = _Search(scenario)
     return (search.whole() or search.partial()) if len(search.layout.points) else None
 

@@ -39,5 +39,5 @@ class Inputs:
 
 
 def _roads_key(scenario: Scenario) -> str | None:
-    road_map = None if scenario.matrices else local_roads(scenario)
+    road_map = local_roads(scenario)
     return road_map.key if road_map else None

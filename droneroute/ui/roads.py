@@ -20,12 +20,8 @@ from droneroute.ui.workspace import Workspace
 JOB = "roads"
 
 
-def road_map(scenario: Scenario) -> RoadMap | None:
-    return None if scenario.matrices else sources.local_roads(scenario)
-
-
 def base_map(scenario: Scenario) -> BaseMap | None:
-    found = road_map(scenario)
+    found = sources.local_roads(scenario)
     return found.base_map if found else None
 
 
@@ -35,7 +31,7 @@ def button(**options: Any) -> None:
 
 def _dialog() -> None:
     workspace = state.workspace()
-    scenario, in_use = workspace.scenario, road_map(workspace.scenario)
+    scenario, in_use = workspace.scenario, sources.local_roads(workspace.scenario)
     notes.quiet(
         f"This scenario is on the map {in_use.name}."
         if in_use
@@ -84,7 +80,7 @@ def _loaded(workspace: Workspace, loaded: RoadMap) -> None:
     if not workspace.scenario.sites:
         workspace.edit(lambda scenario: scenario.changed(centre=loaded.bounds.centre))
         map_view.refit()
-    in_use = road_map(workspace.scenario)
+    in_use = sources.local_roads(workspace.scenario)
     if in_use and in_use.key == loaded.key:
         solving.roads_changed(workspace)
         workspace.tell("success", f"The roads are loaded: {loaded.name}.")
