@@ -6,7 +6,7 @@ from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.figures.headline import saving_text
 from droneroute.figures.objectives import objective_value
-from droneroute.model.report import ActivityKind, Lane
+from droneroute.model.report import Lane, served_in
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 
 
@@ -51,8 +51,7 @@ def _vehicles(result: Result) -> Iterator[str]:
 
 
 def _customers(lane: Lane) -> int:
-    serving = (ActivityKind.DELIVER, ActivityKind.PICKUP)
-    return len({activity.node for activity in lane.activities if activity.kind in serving})
+    return len(served_in(lane.activities))
 
 
 def _trucks_alone(result: Result) -> Iterator[str]:

@@ -11,7 +11,7 @@ from droneroute.figures.chart_style import chart, clock_axis, on_clock, plain
 from droneroute.figures.colours import INK, MUTED, blend, lighter, vehicle_colours
 from droneroute.model.energy import Phase
 from droneroute.model.problem import Vehicle
-from droneroute.model.report import Activity, ActivityKind, Lane, Report
+from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
 
 _FADED = 0.82
 _LANE_PX = 46
@@ -230,7 +230,7 @@ def _lane_chart(traces: list[dict[str, Any]], lanes: list[Lane], **layout: Any) 
 
 def _describe(report: Report, lane: Lane, activity: Activity, day_start_s: float) -> str:
     place = plain(report.problem.nodes[activity.node].label)
-    moves = activity.origin != activity.node
+    moves = is_leg(activity)
     start, end = (
         units.clock(day_start_s + time_s, seconds=True)
         for time_s in (activity.start_s, activity.end_s)

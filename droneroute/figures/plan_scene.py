@@ -13,7 +13,7 @@ from droneroute.figures.scene import Scene, rounded, scenario_scene, site_positi
 from droneroute.geo.earth import LatLon
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import NodeKind
-from droneroute.model.report import Activity, ActivityKind, Lane, Report
+from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
 
 _MOST_NUMBERED_STOPS = 99
 _HANDOVERS = {ActivityKind.LAUNCH: "launched", ActivityKind.RECOVER: "recovered"}
@@ -91,7 +91,7 @@ class _Drawing:
     def _steps(self, lane: Lane) -> list[dict[str, Any]]:
         steps: list[dict[str, Any]] = []
         for activity in lane.activities:
-            moves = activity.origin != activity.node
+            moves = is_leg(activity)
             if moves:
                 path = rounded(self._path(lane, activity))
             elif steps and lane.slot is None:

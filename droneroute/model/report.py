@@ -1,7 +1,7 @@
 """What the evaluator finds: timelines, loads, energy, figures and broken rules."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -51,6 +51,17 @@ class Activity:
     @property
     def energy_wh(self) -> float:
         return sum(self.energy_by_phase.values())
+
+
+SERVING = (ActivityKind.DELIVER, ActivityKind.PICKUP)
+
+
+def is_leg(activity: Activity) -> bool:
+    return activity.origin != activity.node
+
+
+def served_in(activities: Iterable[Activity]) -> list[int]:
+    return list(dict.fromkeys(each.node for each in activities if each.kind in SERVING))
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,9 @@
 
 import math
 
-from droneroute.analysis.replanning.lanes import is_leg
 from droneroute.model.logbook import Logbook
 from droneroute.model.problem import Problem
-from droneroute.model.report import Activity, ActivityKind, exceeds
+from droneroute.model.report import Activity, ActivityKind, exceeds, is_leg
 
 _ON_THE_GROUND = (ActivityKind.LAUNCH, ActivityKind.RECOVER, ActivityKind.WAIT)
 

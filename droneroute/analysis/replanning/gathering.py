@@ -3,8 +3,7 @@
 from droneroute.analysis.replanning.airborne import Airborne
 from droneroute.analysis.replanning.events import Upset
 from droneroute.analysis.replanning.handover import Handover
-from droneroute.analysis.replanning.lanes import SERVING, is_leg, served_in
-from droneroute.model.report import ActivityKind, Report, exceeds
+from droneroute.model.report import SERVING, ActivityKind, Report, exceeds, is_leg, served_in
 
 
 def hand_over(report: Report, upset: Upset, index: int) -> Handover:

@@ -5,18 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from droneroute.analysis.replanning.events import Exit, Upset
-from droneroute.analysis.replanning.lanes import (
-    SERVING,
-    begun_by,
-    cut_at,
-    is_leg,
-    last_trip,
-    served_in,
-)
+from droneroute.analysis.replanning.lanes import begun_by, cut_at, last_trip
 from droneroute.analysis.replanning.planned import Planned
 from droneroute.model.logbook import Logbook
 from droneroute.model.problem import Node
-from droneroute.model.report import Activity, ActivityKind, Report
+from droneroute.model.report import SERVING, Activity, ActivityKind, Report, is_leg, served_in
 
 SAME_LEG_S = 1.0
 """Roads that are cut at a closure or a waypoint round their times a little differently."""

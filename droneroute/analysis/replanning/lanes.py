@@ -1,20 +1,10 @@
 """Reads and cuts the activities of a lane."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
-from droneroute.model.report import Activity, ActivityKind
-
-SERVING = (ActivityKind.DELIVER, ActivityKind.PICKUP)
-
-
-def is_leg(activity: Activity) -> bool:
-    return activity.origin != activity.node
-
-
-def served_in(activities: Iterable[Activity]) -> list[int]:
-    return list(dict.fromkeys(each.node for each in activities if each.kind in SERVING))
+from droneroute.model.report import SERVING, Activity, ActivityKind, is_leg
 
 
 def begun_by(activities: Sequence[Activity], time_s: float) -> list[Activity]:

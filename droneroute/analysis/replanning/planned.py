@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from droneroute.analysis.replanning.lanes import SERVING, served_in
-from droneroute.model.report import Activity, ActivityKind, Report
+from droneroute.model.report import SERVING, Activity, ActivityKind, Report, served_in
 
 
 class Planned:

@@ -7,13 +7,12 @@ from dataclasses import replace
 from droneroute.analysis import subproblems
 from droneroute.analysis.replanning.events import Upset
 from droneroute.analysis.replanning.handover import Handover
-from droneroute.analysis.replanning.lanes import is_leg, served_in
 from droneroute.analysis.replanning.leftover import route_left
 from droneroute.analysis.replanning.waypoints import fit_ways, waypoint_of, with_own_airways
 from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem, Start
-from droneroute.model.report import ActivityKind, Report, exceeds
+from droneroute.model.report import ActivityKind, Report, exceeds, is_leg, served_in
 from droneroute.model.transfer import carry_over
 
 

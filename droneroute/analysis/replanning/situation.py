@@ -11,7 +11,7 @@ import shapely
 from droneroute.analysis import subproblems
 from droneroute.analysis.replanning import events
 from droneroute.analysis.replanning.events import Event, Exit, Upset
-from droneroute.analysis.replanning.lanes import begun_by, is_leg
+from droneroute.analysis.replanning.lanes import begun_by
 from droneroute.analysis.replanning.planned import Planned
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
@@ -23,7 +23,7 @@ from droneroute.geo.earth import LatLon, great_circle_m
 from droneroute.geo.ground import area_of
 from droneroute.geo.mapped import MappedProblem, Paths
 from droneroute.model.problem import Node, NodeKind
-from droneroute.model.report import Report
+from droneroute.model.report import Report, is_leg
 from droneroute.scenario import Scenario, Site, SiteKind, Zone, ZoneKind
 from droneroute.scenario.editing import replace_site, with_sites
 from droneroute.units import listed

@@ -4,10 +4,9 @@ import math
 from dataclasses import replace
 
 from droneroute.analysis.replanning.handover import Handover
-from droneroute.analysis.replanning.lanes import is_leg, served_in
 from droneroute.analysis.subproblems import site_of
 from droneroute.model.problem import Node, NodeKind, Problem
-from droneroute.model.report import ActivityKind
+from droneroute.model.report import ActivityKind, is_leg, served_in
 
 
 def waypoint_of(handover: Handover, world: Problem) -> Node:

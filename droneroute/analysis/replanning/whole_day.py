@@ -10,14 +10,24 @@ from droneroute.analysis.replanning.airborne import aloft
 from droneroute.analysis.replanning.events import Upset
 from droneroute.analysis.replanning.gathering import hand_over
 from droneroute.analysis.replanning.handover import SAME_LEG_S, Handover
-from droneroute.analysis.replanning.lanes import SERVING, is_leg, route_of, served_in
+from droneroute.analysis.replanning.lanes import route_of
 from droneroute.analysis.replanning.remainder import Remainder
 from droneroute.analysis.searching import checked_search
 from droneroute.analysis.subproblems import inert
 from droneroute.model.evaluate import plan_values
 from droneroute.model.plan import Plan, Route, Sortie
 from droneroute.model.problem import NodeKind, Problem
-from droneroute.model.report import Activity, ActivityKind, Flight, Lane, Report, Service
+from droneroute.model.report import (
+    SERVING,
+    Activity,
+    ActivityKind,
+    Flight,
+    Lane,
+    Report,
+    Service,
+    is_leg,
+    served_in,
+)
 from droneroute.solvers.protocol import Search
 
 _LEAST_GAIN = 0.01

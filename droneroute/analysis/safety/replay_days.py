@@ -19,7 +19,7 @@ from droneroute.geo.wind import Wind, cruise_s
 from droneroute.model.energy import SECONDS_PER_HOUR, Rates
 from droneroute.model.plan import Route, Task, TaskKind
 from droneroute.model.problem import Vehicle
-from droneroute.model.report import Activity, ActivityKind, Lane, Report
+from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
 from droneroute.scenario.base import Frozen
 from droneroute.scenario.fleet import VehicleSpec
 from droneroute.scenario.scenario import Scenario
@@ -236,5 +236,5 @@ class PlayedRoute:
             clock_s=zeros + origin.time_s,
             used_wh=zeros + used_wh,
             aloft_s=zeros,
-            legs=(each for each in lane.activities if each.origin != each.node),
+            legs=filter(is_leg, lane.activities),
         )

@@ -12,7 +12,7 @@ from droneroute.geo.earth import LatLon
 from droneroute.geo.lanes import path_along
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings
-from droneroute.model.report import Activity, ActivityKind, Lane, Report
+from droneroute.model.report import SERVING, Activity, ActivityKind, Lane, Report, is_leg, served_in
 from droneroute.scenario.sites import Shipment
 
 PLANNING_AID = "This is a planning aid, and no flight authorisation."
@@ -20,7 +20,6 @@ ESTIMATE = "Driving times and distances are estimates from straight lines: there
 OSM_CREDIT = "Roads © OpenStreetMap contributors, ODbL."
 
 _LONGEST_STEM = 40
-_SERVING = (ActivityKind.DELIVER, ActivityKind.PICKUP)
 
 
 @dataclass(frozen=True)
@@ -54,16 +53,16 @@ class Outing:
 
     @property
     def comes_back(self) -> bool:
-        """In a re-plan, a small drone may be lost, or have to land where no one meets it."""
+        """False for the last flight of a small drone that a re-plan has lost."""
         return self.lane.slot is None or self.activities[-1].kind is ActivityKind.RECOVER
 
     @property
     def served(self) -> list[int]:
-        return list(dict.fromkeys(each.node for each in self.activities if each.kind in _SERVING))
+        return served_in(self.activities)
 
 
 def legs_of(activities: Iterable[Activity]) -> list[Activity]:
-    return [each for each in activities if each.origin != each.node]
+    return list(filter(is_leg, activities))
 
 
 class Day:
@@ -152,9 +151,9 @@ class Day:
         for lane in self.lanes:
             arrival_s = lane.activities[0].start_s  # A re-planned vehicle may start at a customer.
             for each in lane.activities:
-                if each.origin != each.node:
+                if is_leg(each):
                     arrival_s = each.end_s
-                elif each.kind in _SERVING:
+                elif each.kind in SERVING:
                     found[each.node] = lane, arrival_s
         return found
 

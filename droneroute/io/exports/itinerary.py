@@ -8,7 +8,7 @@ from itertools import count
 from droneroute import units
 from droneroute.io.exports.day import Day, Outing
 from droneroute.model.problem import NodeKind
-from droneroute.model.report import Activity, ActivityKind, Lane
+from droneroute.model.report import Activity, ActivityKind, Lane, is_leg
 from droneroute.scenario.sites import Shipment, ShipmentKind
 
 # A shorter wait is not worth a line of the sheet.
@@ -68,7 +68,7 @@ def itinerary(day: Day, lane: Lane) -> list[Call]:
     load = Load(first.start_s, is_reload=False)
     calls[0].loads.append(load)
     for each in lane.activities:
-        if each.origin != each.node:
+        if is_leg(each):
             name = day.nodes[each.node].label
             if day.nodes[each.node].kind is NodeKind.CUSTOMER:
                 name = f"{next(numbers)}. {name}"
