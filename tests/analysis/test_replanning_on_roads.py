@@ -182,6 +182,13 @@ def test_the_crews_sheet_tells_of_a_lost_drone_and_does_not_expect_it_back(stree
     assert missions == []
 
 
+def test_a_drone_that_is_lost_during_its_launch_is_not_written_as_a_pickup(street):
+    planned = street.with_a_flight(drone={"launch_s": 20})
+    sheet, _ = papers_of(street.replan(planned, 10, DroneLost("Van 1 drone 1")).after)
+    assert "It flies nowhere" in sheet
+    assert "Pick up" not in sheet
+
+
 @pytest.mark.parametrize(("time_s", "missions"), [(30, ["van-1-drone-1-flight-1.plan"]), (150, [])])
 def test_a_flight_that_is_over_gets_no_mission(street, time_s, missions):
     after = street.replan(street.with_a_flight(), time_s, OrderCancelled("B")).after
