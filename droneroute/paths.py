@@ -37,6 +37,15 @@ def cache_dir() -> Path:
     return home / "cache" if home else platformdirs.user_cache_path("droneroute", appauthor=False)
 
 
+def kernel_cache_dirs() -> list[Path]:
+    """Compiled kernels are looked for in each, and written to the first that can be written."""
+    if chosen := _folder("NUMBA_CACHE_DIR"):
+        return [chosen]
+    # Beside the package, they serve every user of an install that was compiled in advance.
+    installed, own = _PACKAGE / "__pycache__" / "kernels", cache_dir() / "kernels"
+    return [own, installed] if _folder("DRONEROUTE_HOME") else [installed, own]
+
+
 def maps_dir() -> Path | None:
     """The planner's folder of road files, if there is one."""
     return _folder("DRONEROUTE_MAPS")

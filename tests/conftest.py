@@ -5,11 +5,14 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 
 # Set before anything is imported, so that no test can reach another host or a user's saved work.
 _HOME = tempfile.TemporaryDirectory(prefix="droneroute-tests-")
 os.environ["DRONEROUTE_HOME"] = _HOME.name
+# Kernels outlive that folder, or every run would compile them again.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / "droneroute" / "__pycache__" / "kernels"))
 os.environ["DRONEROUTE_OFFLINE"] = "1"
 for name in ("MAPS", "OVERPASS_URL", "TILES", "CLUSTER"):
     os.environ.pop(f"DRONEROUTE_{name}", None)
@@ -42,10 +45,3 @@ def pytest_runtest_makereport(item):
         report.outcome = "failed"
         report.longrepr = f"A browser test may not skip in CI: {report.longrepr}"
     return report
-
-
-def pytest_collection_modifyitems(items):
-    # On a busy machine a click can miss a page that is still moving. A real fault fails twice.
-    for item in items:
-        if item.get_closest_marker("browser"):
-            item.add_marker(pytest.mark.flaky(reruns=1))

@@ -1,65 +1,48 @@
-"""How kernels are compiled and cached.
+"""The decorators that compile kernels with Numba.
 
-Numba's cache looks only at the file that holds the cached function, so it misses a change in
-a kernel that is called from another file. Ours is keyed on every source that it may use.
+With DRONEROUTE_CHECKED=1 they make the checked build, in which an index out of bounds raises
+IndexError. The normal build checks nothing, so there a wrong index corrupts memory.
 """
 
-import hashlib
-import inspect
+import os
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from droneroute.solvers.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+CHECKED = os.environ.get("DRONEROUTE_CHECKED") == "1"
 
-def lean_kernel(function: Function) -> Function:
+_OPTIONS = {"error_model": "numpy", "boundscheck": CHECKED, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
     """A function that only other kernels call. Calling it from Python crashes the process.
 
     It counts no references, so it may not allocate or return arrays. Signed integers of every
     width, and constants, share one compiled version.
     """
-    dispatcher = numba.njit(
-        error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )(function)
+    dispatcher = numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
     return cast(Function, dispatcher)
 
 
 def entry_kernel(function: Function) -> Function:
-    """A kernel that Python calls. It releases the GIL, and is cached with all that it calls.
-
-    It may call kernels in its own folder, and in those above it, up to `solvers`.
-    """
-    dispatcher = numba.njit(nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True)(
-        function
-    )
-    folder = Path(inspect.getfile(function)).resolve().parent
-    dispatcher._cache._cache_file._source_stamp = _sources_digest(folder)
+    """A kernel that Python calls. It releases the GIL, and is cached with all that it calls."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function, build="checked" if CHECKED else "normal")
     return cast(Function, dispatcher)
 
 
 def is_cached(*entry_kernels: Any) -> bool:
     """Whether each of these is compiled already, in this process or on disk."""
-    return all(each.signatures or each._cache._cache_file._load_index() for each in entry_kernels)
+    return all(each.signatures or each._cache.read() for each in entry_kernels)
 
 
 def _widened(argument: Any) -> Any:
     plain = numba.types.unliteral(argument)
     return numba.int64 if isinstance(plain, numba.types.Integer) and plain.signed else plain
-
-
-@cache
-def _sources_digest(folder: Path) -> str:
-    root = Path(__file__).resolve().parent
-    digest = hashlib.sha256()
-    for parent in (folder, *folder.parents):
-        if parent.is_relative_to(root):
-            # Not only the files with kernels, since a kernel freezes the constants that it reads.
-            for source in sorted(parent.glob("*.py")):
-                digest.update(source.read_bytes())
-    return digest.hexdigest()

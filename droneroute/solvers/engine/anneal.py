@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.engine.basics import below, uniform
 from droneroute.solvers.engine.copying import copy_touched
 from droneroute.solvers.engine.focus import any_job, pick_seed
@@ -46,7 +46,7 @@ def anneal(bundle: Work, iterations: int, hot: float, cold: float, completes: bo
             _forget_touched(work)
 
 
-@lean_kernel
+@kernel
 def _pick_move(work: Work) -> int:
     draw = uniform(work)
     for move in range(MOVE_KINDS):
@@ -56,7 +56,7 @@ def _pick_move(work: Work) -> int:
     return 0
 
 
-@lean_kernel
+@kernel
 def _shake(work: Work, move: int, threshold: float) -> float:
     """Ruin the draft. Returns how far its score may rise, or minus infinity if it is broken."""
     setup, totals = work.setup, work.draft.totals
@@ -86,7 +86,7 @@ def _shake(work: Work, move: int, threshold: float) -> float:
     return allowance
 
 
-@lean_kernel
+@kernel
 def _retry_unserved(work: Work, position: int) -> int:
     unserved, totals = work.draft.unserved, work.draft.totals
     job = unserved[position]
@@ -98,7 +98,7 @@ def _retry_unserved(work: Work, position: int) -> int:
     return job
 
 
-@lean_kernel
+@kernel
 def _gather_unserved(work: Work) -> float:
     """Cut each route back until it keeps its limits, and pool every job that has no place."""
     draft = work.draft
@@ -117,7 +117,7 @@ def _gather_unserved(work: Work) -> float:
     return math.inf
 
 
-@lean_kernel
+@kernel
 def _shorten(work: Work, index: int) -> bool:
     """Remove a route's last sortie, or else its last stop. False if there is nothing left."""
     events, route = work.draft.events, work.draft.routes[index]
@@ -133,7 +133,7 @@ def _shorten(work: Work, index: int) -> bool:
     return stop != route.start
 
 
-@lean_kernel
+@kernel
 def _tidy(work: Work) -> bool:
     for k in range(work.desk.touched_count):
         index = work.touched[k]
@@ -145,7 +145,7 @@ def _tidy(work: Work) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _coverage_change(work: Work, new: Totals, old: Totals) -> float:
     """Below zero if more priority is served, or as much with fewer idle vehicles."""
     if abs(new.unserved_priority - old.unserved_priority) > TINY:
@@ -153,7 +153,7 @@ def _coverage_change(work: Work, new: Totals, old: Totals) -> float:
     return new.idle_carriers - old.idle_carriers if work.setup.use_every_vehicle else 0.0
 
 
-@lean_kernel
+@kernel
 def _is_accepted(work: Work, threshold: float) -> bool:
     change = _coverage_change(work, work.draft.totals, work.kept.totals)
     if change != 0:
@@ -167,7 +167,7 @@ def _is_accepted(work: Work, threshold: float) -> bool:
     return score_change(work) <= threshold
 
 
-@lean_kernel
+@kernel
 def _keep(work: Work) -> None:
     """Accept the draft, and save it if it is the best yet."""
     _add_up(work)
@@ -184,7 +184,7 @@ def _keep(work: Work) -> None:
         _forget_touched(work)
 
 
-@lean_kernel
+@kernel
 def _add_up(work: Work) -> None:
     """The true objective, as opposed to the smooth goal that steers the search."""
     objective, totals = work.objective, work.draft.totals
@@ -200,7 +200,7 @@ def _add_up(work: Work) -> None:
     totals.value += objective.peak * longest_s
 
 
-@lean_kernel
+@kernel
 def _beats(work: Work, new: Totals, old: Totals) -> bool:
     """By the order of merit; and of two equal plans, the one whose vehicles are done sooner."""
     change = _coverage_change(work, new, old)
@@ -213,7 +213,7 @@ def _beats(work: Work, new: Totals, old: Totals) -> bool:
     return new.spans_s < old.spans_s - TINY
 
 
-@lean_kernel
+@kernel
 def _forget_touched(work: Work) -> None:
     for k in range(work.desk.touched_count):
         work.marks[work.touched[k]].touched = False

@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.memory import float_at
 from droneroute.solvers.engine.records import NONE, Vehicle
 from droneroute.solvers.engine.workspace import Work
@@ -11,7 +11,7 @@ from droneroute.solvers.engine.workspace import Work
 RATE_ROWS = 2048
 
 
-@lean_kernel
+@kernel
 def uniform(work: Work) -> float:
     """In [0, 1), from the high bits of Knuth's 64-bit congruential generator."""
     state = np.uint64(work.desk.random) * np.uint64(6364136223846793005)
@@ -20,24 +20,24 @@ def uniform(work: Work) -> float:
     return float(state >> np.uint64(11)) / 2.0**53
 
 
-@lean_kernel
+@kernel
 def below(work: Work, count: int) -> int:
     return int(uniform(work) * count)
 
 
-@lean_kernel
+@kernel
 def leg_s(vehicle: Vehicle, origin: int, end: int) -> float:
     travel_s: float = float_at(vehicle.travel_address, origin * vehicle.row_length + end)
     return travel_s
 
 
-@lean_kernel
+@kernel
 def leg_m(vehicle: Vehicle, origin: int, end: int) -> float:
     distance_m: float = float_at(vehicle.distance_address, origin * vehicle.row_length + end)
     return distance_m
 
 
-@lean_kernel
+@kernel
 def rates_at(work: Work, vehicle: Vehicle, payload_kg: float) -> tuple[float, float, float, float]:
     """Wh a leg, a second, a metre and a second of hover."""
     if vehicle.first_rate == NONE:
@@ -54,14 +54,14 @@ def rates_at(work: Work, vehicle: Vehicle, payload_kg: float) -> tuple[float, fl
     )
 
 
-@lean_kernel
+@kernel
 def leg_wh(per_leg: float, per_s: float, per_m: float, travel_s: float, distance_m: float) -> float:
     if travel_s == 0 and distance_m == 0:
         return 0.0
     return per_leg + per_s * travel_s + per_m * distance_m
 
 
-@lean_kernel
+@kernel
 def count_bits(mask: int) -> int:
     count = 0
     while mask:
@@ -70,7 +70,7 @@ def count_bits(mask: int) -> int:
     return count
 
 
-@lean_kernel
+@kernel
 def slot_of(bit: int) -> int:
     slot: int = trailing_zeros(bit)
     return slot

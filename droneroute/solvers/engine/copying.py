@@ -1,11 +1,11 @@
 """Copying changed routes between the draft, the kept plan and the best."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.records import LAUNCH, NONE, SERVE, Draft
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def copy_touched(work: Work, source: Draft, target: Draft) -> None:
     """Make `target` equal to `source`, given that only the touched routes differ."""
     setup = work.setup
@@ -27,7 +27,7 @@ def copy_touched(work: Work, source: Draft, target: Draft) -> None:
     old.hub_cost, old.open_hubs, old.spans_s = new.hub_cost, new.open_hubs, new.spans_s
 
 
-@lean_kernel
+@kernel
 def _clear_route(plan: Draft, index: int) -> None:
     at = plan.routes[index].start
     while at != NONE:
@@ -40,7 +40,7 @@ def _clear_route(plan: Draft, index: int) -> None:
         at = event.next
 
 
-@lean_kernel
+@kernel
 def _copy_route(work: Work, source: Draft, target: Draft, index: int) -> None:
     target.routes[index] = source.routes[index]
     at, tracks_loads = source.routes[index].start, work.setup.tracks_loads

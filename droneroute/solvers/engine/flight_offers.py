@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import leg_m, leg_s, leg_wh, rates_at
 from droneroute.solvers.engine.legality import fits_stop, may_fly_between
 from droneroute.solvers.engine.links import first_of_stop
@@ -42,7 +42,7 @@ class _TakeOff(NamedTuple):
     back_rates: tuple[float, float, float, float]
 
 
-@lean_kernel
+@kernel
 def offer_sorties(work: Work, job: int, stop: int) -> None:
     """Offer new sorties from a stop, for each crew and each place in the driver's tasks."""
     draft, index = work.draft, work.draft.events[stop].route
@@ -66,7 +66,7 @@ def offer_sorties(work: Work, job: int, stop: int) -> None:
             _offer_launches(work, job, stop, k, slots)
 
 
-@lean_kernel
+@kernel
 def _offer_launches(work: Work, job: int, stop: int, crew: int, slots: int) -> None:
     events, goal, place = work.draft.events, work.goal, work.places[job]
     drone, index = work.drones[work.crews[crew].drone], events[stop].route
@@ -124,7 +124,7 @@ def _offer_launches(work: Work, job: int, stop: int, crew: int, slots: int) -> N
         after = left.next
 
 
-@lean_kernel
+@kernel
 def _is_a_place_for(work: Work, kind: int, launch_stop: int, stop: int, left: Event) -> bool:
     """Whether a new launch or recovery may, and should, be tried at a stop after `left`."""
     setup, right = work.setup, work.draft.events[left.next]
@@ -138,7 +138,7 @@ def _is_a_place_for(work: Work, kind: int, launch_stop: int, stop: int, left: Ev
     return fits_stop(work, kind, rank, stop, left.next)
 
 
-@lean_kernel
+@kernel
 def _offer_recoveries(work: Work, take_off: _TakeOff, at_least: float) -> None:
     """Follow the carrier on from a launch, and offer a recovery at each place on the way."""
     events, setup = work.draft.events, work.setup
@@ -174,7 +174,7 @@ def _offer_recoveries(work: Work, take_off: _TakeOff, at_least: float) -> None:
         _offer_landing_alone(work, take_off, after, at_least)
 
 
-@lean_kernel
+@kernel
 def _offer_landing_alone(work: Work, take_off: _TakeOff, after: int, at_least: float) -> None:
     """A drone that is not needed again may fly home, however long its carrier is still out."""
     events = work.draft.events
@@ -192,7 +192,7 @@ def _offer_landing_alone(work: Work, take_off: _TakeOff, after: int, at_least: f
         _offer_recovery(work, take_off, after, end, events[end].start_s, 0.0, 0.0, at_least)
 
 
-@lean_kernel
+@kernel
 def _offer_recovery(
     work: Work,
     take_off: _TakeOff,
@@ -246,7 +246,7 @@ def _offer_recovery(
     return waits
 
 
-@lean_kernel
+@kernel
 def offer_joins(work: Work, job: int, leader: int) -> None:
     """Offer a job each place in a planned sortie."""
     draft, goal, place = work.draft, work.goal, work.places[job]
@@ -279,7 +279,7 @@ def offer_joins(work: Work, job: int, leader: int) -> None:
             return
 
 
-@lean_kernel
+@kernel
 def _join_delay_score(work: Work, leader: int, launch: Event, recovery: Event) -> float:
     """What flying `work.trial` in place of a sortie adds in time; infinite if it is too late."""
     sortie, trial = work.draft.sorties[leader], work.trial

@@ -4,7 +4,7 @@ A large problem's matrices and routes do not fit the processor's cache. So the s
 neighbourhood for a run of iterations, which read the same legs again and again.
 """
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import below, uniform
 from droneroute.solvers.engine.records import NONE
 from droneroute.solvers.engine.workspace import Work
@@ -13,7 +13,7 @@ _NEIGHBOURHOOD = 12
 _RIVALS = 30
 
 
-@lean_kernel
+@kernel
 def pick_seed(work: Work) -> int:
     desk = work.desk
     if desk.iterations_here and work.setup.neighbour_count:
@@ -30,12 +30,12 @@ def pick_seed(work: Work) -> int:
     return desk.focus
 
 
-@lean_kernel
+@kernel
 def any_job(work: Work) -> int:
     return work.jobs[below(work, work.setup.job_count)]
 
 
-@lean_kernel
+@kernel
 def _route_span_s(work: Work, job: int) -> float:
     index = work.draft.visits[job].route
     return 0.0 if index == NONE else work.draft.routes[index].span_s

@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import below, leg_m, leg_s, uniform
 from droneroute.solvers.engine.links import add_anchor, count_hub, touch
 from droneroute.solvers.engine.offers import delay_score, opening_cost
@@ -15,21 +15,21 @@ from droneroute.solvers.engine.workspace import Work
 _MAX_ROUTES_TRIED = 12
 
 
-@lean_kernel
+@kernel
 def may_open(work: Work, hub: int) -> bool:
     draft = work.draft
     is_open = draft.hub_stops[work.places[hub].hub] > 0
     return is_open or draft.totals.open_hubs < work.setup.max_open_hubs
 
 
-@lean_kernel
+@kernel
 def near_hub(work: Work, node: int) -> int:
     """One of the hubs nearest to a node, the nearer the likelier."""
     count = work.setup.near_hub_count
     return work.near_hubs[node * count + int(uniform(work) ** 1.5 * count)]
 
 
-@lean_kernel
+@kernel
 def open_hub(work: Work, hub: int, job: int) -> int:
     """Park a carrier with room for a job at a hub, where that costs little. Returns the stop."""
     setup, draft = work.setup, work.draft
@@ -52,7 +52,7 @@ def open_hub(work: Work, hub: int, job: int) -> int:
     return add_anchor(work, hub, best)
 
 
-@lean_kernel
+@kernel
 def _route_near(work: Work, hub: int, attempt: int) -> int:
     """By turns, the route of a customer near a hub, and any route."""
     count = work.setup.neighbour_count
@@ -60,7 +60,7 @@ def _route_near(work: Work, hub: int, attempt: int) -> int:
     return below(work, work.setup.carrier_count) if index == NONE or attempt % 2 else index
 
 
-@lean_kernel
+@kernel
 def _cheapest_leg(work: Work, hub: int, index: int) -> tuple[int, float]:
     """The leg on which to stop at a hub, by a noisy estimate of the detour."""
     events, goal, carrier = work.draft.events, work.goal, work.carriers[index]
@@ -91,7 +91,7 @@ def _cheapest_leg(work: Work, hub: int, index: int) -> tuple[int, float]:
     return best, best_score
 
 
-@lean_kernel
+@kernel
 def hub_stop_of(work: Work, index: int) -> int:
     """One of a route's hub stops, at random."""
     events, route = work.draft.events, work.draft.routes[index]
@@ -102,7 +102,7 @@ def hub_stop_of(work: Work, index: int) -> int:
     return at
 
 
-@lean_kernel
+@kernel
 def close_hub(work: Work, hub: int) -> None:
     """Remove every carrier's stops at a hub."""
     events = work.draft.events
@@ -115,7 +115,7 @@ def close_hub(work: Work, hub: int) -> None:
             at = events[at].next
 
 
-@lean_kernel
+@kernel
 def relocate_hub_stop(work: Work, stop: int, hub: int) -> bool:
     """Park at another hub instead, and keep the sorties that can still be flown."""
     events, index = work.draft.events, work.draft.events[stop].route

@@ -1,19 +1,19 @@
 """The rules on who may do what and where."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.links import first_of_stop
 from droneroute.solvers.engine.records import LAUNCH, NONE, PARK, RECOVER, RELOAD, SERVE
 from droneroute.solvers.engine.sorties import launch_of, recovery_of
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def may_stop(work: Work, job: int, route: int) -> bool:
     place = work.places[job]
     return place.by_cargo_drone if work.carriers[route].flies else place.by_ground
 
 
-@lean_kernel
+@kernel
 def may_fly_between(work: Work, launch_stop: int, recovery_stop: int) -> bool:
     setup, events = work.setup, work.draft.events
     origin, end = work.places[events[launch_stop].node], work.places[events[recovery_stop].node]
@@ -25,14 +25,14 @@ def may_fly_between(work: Work, launch_stop: int, recovery_stop: int) -> bool:
     )
 
 
-@lean_kernel
+@kernel
 def ends_are_legal(work: Work, leader: int) -> bool:
     events = work.draft.events
     launch, recovery = events[launch_of(work, leader)], events[recovery_of(work, leader)]
     return may_fly_between(work, launch.stop, recovery.stop)
 
 
-@lean_kernel
+@kernel
 def task_rank(work: Work, at: int) -> int:
     """A task's place in the fixed order, or NONE if the order does not bind it."""
     events = work.draft.events
@@ -46,7 +46,7 @@ def task_rank(work: Work, at: int) -> int:
     return NONE
 
 
-@lean_kernel
+@kernel
 def fits_stop(work: Work, kind: int, rank: int, stop: int, following: int) -> bool:
     """Whether a new task may be done at a stop, just before the event `following`."""
     events = work.draft.events
@@ -62,7 +62,7 @@ def fits_stop(work: Work, kind: int, rank: int, stop: int, following: int) -> bo
     return True
 
 
-@lean_kernel
+@kernel
 def route_is_legal(work: Work, index: int) -> bool:
     """The rules that moving whole stretches of a route, or single tasks, can break."""
     setup, events, route = work.setup, work.draft.events, work.draft.routes[index]

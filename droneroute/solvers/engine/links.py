@@ -2,13 +2,13 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import leg_m, leg_s
 from droneroute.solvers.engine.records import NONE, PARK, RELOAD, SERVE
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def touch(work: Work, route: int) -> None:
     """Note that a route differs from the kept plan's."""
     if not work.marks[route].touched:
@@ -17,7 +17,7 @@ def touch(work: Work, route: int) -> None:
         work.desk.touched_count += 1
 
 
-@lean_kernel
+@kernel
 def join(work: Work, first: int, second: int) -> None:
     """Make `second` follow `first`."""
     left, right = work.draft.events[first], work.draft.events[second]
@@ -30,7 +30,7 @@ def join(work: Work, first: int, second: int) -> None:
         right.lead_m = leg_m(carrier, left.node, right.node)
 
 
-@lean_kernel
+@kernel
 def link(work: Work, event: int, after: int) -> None:
     events = work.draft.events
     events[event].route = events[after].route
@@ -39,14 +39,14 @@ def link(work: Work, event: int, after: int) -> None:
     join(work, event, following)
 
 
-@lean_kernel
+@kernel
 def unlink(work: Work, event: int) -> None:
     gone = work.draft.events[event]
     join(work, gone.previous, gone.next)
     gone.route = NONE
 
 
-@lean_kernel
+@kernel
 def first_of_stop(work: Work, stop: int) -> int:
     events, at = work.draft.events, stop
     while events[at].previous != NONE and events[events[at].previous].stop == stop:
@@ -54,7 +54,7 @@ def first_of_stop(work: Work, stop: int) -> int:
     return at
 
 
-@lean_kernel
+@kernel
 def last_of_stop(work: Work, stop: int) -> int:
     events, at = work.draft.events, stop
     while events[at].next != NONE and events[events[at].next].stop == stop:
@@ -62,19 +62,19 @@ def last_of_stop(work: Work, stop: int) -> int:
     return at
 
 
-@lean_kernel
+@kernel
 def next_stop(work: Work, stop: int) -> int:
     events = work.draft.events
     return events[events[last_of_stop(work, stop)].next].stop
 
 
-@lean_kernel
+@kernel
 def previous_stop(work: Work, stop: int) -> int:
     events = work.draft.events
     return events[events[first_of_stop(work, stop)].previous].stop
 
 
-@lean_kernel
+@kernel
 def count_job(work: Work, job: int, index: int, change: int) -> None:
     """Add a job to a route's totals (change 1), or take it off (change -1)."""
     draft, place, route = work.draft, work.places[job], work.draft.routes[index]
@@ -87,7 +87,7 @@ def count_job(work: Work, job: int, index: int, change: int) -> None:
     draft.visits[job].route = index if change > 0 else NONE
 
 
-@lean_kernel
+@kernel
 def add_customer_stop(work: Work, job: int, after: int) -> None:
     index = work.draft.events[after].route
     work.draft.events[job].duration_s = work.carriers[index].service_s + work.places[job].service_s
@@ -96,7 +96,7 @@ def add_customer_stop(work: Work, job: int, after: int) -> None:
     count_job(work, job, index, 1)
 
 
-@lean_kernel
+@kernel
 def add_anchor(work: Work, node: int, after: int) -> int:
     """Add a stop at a hub, or at the depot to reload. Returns its event, or NONE."""
     events, desk = work.draft.events, work.desk
@@ -118,7 +118,7 @@ def add_anchor(work: Work, node: int, after: int) -> int:
     return at
 
 
-@lean_kernel
+@kernel
 def drop_anchor(work: Work, stop: int) -> None:
     """Remove a stop at which nothing is launched or recovered."""
     anchor = work.draft.events[stop]
@@ -129,7 +129,7 @@ def drop_anchor(work: Work, stop: int) -> None:
     unlink(work, stop)
 
 
-@lean_kernel
+@kernel
 def count_hub(work: Work, node: int, index: int, change: int) -> None:
     draft, place = work.draft, work.places[node]
     stops = draft.hub_stops[place.hub]

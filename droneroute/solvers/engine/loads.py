@@ -1,12 +1,12 @@
 """What a carrier holds and uses, leg by leg, and what its drones use between charges."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import count_bits, leg_wh, rates_at
 from droneroute.solvers.engine.records import LAUNCH, NONE, RECOVER, RELOAD, SERVE
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def weigh_route(work: Work, index: int) -> bool:
     """Check load, battery and range on each trip, and add the carrier's energy to the route's."""
     carrier, route = work.carriers[index], work.draft.routes[index]
@@ -37,7 +37,7 @@ def weigh_route(work: Work, index: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _deliveries(work: Work, index: int, trip: int) -> tuple[float, int]:
     """The kilograms and parcels loaded for a trip."""
     events, route = work.draft.events, work.draft.routes[index]
@@ -56,7 +56,7 @@ def _deliveries(work: Work, index: int, trip: int) -> tuple[float, int]:
     return load_kg, load_parcels
 
 
-@lean_kernel
+@kernel
 def _delivers_from_depot(work: Work, trip: int) -> bool:
     events, at = work.draft.events, trip
     while at != NONE and events[at].kind != RELOAD:
@@ -70,7 +70,7 @@ def _delivers_from_depot(work: Work, trip: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _weigh_trip(
     work: Work, index: int, trip: int, load_kg: float, load_parcels: int
 ) -> tuple[int, bool]:
@@ -112,7 +112,7 @@ def _weigh_trip(
     return at, peak_kg <= carrier.capacity_kg and peak_parcels <= carrier.capacity_parcels
 
 
-@lean_kernel
+@kernel
 def haul_wh(work: Work, index: int, travel_s: float, distance_m: float) -> float:
     """The least that one more kilogram adds to a carrier's leg."""
     carrier = work.carriers[index]
@@ -121,7 +121,7 @@ def haul_wh(work: Work, index: int, travel_s: float, distance_m: float) -> float
     )
 
 
-@lean_kernel
+@kernel
 def charges_last(work: Work, index: int) -> bool:
     """Where batteries are not swapped: whether each drone's charge covers all its sorties."""
     draft, carrier = work.draft, work.carriers[index]
@@ -143,7 +143,7 @@ def charges_last(work: Work, index: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def count_drones(work: Work, index: int, used_before: int) -> bool:
     """Charge a route for the drones that it uses, and draw them from their pools."""
     draft, carrier, route = work.draft, work.carriers[index], work.draft.routes[index]

@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import uniform
 from droneroute.solvers.engine.records import Event, Place
 from droneroute.solvers.engine.scoring import route_score, span_score
@@ -12,7 +12,7 @@ from droneroute.solvers.engine.workspace import MAX_OFFERS, Offer, Work
 _IDLE_BONUS = 1e12
 
 
-@lean_kernel
+@kernel
 def delay_score(work: Work, index: int, following: Event, ready_s: float, done_s: float) -> float:
     """What it adds to be ready for an event only at `ready_s`, with new work ending at `done_s`."""
     goal, route = work.goal, work.draft.routes[index]
@@ -30,13 +30,13 @@ def delay_score(work: Work, index: int, following: Event, ready_s: float, done_s
     return score
 
 
-@lean_kernel
+@kernel
 def opening_cost(work: Work, index: int) -> float:
     """The fixed cost of a carrier that is not yet in use."""
     return work.carriers[index].fixed_cost if work.draft.routes[index].cost == 0 else 0.0
 
 
-@lean_kernel
+@kernel
 def carrying_wh(work: Work, index: int, place: Place, after: int) -> float:
     """The least energy to bring a job's parcels to an event and back; infinite without room."""
     if not work.setup.tracks_loads:
@@ -59,18 +59,18 @@ def carrying_wh(work: Work, index: int, place: Place, after: int) -> float:
     return energy_wh + place.pickup_kg * (trip.trip_haul_wh_per_kg - load.haul_wh_per_kg)
 
 
-@lean_kernel
+@kernel
 def is_wanted(work: Work, index: int, estimate: float, bias: float) -> bool:
     return estimate <= work.desk.budget and estimate + bias - _bonus(work, index) < work.desk.cutoff
 
 
-@lean_kernel
+@kernel
 def _bonus(work: Work, index: int) -> float:
     is_idle = work.setup.use_every_vehicle and work.draft.routes[index].job_count == 0
     return _IDLE_BONUS if is_idle else 0.0
 
 
-@lean_kernel
+@kernel
 def add_offer(work: Work, kind: int, index: int, after: int, estimate: float, bias: float) -> Offer:
     """Put a wanted offer on the short list, and return it for its details to be filled in.
 

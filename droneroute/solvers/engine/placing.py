@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.links import (
     add_anchor,
     add_customer_stop,
@@ -30,7 +30,7 @@ from droneroute.solvers.engine.workspace import (
 )
 
 
-@lean_kernel
+@kernel
 def place_best_offer(work: Work, job: int) -> bool:
     """Time the offers in order, until one is as good as the next one promises to be."""
     desk, offers = work.desk, work.offers
@@ -54,7 +54,7 @@ def place_best_offer(work: Work, job: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _apply(work: Work, job: int, offer: Offer) -> tuple[bool, int]:
     """Returns whether the offer could be carried out, and the reload that it added, or NONE."""
     touch(work, offer.route)
@@ -77,7 +77,7 @@ def _apply(work: Work, job: int, offer: Offer) -> tuple[bool, int]:
     return reload != NONE, reload
 
 
-@lean_kernel
+@kernel
 def _undo(work: Work, job: int, offer: Offer, reload: int) -> None:
     if reload != NONE:
         drop_anchor(work, reload)

@@ -1,6 +1,6 @@
 """Moves that change the order of a plan's work, chosen so that near places end up adjacent."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import below, uniform
 from droneroute.solvers.engine.legality import ends_are_legal, may_stop
 from droneroute.solvers.engine.links import next_stop, previous_stop, touch, unlink
@@ -14,14 +14,14 @@ from droneroute.solvers.engine.workspace import Work
 _PARTNERS = 16
 
 
-@lean_kernel
+@kernel
 def stop_of(work: Work, job: int) -> int:
     """The stop at which a placed job is served, or its sortie launched."""
     leader = work.draft.visits[job].leader
     return job if leader == NONE else work.draft.events[launch_of(work, leader)].stop
 
 
-@lean_kernel
+@kernel
 def _stop_near(work: Work, node: int, index: int, on_that_route: bool) -> int:
     """The stop of a near customer that is, or is not, on a route. NONE if none turns up."""
     count = work.setup.neighbour_count
@@ -34,13 +34,13 @@ def _stop_near(work: Work, node: int, index: int, on_that_route: bool) -> int:
     return NONE
 
 
-@lean_kernel
+@kernel
 def _cut_out(work: Work, before: int, after: int) -> None:
     ground_flights_over(work, before)
     ground_flights_over(work, previous_stop(work, after))
 
 
-@lean_kernel
+@kernel
 def reverse_near(work: Work, seed: int) -> None:
     """Reverse the stretch between a job and a neighbour, or an end of the route."""
     events, index = work.draft.events, work.draft.visits[seed].route
@@ -61,7 +61,7 @@ def reverse_near(work: Work, seed: int) -> None:
         reverse_stretch(work, before, after)
 
 
-@lean_kernel
+@kernel
 def move_near(work: Work, seed: int) -> None:
     """Move a stretch that begins or ends with a job next to a neighbour, either way round."""
     events, index = work.draft.events, work.draft.visits[seed].route
@@ -85,7 +85,7 @@ def move_near(work: Work, seed: int) -> None:
     move_stretch(work, before, after, target)
 
 
-@lean_kernel
+@kernel
 def _far_end(work: Work, stop: int, near_end: int, forwards: bool) -> int:
     """The stop just past a stretch: one near its other end if possible, so the gap closes well."""
     events = work.draft.events
@@ -100,7 +100,7 @@ def _far_end(work: Work, stop: int, near_end: int, forwards: bool) -> int:
     return end
 
 
-@lean_kernel
+@kernel
 def swap_tails(work: Work, seed: int) -> None:
     """Let two carriers finish each other's routes, or change routes altogether."""
     draft, index = work.draft, work.draft.visits[seed].route
@@ -121,7 +121,7 @@ def swap_tails(work: Work, seed: int) -> None:
     move_stretch(work, other_cut, next_stop(work, other_last), cut)
 
 
-@lean_kernel
+@kernel
 def trade_places(work: Work, seed: int) -> None:
     """Let a near customer take the place of the stop at which a job is served or launched."""
     draft, count = work.draft, work.setup.neighbour_count
@@ -139,7 +139,7 @@ def trade_places(work: Work, seed: int) -> None:
         stop_instead(work, stop, other)
 
 
-@lean_kernel
+@kernel
 def shift_task(work: Work, leader: int) -> bool:
     """Do a launch or a recovery a little earlier or later. False if it may not be done there."""
     events = work.draft.events

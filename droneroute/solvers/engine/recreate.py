@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import below, uniform
 from droneroute.solvers.engine.hubs import near_hub, open_hub
 from droneroute.solvers.engine.legality import route_is_legal
@@ -25,7 +25,7 @@ _SPARSE_PLAN = 300
 _FROM_NEW_STOP, _BY_GROUND, _NEAR, _EVERYWHERE, _WITH_ADDED_STOP = range(5)
 
 
-@lean_kernel
+@kernel
 def score_change(work: Work) -> float:
     """The draft's score less the kept plan's."""
     change = work.goal.cost * (work.draft.totals.hub_cost - work.kept.totals.hub_cost)
@@ -36,7 +36,7 @@ def score_change(work: Work) -> float:
     return change
 
 
-@lean_kernel
+@kernel
 def recreate(work: Work, allowance: float, may_give_up: bool) -> bool:
     """Empty the pool. Gives up once the score has risen by more than the allowance."""
     desk, totals = work.desk, work.draft.totals
@@ -62,7 +62,7 @@ def recreate(work: Work, allowance: float, may_give_up: bool) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _order_pool(work: Work, is_varied: bool) -> None:
     """Sort the pool by a rule picked at random, and choose the jobs that try the carrier first.
 
@@ -98,7 +98,7 @@ def _order_pool(work: Work, is_varied: bool) -> None:
         pool[k].prefers_ground = True
 
 
-@lean_kernel
+@kernel
 def _make_room(pending: Pending, place: Place, spares_drones: bool) -> None:
     """Keep cargo drones, and small ones too if asked, for the jobs that no truck can serve."""
     if not (place.by_ground or place.by_small_drone):
@@ -108,7 +108,7 @@ def _make_room(pending: Pending, place: Place, spares_drones: bool) -> None:
         pending.prefers_ground = True
 
 
-@lean_kernel
+@kernel
 def _sort_pool(work: Work) -> None:
     pool, spare = work.pool, work.setup.job_count
     for k in range(1, work.desk.pool_count):
@@ -119,7 +119,7 @@ def _sort_pool(work: Work) -> None:
         pool[position] = pool[spare]
 
 
-@lean_kernel
+@kernel
 def _place(work: Work, job: int, first_attempt: int, allowance: float, thorough: bool) -> bool:
     """Look near the job, then everywhere, then with a hub stop or a reload added for it."""
     desk, setup, place = work.desk, work.setup, work.places[job]
@@ -154,7 +154,7 @@ def _place(work: Work, job: int, first_attempt: int, allowance: float, thorough:
     return False
 
 
-@lean_kernel
+@kernel
 def _add_stops(work: Work, job: int, attempt: int, in_order: bool) -> tuple[int, int]:
     """Add a hub stop, a last reload, or two such stops. Returns NONE for each that was not."""
     setup, events = work.setup, work.draft.events
@@ -185,7 +185,7 @@ def _add_stops(work: Work, job: int, attempt: int, in_order: bool) -> tuple[int,
     return first, second
 
 
-@lean_kernel
+@kernel
 def _drop_stops(work: Work, first: int, second: int) -> None:
     for stop in (second, first):
         if stop != NONE:

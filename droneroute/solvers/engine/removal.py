@@ -1,20 +1,20 @@
 """Taking jobs out of the plan and into the pool."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.links import drop_anchor, touch
 from droneroute.solvers.engine.records import END, NONE, PARK, RELOAD, SERVE
 from droneroute.solvers.engine.sorties import drop_visit, reprice
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def add_to_pool(work: Work, job: int, was_flown: bool) -> None:
     pending = work.pool[work.desk.pool_count]
     pending.job, pending.was_flown, pending.was_unserved = job, was_flown, False
     work.desk.pool_count += 1
 
 
-@lean_kernel
+@kernel
 def take_from_pool(work: Work, job: int) -> None:
     position = 0
     while work.pool[position].job != job:
@@ -23,7 +23,7 @@ def take_from_pool(work: Work, job: int) -> None:
     work.pool[position] = work.pool[work.desk.pool_count]
 
 
-@lean_kernel
+@kernel
 def remove_sortie(work: Work, leader: int) -> None:
     touch(work, work.draft.visits[leader].route)
     while leader != NONE:
@@ -31,7 +31,7 @@ def remove_sortie(work: Work, leader: int) -> None:
         leader = drop_visit(work, leader)
 
 
-@lean_kernel
+@kernel
 def remove_stop(work: Work, stop: int) -> None:
     """Remove a stop, with the sorties that start or end there."""
     events, anchor = work.draft.events, work.draft.events[stop]
@@ -46,7 +46,7 @@ def remove_stop(work: Work, stop: int) -> None:
     drop_anchor(work, stop)
 
 
-@lean_kernel
+@kernel
 def remove_job(work: Work, job: int) -> None:
     visit = work.draft.visits[job]
     if visit.route == NONE:
@@ -62,7 +62,7 @@ def remove_job(work: Work, job: int) -> None:
         remove_sortie(work, leader)
 
 
-@lean_kernel
+@kernel
 def prune_idle_stops(work: Work, index: int, only_count: bool) -> int:
     """Remove hub stops with no flights, and reloads with no trip. Returns how many there were."""
     events, carrier = work.draft.events, work.carriers[index]

@@ -3,7 +3,7 @@
 Where drones are always busy, removing a stop with all its sorties undoes too much to be mended.
 """
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import uniform
 from droneroute.solvers.engine.legality import ends_are_legal
 from droneroute.solvers.engine.links import (
@@ -23,7 +23,7 @@ from droneroute.solvers.engine.sorties import reprice
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def slide_off(work: Work, stop: int) -> None:
     """Remove a customer's stop, and leave its flights to the stop before or after."""
     heir = next_stop(work, stop)
@@ -32,7 +32,7 @@ def slide_off(work: Work, stop: int) -> None:
     _hand_to(work, stop, heir)
 
 
-@lean_kernel
+@kernel
 def stop_instead(work: Work, stop: int, job: int) -> None:
     """Serve a job that has no place in place of a customer's stop, and take over its flights."""
     add_customer_stop(work, job, stop)
@@ -40,7 +40,7 @@ def stop_instead(work: Work, stop: int, job: int) -> None:
     _hand_to(work, stop, job)
 
 
-@lean_kernel
+@kernel
 def _hand_to(work: Work, stop: int, heir: int) -> None:
     events = work.draft.events
     touch(work, events[stop].route)
@@ -50,7 +50,7 @@ def _hand_to(work: Work, stop: int, heir: int) -> None:
     settle_stop(work, heir)
 
 
-@lean_kernel
+@kernel
 def trade_stops(work: Work, first: int, second: int) -> None:
     """Let two customers' stops on one route change places; `first` is the earlier."""
     events = work.draft.events
@@ -70,7 +70,7 @@ def trade_stops(work: Work, first: int, second: int) -> None:
         settle_stop(work, stop)
 
 
-@lean_kernel
+@kernel
 def _rename_stop(work: Work, at: int, stop: int, new_stop: int, until: int) -> None:
     events = work.draft.events
     while at != until and events[at].stop == stop:
@@ -79,7 +79,7 @@ def _rename_stop(work: Work, at: int, stop: int, new_stop: int, until: int) -> N
         at = events[at].next
 
 
-@lean_kernel
+@kernel
 def _rejoin(work: Work, stop: int) -> None:
     """Put a stop's tasks at its anchor's node, and measure the legs around them again."""
     events = work.draft.events
@@ -94,7 +94,7 @@ def _rejoin(work: Work, stop: int) -> None:
         at = events[at].next if is_inside else NONE
 
 
-@lean_kernel
+@kernel
 def settle_stop(work: Work, stop: int) -> None:
     """Bring a changed stop up to date, and remove the sorties that can no longer be flown."""
     events = work.draft.events

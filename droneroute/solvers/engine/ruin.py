@@ -1,6 +1,6 @@
 """The first half of an iteration: shake part of the plan, and leave some jobs in the pool."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import below, uniform
 from droneroute.solvers.engine.hubs import (
     close_hub,
@@ -27,7 +27,7 @@ RADIAL, STRINGS, REVERSE, MOVE, SWAP, SHIFT, TRADE, HUBS, NEW_TRIP = range(9)
 MOVE_KINDS = 9
 
 
-@lean_kernel
+@kernel
 def ruin(work: Work, seed: int, move: int) -> bool:
     """Make one kind of move around a job. False if the result breaks a rule."""
     count = 1 + below(work, int(2 * work.habits.mean_removed))
@@ -56,7 +56,7 @@ def ruin(work: Work, seed: int, move: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _remove_nearest(work: Work, node: int, count: int) -> None:
     """Remove the jobs nearest to a node, itself first, passing over some."""
     visits, neighbour_count = work.draft.visits, work.setup.neighbour_count
@@ -79,7 +79,7 @@ def _remove_nearest(work: Work, node: int, count: int) -> None:
             remove_job(work, job)
 
 
-@lean_kernel
+@kernel
 def _remove_strings(work: Work, seed: int, count: int) -> None:
     """Remove runs of work that pass near a job, after Christiaens and Vanden Berghe (2020)."""
     visits, neighbour_count = work.draft.visits, work.setup.neighbour_count
@@ -94,7 +94,7 @@ def _remove_strings(work: Work, seed: int, count: int) -> None:
             _remove_string(work, job, 1 + below(work, int(longest)))
 
 
-@lean_kernel
+@kernel
 def _remove_string(work: Work, job: int, length: int) -> None:
     """Half the time, a run in the middle of the string is left in place."""
     events, leader = work.draft.events, work.draft.visits[job].leader
@@ -125,7 +125,7 @@ def _remove_string(work: Work, job: int, length: int) -> None:
             remove_stop(work, work.stops[k])
 
 
-@lean_kernel
+@kernel
 def _change_hubs(work: Work, seed: int, count: int) -> bool:
     """Open a hub near a job; or close, swap or move one on the job's route."""
     draft, index = work.draft, work.draft.visits[seed].route
@@ -151,7 +151,7 @@ def _change_hubs(work: Work, seed: int, count: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _add_reload(work: Work, seed: int, count: int) -> None:
     """Call at the depot just after a job's stop, or at the start of some route."""
     events, index = work.draft.events, work.draft.visits[seed].route

@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import below
 from droneroute.solvers.engine.flight_offers import offer_joins, offer_sorties
 from droneroute.solvers.engine.legality import may_stop
@@ -15,13 +15,13 @@ from droneroute.solvers.engine.workspace import Work
 _SMALL_FLEET = 6
 
 
-@lean_kernel
+@kernel
 def begin_list(work: Work) -> None:
     work.desk.stamp += 1
     work.desk.stop_count = work.desk.join_count = 0
 
 
-@lean_kernel
+@kernel
 def list_stop(work: Work, stop: int) -> None:
     desk = work.desk
     if work.stamps[stop] != desk.stamp:
@@ -30,7 +30,7 @@ def list_stop(work: Work, stop: int) -> None:
         desk.stop_count += 1
 
 
-@lean_kernel
+@kernel
 def _list_sortie(work: Work, leader: int) -> None:
     desk, launch = work.desk, launch_of(work, leader)
     if work.setup.max_sortie_parcels > 1 and work.stamps[launch] != desk.stamp:
@@ -39,7 +39,7 @@ def _list_sortie(work: Work, leader: int) -> None:
         desk.join_count += 1
 
 
-@lean_kernel
+@kernel
 def has_room(work: Work, job: int, index: int) -> bool:
     carrier, place, route = work.carriers[index], work.places[job], work.draft.routes[index]
     load_kg, load_parcels = place.delivery_kg, place.delivery_parcels
@@ -53,7 +53,7 @@ def has_room(work: Work, job: int, index: int) -> bool:
     )
 
 
-@lean_kernel
+@kernel
 def _list_route(work: Work, job: int, index: int) -> bool:
     """List a route's ends, hubs and reloads, once. Returns whether it may take the job."""
     mark, route, events = work.marks[index], work.draft.routes[index], work.draft.events
@@ -71,7 +71,7 @@ def _list_route(work: Work, job: int, index: int) -> bool:
     return mark.admits
 
 
-@lean_kernel
+@kernel
 def list_nearby(work: Work, job: int) -> None:
     """List the stops and sorties of a job's nearest neighbours, and some vehicles besides."""
     draft, setup, wanted = work.draft, work.setup, work.habits.near_stops
@@ -92,7 +92,7 @@ def list_nearby(work: Work, job: int) -> None:
     _list_other_routes(work, job)
 
 
-@lean_kernel
+@kernel
 def _list_other_routes(work: Work, job: int) -> None:
     """The routes just changed, one idle carrier of each class, and a small fleet's every route."""
     draft, setup = work.draft, work.setup
@@ -112,7 +112,7 @@ def _list_other_routes(work: Work, job: int) -> None:
                 _list_route(work, job, index)
 
 
-@lean_kernel
+@kernel
 def list_everything(work: Work, job: int) -> None:
     events = work.draft.events
     begin_list(work)
@@ -125,7 +125,7 @@ def list_everything(work: Work, job: int) -> None:
             at = events[at].next
 
 
-@lean_kernel
+@kernel
 def collect_offers(work: Work, job: int, by_carrier: bool, by_drone: bool) -> None:
     """Fill the short list from the listed stops and sorties."""
     desk, events = work.desk, work.draft.events

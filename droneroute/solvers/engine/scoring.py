@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import slot_of
 from droneroute.solvers.engine.loads import charges_last, count_drones, weigh_route
 from droneroute.solvers.engine.records import LAUNCH, NONE, RECOVER, SERVE, TINY, Goal, Route
@@ -11,7 +11,7 @@ from droneroute.solvers.engine.timing import time_route
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def measure_route(work: Work, index: int) -> bool:
     """Bring a route's times and figures up to date. False if it breaks a limit."""
     setup, used_before = work.setup, work.draft.routes[index].used_slots
@@ -23,7 +23,7 @@ def measure_route(work: Work, index: int) -> bool:
     return not setup.one_charge or charges_last(work, index)
 
 
-@lean_kernel
+@kernel
 def span_score(goal: Goal, span_s: float) -> float:
     """A high power of each span stands in for the longest, so that every long route matters."""
     score = goal.span * span_s
@@ -35,7 +35,7 @@ def span_score(goal: Goal, span_s: float) -> float:
     return score + goal.wall * max(0.0, span_s - goal.peak_s)
 
 
-@lean_kernel
+@kernel
 def route_score(goal: Goal, route: Route) -> float:
     return (
         span_score(goal, route.span_s)
@@ -46,7 +46,7 @@ def route_score(goal: Goal, route: Route) -> float:
     )
 
 
-@lean_kernel
+@kernel
 def label_route(work: Work, index: int) -> None:
     """Work back from the end of a measured route: what a delay at each event would do."""
     events, sorties = work.draft.events, work.draft.sorties
@@ -83,7 +83,7 @@ def label_route(work: Work, index: int) -> None:
         _label_spare_time(work, index)
 
 
-@lean_kernel
+@kernel
 def _label_spare_time(work: Work, index: int) -> None:
     events, spare_by_slot = work.draft.events, work.spare_by_slot
     at, spare_s, away = work.draft.routes[index].end, math.inf, 0

@@ -2,29 +2,29 @@
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import leg_m, leg_s, leg_wh, rates_at
 from droneroute.solvers.engine.links import count_job, link, unlink
 from droneroute.solvers.engine.records import END, NONE, Crew, Drone, Sortie
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def launch_of(work: Work, leader: int) -> int:
     return work.setup.node_count + leader
 
 
-@lean_kernel
+@kernel
 def recovery_of(work: Work, leader: int) -> int:
     return 2 * work.setup.node_count + leader
 
 
-@lean_kernel
+@kernel
 def crew_of(work: Work, route: int, sortie: Sortie) -> Crew:
     return work.crews[work.carriers[route].first_crew + sortie.crew]
 
 
-@lean_kernel
+@kernel
 def endurance_s(
     work: Work, drone: Drone, flight_s: float, spare_wh: float, hover_wh_per_s: float
 ) -> float:
@@ -36,7 +36,7 @@ def endurance_s(
     return min(drone.flight_limit_s, flight_s + spare_wh / hover_wh_per_s)
 
 
-@lean_kernel
+@kernel
 def price_path(work: Work, sortie: Sortie, crew: Crew, length: int) -> bool:
     """Fill in a sortie for `work.path[:length]`, both ends included. False if it cannot be flown.
 
@@ -79,7 +79,7 @@ def price_path(work: Work, sortie: Sortie, crew: Crew, length: int) -> bool:
     )
 
 
-@lean_kernel
+@kernel
 def _add_up_parcels(work: Work, sortie: Sortie, length: int) -> None:
     sortie.delivery_kg = sortie.pickup_kg = sortie.wait_weight = 0.0
     sortie.delivery_parcels = sortie.pickup_parcels = sortie.parcels = 0
@@ -93,7 +93,7 @@ def _add_up_parcels(work: Work, sortie: Sortie, length: int) -> None:
         sortie.parcels += place.parcels
 
 
-@lean_kernel
+@kernel
 def write_path(work: Work, leader: int, extra: int, after: int) -> int:
     """Write a sortie's nodes to `work.path` and return their number.
 
@@ -115,7 +115,7 @@ def write_path(work: Work, leader: int, extra: int, after: int) -> int:
     return length + 1
 
 
-@lean_kernel
+@kernel
 def reprice(work: Work, leader: int) -> bool:
     """Bring a sortie and its two events up to date. False if it cannot be flown."""
     events, sortie = work.draft.events, work.draft.sorties[leader]
@@ -129,14 +129,14 @@ def reprice(work: Work, leader: int) -> bool:
     return flyable
 
 
-@lean_kernel
+@kernel
 def link_task(work: Work, task: int, after: int, stop: int) -> None:
     events = work.draft.events
     events[task].stop, events[task].node = stop, events[stop].node
     link(work, task, after)
 
 
-@lean_kernel
+@kernel
 def add_visit(work: Work, job: int, leader: int, after: int) -> int:
     """Add a job to a sortie, after the visit `after` or first. Returns the new first visit."""
     visits = work.draft.visits
@@ -150,7 +150,7 @@ def add_visit(work: Work, job: int, leader: int, after: int) -> int:
     return leader
 
 
-@lean_kernel
+@kernel
 def drop_visit(work: Work, job: int) -> int:
     """Take a job off its sortie. Returns the new first visit, or NONE if the sortie is gone."""
     visits = work.draft.visits
@@ -170,7 +170,7 @@ def drop_visit(work: Work, job: int) -> int:
     return following
 
 
-@lean_kernel
+@kernel
 def hand_over(work: Work, old_leader: int, leader: int) -> None:
     """Move a sortie and its events to the rows of its new first visit."""
     draft, events = work.draft, work.draft.events

@@ -3,7 +3,7 @@
 A stretch is everything between two stops, which themselves stay where they are.
 """
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.legality import ends_are_legal, may_stop
 from droneroute.solvers.engine.links import (
     count_hub,
@@ -21,7 +21,7 @@ from droneroute.solvers.engine.sorties import hand_over, launch_of, recovery_of,
 from droneroute.solvers.engine.workspace import Work
 
 
-@lean_kernel
+@kernel
 def ground_flights_over(work: Work, stop: int) -> None:
     """Remove the sorties that are in the air as the carrier leaves a stop.
 
@@ -39,7 +39,7 @@ def ground_flights_over(work: Work, stop: int) -> None:
                 remove_sortie(work, event.job)
 
 
-@lean_kernel
+@kernel
 def reverse_stretch(work: Work, before: int, after: int) -> None:
     """No sortie may cross either end of the stretch."""
     events, reversed_events = work.draft.events, work.stops
@@ -68,7 +68,7 @@ def reverse_stretch(work: Work, before: int, after: int) -> None:
             _reseat_anchor(work, reversed_events[k])
 
 
-@lean_kernel
+@kernel
 def _reverse_sortie(work: Work, old_leader: int) -> None:
     visits, job, leader = work.draft.visits, old_leader, NONE
     while job != NONE:
@@ -80,7 +80,7 @@ def _reverse_sortie(work: Work, old_leader: int) -> None:
         remove_sortie(work, leader)
 
 
-@lean_kernel
+@kernel
 def _reseat_anchor(work: Work, stop: int) -> None:
     """Put a stop's service first or last again, where the rules or good sense have it there."""
     setup, events = work.setup, work.draft.events
@@ -95,7 +95,7 @@ def _reseat_anchor(work: Work, stop: int) -> None:
     link(work, stop, after)
 
 
-@lean_kernel
+@kernel
 def move_stretch(work: Work, before: int, after: int, target: int) -> None:
     """Move a stretch to follow the stop `target`. No sortie may cross any of the three legs."""
     events = work.draft.events
@@ -119,7 +119,7 @@ def move_stretch(work: Work, before: int, after: int, target: int) -> None:
     join(work, joined, following)
 
 
-@lean_kernel
+@kernel
 def _shed_for(work: Work, before: int, after: int, index: int) -> None:
     """Remove from a stretch whatever another carrier cannot take over."""
     events, visits = work.draft.events, work.draft.visits
@@ -142,7 +142,7 @@ def _shed_for(work: Work, before: int, after: int, index: int) -> None:
             kept = at
 
 
-@lean_kernel
+@kernel
 def _rehome(work: Work, at: int, source: int, index: int) -> None:
     event, carrier = work.draft.events[at], work.carriers[index]
     event.route = index

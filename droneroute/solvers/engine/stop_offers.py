@@ -1,6 +1,6 @@
 """Offers in which the carrier serves a job itself."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.basics import leg_m, leg_s, leg_wh, rates_at
 from droneroute.solvers.engine.loads import haul_wh
 from droneroute.solvers.engine.offers import (
@@ -13,7 +13,7 @@ from droneroute.solvers.engine.offers import (
 from droneroute.solvers.engine.workspace import RELOAD_THEN_STOP, STOP, STOP_THEN_RELOAD, Work
 
 
-@lean_kernel
+@kernel
 def offer_stop(work: Work, job: int, after: int) -> None:
     """Offer a stop on the leg that leaves the event `after`."""
     left = work.draft.events[after]
@@ -54,7 +54,7 @@ def offer_stop(work: Work, job: int, after: int) -> None:
         add_offer(work, STOP, index, after, estimate, bias)
 
 
-@lean_kernel
+@kernel
 def offer_trip(work: Work, job: int, after: int) -> None:
     """Offer a trip of its own, if the leg that leaves `after` starts or ends at the depot."""
     left = work.draft.events[after]

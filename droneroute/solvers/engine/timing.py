@@ -1,6 +1,6 @@
 """The earliest schedule of a route, with launches held back where a hover would be too long."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.records import LAUNCH, NONE, RECOVER, SERVE, TINY
 from droneroute.solvers.engine.sorties import launch_of
 from droneroute.solvers.engine.workspace import Work
@@ -11,7 +11,7 @@ _BROKEN = -2
 _MAX_HOLDS_IN_PLACE = 8
 
 
-@lean_kernel
+@kernel
 def time_route(work: Work, index: int) -> bool:
     """Set each event's start and drone, and the route's span, wait, cost and drone energy."""
     outcome = _ON_TIME
@@ -22,7 +22,7 @@ def time_route(work: Work, index: int) -> bool:
     return outcome == _ON_TIME
 
 
-@lean_kernel
+@kernel
 def _sweep(work: Work, index: int, with_holds: bool) -> int:
     """One pass. Returns _ON_TIME, _BROKEN, or the first recovery that comes too late."""
     events, sorties, route = work.draft.events, work.draft.sorties, work.draft.routes[index]
@@ -88,7 +88,7 @@ def _sweep(work: Work, index: int, with_holds: bool) -> int:
     return outcome if finish_s <= carrier.back_by_s else _BROKEN
 
 
-@lean_kernel
+@kernel
 def _hold_launches(work: Work, first_late: int) -> bool:
     """Push start times later, from the first late recovery on, until every hover fits."""
     events, sorties = work.draft.events, work.draft.sorties

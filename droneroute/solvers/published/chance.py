@@ -7,7 +7,7 @@ cannot take them.
 import numpy as np
 from numpy.typing import NDArray
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 
 Dice = NDArray[np.uint64]
 """A generator's whole state, in one cell."""
@@ -17,7 +17,7 @@ def new_dice(seed: int) -> Dice:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
-@lean_kernel
+@kernel
 def uniform(dice: Dice) -> float:
     """A number from 0 up to, but not including, 1."""
     dice[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -28,13 +28,13 @@ def uniform(dice: Dice) -> float:
     return float(bits >> np.uint64(11)) / 9007199254740992.0
 
 
-@lean_kernel
+@kernel
 def below(dice: Dice, count: int) -> int:
     """A whole number from 0 to count - 1."""
     return int(uniform(dice) * count)
 
 
-@lean_kernel
+@kernel
 def shuffle(dice: Dice, items: NDArray[np.int64], count: int) -> None:
     """Put the first `count` items in a random order."""
     for i in range(count - 1, 0, -1):

@@ -5,7 +5,7 @@ The step at `depth` is written from the one before it. Times are left to `timing
 
 import math
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.exact.branching.records import (
     ABOARD,
     CUSTOMER,
@@ -23,7 +23,7 @@ from droneroute.solvers.exact.branching.timing import ROUNDING
 from droneroute.solvers.records import Record
 
 
-@lean_kernel
+@kernel
 def drive(tables: Tables, stack: Stack, depth: int, node: int, is_last: bool) -> bool:
     before, setup = stack.steps[depth - 1], tables.setup[0]
     leg, kind = tables.legs[before.node, node], tables.places[node].kind
@@ -61,7 +61,7 @@ def drive(tables: Tables, stack: Stack, depth: int, node: int, is_last: bool) ->
     return True
 
 
-@lean_kernel
+@kernel
 def _is_detour(tables: Tables, at_hub: Record, node: int) -> bool:
     """A hub with nothing to do is of use only as a short cut."""
     direct = tables.legs[at_hub.previous_node, node]
@@ -74,7 +74,7 @@ def _is_detour(tables: Tables, at_hub: Record, node: int) -> bool:
     )
 
 
-@lean_kernel
+@kernel
 def serve(tables: Tables, stack: Stack, depth: int) -> bool:
     setup, place = tables.setup[0], tables.places[stack.steps[depth - 1].node]
     step = _begin(stack, depth, SERVE, place.service_s)
@@ -85,7 +85,7 @@ def serve(tables: Tables, stack: Stack, depth: int) -> bool:
     return _in_order(step, setup.serve_rank)
 
 
-@lean_kernel
+@kernel
 def reload(tables: Tables, stack: Stack, depth: int) -> bool:
     step = _begin(stack, depth, RELOAD, tables.setup[0].reload_s)
     step.owes_reload = False
@@ -94,7 +94,7 @@ def reload(tables: Tables, stack: Stack, depth: int) -> bool:
     return bool(step.has_worked or not step.came_idle)
 
 
-@lean_kernel
+@kernel
 def launch(tables: Tables, stack: Stack, depth: int, slot: int, index: int) -> bool:
     setup, model, tour = tables.setup[0], tables.slots[slot], tables.tours[index]
     ends = tables.ends[index, stack.steps[depth - 1].node]
@@ -113,7 +113,7 @@ def launch(tables: Tables, stack: Stack, depth: int, slot: int, index: int) -> b
     return _in_order(step, setup.launch_rank) and drone.used_wh + ends.out_wh <= model.usable_wh
 
 
-@lean_kernel
+@kernel
 def may_launch(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
     """Of equal drones in an equal state, only the first is tried.
 
@@ -137,7 +137,7 @@ def may_launch(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def recover(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
     before, setup = stack.steps[depth - 1], tables.setup[0]
     launch_step = stack.drones[depth - 1, slot].launch_step
@@ -161,7 +161,7 @@ def recover(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
     return _fly_back(tables, step, launched, drone, away_s)
 
 
-@lean_kernel
+@kernel
 def _may_recover(tables: Tables, step: Record, launched: Record) -> bool:
     setup = tables.setup[0]
     return bool(
@@ -172,7 +172,7 @@ def _may_recover(tables: Tables, step: Record, launched: Record) -> bool:
     )
 
 
-@lean_kernel
+@kernel
 def _fly_back(tables: Tables, step: Record, launched: Record, drone: Record, away_s: float) -> bool:
     """Charge the flight, with the hover that the driver's `away_s` of other work forces."""
     setup, model, tour = tables.setup[0], tables.slots[step.slot], tables.tours[step.tour]
@@ -192,7 +192,7 @@ def _fly_back(tables: Tables, step: Record, launched: Record, drone: Record, awa
     return bool(hover_s <= spare_s + ROUNDING)
 
 
-@lean_kernel
+@kernel
 def _hover_allowed_s(
     setup: Record, model: Record, tour: Record, flight_s: float, spare_wh: float
 ) -> float:
@@ -205,7 +205,7 @@ def _hover_allowed_s(
     return max(0.0, spare_s)
 
 
-@lean_kernel
+@kernel
 def _begin(stack: Stack, depth: int, kind: int, duration_s: float) -> Record:
     stack.steps[depth] = stack.steps[depth - 1]
     for slot in range(stack.drones.shape[1]):
@@ -218,14 +218,14 @@ def _begin(stack: Stack, depth: int, kind: int, duration_s: float) -> Record:
     return step
 
 
-@lean_kernel
+@kernel
 def _in_order(step: Record, rank: int) -> bool:
     in_order = rank >= step.rank
     step.rank = rank
     return bool(in_order)
 
 
-@lean_kernel
+@kernel
 def _hand_out(setup: Record, step: Record, kg: float, parcels: float) -> None:
     """These were aboard since the carrier last loaded."""
     step.has_worked = True
@@ -235,7 +235,7 @@ def _hand_out(setup: Record, step: Record, kg: float, parcels: float) -> None:
     step.price += kg * step.wh_per_kg * setup.counts_energy
 
 
-@lean_kernel
+@kernel
 def _collect(step: Record, kg: float, parcels: float) -> None:
     step.collected_kg += kg
     step.collected_parcels += parcels

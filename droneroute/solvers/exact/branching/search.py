@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.exact.branching.moves import (
     drive,
     launch,
@@ -46,7 +46,7 @@ def advance(tables: Tables, stack: Stack, budget: int) -> int:
     return PAUSED
 
 
-@lean_kernel
+@kernel
 def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
     """Write the next child of this step. Reloads come last, so that a tie goes to a plain route."""
     step, setup = stack.steps[depth], tables.setup[0]
@@ -78,7 +78,7 @@ def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
     return may_leave and drive(tables, stack, depth + 1, setup.depot, False)
 
 
-@lean_kernel
+@kernel
 def _next_launch(tables: Tables, stack: Stack, depth: int, cursor: int) -> bool:
     step = stack.steps[depth]
     others = step.left & ~tables.bits[step.node]
@@ -97,7 +97,7 @@ def _next_launch(tables: Tables, stack: Stack, depth: int, cursor: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _is_promising(tables: Tables, stack: Stack, depth: int) -> bool:
     step, setup, progress = stack.steps[depth], tables.setup[0], stack.progress[0]
     if (
@@ -118,7 +118,7 @@ def _is_promising(tables: Tables, stack: Stack, depth: int) -> bool:
     return not (setup.may_dominate and is_clean and _is_dominated(tables, stack, step))
 
 
-@lean_kernel
+@kernel
 def _least_finish_s(tables: Tables, stack: Stack, depth: int) -> float:
     """Infinite if a drone has been out too long to come back."""
     step, setup = stack.steps[depth], tables.setup[0]
@@ -136,7 +136,7 @@ def _least_finish_s(tables: Tables, stack: Stack, depth: int) -> float:
     return float(finish_s)
 
 
-@lean_kernel
+@kernel
 def _least_value(tables: Tables, step: Record) -> float:
     launches = min(step.launches, tables.rest_value.shape[2] - 1)
     to_come = (
@@ -147,7 +147,7 @@ def _least_value(tables: Tables, step: Record) -> float:
     return float(step.waited_s + step.price + to_come)
 
 
-@lean_kernel
+@kernel
 def _misses_a_window(tables: Tables, step: Record) -> bool:
     for node in range(len(tables.places)):
         soonest_s = step.clock_s + tables.legs[step.node, node].reach_s
@@ -156,7 +156,7 @@ def _misses_a_window(tables: Tables, step: Record) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _is_dominated(tables: Tables, stack: Stack, step: Record) -> bool:
     """Whether this search has stood here before, no worse off. If not, remember this state."""
     setup, progress = tables.setup[0], stack.progress[0]
@@ -180,7 +180,7 @@ def _is_dominated(tables: Tables, stack: Stack, step: Record) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _leaves_as_much(setup: Record, label: Record, step: Record) -> bool:
     """A drone that has flown is paid for, or used up, so the same ones must have."""
     return bool(

@@ -4,13 +4,13 @@ A limit on hover is a greatest lag between a launch and its recovery, so the ear
 the least solution of a system of differences. That is best for every objective of time.
 """
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.exact.branching.records import LAUNCH, RECOVER, SERVE, Stack, Tables
 
 ROUNDING = 1e-7
 
 
-@lean_kernel
+@kernel
 def time_new_step(tables: Tables, stack: Stack, depth: int) -> bool:
     """False if no delay of any launch lets it fit."""
     for index in range(depth):
@@ -32,7 +32,7 @@ def time_new_step(tables: Tables, stack: Stack, depth: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _start(tables: Tables, stack: Stack, depth: int, index: int) -> bool:
     step, newest = stack.steps[index], stack.steps[depth]
     start_s = max(stack.starts_s[depth, index], step.earliest_s)
@@ -55,14 +55,14 @@ def _start(tables: Tables, stack: Stack, depth: int, index: int) -> bool:
     return bool(start_s <= step.latest_s)
 
 
-@lean_kernel
+@kernel
 def _with_wait(tables: Tables, waited_s: float, served_s: float, weight: float) -> float:
     if tables.setup[0].counts_last_delivery:
         return max(waited_s, served_s)
     return waited_s + weight * served_s
 
 
-@lean_kernel
+@kernel
 def _delay_launch(stack: Stack, depth: int, index: int) -> int:
     """The launch that this step, a recovery, has held back; or one past the depth."""
     step = stack.steps[index]

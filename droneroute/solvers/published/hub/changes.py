@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.published.hub.pricing import fleet_allows, price_sortie, price_trip
 from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, SPARE_ROW, Routes
 from droneroute.solvers.published.hub.tables import NONE, Tables
@@ -12,14 +12,14 @@ ANY_VALUE = np.inf
 """As a `most_rise`: keep the change whatever it costs."""
 
 
-@lean_kernel
+@kernel
 def copy_sortie(sorties: Records, visits: Integers, source: int, target: int) -> None:
     sorties[target] = sorties[source]
     for position in range(sorties[source].count):
         visits[target, position] = visits[source, position]
 
 
-@lean_kernel
+@kernel
 def insert_visit(sortie: Record, visits: Integers, position: int, customer: int) -> None:
     for later in range(sortie.count, position, -1):
         visits[later] = visits[later - 1]
@@ -27,7 +27,7 @@ def insert_visit(sortie: Record, visits: Integers, position: int, customer: int)
     sortie.count += 1
 
 
-@lean_kernel
+@kernel
 def remove_visit(sortie: Record, visits: Integers, position: int) -> int:
     """Returns the customer."""
     customer: int = visits[position]
@@ -37,7 +37,7 @@ def remove_visit(sortie: Record, visits: Integers, position: int) -> int:
     return customer
 
 
-@lean_kernel
+@kernel
 def adopt(tables: Tables, routes: Routes, last_draft: int, most_rise: float) -> bool:
     """Put the priced drafts, up to `last_draft`, in the plan, if every limit then holds.
 
@@ -61,7 +61,7 @@ def adopt(tables: Tables, routes: Routes, last_draft: int, most_rise: float) -> 
     return False
 
 
-@lean_kernel
+@kernel
 def _swap_with_drafts(
     sorties: Records, visits: Integers, row_of: Integers, last_draft: int
 ) -> None:
@@ -78,7 +78,7 @@ def _swap_with_drafts(
             row_of[visits[row, position]] = row
 
 
-@lean_kernel
+@kernel
 def launch_draft(tables: Tables, routes: Routes, kind: int) -> bool:
     """Give the draft, whose row, carrier, hub and visits are set, to a drone that can fly it.
 
@@ -100,7 +100,7 @@ def launch_draft(tables: Tables, routes: Routes, kind: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def join_any_sortie(tables: Tables, routes: Routes, customer: int) -> bool:
     """Add a customer to the first sortie that can take it, where that lengthens it least."""
     draft, visits = routes.sorties[DRAFT], routes.visits[DRAFT]
@@ -123,7 +123,7 @@ def join_any_sortie(tables: Tables, routes: Routes, customer: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def start_any_sortie(tables: Tables, routes: Routes, customer: int, row: int, kind: int) -> bool:
     """Fly to a customer alone, in a free row, from the first carrier and hub that can."""
     draft = routes.sorties[DRAFT]

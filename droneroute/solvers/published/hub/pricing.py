@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
 from droneroute.solvers.published.hub.tables import NONE, PAYLOAD_STEPS, Tables
 from droneroute.solvers.published.hub.timing import time_trip
@@ -15,7 +15,7 @@ _IMPOSSIBLE = 1e3
 """The excess of something that no shortening of a loop can mend."""
 
 
-@lean_kernel
+@kernel
 def leg_wh(rates: Records, vehicle: int, step: float, leg: Record) -> float:
     """The energy of a leg, at a payload given in steps of the table of rates."""
     if leg.travel_s == 0 and leg.distance_m == 0:
@@ -28,13 +28,13 @@ def leg_wh(rates: Records, vehicle: int, step: float, leg: Record) -> float:
     return energy_wh
 
 
-@lean_kernel
+@kernel
 def _over(amount: float, limit: float) -> float:
     """By what share an amount is over its limit."""
     return (amount - limit) / (1 + abs(limit)) if amount > limit else 0.0
 
 
-@lean_kernel
+@kernel
 def _weigh(places: Records, sortie: Record, visits: Integers) -> int:
     """Sum a sortie's loads and note its pin; returns its parcels. Two pins leave an excess."""
     sortie.delivery_kg = sortie.pickup_kg = sortie.delivery_parcels = sortie.pickup_parcels = 0.0
@@ -53,7 +53,7 @@ def _weigh(places: Records, sortie: Record, visits: Integers) -> int:
     return parcels
 
 
-@lean_kernel
+@kernel
 def price_sortie(tables: Tables, sortie: Record, visits: Integers) -> None:
     """Fill in the figures of a sortie whose hub, kind, count and visits are set."""
     parcels = _weigh(tables.places, sortie, visits)
@@ -93,7 +93,7 @@ def price_sortie(tables: Tables, sortie: Record, visits: Integers) -> None:
     )
 
 
-@lean_kernel
+@kernel
 def price_trip(tables: Tables, routes: Routes, carrier: int) -> None:
     """Bring a carrier's trip, stops and drones up to date with its sorties."""
     trip, truck, rules = routes.trips[carrier], tables.vehicles[carrier], tables.rules[0]
@@ -116,7 +116,7 @@ def price_trip(tables: Tables, routes: Routes, carrier: int) -> None:
             trip.value += truck.cost_per_s * back_s
 
 
-@lean_kernel
+@kernel
 def _clear_trip(stops: Records, drones: Records, trip: Record) -> None:
     trip.delivery_kg = trip.delivery_parcels = trip.value = trip.distance_m = trip.serial_s = 0.0
     trip.sorties = trip.hubs = 0
@@ -128,7 +128,7 @@ def _clear_trip(stops: Records, drones: Records, trip: Record) -> None:
         drone.energy_wh, drone.sorties = 0.0, 0
 
 
-@lean_kernel
+@kernel
 def _add_sortie(
     trip: Record, stop: Record, drone: Record, sortie: Record, model: Record, rules: Record
 ) -> None:
@@ -158,7 +158,7 @@ def _add_sortie(
         trip.value = np.inf
 
 
-@lean_kernel
+@kernel
 def _add_drive(tables: Tables, routes: Routes, carrier: int) -> None:
     trip, truck, rules = routes.trips[carrier], tables.vehicles[carrier], tables.rules[0]
     load_kg, load_parcels, here = trip.delivery_kg, trip.delivery_parcels, truck.depot
@@ -199,7 +199,7 @@ def _add_drive(tables: Tables, routes: Routes, carrier: int) -> None:
         trip.value = np.inf
 
 
-@lean_kernel
+@kernel
 def _is_open(stops: Records, hub: int) -> bool:
     sorties = 0
     for carrier in range(len(stops)):
@@ -207,7 +207,7 @@ def _is_open(stops: Records, hub: int) -> bool:
     return sorties > 0
 
 
-@lean_kernel
+@kernel
 def fleet_allows(tables: Tables, routes: Routes, kind: int) -> bool:
     """Whether the plan keeps to the number of open hubs, and to the pool of this kind of drone."""
     open_hubs = flying = 0
@@ -220,14 +220,14 @@ def fleet_allows(tables: Tables, routes: Routes, kind: int) -> bool:
     return bool(open_hubs <= tables.rules[0].open_hubs and flying <= tables.vehicles[kind].pool)
 
 
-@lean_kernel
+@kernel
 def tidy(amount: float) -> float:
     """Rounded, so that equal sums are equal whatever the order of their terms."""
     rounded: float = np.rint(amount * 1e9) / 1e9
     return rounded
 
 
-@lean_kernel
+@kernel
 def score(tables: Tables, routes: Routes) -> Score:
     left_out = value = distance_m = 0.0
     for customer in tables.customers:
@@ -242,7 +242,7 @@ def score(tables: Tables, routes: Routes) -> Score:
     return tidy(left_out), tidy(value), distance_m
 
 
-@lean_kernel
+@kernel
 def clear(routes: Routes) -> None:
     """Take every sortie out of a plan."""
     for sortie in routes.sorties:

@@ -7,7 +7,7 @@ ever hovers, and a sortie's energy and flight time do not depend on the others.
 
 import numpy as np
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
 from droneroute.solvers.published.hub.tables import Tables
 from droneroute.solvers.records import Record, Records
@@ -20,7 +20,7 @@ def time_sorties(tables: Tables, routes: Routes) -> None:
         time_trip(tables, routes, carrier)
 
 
-@lean_kernel
+@kernel
 def time_trip(tables: Tables, routes: Routes, carrier: int) -> float:
     """Set the times of a carrier's sorties. Returns when it is back; infinity if one is late."""
     truck = tables.vehicles[carrier]
@@ -33,7 +33,7 @@ def time_trip(tables: Tables, routes: Routes, carrier: int) -> float:
     return back_s
 
 
-@lean_kernel
+@kernel
 def _time_stop(tables: Tables, routes: Routes, carrier: int, hub: int, arrive_s: float) -> float:
     """Book the sorties from one hub in the order of their rows; returns when the last is over."""
     for drone in routes.drones[carrier]:
@@ -54,7 +54,7 @@ def _time_stop(tables: Tables, routes: Routes, carrier: int, hub: int, arrive_s:
     return leave_s
 
 
-@lean_kernel
+@kernel
 def _book(calendar: Records, booked: int, sortie: Record, model: Record) -> None:
     """Delay a sortie until its launch and its recovery both miss the tasks already booked."""
     launch, recovery = calendar[booked], calendar[booked + 1]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.chance import Dice, below, uniform
 from droneroute.solvers.published.truck.instance import Instance
 from droneroute.solvers.published.truck.schedule import (
@@ -26,7 +26,7 @@ def room_for_spans(instance: Instance) -> Integers:
     return np.empty((math.comb(len(instance.sites), 2), 2), np.int64)
 
 
-@lean_kernel
+@kernel
 def list_spans(
     instance: Instance, schedule: Schedule, customer: int, drone: int, spans: Integers
 ) -> int:
@@ -93,7 +93,7 @@ def anneal_tour(
                 best[position, STOP] = tour[position, STOP]
 
 
-@lean_kernel
+@kernel
 def _driving_s(roads: Records, tour: Schedule) -> float:
     total_s = 0.0
     for position in range(last_position(tour)):
@@ -101,7 +101,7 @@ def _driving_s(roads: Records, tour: Schedule) -> float:
     return total_s
 
 
-@lean_kernel
+@kernel
 def _cut(first: int, end: int, dice: Dice) -> int:
     """A place within three stops of either end, since a short stretch finds a new place sooner."""
     length = min(end - first - 1, 1 + int(3 * uniform(dice)))
@@ -110,7 +110,7 @@ def _cut(first: int, end: int, dice: Dice) -> int:
     return first + length if uniform(dice) < 0.5 else end - length
 
 
-@lean_kernel
+@kernel
 def _rearrange(tour: Schedule, first: int, cut: int, end: int) -> None:
     if cut != first:
         _reverse(tour, first, cut)
@@ -118,7 +118,7 @@ def _rearrange(tour: Schedule, first: int, cut: int, end: int) -> None:
     _reverse(tour, first, end)
 
 
-@lean_kernel
+@kernel
 def _reverse(tour: Schedule, first: int, end: int) -> None:
     for step in range((end - first) // 2):
         i, j = first + step, end - 1 - step

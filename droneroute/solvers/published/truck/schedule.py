@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.truck.instance import Instance
 from droneroute.solvers.records import Integers
 
@@ -47,17 +47,17 @@ def flights_of(schedule: Schedule) -> list[tuple[int, int, int, int]]:
     ]
 
 
-@lean_kernel
+@kernel
 def launch_column(drone: int) -> int:
     return STOP + 1 + 2 * drone
 
 
-@lean_kernel
+@kernel
 def recovery_column(drone: int) -> int:
     return STOP + 2 + 2 * drone
 
 
-@lean_kernel
+@kernel
 def last_position(schedule: Schedule) -> int:
     position = 1
     while schedule[position, STOP] != len(schedule) - 1:
@@ -65,14 +65,14 @@ def last_position(schedule: Schedule) -> int:
     return position
 
 
-@lean_kernel
+@kernel
 def copy_schedule(source: Schedule, target: Schedule) -> None:
     for position in range(last_position(source) + 1):
         for column in range(source.shape[1]):
             target[position, column] = source[position, column]
 
 
-@lean_kernel
+@kernel
 def insert_stop(schedule: Schedule, position: int, customer: int) -> None:
     for row in range(last_position(schedule), position - 1, -1):
         for column in range(schedule.shape[1]):
@@ -82,7 +82,7 @@ def insert_stop(schedule: Schedule, position: int, customer: int) -> None:
     schedule[position, STOP] = customer
 
 
-@lean_kernel
+@kernel
 def set_flight(schedule: Schedule, drone: int, launch: int, recovery: int, customer: int) -> None:
     """With NOBODY for the customer, this takes the flight out again."""
     schedule[launch, launch_column(drone)] = customer
@@ -101,7 +101,7 @@ def remove_customer(schedule: Schedule, customer: int) -> None:
             kept += 1
 
 
-@lean_kernel
+@kernel
 def is_rendezvous(schedule: Schedule, customer: int) -> bool:
     """Whether a drone is launched or recovered at this customer."""
     flights = 0

@@ -7,7 +7,7 @@ No launch is held back to shorten a hover.
 
 import math
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.truck.instance import NO_FLIGHT_S, Instance
 from droneroute.solvers.published.truck.schedule import (
     NOBODY,
@@ -63,20 +63,20 @@ def score(instance: Instance, schedule: Schedule, penalty: float) -> float:
     return total
 
 
-@lean_kernel
+@kernel
 def flight_s(site: Record, out: Record, back: Record) -> float:
     """From the end of launch until the drone could land, if it never has to wait."""
     return float(out.out_s + site.drone_service_s + back.back_s)
 
 
-@lean_kernel
+@kernel
 def excess_s(terms: Record, aloft_s: float, used_wh: float) -> float:
     """How far a flight is beyond its time limit or its battery, or 0."""
     excess: float = max(aloft_s - terms.flight_limit_s, (used_wh - terms.drone_wh) * terms.s_per_wh)
     return excess if excess > _ROUNDING else 0.0
 
 
-@lean_kernel
+@kernel
 def can_fly(terms: Record, site: Record, out: Record, back: Record, truck_s: float) -> bool:
     """Whether the endurance covers this flight, when the truck needs `truck_s` to meet it."""
     unbroken_s = flight_s(site, out, back)
@@ -85,7 +85,7 @@ def can_fly(terms: Record, site: Record, out: Record, back: Record, truck_s: flo
     return excess_s(terms, unbroken_s + hover_s, used_wh) == 0
 
 
-@lean_kernel
+@kernel
 def _start_day(instance: Instance) -> None:
     day = instance.day
     day.clock_s = day.finish_s = day.last_delivery_s = day.driven_m = day.hauled_kg_m = 0.0
@@ -96,7 +96,7 @@ def _start_day(instance: Instance) -> None:
         instance.drones[slot].used = False
 
 
-@lean_kernel
+@kernel
 def _flight_tasks(schedule: Schedule, position: int) -> int:
     count = 0
     for column in range(STOP + 1, schedule.shape[1]):
@@ -104,7 +104,7 @@ def _flight_tasks(schedule: Schedule, position: int) -> int:
     return count
 
 
-@lean_kernel
+@kernel
 def _work_at_stop(instance: Instance, row: Integers, flight_tasks: int) -> None:
     """Do the tasks of a stop with launches or recoveries. `row` is the stop's, in the schedule."""
     day, terms, node = instance.day, instance.terms, row[STOP]
@@ -140,13 +140,13 @@ def _work_at_stop(instance: Instance, row: Integers, flight_tasks: int) -> None:
             _launch(day, terms, drone, instance.sites[flown], instance.flights[flown, node])
 
 
-@lean_kernel
+@kernel
 def _serve(day: Record, site: Record, customer: int) -> None:
     day.clock_s = _hand_over(day, site, customer, day.clock_s) + site.truck_service_s
     _collect(day, site)
 
 
-@lean_kernel
+@kernel
 def _launch(day: Record, terms: Record, drone: Record, site: Record, out: Record) -> None:
     day.clock_s += terms.launch_s
     arrives_s = day.clock_s + out.out_s
@@ -157,7 +157,7 @@ def _launch(day: Record, terms: Record, drone: Record, site: Record, out: Record
         day.value += terms.per_drone
 
 
-@lean_kernel
+@kernel
 def _recover(
     day: Record, terms: Record, drone: Record, site: Record, out: Record, back: Record, node: int
 ) -> None:
@@ -183,7 +183,7 @@ def _recover(
     drone.customer = NOBODY
 
 
-@lean_kernel
+@kernel
 def _hand_over(day: Record, site: Record, customer: int, arrives_s: float) -> float:
     """Account for a parcel that leaves the truck here; returns when its service starts."""
     starts_s: float = max(arrives_s, site.opens_s)
@@ -195,21 +195,21 @@ def _hand_over(day: Record, site: Record, customer: int, arrives_s: float) -> fl
     return starts_s
 
 
-@lean_kernel
+@kernel
 def _collect(day: Record, site: Record) -> None:
     """`_end_day` charges a pickup for the whole tour, so the part before it is taken off."""
     day.collected_kg += site.pickup_kg
     day.hauled_kg_m -= site.pickup_kg * day.driven_m
 
 
-@lean_kernel
+@kernel
 def _overrun(day: Record, customer: int, severity: float) -> None:
     day.overrun += 1 + severity
     if day.culprit == NOBODY:
         day.culprit = customer
 
 
-@lean_kernel
+@kernel
 def _end_day(day: Record, terms: Record, last_stop: int) -> None:
     day.finish_s = max(day.finish_s, day.clock_s)
     day.hauled_kg_m += day.collected_kg * day.driven_m

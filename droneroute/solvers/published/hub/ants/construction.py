@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.model.problem import Matrix
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.chance import Dice, uniform
 from droneroute.solvers.published.hub.changes import (
     ANY_VALUE,
@@ -52,7 +52,7 @@ def build_ant(
     return score(tables, routes)
 
 
-@lean_kernel
+@kernel
 def choose(appeal: Matrix, offered: Flags, greed: float, dice: Dice) -> int:
     """The transition rule (equations 27 to 29): the best offer with chance `greed`, else a draw."""
     best, most, total = NONE, -1.0, 0.0
@@ -71,7 +71,7 @@ def choose(appeal: Matrix, offered: Flags, greed: float, dice: Dice) -> int:
     return best
 
 
-@lean_kernel
+@kernel
 def _offer_hubs(tables: Tables, routes: Routes, carrier: int, passed: int, offered: Flags) -> None:
     """Offer only the hubs that the carrier has not been to, if it may park again."""
     for node in range(len(offered)):
@@ -81,7 +81,7 @@ def _offer_hubs(tables: Tables, routes: Routes, carrier: int, passed: int, offer
             offered[tables.hubs[hub]] = True
 
 
-@lean_kernel
+@kernel
 def _serve_from_hub(
     tables: Tables,
     routes: Routes,

@@ -5,7 +5,7 @@ A sweep takes each customer in turn and makes the first move that saves energy.
 
 import numpy as np
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.hub.changes import (
     adopt,
     copy_sortie,
@@ -55,7 +55,7 @@ def sweep(tables: Tables, routes: Routes, move: int, reach: int) -> Score:
     return score(tables, routes)
 
 
-@lean_kernel
+@kernel
 def _reach(sortie: Record, other: Record) -> int:
     if sortie.carrier != other.carrier:
         return OTHER_EV
@@ -64,7 +64,7 @@ def _reach(sortie: Record, other: Record) -> int:
     return SAME_SORTIE if sortie.row == other.row else SAME_DRONE
 
 
-@lean_kernel
+@kernel
 def _position(visits: Integers, customer: int) -> int:
     position = 0
     while visits[position] != customer:
@@ -72,7 +72,7 @@ def _position(visits: Integers, customer: int) -> int:
     return position
 
 
-@lean_kernel
+@kernel
 def _free_row(sorties: Records) -> int:
     row = FIRST_ROW
     while sorties[row].count:
@@ -80,7 +80,7 @@ def _free_row(sorties: Records) -> int:
     return row
 
 
-@lean_kernel
+@kernel
 def _rise_wh(sorties: Records, stops: Records, draft: Record) -> float:
     """What a draft adds, to the drone's energy and to the EV's for bringing its parcels."""
     old = sorties[draft.row]
@@ -90,7 +90,7 @@ def _rise_wh(sorties: Records, stops: Records, draft: Record) -> float:
     return rise_wh
 
 
-@lean_kernel
+@kernel
 def _exchange(tables: Tables, routes: Routes, customer: int, reach: int) -> None:
     """Swap a customer with one in the same or a later row."""
     sorties, visits, row = routes.sorties, routes.visits, routes.row_of[customer]
@@ -112,7 +112,7 @@ def _exchange(tables: Tables, routes: Routes, customer: int, reach: int) -> None
                 return
 
 
-@lean_kernel
+@kernel
 def _relocate(tables: Tables, routes: Routes, customer: int, reach: int) -> None:
     """Move a customer to another sortie, or to a new one from a hub where an EV parks."""
     sorties, visits, row = routes.sorties, routes.visits, routes.row_of[customer]
@@ -141,7 +141,7 @@ def _relocate(tables: Tables, routes: Routes, customer: int, reach: int) -> None
                     return
 
 
-@lean_kernel
+@kernel
 def _insert_for_less(tables: Tables, routes: Routes, customer: int, saving_wh: float) -> bool:
     """Adopt both drafts, with the customer in the second, if that costs less than is saved."""
     target, visits = routes.sorties[OTHER_DRAFT], routes.visits[OTHER_DRAFT]
@@ -160,7 +160,7 @@ def _insert_for_less(tables: Tables, routes: Routes, customer: int, saving_wh: f
     return False
 
 
-@lean_kernel
+@kernel
 def _reverse_hubs(tables: Tables, routes: Routes, carrier: int) -> None:
     """2-opt on an EV's route."""
     order, stops, trip = routes.hub_order[carrier], routes.stops[carrier], routes.trips[carrier]

@@ -1,7 +1,7 @@
 """The kernel that repairs and scores individuals. Drone d flies the sortie in row FIRST_ROW + d."""
 
 from droneroute.model.problem import Matrix
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.chance import Dice
 from droneroute.solvers.published.hub.changes import join_any_sortie, launch_draft, start_any_sortie
 from droneroute.solvers.published.hub.dga.hubs import CHOSEN, choose_hubs
@@ -47,7 +47,7 @@ def evaluate_individuals(
     return len(individuals)
 
 
-@lean_kernel
+@kernel
 def _fly_tours(tables: Tables, shop: Workshop, routes: Routes) -> None:
     """Make a plan of the chosen tours, but for any that its truck has no room or time for."""
     clear(routes)
@@ -63,7 +63,7 @@ def _fly_tours(tables: Tables, shop: Workshop, routes: Routes) -> None:
             launch_draft(tables, routes, drone.kind)
 
 
-@lean_kernel
+@kernel
 def _transfer_the_rest(tables: Tables, shop: Workshop, routes: Routes, genes: Integers) -> None:
     """Offer what is left out to the other drones, and write the outcome back into the genes."""
     for package in shop.package_order:

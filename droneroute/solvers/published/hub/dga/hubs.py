@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.published.hub.dga.workshop import Workshop
 from droneroute.solvers.published.hub.pricing import Score, tidy
 from droneroute.solvers.published.hub.tables import NONE, Tables
@@ -12,7 +12,7 @@ CHOSEN, _TRIAL, _BEST_TRIAL = range(3)
 """The rows of `Workshop.hub_of`."""
 
 
-@lean_kernel
+@kernel
 def choose_hubs(tables: Tables, shop: Workshop) -> None:
     """From no truck out, make the best change while one helps, and seat the drones.
 
@@ -41,13 +41,13 @@ def choose_hubs(tables: Tables, shop: Workshop) -> None:
     _seat_drones(tables, shop, chosen)
 
 
-@lean_kernel
+@kernel
 def _copy(source: Integers, target: Integers) -> None:
     for index in range(len(source)):
         target[index] = source[index]
 
 
-@lean_kernel
+@kernel
 def _park(tables: Tables, shop: Workshop, hub_of: Integers) -> float:
     """Free the parked trucks' slots. Returns what they and their hubs cost, if that is allowed."""
     cost, open_hubs = 0.0, 0
@@ -69,7 +69,7 @@ def _park(tables: Tables, shop: Workshop, hub_of: Integers) -> float:
     return cost if open_hubs <= tables.rules[0].open_hubs else np.inf
 
 
-@lean_kernel
+@kernel
 def _seat_drones(tables: Tables, shop: Workshop, hub_of: Integers) -> Score:
     """Put each loaded drone on the truck, of those with a slot free, whose hub suits it best."""
     left_out, cost, distance_m = 0.0, _park(tables, shop, hub_of), 0.0

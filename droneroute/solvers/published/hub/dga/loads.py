@@ -1,13 +1,13 @@
 """The constraint handling procedure (section 4.2.4), as kernels: no drone is overloaded."""
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.published.chance import Dice, below, shuffle
 from droneroute.solvers.published.hub.dga.workshop import Workshop
 from droneroute.solvers.published.hub.tables import Tables
 from droneroute.solvers.records import Integers, Record
 
 
-@lean_kernel
+@kernel
 def repair_loads(tables: Tables, shop: Workshop, genes: Integers, dice: Dice) -> None:
     """Give each package to the drone that its gene names or, if that is full, to another.
 
@@ -38,7 +38,7 @@ def repair_loads(tables: Tables, shop: Workshop, genes: Integers, dice: Dice) ->
                 size = (size + 1) // 2
 
 
-@lean_kernel
+@kernel
 def _load(tables: Tables, load: Record, cargo: Integers, customers: Integers) -> bool:
     """Put customers' shipments on a drone, if it has room for them all.
 
@@ -61,7 +61,7 @@ def _load(tables: Tables, load: Record, cargo: Integers, customers: Integers) ->
     return fits
 
 
-@lean_kernel
+@kernel
 def _add(load: Record, place: Record, sign: float) -> None:
     load.delivery_kg += sign * place.delivery_kg
     load.pickup_kg += sign * place.pickup_kg

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from droneroute.solvers.compiling import lean_kernel
+from droneroute.solvers.compiling import kernel
 from droneroute.solvers.published.hub.changes import insert_visit, remove_visit
 from droneroute.solvers.published.hub.pricing import price_sortie
 from droneroute.solvers.published.hub.tables import Tables
@@ -13,7 +13,7 @@ _SHORT_TOUR = 12
 it. Any other tour tries only the moves that shorten it."""
 
 
-@lean_kernel
+@kernel
 def plan_tour(tables: Tables, tour: Record, visits: Integers, customers: Integers) -> float:
     """Insert the customers in turn, improve the tour, and shed some until it keeps every limit.
 
@@ -37,12 +37,12 @@ def plan_tour(tables: Tables, tour: Record, visits: Integers, customers: Integer
             shed += _shed_one(tables, tour, visits)
 
 
-@lean_kernel
+@kernel
 def _node(tour: Record, visits: Integers, home: int, position: int) -> int:
     return visits[position] if 0 <= position < tour.count else home
 
 
-@lean_kernel
+@kernel
 def _detour_m(
     legs: Records, tour: Record, visits: Integers, home: int, before: int, customer: int, after: int
 ) -> float:
@@ -53,7 +53,7 @@ def _detour_m(
     return via_m - direct_m
 
 
-@lean_kernel
+@kernel
 def _improve(tables: Tables, tour: Record, visits: Integers) -> None:
     """Move single visits and reverse stretches, for less excess and then less distance."""
     legs, home = tables.legs[tables.vehicles[tour.kind].network], tables.hubs[tour.hub]
@@ -79,7 +79,7 @@ def _improve(tables: Tables, tour: Record, visits: Integers) -> None:
     price_sortie(tables, tour, visits)
 
 
-@lean_kernel
+@kernel
 def _shortens(
     legs: Records,
     tour: Record,
@@ -102,7 +102,7 @@ def _shortens(
     return bool(new_m < old_m)
 
 
-@lean_kernel
+@kernel
 def _move(tour: Record, visits: Integers, source: int, target: int, reverses: bool) -> None:
     """Reverse the stretch between two positions, or move a visit from one to the other."""
     if reverses:
@@ -113,7 +113,7 @@ def _move(tour: Record, visits: Integers, source: int, target: int, reverses: bo
         insert_visit(tour, visits, target, remove_visit(tour, visits, source))
 
 
-@lean_kernel
+@kernel
 def _shed_one(tables: Tables, tour: Record, visits: Integers) -> float:
     """Drop the visit that frees the most for its priority, and return that priority."""
     legs, home = tables.legs[tables.vehicles[tour.kind].network], tables.hubs[tour.hub]

@@ -17,7 +17,7 @@ Where the paper is unclear:
 import math
 from collections.abc import Iterator
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.truck.instance import Instance
 from droneroute.solvers.published.truck.method import PAUSE
 from droneroute.solvers.published.truck.moves import LAUNCH, RECOVERY, list_spans, room_for_spans
@@ -73,7 +73,7 @@ def make_best_move(
     return best_score < start_score
 
 
-@lean_kernel
+@kernel
 def _try_drone(
     instance: Instance,
     trial: Schedule,
@@ -98,7 +98,7 @@ def _try_drone(
     return best_score
 
 
-@lean_kernel
+@kernel
 def _try_truck(
     instance: Instance,
     trial: Schedule,
@@ -120,20 +120,20 @@ def _try_truck(
     return best_score
 
 
-@lean_kernel
+@kernel
 def _keep_if_best(trial_score: float, trial: Schedule, best: Schedule, best_score: float) -> float:
     if trial_score < best_score:
         copy_schedule(trial, best)
     return min(trial_score, best_score)
 
 
-@lean_kernel
+@kernel
 def _breaks_nothing(day: Record, penalty: float) -> bool:
     """Only a place that can be taken may rule out the costlier ones."""
     return bool(day.overrun == 0 and (day.flight_excess_s == 0 or penalty < STRICT))
 
 
-@lean_kernel
+@kernel
 def detour_s(roads: Records, schedule: Schedule, position: int, customer: int) -> float:
     """The driving that a stop at this position would add (Algorithms 3, 12 and 20)."""
     before, after = schedule[position - 1, STOP], schedule[position, STOP]
@@ -141,7 +141,7 @@ def detour_s(roads: Records, schedule: Schedule, position: int, customer: int) -
     return float(around_s - roads[before, after].drive_s)
 
 
-@lean_kernel
+@kernel
 def _flight_cost_s(
     instance: Instance, schedule: Schedule, times: Records, customer: int, span: Integers
 ) -> float:
@@ -152,7 +152,7 @@ def _flight_cost_s(
     return wait_cost_s(flight_s(instance.sites[customer], out, back) - truck_s)
 
 
-@lean_kernel
+@kernel
 def wait_cost_s(wait_s: float) -> float:
     """The truck's wait. A hover is a negative wait, and costs less than any; a short one least."""
     return wait_s if wait_s > 0 else -1 / (1 - wait_s)

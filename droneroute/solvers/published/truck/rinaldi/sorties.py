@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from droneroute.solvers.compiling import entry_kernel, lean_kernel
+from droneroute.solvers.compiling import entry_kernel, kernel
 from droneroute.solvers.published.truck.instance import NO_FLIGHT_S, Instance
 from droneroute.solvers.published.truck.rinaldi.savings import detour_s, wait_cost_s
 from droneroute.solvers.published.truck.schedule import (
@@ -84,7 +84,7 @@ def assign_flights(instance: Instance, schedule: Schedule, waiting: Integers, st
                 waiting[index] = NOBODY
 
 
-@lean_kernel
+@kernel
 def _fly(instance: Instance, schedule: Schedule, customer: int, strict: bool) -> bool:
     least_s, best_launch, best_drone = math.inf, -1, -1
     for launch in range(last_position(schedule)):
@@ -101,7 +101,7 @@ def _fly(instance: Instance, schedule: Schedule, customer: int, strict: bool) ->
     return best_launch >= 0
 
 
-@lean_kernel
+@kernel
 def _wait_s(
     instance: Instance, schedule: Schedule, launch: int, customer: int, strict: bool
 ) -> float:
