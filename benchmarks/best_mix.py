@@ -6,7 +6,7 @@ python benchmarks/best_mix.py [--chania-roads FILE]
 from steadiness import SEARCH_S, main_scenarios
 
 from droneroute.analysis.searching import checked_search
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.scenario.presets import PRESETS
 from droneroute.solvers.protocol import Search
 

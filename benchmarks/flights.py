@@ -14,10 +14,10 @@ import numpy as np
 
 from droneroute.analysis.pipeline import solve
 from droneroute.analysis.safety.replay import Variation, replay
-from droneroute.geo.airspace import airspace_for
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.airspace_zones import NoFlyZone
-from droneroute.geo.wind import Wind
+from droneroute.geo.air.airspace import airspace_for
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.wind import Wind
+from droneroute.geo.air.zones import NoFlyZone
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
 

@@ -17,7 +17,7 @@ from droneroute.analysis.pipeline import result_of
 from droneroute.analysis.searching import checked_search
 from droneroute.figures.charts import gantt
 from droneroute.figures.plan_scene import plan_scene
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.roads import store
 from droneroute.io.store import PlanRecord, SavedPlan, Store
 from droneroute.solvers.protocol import Search

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.roads import store
 from droneroute.scenario import Site
 from droneroute.scenario.files import load_scenario

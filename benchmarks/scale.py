@@ -12,7 +12,7 @@ from pathlib import Path
 from road_matrix import peak_memory_mb, scenario_on
 
 from droneroute.analysis.searching import checked_search
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.roads import store
 from droneroute.scenario import Objective, Rules
 from droneroute.solvers.protocol import Search

@@ -8,7 +8,7 @@ import statistics
 from pathlib import Path
 
 from droneroute.analysis.searching import checked_search
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
 

@@ -13,5 +13,5 @@ class RoadsError(DroneRouteError):
     """Roads that cannot be read or downloaded."""
 
 
-class UnfitMethodError(DroneRouteError):
+class UnsupportedError(DroneRouteError):
     """A method was asked to solve a problem that it does not fit."""

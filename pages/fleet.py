@@ -4,7 +4,7 @@ import streamlit as st
 
 from droneroute.ui import shell
 from droneroute.ui.fleet import day, vehicles, working
-from droneroute.ui.headers import edit_header
+from droneroute.ui.widgets.headers import edit_header
 
 workspace = shell.open_page()
 scenario = workspace.scenario

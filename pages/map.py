@@ -2,7 +2,7 @@
 
 from droneroute.ui import shell
 from droneroute.ui.editing import editor
-from droneroute.ui.headers import edit_header
+from droneroute.ui.widgets.headers import edit_header
 
 workspace = shell.open_page()
 editor.sidebar(workspace)

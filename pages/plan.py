@@ -1,7 +1,8 @@
 """The plan: headline figures, routes, timeline and energy, with the what-if sliders."""
 
-from droneroute.ui import shell, solving
+from droneroute.ui import shell
 from droneroute.ui.plan import details, findings, overview, sliders, status
+from droneroute.ui.session import solving
 
 workspace = shell.open_page()
 solving.keep_current(workspace)

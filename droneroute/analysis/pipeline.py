@@ -8,7 +8,7 @@ from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.result import Result
 from droneroute.analysis.searching import checked_search, fitting_solver
 from droneroute.analysis.unserved.reasons import explain_unserved
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings
 from droneroute.model.report import Report

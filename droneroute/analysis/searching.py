@@ -1,6 +1,6 @@
 """Runs a solver on a problem, and lets no plan through that the evaluator refuses."""
 
-from droneroute.errors import UnfitMethodError
+from droneroute.errors import UnsupportedError
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
@@ -14,8 +14,8 @@ class BrokenPlanError(RuntimeError):
 
 def fitting_solver(problem: Problem, method: str) -> Solver:
     solver = get_solver(method)
-    if cause := solver.unfit(problem):
-        raise UnfitMethodError(f"The method {method} does not fit: {cause.rstrip('.')}.")
+    if cause := solver.why_unsupported(problem):
+        raise UnsupportedError(f"The method {method} does not fit: {cause.rstrip('.')}.")
     return solver
 
 

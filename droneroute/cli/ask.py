@@ -53,7 +53,7 @@ def run(
     from droneroute.analysis.questions import Effort, Query, Question, ask_mapped
     from droneroute.analysis.questions.answering import PROOF_LIMIT_S
     from droneroute.cli.summary import summary_text
-    from droneroute.geo.build import build_problem
+    from droneroute.geo.builder.build import build_problem
 
     question = Question.named(question_name)
     subject = _subject(question, name, {"drone": drone, "hub": hub, "vehicle": vehicle})

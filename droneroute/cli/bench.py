@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from droneroute.cli import options
-from droneroute.errors import UnfitMethodError
+from droneroute.errors import UnsupportedError
 from droneroute.model.evaluate import evaluate
 from droneroute.model.report import Report
 from droneroute.solvers.protocol import Search, Solution
@@ -80,8 +80,8 @@ def run(
 
 def _solve(case: "Case", method: str, search: Search) -> tuple[Solution, Report, float]:
     solver, problem = get_solver(method), case.problem()
-    if reason := solver.unfit(problem):
-        raise UnfitMethodError(f"{method} cannot take {case.name}. {reason}")
+    if reason := solver.why_unsupported(problem):
+        raise UnsupportedError(f"{method} cannot take {case.name}. {reason}")
     options.prepare(method)
     began = time.perf_counter()
     solution = solver.solve(problem, search)

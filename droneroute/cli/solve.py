@@ -38,7 +38,7 @@ def run(
     from droneroute.analysis.pipeline import solve_mapped
     from droneroute.analysis.searching import fitting_solver
     from droneroute.cli.summary import summary_text
-    from droneroute.geo.build import build_problem
+    from droneroute.geo.builder.build import build_problem
 
     mapped = build_problem(scenario, roads=roads)
     fitting_solver(mapped.problem, method)

@@ -63,7 +63,7 @@ def run(
     from droneroute.analysis.searching import fitting_solver
     from droneroute.analysis.studies.study import solve_cases
     from droneroute.analysis.studies.sweep import Axis, Sweep
-    from droneroute.geo.build import build_problem
+    from droneroute.geo.builder.build import build_problem
 
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
     if not vary:

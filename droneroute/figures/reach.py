@@ -7,10 +7,10 @@ import numpy as np
 
 from droneroute import units
 from droneroute.figures.scene import rounded
-from droneroute.geo.airspace_plane import FlightPlane
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.wind import Wind, cruise_s
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.mapped import MappedProblem
-from droneroute.geo.wind import Wind, cruise_s
 from droneroute.model.problem import DroneType
 
 _BEARINGS = np.radians(np.arange(0, 360, 5))

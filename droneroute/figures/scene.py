@@ -9,10 +9,10 @@ import shapely
 
 from droneroute import units
 from droneroute.figures.diagram import diagram_positions
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.airspace_zones import with_margin
-from droneroute.geo.basemap import BaseMap
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.zones import with_margin
 from droneroute.geo.earth import Bounds, LatLon
+from droneroute.geo.roads.basemap import BaseMap
 from droneroute.scenario import (
     Access,
     Scenario,

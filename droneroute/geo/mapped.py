@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from droneroute.geo.basemap import BaseMap
 from droneroute.geo.earth import LatLon
+from droneroute.geo.roads.basemap import BaseMap
 from droneroute.model.problem import Problem
 from droneroute.scenario.scenario import Scenario
 

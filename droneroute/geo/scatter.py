@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from droneroute.errors import InputError
-from droneroute.geo.airspace_plane import FlightPlane
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.builder.layout import Layout
 from droneroute.geo.earth import Bounds, Floats, Plane
-from droneroute.geo.layout import Layout
 from droneroute.geo.roads.access import reach
-from droneroute.geo.sources import RoadMap, choose_roads
+from droneroute.geo.roads.sources import RoadMap, choose_roads
 from droneroute.limits import MAX_STOPS
 from droneroute.scenario import Scenario, Shipment, Site, SiteKind
 from droneroute.scenario.editing import free_ids, with_sites

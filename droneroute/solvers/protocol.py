@@ -87,7 +87,7 @@ class Solver(Protocol):
     def summary(self) -> str:
         """One line for a planner, with the paper if there is one."""
 
-    def unfit(self, problem: Problem) -> str | None:
+    def why_unsupported(self, problem: Problem) -> str | None:
         """Why this solver cannot take the problem, or None if it can."""
 
     def is_prepared(self) -> bool:

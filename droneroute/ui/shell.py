@@ -8,8 +8,10 @@ from streamlit.navigation.page import StreamlitPage
 
 from droneroute.io.store import StoreError
 from droneroute.paths import bundle_dir
-from droneroute.ui import dialogs, library, notes, progress, roads, state
-from droneroute.ui.workspace import Workspace
+from droneroute.ui import scenario_picker
+from droneroute.ui.session import state
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import dialogs, notes, progress, roads
 
 # Each is a script in pages/, and its address. They have no icons: Streamlit may take a page's
 # icon for the tab's, and then fetches it from another host.
@@ -50,7 +52,7 @@ def open_page() -> Workspace:
     workspace.collect()
     state.keep_address()
     with st.sidebar:
-        library.picker(workspace)
+        scenario_picker.picker(workspace)
     # Always there, so that a message does not move the map to a new place and reload it.
     with st.container(key="messages"):
         _messages(workspace)

@@ -19,12 +19,12 @@ from droneroute.analysis.methods.trials import Design
 from droneroute.analysis.studies.study import solve_cases
 from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.cli.main import main
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
-from droneroute.ui.jobs import Job, Track
 from droneroute.ui.methods.work import Comparison, _compare
+from droneroute.ui.session.jobs import Job, Track
 
 PATIENCE_S = 120
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -9,7 +9,7 @@ import pytest
 from droneroute.analysis import executor as executor_module
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
 from droneroute.analysis.searching import BrokenPlanError, checked_search
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.model.plan import Plan
 from droneroute.solvers.protocol import Search, Solution
 from tests.support.builders import make_problem, plan, tour

@@ -3,7 +3,7 @@ import pytest
 from droneroute.analysis.pipeline import result_of, solve
 from droneroute.analysis.safety.margin import solve_with_margin, worse_day
 from droneroute.analysis.safety.replay import Variation
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.model.evaluate import evaluate
 from droneroute.scenario import CarrierSpec, Fleet, Rules, Scenario, Shipment, Site
 from droneroute.scenario.files import load_builtin

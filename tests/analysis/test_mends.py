@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from droneroute.analysis.locks import keeping_locks, locked_names, with_locks, with_pin
 from droneroute.analysis.mends import find_mends
 from droneroute.analysis.pipeline import solve, solve_mapped
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.scenario import Access, CarrierSpec, Rules, SiteKind
 from droneroute.scenario.editing import add_site, delete_site
 from droneroute.solvers.protocol import Search

@@ -9,7 +9,7 @@ from droneroute.analysis.failures.resilience import resilience
 from droneroute.analysis.pipeline import solve_mapped
 from droneroute.analysis.questions import Effort, Query, Question, ask, ask_mapped
 from droneroute.errors import InputError
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.io.benchmarks import load_cases
 from droneroute.model import Objective
 from droneroute.scenario import CarrierSpec, Rules

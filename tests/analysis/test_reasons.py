@@ -4,7 +4,7 @@ import pytest
 
 from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.analysis.unserved.reasons import explain_unserved
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem, Place
 from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate

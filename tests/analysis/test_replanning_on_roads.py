@@ -18,7 +18,7 @@ from droneroute.analysis.replanning.whole_day import plan_again
 from droneroute.errors import InputError
 from droneroute.figures.charts import gantt
 from droneroute.figures.plan_scene import plan_scene
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.io.exports import papers
 from droneroute.model.evaluate import evaluate
 from droneroute.scenario import CarrierSpec, Rules, Zone

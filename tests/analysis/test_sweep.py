@@ -11,7 +11,7 @@ from droneroute.analysis.executor import LocalExecutor
 from droneroute.analysis.studies.study import solve_cases
 from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.errors import InputError
-from droneroute.geo.ground import road_matrices_computed
+from droneroute.geo.roads.ground import road_matrices_computed
 from droneroute.scenario import CarrierKind, Objective
 from droneroute.scenario.files import load_builtin
 from droneroute.scenario.presets import PRESETS

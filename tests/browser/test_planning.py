@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.model.evaluate import evaluate
 from droneroute.scenario.files import load_builtin, read_scenario
 from tests.geo.towns import ROAD, at, osm_xml

@@ -9,7 +9,7 @@ from droneroute.figures import charts, maps
 from droneroute.figures.colours import vehicle_colours
 from droneroute.figures.headline import headline_figures
 from droneroute.figures.plan_scene import plan_scene
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.model.evaluate import evaluate
 from droneroute.model.findings import Baseline, Comparison
 from droneroute.model.plan import Plan

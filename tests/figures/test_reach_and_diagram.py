@@ -5,7 +5,7 @@ from scipy.spatial.distance import pdist
 from droneroute.figures.diagram import diagram_positions
 from droneroute.figures.reach import reach_m
 from droneroute.figures.scene import view_bounds
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.scenario import DroneSpec, Matrices
 from droneroute.scenario.editing import move_site
 from droneroute.scenario.files import load_builtin

@@ -4,8 +4,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from droneroute.geo import sources
-from droneroute.geo.roads import download, store
+from droneroute.geo.roads import download, sources, store
 
 
 @pytest.fixture

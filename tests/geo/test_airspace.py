@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from pyproj import Geod, Proj
 
 from droneroute.errors import InputError
-from droneroute.geo import airspace_detours
-from droneroute.geo.airspace import airspace_for
-from droneroute.geo.airspace_zones import NoFlyZone
-from droneroute.geo.wind import Wind
+from droneroute.geo.air import detours
+from droneroute.geo.air.airspace import airspace_for
+from droneroute.geo.air.wind import Wind
+from droneroute.geo.air.zones import NoFlyZone
 
 HELSINKI, FIJI, SOUTH_POLE = (60.17, 24.94), (-16.8, 180.0), (-89.9, 0.0)
 # Turns are 0.1 m outside a corner, which lengthens a way by a few times that.
@@ -170,7 +170,7 @@ def test_a_zone_with_no_inside_is_refused_with_the_cause(outline, cause):
 
 
 def test_only_corners_among_the_stops_count_against_the_limit(monkeypatch):
-    monkeypatch.setattr(airspace_detours, "MAX_NO_FLY_CORNERS", 5)
+    monkeypatch.setattr(detours, "MAX_NO_FLY_CORNERS", 5)
     far, antipode = MAP.zone(box(9000, 0, 9900, 900)), Sketch((-60.17, -155.06)).zone(SQUARE)
     air = MAP.airspace(EITHER_SIDE, MAP.zone(SQUARE), far, antipode)
     assert air.distance_m[0, 1] == pytest.approx(1600, abs=CLOSE_M)

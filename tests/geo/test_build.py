@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from droneroute.analysis.pipeline import solve
 from droneroute.errors import InputError
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
+from droneroute.geo.roads.sources import local_roads
 from droneroute.geo.scatter import add_random_customers
-from droneroute.geo.sources import local_roads
 from droneroute.model.problem import NodeKind
 from droneroute.scenario import CarrierSpec, Site
 from droneroute.scenario.editing import new_scenario

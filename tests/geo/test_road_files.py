@@ -13,9 +13,8 @@ from pyrosm.proto.fileformat_pb2 import Blob, BlobHeader
 from pyrosm.proto.osmformat_pb2 import HeaderBlock
 
 from droneroute.errors import RoadsError
-from droneroute.geo import sources
-from droneroute.geo.build import build_problem
-from droneroute.geo.roads import osm_pbf, reading
+from droneroute.geo.builder.build import build_problem
+from droneroute.geo.roads import osm_pbf, reading, sources
 from droneroute.geo.roads.store import open_road_file
 from droneroute.geo.roads.tags import directions, is_drivable, speed_mps
 from droneroute.scenario import Site

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from droneroute.errors import InputError, RoadsError
-from droneroute.geo.build import build_problem
-from droneroute.geo.ground import road_matrices_computed
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.roads.graph import RoadGraph
+from droneroute.geo.roads.ground import road_matrices_computed
 from droneroute.geo.roads.router import Router, metres, seconds
 from droneroute.scenario import CarrierSpec, Wind
 from droneroute.scenario.files import load_scenario

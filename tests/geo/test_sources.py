@@ -10,11 +10,10 @@ import numpy as np
 import pytest
 
 from droneroute.errors import RoadsError
-from droneroute.geo import sources
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.memo import Memo, lazy
-from droneroute.geo.roads import download, store, uploads
-from droneroute.geo.sources import add_road_file, choose_roads, download_roads, local_roads
+from droneroute.geo.roads import download, sources, store, uploads
+from droneroute.geo.roads.sources import add_road_file, choose_roads, download_roads, local_roads
 from droneroute.scenario import Scenario, Site
 from droneroute.scenario.files import load_scenario
 from tests.geo.towns import ROAD, at, depot, osm_xml, site, town_scenario, write_town, zone

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from droneroute.geo.wind import Wind, cruise_s
+from droneroute.geo.air.wind import Wind, cruise_s
 
 NORTH_1200_M = np.array([0.0, 1200.0])
 

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from droneroute.analysis.pipeline import solve
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.scenario.files import builtin_names, load_scenario
 from droneroute.scenario.settings import NUMBER_SETTINGS, apply_settings
 from droneroute.solvers.protocol import Search

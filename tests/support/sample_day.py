@@ -1,6 +1,6 @@
 """A small day on a map, planned by hand, with one of everything that papers and replays meet."""
 
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.model.evaluate import evaluate
 from droneroute.scenario import (
     ByPhaseEnergy,

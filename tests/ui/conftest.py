@@ -3,8 +3,8 @@ from streamlit.testing.v1 import AppTest
 
 from droneroute.io.store import Store
 from droneroute.paths import bundle_dir
-from droneroute.ui import solving
 from droneroute.ui.plan import details
+from droneroute.ui.session import solving
 
 
 class Dashboard:

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from droneroute.errors import InputError
-from droneroute.ui.jobs import Job, JobQueue, Track
+from droneroute.ui.session.jobs import Job, JobQueue, Track
 
 
 def until_stopped(job):

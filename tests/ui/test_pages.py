@@ -7,8 +7,9 @@ import pytest
 from droneroute.scenario import Fleet
 from droneroute.scenario.files import builtin_names, load_builtin
 from droneroute.scenario.presets import PRESETS
-from droneroute.ui import compiling, map_view, notes
-from droneroute.ui.jobs import QUEUE, Job, Track
+from droneroute.ui.session import compiling
+from droneroute.ui.session.jobs import QUEUE, Job, Track
+from droneroute.ui.widgets import map_view, notes
 from tests.geo.towns import at, site
 from tests.ui.scenarios import village
 

@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from droneroute.ui.jobs import QUEUE, Job, Track
+from droneroute.ui.session.jobs import QUEUE, Job, Track
 from tests.ui.scenarios import village
 
 

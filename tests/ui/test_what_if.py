@@ -6,11 +6,11 @@ import threading
 
 import pytest
 
-from droneroute.geo import sources
+from droneroute.geo.roads import sources
 from droneroute.scenario import Fleet
 from droneroute.scenario.files import load_builtin
-from droneroute.ui import solving
-from droneroute.ui.jobs import QUEUE, Job, Track
+from droneroute.ui.session import solving
+from droneroute.ui.session.jobs import QUEUE, Job, Track
 from droneroute.ui.what_if import work
 from tests.geo.conftest import home, overpass  # noqa: F401
 from tests.geo.test_sources import REPLY, SCENARIO

@@ -11,10 +11,10 @@ from droneroute.limits import MAX_UNDO_STEPS
 from droneroute.scenario import SiteKind, ZoneKind
 from droneroute.scenario.editing import add_site, delete_site
 from droneroute.scenario.settings import SETTINGS
-from droneroute.ui import solving
 from droneroute.ui.editing.map_edits import apply_event
-from droneroute.ui.jobs import Track
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import solving
+from droneroute.ui.session.jobs import Track
+from droneroute.ui.session.workspace import Workspace
 from tests.geo.towns import at, zone
 from tests.ui.scenarios import village
 

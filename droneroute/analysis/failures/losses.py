@@ -8,7 +8,7 @@ import numpy as np
 
 from droneroute.analysis import subproblems
 from droneroute.errors import InputError
-from droneroute.geo.consignments import Consignments, site_nodes
+from droneroute.geo.builder.nodes import Consignments, site_nodes
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Problem, Vehicle
 from droneroute.model.report import Report

@@ -12,7 +12,7 @@ from droneroute.analysis.result import Result
 from droneroute.analysis.searching import checked_search
 from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.errors import InputError
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan

@@ -33,7 +33,7 @@ def misfits(problem: Problem) -> dict[str, Misfit]:
     return {
         method: _misfit(problem, method, reason)
         for method in METHODS
-        if (reason := get_solver(method).unfit(problem))
+        if (reason := get_solver(method).why_unsupported(problem))
     }
 
 
@@ -50,7 +50,9 @@ def _misfit(problem: Problem, method: str, reason: str) -> Misfit:
             preset.applied_to(problem.rules),
             preset.objective_from(problem.objective),
         )
-        return get_solver(method).unfit(replace(problem, rules=rules, objective=objective))
+        return get_solver(method).why_unsupported(
+            replace(problem, rules=rules, objective=objective)
+        )
 
     if own := _PAPERS_PRESET.get(method):
         return Misfit(reason, own, obstacle(own))

@@ -85,7 +85,9 @@ class _Inquiry:
         self._asked, self._question, self._effort = asked, question, effort
         self._is_ruled_out, self._kind = is_ruled_out, question.counts
         self._priced = counting.priced_to_count(asked, self._kind) if self._kind else asked
-        self._provable = effort.method == "engine" and not get_solver("exact").unfit(self._priced)
+        self._provable = effort.method == "engine" and not get_solver("exact").why_unsupported(
+            self._priced
+        )
 
     def settle(self, start: Report | None) -> tuple[Report, str | None]:
         """The best plan, and the proof of what it shows if there is one."""

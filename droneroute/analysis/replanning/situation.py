@@ -15,13 +15,13 @@ from droneroute.analysis.replanning.lanes import begun_by
 from droneroute.analysis.replanning.planned import Planned
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.airspace_zones import with_margin, zone_shape
-from droneroute.geo.build import build_problem
-from droneroute.geo.consignments import Consignments
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.zones import with_margin, zone_shape
+from droneroute.geo.builder.build import build_problem
+from droneroute.geo.builder.nodes import Consignments
 from droneroute.geo.earth import LatLon, great_circle_m
-from droneroute.geo.ground import area_of
 from droneroute.geo.mapped import MappedProblem, Paths
+from droneroute.geo.roads.ground import area_of
 from droneroute.model.problem import Node, NodeKind
 from droneroute.model.report import Report, is_leg
 from droneroute.scenario import Scenario, Site, SiteKind, Zone, ZoneKind

@@ -11,11 +11,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from droneroute.geo.airspace_plane import FlightPlane
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.wind import Wind, cruise_s
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.lanes import path_along, spec_of
 from droneroute.geo.mapped import MappedProblem
-from droneroute.geo.wind import Wind, cruise_s
 from droneroute.model.energy import SECONDS_PER_HOUR, Rates
 from droneroute.model.plan import Route, Task, TaskKind
 from droneroute.model.problem import Vehicle

@@ -18,7 +18,7 @@ import numpy as np
 from droneroute.analysis.executor import Executor, Run
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.errors import InputError
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Network
 from droneroute.model.report import Merit, Report

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from droneroute.geo.airspace_plane import FlightPlane
+from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.earth import Flags, Floats, Indices
 from droneroute.geo.roads.graph import RoadGraph
 

@@ -20,9 +20,9 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from droneroute.errors import RoadsError
-from droneroute.geo.basemap import Shapes
 from droneroute.geo.earth import Bounds
 from droneroute.geo.roads import tags as road_tags
+from droneroute.geo.roads.basemap import Shapes
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.osm import is_cut_short
 from droneroute.geo.roads.roadmap import RoadMap

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from droneroute.errors import RoadsError
-from droneroute.geo.basemap import Shapes
 from droneroute.geo.earth import Bounds, Floats, great_circle_m
 from droneroute.geo.roads import tags as road_tags
+from droneroute.geo.roads.basemap import Shapes
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.osm import no_roads_error, require_degrees
 from droneroute.geo.roads.roadmap import RoadMap

@@ -8,10 +8,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.basemap import BaseMap, Shapes
+from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.earth import Bounds, Indices
 from droneroute.geo.memo import lazy
+from droneroute.geo.roads.basemap import BaseMap, Shapes
 from droneroute.geo.roads.graph import RoadGraph
 
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error)

@@ -8,8 +8,8 @@ from typing import Any
 import shapely
 from shapely.ops import split
 
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.airspace_zones import NoFlyZone, zone_shape
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.zones import NoFlyZone, zone_shape
 from droneroute.geo.earth import LatLon
 from droneroute.geo.lanes import spec_of
 from droneroute.io.exports.day import Day, Outing

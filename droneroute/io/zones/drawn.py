@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from droneroute.errors import InputError
-from droneroute.geo.airspace_zones import Ring
+from droneroute.geo.air.zones import Ring
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from droneroute.errors import InputError
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.airspace_zones import Ring
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.zones import Ring
 from droneroute.io.zones.drawn import Drawn, number, ring_of
 from droneroute.limits import MAX_ZONE_RADIUS_M
 

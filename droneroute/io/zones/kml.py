@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from droneroute.errors import InputError
-from droneroute.geo.airspace_zones import Ring
+from droneroute.geo.air.zones import Ring
 from droneroute.io.kml import parse_kml
 from droneroute.io.zones.drawn import Drawn, number, ring_of
 

@@ -10,8 +10,8 @@ import shapely
 
 from droneroute.decoding import decode
 from droneroute.errors import InputError
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.airspace_zones import NoFlyZone, Ring, zone_shape
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.zones import NoFlyZone, Ring, zone_shape
 from droneroute.geo.earth import METRES_PER_DEGREE, Bounds, Floats, LatLon, Plane
 from droneroute.io.archives import is_zip, unpack
 from droneroute.io.zones.drawn import Drawn, number

@@ -22,7 +22,7 @@ class Engine:
         self._prepared = False
         self._preparing = threading.Lock()
 
-    def unfit(self, problem: Problem) -> str | None:
+    def why_unsupported(self, problem: Problem) -> str | None:
         return None
 
     def is_prepared(self) -> bool:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from droneroute.errors import InputError, UnfitMethodError
+from droneroute.errors import InputError, UnsupportedError
 from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.exact.branching.fleet import prove_by_branching
@@ -40,7 +40,7 @@ class ExactSolver:
     def __init__(self) -> None:
         self._preparing = threading.Lock()
 
-    def unfit(self, problem: Problem) -> str | None:
+    def why_unsupported(self, problem: Problem) -> str | None:
         if reason := unmodelled(problem):
             return reason
         reason = too_large_for_branching(problem)
@@ -56,8 +56,8 @@ class ExactSolver:
                 prove_by_branching(Proof(warm_up_problem(), Search(iterations=0)))
 
     def solve(self, problem: Problem, search: Search) -> Solution:
-        if reason := self.unfit(problem):
-            raise UnfitMethodError(f"The exact method cannot take this problem. {reason}")
+        if reason := self.why_unsupported(problem):
+            raise UnsupportedError(f"The exact method cannot take this problem. {reason}")
         prove = _way_to_prove(problem, search)
         self.prepare()
         proof = Proof(problem, search)
@@ -91,7 +91,7 @@ def _way_to_prove(problem: Problem, search: Search) -> Callable[[Proof], None]:
         return prove_by_branching
     if fits_sidekick_milp(problem):
         return prove_by_sidekick_milp
-    raise UnfitMethodError("No MILP models these rules at this size. Leave out the parameter milp.")
+    raise UnsupportedError("No MILP models these rules at this size. Leave out the parameter milp.")
 
 
 def _run_engine(proof: Proof, search: Search) -> None:

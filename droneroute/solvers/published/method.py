@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, runtime_checkable
 
-from droneroute.errors import UnfitMethodError
+from droneroute.errors import UnsupportedError
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
@@ -61,7 +61,7 @@ class PublishedMethod(ABC):
         self._prepared = False
 
     @abstractmethod
-    def unfit(self, problem: Problem) -> str | None:
+    def why_unsupported(self, problem: Problem) -> str | None:
         """Why this method cannot take the problem, or None if it can."""
 
     @abstractmethod
@@ -83,9 +83,9 @@ class PublishedMethod(ABC):
 
     def solve(self, problem: Problem, search: Search) -> Solution:
         settings = settings_for(self.parameters, search.parameters)
-        reason = self.unfit(problem)
+        reason = self.why_unsupported(problem)
         if reason is not None:
-            raise UnfitMethodError(reason)
+            raise UnsupportedError(reason)
         self.prepare()
         started_s = time.perf_counter()
         return _drive(self._begin(problem, settings, search.seed), search, started_s)

@@ -7,19 +7,19 @@ import streamlit as st
 
 from droneroute import units
 from droneroute.figures import maps
+from droneroute.geo.roads.sources import Choice, choose_roads
 from droneroute.geo.scatter import add_random_customers
-from droneroute.geo.sources import Choice, choose_roads
 from droneroute.io.stops import stops_csv
 from droneroute.limits import MAX_STOPS
 from droneroute.scenario import Scenario
 from droneroute.scenario.editing import with_sites
-from droneroute.ui import dialogs, map_view, notes, roads
-from droneroute.ui.binding import on_click_edit, remembered
 from droneroute.ui.editing import selected_stop, stop_import, stop_table, zones
 from droneroute.ui.editing.map_edits import apply_event
-from droneroute.ui.files import download, file_name, semicolon_switch
-from droneroute.ui.jobs import Job, Track
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.jobs import Job, Track
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import dialogs, map_view, notes, roads
+from droneroute.ui.widgets.binding import on_click_edit, remembered
+from droneroute.ui.widgets.files import download, file_name, semicolon_switch
 
 
 def summary(scenario: Scenario) -> str:

@@ -5,11 +5,11 @@ from itertools import count
 from typing import Any
 
 from droneroute.figures.scene import ZONE_NAMES, zone_id
-from droneroute.geo.airspace_plane import FlightPlane
-from droneroute.geo.airspace_zones import NoFlyZone, zone_shape
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.zones import NoFlyZone, zone_shape
 from droneroute.scenario import Scenario, SiteKind, Zone, ZoneKind
 from droneroute.scenario.editing import add_site, delete_site, move_site
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.workspace import Workspace
 
 SELECTED = "selected-site"
 USUAL_MARGIN_M = 20.0

@@ -10,12 +10,12 @@ from droneroute.limits import MAX_NAME_LENGTH
 from droneroute.scenario import Access, Scenario, Shipment, ShipmentKind, Site, SiteKind
 from droneroute.scenario.clock import clock_text
 from droneroute.scenario.editing import delete_site, replace_site
-from droneroute.ui import notes
-from droneroute.ui.binding import bound, on_click_edit
 from droneroute.ui.editing.map_edits import SELECTED
 from droneroute.ui.editing.stop_table import PRIORITY_HELP
-from droneroute.ui.number_fields import NumberField
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound, on_click_edit
+from droneroute.ui.widgets.number_fields import NumberField
 
 _WEIGHT = NumberField("weight_kg", "Weight (kg)", 0.5)
 _PRIORITY = NumberField("priority", "Priority", help=PRIORITY_HELP)

@@ -26,12 +26,13 @@ from droneroute.io.stops import (
 from droneroute.limits import MAX_FILE_BYTES
 from droneroute.scenario import Scenario
 from droneroute.scenario.editing import SUGGESTED_CENTRE
-from droneroute.ui import dialogs, map_view, notes, state
-from droneroute.ui.binding import showing
 from droneroute.ui.editing.stop_rows import rows_of
 from droneroute.ui.editing.stop_table import COLUMN_LABELS
-from droneroute.ui.files import download, upload
-from droneroute.ui.workspace import Level
+from droneroute.ui.session import state
+from droneroute.ui.session.workspace import Level
+from droneroute.ui.widgets import dialogs, map_view, notes
+from droneroute.ui.widgets.binding import showing
+from droneroute.ui.widgets.files import download, upload
 
 # The reader names its corrections as the command line does.
 _OPTION_HINT = re.compile(r" \(--[a-z-]+[^)]*\)")

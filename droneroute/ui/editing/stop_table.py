@@ -10,7 +10,6 @@ from streamlit import column_config as config
 
 from droneroute.scenario import Access, Scenario, ShipmentKind, SiteKind
 from droneroute.scenario.editing import with_sites
-from droneroute.ui import notes
 from droneroute.ui.editing.stop_rows import (
     SHIPMENT_COLUMNS,
     SITE_COLUMNS,
@@ -18,7 +17,8 @@ from droneroute.ui.editing.stop_rows import (
     rows_of,
     shows_truly,
 )
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
 
 COLUMN_LABELS = {
     "id": "Id",

@@ -8,11 +8,12 @@ from droneroute.figures.scene import ZONE_NAMES
 from droneroute.io.zones import read_zones
 from droneroute.limits import MAX_FILE_BYTES, MAX_NAME_LENGTH
 from droneroute.scenario import Scenario, Zone, ZoneKind
-from droneroute.ui import dialogs, notes, state
-from droneroute.ui.binding import bound, on_click_edit
 from droneroute.ui.editing.map_edits import USUAL_MARGIN_M, change_zone, with_zones, without_zone
-from droneroute.ui.files import upload
-from droneroute.ui.number_fields import NumberField
+from droneroute.ui.session import state
+from droneroute.ui.widgets import dialogs, notes
+from droneroute.ui.widgets.binding import bound, on_click_edit
+from droneroute.ui.widgets.files import upload
+from droneroute.ui.widgets.number_fields import NumberField
 
 _MARGIN = NumberField("margin_m", "Safety margin (m)", 10.0)
 

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from droneroute.scenario import Scenario
-from droneroute.ui import notes
-from droneroute.ui.binding import bound
-from droneroute.ui.number_fields import NumberField
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound
+from droneroute.ui.widgets.number_fields import NumberField
 
 _ON_ROADS = (
     NumberField(

@@ -15,10 +15,10 @@ from droneroute.scenario import (
     VehicleSpec,
 )
 from droneroute.scenario.catalogue import load_catalogue
-from droneroute.ui import notes
-from droneroute.ui.binding import bound
 from droneroute.ui.fleet.edits import change_vehicle, current
-from droneroute.ui.number_fields import NumberField
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound
+from droneroute.ui.widgets.number_fields import NumberField
 
 _NO_LIMIT = "No limit"
 _LOAD = (

@@ -9,11 +9,11 @@ from droneroute import units
 from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_NAME_LENGTH
 from droneroute.scenario import CarrierKind, CarrierSpec, DroneSpec, Scenario, VehicleSpec
 from droneroute.scenario.catalogue import default_carrier, default_drone, load_catalogue
-from droneroute.ui import notes
-from droneroute.ui.binding import bound, on_click_edit
 from droneroute.ui.fleet import edits
 from droneroute.ui.fleet.vehicle_figures import figures_form
-from droneroute.ui.number_fields import NumberField
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound, on_click_edit
+from droneroute.ui.widgets.number_fields import NumberField
 
 _KINDS = {CarrierKind.TRUCK: "Truck", CarrierKind.EV: "EV", CarrierKind.CARGO_DRONE: "Cargo drone"}
 _POOL = NumberField(

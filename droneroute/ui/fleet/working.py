@@ -10,9 +10,9 @@ from droneroute.scenario import Objective, Scenario, TaskOrder
 from droneroute.scenario.editing import with_rules
 from droneroute.scenario.presets import PRESETS, preset_of
 from droneroute.scenario.settings import SETTINGS
-from droneroute.ui import notes
-from droneroute.ui.binding import bound
-from droneroute.ui.number_fields import NumberField
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound
+from droneroute.ui.widgets.number_fields import NumberField
 
 _NO_LIMIT = "No limit"
 

@@ -10,10 +10,10 @@ from droneroute.scenario import Scenario
 from droneroute.scenario.presets import Preset
 from droneroute.scenario.settings import SETTINGS
 from droneroute.solvers.registry import METHODS, get_solver
-from droneroute.ui import notes
-from droneroute.ui.binding import on_click_edit
 from droneroute.ui.methods.work import Setup
-from droneroute.ui.tables import show_table
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import on_click_edit
+from droneroute.ui.widgets.tables import show_table
 
 
 def fitting(setup: Setup) -> None:

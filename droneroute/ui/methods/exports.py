@@ -9,10 +9,10 @@ from droneroute.analysis.methods.significance import in_words, level_for
 from droneroute.analysis.methods.standings import Standings
 from droneroute.io.spreadsheet import Cell, csv_bytes
 from droneroute.scenario import Objective
-from droneroute.ui import files
 from droneroute.ui.methods.tables import tests_against
 from droneroute.ui.methods.wording import changes
 from droneroute.ui.methods.work import Comparison
+from droneroute.ui.widgets import files
 
 Rows = Iterator[dict[str, Cell]]
 

@@ -13,11 +13,11 @@ from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.parameters import Parameter
 from droneroute.solvers.registry import METHODS, get_solver, parameters_of
-from droneroute.ui import notes
-from droneroute.ui.binding import remembered
 from droneroute.ui.methods.work import CHOICE, Setup
-from droneroute.ui.solving import quick_limit_s
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.solving import quick_limit_s
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import remembered
 
 ONE_AT_A_TIME = f"{CHOICE}-one-at-a-time"
 

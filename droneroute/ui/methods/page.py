@@ -6,12 +6,13 @@ import streamlit as st
 
 from droneroute.analysis.methods.trials import Design
 from droneroute.errors import InputError
-from droneroute.ui import notes, progress, studies
-from droneroute.ui.headers import choose_part, title_bar
-from droneroute.ui.inputs import Inputs
 from droneroute.ui.methods import catalogue, exports, form, plans, results, waiting, work
 from droneroute.ui.methods.work import Comparison, Setup
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.widgets import notes, progress
+from droneroute.ui.widgets.headers import choose_part, title_bar
 
 _PLANS, _TOOLS = "Two plans", "Waiting-time tools"
 _PARTS = "Results", _PLANS, _TOOLS
@@ -30,12 +31,12 @@ def show(workspace: Workspace) -> None:
             notes.note("info", "Every method plans the whole day here: locked routes are not kept.")
     with buttons:
         _buttons(workspace, setup, design)
-    comparison, running = work.latest(workspace), studies.is_running(workspace, work.JOB)
+    comparison, running = work.latest(workspace), study_controls.is_running(workspace, work.JOB)
     standings = comparison.standings() if comparison else None
     shown = Inputs.of_job(workspace, work.JOB) if running or standings else None
     # While the scenario is being set up there is no form, and so no other choices.
     choices = shown.choices if shown and not setup else design
-    studies.show_standing(workspace, work.JOB, shown, choices, kept=_kept(comparison))
+    study_controls.show_standing(workspace, work.JOB, shown, choices, kept=_kept(comparison))
     is_current = shown is not None and shown.hold_in(workspace)
     if part == _TOOLS:
         if setup:
@@ -88,8 +89,8 @@ def _kept(comparison: Comparison | None) -> str:
 
 
 def _buttons(workspace: Workspace, setup: Setup | None, design: Design | None) -> None:
-    if not studies.is_running(workspace, work.JOB):
-        studies.undo_button(workspace)
+    if not study_controls.is_running(workspace, work.JOB):
+        study_controls.undo_button(workspace)
         comparison = work.latest(workspace)
         if comparison and (standings := comparison.standings()):
             exports.button(comparison, standings)
@@ -97,4 +98,4 @@ def _buttons(workspace: Workspace, setup: Setup | None, design: Design | None) -
     if setup and design:
         one_at_a_time = workspace.memory[form.ONE_AT_A_TIME]
         start = partial(work.start, workspace, setup, design, one_at_a_time=one_at_a_time)
-    studies.run_button(workspace, work.JOB, "Compare", start)
+    study_controls.run_button(workspace, work.JOB, "Compare", start)

@@ -7,12 +7,12 @@ from droneroute.analysis.methods.trials import EXACT, Trial
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.figures.headline import headline_figures
 from droneroute.model.evaluate import evaluate
-from droneroute.ui import map_view, plan_views
-from droneroute.ui.binding import remembered
 from droneroute.ui.methods.wording import Unit
 from droneroute.ui.methods.work import Comparison
-from droneroute.ui.tables import show_table
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import map_view, plan_views
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.tables import show_table
 
 _MAP_PX = 400
 _PROOF = "exact, given more time"

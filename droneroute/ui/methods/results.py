@@ -6,11 +6,12 @@ import streamlit as st
 from droneroute.analysis.methods.standings import Standings
 from droneroute.figures import trial_charts
 from droneroute.figures.chart_style import plain
-from droneroute.ui import notes, studies
-from droneroute.ui.chart_view import show_chart
 from droneroute.ui.methods import tables, wording
 from droneroute.ui.methods.wording import Unit
 from droneroute.ui.methods.work import Comparison
+from droneroute.ui.studies import study_controls
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.chart_view import show_chart
 
 _REDRAW_S = 1.5
 _CURVE_POINTS = 150
@@ -25,7 +26,7 @@ def show_running(comparison: Comparison) -> None:
 def show(comparison: Comparison, standings: Standings) -> None:
     unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
     with st.container(gap="xsmall"):
-        studies.verdict("success", wording.verdict(standings))
+        study_controls.verdict("success", wording.verdict(standings))
         if caveat := wording.other_rules(comparison.mapped.problem, standings.by_method):
             notes.note("info", caveat)
         tables.ranking(standings, unit)

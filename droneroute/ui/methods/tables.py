@@ -5,10 +5,10 @@ import streamlit as st
 from droneroute import units
 from droneroute.analysis.methods.significance import PairedTest, in_words, level_for, paired_test
 from droneroute.analysis.methods.standings import Standing, Standings
-from droneroute.ui import notes
-from droneroute.ui.binding import remembered
 from droneroute.ui.methods.wording import Unit, p_value, percent, seconds
-from droneroute.ui.tables import show_table
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.tables import show_table
 
 
 def ranking(standings: Standings, unit: Unit) -> None:

@@ -8,10 +8,10 @@ from droneroute.errors import InputError
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
-from droneroute.ui import notes
-from droneroute.ui.binding import remembered
 from droneroute.ui.methods.work import Comparison
-from droneroute.ui.tables import show_table
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.tables import show_table
 
 
 def show(problem: Problem, comparison: Comparison | None) -> None:

@@ -8,13 +8,13 @@ from droneroute.analysis.executor import Executor, open_executor
 from droneroute.analysis.methods.standings import Standings
 from droneroute.analysis.methods.suitability import Misfit, misfits
 from droneroute.analysis.methods.trials import EXACT, Design, Trial, run_proof, run_trials
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.scenario import Scenario
-from droneroute.ui.compiling import prepare
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.jobs import Job, Track
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.compiling import prepare
+from droneroute.ui.session.jobs import Job, Track
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies.inputs import Inputs
 
 JOB = "methods"
 SETUP_JOB = "methods-setup"

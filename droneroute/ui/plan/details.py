@@ -12,12 +12,12 @@ from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.figures import charts
 from droneroute.figures.headline import measures, saving_text
-from droneroute.ui import notes
-from droneroute.ui.chart_view import show_chart
-from droneroute.ui.derived import derived
 from droneroute.ui.plan import safety
 from droneroute.ui.plan.overview import highlighted
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.chart_view import show_chart
 
 MAP_HEAD_START_S = 0.8
 

@@ -4,10 +4,10 @@ import streamlit as st
 
 from droneroute.analysis.result import Result
 from droneroute.io.exports import papers, zip_papers
-from droneroute.ui import notes
-from droneroute.ui.binding import remembered
-from droneroute.ui.derived import derived
-from droneroute.ui.files import download, file_name, scenario_download, semicolon_switch
+from droneroute.ui.session.result_cache import derived
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.files import download, file_name, scenario_download, semicolon_switch
 
 
 def button(result: Result, prefix: str = "") -> None:

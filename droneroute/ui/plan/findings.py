@@ -8,10 +8,10 @@ from droneroute.analysis.locks import locked_names
 from droneroute.analysis.result import Result
 from droneroute.scenario import Scenario
 from droneroute.scenario.editing import with_sites
-from droneroute.ui import notes
-from droneroute.ui.binding import on_click_edit
 from droneroute.ui.questions import mends
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import on_click_edit
 
 
 def show(workspace: Workspace) -> None:

@@ -9,11 +9,11 @@ from droneroute.figures.charts import working_lanes
 from droneroute.figures.headline import Headline, headline_figures, measures
 from droneroute.figures.reach import reach_m, reach_ring, reach_text
 from droneroute.model.problem import NodeKind
-from droneroute.ui import map_view, notes, roads
-from droneroute.ui.binding import remembered
-from droneroute.ui.cards import show_cards
+from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.what_if.pins import pin_button
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets import map_view, notes, roads
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.cards import show_cards
 
 _SIDE_PX = 212
 _OUT_OF_DATE = "Out of date: this plan is from before your last change"

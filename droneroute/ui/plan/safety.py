@@ -12,13 +12,14 @@ from droneroute.analysis.safety.margin import Safer, solve_with_margin
 from droneroute.analysis.safety.replay import BAD_DAY, Replay, Variation, replay
 from droneroute.figures.headline import Headline
 from droneroute.figures.risk import finish_spread
-from droneroute.ui import notes, solving
-from droneroute.ui.binding import remembered
-from droneroute.ui.cards import show_cards
-from droneroute.ui.chart_view import show_chart
-from droneroute.ui.derived import derived
-from droneroute.ui.jobs import Job, Track
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import solving
+from droneroute.ui.session.jobs import Job, Track
+from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.cards import show_cards
+from droneroute.ui.widgets.chart_view import show_chart
 
 _CHANCE = st.column_config.ProgressColumn(width=130, format="percent", min_value=0, max_value=1)
 _TABLE_PX = 250

@@ -4,9 +4,9 @@ import streamlit as st
 
 from droneroute import units
 from droneroute.scenario.settings import NUMBER_SETTINGS
-from droneroute.ui import notes
-from droneroute.ui.binding import bound
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound
 
 _MAIN = ("drones", "vehicles", "battery_wh", "ev_battery_wh", "drone_speed_mps", "payload_kg")
 _WIND = ("wind_mps", "wind_from_deg")

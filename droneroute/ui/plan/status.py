@@ -6,11 +6,12 @@ from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.solvers.registry import get_solver
-from droneroute.ui import notes, progress, roads, solving
-from droneroute.ui.derived import derived
-from droneroute.ui.headers import title_bar
 from droneroute.ui.plan import exports
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import solving
+from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes, progress, roads
+from droneroute.ui.widgets.headers import title_bar
 
 
 def header(workspace: Workspace) -> None:
@@ -55,7 +56,9 @@ def _buttons(workspace: Workspace, result: Result | None) -> None:
         roads.button()
     if not result.solution.proven:
         if derived(
-            result, "provable", lambda: not get_solver("exact").unfit(result.report.problem)
+            result,
+            "provable",
+            lambda: not get_solver("exact").why_unsupported(result.report.problem),
         ):
             st.button(
                 "Prove it is the best",

@@ -13,14 +13,15 @@ from droneroute.analysis.questions import Effort, MappedAnswer, Query, Question,
 from droneroute.analysis.result import Result
 from droneroute.limits import MAX_CLOCK_S
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes, plan_views, studies
-from droneroute.ui.binding import remembered
-from droneroute.ui.compiling import prepare
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.jobs import Job
 from droneroute.ui.plan import exports
 from droneroute.ui.questions import frame
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.compiling import prepare
+from droneroute.ui.session.jobs import Job
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.widgets import notes, plan_views
+from droneroute.ui.widgets.binding import remembered
 
 JOB = "ask"
 
@@ -61,7 +62,9 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         with buttons:
             exports.button(answered.result, "answer-")
     with st.container(gap="xsmall"):
-        studies.verdict("warning" if answered.result.unserved else "success", answered.sentence)
+        study_controls.verdict(
+            "warning" if answered.result.unserved else "success", answered.sentence
+        )
         notes.quiet(answered.standing)
         if study.is_current and query and query.question.counts and answered.result.unserved:
             notes.quiet(_BEYOND_THE_SCENARIO.format(kind=query.question.counts))

@@ -18,10 +18,11 @@ from droneroute.limits import MAX_NAME_LENGTH
 from droneroute.scenario import Shipment, ShipmentKind, Site, SiteKind, Zone, ZoneKind
 from droneroute.scenario.clock import ClockTime, clock_text
 from droneroute.scenario.editing import free_ids
-from droneroute.ui import map_view, notes, state
-from droneroute.ui.binding import remembered
 from droneroute.ui.questions.frame import listed
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import state
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import map_view, notes
+from droneroute.ui.widgets.binding import remembered
 
 _CLOCK: TypeAdapter[int] = TypeAdapter(ClockTime)
 _ON_THE_MAP = "A place on the map"

@@ -14,13 +14,14 @@ from droneroute.figures.headline import headline_figures
 from droneroute.figures.study_charts import measure_of
 from droneroute.model.report import exceeds
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes, plan_views, studies
-from droneroute.ui.binding import remembered
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.jobs import Job
 from droneroute.ui.questions import frame
-from droneroute.ui.tables import Cell, show_table
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.jobs import Job
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.widgets import notes, plan_views
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.tables import Cell, show_table
 
 JOB = "failures"
 
@@ -42,7 +43,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         notes.quiet(f"Not tried: {', '.join(part.name for part in table.untried)}.")
     if not table.failures:
         return
-    studies.verdict("info", verdict(table))
+    study_controls.verdict("info", verdict(table))
     _ranking(table)
     _opened(workspace, table, is_current=study.is_current)
 

@@ -10,12 +10,13 @@ from streamlit.delta_generator import DeltaGenerator
 from droneroute.analysis.result import Result
 from droneroute.figures.headline import headline_figures
 from droneroute.model.report import Report
-from droneroute.ui import map_view, notes, studies
-from droneroute.ui.cards import show_cards
-from droneroute.ui.compiling import prepare
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.jobs import Job
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.compiling import prepare
+from droneroute.ui.session.jobs import Job
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.widgets import map_view, notes
+from droneroute.ui.widgets.cards import show_cards
 
 _SIDE_PX = 212
 _MAP_PX = 500
@@ -47,13 +48,13 @@ def run(
     """Draws the button, and the last outcome's standing. `work` is None while the form is wrong."""
     with buttons:
         begin = partial(start, workspace, name, work, inputs) if work else None
-        studies.run_button(workspace, name, label, begin if workspace.is_current else None)
+        study_controls.run_button(workspace, name, label, begin if workspace.is_current else None)
     job = workspace.jobs.get(name)
     if job is None or job.active or job.outcome is None:
-        return Study(None, studies.show_standing(workspace, name, None))
+        return Study(None, study_controls.show_standing(workspace, name, None))
     shown = Inputs.of_job(workspace, name)
     kept = "This is what had been found by then." * job.stop.is_set()
-    is_current = studies.show_standing(workspace, name, shown, inputs.choices, kept=kept)
+    is_current = study_controls.show_standing(workspace, name, shown, inputs.choices, kept=kept)
     return Study(job.outcome, is_current)
 
 
@@ -63,7 +64,7 @@ def listed(site_id: str, name: str) -> str:
 
 
 def choose_limit_s(workspace: Workspace) -> float:
-    return _LONGER * studies.choose_limit_s(workspace)
+    return _LONGER * study_controls.choose_limit_s(workspace)
 
 
 def plan_panel(

@@ -11,11 +11,12 @@ from droneroute.analysis import pipeline
 from droneroute.analysis.mends import Mend, Remedies, find_mends
 from droneroute.analysis.result import Result
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes, plan_views, solving, switching
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.jobs import Job, Track
 from droneroute.ui.questions import frame
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import solving
+from droneroute.ui.session.jobs import Job, Track
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.widgets import navigation, notes, plan_views
 
 JOB = "mends"
 
@@ -35,7 +36,7 @@ def link(workspace: Workspace) -> None:
         workspace.memory["questions-part"] = "Not delivered"
         if workspace.result and workspace.is_current:
             frame.start(workspace, JOB, partial(_find, workspace.result), _inputs(workspace.result))
-        switching.go_to("questions")
+        navigation.go_to("questions")
 
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:

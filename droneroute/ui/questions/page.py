@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from droneroute.ui import notes, progress, solving, studies
-from droneroute.ui.headers import choose_part, title_bar
 from droneroute.ui.questions import asking, failures, mends, pinning, replanning
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import solving
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.widgets import notes, progress
+from droneroute.ui.widgets.headers import choose_part, title_bar
 
 _PARTS = {
     "Ask": asking.show,
@@ -20,7 +22,7 @@ def show(workspace: Workspace) -> None:
     summary = "Can it be done, with how little, and what if something fails?"
     buttons = title_bar(workspace.scenario.name, summary)
     with buttons:
-        studies.undo_button(workspace)
+        study_controls.undo_button(workspace)
     part = choose_part("questions-part", _PARTS)
     with st.container(key="obstacles"):
         if gaps := workspace.scenario.gaps():

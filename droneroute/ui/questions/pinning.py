@@ -9,10 +9,11 @@ from droneroute import units
 from droneroute.analysis.locks import locked_names, with_locks, with_pin
 from droneroute.analysis.result import Result
 from droneroute.scenario import Access, Site
-from droneroute.ui import notes, solving
-from droneroute.ui.binding import bound, on_click_edit, remembered, showing
 from droneroute.ui.questions import frame
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import solving
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound, on_click_edit, remembered, showing
 
 _ANY_VEHICLE = "Any vehicle"
 _ACCESS = {

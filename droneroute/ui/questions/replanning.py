@@ -13,13 +13,15 @@ from droneroute.analysis.replanning import ChangeKind, Replanned, replan
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.model.report import Service
-from droneroute.ui import notes, plan_views, solving, studies
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.jobs import Job
 from droneroute.ui.plan import exports
 from droneroute.ui.questions import event_form, frame
 from droneroute.ui.questions.event_form import Happening
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session import solving
+from droneroute.ui.session.jobs import Job
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.widgets import notes, plan_views
 
 JOB = "replan"
 
@@ -78,7 +80,9 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
 def _verdict(outcome: _Outcome) -> None:
     replanned = outcome.replanned
     dropped = any(change.kind is ChangeKind.DROPPED for change in replanned.changes)
-    studies.verdict("warning" if dropped else "success", f"{outcome.words} {_summary(replanned)}")
+    study_controls.verdict(
+        "warning" if dropped else "success", f"{outcome.words} {_summary(replanned)}"
+    )
     if replanned.notes:
         notes.note("info", "\n".join(replanned.notes))
 

@@ -14,13 +14,14 @@ from droneroute.figures.headline import Measure, delivered_text, measures, savin
 from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.scenario import Scenario
 from droneroute.scenario.presets import PRESETS
-from droneroute.ui import notes, studies
-from droneroute.ui.inputs import Inputs
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
 from droneroute.ui.what_if.frame import Points, View
 from droneroute.ui.what_if.tables import Row, show_plans
 from droneroute.ui.what_if.work import Study
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets import notes
 
 
 def goal_bars(workspace: Workspace, study: Study, points: Points) -> go.Figure:
@@ -53,7 +54,7 @@ def _summary(corner: str, workspace: Workspace, study: Study, points: Points) ->
     reference = points.get(0)
     goal = study_charts.measure_of(study.scenario, study.scenario.objective)
     if reference and study.is_complete:
-        studies.verdict("success", _verdict(points[_best(study, points)], reference, goal))
+        study_controls.verdict("success", _verdict(points[_best(study, points)], reference, goal))
     rows = []
     for point in points.values():
         extras = {"Flights": f"{len(point.report.flights):,}"}

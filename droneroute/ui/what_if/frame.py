@@ -14,11 +14,12 @@ from droneroute.analysis.executor import configured_cluster
 from droneroute.analysis.studies.study import Point
 from droneroute.errors import InputError
 from droneroute.solvers.protocol import Search
-from droneroute.ui import notes, plan_views, studies
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
 from droneroute.ui.what_if import opened, work
 from droneroute.ui.what_if.wording import borrowed_notes
 from droneroute.ui.what_if.work import Study
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets import notes, plan_views
 
 Points = Mapping[int, Point]
 
@@ -45,14 +46,14 @@ class View:
             planned, limit_s = self._controls(workspace)
         with buttons:
             start = partial(work.start, workspace, planned, limit_s) if planned else None
-            studies.run_button(workspace, self.name, self.button, start)
+            study_controls.run_button(workspace, self.name, self.button, start)
         study = work.latest(workspace, self.name)
         if study is None:
-            studies.show_standing(workspace, self.name, None)
+            study_controls.show_standing(workspace, self.name, None)
             notes.note("info", self.invitation + f" Press “{self.button}”." * bool(planned))
             return
         inputs = work.inputs_as_of_now(workspace, study)
-        studies.show_standing(
+        study_controls.show_standing(
             workspace,
             self.name,
             inputs,
@@ -69,7 +70,7 @@ class View:
         try:
             with st.sidebar:
                 planned = self.form(workspace)
-                limit_s = studies.choose_limit_s(workspace)
+                limit_s = study_controls.choose_limit_s(workspace)
                 notes.quiet(_estimate(planned.size, limit_s))
         except InputError as error:
             notes.note("error", str(error))
@@ -77,7 +78,7 @@ class View:
         return planned, limit_s
 
     def _results(self, workspace: Workspace, study: Study, *, is_current: bool) -> None:
-        points, running = self.shown(study), studies.is_running(workspace, self.name)
+        points, running = self.shown(study), study_controls.is_running(workspace, self.name)
         if points and study.opened not in points and not running:
             study.opened = self.first_opened(study, points)
 

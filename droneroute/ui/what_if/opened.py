@@ -12,14 +12,15 @@ from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
 from droneroute.errors import DroneRouteError
 from droneroute.scenario import Scenario
-from droneroute.ui import map_view, notes, plan_views, solving, switching
-from droneroute.ui.binding import showing
-from droneroute.ui.compiling import prepare
-from droneroute.ui.jobs import Job, Track
+from droneroute.ui.session import solving
+from droneroute.ui.session.compiling import prepare
+from droneroute.ui.session.jobs import Job, Track
+from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.what_if import pins
 from droneroute.ui.what_if.marks import figure_lines
 from droneroute.ui.what_if.work import Study
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets import map_view, navigation, notes, plan_views
+from droneroute.ui.widgets.binding import showing
 
 _MAP_PX = 400
 _FIGURES_A_LINE = 3
@@ -69,7 +70,7 @@ def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> No
         help="Make this the scenario and its plan, on the Plan page. Undo takes it back.",
     ):
         _use(workspace, result)
-        switching.go_to("plan")
+        navigation.go_to("plan")
 
 
 def _use(workspace: Workspace, result: Result) -> None:

@@ -1,8 +1,8 @@
 """The page's title, and the choice of what to look at."""
 
-from droneroute.ui.headers import choose_part, title_bar
+from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.what_if import comparing, pins, sweeping, trading
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets.headers import choose_part, title_bar
 
 _PARTS = {
     "Sweep": sweeping.VIEW.show,

@@ -12,15 +12,17 @@ from droneroute.analysis.pipeline import Result
 from droneroute.analysis.studies.tradeoffs import co2_kg
 from droneroute.errors import DroneRouteError
 from droneroute.figures.headline import measures
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.io.store import Store, StoreError
 from droneroute.limits import MAX_NAME_LENGTH
-from droneroute.ui import map_view, notes, plan_views, progress, solving, studies
-from droneroute.ui.binding import showing
-from droneroute.ui.jobs import Job, Track
-from droneroute.ui.saved_plans import reopened, to_saved
+from droneroute.ui.session import solving
+from droneroute.ui.session.jobs import Job, Track
+from droneroute.ui.session.saved_plans import reopened, to_saved
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
 from droneroute.ui.what_if.tables import Row, show_plans
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets import map_view, notes, plan_views, progress
+from droneroute.ui.widgets.binding import showing
 
 MOST_COMPARED = 3
 
@@ -48,7 +50,7 @@ def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
     solving.keep_current(workspace)
     with buttons:
         if solving.is_busy(workspace):
-            studies.show_progress(workspace, solving.JOB)
+            study_controls.show_progress(workspace, solving.JOB)
         elif workspace.result and workspace.is_current:
             pin_button(workspace, workspace.result, text="Pin the Plan page's plan")
     try:

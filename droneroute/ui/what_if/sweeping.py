@@ -10,14 +10,15 @@ from droneroute.io.spreadsheet import csv_bytes
 from droneroute.scenario import Scenario
 from droneroute.scenario.setting import NumberSetting, Span
 from droneroute.scenario.settings import NUMBER_SETTINGS
-from droneroute.ui import files, notes, studies
-from droneroute.ui.binding import remembered
-from droneroute.ui.inputs import Inputs
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
 from droneroute.ui.what_if.frame import Points, View
 from droneroute.ui.what_if.wording import sweep_sentences
 from droneroute.ui.what_if.work import Study
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets import files, notes
+from droneroute.ui.widgets.binding import remembered
 
 _NOTHING = "Nothing else"
 _HEAT_MAP, _CURVES = "Heat map", "Curves"
@@ -103,7 +104,7 @@ def _summary(workspace: Workspace, study: Study, points: Points) -> None:
     if study.is_complete and (
         lines := sweep_sentences(_sweep(study), points, study.scenario, measure)
     ):
-        studies.verdict("success", "\n".join(lines))
+        study_controls.verdict("success", "\n".join(lines))
     if measure.objective is not study.scenario.objective:
         notes.quiet(
             f"These plans were not made for {measure.label.lower()}, so it may go either way."

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from droneroute.figures.headline import Measure, delivered_text
 from droneroute.model.report import Report, exceeds
-from droneroute.ui.tables import Cell, show_table
 from droneroute.ui.what_if.marks import co2_text, written
+from droneroute.ui.widgets.tables import Cell, show_table
 
 _NOTICEABLE = 0.005
 

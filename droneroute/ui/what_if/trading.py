@@ -14,17 +14,18 @@ from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.figures.study_charts import measure_of
 from droneroute.model.report import exceeds
 from droneroute.scenario import Objective, Scenario, VehicleSpec
-from droneroute.ui import notes, studies
-from droneroute.ui.binding import remembered
 from droneroute.ui.fleet.edits import change_vehicle
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.number_fields import NumberField
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies import study_controls
+from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
 from droneroute.ui.what_if.comparing import goal_bars
 from droneroute.ui.what_if.frame import Points, View
 from droneroute.ui.what_if.tables import Row, show_plans
 from droneroute.ui.what_if.work import Study
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import remembered
+from droneroute.ui.widgets.number_fields import NumberField
 
 _AGAINST = {"Energy": Objective.ENERGY, "Cost": Objective.COST}
 
@@ -98,7 +99,7 @@ def _front_summary(workspace: Workspace, study: Study, points: Points) -> None:
         text = f"Finishing {later} later saves {other.write_amount(saved)} ({saved / whole:.0%})."
         if exceeds(abs(co2_kg - less_kg), 0.0):
             text += f" CO₂ goes from {marks.co2_text(co2_kg)} to {marks.co2_text(less_kg)}."
-    studies.verdict("success", text)
+    study_controls.verdict("success", text)
 
 
 def _front_chart(workspace: Workspace, study: Study, points: Points) -> go.Figure:

@@ -9,14 +9,14 @@ from droneroute.analysis.executor import Executor, open_executor
 from droneroute.analysis.studies.study import Case, Point, solve_cases
 from droneroute.analysis.studies.sweep import Sweep
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
-from droneroute.geo.sources import choose_roads
+from droneroute.geo.roads.sources import choose_roads
 from droneroute.scenario import Objective, Scenario
 from droneroute.solvers.protocol import Search
-from droneroute.ui.compiling import prepare
-from droneroute.ui.inputs import Inputs
-from droneroute.ui.jobs import Job
-from droneroute.ui.studies import is_running
-from droneroute.ui.workspace import Workspace
+from droneroute.ui.session.compiling import prepare
+from droneroute.ui.session.jobs import Job
+from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.studies.study_controls import is_running
 
 Solve = Callable[..., Iterator[tuple[int, Point]]]
 """Takes an executor, a search and the keyword `start`."""

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from droneroute.errors import InputError
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.io.exports import papers, write_papers, zip_papers
 from droneroute.io.exports.day import unique_stems
 from droneroute.model.evaluate import evaluate

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from droneroute.errors import InputError, UnfitMethodError
+from droneroute.errors import InputError, UnsupportedError
 from droneroute.io.benchmarks import load_cases
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Start
@@ -76,15 +76,17 @@ def test_a_proof_stopped_midway_gives_a_true_bound():
 )
 def test_a_large_problem_is_refused_with_the_size_that_fits(preset, size):
     problem = make_problem(range(302), {301: hub()}, rules=PRESETS[preset].rules)
-    assert f"up to {size} customers, and there are 300" in EXACT.unfit(problem)
-    with pytest.raises(UnfitMethodError, match="use the engine"):
+    assert f"up to {size} customers, and there are 300" in EXACT.why_unsupported(problem)
+    with pytest.raises(UnsupportedError, match="use the engine"):
         EXACT.solve(problem, Search())
 
 
 def test_what_is_not_modelled_is_refused():
-    assert "locked" in EXACT.unfit(replace(TRIANGLE, locked=(tour(1),)))
-    assert "under way" in EXACT.unfit(make_problem([0, 1], truck={"start": Start(0, time_s=60)}))
-    with pytest.raises(UnfitMethodError, match="No MILP"):
+    assert "locked" in EXACT.why_unsupported(replace(TRIANGLE, locked=(tour(1),)))
+    assert "under way" in EXACT.why_unsupported(
+        make_problem([0, 1], truck={"start": Start(0, time_s=60)})
+    )
+    with pytest.raises(UnsupportedError, match="No MILP"):
         EXACT.solve(make_problem([0, 1]), Search(parameters={"milp": 1}))
     with pytest.raises(InputError, match="no setting ants=3"):
         EXACT.solve(TRIANGLE, Search(parameters={"ants": 3}))

@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from droneroute.errors import InputError, UnfitMethodError
+from droneroute.errors import InputError, UnsupportedError
 from droneroute.model.plan import Plan
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.method import PublishedMethod
@@ -43,7 +43,7 @@ class CountdownMethod(PublishedMethod):
         super().__init__("Counts down.", PARAMETERS, ())
         self.warm_ups = 0
 
-    def unfit(self, problem):
+    def why_unsupported(self, problem):
         return "It takes one truck." if len(problem.carriers) > 1 else None
 
     def _begin(self, problem, settings, seed):
@@ -85,7 +85,7 @@ def test_the_trace_holds_improvements_only():
 
 def test_kernels_are_prepared_once_and_not_for_a_problem_that_does_not_fit():
     method = CountdownMethod()
-    with pytest.raises(UnfitMethodError, match="one truck"):
+    with pytest.raises(UnsupportedError, match="one truck"):
         method.solve(make_problem([0, 100], trucks=2), Search())
     assert method.warm_ups == 0
     for _ in range(2):

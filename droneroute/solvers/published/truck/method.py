@@ -137,7 +137,7 @@ class TruckMethod(PublishedMethod):
         super().__init__(summary, parameters, (score, remove_customer, *compiled))
         self._search, self._warm_up_on = search, warm_up
 
-    def unfit(self, problem: Problem) -> str | None:
+    def why_unsupported(self, problem: Problem) -> str | None:
         return why_unfit(problem)
 
     def _begin(self, problem: Problem, settings: Settings, seed: int) -> Run:

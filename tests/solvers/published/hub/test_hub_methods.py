@@ -8,8 +8,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from droneroute.errors import UnfitMethodError
-from droneroute.geo.build import build_problem
+from droneroute.errors import UnsupportedError
+from droneroute.geo.builder.build import build_problem
 from droneroute.io.benchmarks import load_cases
 from droneroute.limits import MAX_HUB_METHOD_STOPS
 from droneroute.model import Objective
@@ -68,7 +68,7 @@ def test_every_plan_passes_the_evaluator(name, data):
         away_starts=False,
     )
     problem = data.draw(any_fleet | preset_problems(preset.key, extras=True))
-    assume(get_solver(name).unfit(problem) is None)
+    assume(get_solver(name).why_unsupported(problem) is None)
     solved(name, problem)
 
 
@@ -131,20 +131,22 @@ def test_what_cannot_be_flown_is_left_out_and_the_rest_is_served(name):
     ],
 )
 def test_an_unfit_problem_is_refused_with_its_reason(name, options, words):
-    with pytest.raises(UnfitMethodError, match=words):
+    with pytest.raises(UnsupportedError, match=words):
         get_solver(name).solve(hub_problem(name, [0, 10, 20], **options), Search())
 
 
 @every_method
 def test_the_size_limit_is_named(name):
     problem = hub_problem(name, range(MAX_HUB_METHOD_STOPS + 1))
-    assert f"up to {MAX_HUB_METHOD_STOPS} stops" in get_solver(name).unfit(problem)
+    assert f"up to {MAX_HUB_METHOD_STOPS} stops" in get_solver(name).why_unsupported(problem)
 
 
 def test_each_method_refuses_what_only_the_other_paper_has():
-    assert "once" in get_solver("dga").unfit(hub_problem("dga", [0, 1], one_sortie_per_drone=False))
+    assert "once" in get_solver("dga").why_unsupported(
+        hub_problem("dga", [0, 1], one_sortie_per_drone=False)
+    )
     pickups = hub_problem("acs", [0, 1, 2], {2: customer(0, pickup_kg=1.0)}, drone_pickups=True)
-    assert "has a pickup" in get_solver("acs").unfit(pickups)
+    assert "has a pickup" in get_solver("acs").why_unsupported(pickups)
 
 
 @pytest.mark.parametrize("name", COLONIES)

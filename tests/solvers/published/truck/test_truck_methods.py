@@ -9,7 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from droneroute.geo.build import build_problem
+from droneroute.geo.builder.build import build_problem
 from droneroute.io.benchmarks import load_cases
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model import Objective, TaskOrder
@@ -59,7 +59,7 @@ def one_truck_problems(draw):
         one_sortie_per_drone=False,
     )
     problem = replace(problem, carriers=(truck,), rules=rules)
-    assume(get_solver("tdra").unfit(problem) is None)
+    assume(get_solver("tdra").why_unsupported(problem) is None)
     return problem
 
 
@@ -187,7 +187,7 @@ def mixed_drones():
     ],
 )
 def test_a_problem_that_does_not_fit_is_told_why(problem, reason):
-    assert reason in get_solver("greedy").unfit(problem)
+    assert reason in get_solver("greedy").why_unsupported(problem)
 
 
 @every_method

@@ -75,7 +75,7 @@ class AntColony(PublishedMethod):
         )
         self._scheme, self._hybrid = scheme, hybrid
 
-    def unfit(self, problem: Problem) -> str | None:
+    def why_unsupported(self, problem: Problem) -> str | None:
         reason = hub_method_unfit(problem, Objective.ENERGY, "EV motherships")
         pickup = next((node for node in problem.nodes if node.has_pickup), None)
         if reason is None and pickup is not None and problem.rules.drone_pickups:

@@ -46,7 +46,7 @@ class DedicatedGeneticAlgorithm(PublishedMethod):
     - It makes one run. With time left we start afresh, up to `restarts` times; 0 is the paper.
     """
 
-    def unfit(self, problem: Problem) -> str | None:
+    def why_unsupported(self, problem: Problem) -> str | None:
         reason = hub_method_unfit(problem, Objective.COST, "Mobile hubs")
         if reason is None and not problem.rules.one_sortie_per_drone:
             return (

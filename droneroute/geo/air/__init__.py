@@ -1,0 +1,1 @@
+"""Flight paths and times, round no-fly zones and in wind."""

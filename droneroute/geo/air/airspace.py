@@ -1,0 +1,108 @@
+"""Flight distances, times and paths between places, round no-fly zones and in wind."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+import shapely
+
+from droneroute.geo.air.detours import Detours, LegCost, length_m
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.visibility import Obstacles
+from droneroute.geo.air.wind import CALM, Wind, cruise_s
+from droneroute.geo.air.zones import NoFlyZone, in_the_way, with_margin, zone_shape
+from droneroute.geo.earth import Floats, LatLon
+from droneroute.geo.memo import Memo, lazy
+from droneroute.limits import MAX_MATRIX_MEMORY_BYTES
+
+_ROWS_AT_ONCE = 64
+
+
+class Airspace:
+    """The shortest flights between places, which are known by their index.
+
+    No flight starts or ends in a zone or its margin. Where there is no way, the distance and
+    the time are infinite. The way is the shortest in metres, whatever the wind.
+    """
+
+    def __init__(self, positions: tuple[LatLon, ...], zones: tuple[NoFlyZone, ...] = ()) -> None:
+        self.positions, self.zones = positions, zones
+        self.plane = FlightPlane.around(positions)
+        self._points_m = self.plane.to_metres(positions)
+        repaired = [zone_shape(zone, self.plane) for zone in zones]
+        self.notices = tuple(notice for _, notice in repaired if notice)
+        self.shapes_m = tuple(
+            with_margin(shape, zone.margin_m)
+            for zone, (shape, _) in zip(zones, repaired, strict=True)
+        )
+        """Each zone with its margin, on `plane`."""
+        barred = in_the_way(self.shapes_m, self._points_m)
+        self._obstacles = None if barred.is_empty else Obstacles(barred)
+
+    @property
+    def size_bytes(self) -> int:
+        """Once its distances, and the turns between its places and corners, are worked out."""
+        corners = len(self._obstacles.corners) if self._obstacles else 0
+        return 10 * len(self.positions) ** 2 + 2 * corners**2
+
+    @lazy
+    def zone_at(self) -> tuple[NoFlyZone | None, ...]:
+        """For each place, the zone in which, or in whose margin, it lies."""
+        if self._obstacles is None:
+            return (None,) * len(self.positions)
+        inside = shapely.intersects_xy(self._obstacles.widened, self._points_m)
+        nearest = shapely.STRtree(self.shapes_m).nearest(shapely.points(self._points_m))
+        return tuple(
+            self.zones[zone] if barred else None
+            for zone, barred in zip(nearest, inside, strict=True)
+        )
+
+    @lazy
+    def distance_m(self) -> Floats:
+        """Shared by all who use this airspace: do not write to it."""
+        return self._matrix(length_m)
+
+    def travel_s(self, airspeed_mps: float, wind: Wind = CALM, vertical_s: float = 0.0) -> Floats:
+        """A new matrix. `vertical_s`, the climb and descent, is added to each leg that moves."""
+        if wind.speed_mps == 0:
+            times_s = self.distance_m / airspeed_mps
+        else:
+            times_s = self._matrix(partial(cruise_s, airspeed_mps=airspeed_mps, wind=wind))
+        for row in times_s:
+            row[row > 0] += vertical_s
+        return times_s
+
+    def path(self, origin: int, target: int) -> list[LatLon]:
+        """Both ends and the turns between; nothing where there is no way."""
+        if np.isinf(self.distance_m[origin, target]):
+            return []
+        turns = []
+        if self._detours is not None:
+            turns = self.plane.to_positions(self._detours.turns_m(origin, target))
+        return [self.positions[origin], *turns, self.positions[target]]
+
+    @lazy
+    def _detours(self) -> Detours | None:
+        if self._obstacles is None:
+            return None
+        free = np.array([zone is None for zone in self.zone_at])
+        return Detours(self._obstacles, self._points_m, free)
+
+    def _matrix(self, cost: LegCost) -> Floats:
+        detours, points_m = self._detours, self._points_m
+        matrix = np.empty((len(points_m),) * 2)
+        for first in range(0, len(points_m), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            matrix[rows] = cost(points_m - points_m[rows, np.newaxis])
+        if detours is not None:
+            detours.amend(matrix, cost)
+        return matrix
+
+
+_airspaces: Memo[Airspace] = Memo(MAX_MATRIX_MEMORY_BYTES, lambda air: air.size_bytes, most=16)
+
+
+def airspace_for(positions: Iterable[LatLon], zones: Iterable[NoFlyZone] = ()) -> Airspace:
+    """Remembered, so that a change of speed or wind does not redo the geometry."""
+    inputs = tuple((float(lat), float(lon)) for lat, lon in positions), tuple(zones)
+    return _airspaces.get(inputs, lambda: Airspace(*inputs))

@@ -1,0 +1,103 @@
+"""Flights that follow the roads, for where drones may not pass over houses."""
+
+import numpy as np
+
+from droneroute.geo.air.airspace import Airspace
+from droneroute.geo.air.wind import CALM, Wind, cruise_s
+from droneroute.geo.builder.layout import Layout
+from droneroute.geo.earth import Floats, LatLon
+from droneroute.geo.memo import lazy
+from droneroute.geo.roads.access import Access, reach
+from droneroute.geo.roads.graph import RoadGraph
+from droneroute.geo.roads.ground import remembered_access, remembered_router
+from droneroute.geo.roads.roadmap import RoadMap
+from droneroute.geo.roads.router import Router, metres, seconds
+
+STRONGEST_WIND_SHARE = 0.9
+"""Of the airspeed. A street may lead straight into the wind, so a drone needs speed to spare."""
+
+_ANY_DISTANCE_M = 1e8
+
+
+class Corridors:
+    """Like Airspace, but above the streets, with a straight hop between each site and its street.
+
+    One-way rules and closed roads do not bind a drone; no-fly zones do.
+    """
+
+    def __init__(self, road_map: RoadMap, layout: Layout, airspace: Airspace) -> None:
+        self._map, self._layout, self._airspace = road_map, layout, airspace
+        self._key = road_map.key, layout.points.tobytes(), layout.is_depot.tobytes(), airspace.zones
+
+    @lazy
+    def distance_m(self) -> Floats:
+        hop_m = np.hypot(*self._hops_m.T)
+        return self._with_hops(self._shortest.matrices[0], hop_m, hop_m)
+
+    def travel_s(self, airspeed_mps: float, wind: Wind = CALM, vertical_s: float = 0.0) -> Floats:
+        if wind.speed_mps == 0:
+            times_s = self.distance_m / airspeed_mps
+        else:
+            out_s, in_s = (cruise_s(way * self._hops_m, airspeed_mps, wind) for way in (1, -1))
+            times_s = self._with_hops(self._router(airspeed_mps, wind).matrices[1], out_s, in_s)
+        return np.add(times_s, vertical_s, out=times_s, where=times_s > 0)
+
+    def path(self, origin: int, destination: int) -> list[LatLon]:
+        start, end = (self._airspace.positions[stop] for stop in (origin, destination))
+        streets = self._shortest.path(origin, destination)
+        if start == end:
+            return [start, end]
+        return [start, *streets, end] if streets else []
+
+    @lazy
+    def _access(self) -> Access:
+        def make() -> Access:
+            one_way = self._map.graph
+            graph = RoadGraph.of(
+                one_way.points,
+                np.concatenate([one_way.tail, one_way.head]),
+                np.concatenate([one_way.head, one_way.tail]),
+                np.ones(2 * len(one_way.tail)),
+                np.tile(one_way.length_m, 2),
+            )
+            layout, airspace = self._layout, self._airspace
+            return reach(
+                graph,
+                airspace.plane,
+                layout.points,
+                layout.is_depot,
+                limit_m=_ANY_DISTANCE_M,
+                zones=airspace.shapes_m,
+                keep_islands=True,
+            )
+
+        return remembered_access(self._key, make)
+
+    @lazy
+    def _shortest(self) -> Router:
+        return self._router(10.0, CALM)
+
+    @lazy
+    def _hops_m(self) -> Floats:
+        """From each site to its street, east and north."""
+        plane, access = self._airspace.plane, self._access
+        kerbs_m = plane.to_metres(access.graph.points[access.nodes])
+        return kerbs_m - plane.to_metres(self._layout.points)
+
+    def _router(self, airspeed_mps: float, wind: Wind) -> Router:
+        def make() -> Router:
+            graph = self._access.graph
+            points_m = self._airspace.plane.to_metres(graph.points)
+            legs_m = points_m[graph.head] - points_m[graph.tail]
+            stretch = graph.length_m / np.maximum(np.hypot(*legs_m.T), 1e-9)
+            time = seconds(cruise_s(legs_m, airspeed_mps, wind) * stretch)
+            return Router(graph, self._access.nodes, metres(graph.length_m), time)
+
+        return remembered_router((self._key, airspeed_mps, wind), make)
+
+    def _with_hops(self, along_streets: Floats, leaving: Floats, arriving: Floats) -> Floats:
+        matrix = along_streets + leaving[:, None]
+        matrix += arriving
+        spot = np.unique(self._layout.points, axis=0, return_inverse=True)[1]
+        matrix[spot[:, None] == spot] = 0.0
+        return matrix

@@ -1,0 +1,1 @@
+"""Builds a Problem from a Scenario."""

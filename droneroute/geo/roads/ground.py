@@ -1,0 +1,181 @@
+"""How ground vehicles get about: on a road map, or by an estimate where there is none."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+import shapely
+
+from droneroute.geo.air.plane import FlightPlane
+from droneroute.geo.air.zones import NoFlyZone, with_margin, zone_shape
+from droneroute.geo.builder.layout import Layout
+from droneroute.geo.earth import Floats, LatLon, great_circle_m
+from droneroute.geo.mapped import Paths, Place
+from droneroute.geo.memo import Memo, lazy
+from droneroute.geo.roads.access import Access, reach
+from droneroute.geo.roads.roadmap import RoadMap
+from droneroute.geo.roads.router import Router, metres, seconds
+from droneroute.limits import MAX_MAP_MEMORY_BYTES, MAX_MATRIX_MEMORY_BYTES
+from droneroute.model.problem import Network
+from droneroute.scenario import Scenario, Zone, ZoneKind
+
+_BYTES_PER_SEGMENT = 100
+
+_accesses: Memo[Access] = Memo(
+    MAX_MAP_MEMORY_BYTES, lambda access: _BYTES_PER_SEGMENT * len(access.graph.tail), most=16
+)
+_routers: Memo[Router] = Memo(MAX_MATRIX_MEMORY_BYTES, lambda router: router.size_bytes, most=16)
+
+
+def road_matrices_computed() -> int:
+    """Since the process started. Sliders and sweeps must not raise it."""
+    return _routers.computed
+
+
+def remembered_access(key: Hashable, make: Callable[[], Access]) -> Access:
+    return _accesses.get(key, make)
+
+
+def remembered_router(key: Hashable, make: Callable[[], Router]) -> Router:
+    return _routers.get(key, make)
+
+
+def area_of(zone: Zone) -> NoFlyZone:
+    return NoFlyZone(zone.label, zone.outline, zone.holes, zone.margin_m)
+
+
+class _Closures:
+    def __init__(self, scenario: Scenario, plane: FlightPlane) -> None:
+        self.zones = scenario.zones_of(ZoneKind.CLOSED_ROAD)
+        self.shapes_m: list[Any] = []
+        self.notices: list[str] = []
+        for zone in self.zones:
+            shape, notice = zone_shape(area_of(zone), plane)
+            self.shapes_m.append(with_margin(shape, zone.margin_m))
+            self.notices += [notice] if notice else []
+
+    def name(self, zone: int) -> str | None:
+        return self.zones[zone].label if zone >= 0 else None
+
+
+class RoadGround:
+    """Places are known by their index in the layout."""
+
+    def __init__(self, scenario: Scenario, layout: Layout, road_map: RoadMap) -> None:
+        self._layout, self._map, self._settings = layout, road_map, scenario.roads
+        plane, limit_m = road_map.plane, scenario.roads.snap_limit_m
+        self._closures = closures = _Closures(scenario, plane)
+        self.notices = closures.notices
+        outlines = tuple((zone.outline, zone.holes, zone.margin_m) for zone in closures.zones)
+        stops = layout.points.tobytes(), layout.is_depot.tobytes()
+        self._routers: dict[bool, Router] = {}
+        self._key = road_map.key, stops, limit_m, outlines
+        self._access = remembered_access(
+            self._key,
+            lambda: reach(
+                road_map.graph,
+                plane,
+                layout.points,
+                layout.is_depot,
+                limit_m=limit_m,
+                zones=closures.shapes_m,
+            ),
+        )
+
+    @property
+    def closed_streets(self) -> tuple[tuple[LatLon, LatLon], ...]:
+        ends = self._access.closed.tolist()
+        return tuple(((start[0], start[1]), (end[0], end[1])) for start, end in ends)
+
+    def places(self) -> list[Place]:
+        access, points = self._access, self._layout.points
+        in_water, on_map = self._map.base_map.in_water(points), self._map.bounds.holds(points)
+        return [
+            Place(
+                position=(lat, lon),
+                on_road=bool(access.nodes[i] >= 0),
+                road_gap_m=float(access.gap_m[i]),
+                cut_off_by=self._closures.name(access.cut_off_by[i]),
+                in_water=bool(in_water[i]),
+                off_map=bool(not on_map[i] and access.nodes[i] < 0 and access.cut_off_by[i] < 0),
+            )
+            for i, (lat, lon) in enumerate(points.tolist())
+        ]
+
+    def network(self, speed_mps: float | None) -> Network:
+        """The quickest ways. For a vehicle with one speed of its own, they are the shortest."""
+        traffic = self._settings.traffic_factor
+        if speed_mps is not None:
+            distance_m, _ = self._router(shortest=True).matrices
+            return Network(distance_m * (traffic / speed_mps), distance_m)
+        travel_s, distance_m = self._router(shortest=False).matrices
+        return Network(travel_s if traffic == 1 else travel_s * traffic, distance_m)
+
+    def paths(self, speed_mps: float | None) -> Paths:
+        return self._router(shortest=speed_mps is not None)
+
+    def _router(self, *, shortest: bool) -> Router:
+        def make() -> Router:
+            graph = self._access.graph
+            time, length = seconds(graph.length_m / graph.speed_mps), metres(graph.length_m)
+            costs = (length, time) if shortest else (time, length)
+            return Router(graph, self._access.nodes, *costs)
+
+        # Held here too, since the shared memory has room for only one of the largest.
+        if shortest not in self._routers:
+            self._routers[shortest] = remembered_router((self._key, shortest), make)
+        return self._routers[shortest]
+
+
+class EstimatedGround:
+    """Straight lines times a detour factor. A closure keeps trucks only from the stops in it."""
+
+    closed_streets: tuple[tuple[LatLon, LatLon], ...] = ()
+
+    def __init__(self, scenario: Scenario, layout: Layout) -> None:
+        self._layout, self._settings = layout, scenario.roads
+        plane = FlightPlane.around(layout.anchors)
+        self._closures = closures = _Closures(scenario, plane)
+        self.notices = closures.notices
+        self._zone = np.full(len(layout.points), -1)
+        for zone, shape in enumerate(closures.shapes_m):
+            self._zone[shapely.intersects_xy(shape, plane.to_metres(layout.points))] = zone
+        self._on_road = (self._zone < 0) & ~layout.is_stray
+        if closures.zones:
+            self.notices.append(
+                "Without a road map, a closed-road zone only keeps trucks from the sites inside "
+                "it. Load roads to see the detours, and whom else it cuts off."
+            )
+
+    def places(self) -> list[Place]:
+        return [
+            Place(
+                position=(lat, lon),
+                on_road=bool(self._on_road[i]),
+                cut_off_by=self._closures.name(self._zone[i]),
+                off_map=bool(self._layout.is_stray[i]),
+            )
+            for i, (lat, lon) in enumerate(self._layout.points.tolist())
+        ]
+
+    def network(self, speed_mps: float | None) -> Network:
+        pace = self._settings.traffic_factor / (speed_mps or self._settings.estimate_speed_mps)
+        return Network(self._distance_m * pace, self._distance_m)
+
+    def paths(self, speed_mps: float | None) -> Paths:
+        return self
+
+    def path(self, origin: int, destination: int) -> list[LatLon]:
+        ends = [origin, destination]
+        points = self._layout.points[ends].tolist() if self._on_road[ends].all() else []
+        return [(lat, lon) for lat, lon in points]
+
+    @lazy
+    def _distance_m(self) -> Floats:
+        points = self._layout.points
+        distance_m = np.empty((len(points),) * 2)
+        for row, point in zip(distance_m, points, strict=True):
+            row[:] = great_circle_m(point, points) * self._settings.detour_factor
+        distance_m[~self._on_road, :] = distance_m[:, ~self._on_road] = np.inf
+        np.fill_diagonal(distance_m, 0.0)
+        return distance_m

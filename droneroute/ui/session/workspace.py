@@ -1,0 +1,216 @@
+"""One browser tab's work: its scenario, undo, plan and jobs, saved as it changes.
+
+Nothing here touches Streamlit, and no widget holds anything that could be lost.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import count
+from typing import Any, Literal, NamedTuple
+
+from droneroute.analysis.result import Result
+from droneroute.errors import DroneRouteError
+from droneroute.io.store import ConflictError, Store, StoreError, Work
+from droneroute.limits import MAX_NAME_LENGTH, MAX_UNDO_STEPS
+from droneroute.scenario import Scenario
+from droneroute.ui.session.jobs import QUEUE, Job, Outcome, Track
+from droneroute.ui.session.saved_plans import to_saved
+from droneroute.ui.studies import study_cache
+
+Level = Literal["success", "info", "warning", "error"]
+
+_WORDING = {"name", "description", "credit", "centre", "currency"}
+
+
+class Message(NamedTuple):
+    level: Level
+    text: str
+
+
+class Workspace:
+    def __init__(self, scenario: Scenario, work: Work | None = None) -> None:
+        self.scenario = scenario
+        self.work = work
+        """As last saved. None until a save has succeeded."""
+        self.save_error: str | None = None
+        self.messages: list[Message] = []
+        """Shown until the next edit."""
+        self.result: Result | None = None
+        """The latest plan, which may be out of date: see `is_current`."""
+        self.previous: Result | None = None
+        self.roads_changed = False
+        self._lasting = study_cache.take_over(work.id) if work else study_cache.Lasting()
+        self._inherited = set(self._lasting.jobs.values())
+        self.jobs: dict[str, Job[Any]] = self._lasting.jobs.copy()
+        self.memory: dict[str, Any] = self._lasting.memory
+        """What pages keep across a page switch."""
+        self.lasting_keys = self._lasting.keys
+        """The entries of `memory` that outlast a refresh too, once a study has been started."""
+        self._undo: deque[Scenario] = deque(maxlen=MAX_UNDO_STEPS)
+        self._redo: list[Scenario] = []
+        self._sequels: dict[str, Callable[[Any], object]] = {}
+
+    @cached_property
+    def store(self) -> Store:
+        """Raises StoreError for as long as it cannot be opened. The tab works on, unsaved."""
+        return Store()
+
+    def edit(self, change: Callable[[Scenario], Scenario]) -> bool:
+        """Apply and save a change. One that is refused changes nothing, and is told."""
+        self.messages.clear()
+        try:
+            changed = change(self.scenario)
+        except DroneRouteError as error:
+            self.tell("error", str(error))
+            return False
+        if changed != self.scenario:
+            self._undo.append(self.scenario)
+            self._redo.clear()
+            self._become(changed)
+        return True
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def undo(self) -> None:
+        self.messages.clear()
+        if self._undo:
+            self._redo.append(self.scenario)
+            self._become(self._undo.pop().changed(name=self.scenario.name))
+
+    def redo(self) -> None:
+        self.messages.clear()
+        if self._redo:
+            self._undo.append(self.scenario)
+            self._become(self._redo.pop().changed(name=self.scenario.name))
+
+    def rename(self, name: str) -> None:
+        self._become(self.scenario.changed(name=name))
+
+    def tell(self, level: Level, text: str) -> None:
+        self.messages.append(Message(level, text))
+
+    def visit(self, page: str | None) -> None:
+        """Word of a success stays behind on its page; a warning follows until it is dismissed."""
+        if self.memory.get("page", page) != page:
+            self.messages[:] = [each for each in self.messages if each.level != "success"]
+        self.memory["page"] = page
+
+    def has_inputs_of(self, other: object) -> bool:
+        """Whether a result for the scenario `other` still holds. A new name does not outdate it."""
+        return isinstance(other, Scenario) and all(
+            value == getattr(other, field)
+            for field, value in self.scenario
+            if field not in _WORDING
+        )
+
+    @property
+    def is_current(self) -> bool:
+        """Whether there is a plan, and it is for the scenario as it now stands."""
+        result = self.result
+        return result is not None and not self.roads_changed and self.has_inputs_of(result.scenario)
+
+    def adopt(self, result: Result) -> None:
+        """Make this the plan that the Plan page shows, and save it."""
+        if result is not self.result:
+            self.previous, self.result = self.result, result
+        self.roads_changed = False
+        self._become(self.scenario)
+
+    def start(
+        self,
+        name: str,
+        work: Callable[[Job[Any]], Outcome],
+        *,
+        track: Track = Track.STUDY,
+        subject: object = None,
+        then: Callable[[Any], object] | None = None,
+    ) -> Job[Outcome]:
+        """Queue a job as `jobs[name]`, and cancel the one that it supersedes.
+
+        Its subject is the present scenario unless another is given. `then` is given its outcome
+        in the page's own thread, on whichever page is open, and the job is forgotten.
+        """
+        self.cancel(name)
+        if then:
+            self._sequels[name] = then
+        job = Job(work, track=track, subject=self.scenario if subject is None else subject)
+        self.jobs[name] = QUEUE.submit(job)
+        if track is Track.STUDY and not then and self.work:
+            self._lasting.jobs[name] = job
+            study_cache.keep(self.work.id, self._lasting)
+        return job
+
+    def collect(self) -> None:
+        for name in list(self._sequels):
+            if self.awaits(name):
+                self._sequels.pop(name)(self.jobs.pop(name).outcome)
+
+    def awaits(self, name: str) -> bool:
+        """Whether a job has ended with an outcome that is yet to be collected."""
+        if name not in self._sequels:
+            return False
+        return not self.jobs[name].active and self.jobs[name].outcome is not None
+
+    def cancel(self, name: str) -> None:
+        self._sequels.pop(name, None)
+        if job := self.jobs.pop(name, None):
+            QUEUE.stop(job)
+
+    def close(self) -> None:
+        """A study that another tab began is left running, as that tab may be waiting for it."""
+        for name, job in list(self.jobs.items()):
+            if job not in self._inherited:
+                self.cancel(name)
+
+    def save(self) -> None:
+        """Saves all that is unsaved, so one success mends any earlier failure."""
+        try:
+            self.work = self._saved_scenario()
+            plan = to_saved(self.result) if self.result else None
+            if plan and plan != self.work.plan:
+                # The other tab's scenario is the saved one now, and this plan is not for it.
+                with suppress(ConflictError):
+                    self.work = self.store.save_plan(self.work, plan)
+        except StoreError as error:
+            self.save_error = str(error)
+        else:
+            self.save_error = None
+
+    def _become(self, scenario: Scenario) -> None:
+        self.scenario, result = scenario, self.result
+        if result and result.scenario != scenario and self.has_inputs_of(result.scenario):
+            # The plan holds, and its papers should bear the new name.
+            self.result = replace(result, mapped=replace(result.mapped, scenario=scenario))
+        self.save()
+
+    def _saved_scenario(self) -> Work:
+        if self.work is None:
+            return self.store.create(self.scenario)
+        try:
+            return self.store.save(self.work, self.scenario)
+        except ConflictError:
+            old_name = self.scenario.name
+            copy = self.scenario.changed(name=free_name(self.store, old_name))
+            work, self.scenario = self.store.create(copy), copy
+            self.tell(
+                "warning",
+                f"Another tab has changed or deleted “{old_name}”. So that nothing is lost, "
+                f"this tab's version is saved apart, as “{copy.name}”.",
+            )
+            return work
+
+
+def free_name(store: Store, name: str) -> str:
+    """`name`, with a number after it if saved work has it already."""
+    taken = {entry.name for entry in store.listing()}
+    numbered = (f"{name[: MAX_NAME_LENGTH - 6]} ({number})" for number in count(2))
+    return name if name not in taken else next(each for each in numbered if each not in taken)

@@ -1,0 +1,1 @@
+"""What the studies on the What if, Questions and Methods pages share."""

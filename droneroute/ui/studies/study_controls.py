@@ -1,0 +1,92 @@
+"""What every study on the What if, Questions and Methods pages has: its button and its standing."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from droneroute.ui.session import solving
+from droneroute.ui.session.workspace import Level, Workspace
+from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.widgets import notes, progress
+from droneroute.ui.widgets.binding import remembered
+
+_EFFORTS = {"Quick": 1, "Careful": 4, "Thorough": 15}
+"""Multiples of the Plan page's first search."""
+_PROGRESS_PX = 420
+
+
+def is_running(workspace: Workspace, name: str) -> bool:
+    return name in workspace.jobs and workspace.jobs[name].active
+
+
+def choose_limit_s(workspace: Workspace) -> float:
+    """Draws the choice of how long to search."""
+    effort = st.selectbox(
+        "Search",
+        help="A longer search finds plans that a quick one misses, so that small differences "
+        "between plans can be trusted.",
+        **remembered("effort", "Quick", among=_EFFORTS),
+    )
+    return _EFFORTS[effort] * solving.quick_limit_s(workspace.scenario)
+
+
+def run_button(
+    workspace: Workspace, name: str, label: str, start: Callable[[], object] | None
+) -> None:
+    """The job's progress while it runs. `start` is None while the form is wrong."""
+    if is_running(workspace, name):
+        show_progress(workspace, name)
+        return
+    icon = ":material/play_arrow:"
+    pressed = st.button(label, f"run-{name}", type="primary", icon=icon, disabled=start is None)
+    # Not in a callback, which would miss a number that was typed just before the click.
+    if pressed and start:
+        start()
+        st.rerun()
+
+
+def show_progress(workspace: Workspace, name: str) -> None:
+    with st.container(width=_PROGRESS_PX):
+        progress.watch(workspace.jobs[name], name)
+
+
+def undo_button(workspace: Workspace) -> None:
+    """For a page on which a button can change the scenario."""
+    if workspace.can_undo:
+        st.button("Undo", icon=":material/undo:", on_click=workspace.undo)
+
+
+def show_standing(
+    workspace: Workspace,
+    name: str,
+    shown: Inputs | None,
+    choices: object = None,
+    *,
+    kept: str = "",
+) -> bool:
+    """Tells of the job's error, and of results that are out of date. Gives whether they hold.
+
+    `shown` is what the results on the page were run on, and `choices` what the form says now.
+    `kept` says what a study that was cut short has left.
+    """
+    job, cause = workspace.jobs.get(name), ""
+    if shown and not shown.hold_in(workspace):
+        cause = "this is from before your last change"
+    elif shown and shown.choices != choices:
+        cause = "this was run with other choices than those now set on the left"
+    # Always there, so that a map below it keeps its place and is not loaded again.
+    with st.container(gap="xsmall", key="standing"):
+        if job and job.error:
+            notes.note("error", job.error)
+        if cause:
+            with st.container(key="out-of-date"):
+                notes.note("warning", f"Out of date: {cause}.")
+        if kept and not is_running(workspace, name):
+            notes.note("info", f"Stopped early. {kept}")
+    return shown is not None and not cause
+
+
+def verdict(level: Level, text: str) -> None:
+    """The study's finding, in a sentence or two."""
+    with st.container(key="verdict"):
+        notes.note(level, text)

@@ -1,0 +1,68 @@
+"""Widgets that show a value kept elsewhere, and change it in a callback.
+
+Each function gives keyword arguments for a widget, its value among them. With `among`, they are
+for a selectbox or a radio, and hold its options too.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+from uuid import uuid4
+
+import streamlit as st
+
+from droneroute.scenario import Scenario
+from droneroute.ui.session import state
+
+
+def bound(
+    key: str,
+    value: Any,
+    change: Callable[[Scenario, Any], Scenario],
+    *,
+    among: Iterable[Any] | None = None,
+) -> dict[str, Any]:
+    """For a value of the scenario. After an undo or a refused edit, it shows `value` again."""
+
+    def apply(new: Any) -> None:
+        state.workspace().edit(lambda scenario: change(scenario, new))
+
+    return showing(key, value, apply, among=among)
+
+
+def remembered(
+    key: str, default: Any, *, among: Iterable[Any] | None = None, parameter: str = "value"
+) -> dict[str, Any]:
+    """For a choice that outlives a page switch, as Workspace.memory[key].
+
+    A multiselect, pills or a segmented control needs `parameter="default"`.
+    """
+    memory, options = state.workspace().memory, None if among is None else list(among)
+    state.workspace().lasting_keys.add(key)
+    if key not in memory or (options is not None and memory[key] not in options):
+        memory[key] = default
+    arguments = showing(key, memory[key], lambda new: memory.update({key: new}), among=options)
+    return {parameter if name == "value" else name: each for name, each in arguments.items()}
+
+
+def showing(
+    key: str, value: Any, on_change: Callable[[Any], object], *, among: Iterable[Any] | None = None
+) -> dict[str, Any]:
+    # A value set through the session state is lost if another run follows at once. The browser
+    # then sends the old one back, as if it were an edit. So a new value gets a new widget.
+    widgets: dict[str, str] = st.session_state.setdefault("widgets", {})
+    widget = widgets.get(key, f"{key}--")
+    if widget not in st.session_state or st.session_state[widget] != value:
+        widget = widgets[key] = f"{key}--{uuid4().hex[:8]}"
+    arguments = {"key": widget, "on_change": lambda: on_change(st.session_state[widget])}
+    if among is None:
+        return arguments | {"value": value}
+    options = list(among)
+    return arguments | {
+        "options": options,
+        "index": options.index(value) if value in options else None,
+    }
+
+
+def on_click_edit(change: Callable[[Scenario], Scenario]) -> dict[str, Any]:
+    """For a button."""
+    return {"on_click": lambda: state.workspace().edit(change)}

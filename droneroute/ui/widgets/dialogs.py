@@ -1,0 +1,46 @@
+"""Dialogs that stay open when a finished job runs the page again, as Streamlit's own do not."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import streamlit as st
+
+from droneroute.ui.widgets import navigation
+
+_KEY = "dialog"
+
+
+def button(
+    label: str,
+    title: str,
+    body: Callable[[], None],
+    *,
+    icon: str,
+    size: Literal["small", "medium", "large"] = "small",
+    **options: Any,
+) -> None:
+    """`icon` is a Material symbol's name, and `options` are those of st.button."""
+    st.button(
+        label,
+        key=f"open-{title}",
+        icon=f":material/{icon}:",
+        on_click=lambda: st.session_state.update({_KEY: (title, size, body)}),
+        **options,
+    )
+
+
+def show_open() -> None:
+    if _KEY in st.session_state:
+        title, size, body = st.session_state[_KEY]
+        st.dialog(title, width=size, on_dismiss=_forget)(body)()
+
+
+def close(go_to: str | None = None) -> None:
+    _forget()
+    if go_to:
+        navigation.go_to(go_to)
+    st.rerun()
+
+
+def _forget() -> None:
+    st.session_state.pop(_KEY, None)

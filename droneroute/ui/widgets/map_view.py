@@ -1,0 +1,144 @@
+"""Puts a map on a page, and hands what the planner does on it to a callback."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+from urllib.parse import urlsplit
+
+import folium
+import streamlit as st
+from streamlit import runtime
+from streamlit_folium import st_folium
+
+from droneroute.analysis.result import Result
+from droneroute.figures import maps
+from droneroute.figures.maps import Frame
+from droneroute.figures.plan_scene import plan_scene
+from droneroute.figures.scene import base_drawing, scenario_scene, view_bounds
+from droneroute.geo.earth import Bounds
+from droneroute.geo.roads.basemap import BaseMap
+from droneroute.paths import is_loopback, is_offline
+from droneroute.scenario import Scenario
+from droneroute.ui.session import state
+from droneroute.ui.session.result_cache import derived
+
+Event = Mapping[str, Any]
+
+_OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+
+
+def tiles_address() -> str | None:
+    """From DRONEROUTE_TILES. Offline, only a tile server on this machine is used."""
+    address = os.environ.get("DRONEROUTE_TILES", "").strip() or _OPENSTREETMAP
+    if address.lower() == "none":
+        return None
+    return None if is_offline() and not is_loopback(urlsplit(address).hostname or "") else address
+
+
+def plan_map(
+    result: Result,
+    key: str,
+    *,
+    height: int = 460,
+    on_event: Callable[[Event], None] | None = None,
+    **options: Any,
+) -> None:
+    """A plan's routes, with playback. `options` are fields of Frame."""
+    mapped = result.mapped
+    scene = derived(result, "scene", lambda: _encoded(_scene_of(result)))
+    options.setdefault("banner", maps.BANNERS[mapped.roads])
+    frame = _frame(mapped.scenario, scene, mapped.base_map, key)
+    _show(replace(frame, **options), key, height, on_event)
+
+
+def scenario_map(
+    scenario: Scenario,
+    base_map: BaseMap | None,
+    key: str,
+    *,
+    height: int = 460,
+    on_event: Callable[[Event], None] | None = None,
+    **options: Any,
+) -> None:
+    """The stops and zones, with no plan."""
+    frame = _frame(scenario, _encoded(scenario_scene(scenario)), base_map, key)
+    _show(replace(frame, **options), key, height, on_event)
+
+
+def refit() -> None:
+    """Bring every stop into view, the next time that a map is drawn."""
+    memory = state.workspace().memory
+    memory["views"] = memory.get("views", 0) + 1
+
+
+def _scene_of(result: Result) -> dict[str, Any]:
+    nodes = result.report.problem.nodes
+    reasons = {nodes[each.node].site_id: each.reason for each in result.unserved}
+    return plan_scene(result.mapped, result.report, reasons)
+
+
+def _frame(scenario: Scenario, scene: bytes, base_map: BaseMap | None, key: str) -> Frame:
+    workspace, bounds = state.workspace(), view_bounds(scenario, base_map)
+    # In whole hundredths of a degree, so that moving a stop seldom needs a new drawing.
+    near = Bounds(*(round(degrees, 2) for degrees in bounds))
+    return Frame(
+        scene=_served(scene, "application/json", f"{key}-scene"),
+        base=_served(_base(base_map, near), "application/json", f"{key}-base")
+        if base_map
+        else None,
+        bounds=bounds,
+        view_key=f"{id(workspace)} {workspace.memory.get('views', 0)}",
+        tiles=None if scenario.matrices else tiles_address(),
+    )
+
+
+def _show(frame: Frame, key: str, height: int, on_event: Callable[[Event], None] | None) -> None:
+    # The folium map never changes, or its frame would be loaded again and lose its view.
+    blank = maps.blank_map(
+        [_served(maps.map_script().encode(), "text/javascript", "script")],
+        [_served(maps.map_styles().encode(), "text/css", "styles")],
+    )
+    receipt = st.session_state.get(f"{key}-receipt")
+    layer = folium.FeatureGroup()
+    layer.add_child(maps.ShowFrame(replace(frame, receipt=receipt), blank))
+    with st.container(key=f"map-{key}"):
+        st_folium(
+            blank,
+            key=key,
+            height=height,
+            use_container_width=True,
+            feature_group_to_add=layer,
+            returned_objects=[],
+            on_change=lambda: _receive(key, on_event),
+        )
+
+
+def _receive(key: str, on_event: Callable[[Event], None] | None) -> None:
+    """Each message repeats the events not yet acknowledged; each is applied once."""
+    message, receipt = st.session_state.get(key) or {}, st.session_state.get(f"{key}-receipt")
+    sender = message.get("sender")
+    done = receipt["number"] if receipt and receipt["sender"] == sender else 0
+    for event in message.get("events", ()):
+        if event["number"] > done:
+            st.session_state[f"{key}-receipt"] = {"sender": sender, "number": event["number"]}
+            if on_event:
+                on_event(event)
+
+
+@lru_cache(maxsize=4)
+def _base(base_map: BaseMap, near: Bounds) -> bytes:
+    return _encoded(base_drawing(base_map, near))
+
+
+def _encoded(data: object) -> bytes:
+    return maps.to_json(data).encode()
+
+
+def _served(content: bytes, mime: str, name: str) -> str:
+    """An address, from the map's frame, that changes only with the content.
+
+    The browser then fetches a drawing once, where an argument would be sent on every run.
+    """
+    return "../.." + runtime.get_instance().media_file_mgr.add(content, mime, f"map-{name}")

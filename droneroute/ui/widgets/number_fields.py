@@ -1,0 +1,60 @@
+"""Number fields for the scenario's models, in the units that a planner thinks in."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from droneroute.errors import InputError
+from droneroute.scenario import Scenario
+from droneroute.ui.widgets import notes
+from droneroute.ui.widgets.binding import bound
+
+
+@dataclass(frozen=True, slots=True)
+class NumberField:
+    name: str
+    """Of the model's field."""
+    label: str
+    step: float = 1.0
+    """An int makes the field take whole numbers."""
+    scale: float = 1.0
+    """How many of the model's units are in one that is shown."""
+    empty: str = ""
+    """What an empty field means. Without it, the field needs a number."""
+    help: str | None = None
+
+    def show(
+        self, model: Any, key: str, change: Callable[[Scenario, dict[str, Any]], Scenario]
+    ) -> None:
+        """The model refuses a value that is out of range, with a message that names the field."""
+        value, whole = getattr(model, self.name), isinstance(self.step, int)
+        if value is not None and not whole:
+            value = float(f"{value / self.scale:.10g}")
+
+        def apply(scenario: Scenario, typed: float | str) -> Scenario:
+            number = self._read(typed) if isinstance(typed, str) else typed
+            return change(scenario, {self.name: number and number * self.scale})
+
+        label, key = notes.literal(self.label), f"{key}-{self.name}"
+        if self.empty:
+            # Streamlit's number field cannot be emptied once it has been given a value.
+            text = "" if value is None else f"{value:.10g}"
+            st.text_input(label, placeholder=self.empty, help=self.help, **bound(key, text, apply))
+        else:
+            layout = "%d" if whole else "%g"
+            field = bound(key, value, apply)
+            st.number_input(label, step=self.step, format=layout, help=self.help, **field)
+
+    def _read(self, text: str) -> float | None:
+        if not text.strip():
+            return None
+        # "1,5" can only be one and a half, but "1,500" might be fifteen hundred.
+        if not re.fullmatch(r"-?\d+(\.\d*|,\d{1,2})?|\.\d+", text.strip()):
+            raise InputError(
+                f"{self.label}: {text[:30]!r} is not a number. "
+                "Write one such as 1500 or 1.5, or leave it empty."
+            )
+        return float(text.replace(",", "."))
