@@ -37,7 +37,7 @@ def by_pyvrp(problem, limit_s):
     clients = [
         pyvrp.Client(
             location=index,
-            delivery=[round(node.delivery_kg)],
+            delivery=[round(node.delivery.kg)],
             service_duration=whole(node.service_s),
             tw_early=whole(node.opens_s),
             tw_late=whole(node.closes_s),
@@ -54,7 +54,7 @@ def by_pyvrp(problem, limit_s):
         clients=clients,
         depots=[pyvrp.Depot(0)],
         vehicle_types=[
-            pyvrp.VehicleType(len(problem.carriers), [round(truck.capacity_kg)], **limits)
+            pyvrp.VehicleType(len(problem.carriers), [round(truck.capacity.kg)], **limits)
         ],
         distance_matrices=[lengths],
         duration_matrices=[lengths if limits else np.zeros_like(lengths)],

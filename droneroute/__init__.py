@@ -77,5 +77,7 @@ def write_papers(
     """Write plan.csv and the crew's papers, as `droneroute solve --out` does. Gives their paths."""
     from droneroute.io import exports
 
-    papers = exports.papers(result.mapped, result.report, result.findings, semicolons=semicolons)
-    return exports.write_papers(papers, Path(folder))
+    papers = exports.export_files(
+        result.mapped, result.report, result.findings, semicolons=semicolons
+    )
+    return exports.write_files(papers, Path(folder))

@@ -23,7 +23,7 @@ def reach_m(mapped: MappedProblem, drone: DroneType, payload_kg: float) -> Float
     scenario = mapped.scenario
     spec, wind = scenario.fleet.drone(drone.name), Wind(**dict(scenario.wind))
     grounded = spec.wind_rating_mps is not None and wind.speed_mps > spec.wind_rating_mps
-    if grounded or spec.speed_mps is None or payload_kg > mapped.problem.sortie_capacity_kg(drone):
+    if grounded or spec.speed_mps is None or payload_kg > mapped.problem.sortie_capacity(drone).kg:
         return np.zeros(len(_BEARINGS))
     paces = [cruise_s(way * _HEADINGS, spec.speed_mps, wind) for way in (1, -1)]
     flyable = np.isfinite(paces[0] + paces[1])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from droneroute import units
 from droneroute.figures.headline import Measure
-from droneroute.model.report import exceeds
+from droneroute.model.tolerance import exceeds
 
 _NOTICEABLE = 0.005
 """A smaller share of a figure than this is the luck of the search."""

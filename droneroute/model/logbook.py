@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from droneroute.model.energy import SECONDS_PER_HOUR, Phase
+from droneroute.model.load import EMPTY, Load
 from droneroute.model.problem import Node, Problem, Vehicle
-from droneroute.model.report import Activity, ActivityKind, Violation, exceeds
+from droneroute.model.report import Activity, ActivityKind, Violation
+from droneroute.model.tolerance import exceeds
 
 _SHORTEST_WAIT_S = 1e-7
 """A shorter one is rounding, and would show as an empty bar."""
@@ -18,13 +20,12 @@ class Logbook:
     vehicle: Vehicle
     name: str
     flies: bool
-    capacity_kg: float
+    capacity: Load
     violations: list[Violation]
     """Shared by a carrier and its drones."""
     node: int
     clock_s: float = 0.0
-    load_kg: float = 0.0
-    load_parcels: int = 0
+    load: Load = EMPTY
     used_wh: float = 0.0
     used_range_m: float = 0.0
     activities: list[Activity] = field(default_factory=list)
@@ -63,7 +64,7 @@ class Logbook:
                 start_s=start_s,
                 end_s=self.clock_s,
                 distance_m=distance_m,
-                load_kg=max(0.0, self.load_kg),
+                load_kg=max(0.0, self.load.kg),
                 energy_by_phase=energy or {},
                 battery_pct=self.battery_pct,
                 sortie=sortie,
@@ -87,13 +88,13 @@ class Logbook:
             sortie=sortie,
             origin=origin,
             distance_m=distance_m,
-            energy=self.vehicle.rates(self.load_kg).leg_wh(travel_s, distance_m, flies=self.flies),
+            energy=self.vehicle.rates(self.load.kg).leg_wh(travel_s, distance_m, flies=self.flies),
         )
 
     def wait_until(self, time_s: float, *, hover: bool = False, sortie: int | None = None) -> None:
         duration_s = time_s - self.clock_s
         if duration_s > _SHORTEST_WAIT_S and hover:
-            hover_wh = self.vehicle.rates(self.load_kg).hover_w * duration_s / SECONDS_PER_HOUR
+            hover_wh = self.vehicle.rates(self.load.kg).hover_w * duration_s / SECONDS_PER_HOUR
             self.log(ActivityKind.HOVER, duration_s, sortie=sortie, energy={Phase.HOVER: hover_wh})
         elif duration_s > _SHORTEST_WAIT_S:
             self.log(ActivityKind.WAIT, duration_s, sortie=sortie)
@@ -116,25 +117,22 @@ class Logbook:
         return start_s
 
     def empty(self) -> None:
-        self.load_kg, self.load_parcels = 0.0, 0
+        self.load = EMPTY
 
     def load_deliveries(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
-            self.load_kg += node.delivery_kg
-            self.load_parcels += node.delivery_parcels
+            self.load += node.delivery
         self._check_load()
 
     def unload_deliveries(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
-            self.load_kg -= node.delivery_kg
-            self.load_parcels -= node.delivery_parcels
+            self.load -= node.delivery
 
     def load_pickups(self, nodes: Iterable[Node]) -> None:
-        before = self.load_kg, self.load_parcels
+        before = self.load
         for node in nodes:
-            self.load_kg += node.pickup_kg
-            self.load_parcels += node.pickup_parcels
-        if before != (self.load_kg, self.load_parcels):
+            self.load += node.pickup
+        if before != self.load:
             self._check_load()
 
     def check_battery(self) -> None:
@@ -146,13 +144,5 @@ class Logbook:
             )
 
     def _check_load(self) -> None:
-        if exceeds(self.load_kg, self.capacity_kg):
-            self.broke(
-                "payload",
-                f"holds {self.load_kg:g} kg at {self.place}, over {self.capacity_kg:g} kg",
-            )
-        limit = self.vehicle.capacity_parcels
-        if self.load_parcels > limit:
-            self.broke(
-                "parcels", f"holds {self.load_parcels} parcels at {self.place}, over {limit:g}"
-            )
+        for unit, amount, limit in self.load.excesses(self.capacity):
+            self.broke("capacity", f"holds {amount:g} {unit} at {self.place}, over {limit:g}")

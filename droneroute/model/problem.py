@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from droneroute.errors import InputError
 from droneroute.limits import MAX_DRONES_PER_CARRIER
 from droneroute.model.energy import EnergyModel, Rates
+from droneroute.model.load import EMPTY, UNLIMITED, Load, capacity_of
 from droneroute.model.plan import Route
 from droneroute.scenario.rules import Objective, Rules
 
@@ -37,10 +38,8 @@ class Node:
     name: str = ""
     site_id: str = ""
     shipment_ids: tuple[str, ...] = ()
-    delivery_kg: float = 0.0
-    delivery_parcels: int = 0
-    pickup_kg: float = 0.0
-    pickup_parcels: int = 0
+    delivery: Load = EMPTY
+    pickup: Load = EMPTY
     priority: float = 1.0
     service_s: float = 0.0
     """Added to the service time of whichever vehicle serves it."""
@@ -63,15 +62,15 @@ class Node:
 
     @property
     def parcels(self) -> int:
-        return max(1, self.delivery_parcels + self.pickup_parcels)
+        return max(1, int(self.delivery.parcels + self.pickup.parcels))
 
     @property
     def has_pickup(self) -> bool:
-        return self.pickup_parcels > 0 or self.pickup_kg > 0
+        return bool(self.pickup)
 
     @property
     def has_delivery(self) -> bool:
-        return self.delivery_parcels > 0 or self.delivery_kg > 0 or not self.has_pickup
+        return bool(self.delivery) or not self.pickup
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -92,8 +91,7 @@ class Vehicle:
 
     name: str
     network: Network
-    capacity_kg: float = math.inf
-    capacity_parcels: float = math.inf
+    capacity: Load = UNLIMITED
     service_s: float = 0.0
     energy: EnergyModel | None = None
     battery_wh: float = math.inf
@@ -132,8 +130,7 @@ class Start:
     time_s: float = 0.0
     used_wh: float = 0.0
     used_range_m: float = 0.0
-    collected_kg: float = 0.0
-    collected_parcels: int = 0
+    collected: Load = EMPTY
     """Load that rides along until the next depot: pickups, or parcels that were cancelled."""
     drone_used_wh: tuple[float, ...] = ()
     """For each slot; counts only where batteries are not swapped."""
@@ -219,8 +216,8 @@ class Problem:
         """The customers whose parcels a carrier already holds when it starts away."""
         return [node for node in self.nodes if node.aboard and node.carrier == carrier]
 
-    def sortie_capacity_kg(self, drone: DroneType) -> float:
-        return min(drone.capacity_kg, self.rules.max_sortie_kg or math.inf)
+    def sortie_capacity(self, drone: DroneType) -> Load:
+        return drone.capacity.minimum(capacity_of(kg=self.rules.max_sortie_kg))
 
     def flight_limit_s(self, drone: DroneType) -> float:
         return drone.max_flight_s if self.rules.limit_flight_time else math.inf

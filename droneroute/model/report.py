@@ -11,13 +11,6 @@ from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 from droneroute.scenario.rules import Objective
 
-TOLERANCE = 1e-6
-"""Relative and absolute slack on every limit, so that rounding never breaks a rule."""
-
-
-def exceeds(amount: float, limit: float) -> bool:
-    return amount > limit + TOLERANCE * (1 + abs(limit))
-
 
 class ActivityKind(StrEnum):
     DRIVE = "drive"

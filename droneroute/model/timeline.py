@@ -5,15 +5,8 @@ from dataclasses import dataclass
 from droneroute.model.logbook import Logbook
 from droneroute.model.plan import Route, Task, TaskKind
 from droneroute.model.problem import Node, Problem
-from droneroute.model.report import (
-    ActivityKind,
-    Flight,
-    Lane,
-    Service,
-    StopTimes,
-    Violation,
-    exceeds,
-)
+from droneroute.model.report import ActivityKind, Flight, Lane, Service, StopTimes, Violation
+from droneroute.model.tolerance import exceeds
 
 
 @dataclass(frozen=True)
@@ -39,12 +32,11 @@ class Timeline:
             carrier,
             carrier.name,
             carrier.flies,
-            carrier.capacity_kg,
+            carrier.capacity,
             self.violations,
             node=carrier.origin.node,
             clock_s=carrier.origin.time_s,
-            load_kg=carrier.origin.collected_kg,
-            load_parcels=carrier.origin.collected_parcels,
+            load=carrier.origin.collected,
             used_wh=carrier.origin.used_wh,
             used_range_m=carrier.origin.used_range_m,
         )
@@ -210,7 +202,7 @@ class Timeline:
             model,
             self.carrier.drone_name(slot),
             flies=True,
-            capacity_kg=self._problem.sortie_capacity_kg(model),
+            capacity=self._problem.sortie_capacity(model),
             violations=self.violations,
             node=origin.node,
             used_wh=origin.drone_used_wh[slot] if slot < len(origin.drone_used_wh) else 0.0,

@@ -3,7 +3,8 @@
 from collections import Counter
 from itertools import pairwise
 
-from droneroute.model.report import ActivityKind, exceeds
+from droneroute.model.report import ActivityKind
+from droneroute.model.tolerance import exceeds
 
 SERVING = (ActivityKind.DELIVER, ActivityKind.PICKUP)
 

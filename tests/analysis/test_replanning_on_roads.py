@@ -19,7 +19,7 @@ from droneroute.errors import InputError
 from droneroute.figures.charts import gantt
 from droneroute.figures.plan_scene import plan_scene
 from droneroute.geo.builder.build import build_problem
-from droneroute.io.exports import papers
+from droneroute.io.exports import export_files
 from droneroute.model.evaluate import evaluate
 from droneroute.scenario import CarrierSpec, Rules, Zone
 from droneroute.scenario.files import load_builtin
@@ -90,7 +90,7 @@ class Street:
 def assert_can_be_shown(result):
     assert plan_scene(result.mapped, result.report)["vehicles"]
     assert gantt(result.report, 0).data
-    listed = papers(result.mapped, result.report, result.findings)
+    listed = export_files(result.mapped, result.report, result.findings)
     assert all(paper.content() for paper in listed if paper.path != "report.html")
 
 
@@ -168,7 +168,7 @@ def test_a_drone_that_is_lost_in_the_air_takes_its_parcel_with_it(street, time_s
 
 
 def papers_of(result):
-    listed = papers(result.mapped, result.report, result.findings)
+    listed = export_files(result.mapped, result.report, result.findings)
     sheet = next(paper for paper in listed if paper.path.startswith("sheets/"))
     return sheet.content().decode(), [p.file_name for p in listed if p.path.endswith(".plan")]
 

@@ -38,7 +38,7 @@ def test_a_customers_shipments_travel_together_if_any_vehicle_can_take_them():
         {"weight_kg": 0.1, "kind": "pickup", "access": "truck-only", "vehicle": "Van 1"},
     )
     assert (node.id, node.shipment_ids, node.priority) == ("A", ("A0", "A1", "A2"), 4)
-    assert (node.delivery_kg, node.delivery_parcels, node.pickup_kg) == (8.1, 3, 0.1)
+    assert (node.delivery.kg, node.delivery.parcels, node.pickup.kg) == (8.1, 3, 0.1)
     assert (node.opens_s, node.closes_s, node.by_air, node.carrier) == (3600, 7200, False, 0)
 
 
@@ -131,8 +131,8 @@ def test_every_shipment_is_in_one_load_and_no_two_loads_would_fit_together(weigh
     nodes = loads(*({"weight_kg": kg} for kg in weights_kg), rules=HUBS_ONLY)
     ids = sorted(each for node in nodes for each in node.shipment_ids)
     assert ids == [f"A{i}" for i in range(len(weights_kg))]
-    assert all(node.delivery_kg <= 5 or len(node.shipment_ids) == 1 for node in nodes)
-    assert len(nodes) == 1 or sum(sorted(node.delivery_kg for node in nodes)[:2]) > 5
+    assert all(node.delivery.kg <= 5 or len(node.shipment_ids) == 1 for node in nodes)
+    assert len(nodes) == 1 or sum(sorted(node.delivery.kg for node in nodes)[:2]) > 5
 
 
 def test_the_nodes_of_a_split_site_share_its_place_and_get_free_ids():
@@ -149,7 +149,7 @@ def test_the_nodes_of_a_split_site_share_its_place_and_get_free_ids():
 def test_weight_classes_round_each_parcel_up():
     # Kyriakakis et al. (2022) have classes of 1, 2 and 3 kg.
     shipments = [{"weight_kg": 0.2}, {"weight_kg": 2}, {"weight_kg": 2.4, "parcels": 2}]
-    assert loads(*shipments, rules={"weight_classes": True})[0].delivery_kg == 1 + 2 + 4
+    assert loads(*shipments, rules={"weight_classes": True})[0].delivery.kg == 1 + 2 + 4
 
 
 def test_a_pin_to_a_vehicle_that_is_gone_is_dropped_with_a_notice():

@@ -5,6 +5,7 @@ import pytest
 from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
+from droneroute.model.load import Load
 from droneroute.model.problem import Start
 from droneroute.model.report import Merit
 from tests.support.builders import (
@@ -160,7 +161,7 @@ def test_a_battery_is_full_again_only_if_it_is_swapped(swap, charges):
 
 
 def test_a_carrier_that_starts_away_is_sent_home_with_what_it_holds():
-    start = Start(2, time_s=500, used_wh=20, collected_kg=3)
+    start = Start(2, time_s=500, used_wh=20, collected=Load(3))
     truck = {"start": start, "energy": PerKgKm(1, 10), "battery_wh": 100}
     nodes = {1: customer(2, carrier=0, aboard=True), 2: waypoint()}
     report = checked(make_problem([0, 3000, 2000], nodes, truck=truck))

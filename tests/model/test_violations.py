@@ -80,14 +80,14 @@ TWO_TRUCKS_FLY = [
 
 # The rule, the routes, the problem in which they keep to it, and the one in which they do not.
 SETTINGS = [
-    ("payload", TOUR, truck(capacity_kg=2), truck(capacity_kg=1.9)),
-    ("payload", TOUR, truck(capacity_kg=2) | node(1, pickup_kg=1),
+    ("capacity", TOUR, truck(capacity_kg=2), truck(capacity_kg=1.9)),
+    ("capacity", TOUR, truck(capacity_kg=2) | node(1, pickup_kg=1),
      truck(capacity_kg=2) | node(1, pickup_kg=1.1)),
-    ("payload", LOOP, truck(capacity_kg=3), truck(capacity_kg=2.9)),
-    ("payload", LOOP, drone(capacity_kg=2), drone(capacity_kg=1.9)),
-    ("payload", LOOP, {"max_sortie_kg": 2}, {"max_sortie_kg": 1.9}),
-    ("parcels", TOUR, truck(capacity_parcels=2), truck(capacity_parcels=1)),
-    ("parcels", LOOP, drone(capacity_parcels=2), drone(capacity_parcels=1)),
+    ("capacity", LOOP, truck(capacity_kg=3), truck(capacity_kg=2.9)),
+    ("capacity", LOOP, drone(capacity_kg=2), drone(capacity_kg=1.9)),
+    ("capacity", LOOP, {"max_sortie_kg": 2}, {"max_sortie_kg": 1.9}),
+    ("capacity", TOUR, truck(capacity_parcels=2), truck(capacity_parcels=1)),
+    ("capacity", LOOP, drone(capacity_parcels=2), drone(capacity_parcels=1)),
     ("sortie-parcels", LOOP, {"max_sortie_parcels": 2}, {"max_sortie_parcels": 1}),
     ("battery", TOUR, truck(battery_wh=40), truck(battery_wh=39.9)),
     ("battery", LOOP, drone(battery_wh=50, reserve=0.2), drone(battery_wh=49.9, reserve=0.2)),
@@ -129,12 +129,12 @@ SETTINGS = [
     ("task-order", LOOP, {"task_order": TaskOrder.RECOVER_SERVE_LAUNCH},
      {"task_order": TaskOrder.RECOVER_LAUNCH_SERVE}),
     # A drone's parcels and pickups weigh on its carrier, on the trip in which they are aboard.
-    ("payload", LOOP, truck(capacity_kg=3) | node(3, pickup_kg=3),
+    ("capacity", LOOP, truck(capacity_kg=3) | node(3, pickup_kg=3),
      truck(capacity_kg=3) | node(3, pickup_kg=3.1)),
-    ("payload", LOOP, drone(capacity_kg=2) | node(2, pickup_kg=1),
+    ("capacity", LOOP, drone(capacity_kg=2) | node(2, pickup_kg=1),
      drone(capacity_kg=2) | node(2, pickup_kg=1.1)),
-    ("payload", LAUNCH_THEN_RELOAD, truck(capacity_kg=2), truck(capacity_kg=1.9)),
-    ("payload", RELOAD_THEN_LAUNCH, truck(capacity_kg=1), truck(capacity_kg=1) | node(2, 1.1)),
+    ("capacity", LAUNCH_THEN_RELOAD, truck(capacity_kg=2), truck(capacity_kg=1.9)),
+    ("capacity", RELOAD_THEN_LAUNCH, truck(capacity_kg=1), truck(capacity_kg=1) | node(2, 1.1)),
     # A reload does not wipe out what the trip before it used.
     ("battery", LONG_FIRST_TRIP, truck(battery_wh=40), truck(battery_wh=39.9)),
     ("range", LONG_FIRST_TRIP, truck(range_m=4000), truck(range_m=3999)),

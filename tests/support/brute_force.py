@@ -93,7 +93,7 @@ class _Search:
             and not self.rules.carriers_serve
             and all(node.opens_s == 0 and math.isinf(node.closes_s) for node in self.nodes)
             and all(
-                math.isinf(min(problem.back_by_s(each), each.capacity_kg, each.capacity_parcels))
+                math.isinf(min(problem.back_by_s(each), each.capacity.kg, each.capacity.parcels))
                 and (problem.objective is Objective.ENERGY or not each.cost_per_hour)
                 for each in problem.carriers
             )
@@ -180,7 +180,7 @@ class _Search:
         carrier, now = self.problem.carriers[day.carrier], day.clock_s
         if now > self.problem.back_by_s(carrier) + _SLACK or day.trip_m > carrier.range_m + _SLACK:
             return True
-        if day.trip_kg > carrier.capacity_kg + _SLACK:
+        if day.trip_kg > carrier.capacity.kg + _SLACK:
             return True
         waiting = day.left if day.carrier == len(self.problem.carriers) - 1 else ()
         if any(self.nodes[node].closes_s < now - _SLACK for node in waiting):
@@ -278,7 +278,7 @@ class _Search:
         if not day or start_s > node.closes_s + _SLACK:
             return None
         day = day._replace(served_at=(*day.served_at, (start_s, node.priority)))
-        return self._hand_out(day, node.delivery_kg)
+        return self._hand_out(day, node.delivery.kg)
 
     def _may_fly_at(self, node, at_depot):
         kinds = {NodeKind.DEPOT: at_depot, NodeKind.CUSTOMER: self.rules.flights_at_customers}
@@ -332,7 +332,7 @@ class _Search:
             cost=day.cost + drone.fixed_cost * first_flight + flight.cost,
             energy_wh=day.energy_wh + flight.energy_wh,
         )
-        return self._hand_out(day, sum(self.nodes[node].delivery_kg for node in sortie.visits))
+        return self._hand_out(day, sum(self.nodes[node].delivery.kg for node in sortie.visits))
 
     def _recover(self, day, aloft, last):
         rules, here, sortie = self.rules, day.stops[-1].node, day.sorties[aloft.sortie]

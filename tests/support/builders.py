@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from droneroute.model import Objective, Rules
+from droneroute.model.load import Load, capacity_of
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Carrier, DroneType, Network, Node, NodeKind, Problem
 
@@ -37,8 +38,13 @@ def waypoint():
 
 def customer(kg=1.0, *, pickup_kg=0.0, **details):
     """One parcel of `kg` to deliver and one of `pickup_kg` to collect, where these are not 0."""
-    parcels = {"delivery_parcels": int(kg > 0), "pickup_parcels": int(pickup_kg > 0)}
-    return Node("", NodeKind.CUSTOMER, delivery_kg=kg, pickup_kg=pickup_kg, **parcels | details)
+    loads = {"delivery": Load(kg, int(kg > 0)), "pickup": Load(pickup_kg, int(pickup_kg > 0))}
+    return Node("", NodeKind.CUSTOMER, **loads | details)
+
+
+def vehicle_fields(capacity_kg=None, capacity_parcels=None, **fields):
+    """A vehicle's fields, with its capacity given as in a scenario file."""
+    return {"capacity": capacity_of(kg=capacity_kg, parcels=capacity_parcels)} | fields
 
 
 def numbered(nodes):
@@ -65,10 +71,11 @@ def make_problem(
     """
     places = {0: depot()} | (nodes or {})
     truck = {"network": network(points, 10), "drones": (0,) * drones} | (truck or {})
+    drone = {"name": "Drone", "network": network(points, 20)} | (drone or {})
     return Problem(
         numbered(places.get(index, customer()) for index in range(len(points))),
-        tuple(Carrier(name=f"Truck {n + 1}", **truck) for n in range(trucks)),
-        (DroneType(**{"name": "Drone", "network": network(points, 20)} | (drone or {})),),
+        tuple(Carrier(name=f"Truck {n + 1}", **vehicle_fields(**truck)) for n in range(trucks)),
+        (DroneType(**vehicle_fields(**drone)),),
         (rules or Rules()).changed(**rule_changes),
         objective,
     )

@@ -39,12 +39,12 @@ def fly(problem, drone, path, visits):
     if sum(node.parcels for node in served) > (problem.rules.max_sortie_parcels or math.inf):
         return None
     loads_kg = [
-        sum(node.pickup_kg for node in served[:n]) + sum(node.delivery_kg for node in served[n:])
+        sum(node.pickup.kg for node in served[:n]) + sum(node.delivery.kg for node in served[n:])
         for n in range(visits + 1)
     ]
     legs = [leg(drone, *ends) for ends in pairwise(path)]
     travel_s, distance_m = map(sum, zip(*legs, strict=True))
-    if max(loads_kg) > problem.sortie_capacity_kg(drone) + 1e-6 or math.isinf(travel_s):
+    if max(loads_kg) > problem.sortie_capacity(drone).kg + 1e-6 or math.isinf(travel_s):
         return None
     return BareFlight(
         travel_s + sum(drone.service_s + node.service_s for node in served),
@@ -134,7 +134,7 @@ class _Delays:
         problem, sortie, drone = self.problem, self.route.sorties[index], self._drone(index)
         path = (origin, *sortie.visits, end)
         clock = airborne = self.launches[index] + drone.launch_s * self.one
-        load_kg = sum(problem.nodes[node].delivery_kg for node in sortie.visits)
+        load_kg = sum(problem.nodes[node].delivery.kg for node in sortie.visits)
         hover_wh = 0 * self.one
         for n, (before, here) in enumerate(pairwise(path)):
             wait, node = self.unused.pop(), problem.nodes[here]
@@ -144,7 +144,7 @@ class _Delays:
             if n < len(sortie.visits):
                 self._limit(wait, math.inf if node.opens_s else 0.0)
                 clock = self._serve(clock, node, drone)
-                load_kg += node.pickup_kg - node.delivery_kg
+                load_kg += node.pickup.kg - node.delivery.kg
         self._limit(clock - airborne, problem.flight_limit_s(drone))
         spent_wh = hover_wh + fly(problem, drone, path, len(sortie.visits)).energy_wh * self.one
         if not problem.rules.swap_batteries:

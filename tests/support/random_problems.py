@@ -11,6 +11,7 @@ import numpy as np
 
 from droneroute.model import Objective, Rules, TaskOrder
 from droneroute.model.energy import ByPhase, MeasuredQuadcopter, PerKgKm
+from droneroute.model.load import Load, capacity_of, total_load
 from droneroute.model.problem import Carrier, DroneType, Network, NodeKind, Problem, Start
 from droneroute.scenario.presets import PRESETS
 from tests.support.builders import customer, depot, hub, network, numbered, waypoint
@@ -130,7 +131,7 @@ def _customers(rng, count, rules, extras, pickups=False):
         if (pickups or collects) and _chance(rng, 40):
             node = customer(rng.choice([0.0, 1.0]), pickup_kg=rng.choice(weights))
         elif extras and _chance(rng, 10):
-            node = replace(node, delivery_parcels=2, service_s=45.0)
+            node = replace(node, delivery=node.delivery._replace(parcels=2), service_s=45.0)
         if windows and _chance(rng, 50):
             opens_s = 100.0 * rng.randint(0, 8)
             node = replace(node, opens_s=opens_s, closes_s=opens_s + rng.choice([900, 300, 60]))
@@ -185,8 +186,7 @@ def _drone_type(rng, name, points, cut=False, pool=False):
     return DroneType(
         name=name,
         network=_cut(rng, air) if cut else air,
-        capacity_kg=rng.choice([4.0, 2.0]),
-        capacity_parcels=_sometimes(rng, 20, 2, 1),
+        capacity=Load(rng.choice([4.0, 2.0]), _sometimes(rng, 20, 2, 1)),
         service_s=30.0 * timed,
         launch_s=40.0 * timed,
         recovery_s=20.0 * timed,
@@ -206,8 +206,7 @@ def _truck(rng, roads, slots, limited=True):
         name="Truck",
         network=roads,
         drones=slots,
-        capacity_kg=_sometimes(rng, percent, 10.0, 4.0),
-        capacity_parcels=_sometimes(rng, percent, 4, 2),
+        capacity=Load(_sometimes(rng, percent, 10.0, 4.0), _sometimes(rng, percent, 4, 2)),
         service_s=rng.choice([60.0, 0.0]),
         energy=PerKgKm(0.12, rng.choice([300.0, 30.0])),
         battery_wh=_sometimes(rng, percent, 400.0, 200.0),
@@ -225,7 +224,7 @@ def _cargo_drone(rng, points):
         name="Cargo drone",
         network=_air(points, 15.0),
         flies=True,
-        capacity_kg=rng.choice([12.0, 5.0]),
+        capacity=capacity_of(kg=rng.choice([12.0, 5.0])),
         service_s=40.0,
         energy=ByPhase(20.0, 2000.0, 1500.0, 1200.0, 1700.0, _CLIMB_S, _DESCENT_S),
         battery_wh=rng.choice([600.0, 250.0]),
@@ -243,7 +242,7 @@ def _start_away(rng, carrier, nodes, rules):
     """
     here, aboard = len(nodes) - 1, []
     for index, node in enumerate(nodes):
-        if node.kind is NodeKind.CUSTOMER and node.delivery_parcels and _chance(rng, 50):
+        if node.kind is NodeKind.CUSTOMER and node.delivery.parcels and _chance(rng, 50):
             nodes[index] = replace(node, carrier=0, aboard=True)
             aboard.append(node)
     way = carrier.network
@@ -258,22 +257,18 @@ def _start_away(rng, carrier, nodes, rules):
         time_s=rng.choice([100.0, 0.0]),
         used_wh=rng.choice([0.0, 40.0]),
         used_range_m=rng.choice([0.0, 1500.0]),
-        collected_kg=(collected := rng.randint(0, 1)) * 1.0,
-        collected_parcels=collected,
+        collected=Load(1.0, 1) if rng.randint(0, 1) else Load(),
         drone_used_wh=tuple(rng.choice([0.0, 15.0]) for _ in carrier.drones),
     )
-    load_kg = start.collected_kg + sum(node.delivery_kg for node in aboard)
+    load = start.collected + total_load(node.delivery for node in aboard)
     home_wh = sum(
-        carrier.energy.rates(load_kg).leg_wh(home_s, home_m, flies=carrier.flies).values()
+        carrier.energy.rates(load.kg).leg_wh(home_s, home_m, flies=carrier.flies).values()
     )
     return replace(
         carrier,
         network=way,
         start=start,
-        capacity_kg=max(carrier.capacity_kg, load_kg),
-        capacity_parcels=max(
-            carrier.capacity_parcels, collected + sum(node.delivery_parcels for node in aboard)
-        ),
+        capacity=carrier.capacity.maximum(load),
         battery_wh=max(carrier.battery_wh, (start.used_wh + home_wh) / (1 - carrier.reserve)),
         range_m=max(carrier.range_m, start.used_range_m + home_m),
         shift_s=max(carrier.shift_s, home_s),

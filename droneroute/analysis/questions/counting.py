@@ -8,7 +8,8 @@ from itertools import accumulate
 from droneroute.analysis import subproblems
 from droneroute.analysis.failures.losses import PartKind
 from droneroute.model.problem import Node, NodeKind, Problem
-from droneroute.model.report import Report, exceeds
+from droneroute.model.report import Report
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Objective
 
 Unit = tuple[int, int | None]
@@ -107,8 +108,8 @@ def vehicles_to_hold(problem: Problem, customers: Sequence[Node]) -> int:
         return 0
     carriers = problem.carriers
     needs = (
-        (sum(node.delivery_kg for node in customers), [c.capacity_kg for c in carriers]),
-        (sum(node.delivery_parcels for node in customers), [c.capacity_parcels for c in carriers]),
+        (sum(node.delivery.kg for node in customers), [c.capacity.kg for c in carriers]),
+        (sum(node.delivery.parcels for node in customers), [c.capacity.parcels for c in carriers]),
     )
     return max(
         sum(exceeds(load, room) for room in accumulate(sorted(rooms, reverse=True), initial=0.0))

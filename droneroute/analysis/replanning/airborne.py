@@ -1,10 +1,10 @@
 """What a drone in the air can still do: hover, or fly to another meeting place."""
 
-import math
-
+from droneroute.model.load import UNLIMITED, Load
 from droneroute.model.logbook import Logbook
 from droneroute.model.problem import Problem
-from droneroute.model.report import Activity, ActivityKind, exceeds, is_leg
+from droneroute.model.report import Activity, ActivityKind, is_leg
+from droneroute.model.tolerance import exceeds
 
 _ON_THE_GROUND = (ActivityKind.LAUNCH, ActivityKind.RECOVER, ActivityKind.WAIT)
 
@@ -54,11 +54,11 @@ class Airborne:
             self._model,
             self.name,
             flies=True,
-            capacity_kg=math.inf,
+            capacity=UNLIMITED,
             violations=[],
             node=done[-1].node,
             clock_s=done[-1].end_s,
-            load_kg=done[-1].load_kg,
+            load=Load(done[-1].load_kg),
             used_wh=sum(
                 each.energy_wh for each in done if one_charge or each.sortie == self.sortie
             ),

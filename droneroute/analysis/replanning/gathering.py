@@ -3,7 +3,8 @@
 from droneroute.analysis.replanning.airborne import Airborne
 from droneroute.analysis.replanning.events import Upset
 from droneroute.analysis.replanning.handover import Handover
-from droneroute.model.report import SERVING, ActivityKind, Report, exceeds, is_leg, served_in
+from droneroute.model.report import SERVING, ActivityKind, Report, is_leg, served_in
+from droneroute.model.tolerance import exceeds
 
 
 def hand_over(report: Report, upset: Upset, index: int) -> Handover:
@@ -73,23 +74,23 @@ class _Gathering:
             and not exceeds(self._driver.clock_s, node.closes_s)
             and (index in held or not node.has_delivery)
             and self._has_room(
-                node.pickup_kg - node.delivery_kg, node.pickup_parcels - node.delivery_parcels
+                node.pickup.kg - node.delivery.kg, node.pickup.parcels - node.delivery.parcels
             )
         ):
             self._driver.serve()
             held.discard(index)
 
-    def _has_room(self, kg: float, parcels: int) -> bool:
+    def _has_room(self, kg: float, parcels: float) -> bool:
         """Parcels that were to fly out are still aboard, so a planned pickup may not fit."""
         return (
-            not exceeds(self._driver.load_kg + kg, self._carrier.capacity_kg)
-            and self._driver.load_parcels + parcels <= self._carrier.capacity_parcels
+            not exceeds(self._driver.load.kg + kg, self._carrier.capacity.kg)
+            and self._driver.load.parcels + parcels <= self._carrier.capacity.parcels
         )
 
     def _recover(self, sortie: int | None) -> None:
         driver, handover = self._driver, self._handover
         visits = handover.nodes(served_in(handover.planned.flight(sortie)))
-        pickups = sum(n.pickup_kg for n in visits), sum(n.pickup_parcels for n in visits)
+        pickups = sum(n.pickup.kg for n in visits), sum(n.pickup.parcels for n in visits)
         if not self._has_room(*pickups):
             self._land_alone(sortie, f"{driver.name} has no room for its pickup")
             return

@@ -7,6 +7,7 @@ from dataclasses import replace
 from droneroute.analysis.replanning.events import Exit, Upset
 from droneroute.analysis.replanning.lanes import begun_by, cut_at, last_trip
 from droneroute.analysis.replanning.planned import Planned
+from droneroute.model.load import UNLIMITED
 from droneroute.model.logbook import Logbook
 from droneroute.model.problem import Node
 from droneroute.model.report import SERVING, Activity, ActivityKind, Report, is_leg, served_in
@@ -161,7 +162,7 @@ class Handover:
             carrier,
             carrier.name,
             carrier.flies,
-            capacity_kg=math.inf,
+            capacity=UNLIMITED,
             violations=[],
             node=past[-1].node if past else carrier.depot,
             clock_s=past[-1].end_s if past else 0.0,
@@ -178,6 +179,6 @@ class Handover:
         driver.wait_until(self._upset.time_s)
         origin, driver.node = driver.node, way_out.node
         model, time_s, way_m = self.carrier.energy, way_out.travel_s, way_out.distance_m
-        energy = model.rates(driver.load_kg).leg_wh(time_s, way_m, flies=False) if model else None
+        energy = model.rates(driver.load.kg).leg_wh(time_s, way_m, flies=False) if model else None
         driver.log(ActivityKind.DRIVE, time_s, origin=origin, distance_m=way_m, energy=energy)
         self.notes.append(f"{driver.name} is inside the closure, and drives out to {driver.place}.")

@@ -23,7 +23,8 @@ from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings, Turn, Unserved
-from droneroute.model.report import ActivityKind, exceeds
+from droneroute.model.report import ActivityKind
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario.clock import clock_text
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.units import listed, minutes

@@ -10,9 +10,11 @@ from droneroute.analysis.replanning.handover import Handover
 from droneroute.analysis.replanning.leftover import route_left
 from droneroute.analysis.replanning.waypoints import fit_ways, waypoint_of, with_own_airways
 from droneroute.model.evaluate import evaluate
+from droneroute.model.load import Load, total_load
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem, Start
-from droneroute.model.report import ActivityKind, Report, exceeds, is_leg, served_in
+from droneroute.model.report import ActivityKind, Report, is_leg, served_in
+from droneroute.model.tolerance import exceeds
 from droneroute.model.transfer import carry_over
 
 
@@ -199,12 +201,12 @@ class Remainder:
             to_deliver = to_deliver - {self._upset.cancelled}
             start = replace(start, node=len(self._world.nodes) + self._away.index(handover))
         loads = [self._world.nodes[node] for node in to_deliver]
+        collected = driver.load - total_load(node.delivery for node in loads)
         return replace(
             start,
             used_wh=driver.used_wh,
             used_range_m=driver.used_range_m,
-            collected_kg=max(0.0, round(driver.load_kg - sum(n.delivery_kg for n in loads), 9)),
-            collected_parcels=driver.load_parcels - sum(n.delivery_parcels for n in loads),
+            collected=Load(*(max(0, round(amount, 9)) for amount in collected)),
         )
 
     def _hub_stops(self, handover: Handover) -> list[int]:

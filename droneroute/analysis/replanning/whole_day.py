@@ -15,6 +15,7 @@ from droneroute.analysis.replanning.remainder import Remainder
 from droneroute.analysis.searching import checked_search
 from droneroute.analysis.subproblems import inert
 from droneroute.model.evaluate import plan_values
+from droneroute.model.load import Load
 from droneroute.model.plan import Plan, Route, Sortie
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import (
@@ -171,7 +172,7 @@ def _until_ready(handover: Handover, ready_s: float, later: Lane, reloads: bool)
     if driver.activities:
         driver.wait_until(ready_s - reload_s)
     if reloads:
-        driver.used_wh, driver.load_kg = 0.0, later.activities[0].load_kg
+        driver.used_wh, driver.load = Load(0.0, later.activities[0].load_kg)
         driver.log(ActivityKind.RELOAD, reload_s)
     return driver.activities
 

@@ -11,7 +11,8 @@ from droneroute.geo.earth import Flags, Floats
 from droneroute.geo.mapped import MappedProblem
 from droneroute.limits import MAX_REPLAYS
 from droneroute.model.problem import DroneType, Problem
-from droneroute.model.report import TOLERANCE, Report
+from droneroute.model.report import Report
+from droneroute.model.tolerance import TOLERANCE
 
 __all__ = ["DEFAULT_RUNS", "FlightRisk", "Replay", "Variation", "WindowRisk", "replay"]
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from droneroute.analysis.executor import Executor
 from droneroute.analysis.studies.study import Case, Point, solve_cases
-from droneroute.model.report import Report, exceeds
+from droneroute.model.report import Report
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Fleet, Objective, Scenario, VehicleSpec
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 from droneroute.solvers.protocol import Search

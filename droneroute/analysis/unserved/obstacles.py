@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from droneroute.analysis.unserved.reach import Reach, Vector, reach_from, reach_to
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Carrier, DroneType, Node, NodeKind, Vehicle
-from droneroute.model.report import exceeds
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario import VehicleSpec
 from droneroute.scenario.clock import clock_text
 from droneroute.units import minutes
@@ -69,7 +69,7 @@ class _CarrierTests:
     def _by_carrier(self, index: int) -> str | None:
         carrier, node = self.carrier, self.mapped.problem.nodes[index]
         barred = self._barred_by_air(index, self._spec) if carrier.flies else self._no_road(index)
-        if clause := barred or self._overload(node, carrier, carrier.capacity_kg, self._name):
+        if clause := barred or self._overload(node, carrier, carrier.capacity.kg, self._name):
             return clause
         if not np.isfinite(self._out.travel_s[index] + self._home.travel_s[index]):
             return f"{self._name} has no way there and back"
@@ -81,7 +81,7 @@ class _CarrierTests:
                 f"the round trip is {trip_m / 1000:,.1f} km, over the "
                 f"{carrier.range_m / 1000:,.1f} km range of {self._name}"
             )
-        trip_wh = self._trip_wh(node.delivery_kg, node.pickup_kg)[index]
+        trip_wh = self._trip_wh(node.delivery.kg, node.pickup.kg)[index]
         return _flat(trip_wh, carrier, self._name, "the round trip") or self._late(
             node, arrive_s, max(arrive_s, node.opens_s) + home_s, self._name
         )
@@ -96,8 +96,8 @@ class _CarrierTests:
             return f"its {node.parcels} parcels are over the {most_parcels} that one flight takes"
         return (
             self._barred_by_air(index, spec)
-            or self._overload(node, drone, problem.sortie_capacity_kg(drone), drone.name)
-            or self._overload(node, self.carrier, self.carrier.capacity_kg, self._name)
+            or self._overload(node, drone, problem.sortie_capacity(drone).kg, drone.name)
+            or self._overload(node, self.carrier, self.carrier.capacity.kg, self._name)
             or self._no_flight(drone, index)
         )
 
@@ -126,7 +126,7 @@ class _CarrierTests:
                 f"{minutes(limit_s)} that {drone.name} may fly"
             )
         flight_wh = least(
-            out.energy_wh(drone, node.delivery_kg), back.energy_wh(drone, node.pickup_kg)
+            out.energy_wh(drone, node.delivery.kg), back.energy_wh(drone, node.pickup.kg)
         )
         there_s = self.carrier.origin.time_s + self._out.travel_s + drone.launch_s + out.travel_s
         home_s = service_s + back.travel_s + drone.recovery_s + self._home.travel_s
@@ -173,11 +173,11 @@ class _CarrierTests:
         return None if self.mapped.problem.nodes[index].by_air else "it is truck-only"
 
     def _overload(self, node: Node, vehicle: Vehicle, limit_kg: float, name: str) -> str | None:
-        weight_kg = max(node.delivery_kg, node.pickup_kg)
+        weight_kg = max(node.delivery.kg, node.pickup.kg)
         if exceeds(weight_kg, limit_kg):
             rounded = " (rounded up)" if self.mapped.problem.rules.weight_classes else ""
             return f"its {weight_kg:g} kg{rounded} is over the {limit_kg:g} kg that {name} carries"
-        parcels, most = max(node.delivery_parcels, node.pickup_parcels), vehicle.capacity_parcels
+        parcels, most = max(node.delivery.parcels, node.pickup.parcels), vehicle.capacity.parcels
         if parcels > most:
             return f"its {parcels} parcels are over the {most:g} that {name} holds"
         return None

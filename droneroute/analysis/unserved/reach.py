@@ -27,7 +27,7 @@ class Reach:
         if vehicle.energy is None:
             return np.where(can_go, 0.0, math.inf)
         # A fast quadcopter's body gives lift, so a heavier load can take less power.
-        most_kg = vehicle.capacity_kg if math.isfinite(vehicle.capacity_kg) else load_kg
+        most_kg = vehicle.capacity.kg if math.isfinite(vehicle.capacity.kg) else load_kg
         least_wh = np.full(len(travel_s), math.inf)
         for payload_kg in np.linspace(load_kg, max(load_kg, most_kg), 9):
             rates = vehicle.energy.rates(float(payload_kg))

@@ -23,7 +23,7 @@ def explain_unserved(mapped: MappedProblem, report: Report) -> tuple[Unserved, .
         else:
             limits = [*_own_limits(mapped, node), *obstacles.partly_to(index), *fleet_limits]
             reason = (
-                f"{node.label} ({node.delivery_kg + node.pickup_kg:g} kg, priority "
+                f"{node.label} ({node.delivery.kg + node.pickup.kg:g} kg, priority "
                 f"{node.priority:g}) did not fit in the best plan found"
                 + (f": {'; '.join(limits)}." if limits else ".")
             )
@@ -73,8 +73,8 @@ def _carrier_limits(report: Report) -> Iterator[str]:
         carrier = report.problem.carriers[lane.carrier]
         served = [report.problem.nodes[node] for node in routes[lane.carrier].served]
         for amount, limit, unit in (
-            (sum(node.delivery_kg for node in served), carrier.capacity_kg, "kg"),
-            (sum(node.delivery_parcels for node in served), carrier.capacity_parcels, "parcels"),
+            (sum(node.delivery.kg for node in served), carrier.capacity.kg, "kg"),
+            (sum(node.delivery.parcels for node in served), carrier.capacity.parcels, "parcels"),
             (lane.energy_wh, carrier.usable_wh, "Wh"),
             (lane.distance_m / 1000, carrier.range_m / 1000, "km"),
         ):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.problem import Carrier, DroneType, Node, NodeKind, Problem, Vehicle
-from droneroute.model.report import exceeds
+from droneroute.model.tolerance import exceeds
 
 _NEAREST_STOPS = 4
 """A flight is tried from and to only this many stops, those nearest to the customer."""
@@ -68,7 +68,7 @@ class LoneTrips:
             return False
         wait_s = 0.0 if lands_alone else max(0.0, drive_s[launch, recovery] - out_s - rest_s)
         hover_s = wait_s if rules.hover else 0.0
-        hover_wh = drone.rates(load.pickup_kg).hover_w * hover_s / SECONDS_PER_HOUR
+        hover_wh = drone.rates(load.pickup.kg).hover_w * hover_s / SECONDS_PER_HOUR
         arrive_s = drive_s[depot, launch] + drone.launch_s + out_s
         home_s = rest_s + wait_s + drone.recovery_s + drive_s[recovery, depot]
         return (
@@ -119,7 +119,7 @@ class LoneTrips:
 def _energy_wh(vehicle: Vehicle, load: Node, path: _Path) -> float:
     """Out with the deliveries, and back with the pickups."""
     network, total_wh = vehicle.network, 0.0
-    for leg, payload_kg in zip(pairwise(path), (load.delivery_kg, load.pickup_kg), strict=True):
+    for leg, payload_kg in zip(pairwise(path), (load.delivery.kg, load.pickup.kg), strict=True):
         travel_s, distance_m = float(network.travel_s[leg]), float(network.distance_m[leg])
         total_wh += sum(vehicle.rates(payload_kg).leg_wh(travel_s, distance_m, flies=True).values())
     return total_wh

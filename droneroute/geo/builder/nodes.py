@@ -10,8 +10,9 @@ from droneroute.geo.builder.lone_trips import LoneTrips
 from droneroute.geo.mapped import Place
 from droneroute.geo.memo import lazy
 from droneroute.limits import MAX_STOPS
+from droneroute.model.load import EMPTY, Load
 from droneroute.model.problem import Node, NodeKind, Problem
-from droneroute.model.report import exceeds
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Access, Scenario, Shipment, ShipmentKind, Site, VehicleSpec
 
 _OPEN_LOADS = 100
@@ -34,8 +35,8 @@ class _Hold(NamedTuple):
         return (
             (load.by_air if self.flies else load.by_ground)
             and (load.carrier is None or load.carrier in self.carriers)
-            and not exceeds(max(load.delivery_kg, load.pickup_kg), self.kg)
-            and max(load.delivery_parcels, load.pickup_parcels) <= self.parcels
+            and not exceeds(max(load.delivery.kg, load.pickup.kg), self.kg)
+            and max(load.delivery.parcels, load.pickup.parcels) <= self.parcels
             and load.parcels <= self.parcels_in_all
             and (self.pickups or not load.has_pickup)
         )
@@ -97,10 +98,8 @@ class Consignments:
         return replace(
             bare,
             shipment_ids=(shipment.id,),
-            delivery_kg=0.0 if is_pickup else weight_kg,
-            delivery_parcels=0 if is_pickup else parcels,
-            pickup_kg=weight_kg if is_pickup else 0.0,
-            pickup_parcels=parcels if is_pickup else 0,
+            delivery=EMPTY if is_pickup else Load(weight_kg, parcels),
+            pickup=Load(weight_kg, parcels) if is_pickup else EMPTY,
             priority=shipment.priority,
             opens_s=float(max((shipment.opens_at or 0) - start_at, 0)),
             closes_s=math.inf if shipment.closes_at is None else shipment.closes_at - start_at,
@@ -112,7 +111,7 @@ class Consignments:
     def _pack(self, singles: list[Node]) -> list[Node]:
         """First fit, heaviest first. All that one vehicle could take at once ends in one load."""
         loads: list[Node] = []
-        for single in sorted(singles, key=lambda load: -(load.delivery_kg + load.pickup_kg)):
+        for single in sorted(singles, key=lambda load: -(load.delivery.kg + load.pickup.kg)):
             for index in range(max(0, len(loads) - _OPEN_LOADS), len(loads)):
                 if joined := self._joined(loads[index], single):
                     loads[index] = joined
@@ -129,10 +128,8 @@ class Consignments:
         both = replace(
             load,
             shipment_ids=load.shipment_ids + other.shipment_ids,
-            delivery_kg=load.delivery_kg + other.delivery_kg,
-            delivery_parcels=load.delivery_parcels + other.delivery_parcels,
-            pickup_kg=load.pickup_kg + other.pickup_kg,
-            pickup_parcels=load.pickup_parcels + other.pickup_parcels,
+            delivery=load.delivery + other.delivery,
+            pickup=load.pickup + other.pickup,
             priority=load.priority + other.priority,
             opens_s=opens_s,
             closes_s=closes_s,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from droneroute.model.energy import ByPhase, EnergyModel, MeasuredQuadcopter, PerKgKm
+from droneroute.model.load import capacity_of
 from droneroute.model.problem import Carrier, DroneType, Network
 from droneroute.scenario import ByPhaseEnergy, PerKgKmEnergy, Scenario, VehicleSpec
 
@@ -51,8 +52,7 @@ def carriers_of(
 def _common_fields(scenario: Scenario, spec: VehicleSpec, network_of: NetworkOf) -> dict[str, Any]:
     return {
         "network": network_of(spec),
-        "capacity_kg": spec.capacity_kg or math.inf,
-        "capacity_parcels": spec.capacity_parcels or math.inf,
+        "capacity": capacity_of(kg=spec.capacity_kg, parcels=spec.capacity_parcels),
         "service_s": spec.service_s,
         "energy": _energy_model(spec, on_map=scenario.matrices is None),
         "battery_wh": spec.battery_wh or math.inf,

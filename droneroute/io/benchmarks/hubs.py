@@ -18,6 +18,7 @@ from droneroute.io.benchmarks.parsing import (
 )
 from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
+from droneroute.model.load import capacity_of
 from droneroute.model.problem import Carrier, DroneType, Matrix, Network, Node, NodeKind, Problem
 from droneroute.scenario.presets import PRESETS
 
@@ -49,7 +50,7 @@ def read_hub_questions(row: Row) -> Problem:
     drone = DroneType(
         name="Drone",
         network=Network(flights("time"), flights("cost")),
-        capacity_kg=float(data["drones"][0]["capacity"]),
+        capacity=capacity_of(kg=float(data["drones"][0]["capacity"])),
         max_flight_s=row.number("time_limit"),
         cost_per_km=COST_PER_UNIT if minimise == "cost" else 0.0,
         fixed_cost=float(minimise == "drones"),
@@ -81,7 +82,7 @@ def read_ev_energy(row: Row) -> Problem:
         name="EV",
         network=network,
         energy=energy,
-        capacity_parcels=row.number("ev_parcel_limit", if_empty=math.inf),
+        capacity=capacity_of(parcels=row.number("ev_parcel_limit", if_empty=math.inf)),
         drones=(0,) * row.count("drones_per_ev"),
     )
     return Problem(

@@ -12,6 +12,7 @@ import numpy as np
 from droneroute.decoding import decode_text
 from droneroute.errors import InputError
 from droneroute.limits import MAX_STOPS
+from droneroute.model.load import Load
 from droneroute.model.problem import Carrier, Matrix, Node, NodeKind
 
 COST_PER_UNIT = 1000.0
@@ -130,8 +131,7 @@ def customer(number: int, kg: float = 0.0, **details: Any) -> Node:
         NodeKind.CUSTOMER,
         site_id=str(number),
         shipment_ids=(str(number),),
-        delivery_kg=float(kg),
-        delivery_parcels=1,
+        delivery=Load(float(kg), parcels=1),
         **details,
     )
 

@@ -22,6 +22,7 @@ from droneroute.io.benchmarks.parsing import (
 )
 from droneroute.model import Objective, Rules, TaskOrder
 from droneroute.model.energy import SECONDS_PER_HOUR, MeasuredQuadcopter
+from droneroute.model.load import capacity_of
 from droneroute.model.problem import Carrier, DroneType, Matrix, Network, Problem
 from droneroute.scenario.presets import PRESETS
 
@@ -126,7 +127,7 @@ def read_vrpd(row: Row) -> Problem:
     drone = DroneType(
         name="Drone",
         network=Network(miles * 60 / 50, miles),
-        capacity_kg=5.0,
+        capacity=capacity_of(kg=5.0),
         service_s=1.0,
         launch_s=1.0,
         recovery_s=1.0,
@@ -136,7 +137,7 @@ def read_vrpd(row: Row) -> Problem:
     truck = Carrier(
         name="Truck",
         network=Network(miles * 60 / 35, miles),
-        capacity_kg=1300.0,
+        capacity=capacity_of(kg=1300.0),
         service_s=2.0,
         shift_s=480.0,
         cost_per_km=cost_per_mile,
@@ -144,7 +145,7 @@ def read_vrpd(row: Row) -> Problem:
     )
     # Twice the spanning tree is longer than a good tour. Spare trucks cover the trips home.
     work = 2 * minimum_spanning_tree(truck.network.travel_s).sum() + truck.service_s * len(sites)
-    needed = max(weights_kg.sum() / truck.capacity_kg, work / truck.shift_s)
+    needed = max(weights_kg.sum() / truck.capacity.kg, work / truck.shift_s)
     return Problem(
         depot_and_customers(weights_kg),
         fleet_of(truck, min(len(sites), math.ceil(1.25 * needed) + 3)),
@@ -185,7 +186,7 @@ def _mfstsp_vehicles(path: Path, air_m: Matrix) -> tuple[float, DroneType]:
     return truck_service_s, DroneType(
         name="Drone",
         network=Network(flight_s, air_m),
-        capacity_kg=capacity_lb * _KG_PER_LB,
+        capacity=capacity_of(kg=capacity_lb * _KG_PER_LB),
         service_s=service_s,
         launch_s=launch_s,
         recovery_s=recovery_s,

@@ -18,6 +18,7 @@ from droneroute.io.benchmarks.parsing import (
     table,
 )
 from droneroute.model import Objective, Rules
+from droneroute.model.load import capacity_of
 from droneroute.model.problem import Carrier, Network, Problem
 
 
@@ -32,7 +33,7 @@ def read_cvrp(row: Row) -> Problem:
     truck = Carrier(
         name="Truck",
         network=Network(lengths, lengths),
-        capacity_kg=capacity,
+        capacity=capacity_of(kg=capacity),
         cost_per_km=COST_PER_UNIT,
     )
     # Good plans fill their trucks, so a quarter more than the load needs is never the limit.
@@ -57,7 +58,7 @@ def read_solomon(row: Row) -> Problem:
     truck = Carrier(
         name="Truck",
         network=Network(lengths, lengths),
-        capacity_kg=capacity,
+        capacity=capacity_of(kg=capacity),
         cost_per_km=COST_PER_UNIT,
     )
     return Problem(

@@ -1,5 +1,5 @@
 """A plan as files: plan.csv and the papers for the crew, singly, zipped or in a folder."""
 
-from droneroute.io.exports.bundle import Paper, papers, write_papers, zip_papers
+from droneroute.io.exports.bundle import ExportFile, export_files, write_files, zip_files
 
-__all__ = ["Paper", "papers", "write_papers", "zip_papers"]
+__all__ = ["ExportFile", "export_files", "write_files", "zip_files"]

@@ -32,7 +32,7 @@ _MEDIA_TYPES = {
 
 
 @dataclass(frozen=True)
-class Paper:
+class ExportFile:
     path: str
     """Within the zip or the folder, with forward slashes."""
     group: str
@@ -52,21 +52,21 @@ class Paper:
         return _MEDIA_TYPES[PurePosixPath(self.path).suffix]
 
 
-def papers(
+def export_files(
     mapped: MappedProblem,
     report: Report,
     findings: Findings | None = None,
     *,
     semicolons: bool = False,
-) -> list[Paper]:
+) -> list[ExportFile]:
     """A scenario with no coordinates has no GeoJSON, GPX or missions."""
     day = Day(mapped, report, findings)
     listed = [*_for_the_office(day, semicolons), *_for_the_crews(day)]
     contents = partial(_contents, day, listed)
-    return [*listed, Paper(_CONTENTS, "Whole plan", "List of the papers", contents)]
+    return [*listed, ExportFile(_CONTENTS, "Whole plan", "List of the papers", contents)]
 
 
-def zip_papers(listed: Sequence[Paper]) -> bytes:
+def zip_files(listed: Sequence[ExportFile]) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for paper in listed:
@@ -74,7 +74,7 @@ def zip_papers(listed: Sequence[Paper]) -> bytes:
     return packed.getvalue()
 
 
-def write_papers(listed: Sequence[Paper], folder: Path) -> list[Path]:
+def write_files(listed: Sequence[ExportFile], folder: Path) -> list[Path]:
     """Also removes the papers of an earlier plan, so that nobody flies an old mission.
 
     Those are known from that plan's list of papers. Any other file is left alone.
@@ -95,33 +95,33 @@ def write_papers(listed: Sequence[Paper], folder: Path) -> list[Path]:
     return list(files)
 
 
-def _for_the_office(day: Day, semicolons: bool) -> Iterator[Paper]:
+def _for_the_office(day: Day, semicolons: bool) -> Iterator[ExportFile]:
     for path, label, table in (
         ("plan.csv", "Every activity (CSV)", plan_table),
         ("customers.csv", "Customers and arrival times (CSV)", customers_table),
     ):
-        yield Paper(path, "Whole plan", label, partial(table, day, semicolons=semicolons))
+        yield ExportFile(path, "Whole plan", label, partial(table, day, semicolons=semicolons))
     label = "Report with map and charts (HTML)"
-    yield Paper("report.html", "Whole plan", label, partial(report_page, day))
+    yield ExportFile("report.html", "Whole plan", label, partial(report_page, day))
     if day.has_map:
         label = "Routes and flights (GeoJSON)"
-        yield Paper("routes.geojson", "Whole plan", label, partial(routes_geojson, day))
+        yield ExportFile("routes.geojson", "Whole plan", label, partial(routes_geojson, day))
 
 
-def _for_the_crews(day: Day) -> Iterator[Paper]:
+def _for_the_crews(day: Day) -> Iterator[ExportFile]:
     carriers = [lane for lane in day.lanes if lane.slot is None]
     for lane in carriers:
         path, label = f"sheets/{day.file_stem(lane)}-sheet.html", f"Sheet for {lane.name} (HTML)"
-        yield Paper(path, "Sheets to print", label, partial(sheet_page, day, lane))
+        yield ExportFile(path, "Sheets to print", label, partial(sheet_page, day, lane))
     if not day.has_map:
         return
     for lane in carriers:
         if not day.flies(lane):
             path, label = f"gpx/{day.file_stem(lane)}-route.gpx", f"Route of {lane.name} (GPX)"
-            yield Paper(path, "Routes for navigation", label, partial(truck_gpx, day, lane))
+            yield ExportFile(path, "Routes for navigation", label, partial(truck_gpx, day, lane))
     fence = cache(partial(no_fly_fence, day))
     for flight in filter(day.has_mission, day.flights):
-        yield Paper(
+        yield ExportFile(
             f"missions/{day.mission_name(flight)}",
             "Missions for QGroundControl",
             f"Mission for {flight.lane.name}, flight {flight.number} (.plan)",
@@ -129,7 +129,7 @@ def _for_the_crews(day: Day) -> Iterator[Paper]:
         )
 
 
-def _contents(day: Day, listed: Sequence[Paper]) -> bytes:
+def _contents(day: Day, listed: Sequence[ExportFile]) -> bytes:
     notes = [f"Papers for {day.scenario.name}", *day.cautions, *day.small_print, ""]
     lines = [_one_line(note) for note in notes]
     lines += [f"{paper.path}\t{_one_line(paper.label)}" for paper in listed]

@@ -164,10 +164,14 @@ def _place(problem: Problem, index: int) -> dict[str, Any]:
     is_depot = node.kind is NodeKind.DEPOT
     allows_flights = rules.flights_at_customers or node.kind is not NodeKind.CUSTOMER
     copied = (
-        *("delivery_kg", "pickup_kg", "delivery_parcels", "pickup_parcels", "parcels"),
+        "parcels",
         *("service_s", "opens_s", "priority", "fixed_cost", "aboard"),
     )
     return {name: getattr(node, name) for name in copied} | {
+        "delivery_kg": node.delivery.kg,
+        "pickup_kg": node.pickup.kg,
+        "delivery_parcels": node.delivery.parcels,
+        "pickup_parcels": node.pickup.parcels,
         "closes_s": _loose(node.closes_s),
         "wait_weight": wait_weight(problem, index),
         "pin": NONE if node.carrier is None else node.carrier,
@@ -176,7 +180,7 @@ def _place(problem: Problem, index: int) -> dict[str, Any]:
         "by_cargo_drone": rules.carriers_serve and node.by_air,
         "by_small_drone": drones_may_serve(problem, node)
         and any(
-            max(node.delivery_kg, node.pickup_kg) <= _loose(problem.sortie_capacity_kg(drone))
+            max(node.delivery.kg, node.pickup.kg) <= _loose(problem.sortie_capacity(drone).kg)
             for drone in problem.drone_types
         )
         and node.parcels <= _count(rules.max_sortie_parcels),
@@ -192,14 +196,14 @@ class _Fleet:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._rates: dict[tuple[EnergyModel, float], int] = {}
-        self._all_kg = sum(node.delivery_kg + node.pickup_kg for node in problem.nodes)
-        self._all_kg += sum(carrier.origin.collected_kg for carrier in problem.carriers)
+        self._all_kg = sum(node.delivery.kg + node.pickup.kg for node in problem.nodes)
+        self._all_kg += sum(carrier.origin.collected.kg for carrier in problem.carriers)
         self.matrices: dict[int, Matrix] = {}
         self.one_charge = not problem.rules.swap_batteries and any(
             drone.battery_wh < math.inf for drone in problem.drone_types
         )
         self.drones = [
-            self._vehicle(drone, problem.sortie_capacity_kg(drone))
+            self._vehicle(drone, problem.sortie_capacity(drone).kg)
             | {
                 "launch_s": drone.launch_s,
                 "recovery_s": drone.recovery_s,
@@ -234,7 +238,7 @@ class _Fleet:
             "distance_address": self._address(vehicle.network.distance_m),
             "row_length": len(self._problem.nodes),
             "capacity_kg": _loose(capacity_kg),
-            "capacity_parcels": vehicle.capacity_parcels,
+            "capacity_parcels": vehicle.capacity.parcels,
             "service_s": vehicle.service_s,
             "usable_wh": min(NEVER, _loose(vehicle.usable_wh)),
             "fixed_cost": vehicle.fixed_cost,
@@ -251,7 +255,7 @@ class _Fleet:
         if carrier.energy:
             empty, laden = _rate_row(carrier.energy, 0.0), _rate_row(carrier.energy, 1e-3)
             haul = [(more - less) / 1e-3 for more, less in zip(laden, empty, strict=True)]
-        return self._vehicle(carrier, carrier.capacity_kg) | {
+        return self._vehicle(carrier, carrier.capacity.kg) | {
             "range_m": _loose(carrier.range_m),
             "back_by_s": min(NEVER, _loose(problem.back_by_s(carrier))),
             "reload_s": carrier.reload_s,
@@ -259,8 +263,8 @@ class _Fleet:
             "start_s": origin.time_s,
             "start_wh": origin.used_wh,
             "start_m": origin.used_range_m,
-            "start_kg": origin.collected_kg + sum(node.delivery_kg for node in aboard),
-            "start_parcels": origin.collected_parcels + sum(n.delivery_parcels for n in aboard),
+            "start_kg": origin.collected.kg + sum(node.delivery.kg for node in aboard),
+            "start_parcels": origin.collected.parcels + sum(n.delivery.parcels for n in aboard),
             "haul_wh_per_leg": haul[0],
             "haul_wh_per_s": haul[1],
             "haul_wh_per_m": haul[2],

@@ -14,7 +14,7 @@ from typing import Protocol
 from droneroute.model import Objective
 from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, Route
-from droneroute.model.report import TOLERANCE
+from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.exact.milp import Linear, Milp, Values, total
 from droneroute.solvers.exact.proof import Proof, UnfinishedError, just_below
 from droneroute.solvers.exact.timetable import best_timetable, without_idle_delays

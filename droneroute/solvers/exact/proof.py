@@ -5,7 +5,8 @@ import time
 from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
-from droneroute.model.report import TOLERANCE, Report
+from droneroute.model.report import Report
+from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.protocol import Progress, Search, Solution
 
 _REPORT_EVERY_S = 0.25

@@ -14,7 +14,8 @@ from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, Route, Task, TaskKind
 from droneroute.model.problem import Problem
-from droneroute.model.report import ActivityKind, Report, exceeds
+from droneroute.model.report import ActivityKind, Report
+from droneroute.model.tolerance import exceeds
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
 from droneroute.solvers.exact.proof import Proof, UnfinishedError
 from droneroute.solvers.exact.vehicles import FINISH_OBJECTIVES, lenient
@@ -187,7 +188,7 @@ class _Timetable:
 
     def _hold_the_load(self, index: int, places: Sequence[_Place]) -> None:
         """A pickup may have to wait until a launch has made room."""
-        limits = {"kg": lenient(self.carrier.capacity_kg), "parcels": self.carrier.capacity_parcels}
+        limits = {"kg": lenient(self.carrier.capacity.kg), "parcels": self.carrier.capacity.parcels}
         for unit, most in limits.items():
             moved = {place: self._moved(place, unit) for place in self.start}
             aboard = sum(on if stop < index else off for (stop, _), (off, on) in moved.items())
@@ -204,7 +205,7 @@ class _Timetable:
         else:
             nodes = [self.problem.nodes[n] for n in self.route.sorties[task.sortie].visits]
         off, on = (
-            sum(getattr(n, f"{way}_{unit}") for n in nodes) for way in ("delivery", "pickup")
+            sum(getattr(getattr(n, way), unit) for n in nodes) for way in ("delivery", "pickup")
         )
         return off * (task.kind is not TaskKind.RECOVER), on * (task.kind is not TaskKind.LAUNCH)
 
@@ -214,7 +215,7 @@ class _Timetable:
         flight = next(flight for flight in self.rough.flights if flight.sortie == index)
         lane = next(lane for lane in self.rough.lanes if lane.slot == flight.slot)
         legs = [a for a in lane.activities if a.sortie == index and a.origin != a.node]
-        load_kg = sum(problem.nodes[node].delivery_kg for node in flight.path[1:-1])
+        load_kg = sum(problem.nodes[node].delivery.kg for node in flight.path[1:-1])
         clock = airborne = self._end(self.launch[index])
         energy, waited = Linear(sum(leg.energy_wh for leg in legs)), Linear(0.0)
         for step, (origin, end) in enumerate(pairwise(flight.path), start=1):
@@ -228,7 +229,7 @@ class _Timetable:
                 milp.require(clock <= node.opens_s + (1 - early) * self.horizon_s)
                 self._serve(end, clock)
                 clock = clock + drone.service_s + node.service_s
-                load_kg += node.pickup_kg - node.delivery_kg
+                load_kg += node.pickup.kg - node.delivery.kg
             elif self._lands_alone(self.recovery[index][0]):
                 milp.require(wait <= 0)
         milp.require(self.start[self.recovery[index]] == clock)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from droneroute.model import Objective
 from droneroute.model.problem import DroneType, Matrix, Problem
-from droneroute.model.report import TOLERANCE
+from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.vehicles import energy_matters, lenient
 from droneroute.solvers.terms import (
@@ -49,19 +49,19 @@ class Cargo(NamedTuple):
 
     members: int = 0
     delivery_kg: float = 0.0
-    delivery_parcels: int = 0
+    delivery_parcels: float = 0
     pickup_kg: float = 0.0
-    pickup_parcels: int = 0
+    pickup_parcels: float = 0
     parcels: int = 0
 
     def plus(self, problem: Problem, customer: int) -> "Cargo":
         node = problem.nodes[customer]
         return Cargo(
             self.members | 1 << customer,
-            self.delivery_kg + node.delivery_kg,
-            self.delivery_parcels + node.delivery_parcels,
-            self.pickup_kg + node.pickup_kg,
-            self.pickup_parcels + node.pickup_parcels,
+            self.delivery_kg + node.delivery.kg,
+            self.delivery_parcels + node.delivery.parcels,
+            self.pickup_kg + node.pickup.kg,
+            self.pickup_parcels + node.pickup.parcels,
             self.parcels + node.parcels,
         )
 
@@ -72,7 +72,7 @@ def nodes_in(members: int) -> list[int]:
 
 def loads_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[Cargo]]:
     """For each customer in turn, the sets that it forms with earlier ones and that could fly."""
-    loads, most_kg = [Cargo()], lenient(problem.sortie_capacity_kg(drone))
+    loads, most_kg = [Cargo()], lenient(problem.sortie_capacity(drone).kg)
     most_parcels = problem.rules.max_sortie_parcels or math.inf
     for customer in problem.customers:
         flyable = drones_may_serve(problem, problem.nodes[customer])
@@ -80,7 +80,7 @@ def loads_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[Cargo
             cargo
             for cargo in (load.plus(problem, customer) for load in loads if flyable)
             if max(cargo.delivery_kg, cargo.pickup_kg) <= most_kg
-            and max(cargo.delivery_parcels, cargo.pickup_parcels) <= drone.capacity_parcels
+            and max(cargo.delivery_parcels, cargo.pickup_parcels) <= drone.capacity.parcels
             and cargo.parcels <= most_parcels
         ]
         yield new
@@ -187,8 +187,8 @@ class TourFinder:
             return load
 
         load_kg = aboard("kg")
-        fits = load_kg <= lenient(self._problem.sortie_capacity_kg(self._drone))
-        fits &= aboard("parcels") <= self._drone.capacity_parcels
+        fits = load_kg <= lenient(self._problem.sortie_capacity(self._drone).kg)
+        fits &= aboard("parcels") <= self._drone.capacity.parcels
         still_to_collect = self._holds[layer.pickups] & ~self._holds[layer.served]
         may_join = np.where(
             self._is_pickup, still_to_collect, self._joined[layer.planned] != _NO_SET

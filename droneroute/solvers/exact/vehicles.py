@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
 from droneroute.model.problem import Carrier, Matrix, Problem, Vehicle
-from droneroute.model.report import TOLERANCE
+from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.terms import energy_line, leg_tables
 
 FINISH_OBJECTIVES = (Objective.MAKESPAN, Objective.RETURN_TIMES)
@@ -87,5 +87,5 @@ def load_saves_energy(problem: Problem, carrier: Carrier) -> bool:
 
 
 def _lightest_kg(problem: Problem) -> float:
-    weights_kg = (kg for node in problem.nodes for kg in (node.delivery_kg, node.pickup_kg))
+    weights_kg = (kg for node in problem.nodes for kg in (node.delivery.kg, node.pickup.kg))
     return min((kg for kg in weights_kg if kg > 0), default=1.0)

@@ -105,8 +105,8 @@ def _stops(result: Result, highlight: str | None) -> None:
             "Served at": units.clock(start_s + service.start_s),
             "Stop": (node := report.problem.nodes[index]).label,
             "By": names[service.carrier, service.slot],
-            "Delivered (kg)": node.delivery_kg,
-            "Picked up (kg)": node.pickup_kg,
+            "Delivered (kg)": node.delivery.kg,
+            "Picked up (kg)": node.pickup.kg,
             "Priority": node.priority,
             "Due by": units.clock(start_s + node.closes_s) if node.closes_s < float("inf") else "",
         }

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from droneroute.analysis.result import Result
-from droneroute.io.exports import papers, zip_papers
+from droneroute.io.exports import export_files, zip_files
 from droneroute.ui.session.result_cache import derived
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
@@ -21,14 +21,14 @@ def _menu(result: Result, prefix: str) -> None:
     listed = derived(
         result,
         "papers",
-        lambda: papers(result.mapped, result.report, result.findings, semicolons=semicolons),
+        lambda: export_files(result.mapped, result.report, result.findings, semicolons=semicolons),
         semicolons,
     )
     plan = next(paper for paper in listed if paper.path == "plan.csv")
     download("The plan (CSV)", plan.content, prefix + plan.file_name, plan.mime, type="primary")
     zip_name = prefix + file_name(result.scenario, "-papers.zip")
     download(
-        "All papers for the crew (zip)", lambda: zip_papers(listed), zip_name, "application/zip"
+        "All papers for the crew (zip)", lambda: zip_files(listed), zip_name, "application/zip"
     )
     scenario_download(result.scenario, "export-scenario")
     singles = {paper.label: paper for paper in listed if paper is not plan}

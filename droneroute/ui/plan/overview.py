@@ -91,7 +91,7 @@ def _reach(result: Result) -> list[dict[str, Any]]:
         return []
     rings, lines = [], []
     for drone in problem.drone_types:
-        full_kg = problem.sortie_capacity_kg(drone)
+        full_kg = problem.sortie_capacity(drone).kg
         for payload_kg in (0.0, *([full_kg] if full_kg < float("inf") else [])):
             radii_m = reach_m(mapped, drone, payload_kg)
             title = f"{drone.name}, " + (f"with {payload_kg:.3g} kg" if payload_kg else "empty")

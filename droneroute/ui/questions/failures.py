@@ -12,7 +12,7 @@ from droneroute.analysis.failures.resilience import Resilience, resilience
 from droneroute.analysis.result import Result
 from droneroute.figures.headline import headline_figures
 from droneroute.figures.study_charts import measure_of
-from droneroute.model.report import exceeds
+from droneroute.model.tolerance import exceeds
 from droneroute.solvers.protocol import Search
 from droneroute.ui.questions import frame
 from droneroute.ui.session.jobs import Job

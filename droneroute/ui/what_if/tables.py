@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from droneroute.figures.headline import Measure, delivered_text
-from droneroute.model.report import Report, exceeds
+from droneroute.model.report import Report
+from droneroute.model.tolerance import exceeds
 from droneroute.ui.what_if.marks import co2_text, written
 from droneroute.ui.widgets.tables import Cell, show_table
 

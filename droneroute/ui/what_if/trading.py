@@ -12,7 +12,7 @@ from droneroute.figures import study_charts
 from droneroute.figures.headline import Measure
 from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.figures.study_charts import measure_of
-from droneroute.model.report import exceeds
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Objective, Scenario, VehicleSpec
 from droneroute.ui.fleet.edits import change_vehicle
 from droneroute.ui.session.workspace import Workspace

@@ -4,13 +4,13 @@ import pandas as pd
 import pytest
 
 from droneroute.analysis.pipeline import result_of
-from droneroute.io.exports import papers, write_papers
+from droneroute.io.exports import export_files, write_files
 from tests.support.sample_day import planned, sample_scenario
 
 
 def write_day(scenario, folder):
     mapped, report = planned(scenario)
-    write_papers(papers(mapped, report, result_of(mapped, report).findings), folder)
+    write_files(export_files(mapped, report, result_of(mapped, report).findings), folder)
     return folder
 
 

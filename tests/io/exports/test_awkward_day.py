@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from droneroute.io.exports import papers
+from droneroute.io.exports import export_files
 from tests.io.exports.conftest import read_table
 from tests.io.store.saved_day import reopened, version_1_store
 
@@ -19,7 +19,7 @@ def day(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def files(day):
-    return {p.file_name: p.content() for p in papers(*day) if p.path != "report.html"}
+    return {p.file_name: p.content() for p in export_files(*day) if p.path != "report.html"}
 
 
 def loading_lists(sheet):

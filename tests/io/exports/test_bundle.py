@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from droneroute.errors import InputError
 from droneroute.geo.builder.build import build_problem
-from droneroute.io.exports import papers, write_papers, zip_papers
+from droneroute.io.exports import export_files, write_files, zip_files
 from droneroute.io.exports.day import unique_stems
 from droneroute.model.evaluate import evaluate
 from droneroute.scenario.files import load_builtin
@@ -36,8 +36,8 @@ def test_a_day_has_a_sheet_a_carrier_a_gpx_a_truck_and_a_mission_a_flight(folder
 
 
 def test_the_zip_holds_what_the_folder_does(folder):
-    listed = papers(*planned(sample_scenario(wind={"speed_mps": 4})))
-    with zipfile.ZipFile(io.BytesIO(zip_papers(listed))) as archive:
+    listed = export_files(*planned(sample_scenario(wind={"speed_mps": 4})))
+    with zipfile.ZipFile(io.BytesIO(zip_files(listed))) as archive:
         assert set(archive.namelist()) == files_in(folder)
         assert archive.read("plan.csv") == (folder / "plan.csv").read_bytes()
     assert len({paper.file_name for paper in listed}) == len(listed)
@@ -45,9 +45,9 @@ def test_the_zip_holds_what_the_folder_does(folder):
 
 def test_writing_again_removes_old_missions_and_nothing_of_the_users(tmp_path):
     mapped, report = planned(sample_scenario())
-    write_papers(papers(mapped, report), tmp_path)
+    write_files(export_files(mapped, report), tmp_path)
     (tmp_path / "missions" / "mine.plan").write_text("{}")
-    write_papers(papers(mapped, evaluate(mapped.problem, plan(tour(SHOP)))), tmp_path)
+    write_files(export_files(mapped, evaluate(mapped.problem, plan(tour(SHOP)))), tmp_path)
     assert files_in(tmp_path / "missions") == {"mine.plan"}
     assert files_in(tmp_path / "sheets") == {"b-x-y-1-sheet.html"}
 
@@ -55,7 +55,7 @@ def test_writing_again_removes_old_missions_and_nothing_of_the_users(tmp_path):
 def test_a_folder_that_cannot_be_written_is_named_with_the_mend(tmp_path):
     (tmp_path / "taken").write_text("a file")
     with pytest.raises(InputError, match=r"taken cannot be written.*another folder"):
-        write_papers(papers(*planned(sample_scenario()))[:1], tmp_path / "taken")
+        write_files(export_files(*planned(sample_scenario()))[:1], tmp_path / "taken")
 
 
 def test_a_scenario_with_no_coordinates_keeps_its_tables_sheets_and_report(tmp_path):
@@ -63,7 +63,7 @@ def test_a_scenario_with_no_coordinates_keeps_its_tables_sheets_and_report(tmp_p
     hub, customer = mapped.problem.hubs[0], mapped.problem.customers[0]
     depot = mapped.problem.depots[0]
     flight = route(depot, (hub, launch(), recover()), depot, sorties=[(0, customer)])
-    write_papers(papers(mapped, evaluate(mapped.problem, plan(flight))), tmp_path)
+    write_files(export_files(mapped, evaluate(mapped.problem, plan(flight))), tmp_path)
     (sheet,) = files_in(tmp_path) - OFFICE_PAPERS
     assert "Launch drone 1, flight 1" in (tmp_path / sheet).read_text()
     assert read_table((tmp_path / "plan.csv").read_bytes()).lat.isna().all()
@@ -71,7 +71,7 @@ def test_a_scenario_with_no_coordinates_keeps_its_tables_sheets_and_report(tmp_p
 
 def test_a_plan_that_serves_nobody_still_has_its_papers(tmp_path):
     mapped, _ = planned(sample_scenario())
-    write_papers(papers(mapped, evaluate(mapped.problem, plan())), tmp_path)
+    write_files(export_files(mapped, evaluate(mapped.problem, plan())), tmp_path)
     assert files_in(tmp_path) == OFFICE_PAPERS | {"routes.geojson"}
     assert set(read_table((tmp_path / "customers.csv").read_bytes()).status) == {"not served"}
 
@@ -80,7 +80,7 @@ def test_estimates_and_broken_rules_are_said_on_the_sheet(estimated_folder):
     for path in [*estimated_folder.rglob("*.html"), estimated_folder / "droneroute-papers.txt"]:
         assert "estimates from straight lines" in path.read_text()
     mapped, _ = planned(sample_scenario())
-    overloaded = papers(mapped, evaluate(mapped.problem, plan(tour(PIANO))))
+    overloaded = export_files(mapped, evaluate(mapped.problem, plan(tour(PIANO))))
     sheet = next(paper for paper in overloaded if paper.path.startswith("sheets"))
     assert b"This plan breaks a rule" in sheet.content()
 

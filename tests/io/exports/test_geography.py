@@ -7,7 +7,7 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from droneroute.io.exports import papers
+from droneroute.io.exports import export_files
 from droneroute.io.zones import read_zones
 from droneroute.scenario import Zone
 from tests.support.sample_day import (
@@ -31,7 +31,7 @@ def length_km(line):
 
 
 def paper_of(scenario, ending):
-    return next(p for p in papers(*planned(scenario)) if p.path.endswith(ending)).content()
+    return next(p for p in export_files(*planned(scenario)) if p.path.endswith(ending)).content()
 
 
 def test_geojson_lines_are_as_long_as_plan_csv_says(folder, activities):

@@ -4,7 +4,7 @@ import io
 import pandas as pd
 import pytest
 
-from droneroute.io.exports import papers
+from droneroute.io.exports import export_files
 from tests.io.exports.conftest import read_table
 from tests.support.sample_day import (
     CARGO,
@@ -24,7 +24,9 @@ CONTRACT = (
 
 
 def plan_csv(mapped, report, **options):
-    return next(p for p in papers(mapped, report, **options) if p.path == "plan.csv").content()
+    return next(
+        p for p in export_files(mapped, report, **options) if p.path == "plan.csv"
+    ).content()
 
 
 def test_plan_csv_starts_with_a_byte_order_mark_and_the_agreed_columns(folder):

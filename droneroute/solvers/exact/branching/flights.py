@@ -147,10 +147,10 @@ def _time_visits(
 def _least_hover(problem: Problem, drone: DroneType, tour: Tour) -> float:
     """At the lightest load with which it may wait: for a window, or for its carrier."""
     nodes = [problem.nodes[node] for node in tour.path]
-    load_kg, loads_kg = sum(node.delivery_kg for node in nodes), []
+    load_kg, loads_kg = sum(node.delivery.kg for node in nodes), []
     for node in nodes:
         loads_kg += [load_kg] if node.opens_s else []
-        load_kg += node.pickup_kg - node.delivery_kg
+        load_kg += node.pickup.kg - node.delivery.kg
     lightest_kg = min([load_kg, *loads_kg])
     return hover_wh_per_s(problem, drone, lightest_kg) * energy_matters(problem, drone)
 

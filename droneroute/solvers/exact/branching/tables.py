@@ -102,8 +102,8 @@ def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
         may_dominate=may_dominate,
         reload_s=carrier.reload_s,
         back_by_s=lenient(problem.back_by_s(carrier)),
-        capacity_kg=_if_it_binds(problem, "kg", lenient(carrier.capacity_kg)),
-        capacity_parcels=_if_it_binds(problem, "parcels", carrier.capacity_parcels),
+        capacity_kg=_if_it_binds(problem, "kg", lenient(carrier.capacity.kg)),
+        capacity_parcels=_if_it_binds(problem, "parcels", carrier.capacity.parcels),
         usable_wh=lenient(carrier.usable_wh),
         range_m=lenient(carrier.range_m),
         fixed_cost=carrier.fixed_cost * (objective is Objective.COST),
@@ -112,7 +112,7 @@ def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
 
 
 def _if_it_binds(problem: Problem, unit: str, capacity: float) -> float:
-    loads = (getattr(n, f"{way}_{unit}") for n in problem.nodes for way in ("delivery", "pickup"))
+    loads = (getattr(load, unit) for n in problem.nodes for load in (n.delivery, n.pickup))
     return capacity if sum(loads) > capacity else math.inf
 
 
@@ -159,10 +159,10 @@ def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
                 opens_s=node.opens_s,
                 closes_s=lenient(node.closes_s),
                 weight=wait_weight(problem, number),
-                delivery_kg=node.delivery_kg,
-                delivery_parcels=node.delivery_parcels,
-                pickup_kg=node.pickup_kg,
-                pickup_parcels=node.pickup_parcels,
+                delivery_kg=node.delivery.kg,
+                delivery_parcels=node.delivery.parcels,
+                pickup_kg=node.pickup.kg,
+                pickup_parcels=node.pickup.parcels,
             )
     return places
 
@@ -172,7 +172,7 @@ def _legs(problem: Problem, index: int, places: Records, haul: Haulage) -> Recor
     carrier = problem.carriers[index]
     travel_s, distance_m = leg_tables(carrier.network)
     usable = places["may_stop"] & (
-        np.maximum(places["delivery_kg"], places["pickup_kg"]) <= lenient(carrier.capacity_kg)
+        np.maximum(places["delivery_kg"], places["pickup_kg"]) <= lenient(carrier.capacity.kg)
     )
     usable[carrier.depot] = True
     travel_s[~np.outer(usable, usable)] = math.inf

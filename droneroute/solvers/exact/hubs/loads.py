@@ -18,7 +18,7 @@ def haul(milp: Milp, problem: Problem, crew: Sequence[Truck], flown: Sequence[Fl
     """Share each hub's loads among the routes that pass it, and hold them on every leg."""
     weighs = any(any(route.legs_wh_per_kg) for truck in crew for route in truck.routes)
     for unit in ("kg", "parcels"):
-        capacity = lenient(getattr(crew[0].carrier, f"capacity_{unit}"))
+        capacity = lenient(getattr(crew[0].carrier.capacity, unit))
         if math.isinf(capacity) and not (weighs and unit == "kg"):
             continue
         drops = _shares(milp, problem, crew, flown, f"delivery_{unit}")
@@ -53,7 +53,7 @@ def _charge_detours(
     for (hub, node), serving in by_hub_and_customer(flown).items():
         detours = milp.amount()
         milp.require(total(flies for _, flies in serving) <= straight[hub] + detours)
-        detoured_kg[hub] += detours * problem.nodes[node].delivery_kg
+        detoured_kg[hub] += detours * problem.nodes[node].delivery.kg
     for hub, load_kg in detoured_kg.items():
         later = (kg for (_, route, at), kg in drops.items() if at == hub != route.hubs[0])
         milp.require(total(later) >= load_kg)
@@ -62,7 +62,8 @@ def _charge_detours(
 def _shares(
     milp: Milp, problem: Problem, crew: Sequence[Truck], flown: Sequence[Flown], figure: str
 ) -> _Shares:
-    everything = sum(getattr(node, figure) for node in problem.nodes)
+    way, unit = figure.split("_")
+    everything = sum(getattr(getattr(node, way), unit) for node in problem.nodes)
     shares: _Shares = defaultdict(lambda: Linear(0.0))
     if not everything:
         return shares

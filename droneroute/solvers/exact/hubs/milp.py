@@ -207,7 +207,7 @@ def _any_carrier_will_do(problem: Problem) -> bool:
         and not any(node.has_pickup or node.carrier is not None for node in problem.nodes)
         and all(
             carrier.drones
-            and math.isinf(min(carrier.capacity_kg, carrier.capacity_parcels, carrier.battery_wh))
+            and math.isinf(min(carrier.capacity.kg, carrier.capacity.parcels, carrier.battery_wh))
             and haulage(problem, carrier).is_exact
             for carrier in problem.carriers
         )

@@ -216,11 +216,11 @@ class _Day:
         """The load on each arc is what is handed out after it."""
         require, nodes = self.milp.require, self.problem.nodes
         haul = haulage(self.problem, self.carrier)
-        everything_kg = sum(node.delivery_kg for node in nodes)
-        parcels = total(self.serves(n) * nodes[n].delivery_parcels for n in self.problem.customers)
-        weight_kg = total(self.serves(n) * nodes[n].delivery_kg for n in self.problem.customers)
-        require(parcels <= self.carrier.capacity_parcels)
-        require(weight_kg <= lenient(self.carrier.capacity_kg))
+        everything_kg = sum(node.delivery.kg for node in nodes)
+        parcels = total(self.serves(n) * nodes[n].delivery.parcels for n in self.problem.customers)
+        weight_kg = total(self.serves(n) * nodes[n].delivery.kg for n in self.problem.customers)
+        require(parcels <= self.carrier.capacity.parcels)
+        require(weight_kg <= lenient(self.carrier.capacity.kg))
         loads_kg = {arc: self.milp.amount() for arc in self.arcs}
         for arc, drives in self.arcs.items():
             require(loads_kg[arc] <= drives * everything_kg)
@@ -228,7 +228,7 @@ class _Day:
             self.energy_wh += loads_kg[arc] * float(haul.wh_per_kg[self._leg(*arc)])
         for stop in self.customers:
             handed_kg = total(
-                at[stop] * nodes[node].delivery_kg
+                at[stop] * nodes[node].delivery.kg
                 for (kind, node), at in self.done_at.items()
                 if kind is not TaskKind.RECOVER and stop in at
             )

@@ -122,15 +122,15 @@ def _place(problem: Problem, index: int) -> dict[str, float]:
     ]
     return {
         "priority": node.priority,
-        "delivery_kg": node.delivery_kg,
-        "pickup_kg": node.pickup_kg,
+        "delivery_kg": node.delivery.kg,
+        "pickup_kg": node.pickup.kg,
         "service_s": node.service_s,
         "opens_s": node.opens_s,
         "closes_s": _padded(node.closes_s),
         "fixed_cost": node.fixed_cost,
         "longest_stay_s": _padded(max(stays_s, default=math.inf)),
-        "delivery_parcels": node.delivery_parcels,
-        "pickup_parcels": node.pickup_parcels,
+        "delivery_parcels": node.delivery.parcels,
+        "pickup_parcels": node.pickup.parcels,
         "parcels": node.parcels,
         "pin": NONE if node.carrier is None else node.carrier,
         "is_customer": node.kind is NodeKind.CUSTOMER,
@@ -143,10 +143,10 @@ def _round_trip_s(carrier: Carrier, node: int) -> float:
 
 
 def _vehicle(problem: Problem, vehicle: Vehicle, network: int) -> dict[str, float]:
-    capacity_kg = vehicle.capacity_kg
+    capacity_kg = vehicle.capacity.kg
     own: dict[str, float] = {}
     if isinstance(vehicle, DroneType):
-        capacity_kg = problem.sortie_capacity_kg(vehicle)
+        capacity_kg = problem.sortie_capacity(vehicle).kg
         own = {
             "service_s": vehicle.service_s,
             "launch_s": vehicle.launch_s,
@@ -162,11 +162,11 @@ def _vehicle(problem: Problem, vehicle: Vehicle, network: int) -> dict[str, floa
             "depot": vehicle.depot,
             "slots": len(vehicle.drones),
         }
-    all_kg = sum(node.delivery_kg + node.pickup_kg for node in problem.nodes)
+    all_kg = sum(node.delivery.kg + node.pickup.kg for node in problem.nodes)
     return own | {
         "network": network,
         "capacity_kg": _padded(capacity_kg),
-        "capacity_parcels": vehicle.capacity_parcels,
+        "capacity_parcels": vehicle.capacity.parcels,
         "usable_wh": _padded(vehicle.usable_wh),
         "fixed_cost": vehicle.fixed_cost,
         "cost_per_m": vehicle.cost_per_km / 1000,

@@ -3,7 +3,7 @@
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model.energy import PerKgKm
 from droneroute.model.problem import Problem
-from droneroute.model.report import exceeds
+from droneroute.model.tolerance import exceeds
 from droneroute.solvers.published.truck.instance import drone_count
 
 
@@ -54,11 +54,11 @@ def _unfit_load(problem: Problem) -> str | None:
             f"It takes up to {MAX_ONE_TRUCK_CUSTOMERS} customers, and there are {len(customers)}."
         )
     for unit, load, capacity in (
-        ("kg", sum(c.delivery_kg + c.pickup_kg for c in customers), truck.capacity_kg),
+        ("kg", sum(c.delivery.kg + c.pickup.kg for c in customers), truck.capacity.kg),
         (
             "parcels",
-            sum(c.delivery_parcels + c.pickup_parcels for c in customers),
-            truck.capacity_parcels,
+            sum(c.delivery.parcels + c.pickup.parcels for c in customers),
+            truck.capacity.parcels,
         ),
     ):
         if exceeds(load, capacity):

@@ -122,10 +122,11 @@ def _sites(problem: Problem, nodes: list[int], roads: Records) -> Records:
         site["on_road"] &= node.by_ground
         site["truck_service_s"] = truck.service_s + node.service_s
         site["drone_service_s"] = drone.service_s + node.service_s
-        for name in ("opens_s", "closes_s", "priority", "delivery_kg", "pickup_kg"):
+        for name in ("opens_s", "closes_s", "priority"):
             site[name] = getattr(node, name)
+        site["delivery_kg"], site["pickup_kg"] = node.delivery.kg, node.pickup.kg
         site["per_wait_s"] = wait_weight(problem, index)
-        for way, load_kg in (("out", node.delivery_kg), ("back", node.pickup_kg)):
+        for way, load_kg in (("out", node.delivery.kg), ("back", node.pickup.kg)):
             site[f"{way}_hover_wh_per_s"] = hover_wh_per_s(problem, drone, load_kg)
     return sites
 
@@ -143,8 +144,8 @@ def _flights(problem: Problem, nodes: list[int], on_road: NDArray[np.bool_]) -> 
         if not _may_fly(problem, drone, node):
             continue
         for way, legs, load_kg, allowed in (
-            ("out", np.s_[:, customer], node.delivery_kg, may_launch),
-            ("back", np.s_[customer, :], node.pickup_kg, may_recover),
+            ("out", np.s_[:, customer], node.delivery.kg, may_launch),
+            ("back", np.s_[customer, :], node.pickup.kg, may_recover),
         ):
             row[f"{way}_s"] = np.where(allowed & ~blocked[legs], travel_s[legs], NO_FLIGHT_S)
             row[f"{way}_s"][customer] = NO_FLIGHT_S
@@ -156,8 +157,8 @@ def _flights(problem: Problem, nodes: list[int], on_road: NDArray[np.bool_]) -> 
 def _may_fly(problem: Problem, drone: DroneType, node: Node) -> bool:
     return (
         drones_may_serve(problem, node)
-        and max(node.delivery_kg, node.pickup_kg) <= problem.sortie_capacity_kg(drone)
-        and max(node.delivery_parcels, node.pickup_parcels) <= drone.capacity_parcels
+        and max(node.delivery.kg, node.pickup.kg) <= problem.sortie_capacity(drone).kg
+        and max(node.delivery.parcels, node.pickup.parcels) <= drone.capacity.parcels
         and node.parcels <= (problem.rules.max_sortie_parcels or math.inf)
     )
 

@@ -15,6 +15,7 @@ from droneroute.limits import MAX_HUB_METHOD_STOPS
 from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
+from droneroute.model.load import Load
 from droneroute.model.problem import Start
 from droneroute.scenario.files import load_builtin
 from droneroute.scenario.presets import PRESETS
@@ -165,7 +166,7 @@ def test_the_genetic_algorithm_plans_pickups_on_a_map():
     problem = build_problem(load_builtin("chania")).problem
     nodes = list(problem.nodes)
     for index in problem.customers[::3]:
-        nodes[index] = replace(nodes[index], pickup_kg=1.0, pickup_parcels=1)
+        nodes[index] = replace(nodes[index], pickup=Load(1.0, 1))
     preset = preset_for("dga")
     problem = replace(problem, nodes=tuple(nodes), rules=preset.rules, objective=Objective.COST)
     assert solved("dga", problem, 10).unserved == ()

@@ -15,6 +15,7 @@ from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model import Objective, TaskOrder
 from droneroute.model.energy import ByPhase
 from droneroute.model.evaluate import evaluate
+from droneroute.model.load import UNLIMITED
 from droneroute.model.problem import Network, Start
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
@@ -50,7 +51,7 @@ def one_truck_problems(draw):
     truck = problem.carriers[0]
     assume(not truck.flies)
     drones = (0,) * max(1, len(truck.drones))
-    truck = replace(truck, drones=drones, capacity_kg=math.inf, capacity_parcels=math.inf)
+    truck = replace(truck, drones=drones, capacity=UNLIMITED)
     rules = problem.rules.changed(
         carriers_serve=True,
         flights_at_customers=True,
