@@ -13,8 +13,8 @@ from functools import partial
 import pytest
 from distributed import Client
 
-from droneroute.analysis import cluster as cluster_module
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
+from droneroute.analysis.executor import cluster as cluster_module
 from droneroute.analysis.methods.trials import Design
 from droneroute.analysis.studies.study import solve_cases
 from droneroute.analysis.studies.sweep import Axis, Sweep
@@ -173,7 +173,7 @@ def test_killing_a_worker_in_mid_sweep_loses_no_point(cluster, local_plans):
     assert plans == local_plans
 
 
-def test_losing_every_worker_and_then_the_scheduler_is_told(cluster, monkeypatch):
+def test_losing_every_worker_and_then_the_scheduler_is_reported(cluster, monkeypatch):
     monkeypatch.setattr(cluster_module, "WITHOUT_WORKERS_S", 0.0)
     monkeypatch.setattr(cluster_module, "CONNECT_S", 2.0)
     for name in ("first", "second"):
@@ -189,7 +189,7 @@ def test_losing_every_worker_and_then_the_scheduler_is_told(cluster, monkeypatch
             list(sweep_on(executor))
 
 
-def test_a_cluster_that_does_not_answer_is_told(monkeypatch):
+def test_a_cluster_that_does_not_answer_is_reported(monkeypatch):
     monkeypatch.setattr(cluster_module, "CONNECT_S", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
@@ -209,6 +209,6 @@ def test_offline_a_cluster_on_another_machine_is_refused_before_any_connection(m
 
 
 @pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:port", "tcp://[", ":0"])
-def test_what_is_no_address_is_refused(address):
+def test_a_malformed_address_is_refused(address):
     with pytest.raises(ClusterError, match="not a cluster's address"):
         open_executor(address)

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from droneroute.analysis import executor as executor_module
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
+from droneroute.analysis.executor import base as executor_module
 from droneroute.analysis.searching import BrokenPlanError, checked_search
 from droneroute.geo.builder.build import build_problem
 from droneroute.model.plan import Plan

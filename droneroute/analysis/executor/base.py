@@ -1,13 +1,11 @@
-"""The one way to run many searches: on this machine's cores, or on a Dask cluster."""
+"""The executor interface, and its implementation on local threads."""
 
-import os
 import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, fields
-from importlib.util import find_spec
 from typing import Any, NamedTuple, Self, TypeVar
 
 from droneroute.analysis.searching import checked, fitting_solver
@@ -17,8 +15,7 @@ from droneroute.model.report import Report
 from droneroute.solvers.protocol import Search, Solution
 
 Key = TypeVar("Key")
-Timed = tuple[Solution, float]
-"""A solution, and the seconds that its search took."""
+TimedSolution = tuple[Solution, float]
 
 _POLL_S = 0.1
 
@@ -29,7 +26,7 @@ class ClusterError(DroneRouteError):
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One search, on one thread unless it asks for more. Its `stop` and `on_progress` go unused."""
+    """One search, on one thread by default. The executor ignores `stop` and `on_progress`."""
 
     problem: Problem
     search: Search
@@ -40,11 +37,11 @@ class Searched(NamedTuple):
     report: Report
     solution: Solution
     seconds: float
-    """Of the search alone, without compiling or waiting for a turn."""
+    """Search time, excluding compilation and queueing."""
 
 
-class Order(NamedTuple):
-    """A run without the parts that cannot leave this process."""
+class Request(NamedTuple):
+    """A run in a form that can be pickled and sent to a worker."""
 
     problem: Problem
     options: dict[str, Any]
@@ -57,7 +54,7 @@ class Order(NamedTuple):
         # "All cores" would make the plan depend on the machine that happened to get the run.
         return cls(run.problem, options | {"threads": run.search.threads or 1}, run.method)
 
-    def carry_out(self, halt: threading.Event) -> Timed:
+    def execute(self, halt: threading.Event) -> TimedSolution:
         solver = fitting_solver(self.problem, self.method)
         solver.prepare()
         began = time.perf_counter()
@@ -66,7 +63,7 @@ class Order(NamedTuple):
 
 
 class Executor(ABC):
-    """Use it in a `with` block. Results come as they finish, and none that a stop cut short."""
+    """A context manager. It yields results as they finish, and drops interrupted searches."""
 
     is_local: bool
 
@@ -79,9 +76,9 @@ class Executor(ABC):
     def close(self) -> None: ...
 
     @abstractmethod
-    def _submit(self, order: Order, halt: threading.Event) -> Future[Timed]: ...
+    def _submit(self, request: Request, halt: threading.Event) -> Future[TimedSolution]: ...
 
-    def _outcome(self, future: Future[Timed]) -> Timed:
+    def _outcome(self, future: Future[TimedSolution]) -> TimedSolution:
         return future.result()
 
     def __enter__(self) -> Self:
@@ -101,12 +98,12 @@ class Executor(ABC):
         self, next_run: Callable[[], tuple[Key, Run] | None], stop: threading.Event
     ) -> Iterator[tuple[Key, Searched]]:
         """For runs that need earlier results: `next_run` gives None while none is ready."""
-        running: dict[Future[Timed], tuple[Key, Run]] = {}
+        running: dict[Future[TimedSolution], tuple[Key, Run]] = {}
         halt = threading.Event()
         try:
             while not stop.is_set():
                 while len(running) < self.slots and (ready := next_run()):
-                    running[self._submit(Order.of(ready[1]), halt)] = ready
+                    running[self._submit(Request.of(ready[1]), halt)] = ready
                 if not running:
                     return
                 for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
@@ -140,24 +137,6 @@ class LocalExecutor(Executor):
             halt.set()
         self._threads.shutdown(cancel_futures=True)
 
-    def _submit(self, order: Order, halt: threading.Event) -> Future[Timed]:
+    def _submit(self, request: Request, halt: threading.Event) -> Future[TimedSolution]:
         self._halts.add(halt)
-        return self._threads.submit(order.carry_out, halt)
-
-
-def open_executor(address: str | None = None, *, cores: int | None = None) -> Executor:
-    """The cluster at `address`, or else at DRONEROUTE_CLUSTER, or else this machine's cores."""
-    address = configured_cluster() if address is None else address
-    if address is None:
-        return LocalExecutor(cores)
-    if find_spec("distributed") is None:
-        raise ClusterError(
-            "A cluster needs Dask, which is not installed. Run: pip install 'droneroute[cluster]'"
-        )
-    from droneroute.analysis.cluster import ClusterExecutor
-
-    return ClusterExecutor(address)
-
-
-def configured_cluster() -> str | None:
-    return os.environ.get("DRONEROUTE_CLUSTER", "").strip() or None
+        return self._threads.submit(request.execute, halt)

@@ -1,4 +1,4 @@
-"""Runs searches on a Dask cluster. Dask places them, and runs again those of a worker that dies."""
+"""Runs searches on a Dask cluster. Dask schedules them, and reruns those of a failed worker."""
 
 import hashlib
 import threading
@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from distributed import Client, KilledWorker, get_worker
 
-from droneroute.analysis.executor import ClusterError, Executor, Order, Timed
+from droneroute.analysis.executor.base import ClusterError, Executor, Request, TimedSolution
 from droneroute.paths import is_loopback, is_offline
 
 CONNECT_S = 10.0
@@ -44,7 +44,7 @@ class ClusterExecutor(Executor):
                 "and that `dask scheduler` is running there."
             ) from None
         self._tasks = self._client.get_executor(pure=False)
-        self._threads, self._counted_at, self._staffed_at = 0, -_RECOUNT_S, time.monotonic()
+        self._threads, self._counted_at, self._had_workers_at = 0, -_RECOUNT_S, time.monotonic()
         try:
             self._require_same_code()
         except ClusterError:
@@ -53,14 +53,14 @@ class ClusterExecutor(Executor):
 
     @property
     def slots(self) -> int:
-        """Counted again now and then, since workers come and go."""
+        """Refreshed periodically, since workers can join and leave."""
         now = time.monotonic()
         if now - self._counted_at >= _RECOUNT_S:
             with self._connected():
                 self._threads, self._counted_at = sum(self._client.nthreads().values()), now
             if self._threads:
-                self._staffed_at = now
-            elif now - self._staffed_at > WITHOUT_WORKERS_S:
+                self._had_workers_at = now
+            elif now - self._had_workers_at > WITHOUT_WORKERS_S:
                 raise ClusterError(
                     f"The cluster at {self._address} has no workers. "
                     f"Start one with: dask worker {self._address}"
@@ -71,13 +71,13 @@ class ClusterExecutor(Executor):
         """The cluster stays up, and drops whatever it was still doing for us."""
         self._client.close()
 
-    def _submit(self, order: Order, halt: threading.Event) -> Future[Timed]:
+    def _submit(self, request: Request, halt: threading.Event) -> Future[TimedSolution]:
         with self._connected():
-            # Bound, so that Dask does not search the order for keys and futures of its own.
-            future: Future[Timed] = self._tasks.submit(partial(_on_worker, order))
+            # Bound, so that Dask does not search the request for keys and futures of its own.
+            future: Future[TimedSolution] = self._tasks.submit(partial(_on_worker, request))
         return future
 
-    def _outcome(self, future: Future[Timed]) -> Timed:
+    def _outcome(self, future: Future[TimedSolution]) -> TimedSolution:
         try:
             with self._connected():
                 return future.result()
@@ -101,21 +101,21 @@ class ClusterExecutor(Executor):
             raise lost from None
 
     def _require_same_code(self) -> None:
-        mend = "Install the same version of droneroute on every machine, and restart Dask there."
+        fix = "Install the same version of droneroute on every machine, and restart Dask there."
         try:
             with self._connected():
                 theirs = self._client.run(_code_digest)
                 theirs["the scheduler"] = self._client.run_on_scheduler(_code_digest)
         except (ImportError, AttributeError):
-            raise ClusterError(f"A machine of {self._address} lacks droneroute. {mend}") from None
+            raise ClusterError(f"A machine of {self._address} lacks droneroute. {fix}") from None
         if others := [machine for machine, digest in theirs.items() if digest != _code_digest()]:
-            raise ClusterError(f"Another version of droneroute runs on {others[0]}. {mend}")
+            raise ClusterError(f"Another version of droneroute runs on {others[0]}. {fix}")
 
 
 @cache
 def _code_digest() -> str:
-    """Of the code that a search runs. Two checkouts may differ under one version number."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    """A hash of the code that a search runs, since checkouts can share a version number."""
+    package, digest = Path(__file__).parents[2], hashlib.sha256()
     for folder in ("analysis", "model", "scenario", "solvers"):
         for source in sorted((package / folder).rglob("*.py"), key=Path.as_posix):
             digest.update(source.read_text(encoding="utf-8").encode())
@@ -135,8 +135,8 @@ def _host_of(address: str) -> str:
     )
 
 
-def _on_worker(order: Order) -> Timed:
-    """Dask cannot interrupt a running task; it only marks it as cancelled, which is watched for."""
+def _on_worker(request: Request) -> TimedSolution:
+    """Dask only marks a running task as cancelled, so a thread polls for that and stops it."""
     worker, halt = get_worker(), threading.Event()
     task = worker.state.tasks[worker.get_current_task()]
 
@@ -147,6 +147,6 @@ def _on_worker(order: Order) -> Timed:
 
     threading.Thread(target=watch, daemon=True).start()
     try:
-        return order.carry_out(halt)
+        return request.execute(halt)
     finally:
         halt.set()
