@@ -172,7 +172,7 @@ def _until_ready(handover: Handover, ready_s: float, later: Lane, reloads: bool)
     if driver.activities:
         driver.wait_until(ready_s - reload_s)
     if reloads:
-        driver.used_wh, driver.load = Load(0.0, later.activities[0].load_kg)
+        driver.used_wh, driver.load = 0.0, Load(later.activities[0].load_kg)
         driver.log(ActivityKind.RELOAD, reload_s)
     return driver.activities
 
