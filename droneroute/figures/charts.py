@@ -1,7 +1,8 @@
 """A plan's timeline and energy. `highlight` names one vehicle, and fades the others."""
 
-from dataclasses import dataclass
-from itertools import pairwise
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 import plotly.graph_objects as go
@@ -13,8 +14,12 @@ from droneroute.model.energy import Phase
 from droneroute.model.problem import Vehicle
 from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
 
+MAX_TIMELINE_BARS = 3_000
+"""A browser freezes while Plotly draws, and a timeline has several bars for each stop."""
+
 _FADED = 0.82
 _LANE_PX = 46
+_TITLE = {"font": {"size": 13}, "x": 0, "xref": "paper", "yref": "container", "automargin": True}
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,16 @@ _PHASES = {
 
 
 def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> go.Figure:
-    lanes, colours = working_lanes(report), _colours(report, highlight)
+    """A lane for each vehicle. A very large plan is drawn in part, and the title says so."""
+    working, colours = working_lanes(report), _colours(report, highlight)
+    lanes, limits = _first_carriers(working, highlight), []
+    if len(lanes) < len(working):
+        limits.append(f"{len(lanes):,} of {len(working):,} vehicles and drones")
+    starts_s = sorted(each.start_s for lane in lanes for each in lane.activities)
+    if len(starts_s) > MAX_TIMELINE_BARS:
+        end_s = starts_s[MAX_TIMELINE_BARS]
+        lanes = [_until(lane, end_s) for lane in lanes]
+        limits.append(f"the day until {units.clock(day_start_s + end_s)}")
     traces = []
     for kind, look in _ACTIVITIES.items():
         bars = [(lane, each) for lane in lanes for each in lane.activities if each.kind is kind]
@@ -74,7 +88,10 @@ def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> g
                 x=[1000 * (each.end_s - each.start_s) for _, each in bars],
                 hovertext=[_describe(report, *bar, day_start_s) for bar in bars],
             )
-    return _lane_chart(traces, lanes, x=clock_axis(), barmode="overlay")
+    title = f"Too large to draw in full. This shows {', for '.join(limits)}." if limits else None
+    return _lane_chart(
+        traces, lanes, x=clock_axis(), barmode="overlay", title=title and _TITLE | {"text": title}
+    )
 
 
 def energy_by_vehicle(report: Report, highlight: str | None = None) -> go.Figure:
@@ -153,20 +170,6 @@ def working_lanes(report: Report) -> list[Lane]:
     return [lane for lane in report.lanes if lane.activities]
 
 
-def lanes_within(report: Report, most_bars: int, highlight: str | None = None) -> list[Lane]:
-    """Whole vehicles with their drones, the highlighted one first. Always at least one."""
-    crews: dict[int, list[Lane]] = {}
-    for lane in working_lanes(report):
-        crews.setdefault(lane.carrier, []).append(lane)
-    kept: list[Lane] = []
-    for crew in sorted(crews.values(), key=lambda crew: all(e.name != highlight for e in crew)):
-        most_bars -= sum(len(lane.activities) for lane in crew)
-        if kept and most_bars < 0:
-            break
-        kept += crew
-    return sorted(kept, key=lambda lane: lane.carrier)
-
-
 def battery_points(report: Report, lane: Lane) -> list[tuple[float, float]]:
     """(Seconds from the start, percent left) at both ends of each activity."""
     battery_wh = _vehicle(report, lane).battery_wh
@@ -180,6 +183,20 @@ def battery_points(report: Report, lane: Lane) -> list[tuple[float, float]]:
 
 def activity_label(kind: ActivityKind) -> str:
     return _ACTIVITIES[kind].label
+
+
+def _first_carriers(lanes: list[Lane], highlight: str | None) -> list[Lane]:
+    """As many carriers, with their drones, as fit the limit: the highlighted one at least."""
+    bars: Counter[int] = Counter()
+    for lane in sorted(lanes, key=lambda lane: lane.name != highlight):
+        bars[lane.carrier] += len(lane.activities)
+    fitting = sum(total <= MAX_TIMELINE_BARS for total in accumulate(bars.values()))
+    shown = list(bars)[: max(1, fitting)]
+    return [lane for lane in lanes if lane.carrier in shown]
+
+
+def _until(lane: Lane, end_s: float) -> Lane:
+    return replace(lane, activities=tuple(a for a in lane.activities if a.start_s < end_s))
 
 
 def _with_swaps(points: list[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -43,16 +43,32 @@ def test_the_gantt_chart_has_one_bar_for_each_activity_at_its_clock_time(day):
 
 @pytest.mark.parametrize(
     ("most_bars", "highlight", "shown"),
-    [(12, None, "AaBbCc"), (11, None, "AaBb"), (11, "c", "AaCc"), (1, None, "Aa"), (1, "B", "Bb")],
+    [(12, None, "AaBbCc"), (11, None, "AaBb"), (11, "c", "AaCc"), (4, None, "Aa"), (4, "B", "Bb")],
 )
-def test_a_long_timeline_keeps_whole_vehicles_and_the_highlighted(day, most_bars, highlight, shown):
+def test_a_long_timeline_keeps_whole_vehicles_and_says_so(
+    day, monkeypatch, most_bars, highlight, shown
+):
+    monkeypatch.setattr(charts, "MAX_TIMELINE_BARS", most_bars)
+    monkeypatch.setattr(charts, "vehicle_colours", lambda _: dict.fromkeys("AaBbCc", "#000000"))
     lane = day[1].lanes[0]
     lanes = tuple(
         replace(lane, name=name, carrier=index // 2, activities=lane.activities[:2])
         for index, name in enumerate("AaBbCc")
     )
-    kept = charts.lanes_within(replace(day[1], lanes=lanes), most_bars, highlight)
-    assert "".join(each.name for each in kept) == shown
+    layout = charts.gantt(replace(day[1], lanes=lanes), EIGHT, highlight).layout
+    assert "".join(layout.yaxis.categoryarray) == shown
+    assert (f"{len(shown)} of 6 vehicles" in (layout.title.text or "")) == (len(shown) < 6)
+
+
+def test_the_timeline_of_one_very_long_route_ends_early_and_says_when(day):
+    lane = day[1].lanes[0]
+    activities = tuple(
+        replace(lane.activities[0], start_s=6 * n, end_s=6 * n + 6) for n in range(10_000)
+    )
+    figure = charts.gantt(replace(day[1], lanes=(replace(lane, activities=activities),)), EIGHT)
+    # 3,000 bars of 6 s are five hours.
+    assert len(figure.data[0].base) == 3_000
+    assert figure.layout.title.text.endswith("This shows the day until 13:00.")
 
 
 @pytest.mark.parametrize(("load_kg", "text"), [(1234.5, "1,234.5 kg"), (4e-16, " 0 kg")])

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -16,13 +15,10 @@ from droneroute.ui.plan import safety
 from droneroute.ui.plan.overview import highlighted
 from droneroute.ui.session.result_cache import derived
 from droneroute.ui.session.workspace import Workspace
-from droneroute.ui.widgets import notes
+from droneroute.ui.widgets import notes, plan_views
 from droneroute.ui.widgets.chart_view import show_chart
 
 MAP_HEAD_START_S = 0.8
-
-# The browser answers nothing while Plotly draws, and a timeline has several bars for each stop.
-_MOST_BARS = 3_000
 
 
 def tabs(workspace: Workspace) -> None:
@@ -60,22 +56,12 @@ def _chart(result: Result, name: str, highlight: str | None, make: Callable[[], 
 
 
 def _timeline(result: Result, highlight: str | None) -> None:
-    report, start_s = result.report, result.scenario.start_at
-    if not charts.working_lanes(report):
-        notes.quiet("No vehicle goes out in this plan.")
-        return
-    lanes, working = (
-        charts.lanes_within(report, _MOST_BARS, highlight),
-        charts.working_lanes(report),
-    )
-    if len(lanes) < len(working):
+    plan_views.timeline(result, "plan", highlight=highlight)
+    if charts.working_lanes(result.report):
         notes.quiet(
-            f"This shows {len(lanes):,} of {len(working):,} vehicles and drones. "
-            "Choose another under Highlight to see it."
+            "Point at a bar for its details. Drag to zoom in, and double-click to zoom out. "
+            "The vehicle chosen under Highlight is always shown."
         )
-    shown = replace(report, lanes=tuple(lanes))
-    _chart(result, "gantt", highlight, lambda: charts.gantt(shown, start_s, highlight))
-    notes.quiet("Point at a bar for its details. Drag to zoom in, and double-click to zoom out.")
 
 
 def _energy(result: Result, highlight: str | None) -> None:

@@ -1,4 +1,4 @@
-"""Views of a plan that a study has made: its timeline, and who it leaves out."""
+"""A plan's timeline and its list of undelivered shipments, for any page."""
 
 from collections.abc import Callable
 
@@ -27,18 +27,19 @@ def timeline(
     result: Result,
     key: str,
     *,
+    highlight: str | None = None,
     event_s: float | None = None,
     longest_s: float | None = None,
     legend: bool = True,
 ) -> None:
-    """Plans side by side share the time axis of the longest, so that a short day looks short."""
+    """`event_s` marks a moment. `longest_s` gives plans shown side by side one time axis."""
     report, start_s = result.report, result.scenario.start_at
     if not charts.working_lanes(report):
         notes.quiet("No vehicle goes out in this plan.")
         return
 
     def draw() -> go.Figure:
-        figure = charts.gantt(report, start_s)
+        figure = charts.gantt(report, start_s, highlight)
         if event_s is not None:
             figure.add_vline(on_clock(start_s + event_s), line_dash="dash", line_width=2)
         if longest_s is not None:
@@ -46,7 +47,8 @@ def timeline(
             figure.update_xaxes(range=[on_clock(start_s), on_clock(end_s)])
         return figure.update_layout(showlegend=legend)
 
-    show_chart(derived(result, "study-gantt", draw, (event_s, longest_s, legend)), f"{key}-gantt")
+    options = highlight, event_s, longest_s, legend
+    show_chart(derived(result, "gantt", draw, options), f"{key}-gantt")
 
 
 def left_out(result: Result, title: str = "Not delivered") -> None:
