@@ -11,11 +11,17 @@ from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.exact.branching.fleet import prove_by_branching
 from droneroute.solvers.exact.branching.search import advance
 from droneroute.solvers.exact.cutting import prove_by_cuts
-from droneroute.solvers.exact.fit import too_large_for_branching, too_large_for_hub_milp, unmodelled
 from droneroute.solvers.exact.hubs.loops import clock_matters
-from droneroute.solvers.exact.hubs.milp import HubMilp, fits_hub_milp
+from droneroute.solvers.exact.hubs.milp import HubMilp
 from droneroute.solvers.exact.proof import Proof, UnfinishedError
-from droneroute.solvers.exact.sidekicks.milp import SidekickMilp, fits_sidekick_milp
+from droneroute.solvers.exact.sidekicks.milp import SidekickMilp
+from droneroute.solvers.exact.support import (
+    fits_hub_milp,
+    fits_sidekick_milp,
+    too_large_for_hub_milp,
+    why_not_branching,
+    why_unprovable,
+)
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
 from droneroute.solvers.terms import warm_up_problem
@@ -41,10 +47,7 @@ class ExactSolver:
         self._preparing = threading.Lock()
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        if reason := unmodelled(problem):
-            return reason
-        reason = too_large_for_branching(problem)
-        return too_large_for_hub_milp(problem) if reason and fits_hub_milp(problem) else reason
+        return why_unprovable(problem)
 
     def is_prepared(self) -> bool:
         return is_cached(advance) and get_solver("engine").is_prepared()
@@ -84,7 +87,7 @@ def _way_to_prove(problem: Problem, search: Search) -> Callable[[Proof], None]:
     wants_milp = bool(search.parameters.get("milp"))
     if fits_hub_milp(problem) and not too_large_for_hub_milp(problem):
         # The hub MILP only bounds times, which the search knows exactly.
-        is_quicker = not clock_matters(problem) or too_large_for_branching(problem)
+        is_quicker = not clock_matters(problem) or why_not_branching(problem)
         if wants_milp or is_quicker:
             return prove_by_hub_milp
     if not wants_milp:

@@ -81,6 +81,12 @@ def test_a_large_problem_is_refused_with_the_size_that_fits(preset, size):
         EXACT.solve(problem, Search())
 
 
+def test_hubs_with_too_many_routes_to_count_are_refused():
+    hubs = dict.fromkeys(range(2, 1602), hub())
+    problem = make_problem(range(1602), hubs, rules=PRESETS["ev-motherships"].rules)
+    assert "1,600 hubs give this fleet more" in EXACT.why_unsupported(problem)
+
+
 def test_what_is_not_modelled_is_refused():
     assert "locked" in EXACT.why_unsupported(replace(TRIANGLE, locked=(tour(1),)))
     assert "under way" in EXACT.why_unsupported(

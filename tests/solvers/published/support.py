@@ -10,6 +10,20 @@ from droneroute.io.benchmarks import plan_line
 from droneroute.model.evaluate import evaluate
 from droneroute.solvers.published.truck.schedule import launch_column, recovery_column
 
+METHODS_BY_FAMILY = {
+    "truck": ("local-search", "greedy", "hga-feasible", "hga-infeasible", "tdra"),
+    "dga": ("dga",),
+    "ants": ("acs", "mmas", "hacs", "hmmas"),
+}
+# Small enough for a few iterations to reach restarts, shakes, repairs and survivor selection.
+QUICK_PARAMETERS = {
+    "local-search": {"tour_moves": 2000},
+    "greedy": {},
+    "hga-feasible": {"population": 4, "generations": 10},
+    "hga-infeasible": {"population": 4, "generations": 10, "max_infeasible": 2, "max_feasible": 3},
+    "tdra": {"start_cooling": 0.7, "run_iterations": 12, "patience": 1, "shake_steps": 2},
+}
+
 
 def checked_report(problem, solution, **tolerance):
     """The methods price plans with code of their own, so the evaluator is an independent check."""

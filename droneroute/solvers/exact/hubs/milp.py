@@ -29,17 +29,6 @@ from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.vehicles import are_twins, has_one_charge, haulage, lenient
 
 
-def fits_hub_milp(problem: Problem) -> bool:
-    rules = problem.rules
-    waits = (Objective.TOTAL_WAIT, Objective.WEIGHTED_WAIT, Objective.LAST_DELIVERY)
-    other_work = rules.carriers_serve or rules.reloads or rules.recover_at_later_stop
-    return (
-        rules.flights_at_hubs
-        and not (other_work or rules.launch_at_depot)
-        and problem.objective not in waits
-    )
-
-
 class HubMilp:
     def __init__(self, proof: Proof) -> None:
         problem = self.problem = proof.problem

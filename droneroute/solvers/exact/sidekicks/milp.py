@@ -13,7 +13,6 @@ from typing import NamedTuple
 from droneroute.model import Objective
 from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
-from droneroute.model.problem import Problem
 from droneroute.solvers.exact.cutting import Choice, changes_from
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
 from droneroute.solvers.exact.proof import Proof
@@ -23,16 +22,6 @@ from droneroute.solvers.terms import leg_tables, wait_weight
 
 _Job = tuple[TaskKind, int]
 """The driver's service of a customer, or the launch or recovery of the drone that serves it."""
-
-
-def fits_sidekick_milp(problem: Problem) -> bool:
-    rules = problem.rules
-    return (
-        rules.max_sortie_parcels == 1
-        and not (rules.recover_at_same_stop or rules.reloads)
-        and not (rules.flights_at_hubs and problem.hubs)
-        and not any(node.has_pickup for node in problem.nodes)
-    )
 
 
 class _Event(NamedTuple):

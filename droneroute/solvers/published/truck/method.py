@@ -11,7 +11,6 @@ from droneroute.model.problem import Problem
 from droneroute.solvers.published.chance import new_dice
 from droneroute.solvers.published.method import PublishedMethod, Run
 from droneroute.solvers.published.parameters import Parameter, Settings
-from droneroute.solvers.published.truck.fit import why_unfit
 from droneroute.solvers.published.truck.instance import build_instance
 from droneroute.solvers.published.truck.schedule import (
     Schedule,
@@ -20,6 +19,7 @@ from droneroute.solvers.published.truck.schedule import (
     stops_of,
     truck_alone,
 )
+from droneroute.solvers.published.truck.support import why_truck_method_unsupported
 from droneroute.solvers.published.truck.timing import STRICT, score
 from droneroute.solvers.terms import warm_up_problem
 
@@ -138,7 +138,7 @@ class TruckMethod(PublishedMethod):
         self._search, self._warm_up_on = search, warm_up
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        return why_unfit(problem)
+        return why_truck_method_unsupported(problem)
 
     def _begin(self, problem: Problem, settings: Settings, seed: int) -> Run:
         return TruckRun(problem, settings, seed, self._search)

@@ -120,18 +120,18 @@ def test_what_cannot_be_flown_is_left_out_and_the_rest_is_served(name):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"carriers_serve": True}, "only drones deliver"),
+        ({"carriers_serve": True}, "deliveries by the driver"),
         ({"flights_at_hubs": False}, "no hub may be used"),
         ({"max_open_hubs": 0}, "no hub may be used"),
-        ({"one_flight_per_stop": True}, "back to it"),
-        ({"objective": Objective.MAKESPAN}, "the objective"),
+        ({"one_flight_per_stop": True}, "one flight at each stop"),
+        ({"objective": Objective.MAKESPAN}, "the objective makespan"),
         ({"nodes": {1: customer()}}, "Add a hub"),
         ({"drones": 0}, "Add a drone"),
         ({"use_every_vehicle": True}, "every vehicle"),
-        ({"truck": {"start": Start(0, time_s=60.0)}}, "already out"),
+        ({"truck": {"start": Start(0, time_s=60.0)}}, "already under way"),
     ],
 )
-def test_an_unfit_problem_is_refused_with_its_reason(name, options, words):
+def test_an_unsupported_problem_is_refused_with_its_reason(name, options, words):
     with pytest.raises(UnsupportedError, match=words):
         get_solver(name).solve(hub_problem(name, [0, 10, 20], **options), Search())
 
@@ -143,11 +143,11 @@ def test_the_size_limit_is_named(name):
 
 
 def test_each_method_refuses_what_only_the_other_paper_has():
-    assert "once" in get_solver("dga").why_unsupported(
+    assert "several flights" in get_solver("dga").why_unsupported(
         hub_problem("dga", [0, 1], one_sortie_per_drone=False)
     )
     pickups = hub_problem("acs", [0, 1, 2], {2: customer(0, pickup_kg=1.0)}, drone_pickups=True)
-    assert "has a pickup" in get_solver("acs").why_unsupported(pickups)
+    assert "pickups by drone" in get_solver("acs").why_unsupported(pickups)
 
 
 @pytest.mark.parametrize("name", COLONIES)

@@ -23,24 +23,21 @@ from droneroute.solvers.published.truck.instance import build_instance
 from droneroute.solvers.published.truck.schedule import truck_alone
 from droneroute.solvers.published.truck.timing import STRICT, score
 from droneroute.solvers.registry import get_solver
-from tests.solvers.published.support import add_flight, assert_referee_accepts, checked_report
+from tests.solvers.published.support import (
+    QUICK_PARAMETERS,
+    add_flight,
+    assert_referee_accepts,
+    checked_report,
+)
 from tests.support.builders import customer, make_problem, network
 from tests.support.strategies import preset_problems, problems
 
-# Small enough for a few iterations to reach restarts, shakes, repairs and survivor selection.
-QUICK = {
-    "local-search": {"tour_moves": 2000},
-    "greedy": {},
-    "hga-feasible": {"population": 4, "generations": 10},
-    "hga-infeasible": {"population": 4, "generations": 10, "max_infeasible": 2, "max_feasible": 3},
-    "tdra": {"start_cooling": 0.7, "run_iterations": 12, "patience": 1, "shake_steps": 2},
-}
-every_method = pytest.mark.parametrize("name", QUICK)
+every_method = pytest.mark.parametrize("name", QUICK_PARAMETERS)
 SCATTERED = np.random.default_rng(1).uniform(0, 3000, (25, 2))
 
 
 def solved(name, problem, iterations=20, **search):
-    search = Search(iterations=iterations, parameters=QUICK[name], **search)
+    search = Search(iterations=iterations, parameters=QUICK_PARAMETERS[name], **search)
     return checked_report(problem, get_solver(name).solve(problem, search))
 
 
@@ -111,7 +108,7 @@ def test_a_seed_fixes_the_plan(name):
     assert solved(name, problem, seed=3).plan == solved(name, problem, seed=3).plan
 
 
-@pytest.mark.parametrize("name", sorted(set(QUICK) - {"greedy"}))
+@pytest.mark.parametrize("name", sorted(set(QUICK_PARAMETERS) - {"greedy"}))
 def test_other_seeds_search_elsewhere(name):
     problem = make_problem(SCATTERED, drones=2)
     assert len({solved(name, problem, 2, seed=seed).plan for seed in range(6)}) > 1
@@ -172,15 +169,15 @@ def mixed_drones():
         (make_problem([0, 100], trucks=2), "this fleet has 2 vehicles"),
         (make_problem([0, 100], drones=0), "Truck 1 has none"),
         (make_problem([0, 100], drone={"pool": 0}), "Truck 1 has none"),
-        (make_problem([0, 100], truck={"flies": True}), "is a cargo drone"),
+        (make_problem([0, 100], truck={"flies": True}), "cargo drones"),
         (mixed_drones(), "several kinds"),
         (make_problem([0, 100], truck={"start": Start(0, 60)}), "under way"),
         (make_problem([0, 100], truck={"energy": ByPhase(*[1] * 7)}), "each kg and km"),
-        (make_problem([0, 100], carriers_serve=False), "hand over parcels"),
-        (make_problem([0, 100], flights_at_customers=False), "land at customers"),
+        (make_problem([0, 100], carriers_serve=False), "by drone only"),
+        (make_problem([0, 100], flights_at_customers=False), "launches at customers"),
         (make_problem([0, 100], recover_at_later_stop=False), "a later stop"),
-        (make_problem([0, 100], one_sortie_per_drone=True), "more than once"),
-        (make_problem([0, 100], swap_batteries=False), "fresh battery"),
+        (make_problem([0, 100], one_sortie_per_drone=True), "one flight for each drone"),
+        (make_problem([0, 100], swap_batteries=False), "one battery charge"),
         (make_problem([0, 100], drones=2, one_flight_per_stop=True), "at one stop"),
         (make_problem([0, 1, 2], truck={"capacity_kg": 1.5}), "2 kg, and Truck 1 holds 1.5"),
         (make_problem([0, 1, 2], truck={"capacity_parcels": 1}), "2 parcels"),

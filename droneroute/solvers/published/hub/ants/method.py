@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from droneroute.model.problem import Problem
-from droneroute.scenario.rules import Objective
+from droneroute.solvers import support
 from droneroute.solvers.published.hub.ants.colony import Colony
 from droneroute.solvers.published.hub.ants.construction import build_ant, mark_arcs
 from droneroute.solvers.published.hub.ants.neighbourhoods import sweep
 from droneroute.solvers.published.hub.ants.pheromone import ColonySystemTrails, MaxMinTrails, Trails
-from droneroute.solvers.published.hub.fit import hub_method_unfit
+from droneroute.solvers.published.hub.support import why_hub_method_unsupported
 from droneroute.solvers.published.hub.timing import time_sorties
 from droneroute.solvers.published.method import PublishedMethod
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
@@ -76,14 +76,8 @@ class AntColony(PublishedMethod):
         self._scheme, self._hybrid = scheme, hybrid
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        reason = hub_method_unfit(problem, Objective.ENERGY, "EV motherships")
-        pickup = next((node for node in problem.nodes if node.has_pickup), None)
-        if reason is None and pickup is not None and problem.rules.drone_pickups:
-            return (
-                f"This method plans deliveries only, and {pickup.label} has a pickup. "
-                "Choose EV motherships as the way of working, in which no drone picks up."
-            )
-        return reason
+        made_for = "EV motherships with the objective energy"
+        return why_hub_method_unsupported(problem, support.ANT_COLONIES, made_for)
 
     def _begin(self, problem: Problem, settings: Settings, seed: int) -> Colony:
         return Colony(problem, settings, seed, self._scheme, hybrid=self._hybrid)

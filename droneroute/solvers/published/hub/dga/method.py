@@ -1,10 +1,10 @@
 """The genetic algorithm as a solver, with the parameters of the paper's section 4.2.5."""
 
 from droneroute.model.problem import Problem
-from droneroute.scenario.rules import Objective
+from droneroute.solvers import support
 from droneroute.solvers.published.hub.dga.evaluation import evaluate_individuals
 from droneroute.solvers.published.hub.dga.evolution import Evolution
-from droneroute.solvers.published.hub.fit import hub_method_unfit
+from droneroute.solvers.published.hub.support import why_hub_method_unsupported
 from droneroute.solvers.published.hub.timing import time_sorties
 from droneroute.solvers.published.method import PublishedMethod
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
@@ -47,13 +47,9 @@ class DedicatedGeneticAlgorithm(PublishedMethod):
     """
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        reason = hub_method_unfit(problem, Objective.COST, "Mobile hubs")
-        if reason is None and not problem.rules.one_sortie_per_drone:
-            return (
-                "This method flies each drone once, but here a drone may fly again. "
-                "Choose Mobile hubs as the way of working."
-            )
-        return reason
+        return why_hub_method_unsupported(
+            problem, support.DGA, "Mobile hubs with the objective cost"
+        )
 
     def _begin(self, problem: Problem, settings: Settings, seed: int) -> Evolution:
         return Evolution(problem, settings, seed)

@@ -1,10 +1,12 @@
-"""Which way of proving takes a problem, and why none does."""
+"""Which problems each prover takes: the features that it supports, and its size limits."""
 
 import math
 from itertools import islice
 
 from droneroute import limits
+from droneroute.model.features import features_of
 from droneroute.model.problem import Problem
+from droneroute.solvers import support
 from droneroute.solvers.exact.branching.fleet import fleet_choices
 from droneroute.solvers.exact.hubs.loops import most_hub_stops
 from droneroute.solvers.exact.tours import loads_by_customer
@@ -12,20 +14,25 @@ from droneroute.solvers.exact.vehicles import load_saves_energy
 from droneroute.solvers.terms import has_windows
 
 
-def unmodelled(problem: Problem) -> str | None:
-    if problem.locked:
-        return "It cannot hold locked routes. Unlock them, or use the engine."
+def why_unprovable(problem: Problem) -> str | None:
     for carrier in problem.carriers:
-        if carrier.start:
-            return (
-                f"It plans a day from its start, but {carrier.name} is under way. Use the engine."
-            )
         if load_saves_energy(problem, carrier):
             return f"{carrier.name} uses less power loaded than empty, which no bound allows for."
-    return _too_many("vehicles", len(problem.carriers), limits.MAX_EXACT_CARRIERS)
+    if reason := _too_many("vehicles", len(problem.carriers), limits.MAX_EXACT_CARRIERS):
+        return reason
+    reason = why_not_branching(problem)
+    return too_large_for_hub_milp(problem) if reason and fits_hub_milp(problem) else reason
 
 
-def too_large_for_branching(problem: Problem) -> str | None:
+def fits_hub_milp(problem: Problem) -> bool:
+    return problem.rules.flights_at_hubs and not features_of(problem, beyond=support.HUB_MILP)
+
+
+def fits_sidekick_milp(problem: Problem) -> bool:
+    return not features_of(problem, beyond=support.SIDEKICK_MILP)
+
+
+def why_not_branching(problem: Problem) -> str | None:
     rules = problem.rules
     hubs = len(problem.hubs) * rules.flights_at_hubs
     no_drones = not any(carrier.drones for carrier in problem.carriers)
@@ -35,7 +42,8 @@ def too_large_for_branching(problem: Problem) -> str | None:
     if sidekicks or (no_drones and not hubs):
         most = limits.MAX_EXACT_SIDEKICK_CUSTOMERS
     if reason := (
-        _too_many("customers", len(problem.customers), most)
+        support.why_features_unsupported(problem, support.BRANCH_AND_BOUND, "Use the engine.")
+        or _too_many("customers", len(problem.customers), most)
         or _too_many("hubs", hubs, limits.MAX_EXACT_HUBS)
         or _too_many("places", len(problem.nodes), limits.MAX_EXACT_PLACES)
     ):
@@ -51,11 +59,13 @@ def too_large_for_branching(problem: Problem) -> str | None:
 
 def too_large_for_hub_milp(problem: Problem) -> str | None:
     stops, hubs = most_hub_stops(problem), len(problem.hubs)
-    routes = sum(math.perm(hubs, size) for size in range(1, stops + 1)) * len(problem.carriers)
+    # Routes of more stops than this are over the limit by themselves, and too many to count.
+    sizes = range(1, min(stops, limits.MAX_EXACT_HUB_ROUTES.bit_length()) + 1)
+    routes = sum(math.perm(hubs, size) for size in sizes) * len(problem.carriers)
     if routes > limits.MAX_EXACT_HUB_ROUTES:
         return (
-            f"It can try up to {limits.MAX_EXACT_HUB_ROUTES:,} routes over hubs, and {hubs} hubs "
-            f"give this fleet {routes:,}. Remove hubs, or limit the hubs that a vehicle parks at."
+            f"It can try up to {limits.MAX_EXACT_HUB_ROUTES:,} routes over hubs, and {hubs:,} hubs "
+            "give this fleet more. Remove hubs, or limit the hubs that a vehicle parks at."
         )
     windows = has_windows(problem)
     pickups = sum(1 << node for node in problem.customers if problem.nodes[node].has_pickup)
