@@ -107,10 +107,10 @@ def map_styles() -> str:
     return _joined(Path(leaflet.BASE_DIR, "leaflet.css"), _STATIC / "map.css")
 
 
-def standalone_map(
+def plan_map(
     mapped: MappedProblem, report: Report, reasons: Mapping[str, str] | None = None
-) -> str:
-    """A whole HTML document, with playback, that needs no network."""
+) -> folium.Map:
+    """A map with playback that holds its own scripts, and so needs no network."""
     bounds = view_bounds(mapped.scenario, mapped.base_map)
     frame = Frame(
         scene=plan_scene(mapped, report, reasons),
@@ -123,7 +123,14 @@ def standalone_map(
     assets.styles, assets.script = map_styles(), map_script()
     document.get_root().header.add_child(assets)
     document.add_child(ShowFrame(frame, document))
-    return str(document.get_root().render())
+    return document
+
+
+def standalone_map(
+    mapped: MappedProblem, report: Report, reasons: Mapping[str, str] | None = None
+) -> str:
+    """The plan's map as a whole HTML document."""
+    return str(plan_map(mapped, report, reasons).get_root().render())
 
 
 def _joined(*paths: Path) -> str:
