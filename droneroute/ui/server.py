@@ -5,8 +5,10 @@ import importlib
 import logging
 import os
 import threading
+from typing import Any
 
 from streamlit import net_util
+from streamlit.runtime.state import SafeSessionState
 from streamlit.web import cli
 
 from droneroute import paths
@@ -33,18 +35,38 @@ def serve(host: str, port: int, *, local_only: bool) -> None:
         "server.maxUploadSize": upload_bytes // 10**6,
         "server.fileWatcherType": "none",
         "browser.gatherUsageStats": False,
-        # A fault of ours goes to the log, and its traceback to no visitor.
+        # A traceback goes to the log, and is not shown to visitors.
         "client.showErrorDetails": "type",
         "client.showErrorLinks": "false",
         "logger.hideWelcomeMessage": True,
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
-    # A progress bar's last look often arrives just after its job has ended, which is no fault.
+    # A progress bar's last poll often arrives just after its job has ended, which is harmless.
     logging.getLogger("streamlit.runtime.app_session").addFilter(
         lambda record: "does not exist anymore" not in record.getMessage()
     )
+    _protect_callbacks()
     threading.Thread(target=_warm_up, name="droneroute-warm-up", daemon=True).start()
     cli.main(["run", str(paths.bundle_dir() / "app.py"), *flags], prog_name="streamlit")
+
+
+def _protect_callbacks() -> None:
+    """Let widget callbacks finish when the user's next action arrives while they run.
+
+    Streamlit would abort them at their next use of the session state, and never call them again,
+    so the first of two quick edits would be lost.
+    """
+    run_callbacks = SafeSessionState.on_script_will_rerun
+
+    def run_uninterrupted(state: SafeSessionState, *args: Any, **kwargs: Any) -> None:
+        check_for_rerun = state._yield_callback
+        vars(state)["_yield_callback"] = lambda: None
+        try:
+            run_callbacks(state, *args, **kwargs)
+        finally:
+            vars(state)["_yield_callback"] = check_for_rerun
+
+    SafeSessionState.on_script_will_rerun = run_uninterrupted  # type: ignore[method-assign,assignment]
 
 
 def _warm_up() -> None:

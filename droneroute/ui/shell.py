@@ -1,4 +1,4 @@
-"""What every page has: navigation, the scenario picker, and word of anything that went wrong."""
+"""What every page has: navigation, the scenario picker and messages."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -53,7 +53,7 @@ def open_page() -> Workspace:
     state.keep_address()
     with st.sidebar:
         scenario_picker.picker(workspace)
-    # Always there, so that a message does not move the map to a new place and reload it.
+    # Drawn even when empty: a new element would shift the map's place in the page, and reload it.
     with st.container(key="messages"):
         _messages(workspace)
         progress.follow(workspace, roads.JOB)
@@ -82,21 +82,19 @@ def _navigation() -> StreamlitPage:
 
 def _messages(workspace: Workspace) -> None:
     if workspace.save_error:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            notes.note(
-                "error",
-                f"Not saved. {workspace.save_error} Your work is still in this tab: keep it open, "
-                "or download it under Manage.",
-            )
-            st.button("Try again", on_click=workspace.save)
-    elif workspace.work and _changed_elsewhere(workspace):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            notes.note(
-                "warning",
-                "Another tab has changed or deleted this scenario. "
-                "If you edit it here, your version is saved as a copy.",
-            )
-            st.button("Open the saved one", on_click=state.open_saved, args=(workspace.work.id,))
+        text = (
+            f"Not saved. {workspace.save_error} Your work is still in this tab: keep it open, "
+            "or download it under Manage."
+        )
+        notes.note_with_button("error", text, "Try again", workspace.save)
+    elif (work := workspace.work) and _changed_elsewhere(workspace):
+        text = (
+            "Another tab has changed or deleted this scenario. "
+            "If you edit it here, your version is saved as a copy."
+        )
+        notes.note_with_button(
+            "warning", text, "Open the saved one", lambda: state.open_saved(work.id)
+        )
     if workspace.messages:
         with st.container(horizontal=True, vertical_alignment="center"):
             with st.container(gap="xsmall"):

@@ -108,7 +108,7 @@ DroneRoute.View = class {
     }).observe(container);
   }
 
-  async update(frame, tries = 5) {
+  async update(frame) {
     const before = this.frame;
     this.frame = frame;
     if (frame.editable) this.editor ??= new DroneRoute.Editor(this);
@@ -119,7 +119,6 @@ DroneRoute.View = class {
     });
     const scene = await this.load("scene", frame.scene);
     if (frame !== this.frame) return;
-    if (!scene) return void (tries > 1 && setTimeout(() => this.retry(frame, tries - 1), 500));
     this.draw(scene);
     this.outbox.acknowledge(frame.receipt);
     this.setReach(frame.reach);
@@ -128,11 +127,6 @@ DroneRoute.View = class {
     this.banner.textContent = frame.banner;
     this.map.getContainer().classList.toggle("dr-stale", frame.stale);
     this.map.getContainer().classList.toggle("dr-picking", frame.picking);
-  }
-
-  // The server drops a scene as soon as a run does not use it, even if the next run does.
-  retry(frame, tries) {
-    if (frame === this.frame) this.update(frame, tries);
   }
 
   setReach(rings) {
@@ -144,13 +138,20 @@ DroneRoute.View = class {
 
   // A source is the data itself, or its address. The last one of each kind is kept.
   load(kind, source) {
-    if (typeof source !== "string") return Promise.resolve(source);
-    if (this.sources[kind]?.address !== source) {
-      const forget = () => void delete this.sources[kind];
-      const data = fetch(source).then((reply) => reply.json());
-      this.sources[kind] = { address: source, data: data.catch(forget) };
+    if (this.sources[kind]?.source !== source) {
+      const data = typeof source === "string" ? this.download(kind, source) : Promise.resolve(source);
+      this.sources[kind] = { source, data };
     }
     return this.sources[kind].data;
+  }
+
+  // The server may drop a file until the page's rerun is over, so keep trying while it is needed.
+  async download(kind, address) {
+    for (let pauseMs = 250; this.frame[kind] === address; pauseMs = Math.min(2 * pauseMs, 4000)) {
+      const data = await fetch(address).then((reply) => reply.ok && reply.json()).catch(() => null);
+      if (data) return data;
+      await new Promise((resolve) => setTimeout(resolve, pauseMs));
+    }
   }
 
   draw(scene) {

@@ -107,6 +107,6 @@ def _scatter(workspace: Workspace, count: int) -> None:
 
     def add(_: Choice) -> None:
         if workspace.edit(lambda now: add_random_customers(now, count)):
-            map_view.refit()
+            map_view.refit(workspace)
 
     workspace.start(roads.JOB, fetch_roads, track=Track.ROADS, then=add)

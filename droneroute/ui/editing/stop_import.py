@@ -199,5 +199,5 @@ def _accept(found: StopList) -> None:
         accepted = st.button("Use these stops", type="primary")
     if accepted:
         if workspace.edit(lambda scenario: apply_stops(scenario, found)):
-            map_view.refit()
+            map_view.refit(workspace)
         dialogs.close()

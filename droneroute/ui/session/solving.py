@@ -48,7 +48,7 @@ def keep_current(workspace: Workspace) -> None:
 
 
 def is_busy(workspace: Workspace) -> bool:
-    return JOB in workspace.jobs and (workspace.jobs[JOB].active or workspace.awaits(JOB))
+    return workspace.is_busy(JOB)
 
 
 def solve(workspace: Workspace) -> None:

@@ -51,7 +51,7 @@ class Workspace:
         """The entries of `memory` that outlast a refresh too, once a study has been started."""
         self._undo: deque[Scenario] = deque(maxlen=MAX_UNDO_STEPS)
         self._redo: list[Scenario] = []
-        self._sequels: dict[str, Callable[[Any], object]] = {}
+        self._on_done: dict[str, Callable[[Any], object]] = {}
 
     @cached_property
     def store(self) -> Store:
@@ -141,7 +141,7 @@ class Workspace:
         """
         self.cancel(name)
         if then:
-            self._sequels[name] = then
+            self._on_done[name] = then
         job = Job(work, track=track, subject=self.scenario if subject is None else subject)
         self.jobs[name] = QUEUE.submit(job)
         if track is Track.STUDY and not then and self.work:
@@ -150,18 +150,18 @@ class Workspace:
         return job
 
     def collect(self) -> None:
-        for name in list(self._sequels):
-            if self.awaits(name):
-                self._sequels.pop(name)(self.jobs.pop(name).outcome)
+        """Hand the outcomes of finished jobs to their `then` callbacks."""
+        for name in list(self._on_done):
+            if not self.jobs[name].active and self.is_busy(name):
+                self._on_done.pop(name)(self.jobs.pop(name).outcome)
 
-    def awaits(self, name: str) -> bool:
-        """Whether a job has ended with an outcome that is yet to be collected."""
-        if name not in self._sequels:
-            return False
-        return not self.jobs[name].active and self.jobs[name].outcome is not None
+    def is_busy(self, name: str) -> bool:
+        """Whether the job is waiting or running, or has an outcome that is yet to be collected."""
+        job = self.jobs.get(name)
+        return bool(job and (job.active or (name in self._on_done and job.outcome is not None)))
 
     def cancel(self, name: str) -> None:
-        self._sequels.pop(name, None)
+        self._on_done.pop(name, None)
         if job := self.jobs.pop(name, None):
             QUEUE.stop(job)
 

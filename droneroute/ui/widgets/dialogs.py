@@ -1,4 +1,4 @@
-"""Dialogs that stay open when a finished job runs the page again, as Streamlit's own do not."""
+"""Dialogs that, unlike Streamlit's own, stay open when a finished job reruns the page."""
 
 from collections.abc import Callable
 from typing import Any, Literal
@@ -29,8 +29,12 @@ def button(
     )
 
 
+def is_open() -> bool:
+    return _KEY in st.session_state
+
+
 def show_open() -> None:
-    if _KEY in st.session_state:
+    if is_open():
         title, size, body = st.session_state[_KEY]
         st.dialog(title, width=size, on_dismiss=_forget)(body)()
 

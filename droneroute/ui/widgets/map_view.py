@@ -3,13 +3,14 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 from urllib.parse import urlsplit
 
 import folium
 import streamlit as st
 from streamlit import runtime
+from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit_folium import st_folium
 
 from droneroute.analysis.result import Result
@@ -23,6 +24,7 @@ from droneroute.paths import is_loopback, is_offline
 from droneroute.scenario import Scenario
 from droneroute.ui.session import state
 from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.workspace import Workspace
 
 Event = Mapping[str, Any]
 
@@ -67,10 +69,9 @@ def scenario_map(
     _show(replace(frame, **options), key, height, on_event)
 
 
-def refit() -> None:
-    """Bring every stop into view, the next time that a map is drawn."""
-    memory = state.workspace().memory
-    memory["views"] = memory.get("views", 0) + 1
+def refit(workspace: Workspace) -> None:
+    """Bring every stop into view the next time that a map is drawn."""
+    workspace.memory["views"] = workspace.memory.get("views", 0) + 1
 
 
 def _scene_of(result: Result) -> dict[str, Any]:
@@ -97,8 +98,8 @@ def _frame(scenario: Scenario, scene: bytes, base_map: BaseMap | None, key: str)
 def _show(frame: Frame, key: str, height: int, on_event: Callable[[Event], None] | None) -> None:
     # The folium map never changes, or its frame would be loaded again and lose its view.
     blank = maps.blank_map(
-        [_served(maps.map_script().encode(), "text/javascript", "script")],
-        [_served(maps.map_styles().encode(), "text/css", "styles")],
+        [_served_always(maps.map_script(), "text/javascript")],
+        [_served_always(maps.map_styles(), "text/css")],
     )
     receipt = st.session_state.get(f"{key}-receipt")
     layer = folium.FeatureGroup()
@@ -142,3 +143,11 @@ def _served(content: bytes, mime: str, name: str) -> str:
     The browser then fetches a drawing once, where an argument would be sent on every run.
     """
     return "../.." + runtime.get_instance().media_file_mgr.add(content, mime, f"map-{name}")
+
+
+@cache
+def _served_always(content: str, mime: str) -> str:
+    """Streamlit may drop a tab's files during a rerun, and the map asks for these only once."""
+    storage = runtime.get_instance().media_file_mgr._storage
+    file_id = storage.load_and_get_id(content.encode(), mime, MediaFileKind.MEDIA)
+    return "../.." + storage.get_url(file_id)

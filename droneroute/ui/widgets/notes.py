@@ -1,7 +1,7 @@
-"""Text on a page. Streamlit reads Markdown nearly everywhere, and planners' names are not it."""
+"""Text on a page. Streamlit parses Markdown nearly everywhere, so users' text is escaped."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 
 import streamlit as st
@@ -18,12 +18,20 @@ def note(level: Level, text: str) -> None:
     st.html(f'<div class="note note-{level}" role="{role}">{escape(text)}</div>')
 
 
+def note_with_button(
+    level: Level, text: str, label: str, action: Callable[[], object], key: str | None = None
+) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        note(level, text)
+        st.button(label, key, on_click=action)
+
+
 def out_of_date() -> None:
     note("warning", "Out of date: this is from before your last change.")
 
 
 def reasons(rows: Sequence[tuple[str, str]]) -> None:
-    """A table of who is left out, and why."""
+    """A table of names, each with the reason that it is not delivered."""
     cells = "".join(
         f"<tr><th>{escape(name)}</th><td>{escape(reason)}</td></tr>"
         for name, reason in rows[:_MOST_REASONS]
@@ -47,6 +55,6 @@ def heading(text: str) -> None:
 
 
 def literal(text: str) -> str:
-    """For a label or a tooltip, which is always read as Markdown."""
+    """Escape text for a label or a tooltip, which Streamlit always parses as Markdown."""
     # Shortcodes and links are found after escapes are undone, so a word joiner breaks them up.
     return _MARKUP.sub(r"\\\g<0>", " ".join(text.split())).replace(":", ":\u2060")

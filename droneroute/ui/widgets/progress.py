@@ -1,50 +1,42 @@
 """A job's place in the queue, its progress and its stop button."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from droneroute import units
 from droneroute.ui.session.jobs import QUEUE, Job
 from droneroute.ui.session.workspace import Workspace
-from droneroute.ui.widgets import notes
+from droneroute.ui.widgets import dialogs, notes
 
 _POLL_S = 0.2
 _SLOW_POLL_S = 0.7
 
 
 def follow(workspace: Workspace, name: str) -> Any:
-    """Show the job of this name while it runs, and its error if it fails. Gives its outcome."""
+    """Show the named job's progress, or its error. Returns its outcome once it has one."""
     job = workspace.jobs.get(name)
     if job is None:
         return None
-    if job.active:
+    if workspace.is_busy(name):
         watch(job, name)
         return None
     if job.error:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            notes.note("error", job.error)
-            st.button(
-                "Dismiss",
-                f"dismiss-{name}",
-                type="tertiary",
-                on_click=workspace.cancel,
-                args=(name,),
-            )
-    elif workspace.awaits(name):
-        # It ended after this run began.
-        st.rerun()
+        dismiss = partial(workspace.cancel, name)
+        notes.note_with_button("error", job.error, "Dismiss", dismiss, f"dismiss-{name}")
     return job.outcome
 
 
 def watch(job: Job[Any], key: str, *, quick: bool = False) -> None:
-    """Show an active job, and run the page again when it ends. `quick` looks more often."""
+    """Show an active job, and rerun the page when it ends. `quick` polls more often."""
     interval_s = _POLL_S if quick and QUEUE.ahead_of(job) <= 1 else _SLOW_POLL_S
     st.fragment(_show, run_every=interval_s)(job, key)
 
 
 def _show(job: Job[Any], key: str) -> None:
-    if not job.active:
+    if not job.active and _can_rerun():
         st.rerun()
     ahead = QUEUE.ahead_of(job)
     message = f"Waiting in the queue, behind {units.count(ahead, 'job')}" if ahead else job.message
@@ -58,3 +50,10 @@ def _show(job: Job[Any], key: str) -> None:
             on_click=QUEUE.stop,
             args=(job,),
         )
+
+
+def _can_rerun() -> bool:
+    """A rerun discards any click that this run has yet to handle, so it waits for a bare poll."""
+    context = get_script_run_ctx()
+    fragments = context.fragment_ids_this_run if context else None
+    return bool(fragments and (len(fragments) == 1 or not dialogs.is_open()))

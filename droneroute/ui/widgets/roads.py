@@ -80,7 +80,7 @@ def _loaded(workspace: Workspace, loaded: RoadMap) -> None:
     workspace.messages.clear()
     if not workspace.scenario.sites:
         workspace.edit(lambda scenario: scenario.changed(centre=loaded.bounds.centre))
-        map_view.refit()
+        map_view.refit(workspace)
     in_use = sources.local_roads(workspace.scenario)
     if in_use and in_use.key == loaded.key:
         solving.roads_changed(workspace)
