@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from droneroute.analysis.replanning.events import Upset
-from droneroute.analysis.replanning.whole_day import plan_again
+from droneroute.analysis.replanning.events import IndexedEvent
+from droneroute.analysis.replanning.search import replan_day
 from droneroute.analysis.searching import checked_search
 from droneroute.analysis.subproblems import all_slots
 from droneroute.model.evaluate import evaluate
@@ -56,7 +56,7 @@ def test_a_replan_keeps_the_past_and_passes_the_evaluator(problem, twentieths, p
     kind = data.draw(st.sampled_from([kind for kind in choices if choices[kind]]))
     event = {kind: choices[kind][pick % len(choices[kind])]}
 
-    day = plan_again(before, Upset(time_s=time_s, world=problem, **event), SEARCH)
+    day = replan_day(before, IndexedEvent(time_s=time_s, problem=problem, **event), SEARCH)
 
     after = day.report
     assert evaluate(day.rest.problem, day.rest.plan).feasible
@@ -82,7 +82,9 @@ def test_a_launch_that_is_a_customers_only_chance_is_kept_when_another_vehicle_i
     stops = (0, launch(0)), (1, launch(1), SERVE), (2, recover(0), recover(1), SERVE), 0
     before = evaluate(problem, plan(route(*stops, sorties=[(0, 3), (1, 4)])))
 
-    after = plan_again(before, Upset(time_s=50, world=problem, lost_carrier=1), SEARCH).report
+    after = replan_day(
+        before, IndexedEvent(time_s=50, problem=problem, lost_carrier=1), SEARCH
+    ).report
 
     assert after.services[4].start_s == 125
     assert_is_one_day(after)
@@ -94,7 +96,7 @@ def test_crews_get_new_orders_only_for_a_clear_gain(overshoot_m, finish_s):
     problem = make_problem([0, 1000, 2000 + overshoot_m, 2000, 3000], drones=0)
     before = evaluate(problem, plan(route(0, *((stop, SERVE) for stop in (1, 2, 3, 4)), 0)))
 
-    after = plan_again(before, Upset(time_s=50, world=problem), SEARCH).report
+    after = replan_day(before, IndexedEvent(time_s=50, problem=problem), SEARCH).report
 
     assert after.makespan_s == pytest.approx(finish_s)
 
@@ -103,9 +105,9 @@ def test_what_is_left_of_the_plan_keeps_a_flight_from_the_last_reload():
     problem = make_problem([0, 1000, -500])
     stops = 0, (1, SERVE), (0, RELOAD, launch()), (0, recover())
     before = evaluate(problem, plan(route(*stops, sorties=[(0, 2)])))
-    remainder = plan_again(before, Upset(time_s=50, world=problem), SEARCH).remainder
+    remaining = replan_day(before, IndexedEvent(time_s=50, problem=problem), SEARCH).remaining
 
-    start = evaluate(remainder.problem, remainder.start_for(remainder.problem))
+    start = evaluate(remaining.problem, remaining.start_for(remaining.problem))
 
     assert (start.feasible, start.unserved, start.makespan_s) == (True, (), 250)
 
@@ -116,7 +118,7 @@ def test_a_drone_that_has_landed_at_the_depot_does_not_take_off_from_its_truck()
     stops = (0, launch()), (1, SERVE), (2, SERVE), (3, SERVE), (0, recover())
     before = evaluate(problem, plan(route(*stops, sorties=[(0, 4)])))
 
-    after = plan_again(before, Upset(time_s=50, world=problem), SEARCH).report
+    after = replan_day(before, IndexedEvent(time_s=50, problem=problem), SEARCH).report
 
     assert (len(after.flights), after.unserved) == (1, ())
 
@@ -126,6 +128,6 @@ def test_a_truck_whose_only_way_home_is_by_its_other_stops_is_not_stuck():
     problem.carriers[0].network.travel_s[[1, 2], 0] = math.inf
     before = evaluate(problem, plan(tour(1, 2, 3)))
 
-    day = plan_again(before, Upset(time_s=50, world=problem, cancelled=2), SEARCH)
+    day = replan_day(before, IndexedEvent(time_s=50, problem=problem, cancelled=2), SEARCH)
 
     assert (list(day.report.services), day.report.makespan_s) == ([1, 3], 600)

@@ -13,8 +13,8 @@ from droneroute.analysis.replanning import (
     VehicleLost,
     replan,
 )
-from droneroute.analysis.replanning.events import Upset
-from droneroute.analysis.replanning.whole_day import plan_again
+from droneroute.analysis.replanning.events import IndexedEvent
+from droneroute.analysis.replanning.search import replan_day
 from droneroute.errors import InputError
 from droneroute.figures.charts import gantt
 from droneroute.figures.plan_scene import plan_scene
@@ -278,9 +278,9 @@ def test_pickups_that_will_not_reach_the_depot_are_named(street):
     assert stuck.notes[1] == "Van 1 still holds what it collected from End."
 
     problem = make_problem([0, 1000], {1: customer(0, pickup_kg=1)})
-    on_its_way_home = Upset(time_s=150, world=problem, lost_carrier=0)
-    lost = plan_again(evaluate(problem, plan(tour(1))), on_its_way_home, SEARCH)
-    assert lost.remainder.notes == ["Truck 1 still holds what it collected from 1."]
+    on_its_way_home = IndexedEvent(time_s=150, problem=problem, lost_carrier=0)
+    lost = replan_day(evaluate(problem, plan(tour(1))), on_its_way_home, SEARCH)
+    assert lost.remaining.notes == ["Truck 1 still holds what it collected from 1."]
 
 
 def test_a_locked_route_is_kept_and_a_new_order_goes_to_another_vehicle(street):

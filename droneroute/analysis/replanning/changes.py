@@ -6,11 +6,11 @@ from enum import StrEnum
 from droneroute.model.problem import NodeKind
 from droneroute.model.report import Report, Service
 
-_NOTICEABLE_S = 60.0
+_MIN_SHIFT_S = 60.0
 
 
 class ChangeKind(StrEnum):
-    """In the order in which a planner needs to hear of them."""
+    """Most important first."""
 
     DROPPED = "not delivered"
     CANCELLED = "cancelled"
@@ -29,7 +29,7 @@ class Change:
 
 
 def changes_between(before: Report, after: Report) -> tuple[Change, ...]:
-    """`after` has the nodes of `before`, and may have more. Under a minute is no change."""
+    """`after` has the nodes of `before`, and may have more. Shifts under a minute are ignored."""
     changes = []
     for node in sorted({*before.problem.customers, *after.problem.customers}):
         old, new = before.services.get(node), after.services.get(node)
@@ -48,6 +48,6 @@ def changes_between(before: Report, after: Report) -> tuple[Change, ...]:
 def _difference(old: Service, new: Service) -> ChangeKind | None:
     if (old.carrier, old.slot) != (new.carrier, new.slot):
         return ChangeKind.MOVED
-    if abs(new.start_s - old.start_s) < _NOTICEABLE_S:
+    if abs(new.start_s - old.start_s) < _MIN_SHIFT_S:
         return None
     return ChangeKind.LATER if new.start_s > old.start_s else ChangeKind.EARLIER

@@ -1,4 +1,4 @@
-"""What can happen during a day: as a planner tells it, and as the model sees it."""
+"""Events during a day, as a planner describes them and as indices into a problem."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -30,7 +30,7 @@ class RoadClosed:
 @dataclass(frozen=True)
 class OrderAdded:
     site: Site
-    """A new customer or, with the id of one that is there, more shipments for it."""
+    """A new customer, or more shipments for the existing customer with this id."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ Event = VehicleLost | DroneLost | RoadClosed | OrderAdded | OrderCancelled
 
 
 @dataclass(frozen=True, slots=True)
-class Exit:
+class ClosureExit:
     """The way out of a closure, to the nearest place that is still open."""
 
     node: int
@@ -52,17 +52,17 @@ class Exit:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Upset:
-    """An event, by index."""
+class IndexedEvent:
+    """An event whose vehicles and customers are given by their indices in `problem`."""
 
     time_s: float
-    world: Problem
-    """As things now are. It has the plan's carriers and nodes, and may have more nodes after."""
+    problem: Problem
+    """The whole day's problem after the event. New nodes follow those of the old problem."""
     lost_carrier: int | None = None
     lost_drone: Slot | None = None
     cancelled: int | None = None
     resend: bool = False
     waypoints: Mapping[int, int] = field(default_factory=dict)
-    """By carrier, the node where it is in mid-leg. One that has none finishes its leg."""
-    exits: Mapping[int, Exit] = field(default_factory=dict)
+    """By carrier, a node for its position in mid-leg. A carrier without one finishes its leg."""
+    exits: Mapping[int, ClosureExit] = field(default_factory=dict)
     """By carrier."""

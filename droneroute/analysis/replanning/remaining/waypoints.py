@@ -1,22 +1,22 @@
-"""Where a carrier stands away from its depot: the node, and the ways to and from it."""
+"""The node at which a vehicle on the road starts its new route, and the legs to and from it."""
 
 import math
 from dataclasses import replace
 
-from droneroute.analysis.replanning.handover import Handover
+from droneroute.analysis.replanning.state.vehicle import VehicleState
 from droneroute.analysis.subproblems import site_of
 from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import ActivityKind, is_leg, served_in
 
 
-def waypoint_of(handover: Handover, world: Problem) -> Node:
-    place = world.nodes[handover.driver.node]
-    name = f"{place.id} (start of {handover.carrier.name})"
+def waypoint_of(state: VehicleState, day: Problem) -> Node:
+    place = day.nodes[state.driver.node]
+    name = f"{place.id} (start of {state.carrier.name})"
     return Node(name, NodeKind.WAYPOINT, place.label, site_of(place))
 
 
-def with_own_airways(problem: Problem) -> Problem:
-    """Given matrices serve cargo drones and small ones alike, and only the latter are barred."""
+def with_own_drone_matrices(problem: Problem) -> Problem:
+    """Copies matrices shared with a cargo drone, so that legs can be closed to small drones."""
     shared = {carrier.network for carrier in problem.carriers}
     types = tuple(
         replace(drone, network=replace(drone.network, travel_s=drone.network.travel_s.copy()))
@@ -27,17 +27,17 @@ def with_own_airways(problem: Problem) -> Problem:
     return replace(problem, drone_types=types)
 
 
-def fit_ways(handover: Handover, waypoint: int, problem: Problem, world: Problem) -> None:
-    """Write into the matrices of `problem` what the carrier can still do from its waypoint."""
-    network = problem.carriers[handover.index].network
-    if leg := handover.interrupted:
+def set_waypoint_legs(state: VehicleState, waypoint: int, problem: Problem, day: Problem) -> None:
+    """Edits the matrices of `problem` to match what the vehicle can do at its waypoint."""
+    network = problem.carriers[state.index].network
+    if leg := state.interrupted:
         # The waypoint is placed by distance, and must not make the planned leg any longer.
         for matrix, amount in (
             (network.travel_s, leg.end_s - leg.start_s),
             (network.distance_m, leg.distance_m),
         ):
             matrix[waypoint, leg.node] = min(matrix[waypoint, leg.node], amount)
-    may_launch, may_recover = _may_fly(handover, world)
+    may_launch, may_recover = _may_fly(state, day)
     for drone in problem.drone_types:
         if not may_launch:
             drone.network.travel_s[waypoint, :] = math.inf
@@ -45,10 +45,10 @@ def fit_ways(handover: Handover, waypoint: int, problem: Problem, world: Problem
             drone.network.travel_s[:, waypoint] = math.inf
 
 
-def _may_fly(handover: Handover, world: Problem) -> tuple[bool, bool]:
+def _may_fly(state: VehicleState, day: Problem) -> tuple[bool, bool]:
     """Whether it may launch where it stands, and recover there."""
-    rules, kind = world.rules, world.nodes[handover.driver.node].kind
-    activities = handover.driver.activities
+    rules, kind = day.rules, day.nodes[state.driver.node].kind
+    activities = state.driver.activities
     here = activities[max(index for index, each in enumerate(activities) if is_leg(each)) :]
     allowed = kind is NodeKind.HUB and rules.flights_at_hubs
     if kind is NodeKind.CUSTOMER:

@@ -1,4 +1,4 @@
-"""Puts an event on the map: where each truck is, which roads are left, and any new order."""
+"""Step 1: applies an event to the map, and finds where each truck is at that time."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,9 +10,8 @@ import shapely
 
 from droneroute.analysis import subproblems
 from droneroute.analysis.replanning import events
-from droneroute.analysis.replanning.events import Event, Exit, Upset
-from droneroute.analysis.replanning.lanes import begun_by
-from droneroute.analysis.replanning.planned import Planned
+from droneroute.analysis.replanning.events import ClosureExit, Event, IndexedEvent
+from droneroute.analysis.replanning.state.activities import PlannedActivities, begun_by
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.geo.air.plane import FlightPlane
@@ -44,7 +43,7 @@ class _EarlierPaths:
         return paths.path(origin, destination)
 
 
-class Situation:
+class EventOnMap:
     def __init__(self, result: Result, time_s: float, event: Event, roads: Path | None) -> None:
         self._result, self._time_s, self._event = result, time_s, event
         self._planned = planned = result.report.problem
@@ -61,10 +60,10 @@ class Situation:
         if isinstance(event, events.RoadClosed):
             before = build_problem(result.scenario, roads=roads, waypoints=waypoints)
             self._open_roads = _with_nodes(before, nodes)
-        self.upset = self._upset()
+        self.indexed_event = self._indexed_event()
 
-    def drawn(self, day: Report) -> MappedProblem:
-        """The map of the whole day."""
+    def map_of(self, day: Report) -> MappedProblem:
+        """The map on which to draw the whole day."""
         paths = zip(self.mapped.carrier_paths, self._open_roads.carrier_paths, strict=True)
         earlier = tuple(
             _EarlierPaths(now, before, self._legs_on_open_roads(day, carrier))
@@ -73,14 +72,14 @@ class Situation:
         return replace(self.mapped, problem=day.problem, carrier_paths=earlier)
 
     def _legs_on_open_roads(self, day: Report, carrier: int) -> set[tuple[int, int]]:
-        """Those begun before the event, and the way out of a closure.
+        """Legs started before the event, and the way out of a closure.
 
-        A leg has one path, so one that is driven again later is drawn as the crew must now go.
+        A leg has only one path, so one that is driven again later is drawn round the closure.
         """
         rows, travel_s = self.mapped.rows, day.problem.carriers[carrier].network.travel_s
         earlier: set[tuple[int, int]] = set()
         later: set[tuple[int, int]] = set()
-        for leg in filter(is_leg, Planned(day, carrier).driver):
+        for leg in filter(is_leg, PlannedActivities(day, carrier).driver):
             is_later = leg.start_s >= self._time_s and np.isfinite(travel_s[leg.origin, leg.node])
             (later if is_later else earlier).add((rows[leg.origin], rows[leg.node]))
         return earlier - later
@@ -101,7 +100,7 @@ class Situation:
                 path = self._result.mapped.carrier_path(lane.carrier, leg.origin, leg.node)
                 if path:
                     share = (self._time_s - leg.start_s) / (leg.end_s - leg.start_s)
-                    yield lane.carrier, _along(path, share)
+                    yield lane.carrier, _point_along(path, share)
 
     def _new_orders(self, built: MappedProblem) -> list[Node]:
         if not isinstance(self._event, events.OrderAdded):
@@ -114,26 +113,26 @@ class Situation:
         loads = Consignments(alone, [place], lambda: built.problem).nodes
         return [replace(load, id=f"{load.id} (new)", name=order.label) for load in loads]
 
-    def _upset(self) -> Upset:
-        world, event = self.mapped.problem, self._event
-        first = len(world.nodes) - len(self._positions)
+    def _indexed_event(self) -> IndexedEvent:
+        problem, event = self.mapped.problem, self._event
+        first = len(problem.nodes) - len(self._positions)
         waypoints = {carrier: first + number for number, carrier in enumerate(self._positions)}
-        upset = Upset(time_s=self._time_s, world=world, waypoints=waypoints)
+        indexed = IndexedEvent(time_s=self._time_s, problem=problem, waypoints=waypoints)
         if isinstance(event, events.RoadClosed):
-            return replace(upset, exits=dict(self._exits(waypoints, event.zone)))
+            return replace(indexed, exits=dict(self._exits(waypoints, event.zone)))
         if isinstance(event, events.VehicleLost):
-            carriers = {each.name: index for index, each in enumerate(world.carriers)}
+            carriers = {each.name: index for index, each in enumerate(problem.carriers)}
             carrier = _named(carriers, event.name, "vehicle")
-            return replace(upset, lost_carrier=carrier, resend=event.resend)
+            return replace(indexed, lost_carrier=carrier, resend=event.resend)
         if isinstance(event, events.DroneLost):
             slots = {
-                world.carriers[c].drone_name(s): (c, s) for c, s in subproblems.all_slots(world)
+                problem.carriers[c].drone_name(s): (c, s) for c, s in subproblems.all_slots(problem)
             }
             slot = _named(slots, event.name, "small drone")
-            return replace(upset, lost_drone=slot, resend=event.resend)
+            return replace(indexed, lost_drone=slot, resend=event.resend)
         if isinstance(event, events.OrderCancelled):
-            return replace(upset, cancelled=self._cancelled(event.node_id))
-        return upset
+            return replace(indexed, cancelled=self._cancelled(event.node_id))
+        return indexed
 
     def _cancelled(self, node_id: str) -> int:
         problem, report = self._planned, self._result.report
@@ -150,7 +149,7 @@ class Situation:
             )
         return node
 
-    def _exits(self, waypoints: dict[int, int], zone: Zone) -> Iterator[tuple[int, Exit]]:
+    def _exits(self, waypoints: dict[int, int], zone: Zone) -> Iterator[tuple[int, ClosureExit]]:
         """A truck inside the closure may drive out of it. One that is behind it may not cross."""
         # To stop at a hub would open it.
         may_stop = [
@@ -169,16 +168,16 @@ class Situation:
             is_open = np.isfinite(now.travel_s[:, carrier.depot]) & may_stop
             times_s = np.where(is_open, before.travel_s[node], np.inf)
             nearest = int(times_s.argmin())
-            if np.isfinite(times_s[nearest]) and _holds(zone, self.mapped.position(node)):
+            if np.isfinite(times_s[nearest]) and _contains(zone, self.mapped.position(node)):
                 way_m = float(before.distance_m[node, nearest])
-                yield lane.carrier, Exit(nearest, float(times_s[nearest]), way_m)
+                yield lane.carrier, ClosureExit(nearest, float(times_s[nearest]), way_m)
 
 
 def _named(choices: Mapping[str, _Index], name: str, noun: str) -> _Index:
-    """In full, since vehicles that were alike in the morning are no longer so."""
+    """Needs the full name, since vehicles of one type differ once the day has begun."""
     if name not in choices:
-        mend = f"Choose from: {listed(list(choices))}." if choices else "The fleet has none."
-        raise InputError(f"There is no {noun} {name!r}. {mend}")
+        fix = f"Choose from: {listed(list(choices))}." if choices else "The fleet has none."
+        raise InputError(f"There is no {noun} {name!r}. {fix}")
     return choices[name]
 
 
@@ -202,7 +201,7 @@ def _with_order(scenario: Scenario, order: Site) -> Scenario:
 
 
 def _with_nodes(built: MappedProblem, nodes: list[Node]) -> MappedProblem:
-    """Loads stay as they were packed in the morning, whatever a new build makes of them."""
+    """Keeps the morning's grouping of shipments, which a new build might change."""
     at_site = subproblems.first_at_each_site(built.problem)
     sources = [at_site[subproblems.site_of(node)] for node in nodes]
     nodes = [
@@ -212,14 +211,14 @@ def _with_nodes(built: MappedProblem, nodes: list[Node]) -> MappedProblem:
     return subproblems.remapped(built, subproblems.with_nodes(built.problem, nodes, sources))
 
 
-def _along(path: list[LatLon], share: float) -> LatLon:
+def _point_along(path: list[LatLon], share: float) -> LatLon:
     points = np.array(path)
     along_m = np.concatenate([[0.0], np.cumsum(great_circle_m(points[:-1], points[1:]))])
     lat, lon = (float(np.interp(share * along_m[-1], along_m, axis)) for axis in points.T)
     return lat, lon
 
 
-def _holds(zone: Zone, position: LatLon | None) -> bool:
+def _contains(zone: Zone, position: LatLon | None) -> bool:
     plane = FlightPlane.around(zone.outline)
     shape = with_margin(zone_shape(area_of(zone), plane)[0], zone.margin_m)
     return bool(shapely.intersects_xy(shape, plane.to_metres(np.array([position])))[0])

@@ -1,26 +1,26 @@
-"""What is left of a carrier's old route, from where it now stands."""
+"""The rest of a vehicle's old route, from where it now is."""
 
 from dataclasses import replace
 
-from droneroute.analysis.replanning.handover import Handover
-from droneroute.analysis.replanning.lanes import route_of
+from droneroute.analysis.replanning.state.activities import route_of
+from droneroute.analysis.replanning.state.vehicle import VehicleState
 from droneroute.model.plan import Plan, Route, Sortie, Stop, TaskKind
 from droneroute.model.report import ActivityKind
 
 
-def route_left(plan: Plan, handover: Handover) -> Route | None:
-    old = next((r for r in plan.routes if r.carrier == handover.index), None)
+def remaining_route(plan: Plan, state: VehicleState) -> Route | None:
+    old = next((r for r in plan.routes if r.carrier == state.index), None)
     if old is None:
         return None
     sorties: dict[int | None, Sortie] = {
         step.sortie: old.sorties[step.sortie]
-        for step in handover.ahead
+        for step in state.ahead
         if step.kind is ActivityKind.LAUNCH and step.sortie is not None
-        if old.sorties[step.sortie].slot not in handover.out_of_service
+        if old.sorties[step.sortie].slot not in state.out_of_service
     }
-    route = route_of(handover.index, handover.driver.node, handover.ahead, sorties)
+    route = route_of(state.index, state.driver.node, state.ahead, sorties)
     *stops, last = route.stops
-    # No leg parts a stop at the depot from the day's end there, so its tasks are told apart.
+    # A last reload and the route's end have no leg between them, so split them into two stops.
     landings = sum(task.sortie in sorties for task in old.stops[-1].tasks)
     earlier = last.tasks[: len(last.tasks) - landings]
     if old.stops[-2].node == last.node or not stops:

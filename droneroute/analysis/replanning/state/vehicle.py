@@ -1,64 +1,70 @@
-"""One carrier and its drones at the time of an event, once what has begun is finished."""
+"""One vehicle and its drones at the time of an event, once tasks in progress are finished."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from droneroute.analysis.replanning.events import Exit, Upset
-from droneroute.analysis.replanning.lanes import begun_by, cut_at, last_trip
-from droneroute.analysis.replanning.planned import Planned
-from droneroute.model.load import UNLIMITED
+from droneroute.analysis.replanning.events import ClosureExit, IndexedEvent
+from droneroute.analysis.replanning.state.activities import (
+    PlannedActivities,
+    begun_by,
+    cut_at,
+    last_trip,
+)
+from droneroute.model.evaluate import evaluate
+from droneroute.model.load import UNLIMITED, Load
 from droneroute.model.logbook import Logbook
-from droneroute.model.problem import Node
+from droneroute.model.plan import Plan
+from droneroute.model.problem import Node, Start
 from droneroute.model.report import SERVING, Activity, ActivityKind, Report, is_leg, served_in
 
 SAME_LEG_S = 1.0
-"""Roads that are cut at a closure or a waypoint round their times a little differently."""
+"""Tolerance for an unchanged leg: splitting a road at a waypoint changes its rounding."""
 
 
-class Handover:
-    """Where the carrier stands and what it holds. Make one with `gathering.hand_over`."""
+class VehicleState:
+    """Where a vehicle is and what it carries. `recall_drones.recalled_state` makes one."""
 
-    def __init__(self, report: Report, upset: Upset, index: int) -> None:
-        self.index, self._upset, self._world = index, upset, upset.world
-        self.carrier, self.planned = self._world.carriers[index], Planned(report, index)
+    def __init__(self, report: Report, event: IndexedEvent, index: int) -> None:
+        self.index, self._event, self._problem = index, event, event.problem
+        self.carrier, self.planned = self._problem.carriers[index], PlannedActivities(report, index)
         self._old_network = report.problem.carriers[index].network
-        self.is_lost = upset.lost_carrier == index
+        self.is_lost = event.lost_carrier == index
         self.is_locked = False
-        """It has kept to its whole route, and takes no other work."""
+        """It drives the whole of its old route, and takes no other work."""
         self.notes: list[str] = []
         self.out_of_service: set[int] = set()
         """Drone slots."""
         self.lost_parcels: set[int] = set()
         """Customers whose parcels went down with a drone."""
         self.interrupted: Activity | None = None
-        """What was left of the leg that it was stopped on, if that is still open."""
-        self.in_the_air: dict[int | None, int] = {}
-        """The slot of each sortie that needs the carrier."""
+        """The rest of the leg on which it stopped, if that road is still open."""
+        self.airborne: dict[int | None, int] = {}
+        """For each sortie that the vehicle has yet to recover, the drone's slot."""
 
-        past = begun_by(self.planned.driver, upset.time_s)
+        past = begun_by(self.planned.driver, event.time_s)
         self.ahead = list(self.planned.driver[len(past) :])
-        """The carrier's planned activities that are neither done nor passed over."""
-        self.held = self.planned.deliveries_until_reload(self.ahead) if past else set()
+        """The vehicle's planned activities that are neither done nor skipped."""
+        self.aboard = self.planned.deliveries_until_reload(self.ahead) if past else set()
         """Customers whose deliveries are aboard."""
         is_away = past and (past[-1].origin, past[-1].node) != (self.carrier.depot,) * 2
-        self.taken_out = set(self.held) if is_away else set()
-        """Those that were on the road at the time. It may bring them back, but only later."""
+        self.dispatched = set(self.aboard) if is_away else set()
+        """Customers whose deliveries had left the depot, and so stay with this vehicle."""
         self.drones = {
-            slot: begun_by(activities, upset.time_s)
+            slot: begun_by(activities, event.time_s)
             for slot, activities in self.planned.drones.items()
         }
         for slot in self.drones:
-            self._fly_on(slot)
-        if upset.lost_drone and upset.lost_drone[0] == index:
-            self.out_of_service.add(upset.lost_drone[1])
+            self._finish_flight(slot)
+        if event.lost_drone and event.lost_drone[0] == index:
+            self.out_of_service.add(event.lost_drone[1])
         self.driver = self._driver_after(self._stopped(past))
         if self.is_lost:
-            # With no map there is no waypoint, so one that is lost on its way home stands there.
-            is_on_its_way = past and is_leg(past[-1]) and past[-1].end_s > upset.time_s
+            # Without a map there is no waypoint, so `is_home` is true on the last leg too.
+            is_on_its_way = past and is_leg(past[-1]) and past[-1].end_s > event.time_s
             if is_on_its_way or not self.is_home:
                 self.notes += self.pickups_note()
-        elif (way_out := upset.exits.get(index)) and not self.can_reach(self.carrier.depot):
+        elif (way_out := event.exits.get(index)) and not self.can_go_home:
             self._leave_closure(way_out)
 
     @property
@@ -71,21 +77,42 @@ class Handover:
     def is_home(self) -> bool:
         return self.driver.node == self.carrier.depot
 
+    @property
+    def can_go_home(self) -> bool:
+        return self.can_reach(self.carrier.depot)
+
     def can_reach(self, node: int) -> bool:
         here = self.driver.node
         return here == node or math.isfinite(self.carrier.network.travel_s[here, node])
 
-    def way_home(self) -> tuple[float, float, float]:
-        """Time, distance and energy, straight there with all that it holds."""
-        driver = replace(self.driver, activities=[], violations=[])
-        driver.move_to(self.carrier.depot)
-        if driver.violations:
-            return math.inf, math.inf, math.inf
-        leg = driver.activities[0]
-        return leg.end_s - leg.start_s, leg.distance_m, leg.energy_wh
+    def drive_home(self) -> Report:
+        """The evaluator's report on driving straight home, with no time limit and no reserve."""
+        driver, problem = self.driver, self._problem
+        start = Start(driver.node, 0.0, driver.used_wh, driver.used_range_m, driver.load)
+        carrier = replace(self.carrier, start=start, shift_s=math.inf, reserve=0.0)
+        rules = problem.rules.changed(deadline_s=None)
+        return evaluate(replace(problem, carriers=(carrier,), rules=rules, locked=()), Plan())
+
+    def drone_logbook(self, slot: int, done: list[Activity] | None = None) -> Logbook:
+        """A logbook that appends to the drone's activities, or to `done` if that is given."""
+        done = done or self.drones[slot]
+        last, swaps = done[-1], self._problem.rules.swap_batteries
+        return Logbook(
+            self._problem,
+            self._problem.drone_in(self.index, slot),
+            self.carrier.drone_name(slot),
+            flies=True,
+            capacity=UNLIMITED,
+            violations=[],
+            node=last.node,
+            clock_s=last.end_s,
+            load=Load(last.load_kg),
+            used_wh=sum(a.energy_wh for a in done if not swaps or a.sortie == last.sortie),
+            activities=done,
+        )
 
     def nodes(self, indices: Iterable[int]) -> list[Node]:
-        return [self._world.nodes[index] for index in sorted(indices)]
+        return [self._problem.nodes[index] for index in sorted(indices)]
 
     def pickups_note(self) -> list[str]:
         """For a carrier that will not get home. Empty if it has collected nothing."""
@@ -96,22 +123,22 @@ class Handover:
         names = ", ".join(node.label for node in self.nodes(customers))
         return [f"{holder} still holds what it collected from {names}."] if names else []
 
-    def _fly_on(self, slot: int) -> None:
-        """A drone in the air flies as planned, as far as the place where it was to be met."""
-        done, time_s = self.drones[slot], self._upset.time_s
+    def _finish_flight(self, slot: int) -> None:
+        """An airborne drone continues as planned to its meeting place."""
+        done, time_s = self.drones[slot], self._event.time_s
         if not done:
             return
-        sortie, model = done[-1].sortie, self._world.drone_in(self.index, slot)
+        sortie, model = done[-1].sortie, self._problem.drone_in(self.index, slot)
         if done[-1].kind is ActivityKind.RECOVER:
             if any(step.sortie == sortie for step in self.ahead):
                 self.out_of_service.add(slot)  # It has landed at the depot without its carrier.
             return
         flight = self.planned.flight(sortie)
-        if self._upset.lost_drone == (self.index, slot):
+        if self._event.lost_drone == (self.index, slot):
             if done[-1].kind not in (*SERVING, ActivityKind.LAUNCH):
                 done[-1] = cut_at(done[-1], time_s, model.battery_wh)
             missed = set(served_in(flight)) - set(served_in(done))
-            self.lost_parcels = {node for node in missed if self._world.nodes[node].has_delivery}
+            self.lost_parcels = {node for node in missed if self._problem.nodes[node].has_delivery}
             collected = [
                 a.node for a in done if a.sortie == sortie and a.kind is ActivityKind.PICKUP
             ]
@@ -127,15 +154,15 @@ class Handover:
             a.kind in (ActivityKind.WAIT, ActivityKind.RECOVER) for a in self.ahead[meeting:]
         )
         at_depot = flight[-1].node == self.carrier.depot and is_last_stop
-        if at_depot and not self._world.rules.depot_recovery_needs_carrier:
+        if at_depot and not self._problem.rules.depot_recovery_needs_carrier:
             done.append(flight[-1])
             self.out_of_service.add(slot)
         else:
-            self.in_the_air[sortie] = slot
+            self.airborne[sortie] = slot
 
     def _stopped(self, past: list[Activity]) -> list[Activity]:
-        """A wait is broken off. So is a drive, unless there are drones to meet along it."""
-        time_s, waypoint = self._upset.time_s, self._upset.waypoints.get(self.index)
+        """Interrupts a wait, and also a drive unless there are drones to meet at its end."""
+        time_s, waypoint = self._event.time_s, self._event.waypoints.get(self.index)
         if not past or past[-1].end_s <= time_s:
             return past
         *before, last = past
@@ -146,7 +173,7 @@ class Handover:
             return past
         leg = last.origin, last.node
         is_open = self.carrier.network.travel_s[leg] <= self._old_network.travel_s[leg] + SAME_LEG_S
-        if is_open and self.in_the_air and not self.is_lost:
+        if is_open and self.airborne and not self.is_lost:
             return past
         driven = replace(cut_at(last, time_s, battery_wh), node=waypoint)
         rest_m = last.distance_m - driven.distance_m
@@ -158,11 +185,11 @@ class Handover:
     def _driver_after(self, past: list[Activity]) -> Logbook:
         carrier, trip = self.carrier, last_trip(past)
         driver = Logbook(
-            self._world,
+            self._problem,
             carrier,
             carrier.name,
             carrier.flies,
-            capacity=UNLIMITED,
+            capacity=carrier.capacity,
             violations=[],
             node=past[-1].node if past else carrier.depot,
             clock_s=past[-1].end_s if past else 0.0,
@@ -170,13 +197,13 @@ class Handover:
             used_range_m=sum(each.distance_m for each in trip),
             activities=past,
         )
-        driver.load_deliveries(self.nodes(self.held))
+        driver.load_deliveries(self.nodes(self.aboard))
         driver.load_pickups(self.nodes(self.planned.pickups(trip)))
         return driver
 
-    def _leave_closure(self, way_out: Exit) -> None:
+    def _leave_closure(self, way_out: ClosureExit) -> None:
         driver = self.driver
-        driver.wait_until(self._upset.time_s)
+        driver.wait_until(self._event.time_s)
         origin, driver.node = driver.node, way_out.node
         model, time_s, way_m = self.carrier.energy, way_out.travel_s, way_out.distance_m
         energy = model.rates(driver.load.kg).leg_wh(time_s, way_m, flies=False) if model else None

@@ -1,12 +1,14 @@
-"""Re-plans a solved scenario, and says in a planner's words what follows."""
+"""Re-plans a solved scenario, and explains the outcome to the planner."""
 
 import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import assert_never
 
 from droneroute.analysis.replanning.changes import Change, changes_between
+from droneroute.analysis.replanning.event_on_map import EventOnMap
 from droneroute.analysis.replanning.events import (
     DroneLost,
     Event,
@@ -15,8 +17,7 @@ from droneroute.analysis.replanning.events import (
     RoadClosed,
     VehicleLost,
 )
-from droneroute.analysis.replanning.situation import Situation
-from droneroute.analysis.replanning.whole_day import WholeDay, plan_again
+from droneroute.analysis.replanning.search import ReplannedDay, replan_day
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped
 from droneroute.analysis.unserved.reasons import explain_unserved
@@ -34,11 +35,11 @@ from droneroute.units import listed, minutes
 class Replanned:
     before: Result
     after: Result
-    """The whole day: what was done, and then the new plan. It is for showing and exporting."""
+    """The whole day, to show and export: what was done, followed by the new plan."""
     time_s: float
     changes: tuple[Change, ...]
     notes: tuple[str, ...]
-    """What the crews must know beyond their routes."""
+    """Instructions for the crews that the routes do not show."""
 
 
 def replan(
@@ -50,18 +51,18 @@ def replan(
         raise InputError(
             f"The day starts at {clock_text(start_at)}. Pick that time or a later one."
         )
-    situation = Situation(result, time_s, event, roads)
+    on_map = EventOnMap(result, time_s, event, roads)
     began = time.perf_counter()
-    day = plan_again(result.report, situation.upset, search)
+    day = replan_day(result.report, on_map.indexed_event, search)
     seconds = time.perf_counter() - began
-    mapped = situation.drawn(day.report)
-    notes = (*day.remainder.notes, *_overruns(day))
+    mapped = on_map.map_of(day.report)
+    notes = (*day.remaining.notes, *_overruns(day))
     replanned = (
         f"Planned again at {clock_text(start_at + time_s)}, because {_cause(result, event)}. "
         "What was done by then stands."
     )
     findings = Findings(
-        unserved=tuple(_unserved(result, situation.mapped, day)),
+        unserved=tuple(_unserved(result, on_map.mapped, day)),
         notices=(replanned, *notes, *mapped.notices),
         turn=Turn(time_s, (replanned, *notes)),
     )
@@ -81,16 +82,18 @@ def _cause(result: Result, event: Event) -> str:
         case OrderCancelled(node_id):
             label = next(node.label for node in result.report.problem.nodes if node.id == node_id)
             return f"the order for {label} is cancelled"
+        case _:
+            assert_never(event)
 
 
-def _overruns(day: WholeDay) -> Iterator[str]:
-    world = day.report.problem
+def _overruns(day: ReplannedDay) -> Iterator[str]:
+    problem = day.report.problem
     kinds = {each.kind for lane in day.report.lanes for each in lane.activities}
-    if ActivityKind.RELOAD in kinds and not world.rules.reloads:
+    if ActivityKind.RELOAD in kinds and not problem.rules.reloads:
         yield "Vehicles go back to the depot for parcels, as an exception to the rules."
     for lane in (lane for lane in day.report.lanes if lane.slot is None):
-        carrier = world.carriers[lane.carrier]
-        if exceeds(lane.finish_s, back_by_s := world.back_by_s(carrier)):
+        carrier = problem.carriers[lane.carrier]
+        if exceeds(lane.finish_s, back_by_s := problem.back_by_s(carrier)):
             late = minutes(lane.finish_s - back_by_s)
             yield f"{lane.name} cannot be back in time, and is {late} late."
         levels = [each.battery_pct for each in lane.activities if each.battery_pct is not None]
@@ -98,12 +101,12 @@ def _overruns(day: WholeDay) -> Iterator[str]:
             yield f"{lane.name} needs its reserve to get home, and ends at {min(levels):.0f}%."
 
 
-def _unserved(before: Result, mapped: MappedProblem, day: WholeDay) -> Iterator[Unserved]:
+def _unserved(before: Result, mapped: MappedProblem, day: ReplannedDay) -> Iterator[Unserved]:
     nodes, rest = mapped.problem.nodes, day.rest.problem
-    for index, holder in day.remainder.stranded.items():
+    for index, holder in day.remaining.stranded.items():
         reason = f"The parcel for {nodes[index].label} is on {holder}, which is out of service."
         yield from (Unserved(each, index, reason, True) for each in nodes[index].shipment_ids)
-    locked = [each.carrier.name for each in day.remainder.handovers if each.is_locked]
+    locked = [each.carrier.name for each in day.remaining.states if each.is_locked]
     ruled_out = {each.id: each for each in before.unserved if each.impossible}
     for each in explain_unserved(remapped(mapped, rest), day.rest):
         node, reason = rest.nodes[each.node], each.reason
