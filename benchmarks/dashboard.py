@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.registry import get_solver
-from tests.browser.driving import Planner, guarded_context, launch, running_server
+from tests.browser.driver import Planner, guarded_context, launch, running_server
 
 REPEATS = 5
 

@@ -55,7 +55,7 @@ def crowd(playwright, *, apart=False):
             sites = (*example.depots, *example.hubs, *example.customers[:count])
             tabs[count] = tab = new_visitor()
             tab.page.goto(server.link(example.changed(sites=sites), "fleet"))
-            tab.sees("All figures")
+            tab.sees("Specifications")
             tab.page.evaluate(_NOTE_PLACES)
         if apart:
             _set_apart(tabs[count].page.context.browser, onlooker.page.context.browser, server)

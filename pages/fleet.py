@@ -1,9 +1,9 @@
-"""The fleet: its vehicles, the way that they work, and what counts as a good plan."""
+"""The fleet: its vehicles, their rules, and the objective."""
 
 import streamlit as st
 
 from droneroute.ui import shell
-from droneroute.ui.fleet import day, vehicles, working
+from droneroute.ui.fleet import day, rules, vehicles
 from droneroute.ui.widgets.headers import edit_header
 
 workspace = shell.open_page()
@@ -13,8 +13,8 @@ tabs = st.tabs(["Vehicles", "Way of working and goal", "Each rule", "Day and tra
 with tabs[0]:
     vehicles.show(scenario)
 with tabs[1]:
-    working.way_and_goal(scenario)
+    rules.preset_and_goal(scenario)
 with tabs[2]:
-    working.rules(scenario)
+    rules.each_rule(scenario)
 with tabs[3]:
     day.show(scenario)

@@ -1,4 +1,4 @@
-"""What all charts share: one look, a clock axis, and names that stay text."""
+"""What all charts share: the style, a time-of-day axis, and escaping of labels."""
 
 import html
 from datetime import datetime, timedelta
@@ -18,7 +18,7 @@ _AXIS = {
 
 
 def plain(text: str) -> str:
-    """Plotly reads tags in every label."""
+    """Escape a label, since Plotly parses HTML tags in it."""
     return html.escape(text, quote=False)
 
 
@@ -30,7 +30,7 @@ def chart(
     y: dict[str, Any] | None = None,
     **layout: Any,
 ) -> go.Figure:
-    """A figure in the house style. `x` and `y` are the options of the two axes."""
+    """A figure in the shared style. `x` and `y` are the options of the two axes."""
     style = {
         "template": "none",
         "height": height,

@@ -23,8 +23,8 @@ _TITLE = {"font": {"size": 13}, "x": 0, "xref": "paper", "yref": "container", "a
 
 
 @dataclass(frozen=True)
-class _Look:
-    """Colour tells the vehicle, so what it is doing is told by shade, pattern and thickness."""
+class _BarStyle:
+    """Colour identifies the vehicle, so shade, pattern and thickness identify the activity."""
 
     label: str
     shade: float = 0.0
@@ -46,22 +46,22 @@ class _Look:
 
 
 _ACTIVITIES = {
-    ActivityKind.DRIVE: _Look("Driving", 0.35, thickness=0.36),
-    ActivityKind.FLY: _Look("Flying", 0.35, thickness=0.36),
-    ActivityKind.DELIVER: _Look("Delivering", -0.25),
-    ActivityKind.PICKUP: _Look("Picking up", 0.7, "+"),
-    ActivityKind.LAUNCH: _Look("Launching", 0.7, "/"),
-    ActivityKind.RECOVER: _Look("Recovering", 0.7, "\\"),
-    ActivityKind.HOVER: _Look("Hovering", 0.7, ".", thickness=0.36),
-    ActivityKind.WAIT: _Look("Waiting", 0.75, thickness=0.14),
-    ActivityKind.RELOAD: _Look("Reloading", 0.7, "x"),
+    ActivityKind.DRIVE: _BarStyle("Driving", 0.35, thickness=0.36),
+    ActivityKind.FLY: _BarStyle("Flying", 0.35, thickness=0.36),
+    ActivityKind.DELIVER: _BarStyle("Delivering", -0.25),
+    ActivityKind.PICKUP: _BarStyle("Picking up", 0.7, "+"),
+    ActivityKind.LAUNCH: _BarStyle("Launching", 0.7, "/"),
+    ActivityKind.RECOVER: _BarStyle("Recovering", 0.7, "\\"),
+    ActivityKind.HOVER: _BarStyle("Hovering", 0.7, ".", thickness=0.36),
+    ActivityKind.WAIT: _BarStyle("Waiting", 0.75, thickness=0.14),
+    ActivityKind.RELOAD: _BarStyle("Reloading", 0.7, "x"),
 }
 _PHASES = {
-    Phase.DRIVE: _Look("Driving"),
-    Phase.CLIMB: _Look("Climbing", 0.7, "/"),
-    Phase.CRUISE: _Look("Cruising"),
-    Phase.DESCENT: _Look("Descending", 0.7, "\\"),
-    Phase.HOVER: _Look("Hovering", 0.7, "."),
+    Phase.DRIVE: _BarStyle("Driving"),
+    Phase.CLIMB: _BarStyle("Climbing", 0.7, "/"),
+    Phase.CRUISE: _BarStyle("Cruising"),
+    Phase.DESCENT: _BarStyle("Descending", 0.7, "\\"),
+    Phase.HOVER: _BarStyle("Hovering", 0.7, "."),
 }
 
 
@@ -77,11 +77,11 @@ def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> g
         lanes = [_until(lane, end_s) for lane in lanes]
         limits.append(f"the day until {units.clock(day_start_s + end_s)}")
     traces = []
-    for kind, look in _ACTIVITIES.items():
+    for kind, style in _ACTIVITIES.items():
         bars = [(lane, each) for lane in lanes for each in lane.activities if each.kind is kind]
         if bars:
-            traces += _bars_with_key(
-                look,
+            traces += _bars_with_legend(
+                style,
                 [colours[lane.name] for lane, _ in bars],
                 y=[plain(lane.name) for lane, _ in bars],
                 base=[on_clock(day_start_s + each.start_s) for _, each in bars],
@@ -118,15 +118,15 @@ def energy_by_phase(report: Report, highlight: str | None = None) -> go.Figure:
     lanes, colours = working_lanes(report), _colours(report, highlight)
     by_lane = [(lane, lane.energy_by_phase) for lane in lanes]
     traces = []
-    for phase, look in _PHASES.items():
+    for phase, style in _PHASES.items():
         used = [(lane, by_phase[phase]) for lane, by_phase in by_lane if by_phase[phase] > 0]
         if used:
-            traces += _bars_with_key(
-                look,
+            traces += _bars_with_legend(
+                style,
                 [colours[lane.name] for lane, _ in used],
                 y=[plain(lane.name) for lane, _ in used],
                 x=[100 * wh / lane.energy_wh for lane, wh in used],
-                hovertext=[f"{look.label}: {units.energy(wh)}" for _, wh in used],
+                hovertext=[f"{style.label}: {units.energy(wh)}" for _, wh in used],
             )
     axis = {"title": {"text": "Share of the vehicle's energy"}, "ticksuffix": "%"}
     return _lane_chart(traces, lanes, x=axis | {"range": [0, 100]}, barmode="stack")
@@ -200,7 +200,7 @@ def _until(lane: Lane, end_s: float) -> Lane:
 
 
 def _with_swaps(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """A fresh battery is a step at the recovery. A slope to the next launch would be charging."""
+    """Draw a battery swap as a step at the recovery, since a slope would style like charging."""
     stepped = points[:1]
     for (before_s, before_pct), (time_s, level_pct) in pairwise(points):
         if level_pct > before_pct + 1e-6:
@@ -222,13 +222,13 @@ def _colours(report: Report, highlight: str | None) -> dict[str, str]:
     }
 
 
-def _bars_with_key(look: _Look, colours: list[str], **bars: Any) -> list[dict[str, Any]]:
+def _bars_with_legend(style: _BarStyle, colours: list[str], **bars: Any) -> list[dict[str, Any]]:
     """The bars, and a grey one for the legend, which would otherwise take a vehicle's colour."""
-    shared = {"type": "bar", "orientation": "h", "name": look.label, "legendgroup": look.label}
-    shown = {"width": look.thickness, "hoverinfo": "text", "showlegend": False}
+    shared = {"type": "bar", "orientation": "h", "name": style.label, "legendgroup": style.label}
+    shown = {"width": style.thickness, "hoverinfo": "text", "showlegend": False}
     return [
-        shared | shown | bars | {"marker": look.marker(colours)},
-        shared | {"x": [None], "y": [None], "showlegend": True, "marker": look.marker([MUTED])},
+        shared | shown | bars | {"marker": style.marker(colours)},
+        shared | {"x": [None], "y": [None], "showlegend": True, "marker": style.marker([MUTED])},
     ]
 
 

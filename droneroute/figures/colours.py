@@ -17,7 +17,7 @@ def vehicle_colours(problem: Problem) -> dict[str, str]:
     carriers = problem.carriers
     colours = {each.name: _CARRIERS[i % len(_CARRIERS)] for i, each in enumerate(carriers)}
     most_slots = max((len(each.drones) for each in carriers), default=0)
-    # Slot by slot, so that one more drone on each carrier recolours none of the others.
+    # Slot by slot, so that adding a drone to each carrier changes no existing colour.
     drones = [
         each.drone_name(slot)
         for slot in range(most_slots)

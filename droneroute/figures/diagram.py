@@ -18,7 +18,7 @@ _SPREADING_ROUNDS = 60
 @lru_cache(maxsize=2)
 def diagram_positions(matrices: Matrices) -> Mapping[str, LatLon]:
     """By site id. Sites that are a short flight apart lie close together."""
-    points = _classical_scaling(_separations(matrices))
+    points = _classical_scaling(_distances(matrices))
     points /= np.ptp(points) or 1.0
     if len(points) <= _MOST_SPREAD_SITES:
         points = _spread(points)
@@ -26,8 +26,8 @@ def diagram_positions(matrices: Matrices) -> Mapping[str, LatLon]:
     return {site: (lat, lon) for site, (lon, lat) in zip(matrices.site_ids, placed, strict=True)}
 
 
-def _separations(matrices: Matrices) -> Floats:
-    """Symmetric and finite: a leg that is missing or free goes by way of other sites."""
+def _distances(matrices: Matrices) -> Floats:
+    """Symmetric and finite: a missing or zero leg is replaced by a path via other sites."""
     legs = np.nan_to_num(np.array(matrices.air.travel_s, dtype=np.float64))
     apart = shortest_path(legs, directed=False)
     # A site with no flights at all, such as a depot, goes just outside the others.

@@ -1,4 +1,4 @@
-"""A plan's headline figures, each beside trucks alone and beside the plan before it."""
+"""A plan's headline figures, compared with trucks alone and with the previous plan."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from droneroute.scenario import Objective, Scenario
 
 Tone = Literal["better", "worse", "neutral"]
 
-# A smaller share than this is rounding, or the luck of the search.
+# A smaller relative change is rounding, or noise from the search.
 _NOTICEABLE = 0.0005
 
 
@@ -20,7 +20,7 @@ class Headline:
     label: str
     value: str
     change: str = ""
-    """Since the plan before."""
+    """Since the previous plan."""
     tone: Tone = "neutral"
     note: str = ""
     """Such as the same figure for trucks alone."""
@@ -50,7 +50,7 @@ class Measure:
 
 
 def measures(scenario: Scenario) -> list[Measure]:
-    """The usual four. Average wait gives way to an objective that is not among them."""
+    """Finish time, average wait, energy and cost. Any other objective replaces average wait."""
     start_s, wait = scenario.start_at, units.duration
     is_counted = any(spec.energy for spec in (*scenario.fleet.carriers, *scenario.fleet.drones))
     second = {
@@ -77,7 +77,7 @@ def headline_figures(
     figures = [_delivered(report, baseline, previous)]
     for measure in measures(scenario):
         change, tone = _change(measure, report, previous) if previous else ("", "neutral")
-        trucks = _beside_trucks(measure, report, baseline) if baseline else ""
+        trucks = _trucks_note(measure, report, baseline) if baseline else ""
         is_goal = measure.objective is report.problem.objective
         figures.append(
             Headline(measure.label, measure.write(report), change, tone, trucks, is_goal)
@@ -113,18 +113,18 @@ def _change(measure: Measure, report: Report, previous: Report) -> tuple[str, To
     if abs(change) <= _NOTICEABLE * abs(measure.of(previous)):
         return "no change", "neutral"
     text = ("+" if change > 0 else "−") + measure.write_amount(abs(change))
-    # Leaving parcels behind is no saving, and taking more is no loss.
+    # Plans that deliver different numbers of shipments cannot be ranked by this figure.
     if report.shipments_served != previous.shipments_served:
         return text, "neutral"
     return text, "worse" if change > 0 else "better"
 
 
-def _beside_trucks(measure: Measure, report: Report, baseline: Baseline) -> str:
+def _trucks_note(measure: Measure, report: Report, baseline: Baseline) -> str:
     comparison = baseline.comparison
     if comparison is None:
         return ""
     if comparison.customers == len(report.services):
         return f"Trucks alone: {measure.write(comparison.trucks)}"
     saving = saving_text(comparison.saving(measure.objective))
-    joint = "as" if saving == "the same" else "than"
-    return f"{saving.capitalize()} {joint} trucks*"
+    conjunction = "as" if saving == "the same" else "than"
+    return f"{saving.capitalize()} {conjunction} trucks*"

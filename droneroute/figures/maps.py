@@ -23,7 +23,7 @@ from droneroute.geo.mapped import MappedProblem
 from droneroute.model.report import Report
 
 _STATIC = Path(__file__).parent / "static"
-_SCRIPTS = ("view", "ground", "sites", "routes", "legend", "playback", "editor")
+_SCRIPTS = ("view", "background", "sites", "routes", "legend", "playback", "editor")
 # branca reads its own output as a template again, and streamlit-folium rewrites what follows "_".
 _ESCAPES = {ord(char): f"\\u{ord(char):04x}" for char in "<>{}_&"}
 
@@ -56,8 +56,8 @@ class Frame:
     """A place to mark, as {"at": [lat, lon], "radius_m": ...}."""
     editable: bool = False
     selected: str | None = None
-    receipt: Mapping[str, Any] | None = None
-    """The last event from the map that has been dealt with."""
+    ack: Mapping[str, Any] | None = None
+    """The last event from the map that the server has handled."""
 
     def as_json(self) -> str:
         view = {"key": self.view_key, "bounds": [self.bounds[:2], self.bounds[2:]]}
@@ -88,7 +88,7 @@ def to_json(data: object) -> str:
 
 
 def blank_map(scripts: Sequence[str] = (), styles: Sequence[str] = ()) -> folium.Map:
-    """A map that loads nothing but these addresses: folium's own are on other hosts."""
+    """A map that loads only these URLs, since folium's defaults are on other hosts."""
     blank = folium.Map((0, 0), tiles=None, zoom_snap=0.1, maxZoom=19, minZoom=1)
     blank.glyphicons_css = ""
     blank.default_js = [(address, address) for address in scripts]

@@ -1,4 +1,4 @@
-"""What a map shows of a plan: who serves each stop, each vehicle's way, and when it is where."""
+"""What a map shows of a plan: who serves each stop, and each vehicle's path and timing."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -16,8 +16,8 @@ from droneroute.model.problem import NodeKind
 from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
 
 _MOST_NUMBERED_STOPS = 99
-_HANDOVERS = {ActivityKind.LAUNCH: "launched", ActivityKind.RECOVER: "recovered"}
-# How far a diagram's legs bow, as a share of their length, so that there and back both show.
+_DRONE_EVENTS = {ActivityKind.LAUNCH: "launched", ActivityKind.RECOVER: "recovered"}
+# How far a diagram's legs bow, as a share of their length, so that both directions show.
 _BOW = 0.07
 
 
@@ -25,19 +25,19 @@ def plan_scene(
     mapped: MappedProblem, report: Report, reasons: Mapping[str, str] | None = None
 ) -> Scene:
     """`reasons` says, by site id, why something there is not delivered."""
-    drawing = _Drawing(mapped, report, reasons or {})
+    builder = _SceneBuilder(mapped, report, reasons or {})
     scene = scenario_scene(mapped.scenario)
     return scene | {
-        "sites": [site | drawing.outcome_at(site) for site in scene["sites"]],
+        "sites": [site | builder.outcome_at(site) for site in scene["sites"]],
         "closedStreets": [rounded(street) for street in mapped.closed_streets],
-        "vehicles": [drawing.vehicle(lane) for lane in working_lanes(report)],
+        "vehicles": [builder.vehicle(lane) for lane in working_lanes(report)],
         "dayStartS": mapped.scenario.start_at,
         "finishS": max((lane.finish_s for lane in report.lanes), default=0.0),
     }
 
 
 @dataclass
-class _Drawing:
+class _SceneBuilder:
     mapped: MappedProblem
     report: Report
     reasons: Mapping[str, str]
@@ -53,7 +53,7 @@ class _Drawing:
         if len(served) < len(nodes):
             reason = self.reasons.get(site["id"], "Not delivered")
             return {"state": "unserved", "mark": "×", "lines": [*lines, reason]}
-        service, name = self.report.services[served[0]], self._server(served[0])
+        service, name = self.report.services[served[0]], self._vehicle_serving(served[0])
         flown = service.slot is not None or self.report.problem.carriers[service.carrier].flies
         return {
             "state": "by-air" if flown else "by-road",
@@ -81,10 +81,10 @@ class _Drawing:
                 step | {"battery": levels[2 * i : 2 * i + 2] or None}
                 for i, step in enumerate(self._steps(lane))
             ],
-            "handovers": [
-                self._handover(lane, each)
+            "droneEvents": [
+                self._drone_event(lane, each)
                 for each in lane.activities
-                if lane.slot is not None and each.kind in _HANDOVERS
+                if lane.slot is not None and each.kind in _DRONE_EVENTS
             ],
         }
 
@@ -114,22 +114,22 @@ class _Drawing:
             return self.mapped.carrier_path(lane.carrier, leg.origin, leg.node) or [end]
         return self.mapped.drone_path(leg.origin, leg.node) or [end]
 
-    def _handover(self, lane: Lane, activity: Activity) -> dict[str, Any]:
+    def _drone_event(self, lane: Lane, activity: Activity) -> dict[str, Any]:
         place = self.report.problem.nodes[activity.node].label
-        event = f"{_HANDOVERS[activity.kind].capitalize()} at {place}"
+        event = f"{_DRONE_EVENTS[activity.kind].capitalize()} at {place}"
         return {
             "kind": activity.kind.value,
             "at": self._position(activity.node),
             "lines": [lane.name, f"{event}, {self._clock(activity.start_s)}"],
         }
 
-    def _server(self, node: int) -> str:
+    def _vehicle_serving(self, node: int) -> str:
         service = self.report.services[node]
         carrier = self.report.problem.carriers[service.carrier]
         return carrier.name if service.slot is None else carrier.drone_name(service.slot)
 
     def _service_line(self, node: int) -> str:
-        return f"{self._server(node)} at {self._clock(self.report.services[node].start_s)}"
+        return f"{self._vehicle_serving(node)} at {self._clock(self.report.services[node].start_s)}"
 
     def _clock(self, time_s: float) -> str:
         return units.clock(self.mapped.scenario.start_at + time_s)
@@ -144,7 +144,7 @@ class _Drawing:
 
     @cached_property
     def _served_by(self) -> Counter[str]:
-        return Counter(map(self._server, self.report.services))
+        return Counter(map(self._vehicle_serving, self.report.services))
 
     @cached_property
     def _colours(self) -> dict[str, str]:

@@ -58,7 +58,7 @@ def site_positions(scenario: Scenario) -> Mapping[str, LatLon]:
 
 
 def view_bounds(scenario: Scenario, base_map: BaseMap | None = None) -> Bounds:
-    """Round the stops. A stray one, far off the road map, does not shrink the rest to a dot."""
+    """The bounds of the stops, ignoring any that lie far off the road map."""
     points = np.array(list(site_positions(scenario).values())).reshape(-1, 2)
     if base_map and (near := base_map.bounds.grown(10_000).holds(points)).any():
         points = points[near]
@@ -80,7 +80,7 @@ def base_drawing(base_map: BaseMap, near: Bounds) -> dict[str, Any]:
 
 
 def zone_id(zone: Zone) -> int:
-    """Unlike its place in the list, this stays when another zone is deleted."""
+    """Unlike its index, this does not change when another zone is deleted."""
     return zlib.crc32(repr(zone).encode())
 
 

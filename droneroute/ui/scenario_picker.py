@@ -26,7 +26,7 @@ def picker(workspace: Workspace) -> None:
     with suppress(StoreError):
         names |= {e.id: e.name for e in workspace.store.listing() if e.id != current}
     names |= {_EXAMPLE + key: f"Example: {each.name}" for key, each in state.examples().items()}
-    # The browser knows an option by its label, so two that look alike must differ.
+    # The browser identifies an option by its label, so equal names get trailing spaces.
     labels: dict[str, str] = {}
     for key, name in names.items():
         while name in labels:
@@ -96,8 +96,8 @@ def _manage_dialog() -> None:
         scenario_download(scenario, "manage-download")
     notes.quiet("Every change is saved on this server as you work.")
     with st.expander("Delete this scenario"):
-        notes.quiet("Its stops, fleet and plan go for good.")
-        if st.button("Delete for good", icon=":material/delete:"):
+        notes.quiet("Its stops, fleet and plan are deleted, and this cannot be undone.")
+        if st.button("Delete permanently", icon=":material/delete:"):
             _delete(workspace)
             dialogs.close()
 

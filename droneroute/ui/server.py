@@ -1,4 +1,4 @@
-"""Starts the dashboard's server, so that it tells no other host about itself."""
+"""Starts the dashboard's server, with settings that keep it from contacting other hosts."""
 
 import gc
 import importlib
@@ -21,7 +21,7 @@ _SLOW_MODULES = ("pandas", "folium.plugins", "droneroute.analysis.pipeline")
 def serve(host: str, port: int, *, local_only: bool) -> None:
     """Runs until it is interrupted. `local_only` says that `host` is a loopback address."""
     if local_only:
-        # Or any web site could point a name of its own at this machine, and read the saved work.
+        # Against DNS rebinding, by which any web site could read the saved work.
         os.environ.setdefault("STREAMLIT_SERVER_ALLOWED_HOSTS", f"localhost 127.0.0.1 ::1 {host}")
     # Streamlit looks up this machine's addresses, one of them from an outside service, whenever a
     # page of another origin connects. No option turns that off, and same-origin pages need neither.

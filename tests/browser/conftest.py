@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from droneroute.solvers.registry import get_solver
-from tests.browser.driving import CHROMIUM, Planner, guarded_context, launch, running_server
+from tests.browser.driver import CHROMIUM, Planner, guarded_context, launch, running_server
 
 
 @pytest.fixture(scope="package")

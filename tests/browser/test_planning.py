@@ -27,7 +27,7 @@ def test_an_example_is_solved_and_drawn(server, planner, name, banner):
     planner.page.goto(f"{server.address}/?example={name}")
     planner.waits_for_plan()
 
-    # The search has a time limit, so the page is held to the plan that was saved.
+    # The search has a time limit, so the page is compared with the plan that was saved.
     saved = server.store.open(planner.work_id).plan.record
     problem = build_problem(scenario).problem
     report = evaluate(problem, saved.plan_for(problem))
@@ -70,8 +70,8 @@ def test_a_slider_changes_the_plan_and_the_csv_adds_up(server, planner):
     assert finish == f"{minutes // 60:02}:{minutes % 60:02}"
     shown_wh = int(re.sub(r"\D", "", planner.card("Energy").locator(".value").inner_text()))
     assert sum(float(row["energy_wh"]) for row in rows) == pytest.approx(shown_wh, abs=1)
-    papers = zipfile.ZipFile(io.BytesIO(planner.downloads("All papers for the crew")))
-    assert papers.read("plan.csv") == table
+    exports = zipfile.ZipFile(io.BytesIO(planner.downloads("All exports")))
+    assert exports.read("plan.csv") == table
     assert read_scenario(planner.downloads("Scenario file")) == saved
 
     # The very same plan is there after a page switch, and after a refresh.

@@ -32,9 +32,7 @@ def test_a_planner_asks_then_plans_again_and_exports_the_new_plan(server, planne
     planner.press("Export")
     rows = csv.DictReader(io.StringIO(planner.downloads("The plan (CSV)").decode("utf-8-sig")))
     assert sorted(row["site_id"] for row in rows if row["activity"] == "deliver") == list("BCEF")
-    with page.expect_download() as download:
-        planner.press("All papers for the crew")
-    assert download.value.suggested_filename.startswith("replan-")
+    assert planner.starts_download("All exports").suggested_filename.startswith("replan-")
 
 
 def test_a_new_order_is_placed_by_a_click_on_the_map(server, planner):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import running_server
+from tests.browser.driver import running_server
 from tests.ui.scenarios import village
 
 pytestmark = pytest.mark.browser
@@ -37,6 +37,7 @@ def slow_server(server, tmp_path_factory):
 def test_an_edit_is_kept_when_the_next_arrives_while_it_is_applied(slow_server, planner):
     planner.page.goto(slow_server.link(village(), "fleet"))
     planner.types("How many", "2")
+    # Not with `types`, which would wait for the first edit to finish.
     pool = planner.page.get_by_label("How many you own", exact=True)
     pool.fill("3")
     pool.press("Enter")
@@ -53,7 +54,7 @@ def test_the_map_keeps_asking_for_data_that_a_rerun_has_dropped(server, planner)
 
     def refuse_at_first(route):
         refused.append(route.request.url)
-        route.fulfill(status=404) if len(refused) <= 6 else route.continue_()
+        route.fulfill(status=404) if refused.count(route.request.url) <= 5 else route.continue_()
 
     planner.page.route("**/media/*.json", refuse_at_first)
     planner.page.goto(f"{server.address}/map?example=last-mile")

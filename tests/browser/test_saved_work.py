@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from droneroute.scenario.files import scenario_json
 from droneroute.ui.shell import PAGES
-from tests.browser.driving import Planner, running_server
+from tests.browser.driver import Planner, running_server
 from tests.ui.scenarios import village
 
 pytestmark = pytest.mark.browser
@@ -63,7 +63,7 @@ def test_two_tabs_never_overwrite_each_other(server, context):
     first.types("How many", "2")
     first.sees("2 vehicles,")
     second.types("How many", "3")
-    second.sees("saved apart, as “Shared (2)”")
+    second.sees("saved separately, as “Shared (2)”")
 
     second.waits_until(lambda: second.work_id != shared_id)
     counts = [
@@ -93,8 +93,7 @@ def test_scenario_files_are_opened_renamed_and_deleted(server, planner):
     planner.press("Manage")
     page.get_by_text("Delete this scenario").first.click()
     # By key, since a click can miss a button that is still sliding into view.
-    expect(planner.button("Delete for good")).to_be_visible()
-    page.wait_for_timeout(1000)
-    planner.button("Delete for good").press("Enter")
+    expect(planner.button("Delete permanently")).to_be_visible()
+    planner.button("Delete permanently").press("Enter")
     expect(page.locator(".page-title").first).to_have_text("Kept")
     assert not {"Renamed", "From a file"} & {entry.name for entry in server.store.listing()}

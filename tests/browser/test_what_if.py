@@ -14,13 +14,6 @@ pytestmark = pytest.mark.browser
 PIN = re.compile("Pin$")
 
 
-def click_point(page, number):
-    """Plotly lays a sheet over its marks, so it is the place that is clicked."""
-    mark = page.locator(".st-key-chart-sweep .scatterlayer .point").nth(number)
-    expect(mark).to_be_attached()
-    mark.click(force=True)
-
-
 def test_points_fill_in_a_stop_keeps_them_and_one_opens_its_plan(server, planner):
     page = planner.page
     page.goto(server.link(village(), "what_if"))
@@ -31,13 +24,16 @@ def test_points_fill_in_a_stop_keeps_them_and_one_opens_its_plan(server, planner
     planner.sees("7 plans")
     planner.chooses("Also vary", "Wind (m/s)")
     planner.sees("42 plans")
+    # Minutes of work, so that there is still something to stop however slow the browser is.
+    planner.chooses("Search", "Thorough")
     planner.press("Run the sweep")
 
-    expect(page.locator(".st-key-chart-sweep .scatterlayer .point").nth(1)).to_be_attached()
+    second_point = page.locator(".st-key-chart-sweep .scatterlayer .point").nth(1)
+    expect(second_point).to_be_attached()
     planner.press("Stop")
     planner.sees("of 42 plans are kept")
     expect(planner.map.locator(".dr-vehicle").first).to_be_visible()
-    click_point(page, 1)
+    planner.clicks_chart(second_point)
     opened = page.get_by_role("combobox", name="Open plan")
     expect(opened).to_have_value("Drones per vehicle: 0, Wind: 3 m/s")
 
@@ -54,7 +50,7 @@ def test_two_ways_of_working_are_pinned_and_drawn_side_by_side(server, planner):
     planner.sees("does best")
     planner.press(PIN)
     planner.waits_until(lambda: len(server.store.pins()) == 1)
-    page.locator(".st-key-chart-ways .barlayer .point").first.click(force=True)
+    planner.clicks_chart(page.locator(".st-key-chart-ways .barlayer .point").first)
     expect(planner.map.locator(".dr-vehicle")).to_have_count(1)
     planner.press(PIN)
     planner.waits_until(lambda: len(server.store.pins()) == 2)

@@ -121,7 +121,10 @@ def test_the_map_tells_who_serves_each_stop(day):
         "K": ("unused", None),
     }
     assert (sites["A"]["mark"], sites["E"]["mark"], sites["H"]["lines"][-1]) == (1, 2, "Too heavy.")
-    assert [each["kind"] for each in scene["vehicles"][1]["handovers"]] == ["launch", "recover"] * 2
+    assert [each["kind"] for each in scene["vehicles"][1]["droneEvents"]] == [
+        "launch",
+        "recover",
+    ] * 2
 
 
 def test_names_survive_folium_and_end_no_script(day):

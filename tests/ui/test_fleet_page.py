@@ -4,7 +4,7 @@ from droneroute.analysis.locks import with_pin
 from droneroute.scenario import Objective, Rules
 from droneroute.scenario.catalogue import load_catalogue
 from droneroute.scenario.presets import PRESETS
-from droneroute.ui.fleet import working
+from droneroute.ui.fleet import rules
 from tests.ui.scenarios import village
 
 
@@ -17,20 +17,20 @@ def fleet(page):
     return page.workspace.scenario.fleet
 
 
-def set_figure(page, card, kind, label, value):
+def set_specification(page, card, kind, label, value):
     # AppTest does not remember which expanders are open.
-    page.app.session_state[f"{card}-figures"] = True
+    page.app.session_state[f"{card}-specifications"] = True
     page.run()
     fields = getattr(page.app, kind)
     *_, field = (each for each in fields if each.label.replace("\\", "").startswith(label))
     field.set_value(value)
-    page.app.session_state[f"{card}-figures"] = True
+    page.app.session_state[f"{card}-specifications"] = True
     return page.run()
 
 
 def test_every_rule_has_a_control():
-    switches = {name for group in working.SWITCHES.values() for name in group}
-    limits = {field.name for group in working.LIMITS.values() for field in group}
+    switches = {name for group in rules.SWITCHES.values() for name in group}
+    limits = {field.name for group in rules.LIMITS.values() for field in group}
     assert switches | limits | {"task_order"} == set(Rules.model_fields)
 
 
@@ -83,7 +83,7 @@ def test_a_renamed_drone_stays_aboard_and_a_removed_one_leaves(page):
     assert page.find("text_input", "Name")[1].value == "Bee"
 
 
-def test_a_renamed_vehicle_keeps_what_is_pinned_to_it(dashboard):
+def test_a_renamed_vehicle_keeps_its_assigned_shipments(dashboard):
     page = dashboard(with_pin(village(), "C", vehicle="Van 1"), "fleet")
     scenario = page.set("text_input", "Name", "Lorry").workspace.scenario
     assert {each.id: each.vehicle for each in scenario.shipments if each.vehicle} == {
@@ -93,13 +93,14 @@ def test_a_renamed_vehicle_keeps_what_is_pinned_to_it(dashboard):
 
 def test_a_heavy_payload_is_written_in_full(page):
     assert (
-        "carries 12,000 kg" in set_figure(page, "carrier-0", "text_input", "Payload", "12000").text
+        "carries 12,000 kg"
+        in set_specification(page, "carrier-0", "text_input", "Payload", "12000").text
     )
 
 
-def test_figures_are_typed_in_a_planners_units(page):
-    set_figure(page, "carrier-0", "text_input", "Mean speed", "36")
-    set_figure(page, "drone-0", "number_input", "Reserve", 35.0)
+def test_specifications_are_typed_in_a_planners_units(page):
+    set_specification(page, "carrier-0", "text_input", "Mean speed", "36")
+    set_specification(page, "drone-0", "number_input", "Reserve", 35.0)
     assert fleet(page).carriers[0].speed_mps == pytest.approx(10)
     assert fleet(page).drones[0].reserve == pytest.approx(0.35)
     assert "reserve" not in fleet(page).drones[0].assumed
@@ -107,5 +108,5 @@ def test_figures_are_typed_in_a_planners_units(page):
 
 def test_each_energy_model_can_be_chosen_for_a_drone(page):
     for label, model in (("By flight phase", "by-phase"), ("By weight and distance", "per-kg-km")):
-        set_figure(page, "drone-0", "selectbox", "How its energy", label)
+        set_specification(page, "drone-0", "selectbox", "How its energy", label)
         assert fleet(page).drones[0].energy.model == model

@@ -56,9 +56,9 @@ def test_a_long_study_does_not_hold_up_a_plan():
 
 @pytest.mark.parametrize(
     ("error", "told"),
-    [(InputError("Give a depot."), "Give a depot."), (KeyError("/srv/x"), "fault of its own")],
+    [(InputError("Give a depot."), "Give a depot."), (KeyError("/srv/x"), "internal error")],
 )
-def test_a_failure_is_told_and_the_queue_goes_on(error, told):
+def test_a_failure_is_reported_and_the_queue_goes_on(error, told):
     def fail(_):
         raise error
 

@@ -2,7 +2,7 @@ import pytest
 
 from droneroute.errors import InputError
 from droneroute.scenario import SiteKind
-from droneroute.ui.editing.stop_rows import edited_sites, rows_of, shows_truly
+from droneroute.ui.editing.stop_rows import edited_sites, rows_of, table_matches
 from tests.geo.towns import depot, site
 from tests.support.sample_day import sample_scenario
 from tests.ui.scenarios import village
@@ -52,7 +52,7 @@ def test_a_bad_cell_is_refused_with_its_stop_and_field(cells):
 
 
 @pytest.mark.parametrize(
-    ("changes", "is_true"),
+    ("changes", "matches"),
     [
         ({"edited_rows": {3: {"name": "Barn", "weight_kg": 4, "opens_at": "9:30"}}}, True),
         ({"deleted_rows": [1], "added_rows": [{"lat": 0.0, "lon": 30.01}]}, True),
@@ -62,6 +62,6 @@ def test_a_bad_cell_is_refused_with_its_stop_and_field(cells):
         ({"edited_rows": {0: {"opens_at": "9:30"}}}, False),
     ],
 )
-def test_an_edit_that_does_more_or_less_than_the_table_shows_is_noticed(changes, is_true):
+def test_an_edit_that_does_more_or_less_than_the_table_shows_is_noticed(changes, matches):
     after = SCENARIO.changed(sites=edited_sites(SCENARIO, changes))
-    assert shows_truly(SCENARIO, changes, after) is is_true
+    assert table_matches(SCENARIO, changes, after) is matches

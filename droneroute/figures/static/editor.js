@@ -59,13 +59,13 @@ DroneRoute.Editor = class {
     return this.tool === "no-fly" || this.tool === "closed";
   }
 
-  get places() {
+  get placesSites() {
     return this.tool !== "select" && this.tool !== "delete";
   }
 
   onClick(place) {
     if (this.drawsZone) return this.addCorner(place);
-    if (!this.places) return;
+    if (!this.placesSites) return;
     const site = { kind: this.tool, at: place, state: "pending" };
     const marker = DroneRoute.Sites.marker(site, { interactive: false }).addTo(this.map);
     this.outbox.send({ type: "add", kind: this.tool, at: DroneRoute.position(place) }, () => marker.remove());
@@ -77,7 +77,7 @@ DroneRoute.Editor = class {
     if (hits(this.corners[0])) return this.finishZone();
     if (hits(this.corners.at(-1))) return;
     this.corners.push(place);
-    const options = { renderer: this.map.droneRoute.ground.svg, interactive: false };
+    const options = { renderer: this.map.droneRoute.background.svg, interactive: false };
     this.outline ??= L.polygon([], { ...options, className: `dr-sketch dr-${this.tool}` });
     this.outline.setLatLngs(this.corners).addTo(this.sketch);
     const radius = this.corners.length === 1 ? 7 : 4;
@@ -95,12 +95,12 @@ DroneRoute.Editor = class {
 
   watchSite(marker, site) {
     marker.on("dragend", () => {
-      marker.displaced = true;
+      marker.pendingEdit = true;
       this.outbox.send({ type: "move", id: site.id, at: DroneRoute.position(marker.getLatLng()) });
     });
     marker.on("click", () => {
       if (this.drawsZone) return this.addCorner(marker.getLatLng());
-      if (this.tool === "delete") marker.remove().displaced = true;
+      if (this.tool === "delete") marker.remove().pendingEdit = true;
       this.outbox.send({ type: this.tool === "delete" ? "delete" : "select", id: site.id });
     });
   }

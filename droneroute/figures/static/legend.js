@@ -7,11 +7,11 @@ DroneRoute.Legend = class {
     this.rows = new Map(scene.vehicles.map((each) => [each.name, this.addRow(each, onChoose)]));
     const key = this.symbols(scene).filter(([, , present]) => present);
     if (key.length) this.addKey(key);
-    this.suit(map.getSize().x);
+    this.adaptToWidth(map.getSize().x);
   }
 
   // The key starts open only where there is room for it.
-  suit(widthPx) {
+  adaptToWidth(widthPx) {
     const roomy = widthPx > DroneRoute.SMALL_PX;
     if (this.key && roomy !== this.roomy) this.key.open = roomy;
     this.roomy = roomy;
@@ -44,7 +44,7 @@ DroneRoute.Legend = class {
   symbols({ sites, zones, vehicles }) {
     const site = (kind, state) => sites.some((each) => each.kind === kind && each.state === state);
     const zone = (kind) => zones.some((each) => each.kind === kind);
-    const flights = vehicles.some((each) => each.handovers.length);
+    const flights = vehicles.some((each) => each.droneEvents.length);
     return [
       ["dr-key-depot", "Depot", site("depot", null), "D"],
       ["dr-key-hub", vehicles.length ? "Hub in use" : "Hub", site("hub", null), "H"],

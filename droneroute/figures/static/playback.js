@@ -3,12 +3,12 @@
 
 DroneRoute.Playback = class {
   static WHOLE_DAY_S = 40;
-  static PACES = [1, 2, 4, 0.25, 0.5];
+  static SPEEDS = [1, 2, 4, 0.25, 0.5];
 
   constructor(view, scene) {
     this.view = view;
     this.scene = scene;
-    this.pace = 1;
+    this.speed = 1;
     this.movers = scene.vehicles.map((vehicle) => this.mover(vehicle));
     this.addControls();
     this.seek(0);
@@ -21,8 +21,8 @@ DroneRoute.Playback = class {
     const icon = L.divIcon({ html: badge, className: "", iconSize: [30, 30] });
     const zIndexOffset = vehicle.rides ? 3000 : 2000;
     const marker = L.marker([0, 0], { icon, zIndexOffset, interactive: false, keyboard: false });
-    const tracks = vehicle.steps.map((step) => new DroneRoute.Track(step.path));
-    return { vehicle, marker, badge, tracks };
+    const paths = vehicle.steps.map((step) => new DroneRoute.MeasuredPath(step.path));
+    return { vehicle, marker, badge, paths };
   }
 
   addControls() {
@@ -36,12 +36,12 @@ DroneRoute.Playback = class {
     this.slider.ariaLabel = "Time of day";
     this.slider.addEventListener("input", () => this.seek(this.slider.valueAsNumber));
     element("span", "dr-end", this.bar, this.clockText(this.scene.finishS + 30).slice(0, 5));
-    const pace = element("button", "dr-pace", this.bar, "1×");
-    pace.title = "Playback speed";
-    pace.addEventListener("click", () => {
-      const { PACES } = DroneRoute.Playback;
-      this.pace = PACES[(PACES.indexOf(this.pace) + 1) % PACES.length];
-      pace.textContent = `${this.pace}×`;
+    const speed = element("button", "dr-speed", this.bar, "1×");
+    speed.title = "Playback speed";
+    speed.addEventListener("click", () => {
+      const { SPEEDS } = DroneRoute.Playback;
+      this.speed = SPEEDS[(SPEEDS.indexOf(this.speed) + 1) % SPEEDS.length];
+      speed.textContent = `${this.speed}×`;
     });
     this.setPlaying(false);
   }
@@ -57,7 +57,7 @@ DroneRoute.Playback = class {
     const advance = (nowMs) => {
       const share = Math.max(0, nowMs - lastMs) / 1000 / DroneRoute.Playback.WHOLE_DAY_S;
       lastMs = nowMs;
-      this.seek(Math.min(this.scene.finishS, this.timeS + share * this.pace * this.scene.finishS));
+      this.seek(Math.min(this.scene.finishS, this.timeS + share * this.speed * this.scene.finishS));
       if (this.timeS < this.scene.finishS) this.request = requestAnimationFrame(advance);
       else this.setPlaying(false);
     };
@@ -79,17 +79,17 @@ DroneRoute.Playback = class {
     }
   }
 
-  stateOf({ vehicle, tracks }, timeS) {
+  stateOf({ vehicle, paths }, timeS) {
     const index = vehicle.steps.findIndex((step) => timeS < step.endS);
     if (index < 0) {
-      const place = vehicle.rides ? null : tracks.at(-1).at(1).place;
+      const place = vehicle.rides ? null : paths.at(-1).at(1).place;
       return { place, doing: "Finished", batteryPct: vehicle.steps.at(-1).battery?.[1] };
     }
     const step = vehicle.steps[index];
     const share = Math.max(0, (timeS - step.startS) / (step.endS - step.startS));
     const [fromPct, toPct] = step.battery ?? [];
     const batteryPct = step.battery && fromPct + (toPct - fromPct) * share;
-    const { place } = tracks[index].at(share);
+    const { place } = paths[index].at(share);
     if (timeS >= step.startS) return { place, doing: step.doing, batteryPct };
     if (vehicle.rides) return { doing: `Aboard ${vehicle.rides}`, batteryPct };
     return { place, doing: "Waiting to start", batteryPct };

@@ -1,23 +1,24 @@
 // Truck routes and flights, with their direction and their launch and recovery points.
 "use strict";
 
-// A line that can say where, and facing which way, a vehicle is after a share of its length.
-DroneRoute.Track = class {
+// A path that gives the position and bearing at any fraction of its length.
+DroneRoute.MeasuredPath = class {
   constructor(path) {
     this.points = path.map((point) => L.CRS.EPSG3857.project(L.latLng(point)));
-    this.reached = [0];
+    this.distances = [0];
     for (let i = 1; i < path.length; i++) {
-      this.reached.push(this.reached[i - 1] + this.points[i].distanceTo(this.points[i - 1]));
+      this.distances.push(this.distances[i - 1] + this.points[i].distanceTo(this.points[i - 1]));
     }
-    this.length = this.reached.at(-1);
+    this.length = this.distances.at(-1);
   }
 
   at(share) {
     const along = this.length * Math.min(1, Math.max(0, share));
-    const next = this.reached.findIndex((reached) => reached > 0 && reached >= along);
+    const next = this.distances.findIndex((distance) => distance > 0 && distance >= along);
     if (next < 0) return { place: L.CRS.EPSG3857.unproject(this.points[0]), bearingDeg: 0 };
     const step = this.points[next].subtract(this.points[next - 1]);
-    const part = (along - this.reached[next - 1]) / (this.reached[next] - this.reached[next - 1]);
+    const [before, after] = this.distances.slice(next - 1, next + 1);
+    const part = (along - before) / (after - before);
     return {
       place: L.CRS.EPSG3857.unproject(this.points[next - 1].add(step.multiplyBy(part))),
       bearingDeg: (Math.atan2(step.x, step.y) * 180) / Math.PI,
@@ -38,7 +39,7 @@ DroneRoute.Routes = class {
     this.signs = [];
   }
 
-  // Too many cannot be read, and make the map slow to zoom. Zooming in brings them back.
+  // Too many arrows and launch markers are unreadable and slow. Zooming in brings them back.
   showSignsIfFew() {
     const { MOST_SIGNS_IN_VIEW } = DroneRoute.Routes;
     const view = this.map.getBounds();
@@ -59,13 +60,13 @@ DroneRoute.Routes = class {
       const moves = vehicle.steps.filter((step) => step.path.length > 1);
       if (!moves.length) continue;
       this.addLine(vehicle, moves.map((step) => step.path));
-      legs.push(...moves.map((step) => ({ vehicle, track: new DroneRoute.Track(step.path) })));
-      vehicle.handovers.forEach((handover) => this.addHandover(vehicle, handover));
+      legs.push(...moves.map((step) => ({ vehicle, path: new DroneRoute.MeasuredPath(step.path) })));
+      vehicle.droneEvents.forEach((event) => this.addDroneEvent(vehicle, event));
     }
-    legs.sort((one, other) => other.track.length - one.track.length);
-    for (const { vehicle, track } of legs.slice(0, DroneRoute.Routes.MOST_ARROWS)) {
+    legs.sort((one, other) => other.path.length - one.path.length);
+    for (const { vehicle, path } of legs.slice(0, DroneRoute.Routes.MOST_ARROWS)) {
       // Past the middle, so that the arrows of an out-and-back flight do not cover each other.
-      if (track.length > legs[0].track.length / 25) this.addArrow(vehicle, track.at(0.58));
+      if (path.length > legs[0].path.length / 25) this.addArrow(vehicle, path.at(0.58));
     }
     this.showSignsIfFew();
   }
@@ -78,7 +79,7 @@ DroneRoute.Routes = class {
     };
     if (!vehicle.flies) add({ className: "dr-casing", interactive: false });
     const line = add({ className: vehicle.flies ? "dr-flight" : "dr-route", color: vehicle.colour });
-    DroneRoute.describe(line, vehicle.lines, { sticky: true });
+    DroneRoute.addTooltip(line, vehicle.lines, { sticky: true });
     line.on("click", () => this.onChoose(vehicle.name));
   }
 
@@ -88,10 +89,10 @@ DroneRoute.Routes = class {
   }
 
   // Beside the stop's own marker: launches to its upper left, recoveries to its upper right.
-  addHandover(vehicle, handover) {
-    const anchor = handover.kind === "launch" ? [17, 16] : [-5, 16];
-    const marker = this.addSign(vehicle, `dr-${handover.kind}`, handover.at, {}, anchor);
-    DroneRoute.describe(marker, handover.lines, { offset: [6 - anchor[0], -16] });
+  addDroneEvent(vehicle, event) {
+    const anchor = event.kind === "launch" ? [17, 16] : [-5, 16];
+    const marker = this.addSign(vehicle, `dr-${event.kind}`, event.at, {}, anchor);
+    DroneRoute.addTooltip(marker, event.lines, { offset: [6 - anchor[0], -16] });
   }
 
   addSign(vehicle, className, place, options, iconAnchor) {

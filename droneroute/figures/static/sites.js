@@ -1,21 +1,21 @@
 // The markers of depots, hubs and customers. Only those that changed are drawn again.
-// In a crowd, customers are dots on one canvas, and the one under the pointer becomes a marker.
+// With many sites, customers are dots on a canvas, and the one under the pointer becomes a marker.
 "use strict";
 
 DroneRoute.Sites = class {
   static SIZES = { depot: 26, hub: 22, customer: 13, numbered: 19, unserved: 20 };
-  static RAISED = { depot: 600, unserved: 500, hub: 400 };
+  static Z_OFFSETS = { depot: 600, unserved: 500, hub: 400 };
   static MOST_MARKERS = 300;
-  static POINTING_PX = 6;
-  // As map.css draws the markers, since a canvas takes no styles.
+  static HOVER_PX = 6;
+  // These match the markers in map.css, since CSS does not apply to a canvas.
   static DOTS = {
-    usual: (fillColor = "#3d4b57") => ({ radius: 4.3, weight: 1.2, color: "#fff", fillColor }),
+    default: (fillColor = "#3d4b57") => ({ radius: 4.3, weight: 1.2, color: "#fff", fillColor }),
     "by-air": (color) => ({ radius: 3.6, weight: 2.4, color, fillColor: "#fff" }),
     unserved: () => ({ radius: 5.5, weight: 1.5, color: "#1b2733", fillColor: "#c1121f" }),
   };
 
   static marker(site, options) {
-    const { SIZES, RAISED } = DroneRoute.Sites;
+    const { SIZES, Z_OFFSETS } = DroneRoute.Sites;
     const numbered = site.kind === "customer" && site.mark;
     const size = SIZES[site.state] ?? SIZES[numbered ? "numbered" : site.kind];
     const badge = DroneRoute.element("div", `dr-site dr-${site.kind}`, null, site.mark ?? "");
@@ -26,7 +26,7 @@ DroneRoute.Sites = class {
     if (site.caption) DroneRoute.element("span", "dr-caption", badge, site.caption);
     return L.marker(site.at, {
       icon: L.divIcon({ html: badge, className: "", iconSize: [size, size] }),
-      zIndexOffset: RAISED[site.state] ?? RAISED[site.kind] ?? 0,
+      zIndexOffset: Z_OFFSETS[site.state] ?? Z_OFFSETS[site.kind] ?? 0,
       keyboard: false,
       ...options,
     });
@@ -61,7 +61,7 @@ DroneRoute.Sites = class {
 
   draw(site) {
     const [content, isDot, old] = [JSON.stringify(site), this.isDot(site), this.drawn.get(site.id)];
-    if (old?.content === content && old.isDot === isDot && !old.layer.displaced) return;
+    if (old?.content === content && old.isDot === isDot && !old.layer.pendingEdit) return;
     old?.layer.remove();
     const layer = (isDot ? this.dot(site) : this.liveMarker(site)).addTo(this.map);
     this.drawn.set(site.id, { site, content, isDot, layer });
@@ -69,20 +69,20 @@ DroneRoute.Sites = class {
 
   isDot({ id, kind, state }) {
     const standsOut = kind !== "customer" || (state === "unserved" && !this.manyUnserved);
-    return this.crowded && !standsOut && id !== this.selectedId && id !== this.pointedId;
+    return this.crowded && !standsOut && id !== this.selectedId && id !== this.hoveredId;
   }
 
   dot(site) {
     const { DOTS } = DroneRoute.Sites;
-    const look = { ...(DOTS[site.state] ?? DOTS.usual)(site.colour), ...this.fading(site) };
-    return L.circleMarker(site.at, { renderer: this.canvas, interactive: false, ...look });
+    const style = { ...(DOTS[site.state] ?? DOTS.default)(site.colour), ...this.fading(site) };
+    return L.circleMarker(site.at, { renderer: this.canvas, interactive: false, ...style });
   }
 
   liveMarker(site) {
     const options = { draggable: Boolean(this.editor), bubblingMouseEvents: !this.editor };
     const marker = DroneRoute.Sites.marker(site, options);
     this.editor?.watchSite(marker, site);
-    return DroneRoute.describe(marker, site.lines, { offset: [0, -8] });
+    return DroneRoute.addTooltip(marker, site.lines, { offset: [0, -8] });
   }
 
   fading({ vehicle }) {
@@ -100,22 +100,22 @@ DroneRoute.Sites = class {
 
   onPointer(event) {
     if (!this.crowded || event.buttons) return;
-    // In a crowd there may be no free spot, so a tool that places things sees through the dots.
-    const isCovered = event.target.closest(".dr-panel, .leaflet-control") || this.editor?.places;
+    // There may be no free spot between the dots, so tools that add sites ignore them.
+    const isCovered = event.target.closest(".dr-panel, .leaflet-control") || this.editor?.placesSites;
     const id = isCovered ? undefined : this.nearestId(this.map.mouseEventToLayerPoint(event));
-    if (id === this.pointedId) return;
-    const changed = [this.drawn.get(this.pointedId), this.drawn.get(id)];
-    this.pointedId = id;
-    // One that was just moved or deleted stays so until the server answers.
-    for (const each of changed) if (each && !each.layer.displaced) this.draw(each.site);
+    if (id === this.hoveredId) return;
+    const changed = [this.drawn.get(this.hoveredId), this.drawn.get(id)];
+    this.hoveredId = id;
+    // A marker that was just moved or deleted is left alone until the server answers.
+    for (const each of changed) if (each && !each.layer.pendingEdit) this.draw(each.site);
     this.drawn.get(id)?.layer.openTooltip();
   }
 
   nearestId(point) {
-    let [nearest, leastPx] = [undefined, DroneRoute.Sites.POINTING_PX];
+    let [nearest, nearestPx] = [undefined, DroneRoute.Sites.HOVER_PX];
     for (const { site, layer } of this.drawn.values()) {
       const gapPx = this.map.latLngToLayerPoint(layer.getLatLng()).distanceTo(point);
-      if (gapPx < leastPx && !layer.displaced) [nearest, leastPx] = [site.id, gapPx];
+      if (gapPx < nearestPx && !layer.pendingEdit) [nearest, nearestPx] = [site.id, gapPx];
     }
     return nearest;
   }

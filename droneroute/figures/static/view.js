@@ -2,8 +2,8 @@
 // Names come from planners, so they are only ever set as textContent.
 "use strict";
 
-// Leaflet then moves things with flat transforms. With 3D ones, the browser keeps a layer for each
-// marker, and puts them all together again in every frame.
+// Makes Leaflet use 2D transforms. With 3D ones, the browser keeps a layer for each marker and
+// composites them all in every frame.
 L.Browser.ie3d = true;
 
 window.DroneRoute = {
@@ -16,7 +16,7 @@ window.DroneRoute = {
     return node;
   },
 
-  // A box over the map that keeps clicks and scrolling to itself.
+  // A box over the map, whose clicks and scrolling do not reach the map.
   panel(map, className) {
     const node = DroneRoute.element("div", `dr-panel ${className}`, map.getContainer());
     L.DomEvent.disableClickPropagation(node).disableScrollPropagation(node);
@@ -24,7 +24,7 @@ window.DroneRoute = {
   },
 
   // The first line is the heading.
-  describe(layer, lines, options) {
+  addTooltip(layer, lines, options) {
     const content = () => {
       const box = DroneRoute.element("div", "dr-tip");
       lines.forEach((line) => DroneRoute.element("div", "", box, line));
@@ -33,7 +33,7 @@ window.DroneRoute = {
     return layer.bindTooltip(content, { direction: "top", opacity: 1, ...options });
   },
 
-  // A place on the map, as the dashboard takes it.
+  // A Leaflet position as the server expects it: [lat, lon].
   position(place) {
     const { lat, lng } = place.wrap();
     return [lat, lng].map((degrees) => Number(degrees.toFixed(6)));
@@ -61,9 +61,9 @@ DroneRoute.Outbox = class {
     window.Streamlit?.setComponentValue({ sender: this.sender, events });
   }
 
-  acknowledge(receipt) {
-    if (receipt?.sender !== this.sender) return;
-    while (this.pending.length && this.pending[0].event.number <= receipt.number) {
+  acknowledge(ack) {
+    if (ack?.sender !== this.sender) return;
+    while (this.pending.length && this.pending[0].event.number <= ack.number) {
       this.pending.shift().onAcknowledged?.();
     }
   }
@@ -79,7 +79,7 @@ DroneRoute.View = class {
     this.rings = [];
     this.highlighted = null;
     this.outbox = new DroneRoute.Outbox();
-    this.ground = new DroneRoute.Ground(map);
+    this.background = new DroneRoute.Background(map);
     this.sites = new DroneRoute.Sites(map);
     this.routes = new DroneRoute.Routes(map, (name) => this.frame.picking || this.choose(name));
     this.scale = L.control.scale({ imperial: false, position: "bottomleft" });
@@ -103,7 +103,7 @@ DroneRoute.View = class {
     }
     new ResizeObserver(() => {
       map.invalidateSize();
-      this.legend?.suit(map.getSize().x);
+      this.legend?.adaptToWidth(map.getSize().x);
       if (!this.moved) this.fit();
     }).observe(container);
   }
@@ -113,16 +113,16 @@ DroneRoute.View = class {
     this.frame = frame;
     if (frame.editable) this.editor ??= new DroneRoute.Editor(this);
     if (frame.view.key !== before.view?.key) this.fit();
-    this.ground.setTiles(frame.tiles);
+    this.background.setTiles(frame.tiles);
     this.load("base", frame.base).then((base) => {
-      if (frame === this.frame) this.ground.setBase(base);
+      if (frame === this.frame) this.background.setBase(base);
     });
     const scene = await this.load("scene", frame.scene);
     if (frame !== this.frame) return;
     this.draw(scene);
-    this.outbox.acknowledge(frame.receipt);
+    this.outbox.acknowledge(frame.ack);
     this.setReach(frame.reach);
-    this.ground.setPicked(frame.picked);
+    this.background.setPicked(frame.picked);
     this.highlight(frame.highlight);
     this.banner.textContent = frame.banner;
     this.map.getContainer().classList.toggle("dr-stale", frame.stale);
@@ -132,11 +132,11 @@ DroneRoute.View = class {
   setReach(rings) {
     if (JSON.stringify(rings) === JSON.stringify(this.rings)) return;
     this.rings = rings;
-    this.ground.setReach(rings);
+    this.background.setReach(rings);
     this.fit();
   }
 
-  // A source is the data itself, or its address. The last one of each kind is kept.
+  // A source is the data itself, or its URL. The last one of each kind is cached.
   load(kind, source) {
     if (this.sources[kind]?.source !== source) {
       const data = typeof source === "string" ? this.download(kind, source) : Promise.resolve(source);
@@ -155,13 +155,13 @@ DroneRoute.View = class {
   }
 
   draw(scene) {
-    // A marker that was dragged in vain goes back, even though the scene is the same.
+    // Even if the scene is the same, so that a marker goes back after a refused move.
     this.sites.set(scene.sites, this.editor, this.frame.selected);
     if (scene === this.scene) return;
     this.scene = scene;
     scene.diagram ? this.scale.remove() : this.scale.addTo(this.map);
     this.map.getContainer().classList.toggle("dr-diagram", scene.diagram);
-    this.ground.setZones(scene, this.editor);
+    this.background.setZones(scene, this.editor);
     this.routes.set(scene.vehicles);
     this.playback?.remove();
     this.legend?.remove();

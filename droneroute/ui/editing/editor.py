@@ -40,7 +40,7 @@ def sidebar(workspace: Workspace) -> None:
                 selected_stop.show(site)
         if workspace.scenario.matrices:
             return
-        notes.heading("Bring in")
+        notes.heading("Add to the map")
         wide: dict[str, Any] = {"width": "stretch"}
         dialogs.button(
             "Import stops", "Import stops", stop_import.dialog, icon="table", size="large", **wide
@@ -49,7 +49,7 @@ def sidebar(workspace: Workspace) -> None:
         roads.button(**wide)
         with st.popover("Add random customers", icon=":material/casino:", **wide):
             count = st.number_input("How many", 1, MAX_STOPS, **remembered("random-count", 20))
-            st.button("Add them", type="primary", on_click=_scatter, args=(workspace, count))
+            st.button("Add them", type="primary", on_click=_add_random, args=(workspace, count))
 
 
 def editable_map(workspace: Workspace) -> None:
@@ -96,8 +96,8 @@ def _stop_actions(scenario: Scenario) -> None:
         st.button("Remove all customers", type="tertiary", disabled=not scenario.customers, **clear)
 
 
-def _scatter(workspace: Workspace, count: int) -> None:
-    """Customers go by the streets, so those are fetched first, off the page's thread."""
+def _add_random(workspace: Workspace, count: int) -> None:
+    """Customers are placed beside streets, so a background job loads the roads first."""
     scenario = workspace.scenario
 
     def fetch_roads(job: Job[Any]) -> Choice | None:

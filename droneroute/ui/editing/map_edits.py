@@ -1,4 +1,4 @@
-"""Turns what the planner did on the map into edits of the scenario."""
+"""Turns events from the map into edits of the scenario."""
 
 from collections.abc import Iterable, Mapping
 from itertools import count
@@ -12,7 +12,7 @@ from droneroute.scenario.editing import add_site, delete_site, move_site
 from droneroute.ui.session.workspace import Workspace
 
 SELECTED = "selected-site"
-USUAL_MARGIN_M = 20.0
+DEFAULT_MARGIN_M = 20.0
 
 _ZONE_KINDS = {"no-fly": ZoneKind.NO_FLY, "closed": ZoneKind.CLOSED_ROAD}
 
@@ -53,7 +53,7 @@ def _draw_zone(workspace: Workspace, kind: ZoneKind, corners: list[list[float]])
     name = next(name for n in count(1) if (name := f"{ZONE_NAMES[kind]} {n}") not in taken)
 
     def add(scenario: Scenario) -> Scenario:
-        margin_m = USUAL_MARGIN_M if kind is ZoneKind.NO_FLY else 0.0
+        margin_m = DEFAULT_MARGIN_M if kind is ZoneKind.NO_FLY else 0.0
         zone = Zone.checked(name=name, kind=kind, outline=corners, margin_m=margin_m)
         # A shape that cannot be used is refused now, and not when the plan is asked for.
         _, repair = zone_shape(NoFlyZone(name, zone.outline), FlightPlane.around(zone.outline))

@@ -1,4 +1,4 @@
-"""Importing stops: what was understood is shown, and can be corrected, before anything changes."""
+"""The Import stops dialog: a preview of the list, which can be corrected before it is used."""
 
 import re
 from collections import Counter
@@ -34,21 +34,21 @@ from droneroute.ui.widgets import dialogs, map_view, notes
 from droneroute.ui.widgets.binding import showing
 from droneroute.ui.widgets.files import download, upload
 
-# The reader names its corrections as the command line does.
+# The reader's messages name command-line options, which mean nothing here.
 _OPTION_HINT = re.compile(r" \(--[a-z-]+[^)]*\)")
-_AUTOMATIC = "Work it out"
+_AUTOMATIC = "Automatic"
 _CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "swap": ("Latitude and longitude", {"As headed": False, "Swapped": True}),
     "decimal": ("Decimal mark", {"Point: 1.5": ".", "Comma: 1,5": ","}),
     "weight_unit": ("Weights with no unit", {unit: unit for unit in KG_PER_UNIT}),
     "encoding": ("Text encoding", {label: name for name, label in ENCODINGS.items()}),
 }
-_ACROSS = 5
+_COLUMNS_PER_ROW = 5
 _MOST_COLUMNS_SHOWN = 40
 
 
 def dialog() -> None:
-    workspace, given = state.workspace(), _given()
+    workspace, given = state.workspace(), _input()
     if given is None:
         notes.quiet(
             "Each stop needs a latitude and a longitude; addresses are not looked up. Name, kind "
@@ -76,14 +76,14 @@ def dialog() -> None:
         _preview(found)
 
 
-def _given() -> tuple[bytes | str, str] | None:
+def _input() -> tuple[bytes | str, str] | None:
     tabs = ["From a file", "Paste a table"]
     from_file, pasted = st.tabs(tabs, key="stop-source", on_change="rerun")
     with from_file:
         file = upload("CSV, TSV, Excel (XLSX), GeoJSON or KML", "stop-file", MAX_FILE_BYTES)
     with pasted, st.container(horizontal=True, vertical_alignment="bottom"):
         text = st.text_area("Rows copied from a spreadsheet, with their headers", key="stop-text")
-        # A text area sends its text only when it is left, and this is somewhere to go.
+        # A text area sends its text when it loses focus, which a click on this button causes.
         st.button("Read the table")
     if not pasted.open:
         return (file.data, file.name) if file else None
@@ -91,16 +91,16 @@ def _given() -> tuple[bytes | str, str] | None:
 
 
 def _near(scenario: Scenario) -> tuple[float, float] | None:
-    """A place that the planner never chose is no evidence that coordinates are swapped."""
+    """The point used to detect swapped coordinates. None if the user never chose a place."""
     is_chosen = scenario.sites or scenario.centre not in (None, SUGGESTED_CENTRE)
     return view_bounds(scenario).centre if is_chosen else None
 
 
 def _read(data: bytes | str, source: str, options: ReadOptions) -> StopList:
-    """The last reading is kept, since a long list takes seconds."""
-    question = hash(data), source, options
-    if st.session_state.get("import-read", (None,))[0] != question:
-        st.session_state["import-read"] = question, read_stops(data, source, options)
+    """The last result is cached, because a long list takes seconds to read."""
+    inputs = hash(data), source, options
+    if st.session_state.get("import-read", (None,))[0] != inputs:
+        st.session_state["import-read"] = inputs, read_stops(data, source, options)
     found: StopList = st.session_state["import-read"][1]
     return found
 
@@ -115,7 +115,7 @@ def _options(key: str, scenario: Scenario) -> ReadOptions:
             chosen[name] = values.get(choice)
         header, crs, near = st.columns(3)
         typed = near.text_input(
-            "A point in the area", "", 80, f"{key}-near", placeholder="This scenario's middle"
+            "A point in the area", "", 80, f"{key}-near", placeholder="This scenario's centre"
         )
         chosen["near"] = read_position(typed) or _near(scenario)
         if typed and not read_position(typed):
@@ -147,8 +147,8 @@ def _columns(found: StopList, key: str, roles: dict[int, Role]) -> None:
     notes.heading("What each column holds")
     in_order = sorted(found.columns, key=lambda column: column.role is Role.UNUSED)
     shown = sorted(in_order[:_MOST_COLUMNS_SHOWN], key=lambda column: column.index)
-    for start in range(0, len(shown), _ACROSS):
-        for place, column in zip(st.columns(_ACROSS), shown[start:], strict=False):
+    for start in range(0, len(shown), _COLUMNS_PER_ROW):
+        for place, column in zip(st.columns(_COLUMNS_PER_ROW), shown[start:], strict=False):
             with place, st.container(gap=None):
                 name, move = f"{key}-column-{column.index}", partial(correct, column.index)
                 role = showing(name, column.role, move, among=Role)

@@ -1,4 +1,4 @@
-"""The stops as rows of a table, one for each shipment, and edits to those rows as sites."""
+"""Converts sites to table rows, one for each shipment, and edited rows back to sites."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -39,7 +39,7 @@ def rows_of(sites: Sequence[Site]) -> list[Row]:
 
 
 def edited_sites(before: Scenario, changes: Mapping[str, Any]) -> list[Site]:
-    """`changes` are those of st.data_editor, since it was given the rows of `before`."""
+    """`changes` is the state of an st.data_editor that was given the rows of `before`."""
     rows, touched = rows_of(before.sites), set()
     for index, cells in changes.get("edited_rows", {}).items():
         row = rows[int(index)]
@@ -63,7 +63,7 @@ def edited_sites(before: Scenario, changes: Mapping[str, Any]) -> list[Site]:
     ]
 
 
-def shows_truly(before: Scenario, changes: Mapping[str, Any], after: Scenario) -> bool:
+def table_matches(before: Scenario, changes: Mapping[str, Any], after: Scenario) -> bool:
     """False if an edit did more than the table shows, as when an emptied weight becomes 1 kg."""
     edited = {int(index): cells for index, cells in changes.get("edited_rows", {}).items()}
     deleted = set(changes.get("deleted_rows", ()))
@@ -72,7 +72,7 @@ def shows_truly(before: Scenario, changes: Mapping[str, Any], after: Scenario) -
         for index, row in enumerate(rows_of(before.sites))
         if index not in deleted
     )
-    # A time is the same time however it is written, and new rows come last.
+    # Times may be written in several ways, so they are not compared. New rows come last.
     return all(
         (row[column] or None) == (value or None)
         for row, held in zip(shown, rows_of(after.sites), strict=False)

@@ -15,7 +15,7 @@ from droneroute.ui.editing.stop_rows import (
     SITE_COLUMNS,
     edited_sites,
     rows_of,
-    shows_truly,
+    table_matches,
 )
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
@@ -33,7 +33,7 @@ COLUMN_LABELS = {
     "opens_at": "From",
     "closes_at": "Until",
     "access": "Carried by",
-    "vehicle": "Pinned to",
+    "vehicle": "Assigned to",
     "service_s": "Extra time (s)",
     "fixed_cost": "Hub's cost",
 }
@@ -53,38 +53,38 @@ _NUMBERS = (*_PLACE, "weight_kg", "parcels", "priority", "service_s", "fixed_cos
 
 
 @dataclass
-class _Sheet:
-    """A data editor that is fed its own output loses edits, and a new one loses its place.
+class _Table:
+    """A data editor loses edits if it is fed its own output, and a new one loses its scroll.
 
-    So it keeps the rows that it began with, until the stops are changed by something else.
+    So it keeps the rows that it began with, until something else changes the stops.
     """
 
-    began: Scenario
+    initial: Scenario
     shown: Scenario | None
     frame: pd.DataFrame
-    number: int
+    version: int
 
     @property
     def key(self) -> str:
-        return f"{_KEY}-{self.number}"
+        return f"{_KEY}-{self.version}"
 
 
 def show(workspace: Workspace) -> None:
-    scenario, sheet = workspace.scenario, _sheet(workspace)
+    scenario, table = workspace.scenario, _table(workspace)
 
     def apply() -> None:
-        changes = st.session_state[sheet.key]
-        accepted = workspace.edit(lambda now: with_sites(now, edited_sites(sheet.began, changes)))
-        is_true = accepted and shows_truly(sheet.began, changes, workspace.scenario)
-        sheet.shown = workspace.scenario if is_true else None
+        changes = st.session_state[table.key]
+        accepted = workspace.edit(lambda now: with_sites(now, edited_sites(table.initial, changes)))
+        matches = accepted and table_matches(table.initial, changes, workspace.scenario)
+        table.shown = workspace.scenario if matches else None
 
     notes.quiet(
         "Double-click a cell to change it. To delete rows, tick them at the left and press Delete."
     )
     columns = _columns(scenario)
     st.data_editor(
-        sheet.frame,
-        key=sheet.key,
+        table.frame,
+        key=table.key,
         on_change=apply,
         hide_index=True,
         num_rows="delete" if scenario.matrices else "dynamic",
@@ -94,16 +94,16 @@ def show(workspace: Workspace) -> None:
     )
 
 
-def _sheet(workspace: Workspace) -> _Sheet:
-    sheet: _Sheet | None = workspace.memory.get(_KEY)
+def _table(workspace: Workspace) -> _Table:
+    table: _Table | None = workspace.memory.get(_KEY)
     scenario = workspace.scenario
-    if sheet and sheet.key in st.session_state and sheet.shown is scenario:
-        return sheet
+    if table and table.key in st.session_state and table.shown is scenario:
+        return table
     frame = pd.DataFrame(rows_of(scenario.sites), columns=[*SITE_COLUMNS, *SHIPMENT_COLUMNS])
     frame = frame.astype({name: float if name in _NUMBERS else "string" for name in frame})
-    number = st.session_state["sheets"] = st.session_state.get("sheets", 0) + 1
-    sheet = workspace.memory[_KEY] = _Sheet(scenario, scenario, frame, number)
-    return sheet
+    version = st.session_state["tables"] = st.session_state.get("tables", 0) + 1
+    table = workspace.memory[_KEY] = _Table(scenario, scenario, frame, version)
+    return table
 
 
 def _columns(scenario: Scenario) -> dict[str, Any]:
@@ -118,8 +118,8 @@ def _columns(scenario: Scenario) -> dict[str, Any]:
         if name in choices:
             return config.SelectboxColumn(label, options=list(map(str, choices[name])))
         if name in _NUMBERS:
-            layout = "%.5f" if name in _PLACE else "plain"
-            return config.NumberColumn(label, format=layout, help=_HELP.get(name))
+            number_format = "%.5f" if name in _PLACE else "plain"
+            return config.NumberColumn(label, format=number_format, help=_HELP.get(name))
         return config.TextColumn(label, disabled=name == "id", help=_HELP.get(name))
 
     hidden = _PLACE if scenario.matrices else ()

@@ -8,7 +8,7 @@ from droneroute.figures.scene import ZONE_NAMES
 from droneroute.io.zones import read_zones
 from droneroute.limits import MAX_FILE_BYTES, MAX_NAME_LENGTH
 from droneroute.scenario import Scenario, Zone, ZoneKind
-from droneroute.ui.editing.map_edits import USUAL_MARGIN_M, change_zone, with_zones, without_zone
+from droneroute.ui.editing.map_edits import DEFAULT_MARGIN_M, change_zone, with_zones, without_zone
 from droneroute.ui.session import state
 from droneroute.ui.widgets import dialogs, notes
 from droneroute.ui.widgets.binding import bound, on_click_edit
@@ -28,8 +28,8 @@ def listing(scenario: Scenario) -> None:
 def import_dialog() -> None:
     workspace = state.workspace()
     kind = st.radio("Kind", ZONE_NAMES, format_func=ZONE_NAMES.__getitem__, horizontal=True)
-    usual_m = USUAL_MARGIN_M if kind is ZoneKind.NO_FLY else 0.0
-    margin_m = st.number_input("Safety margin (m)", 0.0, 50_000.0, usual_m, 10.0, "%g")
+    default_m = DEFAULT_MARGIN_M if kind is ZoneKind.NO_FLY else 0.0
+    margin_m = st.number_input("Safety margin (m)", 0.0, 50_000.0, default_m, 10.0, "%g")
     file = upload("A GeoJSON, KML or KMZ file", "zone-file", MAX_FILE_BYTES)
     if file is None:
         return

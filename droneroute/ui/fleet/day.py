@@ -1,4 +1,4 @@
-"""When the day starts, its money, and how driving is reckoned."""
+"""The start time, the currency, and the settings for driving times."""
 
 from datetime import time
 from typing import Any

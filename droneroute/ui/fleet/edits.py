@@ -32,18 +32,18 @@ def remove_vehicle(scenario: Scenario, spec: VehicleSpec) -> Scenario:
 
 
 def current(scenario: Scenario, spec: VehicleSpec) -> Any:
-    """The vehicle of that name as it now is, since two fields may change in one run."""
+    """The latest version of this vehicle type, since two fields may change in one run."""
     specs = scenario.fleet.drones if isinstance(spec, DroneSpec) else scenario.fleet.carriers
     return next((each for each in specs if each.name == spec.name), spec)
 
 
 def change_vehicle(scenario: Scenario, spec: VehicleSpec, **fields: Any) -> Scenario:
-    """A renamed drone stays aboard its carriers, and a renamed carrier keeps its pins."""
+    """A renamed drone stays aboard its carriers, and a renamed carrier keeps its shipments."""
     fleet, new = scenario.fleet, current(scenario, spec).changed(**fields)
     if isinstance(spec, CarrierSpec):
         carriers = [new if each.name == spec.name else each for each in fleet.carriers]
         scenario = _with(scenario, carriers=carriers)
-        return scenario if new.name == spec.name else _repinned(scenario, spec, new)
+        return scenario if new.name == spec.name else _reassigned(scenario, spec, new)
 
     def renamed(slots: DroneSlots) -> DroneSlots:
         return slots.changed(drone=new.name) if slots.drone == spec.name else slots
@@ -65,7 +65,7 @@ def set_drone_count(scenario: Scenario, carrier: CarrierSpec, drone: str, number
     return change_vehicle(scenario, carrier, drones=slots)
 
 
-def _repinned(scenario: Scenario, old: CarrierSpec, new: CarrierSpec) -> Scenario:
+def _reassigned(scenario: Scenario, old: CarrierSpec, new: CarrierSpec) -> Scenario:
     names = dict(zip(old.vehicle_names, new.vehicle_names, strict=False))
 
     def follow(shipment: Shipment) -> Shipment:

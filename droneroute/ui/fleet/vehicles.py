@@ -9,8 +9,7 @@ from droneroute import units
 from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_NAME_LENGTH
 from droneroute.scenario import CarrierKind, CarrierSpec, DroneSpec, Scenario, VehicleSpec
 from droneroute.scenario.catalogue import default_carrier, default_drone, load_catalogue
-from droneroute.ui.fleet import edits
-from droneroute.ui.fleet.vehicle_figures import figures_form
+from droneroute.ui.fleet import edits, specifications
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import bound, on_click_edit
 from droneroute.ui.widgets.number_fields import NumberField
@@ -99,10 +98,10 @@ def _card(scenario: Scenario, spec: CarrierSpec | DroneSpec, key: str) -> None:
                 "Remove", f"{key}-remove", icon=":material/delete:", type="tertiary", **remove
             )
         notes.quiet(_summary(spec))
-        figures = st.expander("All figures", key=f"{key}-figures", on_change="rerun")
-        if figures.open:
-            with figures:
-                figures_form(spec, key, scenario.currency)
+        details = st.expander("Specifications", key=f"{key}-specifications", on_change="rerun")
+        if details.open:
+            with details:
+                specifications.show(spec, key, scenario.currency)
 
 
 def _carrier_fields(scenario: Scenario, spec: CarrierSpec, key: str) -> None:

@@ -1,4 +1,4 @@
-"""The tabs under the map. Only the open one is worked out."""
+"""The tabs under the map. Only the open one is computed."""
 
 import time
 from collections.abc import Callable
@@ -45,7 +45,7 @@ def tabs(workspace: Workspace) -> None:
 
 
 def _let_the_map_draw() -> None:
-    """A tab's first chart loads Plotly, and the browser draws nothing else for over a second."""
+    """The first chart loads Plotly, which freezes the browser for over a second."""
     if not st.session_state.get("has-charts"):
         st.session_state["has-charts"] = True
         time.sleep(MAP_HEAD_START_S)

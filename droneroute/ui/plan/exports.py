@@ -11,28 +11,26 @@ from droneroute.ui.widgets.files import download, file_name, scenario_download, 
 
 
 def button(result: Result, prefix: str = "") -> None:
-    """`prefix` starts the names of the papers, so that none is taken for the Plan page's."""
+    """`prefix` starts the file names, to tell them from the Plan page's exports."""
     with st.popover("Export", type="primary", icon=":material/download:"), st.container(width=360):
         _menu(result, prefix)
 
 
 def _menu(result: Result, prefix: str) -> None:
     semicolons = semicolon_switch()
-    listed = derived(
+    files = derived(
         result,
-        "papers",
+        "exports",
         lambda: export_files(result.mapped, result.report, result.findings, semicolons=semicolons),
         semicolons,
     )
-    plan = next(paper for paper in listed if paper.path == "plan.csv")
+    plan = next(file for file in files if file.path == "plan.csv")
     download("The plan (CSV)", plan.content, prefix + plan.file_name, plan.mime, type="primary")
-    zip_name = prefix + file_name(result.scenario, "-papers.zip")
-    download(
-        "All papers for the crew (zip)", lambda: zip_files(listed), zip_name, "application/zip"
-    )
+    zip_name = prefix + file_name(result.scenario, "-exports.zip")
+    download("All exports (zip)", lambda: zip_files(files), zip_name, "application/zip")
     scenario_download(result.scenario, "export-scenario")
-    singles = {paper.label: paper for paper in listed if paper is not plan}
-    first = next(iter(singles))
-    paper = singles[st.selectbox("Or one paper", **remembered("paper", first, among=singles))]
-    download("Download this paper", paper.content, prefix + paper.file_name, paper.mime)
-    notes.quiet("A planning aid, and no authorisation to fly.")
+    others = {file.label: file for file in files if file is not plan}
+    first = next(iter(others))
+    file = others[st.selectbox("Or one file", **remembered("export-file", first, among=others))]
+    download("Download this file", file.content, prefix + file.file_name, file.mime)
+    notes.quiet("A planning aid, not an authorisation to fly.")

@@ -1,4 +1,4 @@
-"""What a planner must know before trusting a plan: who is left out, and what the map says."""
+"""Notes under the map: undelivered shipments, locked routes and warnings."""
 
 import numpy as np
 import streamlit as st
@@ -37,7 +37,7 @@ def _unserved(result: Result) -> None:
 
 
 def _offer_swap(result: Result) -> None:
-    """For stops that are off the map, and would be near the others the other way round."""
+    """For stops that are off the map, but near the others with their coordinates swapped."""
     nodes, places = result.report.problem.nodes, result.mapped.places
     on_map = np.array([place.position for place in places if place.position and not place.off_map])
     swapped = {

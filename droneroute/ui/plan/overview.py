@@ -27,7 +27,7 @@ def show(workspace: Workspace) -> None:
             _figures(workspace)
             reach = _controls(result) if result else []
             if result and workspace.is_current:
-                pin_button(workspace, result, text="Pin this plan")
+                pin_button(workspace, result, text="Save for comparison")
     with map_slot:
         if result is None:
             map_view.scenario_map(workspace.scenario, roads.base_map(workspace.scenario), "plan")
@@ -66,7 +66,7 @@ def _figures(workspace: Workspace) -> None:
 
 
 def _controls(result: Result) -> list[dict[str, Any]]:
-    """Gives the rings of the reach that is asked for."""
+    """Returns the range rings to draw on the map."""
     names = ["All vehicles", *(lane.name for lane in working_lanes(result.report))]
     st.selectbox("Highlight", **remembered("highlight", names[0], among=names))
     return _reach(result)

@@ -10,7 +10,7 @@ from droneroute.ui.widgets.binding import bound
 
 _MAIN = ("drones", "vehicles", "battery_wh", "ev_battery_wh", "drone_speed_mps", "payload_kg")
 _WIND = ("wind_mps", "wind_from_deg")
-_FURTHER = (
+_MORE = (
     "cargo_drones",
     "open_hubs",
     "drone_pool",
@@ -18,7 +18,7 @@ _FURTHER = (
     "service_s",
     "drone_service_s",
 )
-_DECADE = (10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 70, 80)
+_STEPS_PER_DECADE = (10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 70, 80)
 _HELP = {"wind_from_deg": "0° is from the north, 90° from the east."}
 
 
@@ -36,7 +36,7 @@ def what_if(workspace: Workspace) -> None:
         for key in (*_MAIN, *_WIND):
             _slider(workspace, key)
         with st.expander("More"):
-            for key in _FURTHER:
+            for key in _MORE:
                 _slider(workspace, key)
         notes.quiet(workspace.scenario.description)
 
@@ -71,6 +71,6 @@ def _slider(workspace: Workspace, key: str) -> None:
 
 
 def _steps(low: float, high: float) -> list[float]:
-    """Round figures, in even proportion: a battery matters most near the low end of its range."""
-    figures = (figure * 10.0**power / 10 for power in range(9) for figure in _DECADE)
-    return [figure for figure in figures if low <= figure <= high]
+    """Round values on a log scale: battery size matters most at the low end of its range."""
+    values = (value * 10.0**power / 10 for power in range(9) for value in _STEPS_PER_DECADE)
+    return [value for value in values if low <= value <= high]

@@ -17,28 +17,26 @@ from droneroute.ui.widgets.headers import title_bar
 def header(workspace: Workspace) -> None:
     job = workspace.jobs.get(solving.JOB)
     result = workspace.result if workspace.is_current else None
-    with title_bar(workspace.scenario.name, _standing(result) if result else _goal(workspace)):
+    goal = OBJECTIVE_NAMES[workspace.scenario.objective].lower()
+    with title_bar(workspace.scenario.name, f"Goal: {goal}. {_quality(result)}"):
         if job and solving.is_busy(workspace):
             with st.container(width=560):
                 progress.watch(job, "plan", quick=True)
         else:
             _buttons(workspace, result)
-    with st.container(key="obstacles"):
-        _obstacles(workspace)
+    with st.container(key="errors"):
+        _errors(workspace)
 
 
-def _goal(workspace: Workspace) -> str:
-    return f"Goal: {OBJECTIVE_NAMES[workspace.scenario.objective].lower()}"
-
-
-def _standing(result: Result) -> str:
-    goal, bound = OBJECTIVE_NAMES[result.objective].lower(), result.solution.bound
+def _quality(result: Result | None) -> str:
+    if result is None:
+        return ""
     if result.solution.proven:
-        return f"Goal: {goal}. Proven: no plan is better."
-    if bound and result.value > 0:
+        return "Proven: no plan is better."
+    if (bound := result.solution.bound) and result.value > 0:
         gap = max(0.0, 1 - bound / result.value)
-        return f"Goal: {goal}. Not proven, but no plan is more than {gap:.1%} better."
-    return f"Goal: {goal}. The best plan found so far."
+        return f"Not proven, but no plan is more than {gap:.1%} better."
+    return "The best plan found so far."
 
 
 def _buttons(workspace: Workspace, result: Result | None) -> None:
@@ -78,7 +76,7 @@ def _buttons(workspace: Workspace, result: Result | None) -> None:
     exports.button(result)
 
 
-def _obstacles(workspace: Workspace) -> None:
+def _errors(workspace: Workspace) -> None:
     job, gaps = workspace.jobs.get(solving.JOB), workspace.scenario.gaps()
     if job and job.error:
         notes.note("error", job.error)

@@ -1,4 +1,4 @@
-"""Background jobs: the one queue that all visitors share. Nothing here touches Streamlit."""
+"""Background jobs, and the queue that all visitors share."""
 
 import logging
 import threading
@@ -32,7 +32,7 @@ class Job(Generic[Outcome]):
     ) -> None:
         self.track = track
         self.subject = subject
-        """What the job was asked about, to tell later whether its outcome is out of date."""
+        """The job's inputs, to tell later whether its outcome is out of date."""
         self.stop = threading.Event()
         self.finished = threading.Event()
         self.fraction = 0.0
@@ -57,11 +57,11 @@ class Job(Generic[Outcome]):
         except Exception as error:
             _log.exception("A background job failed")
             self.error = (
-                f"droneroute met a fault of its own ({type(error).__name__}). "
+                f"droneroute had an internal error ({type(error).__name__}). "
                 "Your work is safe, and the server's log has the details."
             )
         finally:
-            # The work's closure holds the result before it, and so every result before that.
+            # The closure holds the previous result, which would keep every earlier one alive.
             self._work = None
             self.finished.set()
 
@@ -69,39 +69,39 @@ class Job(Generic[Outcome]):
 class JobQueue:
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        # The first job of each line is the one that is running.
-        self._lines: dict[Track, deque[Job[Any]]] = {track: deque() for track in Track}
+        # The first job of each queue is the one that is running.
+        self._queues: dict[Track, deque[Job[Any]]] = {track: deque() for track in Track}
 
     def submit(self, job: Job[Outcome]) -> Job[Outcome]:
         with self._lock:
-            line = self._lines[job.track]
-            line.append(job)
-            if len(line) == 1:
+            queue = self._queues[job.track]
+            queue.append(job)
+            if len(queue) == 1:
                 name = f"droneroute-{job.track}"
-                threading.Thread(target=self._serve, args=(line,), name=name, daemon=True).start()
+                threading.Thread(target=self._serve, args=(queue,), name=name, daemon=True).start()
         return job
 
     def ahead_of(self, job: Job[Any]) -> int:
         """How many jobs must finish before this one starts."""
         with self._lock:
-            line = self._lines[job.track]
-            return line.index(job) if job in line else 0
+            queue = self._queues[job.track]
+            return queue.index(job) if job in queue else 0
 
     def stop(self, job: Job[Any]) -> None:
         """A running job ends with the best it has; a waiting one leaves the queue at once."""
         job.stop.set()
         with self._lock:
-            line = self._lines[job.track]
-            if job in line and line[0] is not job:
-                line.remove(job)
+            queue = self._queues[job.track]
+            if job in queue and queue[0] is not job:
+                queue.remove(job)
                 job.run()
 
-    def _serve(self, line: deque[Job[Any]]) -> None:
+    def _serve(self, queue: deque[Job[Any]]) -> None:
         while True:
-            line[0].run()
+            queue[0].run()
             with self._lock:
-                line.popleft()
-                if not line:
+                queue.popleft()
+                if not queue:
                     return
 
 

@@ -1,4 +1,4 @@
-"""A result as the store keeps it, and back again."""
+"""Converts a result to a saved plan, and back."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ def to_saved(result: Result) -> SavedPlan:
 
 
 def reopened(saved: SavedPlan, mapped: MappedProblem) -> Result:
-    """`mapped` is the saved scenario on today's roads. Raises InputError if the plan is void."""
+    """`mapped` is the saved scenario on the current roads. Raises InputError if they changed."""
     details = saved.details
     problem = replace(mapped.problem, locked=saved.record.locked_routes(mapped.problem))
     report = evaluate(problem, saved.record.plan_for(problem))

@@ -1,4 +1,4 @@
-"""Keeps a workspace's plan up to date, in the background. Nothing here touches Streamlit."""
+"""Keeps a workspace's plan up to date, in the background."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -26,7 +26,7 @@ PROOF_LIMIT_S = 120.0
 _AFTER_STOP_S = 1.0
 _SOLVED_AGAIN = (
     "The roads have changed since this plan was saved, so it has been solved again. "
-    "Papers that were exported before may no longer match it."
+    "Files that were exported before may no longer match it."
 )
 
 
@@ -42,7 +42,7 @@ def keep_current(workspace: Workspace) -> None:
     workspace.cancel(JOB)
     saved = workspace.work and workspace.work.plan
     if workspace.result is None and saved and workspace.has_inputs_of(saved.scenario):
-        workspace.start(JOB, partial(_restored, saved), track=Track.PLAN, then=workspace.adopt)
+        workspace.start(JOB, partial(_restore, saved), track=Track.PLAN, then=workspace.adopt)
     elif not workspace.is_current and not workspace.scenario.gaps():
         solve(workspace)
 
@@ -69,7 +69,7 @@ def roads_changed(workspace: Workspace) -> None:
 
 
 def search_for(job: Job[Any], limit_s: float, message: str, **options: Any) -> Search:
-    """A search that the job's button stops, and whose progress the job shows."""
+    """Search options that connect the solver to the job's Stop button and progress bar."""
 
     def on_progress(progress: Progress) -> None:
         job.report(progress.fraction, message)
@@ -86,7 +86,7 @@ def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "en
     seed = workspace.memory["searches"] = workspace.memory.get("searches", -1) + 1
 
     def work(job: Job[Any]) -> Result | None:
-        mapped = _ready(scenario, job, method)
+        mapped = _build_and_compile(scenario, job, method)
         if mapped is None:
             return None
         if start is not None:
@@ -94,7 +94,7 @@ def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "en
         search = search_for(job, limit_s, message, seed=seed)
         result = pipeline.solve_mapped(mapped, method=method, search=search, start=start)
         if result.findings.baseline is None and known_baseline:
-            # A stop skips trucks alone, but their plan from before still holds.
+            # A stopped search skips the trucks-only baseline, but the earlier one is still valid.
             after_stop = Search(time_limit_s=_AFTER_STOP_S)
             return pipeline.with_baseline(result, after_stop, known_baseline.report)
         return result
@@ -102,27 +102,29 @@ def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "en
     workspace.start(JOB, work, track=track, then=workspace.adopt)
 
 
-def _ready(scenario: Scenario, job: Job[Any], method: str = "engine") -> MappedProblem | None:
-    """None if the job is stopped meanwhile."""
-    job.report(0.0, "Working out the roads and flight paths")
+def _build_and_compile(
+    scenario: Scenario, job: Job[Any], method: str = "engine"
+) -> MappedProblem | None:
+    """Returns None if the job is stopped meanwhile."""
+    job.report(0.0, "Finding the road routes and flight paths")
     mapped = build_problem(scenario)
     return mapped if all(prepare(each, job) for each in ("engine", method)) else None
 
 
-def _restored(saved: SavedPlan, job: Job[Any]) -> Result | None:
+def _restore(saved: SavedPlan, job: Job[Any]) -> Result | None:
     """The saved plan as it was or, if the roads are no longer the same, a new one."""
-    mapped = _ready(saved.scenario, job)
+    mapped = _build_and_compile(saved.scenario, job)
     if mapped is None:
         return None
     search = search_for(job, quick_limit_s(saved.scenario), "Opening the saved plan")
     try:
         result = reopened(saved, mapped)
     except InputError:
-        return _solved_again(saved, mapped, search)
+        return _solve_again(saved, mapped, search)
     return pipeline.with_baseline(result, search)
 
 
-def _solved_again(saved: SavedPlan, mapped: MappedProblem, search: Search) -> Result:
+def _solve_again(saved: SavedPlan, mapped: MappedProblem, search: Search) -> Result:
     problem = mapped.problem
     with suppress(InputError):
         search = replace(search, start=saved.record.plan_for(problem))

@@ -42,7 +42,7 @@ def open_saved(work_id: str) -> None:
 
 
 def open_example(name: str) -> None:
-    """Its saved copy is used again while it is unchanged, so that browsing leaves no litter."""
+    """An unchanged saved copy is reused, so that browsing the examples adds no more copies."""
     example = examples()[name]
     with suppress(StoreError):
         store = Store()

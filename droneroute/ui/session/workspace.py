@@ -1,6 +1,6 @@
 """One browser tab's work: its scenario, undo, plan and jobs, saved as it changes.
 
-Nothing here touches Streamlit, and no widget holds anything that could be lost.
+It is kept apart from Streamlit's widgets, whose values are lost on a page switch.
 """
 
 from collections import deque
@@ -22,7 +22,7 @@ from droneroute.ui.studies import study_cache
 
 Level = Literal["success", "info", "warning", "error"]
 
-_WORDING = {"name", "description", "credit", "centre", "currency"}
+_NO_EFFECT_ON_PLAN = {"name", "description", "credit", "centre", "currency"}
 
 
 class Message(NamedTuple):
@@ -48,18 +48,18 @@ class Workspace:
         self.memory: dict[str, Any] = self._lasting.memory
         """What pages keep across a page switch."""
         self.lasting_keys = self._lasting.keys
-        """The entries of `memory` that outlast a refresh too, once a study has been started."""
+        """The entries of `memory` that also survive a refresh, once a study has been started."""
         self._undo: deque[Scenario] = deque(maxlen=MAX_UNDO_STEPS)
         self._redo: list[Scenario] = []
         self._on_done: dict[str, Callable[[Any], object]] = {}
 
     @cached_property
     def store(self) -> Store:
-        """Raises StoreError for as long as it cannot be opened. The tab works on, unsaved."""
+        """Raises StoreError if it cannot be opened. The tab then works without saving."""
         return Store()
 
     def edit(self, change: Callable[[Scenario], Scenario]) -> bool:
-        """Apply and save a change. One that is refused changes nothing, and is told."""
+        """Apply and save a change. An invalid one changes nothing, and shows its error."""
         self.messages.clear()
         try:
             changed = change(self.scenario)
@@ -69,7 +69,7 @@ class Workspace:
         if changed != self.scenario:
             self._undo.append(self.scenario)
             self._redo.clear()
-            self._become(changed)
+            self._set_scenario(changed)
         return True
 
     @property
@@ -84,32 +84,32 @@ class Workspace:
         self.messages.clear()
         if self._undo:
             self._redo.append(self.scenario)
-            self._become(self._undo.pop().changed(name=self.scenario.name))
+            self._set_scenario(self._undo.pop().changed(name=self.scenario.name))
 
     def redo(self) -> None:
         self.messages.clear()
         if self._redo:
             self._undo.append(self.scenario)
-            self._become(self._redo.pop().changed(name=self.scenario.name))
+            self._set_scenario(self._redo.pop().changed(name=self.scenario.name))
 
     def rename(self, name: str) -> None:
-        self._become(self.scenario.changed(name=name))
+        self._set_scenario(self.scenario.changed(name=name))
 
     def tell(self, level: Level, text: str) -> None:
         self.messages.append(Message(level, text))
 
     def visit(self, page: str | None) -> None:
-        """Word of a success stays behind on its page; a warning follows until it is dismissed."""
+        """On a page switch, drop success messages. Warnings stay until they are dismissed."""
         if self.memory.get("page", page) != page:
             self.messages[:] = [each for each in self.messages if each.level != "success"]
         self.memory["page"] = page
 
     def has_inputs_of(self, other: object) -> bool:
-        """Whether a result for the scenario `other` still holds. A new name does not outdate it."""
+        """Whether `other` is this scenario, apart from fields that do not affect a plan."""
         return isinstance(other, Scenario) and all(
             value == getattr(other, field)
             for field, value in self.scenario
-            if field not in _WORDING
+            if field not in _NO_EFFECT_ON_PLAN
         )
 
     @property
@@ -123,7 +123,7 @@ class Workspace:
         if result is not self.result:
             self.previous, self.result = self.result, result
         self.roads_changed = False
-        self._become(self.scenario)
+        self._set_scenario(self.scenario)
 
     def start(
         self,
@@ -136,8 +136,8 @@ class Workspace:
     ) -> Job[Outcome]:
         """Queue a job as `jobs[name]`, and cancel the one that it supersedes.
 
-        Its subject is the present scenario unless another is given. `then` is given its outcome
-        in the page's own thread, on whichever page is open, and the job is forgotten.
+        `subject` defaults to the current scenario. `then` is called with the outcome in the
+        page's thread, on whichever page is open, and the job is then removed from `jobs`.
         """
         self.cancel(name)
         if then:
@@ -166,18 +166,18 @@ class Workspace:
             QUEUE.stop(job)
 
     def close(self) -> None:
-        """A study that another tab began is left running, as that tab may be waiting for it."""
+        """Cancel this tab's jobs. A study that another tab began is left running for it."""
         for name, job in list(self.jobs.items()):
             if job not in self._inherited:
                 self.cancel(name)
 
     def save(self) -> None:
-        """Saves all that is unsaved, so one success mends any earlier failure."""
+        """Save everything that is unsaved, including what an earlier save failed to write."""
         try:
-            self.work = self._saved_scenario()
+            self.work = self._save_scenario()
             plan = to_saved(self.result) if self.result else None
             if plan and plan != self.work.plan:
-                # The other tab's scenario is the saved one now, and this plan is not for it.
+                # On a conflict, another tab has saved a scenario that this plan does not match.
                 with suppress(ConflictError):
                     self.work = self.store.save_plan(self.work, plan)
         except StoreError as error:
@@ -185,14 +185,14 @@ class Workspace:
         else:
             self.save_error = None
 
-    def _become(self, scenario: Scenario) -> None:
+    def _set_scenario(self, scenario: Scenario) -> None:
         self.scenario, result = scenario, self.result
         if result and result.scenario != scenario and self.has_inputs_of(result.scenario):
-            # The plan holds, and its papers should bear the new name.
+            # The plan is still valid, and its exports should show the new name.
             self.result = replace(result, mapped=replace(result.mapped, scenario=scenario))
         self.save()
 
-    def _saved_scenario(self) -> Work:
+    def _save_scenario(self) -> Work:
         if self.work is None:
             return self.store.create(self.scenario)
         try:
@@ -204,7 +204,7 @@ class Workspace:
             self.tell(
                 "warning",
                 f"Another tab has changed or deleted “{old_name}”. So that nothing is lost, "
-                f"this tab's version is saved apart, as “{copy.name}”.",
+                f"this tab's version is saved separately, as “{copy.name}”.",
             )
             return work
 

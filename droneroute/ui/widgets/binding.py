@@ -1,7 +1,7 @@
 """Widgets that show a value kept elsewhere, and change it in a callback.
 
-Each function gives keyword arguments for a widget, its value among them. With `among`, they are
-for a selectbox or a radio, and hold its options too.
+Each function returns keyword arguments for a widget, including its value. With `among`, they are
+for a selectbox or a radio, and include its options.
 """
 
 from collections.abc import Callable, Iterable
@@ -32,7 +32,7 @@ def bound(
 def remembered(
     key: str, default: Any, *, among: Iterable[Any] | None = None, parameter: str = "value"
 ) -> dict[str, Any]:
-    """For a choice that outlives a page switch, as Workspace.memory[key].
+    """For a choice that survives a page switch. It is stored in Workspace.memory[key].
 
     A multiselect, pills or a segmented control needs `parameter="default"`.
     """
@@ -47,6 +47,7 @@ def remembered(
 def showing(
     key: str, value: Any, on_change: Callable[[Any], object], *, among: Iterable[Any] | None = None
 ) -> dict[str, Any]:
+    """For any value. `on_change` is called with the user's new one."""
     # A value set through the session state is lost if another run follows at once. The browser
     # then sends the old one back, as if it were an edit. So a new value gets a new widget.
     widgets: dict[str, str] = st.session_state.setdefault("widgets", {})
@@ -64,5 +65,5 @@ def showing(
 
 
 def on_click_edit(change: Callable[[Scenario], Scenario]) -> dict[str, Any]:
-    """For a button."""
+    """For a button that edits the scenario."""
     return {"on_click": lambda: state.workspace().edit(change)}

@@ -18,7 +18,7 @@ def _card(figure: Headline) -> str:
     return (
         f'<div class="card"><div class="label">{escape(figure.label)}{goal}</div>'
         f'<div class="figure"><span class="value">{escape(figure.value)}</span>'
-        f'<span class="change {figure.tone}" title="Since the plan before">'
+        f'<span class="change {figure.tone}" title="Since the previous plan">'
         f"{escape(figure.change)}</span></div>"
-        f'<div class="beside">{escape(figure.note)}</div></div>'
+        f'<div class="footnote">{escape(figure.note)}</div></div>'
     )

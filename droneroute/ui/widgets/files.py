@@ -1,4 +1,4 @@
-"""Files to and from the planner. Of an upload only the bytes are used: its name is never a path."""
+"""Uploads and downloads. An upload's name is only displayed, and never used as a path."""
 
 import re
 from collections.abc import Callable
@@ -16,22 +16,22 @@ class Upload(NamedTuple):
     data: bytes
 
 
-def upload(label: str, key: str, most_bytes: int) -> Upload | None:
-    """Any ending is let through, since the reader's own refusal names the cause."""
-    file = st.file_uploader(label, key=key, max_upload_size=most_bytes // 10**6)
+def upload(label: str, key: str, max_bytes: int) -> Upload | None:
+    """Any extension is accepted, because the reader gives a clearer error than the widget."""
+    file = st.file_uploader(label, key=key, max_upload_size=max_bytes // 10**6)
     return Upload(file.name, file.getvalue()) if file else None
 
 
 def download(
     label: str, make: Callable[[], bytes | str], name: str, mime: str, **options: Any
 ) -> None:
-    """The file is made only when it is asked for, and the page does not run again."""
+    """`make` is called only on a click, which does not rerun the page."""
     options = {"key": label, "width": "stretch", "icon": ":material/download:"} | options
     st.download_button(label, make, name, mime, on_click="ignore", **options)
 
 
-def file_name(scenario: Scenario, ending: str) -> str:
-    return (re.sub(r"\W+", "-", scenario.name).strip("-").lower()[:60] or "scenario") + ending
+def file_name(scenario: Scenario, suffix: str) -> str:
+    return (re.sub(r"\W+", "-", scenario.name).strip("-").lower()[:60] or "scenario") + suffix
 
 
 def scenario_download(scenario: Scenario, key: str) -> None:

@@ -1,4 +1,4 @@
-"""The top of a page: its title, its buttons, and the choice of what to look at."""
+"""The top of a page: its title, its buttons, and the choice of section."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,7 @@ from droneroute.ui.widgets.binding import remembered
 
 
 def title_bar(title: str, summary: str) -> DeltaGenerator:
-    """Gives the place for the page's buttons."""
+    """Returns the container for the page's buttons."""
     with st.container(horizontal=True, vertical_alignment="center", key="title-bar"):
         with st.container(gap=None):
             notes.title(title)
@@ -20,7 +20,7 @@ def title_bar(title: str, summary: str) -> DeltaGenerator:
 
 
 def choose_part(key: str, parts: Iterable[str]) -> str:
-    """For a page of several parts. It opens on the first, and remembers the choice."""
+    """For a page with several sections. It opens on the first, and remembers the choice."""
     names = list(parts)
     chosen = st.segmented_control(
         "Look at",

@@ -1,4 +1,4 @@
-"""Puts a map on a page, and hands what the planner does on it to a callback."""
+"""Shows a map on a page, and passes the user's actions on it to a callback."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -96,14 +96,14 @@ def _frame(scenario: Scenario, scene: bytes, base_map: BaseMap | None, key: str)
 
 
 def _show(frame: Frame, key: str, height: int, on_event: Callable[[Event], None] | None) -> None:
-    # The folium map never changes, or its frame would be loaded again and lose its view.
+    # The folium map never changes, or its iframe would reload and lose its zoom.
     blank = maps.blank_map(
         [_served_always(maps.map_script(), "text/javascript")],
         [_served_always(maps.map_styles(), "text/css")],
     )
-    receipt = st.session_state.get(f"{key}-receipt")
+    ack = st.session_state.get(f"{key}-ack")
     layer = folium.FeatureGroup()
-    layer.add_child(maps.ShowFrame(replace(frame, receipt=receipt), blank))
+    layer.add_child(maps.ShowFrame(replace(frame, ack=ack), blank))
     with st.container(key=f"map-{key}"):
         st_folium(
             blank,
@@ -118,12 +118,12 @@ def _show(frame: Frame, key: str, height: int, on_event: Callable[[Event], None]
 
 def _receive(key: str, on_event: Callable[[Event], None] | None) -> None:
     """Each message repeats the events not yet acknowledged; each is applied once."""
-    message, receipt = st.session_state.get(key) or {}, st.session_state.get(f"{key}-receipt")
+    message, ack = st.session_state.get(key) or {}, st.session_state.get(f"{key}-ack")
     sender = message.get("sender")
-    done = receipt["number"] if receipt and receipt["sender"] == sender else 0
+    done = ack["number"] if ack and ack["sender"] == sender else 0
     for event in message.get("events", ()):
         if event["number"] > done:
-            st.session_state[f"{key}-receipt"] = {"sender": sender, "number": event["number"]}
+            st.session_state[f"{key}-ack"] = {"sender": sender, "number": event["number"]}
             if on_event:
                 on_event(event)
 
@@ -138,9 +138,9 @@ def _encoded(data: object) -> bytes:
 
 
 def _served(content: bytes, mime: str, name: str) -> str:
-    """An address, from the map's frame, that changes only with the content.
+    """A URL, relative to the map's iframe, that changes only with the content.
 
-    The browser then fetches a drawing once, where an argument would be sent on every run.
+    The browser then fetches the data once. A component argument would be sent on every run.
     """
     return "../.." + runtime.get_instance().media_file_mgr.add(content, mime, f"map-{name}")
 

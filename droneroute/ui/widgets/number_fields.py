@@ -16,12 +16,12 @@ from droneroute.ui.widgets.binding import bound
 @dataclass(frozen=True, slots=True)
 class NumberField:
     name: str
-    """Of the model's field."""
+    """The name of the model's field."""
     label: str
     step: float = 1.0
     """An int makes the field take whole numbers."""
     scale: float = 1.0
-    """How many of the model's units are in one that is shown."""
+    """Model units in one displayed unit, such as 60 for seconds shown as minutes."""
     empty: str = ""
     """What an empty field means. Without it, the field needs a number."""
     help: str | None = None
@@ -29,7 +29,7 @@ class NumberField:
     def show(
         self, model: Any, key: str, change: Callable[[Scenario, dict[str, Any]], Scenario]
     ) -> None:
-        """The model refuses a value that is out of range, with a message that names the field."""
+        """The model checks the value's range, and its error names the field."""
         value, whole = getattr(model, self.name), isinstance(self.step, int)
         if value is not None and not whole:
             value = float(f"{value / self.scale:.10g}")
@@ -44,9 +44,9 @@ class NumberField:
             text = "" if value is None else f"{value:.10g}"
             st.text_input(label, placeholder=self.empty, help=self.help, **bound(key, text, apply))
         else:
-            layout = "%d" if whole else "%g"
+            number_format = "%d" if whole else "%g"
             field = bound(key, value, apply)
-            st.number_input(label, step=self.step, format=layout, help=self.help, **field)
+            st.number_input(label, step=self.step, format=number_format, help=self.help, **field)
 
     def _read(self, text: str) -> float | None:
         if not text.strip():

@@ -12,11 +12,11 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.chart_view import show_chart
 
-_SPARE_SHARE = 0.02
+_AXIS_PADDING = 0.02
 
 
 def opened(workspace: Workspace, key: str, which: object, make: Callable[[], Result]) -> Result:
-    """Of a study's many plans, only the open one is kept whole. `which` tells them apart."""
+    """Cache the full result of the one plan that is open in a study. `which` identifies it."""
     kept: tuple[object, Result] | None = workspace.memory.get(key)
     if kept is None or kept[0] != which:
         kept = workspace.memory[key] = which, make()
@@ -43,7 +43,7 @@ def timeline(
         if event_s is not None:
             figure.add_vline(on_clock(start_s + event_s), line_dash="dash", line_width=2)
         if longest_s is not None:
-            end_s = start_s + (1 + _SPARE_SHARE) * longest_s
+            end_s = start_s + (1 + _AXIS_PADDING) * longest_s
             figure.update_xaxes(range=[on_clock(start_s), on_clock(end_s)])
         return figure.update_layout(showlegend=legend)
 

@@ -1,4 +1,4 @@
-"""Which roads a scenario has, and loading others from a file or a download."""
+"""The Load roads dialog: upload a road file, download the roads, or remove a file."""
 
 from collections.abc import Callable
 from typing import Any

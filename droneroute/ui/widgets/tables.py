@@ -1,4 +1,4 @@
-"""A table of plain text, for rows that are read and not sorted."""
+"""A static HTML table of plain text."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -12,7 +12,7 @@ class Cell(NamedTuple):
     style: str = ""
     """A class in app.css."""
     aside: str = ""
-    """In small print."""
+    """Shown after the text, in small print."""
 
 
 def show_table(

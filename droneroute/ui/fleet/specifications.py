@@ -1,4 +1,4 @@
-"""Every figure of one vehicle, as a form."""
+"""The form for one vehicle type's specifications."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -81,10 +81,10 @@ _ENERGY_MODELS: dict[str, type] = {
     "By flight phase": ByPhaseEnergy,
     "Measured 1.5 kg quadcopter": QuadcopterEnergy,
 }
-_ACROSS = 4
+_FIELDS_PER_ROW = 4
 
 
-def figures_form(spec: VehicleSpec, key: str, currency: str) -> None:
+def show(spec: VehicleSpec, key: str, currency: str) -> None:
     def change(scenario: Scenario, fields: dict[str, Any]) -> Scenario:
         assumed = [name for name in current(scenario, spec).assumed if name not in fields]
         return change_vehicle(scenario, spec, assumed=assumed, **fields)
@@ -103,20 +103,20 @@ def figures_form(spec: VehicleSpec, key: str, currency: str) -> None:
     if spec.source:
         notes.quiet(f"Source: {spec.source}")
     if spec.assumed:
-        notes.quiet("† Our assumption, not from the source.")
+        notes.quiet("† An assumption, not from the source.")
 
 
 def _grid(model: Any, fields: Sequence[NumberField], key: str, change: Any) -> None:
     fields = [field for field in fields if hasattr(model, field.name)]
-    for start in range(0, len(fields), _ACROSS):
-        for column, field in zip(st.columns(_ACROSS), fields[start:], strict=False):
+    for start in range(0, len(fields), _FIELDS_PER_ROW):
+        for column, field in zip(st.columns(_FIELDS_PER_ROW), fields[start:], strict=False):
             with column:
                 field.show(model, key, change)
 
 
 def _energy(spec: VehicleSpec, key: str) -> None:
     def choose(scenario: Scenario, label: str) -> Scenario:
-        energy = _usual_energy(_ENERGY_MODELS[label], spec)
+        energy = _default_energy(_ENERGY_MODELS[label], spec)
         battery_wh = spec.battery_wh if energy else None
         return change_vehicle(scenario, spec, energy=energy, battery_wh=battery_wh)
 
@@ -126,14 +126,14 @@ def _energy(spec: VehicleSpec, key: str) -> None:
 
     labels = list(_ENERGY_MODELS)[: None if spec.flies else 2]
     chosen = next(label for label in labels if isinstance(spec.energy, _ENERGY_MODELS[label]))
-    label = "How its energy is worked out" + " †" * ("energy" in spec.assumed)
+    label = "Energy model" + " †" * ("energy" in spec.assumed)
     st.selectbox(label, width=320, **bound(f"{key}-energy", chosen, choose, among=labels))
     fields = [field for field in _ENERGY_FIELDS if spec.flies or "hover" not in field.name]
     _grid(spec.energy, fields, key, change)
 
 
-def _usual_energy(model: type, spec: VehicleSpec) -> Any:
-    """Figures to start from: those of the catalogue's vehicle that is nearest in weight."""
+def _default_energy(model: type, spec: VehicleSpec) -> Any:
+    """The energy model of the catalogue's vehicle that is nearest in weight."""
     if model is QuadcopterEnergy:
         return QuadcopterEnergy()
     catalogue = load_catalogue()

@@ -1,4 +1,4 @@
-"""The way of working: a preset, each rule by itself, and the goal."""
+"""The rules, as a preset or one by one, and the objective."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -59,17 +59,17 @@ _ORDERS = {
     for order in TaskOrder
 }
 _GOALS = {
-    Objective.MAKESPAN: "The last vehicle is back as soon as can be.",
+    Objective.MAKESPAN: "The last vehicle is back as early as possible.",
     Objective.TOTAL_WAIT: "Customers wait least, on average.",
     Objective.WEIGHTED_WAIT: "Each customer's wait counts by its priority.",
-    Objective.LAST_DELIVERY: "The last customer is served as soon as can be.",
-    Objective.RETURN_TIMES: "The vehicles' hours, added up, are fewest.",
+    Objective.LAST_DELIVERY: "The last customer is served as early as possible.",
+    Objective.RETURN_TIMES: "The vehicles' total working time is lowest.",
     Objective.COST: "For vehicles, drones and hubs in use, distance and time.",
     Objective.ENERGY: "Fuel and electricity together.",
 }
 
 
-def way_and_goal(scenario: Scenario) -> None:
+def preset_and_goal(scenario: Scenario) -> None:
     left, right = st.columns([3, 2], gap="large")
     preset = preset_of(scenario.rules, scenario.objective)
     keys = sorted(PRESETS, key=lambda key: bool(PRESETS[key].paper))
@@ -103,7 +103,7 @@ def way_and_goal(scenario: Scenario) -> None:
         notes.quiet("Serving as many customers as possible, by priority, always comes first.")
 
 
-def rules(scenario: Scenario) -> None:
+def each_rule(scenario: Scenario) -> None:
     preset = preset_of(scenario.rules, scenario.objective)
     notes.quiet(
         f"These are the rules of {preset.label}." if preset else "These rules are your own."

@@ -1,4 +1,4 @@
-"""Starts the dashboard and Chromium, and works the pages as a planner would."""
+"""Starts the dashboard and Chromium, and operates the pages as a planner would."""
 
 import os
 import re
@@ -15,7 +15,8 @@ from playwright.sync_api import expect
 from droneroute.io.store import Store
 
 CHROMIUM = which("chromium") or which("chromium-browser") or which("google-chrome")
-PATIENCE_MS = 40_000
+TIMEOUT_MS = 120_000
+"""Generous, because only a failing test waits this long."""
 
 _QUIET = [
     "--disable-background-networking",
@@ -24,11 +25,13 @@ _QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
+_IS_IDLE = """() => document.querySelector("[data-test-script-state=notRunning]")
+    && !document.querySelector("[data-stale=true]")"""
 _ELSEWHERE = re.compile(r"^(?!(https?|wss?)://127\.0\.0\.1[:/]|file:|data:|blob:|about:)")
 
 
 def launch(playwright):
-    expect.set_options(timeout=PATIENCE_MS)
+    expect.set_options(timeout=TIMEOUT_MS)
     return playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
 
 
@@ -40,7 +43,7 @@ def guarded_context(browser, faults, width=1440, height=900):
         route.abort()
 
     context = browser.new_context(viewport={"width": width, "height": height})
-    context.set_default_timeout(PATIENCE_MS)
+    context.set_default_timeout(TIMEOUT_MS)
     context.route(_ELSEWHERE, refuse)
     context.route_web_socket(_ELSEWHERE, lambda each: faults.append(f"socket to {each.url}"))
     context.on("weberror", lambda error: faults.append(f"script error: {error.error}"))
@@ -71,7 +74,7 @@ def running_server(home, prelude="", **environment):
     settings = os.environ | {"DRONEROUTE_HOME": str(home), "DRONEROUTE_OFFLINE": "1"} | environment
     process = subprocess.Popen([*command, "app", "--port", str(port)], env=settings)
     try:
-        deadline = time.monotonic() + 2 * PATIENCE_MS / 1000
+        deadline = time.monotonic() + TIMEOUT_MS / 1000
         while not _answers(port):
             assert process.poll() is None, "the server ended as it started"
             assert time.monotonic() < deadline, "the server did not start"
@@ -112,6 +115,10 @@ class Planner:
     def press(self, name):
         self.button(name).click()
 
+    def waits_for_idle(self):
+        """Until the page has finished its run, so that nothing is about to move or be replaced."""
+        self.page.wait_for_function(_IS_IDLE)
+
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
 
@@ -132,11 +139,16 @@ class Planner:
 
     def types(self, label, text):
         field = self.page.get_by_label(label, exact=True).filter(visible=True).first
+        field.wait_for()
+        self.waits_for_idle()
         field.fill(text)
         field.press("Enter")
 
     def chooses(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.click()
+        box = self.page.get_by_role("combobox", name=label).first
+        box.wait_for()
+        self.waits_for_idle()
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
 
     def uploads(self, name, content):
@@ -144,14 +156,33 @@ class Planner:
         self.page.get_by_role("dialog").locator("input[type=file]").set_input_files(file)
 
     def downloads(self, name):
+        return self.starts_download(name).path().read_bytes()
+
+    def starts_download(self, name):
+        # Each rerun gives the button a new link, and a click on the old one fails.
+        self.button(name).wait_for()
+        expect(self.page.get_by_test_id("stProgress")).to_have_count(0)
+        self.waits_for_idle()
         with self.page.expect_download() as download:
             self.press(name)
-        return download.value.path().read_bytes()
+        return download.value
 
     def takes_tool(self, name):
         self.map.locator(".dr-tools").get_by_role("button", name=name).click()
 
+    def clicks_chart(self, mark):
+        """Plotly covers its marks with an overlay, and reports a click only on a hovered mark."""
+        mark.wait_for(state="attached")
+        self.waits_for_idle()
+        mark.hover(force=True)
+        expect(self.page.locator(".hoverlayer .hovertext").first).to_be_attached()
+        self.page.mouse.down()
+        self.page.mouse.up()
+
     def on_screen(self, lat, lon):
+        # The map is hidden until its styles arrive, and only then has its final size.
+        expect(self.map.locator(".leaflet-control-scale")).to_be_visible()
+        self.waits_for_idle()
         frame = self.page.locator("[class*=st-key-map-] iframe").first.bounding_box()
         point = self.map.locator("#map_div").evaluate(
             "(_, place) => window.map.latLngToContainerPoint(place)", [lat, lon]
@@ -159,17 +190,19 @@ class Planner:
         return frame["x"] + 1 + point["x"], frame["y"] + 1 + point["y"]
 
     def clicks_map(self, *places):
-        for place in places:
-            self.page.mouse.click(*self.on_screen(*place))
+        """With no pause between the clicks."""
+        for point in [self.on_screen(*place) for place in places]:
+            self.page.mouse.click(*point)
 
     def drags(self, start, end):
-        self.page.mouse.move(*self.on_screen(*start))
+        start, end = self.on_screen(*start), self.on_screen(*end)
+        self.page.mouse.move(*start)
         self.page.mouse.down()
-        self.page.mouse.move(*self.on_screen(*end), steps=4)
+        self.page.mouse.move(*end, steps=4)
         self.page.mouse.up()
 
     def waits_until(self, condition):
-        deadline = time.monotonic() + PATIENCE_MS / 1000
+        deadline = time.monotonic() + TIMEOUT_MS / 1000
         while not condition():
             assert time.monotonic() < deadline, "it never came true"
             self.page.wait_for_timeout(100)

@@ -1,8 +1,8 @@
-// What lies under the plan: streets, buildings and water, tiles, zones, a drone's reach
+// What lies under the plan: streets, buildings and water, tiles, zones, a drone's range
 // and a picked place.
 "use strict";
 
-DroneRoute.Ground = class {
+DroneRoute.Background = class {
   static CREDIT = "© OpenStreetMap contributors";
 
   constructor(map) {
@@ -38,7 +38,7 @@ DroneRoute.Ground = class {
         ...shared,
         color: "#FFFFFF",
         weight: this.streetWeight(),
-        attribution: DroneRoute.Ground.CREDIT,
+        attribution: DroneRoute.Background.CREDIT,
       })),
     ];
     layers.filter((layer) => !layer.isEmpty()).forEach((layer) => layer.addTo(this.baseLayers));
@@ -48,7 +48,7 @@ DroneRoute.Ground = class {
     if (address === this.tilesAddress) return;
     this.tilesAddress = address;
     this.tiles?.remove();
-    const options = { maxZoom: 19, attribution: DroneRoute.Ground.CREDIT };
+    const options = { maxZoom: 19, attribution: DroneRoute.Background.CREDIT };
     this.tiles = address ? L.tileLayer(address, options).addTo(this.map) : null;
   }
 
@@ -59,7 +59,7 @@ DroneRoute.Ground = class {
     for (const zone of scene.zones) {
       if (zone.margin) outline(zone.margin, "dr-margin", { interactive: false });
       const layer = outline(zone.rings, `dr-zone dr-${zone.kind}`);
-      DroneRoute.describe(layer, zone.lines, { sticky: true });
+      DroneRoute.addTooltip(layer, zone.lines, { sticky: true });
       editor?.watchZone(layer, zone);
     }
     if (scene.closedStreets.length) {
@@ -74,15 +74,15 @@ DroneRoute.Ground = class {
     const { at, radius_m: radius } = picked;
     const options = { renderer: this.svg, interactive: false, className: "dr-sketch dr-closed" };
     if (radius) L.circle(at, { ...options, radius }).addTo(this.picked);
-    const look = { interactive: false, zIndexOffset: 1000 };
-    DroneRoute.Sites.marker({ kind: "customer", state: "picked", at }, look).addTo(this.picked);
+    const style = { interactive: false, zIndexOffset: 1000 };
+    DroneRoute.Sites.marker({ kind: "customer", state: "picked", at }, style).addTo(this.picked);
   }
 
   setReach(rings) {
     this.reach.clearLayers();
     for (const ring of rings) {
       const layer = L.polygon(ring.points, { renderer: this.svg, className: "dr-reach" });
-      DroneRoute.describe(layer, ring.lines, { sticky: true }).addTo(this.reach);
+      DroneRoute.addTooltip(layer, ring.lines, { sticky: true }).addTo(this.reach);
     }
   }
 };

@@ -1,4 +1,4 @@
-"""The report and the sheets, opened from disk as a crew would, and held against plan.csv."""
+"""The report and the sheets, opened from disk and compared with plan.csv."""
 
 import pytest
 from playwright.sync_api import expect
@@ -11,7 +11,7 @@ pytestmark = pytest.mark.browser
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    return write_day(sample_scenario(), tmp_path_factory.mktemp("papers"))
+    return write_day(sample_scenario(), tmp_path_factory.mktemp("exports"))
 
 
 @pytest.fixture(scope="module")
