@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+from droneroute.geo.air.wind import why_grounded
 from droneroute.geo.earth import LatLon
 from droneroute.geo.roads.basemap import BaseMap
 from droneroute.model.problem import Problem
-from droneroute.scenario.scenario import Scenario
+from droneroute.scenario import Scenario, VehicleSpec
 
 RoadsKind = Literal["osm", "matrix", "estimate"]
 
@@ -56,6 +57,11 @@ class MappedProblem:
 
     def position(self, node: int) -> LatLon | None:
         return self.places[node].position
+
+    def why_grounded(self, spec: VehicleSpec, wind_mps: float | None = None) -> str | None:
+        """Why the wind, by default the scenario's, keeps a vehicle from flying, if it does."""
+        has_road_map = self.roads == "osm"
+        return why_grounded(self.scenario, spec, has_road_map=has_road_map, wind_mps=wind_mps)
 
     def carrier_path(self, carrier: int, origin: int, destination: int) -> list[LatLon]:
         """A truck's leg runs along the streets, from kerb to kerb; an estimate is straight."""

@@ -1,11 +1,12 @@
-"""The evaluator: every plan that reaches a user has passed it."""
+"""The evaluator, which states every rule. Every plan that reaches a user has passed it."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from droneroute.model.energy import SECONDS_PER_HOUR
+from droneroute.model.logbook import AS_PLANNED, Conditions
 from droneroute.model.plan import Plan, Route, Stop
-from droneroute.model.problem import NodeKind, Problem, Vehicle
+from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import Lane, Report, Service, Violation
 from droneroute.model.route_rules import rule_violations
 from droneroute.model.shape import shape_violations
@@ -14,28 +15,18 @@ from droneroute.scenario.rules import Objective
 
 
 def evaluate(problem: Problem, plan: Plan) -> Report:
-    """Time a plan, price it under every objective and name each rule that it breaks.
+    """Time a plan, compute every objective and list the rules that it breaks.
 
     A carrier that starts away from its depot and has no route is sent straight home, so the
     report's plan may hold routes that the given one lacks.
     """
     plan = _with_drives_home(problem, plan)
-    violations: list[Violation] = []
-    timelines: list[Timeline] = []
-    for route in plan.routes:
-        malformed = shape_violations(problem, route)
-        violations += malformed
-        if not malformed:
-            timelines.append(Timeline(problem, route))
-            violations += [*rule_violations(problem, route), *timelines[-1].violations]
-
+    timelines, violations = check_routes(problem, plan.routes)
     routes = [timeline.route for timeline in timelines]
     lanes = tuple(lane for timeline in timelines for lane in timeline.lanes)
     services = {node: s for timeline in timelines for node, s in timeline.services.items()}
-    parked = {stop.node for route in routes for stop in route.stops[1:-1]}
-    open_hubs = tuple(sorted(n for n in parked if problem.nodes[n].kind is NodeKind.HUB))
+    open_hubs = _open_hubs(problem, routes)
     working = {route.carrier for route in routes if route.served}
-    violations += _fleet_violations(problem, routes, len(open_hubs))
     return Report(
         problem=problem,
         plan=plan,
@@ -50,6 +41,27 @@ def evaluate(problem: Problem, plan: Plan) -> Report:
     )
 
 
+def check_routes(
+    problem: Problem, routes: Sequence[Route], conditions: Conditions = AS_PLANNED
+) -> tuple[list[Timeline], list[Violation]]:
+    """Apply every rule. Returns a timeline for each well-formed route, and all violations."""
+    timelines: list[Timeline] = []
+    violations: list[Violation] = []
+    for route in routes:
+        malformed = shape_violations(problem, route)
+        violations += malformed
+        if not malformed:
+            timelines.append(Timeline(problem, route, conditions))
+            violations += [*rule_violations(problem, route), *timelines[-1].violations]
+    violations += _fleet_violations(problem, [timeline.route for timeline in timelines])
+    return timelines, violations
+
+
+def _open_hubs(problem: Problem, routes: Sequence[Route]) -> tuple[int, ...]:
+    parked = {stop.node for route in routes for stop in route.stops[1:-1]}
+    return tuple(sorted(node for node in parked if problem.nodes[node].kind is NodeKind.HUB))
+
+
 def _with_drives_home(problem: Problem, plan: Plan) -> Plan:
     routed = {route.carrier for route in plan.routes}
     drives_home = [
@@ -60,9 +72,7 @@ def _with_drives_home(problem: Problem, plan: Plan) -> Plan:
     return Plan((*plan.routes, *drives_home)) if drives_home else plan
 
 
-def _fleet_violations(
-    problem: Problem, routes: Sequence[Route], open_hubs: int
-) -> Iterator[Violation]:
+def _fleet_violations(problem: Problem, routes: Sequence[Route]) -> Iterator[Violation]:
     for carrier, count in Counter(route.carrier for route in routes).items():
         if count > 1:
             yield Violation("one-route", f"{problem.carriers[carrier].name} has {count} routes.")
@@ -70,13 +80,14 @@ def _fleet_violations(
         if count > 1:
             yield Violation("served-twice", f"{problem.nodes[node].label} is served {count} times.")
     limit = problem.rules.max_open_hubs
-    if limit is not None and open_hubs > limit:
-        yield Violation("open-hubs", f"{open_hubs} hubs are open, over {limit}.")
+    if limit is not None and (count := len(_open_hubs(problem, routes))) > limit:
+        yield Violation("open-hubs", f"{count} hubs are open, over {limit}.", count, limit, "hubs")
     flown = {(route.carrier, sortie.slot) for route in routes for sortie in route.sorties}
     for kind, count in Counter(problem.carriers[c].drones[slot] for c, slot in flown).items():
         drone = problem.drone_types[kind]
         if drone.pool is not None and count > drone.pool:
-            yield Violation("drone-pool", f"{count} of {drone.name} fly; there are {drone.pool}.")
+            message = f"{count} of {drone.name} fly; there are {drone.pool}."
+            yield Violation("drone-pool", message, count, drone.pool, "drones")
     for route in problem.locked:
         if route not in routes:
             name = problem.carriers[route.carrier].name
@@ -112,7 +123,7 @@ def plan_values(
 def lane_cost(problem: Problem, lane: Lane) -> float:
     """What one carrier or drone costs. A carrier's lane lasts until its drones are back."""
     carrier = problem.carriers[lane.carrier]
-    vehicle: Vehicle = carrier if lane.slot is None else problem.drone_in(lane.carrier, lane.slot)
+    vehicle = problem.vehicle(lane.carrier, lane.slot)
     cost = vehicle.fixed_cost + vehicle.cost_per_km * lane.distance_m / 1000
     if lane.slot is None and lane.activities:
         cost += carrier.cost_per_hour * (lane.finish_s - carrier.origin.time_s) / SECONDS_PER_HOUR

@@ -1,8 +1,9 @@
-"""One vehicle's clock, place, load and battery, and the activities that it has done."""
+"""One vehicle's running state in a timeline: its clock, place, load, battery and activities."""
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from droneroute.model.energy import SECONDS_PER_HOUR, Phase
 from droneroute.model.load import EMPTY, Load
@@ -11,7 +12,37 @@ from droneroute.model.report import Activity, ActivityKind, Violation
 from droneroute.model.tolerance import exceeds
 
 _SHORTEST_WAIT_S = 1e-7
-"""A shorter one is rounding, and would show as an empty bar."""
+"""A shorter wait is a rounding error, and would be drawn as an empty bar."""
+
+
+class Leg(NamedTuple):
+    travel_s: float
+    distance_m: float
+    energy_by_phase: Mapping[Phase, float]
+
+
+class Conditions:
+    """Supplies a timeline with its legs and service times. This base class reads the problem.
+
+    Subclass it to time a route on another day, or on lower bounds, without copying a matrix.
+    """
+
+    def leg(self, log: "Logbook", destination: int) -> Leg:
+        """From where the vehicle is now. The time is infinite if there is no way."""
+        travel_s = self.travel_s(log, destination)
+        distance_m = float(log.vehicle.network.distance_m[log.node, destination])
+        rates = log.vehicle.rates(log.load.kg)
+        return Leg(travel_s, distance_m, rates.leg_wh(travel_s, distance_m, flies=log.flies))
+
+    def travel_s(self, log: "Logbook", destination: int) -> float:
+        return float(log.vehicle.network.travel_s[log.node, destination])
+
+    def service_s(self, log: "Logbook") -> float:
+        """At the customer where the vehicle is now."""
+        return log.vehicle.service_s + log.problem.nodes[log.node].service_s
+
+
+AS_PLANNED = Conditions()
 
 
 @dataclass
@@ -29,6 +60,11 @@ class Logbook:
     used_wh: float = 0.0
     used_range_m: float = 0.0
     activities: list[Activity] = field(default_factory=list)
+    slot: int | None = None
+    """Of a small drone."""
+    conditions: Conditions = AS_PLANNED
+    battery_pct_by_trip: tuple[float | None, ...] = ()
+    """What was left at the end of each finished trip or sortie."""
 
     @property
     def battery_pct(self) -> float | None:
@@ -40,8 +76,14 @@ class Logbook:
     def place(self) -> str:
         return self.problem.nodes[self.node].label
 
-    def broke(self, rule: str, message: str) -> None:
-        self.violations.append(Violation(rule, f"{self.name} {message}."))
+    def broke(
+        self, rule: str, message: str, amount: float = 0.0, limit: float = 0.0, unit: str = ""
+    ) -> None:
+        """`message` follows the vehicle's name."""
+        trip, message = len(self.battery_pct_by_trip), f"{self.name} {message}."
+        self.violations.append(
+            Violation(rule, message, amount, limit, unit, self.node, self.slot, trip)
+        )
 
     def log(
         self,
@@ -54,7 +96,8 @@ class Logbook:
         energy: Mapping[Phase, float] | None = None,
     ) -> None:
         start_s, self.clock_s = self.clock_s, self.clock_s + duration_s
-        self.used_wh += sum((energy or {}).values())
+        if energy:
+            self.used_wh += sum(energy.values())
         self.used_range_m += distance_m
         self.activities.append(
             Activity(
@@ -72,24 +115,17 @@ class Logbook:
         )
 
     def move_to(self, node: int, sortie: int | None = None) -> None:
-        origin, self.node = self.node, node
+        origin = self.node
         if origin == node:
             return
-        travel_s = float(self.vehicle.network.travel_s[origin, node])
-        distance_m = float(self.vehicle.network.distance_m[origin, node])
+        travel_s, distance_m, energy = self.conditions.leg(self, node)
+        self.node = node
         if not math.isfinite(travel_s + distance_m):
-            self.broke(
-                "no-way", f"has no way from {self.problem.nodes[origin].label} to {self.place}"
-            )
-            travel_s = distance_m = 0.0
-        self.log(
-            ActivityKind.FLY if self.flies else ActivityKind.DRIVE,
-            travel_s,
-            sortie=sortie,
-            origin=origin,
-            distance_m=distance_m,
-            energy=self.vehicle.rates(self.load.kg).leg_wh(travel_s, distance_m, flies=self.flies),
-        )
+            message = f"has no way from {self.problem.nodes[origin].label} to {self.place}"
+            self.broke("no-way", message)
+            travel_s, distance_m, energy = 0.0, 0.0, {}
+        kind = ActivityKind.FLY if self.flies else ActivityKind.DRIVE
+        self.log(kind, travel_s, sortie=sortie, origin=origin, distance_m=distance_m, energy=energy)
 
     def wait_until(self, time_s: float, *, hover: bool = False, sortie: int | None = None) -> None:
         duration_s = time_s - self.clock_s
@@ -101,12 +137,13 @@ class Logbook:
         self.clock_s = max(self.clock_s, time_s)
 
     def serve(self, *, hover: bool = False, sortie: int | None = None) -> float:
-        """Hand over and collect at the present node; returns when the service starts."""
+        """Deliver and pick up at the current node. Returns the time at which service starts."""
         node = self.problem.nodes[self.node]
         self.wait_until(node.opens_s, hover=hover, sortie=sortie)
-        start_s, duration_s = self.clock_s, self.vehicle.service_s + node.service_s
+        start_s, duration_s = self.clock_s, self.conditions.service_s(self)
         if exceeds(start_s, node.closes_s):
-            self.broke("time-window", f"is {start_s - node.closes_s:.0f} s late at {node.label}")
+            message = f"is {start_s - node.closes_s:.0f} s late at {node.label}"
+            self.broke("time-window", message, start_s, node.closes_s, "s")
         if node.has_delivery:
             self.unload_deliveries([node])
             self.log(ActivityKind.DELIVER, duration_s, sortie=sortie)
@@ -136,13 +173,18 @@ class Logbook:
             self._check_load()
 
     def check_battery(self) -> None:
-        usable_wh = self.vehicle.usable_wh
-        if exceeds(self.used_wh, usable_wh):
-            self.broke(
-                "battery",
-                f"needs {self.used_wh:.1f} Wh to reach {self.place}, over its {usable_wh:.1f} Wh",
-            )
+        used_wh, usable_wh = self.used_wh, self.vehicle.usable_wh
+        if exceeds(used_wh, usable_wh):
+            message = f"needs {used_wh:.1f} Wh to reach {self.place}, over its {usable_wh:.1f} Wh"
+            self.broke("battery", message, used_wh, usable_wh, "Wh")
+
+    def end_trip(self) -> None:
+        """Check the battery and unload, at the end of a carrier's trip or a drone's sortie."""
+        self.check_battery()
+        self.battery_pct_by_trip += (self.battery_pct,)
+        self.empty()
 
     def _check_load(self) -> None:
         for unit, amount, limit in self.load.excesses(self.capacity):
-            self.broke("capacity", f"holds {amount:g} {unit} at {self.place}, over {limit:g}")
+            message = f"holds {amount:g} {unit} at {self.place}, over {limit:g}"
+            self.broke("capacity", message, amount, limit, unit)

@@ -212,6 +212,10 @@ class Problem:
     def drone_in(self, carrier: int, slot: int) -> DroneType:
         return self.drone_types[self.carriers[carrier].drones[slot]]
 
+    def vehicle(self, carrier: int, slot: int | None) -> Vehicle:
+        """The drone type in a slot or, with no slot, the carrier itself."""
+        return self.carriers[carrier] if slot is None else self.drone_in(carrier, slot)
+
     def aboard(self, carrier: int) -> list[Node]:
         """The customers whose parcels a carrier already holds when it starts away."""
         return [node for node in self.nodes if node.aboard and node.carrier == carrier]

@@ -126,6 +126,16 @@ class Violation:
     rule: str
     """A short fixed name, such as "battery" or "time-window"."""
     message: str
+    amount: float = 0.0
+    limit: float = 0.0
+    unit: str = ""
+    """Of `amount` and the `limit` that it exceeds. Empty for a rule that has no numbers."""
+    node: int | None = None
+    """Where the timeline found it. None for a rule that does not depend on timing."""
+    slot: int | None = None
+    """The drone that breaks the rule, or None for its carrier."""
+    trip: int = 0
+    """How many trips (for a drone, sorties) that vehicle had finished by then."""
 
 
 class Merit(NamedTuple):

@@ -1,4 +1,4 @@
-"""The rules on who may do what and where, which need no clock."""
+"""The rules that do not depend on timing: which vehicle may do what, and where."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from droneroute.model.plan import Route, TaskKind
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import Violation
+from droneroute.scenario.rules import Rules
 
 
 def rule_violations(problem: Problem, route: Route) -> Iterator[Violation]:
@@ -15,6 +16,13 @@ def rule_violations(problem: Problem, route: Route) -> Iterator[Violation]:
     yield from _sorties(problem, route)
     yield from _drone_use(problem, route)
     yield from _tasks_at_stops(problem, route)
+
+
+def allows_flight_task(rules: Rules, kind: TaskKind, place: NodeKind) -> bool:
+    """Whether a carrier that stops at this kind of place may launch, or recover, a drone there."""
+    if place is NodeKind.DEPOT:
+        return rules.launch_at_depot if kind is TaskKind.LAUNCH else rules.recover_at_depot
+    return place is not NodeKind.CUSTOMER or rules.flights_at_customers
 
 
 def _stops(problem: Problem, route: Route) -> Iterator[Violation]:
@@ -38,7 +46,8 @@ def _stops(problem: Problem, route: Route) -> Iterator[Violation]:
             yield Violation("carrier-serves", f"{name} serves {node.label}; only drones may.")
     limit = rules.max_hubs_per_carrier
     if limit is not None and hub_stops > limit:
-        yield Violation("hubs-per-carrier", f"{name} parks at {hub_stops} hubs, over {limit}.")
+        message = f"{name} parks at {hub_stops} hubs, over {limit}."
+        yield Violation("hubs-per-carrier", message, hub_stops, limit, "hubs")
 
 
 def _who_serves(problem: Problem, route: Route) -> Iterator[Violation]:
@@ -51,9 +60,8 @@ def _who_serves(problem: Problem, route: Route) -> Iterator[Violation]:
         if not by_air and not node.by_ground:
             yield Violation("drone-only", f"{node.label} may not be served by road.")
         if node.carrier not in (None, route.carrier):
-            yield Violation(
-                "pin", f"{node.label} is pinned to another vehicle than {carrier.name}."
-            )
+            message = f"{node.label} is assigned to another vehicle than {carrier.name}."
+            yield Violation("assignment", message)
         if index in flown and node.has_pickup and not problem.rules.drone_pickups:
             yield Violation("drone-pickup", f"A drone picks up at {node.label}; none may.")
 
@@ -65,13 +73,9 @@ def _sorties(problem: Problem, route: Route) -> Iterator[Violation]:
         drone = carrier.drone_name(sortie.slot)
         origin = problem.nodes[route.stops[launches[index]].node]
         end = problem.nodes[route.stops[recoveries[index]].node]
-        for verb, node, at_depot in (
-            ("launch", origin, rules.launch_at_depot),
-            ("recover", end, rules.recover_at_depot),
-        ):
-            allowed = {NodeKind.DEPOT: at_depot, NodeKind.CUSTOMER: rules.flights_at_customers}
-            if not allowed.get(node.kind, True):
-                yield Violation(f"{verb}-place", f"{drone} may not {verb} at {node.label}.")
+        for kind, node in ((TaskKind.LAUNCH, origin), (TaskKind.RECOVER, end)):
+            if not allows_flight_task(rules, kind, node.kind):
+                yield Violation(f"{kind}-place", f"{drone} may not {kind} at {node.label}.")
         if origin.kind is end.kind is NodeKind.DEPOT and not rules.depot_to_depot:
             yield Violation("depot-to-depot", f"{drone} may not fly from depot to depot.")
         if launches[index] == recoveries[index] and not rules.recover_at_same_stop:
@@ -79,11 +83,9 @@ def _sorties(problem: Problem, route: Route) -> Iterator[Violation]:
         if launches[index] != recoveries[index] and not rules.recover_at_later_stop:
             yield Violation("later-stop", f"{drone} must return to {origin.label}.")
         parcels = sum(problem.nodes[node].parcels for node in sortie.visits)
-        if rules.max_sortie_parcels is not None and parcels > rules.max_sortie_parcels:
-            yield Violation(
-                "sortie-parcels",
-                f"{drone} takes {parcels} parcels on one flight, over {rules.max_sortie_parcels}.",
-            )
+        if (limit := rules.max_sortie_parcels) is not None and parcels > limit:
+            message = f"{drone} takes {parcels} parcels on one flight, over {limit}."
+            yield Violation("sortie-parcels", message, parcels, limit, "parcels")
 
 
 def _drone_use(problem: Problem, route: Route) -> Iterator[Violation]:

@@ -1,16 +1,15 @@
-"""Plays one route forward, task by task, and notes each limit that it breaks."""
+"""Times one route, task by task, and records every limit that it exceeds."""
 
-from dataclasses import dataclass
+from typing import NamedTuple, assert_never
 
-from droneroute.model.logbook import Logbook
+from droneroute.model.logbook import AS_PLANNED, Conditions, Logbook
 from droneroute.model.plan import Route, Task, TaskKind
 from droneroute.model.problem import Node, Problem
 from droneroute.model.report import ActivityKind, Flight, Lane, Service, StopTimes, Violation
 from droneroute.model.tolerance import exceeds
 
 
-@dataclass(frozen=True)
-class _TakeOff:
+class _TakeOff(NamedTuple):
     node: int
     launch_s: float
     first_activity: int
@@ -19,14 +18,14 @@ class _TakeOff:
 class Timeline:
     """The timeline of a well-formed route. Every task starts as early as it may."""
 
-    def __init__(self, problem: Problem, route: Route) -> None:
+    def __init__(self, problem: Problem, route: Route, conditions: Conditions = AS_PLANNED) -> None:
         self.route = route
         self.carrier = carrier = problem.carriers[route.carrier]
         self.violations: list[Violation] = []
         self.flights: list[Flight] = []
         self.stop_times: list[StopTimes] = []
         self.services: dict[int, Service] = {}
-        self._problem = problem
+        self._problem, self._conditions = problem, conditions
         self._driver = Logbook(
             problem,
             carrier,
@@ -39,27 +38,29 @@ class Timeline:
             load=carrier.origin.collected,
             used_wh=carrier.origin.used_wh,
             used_range_m=carrier.origin.used_range_m,
+            conditions=conditions,
         )
         self._drones = {slot: self._drone(slot) for slot in sorted({s.slot for s in route.sorties})}
+        self.logs: dict[int | None, Logbook] = {None: self._driver}
+        """By drone slot; None is the carrier."""
+        self.logs.update(self._drones.items())
         self._in_the_air: dict[int, _TakeOff] = {}
         self._trips = self._deliveries_by_trip()
-        self._play()
+        self._run()
 
     @property
     def finish_s(self) -> float:
         """When the carrier and all its drones are back."""
-        return max(book.clock_s for book in (self._driver, *self._drones.values()))
+        return max(log.clock_s for log in self.logs.values())
 
     @property
     def lanes(self) -> list[Lane]:
-        books: dict[int | None, Logbook] = {None: self._driver}
-        books.update(self._drones.items())
         return [
-            Lane(book.name, self.route.carrier, slot, tuple(book.activities))
-            for slot, book in books.items()
+            Lane(log.name, self.route.carrier, slot, tuple(log.activities))
+            for slot, log in self.logs.items()
         ]
 
-    def _play(self) -> None:
+    def _run(self) -> None:
         self._load_first_trip()
         last = len(self.route.stops) - 1
         for index, stop in enumerate(self.route.stops):
@@ -72,28 +73,31 @@ class Timeline:
                 else:
                     self._do(task)
             self.stop_times.append(StopTimes(arrive_s, self._driver.clock_s))
-        self._check_trip()
-        back_by_s = self._problem.back_by_s(self.carrier)
-        if exceeds(self.finish_s, back_by_s):
+        self._end_trip()
+        finish_s, back_by_s = self.finish_s, self._problem.back_by_s(self.carrier)
+        if exceeds(finish_s, back_by_s):
             rule = "deadline" if back_by_s == self._problem.rules.deadline_s else "shift"
-            self._driver.broke(rule, f"is back {self.finish_s - back_by_s:.0f} s after its {rule}")
+            message = f"is back {finish_s - back_by_s:.0f} s after its {rule}"
+            self._driver.broke(rule, message, finish_s, back_by_s, "s")
 
     def _do(self, task: Task) -> None:
         driver = self._driver
         driver.wait_until(task.not_before_s)
-        if task.kind is TaskKind.SERVE:
-            self.services[driver.node] = Service(driver.serve(), self.route.carrier, None)
-        elif task.kind is TaskKind.RELOAD:
-            self._reload()
-        elif task.kind is TaskKind.LAUNCH:
-            self._launch(_sortie_of(task))
-        else:
-            self._recover(_sortie_of(task))
+        match task.kind:
+            case TaskKind.SERVE:
+                self.services[driver.node] = Service(driver.serve(), self.route.carrier, None)
+            case TaskKind.RELOAD:
+                self._reload()
+            case TaskKind.LAUNCH:
+                self._launch(_sortie_of(task))
+            case TaskKind.RECOVER:
+                self._recover(_sortie_of(task))
+            case _:
+                assert_never(task.kind)
 
     def _reload(self) -> None:
-        self._check_trip()
+        self._end_trip()
         driver = self._driver
-        driver.empty()
         driver.used_wh = driver.used_range_m = 0.0
         driver.load_deliveries(self._trips.pop(0))
         driver.log(ActivityKind.RELOAD, self.carrier.reload_s)
@@ -108,8 +112,8 @@ class Timeline:
             drone.used_wh = 0.0
         drone.load_deliveries(self._visits(index))
         driver.unload_deliveries(self._visits(index))
-        for book in (driver, drone):
-            book.log(ActivityKind.LAUNCH, launch_s, sortie=index)
+        for log in (driver, drone):
+            log.log(ActivityKind.LAUNCH, launch_s, sortie=index)
         for node in sortie.visits:
             drone.move_to(node, index)
             start_s = drone.serve(hover=rules.hover, sortie=index)
@@ -134,7 +138,7 @@ class Timeline:
         self._driver.log(ActivityKind.RECOVER, 0.0, sortie=index)
 
     def _end_flight(self, index: int) -> float:
-        """Recover the drone where it now is; returns how long that takes."""
+        """Recover the drone where it is now. Returns how long that takes."""
         sortie = self.route.sorties[index]
         drone, take_off = self._drones[sortie.slot], self._in_the_air.pop(index)
         model = self._problem.drone_in(self.route.carrier, sortie.slot)
@@ -154,12 +158,9 @@ class Timeline:
         self.flights.append(flight)
         limit_s = self._problem.flight_limit_s(model)
         if exceeds(flight.flight_s, limit_s):
-            drone.broke(
-                "flight-time",
-                f"flies {flight.flight_s:.0f} s to {drone.place}, over {limit_s:.0f} s",
-            )
-        drone.check_battery()
-        drone.empty()
+            message = f"flies {flight.flight_s:.0f} s to {drone.place}, over {limit_s:.0f} s"
+            drone.broke("flight-time", message, flight.flight_s, limit_s, "s")
+        drone.end_trip()
         drone.log(ActivityKind.RECOVER, model.recovery_s, sortie=index)
         return model.recovery_s
 
@@ -168,17 +169,17 @@ class Timeline:
         if self.carrier.starts_away:
             for node in deliveries:
                 if node.has_delivery and not node.aboard:
-                    self._driver.broke("not-aboard", f"has not loaded the parcel for {node.label}")
+                    message = f"has not loaded the parcel for {node.label}"
+                    self._driver.broke("not-aboard", message)
             deliveries = self._problem.aboard(self.route.carrier)
         self._driver.load_deliveries(deliveries)
 
-    def _check_trip(self) -> None:
-        driver, range_m = self._driver, self.carrier.range_m
-        driver.check_battery()
-        if exceeds(driver.used_range_m, range_m):
-            driver.broke(
-                "range", f"covers {driver.used_range_m:.0f} m on one trip, over {range_m:.0f} m"
-            )
+    def _end_trip(self) -> None:
+        used_m, range_m = self._driver.used_range_m, self.carrier.range_m
+        if exceeds(used_m, range_m):
+            message = f"covers {used_m:.0f} m on one trip, over {range_m:.0f} m"
+            self._driver.broke("range", message, used_m, range_m, "m")
+        self._driver.end_trip()
 
     def _deliveries_by_trip(self) -> list[list[Node]]:
         trips: list[list[Node]] = [[]]
@@ -206,9 +207,11 @@ class Timeline:
             violations=self.violations,
             node=origin.node,
             used_wh=origin.drone_used_wh[slot] if slot < len(origin.drone_used_wh) else 0.0,
+            slot=slot,
+            conditions=self._conditions,
         )
 
 
 def _sortie_of(task: Task) -> int:
-    assert task.sortie is not None  # The shape check has seen to it.
+    assert task.sortie is not None  # The route is well formed.
     return task.sortie

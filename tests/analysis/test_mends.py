@@ -166,7 +166,7 @@ def test_a_pin_is_kept_and_one_that_cannot_be_is_explained_and_mended():
     assert (service.carrier, service.slot) == (0, None)
 
     broken = solved(with_pin(two_vans(), "N", vehicle="Bike 1", access=Access.DRONE_ONLY))
-    assert "it is pinned to Bike 1; it is drone-only" in broken.unserved[0].reason
+    assert "it is assigned to Bike 1; it is drone-only" in broken.unserved[0].reason
     assert next(find_mends(broken, SEARCH)).mends[0].words == "lifting its pin to Bike 1"
 
 
@@ -200,7 +200,7 @@ def test_a_lock_that_cannot_be_kept_is_explained():
         (delete_site(result.scenario, stop), "A stop or a drone that it needs is gone"),
         (
             with_pin(result.scenario, stop, vehicle="Van 1", access=Access.ANY),
-            "is pinned to another vehicle",
+            "is assigned to another vehicle",
         ),
     ):
         mapped = keeping_locks(build_problem(scenario), problem)

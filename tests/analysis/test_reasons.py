@@ -8,11 +8,13 @@ from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem, Place
 from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
+from droneroute.model.logbook import Logbook
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Network
 from droneroute.scenario import Scenario
 from droneroute.scenario.files import load_scenario
 from droneroute.scenario.settings import apply_settings
+from tests.geo.towns import depot, site, town_scenario
 from tests.support.brute_force import brute_force
 from tests.support.builders import customer, hub, make_problem, network
 from tests.support.random_problems import random_problem
@@ -46,12 +48,16 @@ ONE_WH_A_KG_KM = PerKgKm(wh_per_kg_km=1, mass_kg=2)
         ({"drones": 0, "deadline_s": 900}, "20 min or more, over the 15 min allowed"),
         ({"drones": 0, "truck": {"range_m": 10_000}}, "12.0 km, over the 10.0 km range"),
         ({"carriers_serve": False, "launch_at_depot": False}, "there is no hub"),
+        ({"nodes": {1: customer(), 2: hub()}, "points": [0, 6000, 5000], "carriers_serve": False,
+          "launch_at_depot": False, "truck": {"range_m": 9000}},
+         "the nearest hub and back is 10.0 km, over the 9.0 km range"),
         ({"nodes": {1: customer(0, pickup_kg=1, by_ground=False)}, "drone_pickups": False},
          "no small drone collect"),
     ],
 )  # fmt: skip
 def test_what_is_impossible_even_alone_has_its_numbers(changes, words):
-    unserved = reasons_for_an_empty_plan(unmapped(make_problem([0, 6000], **changes)))["1"]
+    problem = make_problem(**{"points": [0, 6000]} | changes)
+    unserved = reasons_for_an_empty_plan(unmapped(problem))["1"]
     assert unserved.impossible
     assert words in unserved.reason
 
@@ -89,6 +95,23 @@ def test_a_flood_and_a_gale_are_named():
     reason = reasons_for_an_empty_plan(build_problem(scenario))["C1"].reason
     assert "it is cut off by Flood" in reason
     assert "13 m/s is over the 12 m/s that Cargo drone is rated for" in reason
+
+
+def test_a_rule_that_only_the_evaluator_knows_gives_a_reason_and_splits_shipments(monkeypatch):
+    serve = Logbook.serve
+
+    def serve_with_a_lifting_limit(log, **options):
+        if (weight_kg := log.problem.nodes[log.node].delivery.kg) > 3:
+            log.broke("lifting", f"cannot lift {weight_kg:g} kg", weight_kg, 3, "kg")
+        return serve(log, **options)
+
+    monkeypatch.setattr(Logbook, "serve", serve_with_a_lifting_limit)
+    shipments = [{"weight_kg": kg} for kg in (4, 2, 2, 1)]
+    mapped = build_problem(town_scenario(depot(), site("A", 1000, 0, *shipments)))
+    assert [node.delivery.kg for node in mapped.problem.nodes[1:]] == [4, 3, 2]
+    reasons = reasons_for_an_empty_plan(mapped)
+    assert [each.id for each in reasons.values() if each.impossible] == ["A0"]
+    assert "Van 1 cannot lift 4 kg" in reasons["A0"].reason
 
 
 def test_nothing_that_brute_force_serves_is_called_impossible():

@@ -9,6 +9,7 @@ from droneroute.analysis.safety.replay import Variation, replay
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate
+from droneroute.model.logbook import Logbook
 from droneroute.scenario import CarrierSpec, DroneSpec, Fleet, Rules, Scenario
 from tests.support.builders import (
     RELOAD,
@@ -179,6 +180,28 @@ def test_wind_does_not_touch_a_plan_with_no_flights():
     assert_every_day_is(replay(mapped, report, Variation(wind_mps=(20, 30))), report)
 
 
+def test_a_rule_that_only_the_evaluator_knows_holds_in_replays(monkeypatch):
+    serve = Logbook.serve
+
+    def serve_then_rest(log, **options):
+        start_s = serve(log, **options)
+        if log.clock_s > 150:
+            log.broke("rest", "drives too long without a rest")
+        log.wait_until(log.clock_s + 1000)
+        return start_s
+
+    monkeypatch.setattr(Logbook, "serve", serve_then_rest)
+    # 100 s each way, times 1 to 2: over 150 s on half of the days.
+    replayed = replay_of(make_problem([0, 1000]), tour(1), traffic=(1, 2))
+    assert replayed.trouble_chance == pytest.approx(0.5, abs=0.02)
+    assert np.quantile(replayed.finish_s, [0, 1]) == pytest.approx([1200, 1400], abs=1)
+
+
+def test_a_large_problem_is_replayed_on_fewer_days():
+    replayed = replay_of(make_problem([0] * 501), tour(1), traffic=(1, 2))
+    assert replayed.runs == len(replayed.finish_s) == 100
+
+
 def test_the_same_seed_gives_the_same_days():
     day = planned(sample_scenario())
     first, again, other = (
@@ -187,7 +210,7 @@ def test_the_same_seed_gives_the_same_days():
     assert list(first) == list(again) != list(other)
 
 
-def test_bad_ranges_and_counts_are_refused_with_the_mend():
+def test_bad_ranges_and_counts_are_refused_with_the_fix():
     with pytest.raises(InputError, match="Traffic runs from 2 down to 1"):
         Variation.checked(traffic=(2, 1))
     with pytest.raises(InputError, match="replays is 0"):

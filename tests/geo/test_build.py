@@ -155,7 +155,7 @@ def test_weight_classes_round_each_parcel_up():
 def test_a_pin_to_a_vehicle_that_is_gone_is_dropped_with_a_notice():
     mapped = build_problem(town_scenario(depot(), site("A", 9, 0, {"vehicle": "Van 7"})))
     assert mapped.problem.nodes[1].carrier is None
-    assert "pinned to Van 7, which is not in the fleet" in mapped.notices[-1]
+    assert "assigned to Van 7, which is not in the fleet" in mapped.notices[-1]
 
 
 def test_vehicles_keep_their_names_and_share_their_matrices():
@@ -184,8 +184,8 @@ def test_wind_over_its_rating_grounds_a_drone_even_between_loads_at_one_site():
     apart = site("A", 1000, 0, {"access": "truck-only"}, {"access": "drone-only"})
     mapped = build_problem(town_scenario(depot(), apart, wind={"speed_mps": 13}))
     assert np.isinf(mapped.problem.drone_types[0].network.travel_s).sum() == 3 * 2
-    notice = "Quad stays on the ground: the wind of 13 m/s is over its rating of 12 m/s."
-    assert notice in mapped.notices
+    notice = "the wind of 13 m/s is over the 12 m/s that Quad is rated for."
+    assert f"Quad stays on the ground: {notice}" in mapped.notices
 
 
 def test_a_stop_in_a_no_fly_zone_is_truck_only_and_no_flight_starts_there():

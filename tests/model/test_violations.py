@@ -105,7 +105,7 @@ SETTINGS = [
     ("truck-only", LOOP, node(1, by_air=False), node(2, by_air=False)),
     ("truck-only", TOUR, node(1, by_air=False), node(1, by_air=False) | truck(flies=True)),
     ("drone-only", LOOP, node(2, by_ground=False), node(1, by_ground=False)),
-    ("pin", LOOP, node(2, carrier=0), node(2, carrier=1)),
+    ("assignment", LOOP, node(2, carrier=0), node(2, carrier=1)),
     ("drone-pickup", LOOP, node(1, pickup_kg=1) | {"drone_pickups": False},
      node(2, pickup_kg=1) | {"drone_pickups": False}),
     ("not-aboard", [route(HUB, (1, SERVE), 0)], AWAY | node(1, carrier=0, aboard=True), AWAY),

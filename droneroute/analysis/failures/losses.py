@@ -4,15 +4,12 @@ import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-import numpy as np
-
 from droneroute.analysis import subproblems
 from droneroute.errors import InputError
 from droneroute.geo.builder.nodes import Consignments, site_nodes
 from droneroute.geo.mapped import MappedProblem
-from droneroute.model.problem import Problem, Vehicle
+from droneroute.model.problem import Problem
 from droneroute.model.report import Report
-from droneroute.scenario import DroneSpec, VehicleSpec
 from droneroute.units import listed
 
 _NAMES_SHOWN = 12
@@ -153,29 +150,14 @@ def repacked_for(mapped: MappedProblem, part: Part | None) -> MappedProblem:
     problem, scenario = mapped.problem, mapped.scenario
     if all(len(site.shipments) < 2 for site in scenario.sites):
         return mapped
-    left = without(problem, part) if part else problem
-    drones = {left.drone_in(*slot) for slot in subproblems.all_slots(left)}
-    drone_names = {drone.name for drone in drones if drone.pool != 0 and _moves(drone)}
-    specs = {scenario.fleet.vehicles[each.name] for each in left.carriers if _moves(each)}
-
-    def is_left(spec: VehicleSpec) -> bool:
-        return spec.name in drone_names if isinstance(spec, DroneSpec) else spec in specs
-
     at_site = subproblems.first_at_each_site(problem)
     firsts = [at_site[site.id] for site in scenario.sites]
     places = [mapped.places[node] for node in firsts]
 
     def by_site() -> Problem:
-        world = subproblems.with_nodes(problem, site_nodes(scenario, places), firsts)
-        # Packing knows a carrier by its place in the whole fleet, so only a hub is taken out.
-        return without(world, part) if part and part.kind is PartKind.HUB else world
+        whole = subproblems.with_nodes(problem, site_nodes(scenario, places), firsts)
+        return without(whole, part) if part else whole
 
-    nodes = Consignments(scenario, places, by_site, can_move=is_left).nodes
+    nodes = Consignments(scenario, places, by_site).nodes
     sources = [at_site[node.site_id] for node in nodes]
     return subproblems.remapped(mapped, subproblems.with_nodes(problem, nodes, sources))
-
-
-def _moves(vehicle: Vehicle) -> bool:
-    """The wind leaves a grounded drone no leg but those from each place to itself."""
-    travel_s = vehicle.network.travel_s
-    return bool(np.isfinite(travel_s).sum() > len(travel_s))

@@ -1,4 +1,4 @@
-"""Why each unserved shipment is left out: impossible even alone, or it did not fit."""
+"""The reason for each unserved shipment: it is impossible even alone, or it did not fit."""
 
 import math
 from collections.abc import Iterator
@@ -6,43 +6,41 @@ from collections.abc import Iterator
 from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Unserved
-from droneroute.model.problem import Node
+from droneroute.model.load import total_load
 from droneroute.model.report import Report
 from droneroute.scenario.clock import clock_text
 from droneroute.units import listed, minutes
 
 
 def explain_unserved(mapped: MappedProblem, report: Report) -> tuple[Unserved, ...]:
+    if not report.unserved:
+        return ()
     obstacles, fleet_limits = Obstacles(mapped), list(_fleet_limits(report))
     unserved: list[Unserved] = []
     for index in report.unserved:
         node = report.problem.nodes[index]
-        clauses = obstacles.to(index)
-        if clauses:
+        impossible, clauses = obstacles.of_each_vehicle(index)
+        if impossible:
             reason = f"{node.label} cannot be served, even alone: {'; '.join(clauses)}."
         else:
-            limits = [*_own_limits(mapped, node), *obstacles.partly_to(index), *fleet_limits]
+            limits = [*clauses, *fleet_limits]
+            if math.isfinite(node.closes_s):
+                closes_at = clock_text(mapped.scenario.start_at + node.closes_s)
+                limits.insert(0, f"its window closes at {closes_at}")
             reason = (
-                f"{node.label} ({node.delivery.kg + node.pickup.kg:g} kg, priority "
+                f"{node.label} ({(node.delivery + node.pickup).kg:g} kg, priority "
                 f"{node.priority:g}) did not fit in the best plan found"
                 + (f": {'; '.join(limits)}." if limits else ".")
             )
         unserved += [
-            Unserved(shipment_id, index, reason, impossible=bool(clauses))
+            Unserved(shipment_id, index, reason, impossible)
             for shipment_id in node.shipment_ids or (node.id,)
         ]
     return tuple(unserved)
 
 
-def _own_limits(mapped: MappedProblem, node: Node) -> Iterator[str]:
-    if math.isfinite(node.closes_s):
-        yield f"its window closes at {clock_text(mapped.scenario.start_at + node.closes_s)}"
-    if node.carrier is not None:
-        yield f"it is pinned to {mapped.problem.carriers[node.carrier].name}"
-
-
 def _fleet_limits(report: Report) -> Iterator[str]:
-    """The limits that customers compete for, each with how much of it the plan takes."""
+    """The limits that customers compete for, and how much of each the plan uses."""
     problem, rules = report.problem, report.problem.rules
     if locked := [problem.carriers[route.carrier].name for route in problem.locked]:
         yield f"the route is locked for {listed(locked)}"
@@ -65,16 +63,15 @@ def _fleet_limits(report: Report) -> Iterator[str]:
 
 
 def _carrier_limits(report: Report) -> Iterator[str]:
-    """Those that are at least half spent, for the first few carriers."""
+    """The first few limits of carriers that are at least half used."""
     lanes = [lane for lane in report.lanes if lane.slot is None]
     routes = {route.carrier: route for route in report.plan.routes}
     clauses = []
     for lane in lanes:
         carrier = report.problem.carriers[lane.carrier]
-        served = [report.problem.nodes[node] for node in routes[lane.carrier].served]
+        load = total_load(report.problem.nodes[n].delivery for n in routes[lane.carrier].served)
         for amount, limit, unit in (
-            (sum(node.delivery.kg for node in served), carrier.capacity.kg, "kg"),
-            (sum(node.delivery.parcels for node in served), carrier.capacity.parcels, "parcels"),
+            *zip(load, carrier.capacity, load._fields, strict=True),
             (lane.energy_wh, carrier.usable_wh, "Wh"),
             (lane.distance_m / 1000, carrier.range_m / 1000, "km"),
         ):

@@ -13,9 +13,6 @@ from droneroute.geo.roads.ground import remembered_access, remembered_router
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.geo.roads.router import Router, metres, seconds
 
-STRONGEST_WIND_SHARE = 0.9
-"""Of the airspeed. A street may lead straight into the wind, so a drone needs speed to spare."""
-
 _ANY_DISTANCE_M = 1e8
 
 

@@ -1,10 +1,14 @@
-"""How long a leg takes in a steady wind."""
+"""How long a leg takes in a steady wind, and which winds keep a drone on the ground."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from droneroute.geo.earth import Floats
+from droneroute.scenario import DroneSpec, Scenario, VehicleSpec
+
+_MAX_WIND_SHARE_OVER_STREETS = 0.9
+"""Of the airspeed. A street may lead straight into the wind, so a drone needs speed to spare."""
 
 # Slower than this over the ground is standing still, give or take rounding.
 _STANDSTILL_MPS = 1e-6
@@ -26,6 +30,26 @@ class Wind:
 
 
 CALM = Wind()
+
+
+def follows_roads(scenario: Scenario, spec: VehicleSpec) -> bool:
+    return isinstance(spec, DroneSpec) and scenario.rules.drones_follow_roads
+
+
+def why_grounded(
+    scenario: Scenario, spec: VehicleSpec, *, has_road_map: bool, wind_mps: float | None = None
+) -> str | None:
+    """A clause that says why the wind, by default the scenario's, keeps a vehicle from flying."""
+    wind_mps = scenario.wind.speed_mps if wind_mps is None else wind_mps
+    if not spec.flies or scenario.matrices is not None:
+        return None
+    wind, rating_mps = f"the wind of {wind_mps:g} m/s", spec.wind_rating_mps
+    if rating_mps is not None and wind_mps > rating_mps:
+        return f"{wind} is over the {rating_mps:g} m/s that {spec.name} is rated for"
+    over_streets = has_road_map and follows_roads(scenario, spec)
+    if over_streets and wind_mps > _MAX_WIND_SHARE_OVER_STREETS * (spec.speed_mps or 0.0):
+        return f"{wind} is too strong for {spec.name} to follow roads at {spec.speed_mps:g} m/s"
+    return None
 
 
 def cruise_s(legs_m: Floats, airspeed_mps: float, wind: Wind) -> Floats:

@@ -60,7 +60,7 @@ def _on_map(
         nodes = [*site_nodes(scenario, places), *waypoint_nodes]
         return _problem(scenario, nodes, lambda spec: travel.network(spec, range(len(points))))
 
-    loads = Consignments(scenario, places, by_site, lambda spec: not travel.grounding(spec))
+    loads = Consignments(scenario, places, by_site)
     nodes = [*loads.nodes, *waypoint_nodes]
     rows = (*loads.rows, *range(len(scenario.sites), len(points)))
 
@@ -72,7 +72,11 @@ def _on_map(
         *travel.airspace.notices,
         *zone_notices(scenario, layout),
         *site_notices(scenario, layout, places, road_map),
-        *filter(None, map(travel.grounding, (*carriers, *drones))),
+        *(
+            f"{spec.name} stays on the ground: {cause}."
+            for spec in (*carriers, *drones)
+            if (cause := travel.why_grounded(spec))
+        ),
         *loads.notices,
     )
     return MappedProblem(

@@ -5,15 +5,15 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from droneroute.geo.air.airspace import Airspace, airspace_for
-from droneroute.geo.air.corridors import STRONGEST_WIND_SHARE, Corridors
-from droneroute.geo.air.wind import Wind
+from droneroute.geo.air.corridors import Corridors
+from droneroute.geo.air.wind import Wind, follows_roads, why_grounded
 from droneroute.geo.builder.layout import Layout
 from droneroute.geo.earth import Floats
 from droneroute.geo.mapped import Paths
 from droneroute.geo.roads.ground import EstimatedGround, RoadGround, area_of
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.model.problem import Network
-from droneroute.scenario import DroneSpec, Legs, Matrices, Scenario, VehicleSpec, ZoneKind
+from droneroute.scenario import Legs, Matrices, Scenario, VehicleSpec, ZoneKind
 
 
 class MapTravel:
@@ -35,36 +35,26 @@ class MapTravel:
         self._networks: dict[Hashable, Network] = {}
         self._distances_m: dict[int, tuple[Floats, Floats]] = {}
 
-    def grounding(self, spec: VehicleSpec) -> str | None:
-        """Why the wind keeps this vehicle on the ground, if it does."""
-        wind_mps, rating_mps = self._wind.speed_mps, spec.wind_rating_mps
-        opening = f"{spec.name} stays on the ground: the wind of {wind_mps:g} m/s is"
-        if not spec.flies or wind_mps == 0:
-            return None
-        if rating_mps is not None and wind_mps > rating_mps:
-            return f"{opening} over its rating of {rating_mps:g} m/s."
-        follows_roads = isinstance(self._airways(spec), Corridors)
-        if follows_roads and wind_mps > STRONGEST_WIND_SHARE * (spec.speed_mps or 0.0):
-            return f"{opening} too strong to follow roads at {spec.speed_mps:g} m/s."
-        return None
+    def why_grounded(self, spec: VehicleSpec) -> str | None:
+        return why_grounded(self._scenario, spec, has_road_map=isinstance(self.ground, RoadGround))
 
     def paths(self, spec: VehicleSpec) -> Paths:
         return self._airways(spec) if spec.flies else self.ground.paths(spec.speed_mps)
 
     def network(self, spec: VehicleSpec, rows: Sequence[int]) -> Network:
-        if self.grounding(spec):
+        if self.why_grounded(spec):
             return self._shared(("grounded", len(rows)), lambda: _nowhere(len(rows)))
         if not spec.flies:
             by_site = self._shared(spec.speed_mps, lambda: self.ground.network(spec.speed_mps))
         else:
-            key = spec.speed_mps, spec.climb_s + spec.descent_s, self._follows_roads(spec)
+            key = spec.speed_mps, spec.climb_s + spec.descent_s, follows_roads(self._scenario, spec)
             by_site = self._shared(key, lambda: self._flights(spec))
         return self._shared((by_site, len(rows)), lambda: self._by_node(by_site, rows))
 
     def _flights(self, spec: VehicleSpec) -> Network:
         assert spec.speed_mps is not None, "a complete scenario gives every drone an airspeed"
         ways, vertical_s = self._airways(spec), spec.climb_s + spec.descent_s
-        if not self._follows_roads(spec) or isinstance(ways, Corridors):
+        if not follows_roads(self._scenario, spec) or isinstance(ways, Corridors):
             return Network(ways.travel_s(spec.speed_mps, self._wind, vertical_s), ways.distance_m)
         # With no roads to follow, a flight is as much longer as a drive is taken to be.
         detour = self._scenario.roads.detour_factor
@@ -73,11 +63,8 @@ class MapTravel:
         np.add(travel_s, vertical_s, out=travel_s, where=travel_s > 0)
         return Network(travel_s, ways.distance_m * detour)
 
-    def _follows_roads(self, spec: VehicleSpec) -> bool:
-        return isinstance(spec, DroneSpec) and self._scenario.rules.drones_follow_roads
-
     def _airways(self, spec: VehicleSpec) -> Airspace | Corridors:
-        return self.drone_ways if self._follows_roads(spec) else self.airspace
+        return self.drone_ways if follows_roads(self._scenario, spec) else self.airspace
 
     def _shared(self, key: Hashable, make: Callable[[], Network]) -> Network:
         if key not in self._networks:

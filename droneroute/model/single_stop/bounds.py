@@ -1,0 +1,86 @@
+"""Lower bounds on legs, for timing a route under the best conditions that any plan could have."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from droneroute.model.energy import EnergyModel, Rates
+from droneroute.model.logbook import Conditions, Leg, Logbook
+from droneroute.model.problem import Matrix, Network
+
+Vector = NDArray[np.float64]
+
+_PAYLOAD_SAMPLES = 9
+
+
+class LegBound(NamedTuple):
+    travel_s: float
+    distance_m: float | None = None
+    """None if only the time is certain. The leg then uses neither range nor energy."""
+
+
+@dataclass(frozen=True)
+class BestCase(Conditions):
+    """Each leg takes the least time, distance and energy that it could."""
+
+    legs: Mapping[tuple[int | None, int], LegBound]
+    """By drone slot (None for the carrier) and destination."""
+
+    def leg(self, log: Logbook, destination: int) -> Leg:
+        travel_s, distance_m = self.legs[log.slot, destination]
+        if distance_m is None or log.vehicle.energy is None:
+            return Leg(travel_s, distance_m or 0.0, {})
+        load_kg, full_kg = max(0.0, log.load.kg), log.vehicle.capacity.kg
+        most_kg = full_kg if load_kg < full_kg < math.inf else load_kg
+        energies = (
+            rates.leg_wh(travel_s, distance_m, flies=log.flies)
+            for rates in _lowest_rates(log.vehicle.energy, load_kg, most_kg)
+        )
+        return Leg(travel_s, distance_m, min(energies, key=lambda wh: sum(wh.values())))
+
+
+@lru_cache(maxsize=256)
+def _lowest_rates(model: EnergyModel, least_kg: float, most_kg: float) -> list[Rates]:
+    """The rates at `least_kg`, and at any heavier load that cruises on less power.
+
+    A fast quadcopter's body gives lift, so carrying another customer's parcel can save energy.
+    """
+    own, *heavier = map(model.rates, np.linspace(least_kg, most_kg, _PAYLOAD_SAMPLES).tolist())
+    return [own, *(rates for rates in heavier if rates.cruise_w < own.cruise_w)]
+
+
+class ShortestLegs(NamedTuple):
+    """The least time and the least distance between one node and each of the others."""
+
+    travel_s: Vector
+    distance_m: Vector
+
+    def at(self, node: int) -> LegBound:
+        return LegBound(float(self.travel_s[node]), float(self.distance_m[node]))
+
+
+def shortest_from(network: Network, node: int, *, detours: bool) -> ShortestLegs:
+    """With `detours`, a path through other nodes counts where it beats the direct leg."""
+    matrices = network.travel_s, network.distance_m
+    return ShortestLegs(*(_dijkstra(legs, node) if detours else legs[node] for legs in matrices))
+
+
+def shortest_to(network: Network, node: int, *, detours: bool) -> ShortestLegs:
+    return shortest_from(Network(network.travel_s.T, network.distance_m.T), node, detours=detours)
+
+
+def _dijkstra(legs: Matrix, source: int) -> Vector:
+    """SciPy's would copy the matrix, and would read a leg of 0 as a missing leg."""
+    best = np.full(len(legs), math.inf)
+    best[source] = 0.0
+    settled = np.zeros(len(legs))
+    for _ in range(len(legs)):
+        nearest = int(np.argmin(best + settled))
+        settled[nearest] = math.inf
+        np.minimum(best, best[nearest] + legs[nearest], out=best)
+    return best
