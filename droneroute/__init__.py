@@ -1,83 +1,59 @@
-"""Truck-and-drone route planning. See docs/library.md.
+"""Vehicle routing with trucks and drones. See docs/library.md.
 
-Importing this package is quick: the maps and the solvers load at their first use.
+Each public name is imported at its first use, so that `import droneroute` is quick.
 """
 
-from __future__ import annotations
-
-import os
-import warnings
-from collections.abc import Mapping
-from pathlib import Path
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from droneroute.errors import DroneRouteError
+__version__ = "0.2.0"
+
+__all__ = [
+    "Answer",
+    "Carrier",
+    "Drone",
+    "DroneRouteError",
+    "Fleet",
+    "Result",
+    "Rules",
+    "Scenario",
+    "Shipment",
+    "Site",
+    "Stops",
+    "Zone",
+    "__version__",
+    "ask",
+    "export",
+    "load_scenario",
+    "read_stops",
+    "save_scenario",
+    "solve",
+    "sweep",
+    "write_papers",
+]
 
 if TYPE_CHECKING:
-    from droneroute.analysis.result import Result
-    from droneroute.scenario import Scenario
+    from droneroute.errors import DroneRouteError
+    from droneroute.library.planning import ask, solve, sweep
+    from droneroute.library.results import Answer, Result, export, write_papers
+    from droneroute.library.scenarios import Carrier, Drone, load_scenario, save_scenario
+    from droneroute.library.stops import Stops, read_stops
+    from droneroute.scenario import Fleet, Rules, Scenario, Shipment, Site, Zone
+else:
+    _NAMES_BY_MODULE = {
+        "errors": ("DroneRouteError",),
+        "library.planning": ("ask", "solve", "sweep"),
+        "library.results": ("Answer", "Result", "export", "write_papers"),
+        "library.scenarios": ("Carrier", "Drone", "load_scenario", "save_scenario"),
+        "library.stops": ("Stops", "read_stops"),
+        "scenario": ("Fleet", "Rules", "Scenario", "Shipment", "Site", "Zone"),
+    }
 
-__all__ = ["DroneRouteError", "load_scenario", "solve", "write_papers"]
+    def __getattr__(name: str) -> object:
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-
-def load_scenario(source: str | os.PathLike[str]) -> Scenario:
-    """A built-in scenario by its name, such as "last-mile", or a scenario file by its path."""
-    from droneroute.scenario import files
-
-    return files.load_scenario(source, on_notice=warnings.warn)
-
-
-def solve(
-    scenario: Scenario | str | os.PathLike[str],
-    *,
-    settings: Mapping[str, float | str] | None = None,
-    roads: str | os.PathLike[str] | None = None,
-    method: str = "engine",
-    parameters: Mapping[str, float] | None = None,
-    time_limit_s: float | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    start: Result | None = None,
-) -> Result:
-    """Plan a scenario, and return the checked plan with its figures.
-
-    `settings` are those of `droneroute solve --set`, such as {"drones": 3}; `roads` is a road
-    file; `parameters` are the method's own, such as {"ants": 16}; `start` is an earlier result
-    to search from. With no limit given, it searches for 2 s.
-    Raises DroneRouteError, with a message for the user, if the input cannot be used.
-    """
-    from droneroute.analysis import pipeline
-    from droneroute.scenario import Scenario
-    from droneroute.scenario.settings import apply_settings
-    from droneroute.solvers.protocol import Search
-    from droneroute.solvers.registry import require_parameters
-
-    require_parameters(method, parameters or {})
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
-    return pipeline.solve(
-        apply_settings(scenario, (settings or {}).items()),
-        roads=None if roads is None else Path(roads),
-        method=method,
-        search=Search(
-            time_limit_s=time_limit_s,
-            iterations=iterations,
-            seed=seed,
-            threads=threads,
-            parameters=dict(parameters or {}),
-        ),
-        start=start,
-    )
-
-
-def write_papers(
-    result: Result, folder: str | os.PathLike[str], *, semicolons: bool = False
-) -> list[Path]:
-    """Write plan.csv and the crew's papers, as `droneroute solve --out` does. Gives their paths."""
-    from droneroute.io import exports
-
-    papers = exports.export_files(
-        result.mapped, result.report, result.findings, semicolons=semicolons
-    )
-    return exports.write_files(papers, Path(folder))
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,6 +1,7 @@
 """`droneroute ask`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -19,7 +20,7 @@ _Name = Annotated[str | None, typer.Option(metavar="NAME", help="Another way to 
 
 def run(
     source: options.ScenarioArgument,
-    question_name: Annotated[str, typer.Argument(metavar="QUESTION", help=_QUESTIONS)],
+    question: Annotated[str, typer.Argument(metavar="QUESTION", help=_QUESTIONS)],
     name: Annotated[
         str | None,
         typer.Argument(
@@ -37,7 +38,7 @@ def run(
     roads: options.Roads = None,
     settings: options.Set = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the papers of the answer's plan here.")
+        Path | None, typer.Option(metavar="DIR", help="Export the answer's plan here.")
     ] = None,
     as_json: options.Json = False,
     method: options.Method = "engine",
@@ -50,26 +51,19 @@ def run(
     """Answer a question, and say whether the answer is proven."""
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
 
-    from droneroute.analysis.questions import Effort, Query, Question, ask_mapped
-    from droneroute.analysis.questions.answering import PROOF_LIMIT_S
     from droneroute.cli.summary import summary_text
     from droneroute.geo.builder.build import build_problem
+    from droneroute.library.planning import answer_query, query_of
 
-    question = Question.named(question_name)
-    subject = _subject(question, name, {"drone": drone, "hub": hub, "vehicle": vehicle})
-    query = Query(question, subject, None if deadline_min is None else 60 * deadline_min)
+    query = query_of(question, name, deadline_min)
+    by_option = {"drone": drone, "hub": hub, "vehicle": vehicle}
+    query = replace(query, subject=_subject(query.question, name, by_option))
     mapped = build_problem(options.scenario_from(source, stops, settings), roads=roads)
     if out is not None:
         require_writable(out)
     options.prepare(method)
-    effort = Effort(
-        search=search,
-        method=method,
-        proof_limit_s=time_limit or PROOF_LIMIT_S,
-        before_proof=lambda: options.prepare("exact"),
-    )
     with options.stop_on_interrupt(search):
-        answer = ask_mapped(mapped, query, effort)
+        answer = answer_query(mapped, query, method, search, options.prepare)
     result = answer.result
     for notice in result.notices:
         options.notify(notice)

@@ -5,9 +5,11 @@ Every command's module is imported here, so each imports its heavy libraries onl
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+from droneroute import __version__
 from droneroute.cli import app, ask, bench, compile_kernels, solve, stops, sweep
 from droneroute.cli.options import notify
 from droneroute.errors import DroneRouteError
@@ -15,7 +17,6 @@ from droneroute.errors import DroneRouteError
 BAD_INPUT = 2
 
 cli = typer.Typer(
-    help="Plan deliveries by truck and drone. With no command, it opens the dashboard.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -28,6 +29,21 @@ cli.command("sweep")(sweep.run)
 cli.command("ask")(ask.run)
 cli.command("bench")(bench.run)
 cli.command("compile")(compile_kernels.run)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"droneroute {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _global_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Plan deliveries by truck and drone. With no command, it opens the dashboard."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from droneroute.errors import InputError
+from droneroute.library.search import search_options
 from droneroute.solvers.protocol import DEFAULT_TIME_LIMIT_S, Search
-from droneroute.solvers.registry import METHODS, get_solver, require_parameters
+from droneroute.solvers.registry import METHODS, get_solver
 
 if TYPE_CHECKING:
     from droneroute.scenario import Scenario
@@ -90,17 +91,8 @@ def search_from(
     seed: int,
     threads: int | None,
 ) -> Search:
-    """Refuses an unknown method or parameter too, before any long work."""
     changes = dict(map(_parameter, parameters or ()))
-    search = Search(
-        time_limit_s=time_limit,
-        iterations=iterations,
-        seed=seed,
-        threads=threads,
-        parameters=changes,
-    )
-    require_parameters(method, changes)
-    return search
+    return search_options(method, changes, time_limit, iterations, seed, threads)
 
 
 def _parameter(text: str) -> tuple[str, float]:
@@ -117,7 +109,7 @@ def notify(message: str) -> None:
 
 
 def printable(text: str) -> str:
-    """Names come from other people's files, and must not steer the terminal."""
+    """Replace control characters, so that a name from a file cannot control the terminal."""
     return "".join(" " if c != "\n" and (c < " " or "\x7f" <= c <= "\x9f") else c for c in text)
 
 
@@ -175,9 +167,8 @@ def _with_stops(scenario: "Scenario", file: Path, notices: list[str]) -> "Scenar
     """The reader's messages name options that only `droneroute stops` has, so it is named too."""
     from droneroute.io.stops import ReadOptions, apply_stops, read_stops_file
 
-    near = scenario.sites[0].position if scenario.sites else scenario.centre
     try:
-        stop_list = read_stops_file(file, ReadOptions(near=near))
+        stop_list = read_stops_file(file, ReadOptions(near=scenario.location))
         scenario = apply_stops(scenario, stop_list)
     except InputError as error:
         if "(--" in str(error):

@@ -4,7 +4,6 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from droneroute import write_papers
 from droneroute.cli.options import notify
 from droneroute.errors import InputError
 
@@ -25,5 +24,7 @@ def require_writable(folder: Path) -> None:
 
 
 def write_out(result: "Result", folder: Path, *, semicolons: bool = False) -> None:
-    written = write_papers(result, folder, semicolons=semicolons)
+    from droneroute.library.results import export
+
+    written = export(result, folder, semicolons=semicolons)
     notify(f"Wrote {len(written)} files to {folder}.")

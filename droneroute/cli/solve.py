@@ -17,7 +17,7 @@ def run(
     settings: options.Set = None,
     out: Annotated[
         Path | None,
-        typer.Option("--out", metavar="DIR", help="Write plan.csv and the crew's papers here."),
+        typer.Option("--out", metavar="DIR", help="Write plan.csv and the other exports here."),
     ] = None,
     semicolons: Annotated[
         bool, typer.Option("--semicolons", help="Write CSV with semicolons and decimal commas.")
@@ -31,7 +31,7 @@ def run(
     threads: options.Threads = None,
 ) -> None:
     """Plan a scenario and print the result."""
-    # Whatever can be refused is refused before any long work.
+    # Check all input before the slow imports and the search.
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
     scenario = options.scenario_from(source, stops, settings)
 

@@ -2,16 +2,13 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 from typer.models import OptionInfo
 
 from droneroute.cli.options import notify, printable
 from droneroute.errors import InputError
-
-if TYPE_CHECKING:
-    from droneroute.io.stops import Column, Role
 
 
 def _correction(name: str, metavar: str | None, text: str) -> OptionInfo:
@@ -57,12 +54,11 @@ def run(
     ] = None,
 ) -> None:
     """Print a list of stops as it was understood, as CSV."""
-    from dataclasses import replace
-
     from droneroute.io.stops import ReadOptions, read_stops_file, stops_csv
 
     options = ReadOptions(
         near=None if near is None else _point(near),
+        roles_by_name=dict(map(_column_and_role, column or ())),
         header_row=header_row,
         sheet=sheet,
         encoding=encoding,
@@ -72,9 +68,6 @@ def run(
         swap=swap,
     )
     stop_list = read_stops_file(file, options)
-    if column:
-        roles = dict(_role(text, stop_list.columns) for text in column)
-        stop_list = read_stops_file(file, replace(options, roles=roles))
     data = stops_csv(stop_list.require_sites(), semicolons=semicolons)
     for message in stop_list.messages:
         notify(message)
@@ -89,21 +82,11 @@ def _point(text: str) -> tuple[float, float]:
     raise InputError(f"--near {text}: give a latitude and a longitude, such as 60.17,24.94.")
 
 
-def _role(text: str, columns: "tuple[Column, ...]") -> "tuple[int, Role]":
-    from droneroute.io.stops import Role
-
-    name, _, role = (part.strip() for part in text.rpartition("="))
-    roles = {each.replace(" ", "-"): each for each in Role}
-    if (role := role.lower().replace(" ", "-")) not in roles:
-        raise InputError(f"--column {text}: write COLUMN=ROLE, with one of: {', '.join(roles)}.")
-    found = [column for column in columns if name and column.header.casefold() == name.casefold()]
-    found = found or [column for column in columns if str(column.index + 1) == name]
-    if not found:
-        raise InputError(
-            f"--column {text}: there is no such column. "
-            f"Give its header, or its number from 1 to {len(columns)}."
-        )
-    return found[0].index, roles[role]
+def _column_and_role(text: str) -> tuple[str, str]:
+    name, equals, role = text.rpartition("=")
+    if not equals:
+        raise InputError(f"--column {text}: write COLUMN=ROLE, such as 3=weight.")
+    return name.strip(), role.strip()
 
 
 def _write(data: bytes, out: Path | None) -> None:

@@ -59,35 +59,23 @@ def run(
     ] = None,
 ) -> None:
     """Solve for each value of one or two settings, as CSV."""
-    from droneroute.analysis.executor import open_executor
-    from droneroute.analysis.searching import fitting_solver
-    from droneroute.analysis.studies.study import solve_cases
-    from droneroute.analysis.studies.sweep import Axis, Sweep
-    from droneroute.geo.builder.build import build_problem
+    from droneroute.library.planning import checked_sweep, solve_sweep
 
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
     if not vary:
         raise InputError("There is nothing to vary. Add, for example, --vary drones=0,1,2,3.")
     pairs = [options.split_pair("--vary", text) for text in vary]
-    axes = [Axis.of(key, [v for v in values.split(",") if v.strip()]) for key, values in pairs]
+    axes = [(key, [v for v in values.split(",") if v.strip()]) for key, values in pairs]
     scenario = options.scenario_from(source, stops, settings)
-    sweep = Sweep.of(scenario, axes)
-    # The engine fits every problem, so for it one case is enough to try the roads on.
-    for case in sweep.cases[: 1 if method == "engine" else None]:
-        fitting_solver(build_problem(case.scenario, roads=roads).problem, method)
+    sweep = checked_sweep(scenario, axes, roads, method)
 
-    with open_executor(cluster, cores=threads) as executor:
-        if executor.is_local:
-            options.prepare(method)
-        table = _Table(sweep)
-        try:
-            with options.stop_on_interrupt(search):
-                for solved in solve_cases(
-                    sweep.cases, executor, search, method=method, roads=roads
-                ):
-                    table.add(*solved)
-        finally:
-            table.finish()
+    table = _Table(sweep)
+    try:
+        with options.stop_on_interrupt(search):
+            for solved in solve_sweep(sweep, roads, method, search, cluster, options.prepare):
+                table.add(*solved)
+    finally:
+        table.finish()
 
     from droneroute.ui.what_if.wording import borrowed_notes, sweep_sentences
 

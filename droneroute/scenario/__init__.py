@@ -15,7 +15,8 @@ from droneroute.scenario.fleet import (
 from droneroute.scenario.rules import Objective, Rules, TaskOrder
 from droneroute.scenario.scenario import Scenario
 from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind
-from droneroute.scenario.surroundings import Legs, Matrices, RoadSettings, Wind, Zone, ZoneKind
+from droneroute.scenario.travel import Legs, Matrices, RoadSettings, Wind
+from droneroute.scenario.zones import Zone, ZoneKind
 
 __all__ = [
     "Access",

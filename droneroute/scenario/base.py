@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, FailFast, Field, ValidationError
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_AMOUNT, MAX_COUNT, MAX_NAME_LENGTH, MAX_NOTE_LENGTH
-from droneroute.scenario.faults import describe
+from droneroute.scenario.validation import describe
 
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
 Positive = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]
@@ -38,17 +38,24 @@ class Frozen(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    @classmethod
-    def checked(cls, **fields: Any) -> Self:
-        """Like the constructor, but a bad value raises an InputError that names the field."""
+    def __init__(self, /, **fields: Any) -> None:
+        """A bad value raises an InputError that names the field."""
         try:
-            return cls(**fields)
+            super().__init__(**fields)
         except ValidationError as error:
             raise InputError(describe(error, fields)) from None
 
+    # Without this mark pydantic calls __init__ for nested models too, which would cut an error's
+    # path short and turn off the strict reading of files.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def checked(cls, **fields: Any) -> Self:
+        return cls(**fields)
+
     def changed(self, **fields: Any) -> Self:
-        """A copy with some fields replaced. Unlike `model_copy`, it is checked."""
-        return self.checked(**{**dict(self), **fields})
+        """A copy with some fields replaced. Unlike `model_copy`, it is validated."""
+        return type(self)(**{**dict(self), **fields})
 
 
 def require_unique(what: str, names: Iterable[str]) -> None:

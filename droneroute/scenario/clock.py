@@ -1,5 +1,6 @@
 """Clock times: whole seconds after midnight in Python, and "08:30" in a file."""
 
+import datetime as dt
 import re
 from typing import Annotated, Any
 
@@ -18,6 +19,8 @@ def clock_text(clock_s: float) -> str:
 
 
 def _read_clock(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, dt.time):
+        value = f"{value:%H:%M:%S}"
     if isinstance(value, str) and (match := _CLOCK.fullmatch(value.strip())):
         hours, minutes, seconds = (int(part or 0) for part in match.groups())
         clock_s = hours * 3600 + minutes * 60 + seconds

@@ -21,9 +21,7 @@ def new_scenario(lat: float, lon: float, name: str = "New scenario") -> Scenario
     """No sites yet, and one van with two drones."""
     drone = default_drone()
     van = default_carrier(CarrierKind.TRUCK).changed(drones=[DroneSlots(drone=drone.name, count=2)])
-    return Scenario.checked(
-        name=name, centre=(lat, lon), fleet=Fleet(carriers=(van,), drones=(drone,))
-    )
+    return Scenario(name=name, centre=(lat, lon), fleet=Fleet(carriers=(van,), drones=(drone,)))
 
 
 def free_ids(scenario: Scenario, kind: SiteKind) -> Iterator[str]:
@@ -39,13 +37,13 @@ def add_site(
     """The new site is the last. A customer gets one delivery."""
     site_id = next(free_ids(scenario, kind))
     is_customer = kind is SiteKind.CUSTOMER
-    site = Site.checked(
+    site = Site(
         id=site_id,
         name=f"{kind.capitalize()} {site_id[1:]}",
         kind=kind,
         lat=lat,
         lon=lon,
-        shipments=[Shipment.checked(id=site_id, weight_kg=weight_kg)] if is_customer else [],
+        shipments=[Shipment(id=site_id, weight_kg=weight_kg)] if is_customer else [],
     )
     return with_sites(scenario, (*scenario.sites, site))
 

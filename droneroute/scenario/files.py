@@ -14,8 +14,8 @@ from droneroute.decoding import decode
 from droneroute.errors import InputError
 from droneroute.limits import MAX_ENTRY_FIELDS, MAX_SCENARIO_BYTES
 from droneroute.scenario.base import Frozen
-from droneroute.scenario.faults import describe
 from droneroute.scenario.scenario import Scenario
+from droneroute.scenario.validation import describe
 
 FORMAT_VERSION = 1
 SCENARIO_FORMAT = "droneroute-scenario"
@@ -73,6 +73,30 @@ def scenario_json(scenario: Scenario) -> str:
         for site in scenario.sites
     ]
     return _laid_out({"format": SCENARIO_FORMAT, "version": FORMAT_VERSION, **fields}) + "\n"
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
+    """Write a scenario file, which the dashboard and the command line open too."""
+    data, path = storable_json(scenario).encode(), Path(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Give another path."
+        ) from None
+    return path
+
+
+def storable_json(scenario: Scenario) -> str:
+    """Like `scenario_json`, but refuses a scenario that would be too large to open again."""
+    text = scenario_json(scenario)
+    if len(text.encode()) > MAX_SCENARIO_BYTES:
+        raise InputError(
+            f"{scenario.name!r} is not saved: it is larger than "
+            f"{units.megabytes(MAX_SCENARIO_BYTES)}. Split the scenario."
+        )
+    return text
 
 
 def read_document(

@@ -25,7 +25,7 @@ def with_drones_per_carrier(fleet: Fleet, total: int) -> Fleet:
     if total == 0:
         return fleet
     drones = fleet.drones or (default_drone(),)
-    slots = [DroneSlots.checked(drone=drones[0].name, count=total)]
+    slots = [DroneSlots(drone=drones[0].name, count=total)]
     carriers = [spec if spec.flies else spec.changed(drones=slots) for spec in fleet.carriers]
     return fleet.changed(carriers=carriers, drones=drones)
 

@@ -1,7 +1,7 @@
 """Everything that a planner edits, as one immutable value."""
 
-from collections.abc import Iterator
-from typing import Self
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
@@ -12,7 +12,11 @@ from droneroute.scenario.clock import ClockTime
 from droneroute.scenario.fleet import CarrierKind, CarrierSpec, Fleet, QuadcopterEnergy, VehicleSpec
 from droneroute.scenario.rules import Objective, Rules
 from droneroute.scenario.sites import Shipment, Site, SiteKind
-from droneroute.scenario.surroundings import Matrices, RoadSettings, Wind, Zone, ZoneKind
+from droneroute.scenario.travel import Matrices, RoadSettings, Wind
+from droneroute.scenario.zones import Zone, ZoneKind
+
+if TYPE_CHECKING:
+    from droneroute.library.stops import StopSource
 
 
 class Scenario(Frozen):
@@ -51,6 +55,21 @@ class Scenario(Frozen):
     @property
     def shipments(self) -> tuple[Shipment, ...]:
         return tuple(shipment for site in self.sites for shipment in site.shipments)
+
+    @property
+    def location(self) -> Position | None:
+        """Some point in its area."""
+        return self.sites[0].position if self.sites else self.centre
+
+    def with_stops(self, stops: "Iterable[Site] | StopSource") -> "Scenario":
+        """A copy with new customers, and with new depots and hubs if `stops` has any.
+
+        `stops` is what `read_stops` returns, any other sites, or anything that `read_stops` reads.
+        """
+        # The one import from a higher layer, so that library users can chain this call.
+        from droneroute.library.stops import with_stops
+
+        return with_stops(self, stops)
 
     def site(self, site_id: str) -> Site:
         for site in self.sites:

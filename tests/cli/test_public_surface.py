@@ -37,6 +37,10 @@ COMMANDS = {
     "bench": ("SET", f"--data --group --case --json {SEARCH}"),
     "compile": ("", "--method"),
 }
+LIBRARY = (
+    "__version__ DroneRouteError load_scenario save_scenario read_stops solve sweep ask export "
+    "write_papers Scenario Site Shipment Fleet Carrier Drone Rules Zone Stops Result Answer"
+)
 RESULT = "objective value makespan_s energy_wh cost served unserved roads notices seconds scenario"
 SOLVE_JSON = (
     "scenario method objective value served unserved makespan_s energy_wh cost flights roads "
@@ -64,7 +68,8 @@ def header(text):
 
 
 def test_the_librarys_names_and_arguments():
-    assert_named(droneroute.__all__, "DroneRouteError load_scenario solve write_papers", "library")
+    assert_named(droneroute.__all__, LIBRARY, "library")
+    assert droneroute.write_papers is droneroute.export
     writing = inspect.signature(droneroute.write_papers).parameters
     assert (list(writing), writing["semicolons"].default) == (
         ["result", "folder", "semicolons"],
@@ -104,6 +109,11 @@ def test_the_librarys_one_error():
         droneroute.solve("last-mile", roads="nowhere.osm")
 
 
+def test_the_version(run):
+    assert re.fullmatch(r"\d+\.\d+\.\d+", droneroute.__version__)
+    assert run("--version") == (0, f"droneroute {droneroute.__version__}\n", "")
+
+
 def test_the_commands_and_their_options():
     commands = typer.main.get_command(cli).commands
     assert set(commands) == set(COMMANDS)
@@ -141,7 +151,7 @@ def test_the_names_that_a_script_may_pass(names, promised, page):
 
 def test_the_environment_variables():
     source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("droneroute/**/*.py"))
-    endings = "HOME MAPS OFFLINE OVERPASS_URL TILES CLUSTER"
+    endings = "HOME MAPS OFFLINE OVERPASS_URL TILES CLUSTER CHECKED"
     promised = " ".join(f"DRONEROUTE_{ending}" for ending in endings.split())
     assert_named(re.findall(r'"(DRONEROUTE_\w+)"', source), promised, "command-line")
 

@@ -44,7 +44,7 @@ def test_a_written_file_is_for_excel(stops, tmp_path):
         (None, [], "cannot be read"),
         ("name,address\nAnn,High Street", [], "Addresses are not looked up"),
         ("lat,lon\n60.1,24.9", ["--near", "Helsinki"], "give a latitude and a longitude"),
-        ("lat,lon\n60.1,24.9", ["--column", "lat=height"], "write COLUMN=ROLE"),
+        ("lat,lon\n60.1,24.9", ["--column", "lat=height"], "no column role 'height'"),
         ("lat,lon\n60.1,24.9", ["--column", "9=name"], "no such column"),
     ],
 )

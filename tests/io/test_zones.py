@@ -10,7 +10,7 @@ from pyproj import Geod, Transformer
 from droneroute.errors import InputError
 from droneroute.io.zones import read_zones, reading
 from droneroute.limits import MAX_ZONE_CORNERS
-from droneroute.scenario.surroundings import ZoneKind
+from droneroute.scenario.zones import ZoneKind
 
 OUTLINE = [[24.9, 60.1], [24.94, 60.1], [24.94, 60.12], [24.9, 60.12], [24.9, 60.1]]
 HOLE = [[24.91, 60.105], [24.92, 60.105], [24.92, 60.11], [24.91, 60.105]]

@@ -87,4 +87,4 @@ def test_no_site_can_be_added_to_matrices():
 
 def test_a_vehicle_cannot_take_the_name_of_anothers_drone():
     with pytest.raises(InputError, match="Rename it"):
-        Fleet.checked(carriers=[CarrierSpec(name="Van"), CarrierSpec(name="Van 1 drone")])
+        Fleet(carriers=[CarrierSpec(name="Van"), CarrierSpec(name="Van 1 drone")])

@@ -1,4 +1,4 @@
-"""A plan as files: plan.csv and the papers for the crew, singly, zipped or in a folder."""
+"""A plan as files: tables, a report, driver sheets, GPX routes and drone missions."""
 
 from droneroute.io.exports.bundle import ExportFile, export_files, write_files, zip_files
 

@@ -1,4 +1,4 @@
-"""Which papers a plan has, and how they are packed."""
+"""Which files a plan is exported as, and how they are zipped or written to a folder."""
 
 import io
 import re
@@ -13,13 +13,14 @@ from droneroute.geo.mapped import MappedProblem
 from droneroute.io.exports.day import Day
 from droneroute.io.exports.geojson import routes_geojson
 from droneroute.io.exports.gpx import truck_gpx
+from droneroute.io.exports.html_pages import report_page, sheet_page
 from droneroute.io.exports.mission import flight_plan, no_fly_fence
-from droneroute.io.exports.pages import report_page, sheet_page
 from droneroute.io.exports.tables import customers_table, plan_table
 from droneroute.model.findings import Findings
 from droneroute.model.report import Report
 
-_CONTENTS = "droneroute-papers.txt"
+_INDEX_FILE = "droneroute-papers.txt"
+_WHOLE_PLAN = "Whole plan"
 _MAY_BECOME_STALE = re.compile(r"(sheets|gpx|missions)/[^\W_][\w-]*\.\w+|routes\.geojson")
 _MEDIA_TYPES = {
     ".csv": "text/csv",
@@ -44,7 +45,7 @@ class ExportFile:
 
     @property
     def file_name(self) -> str:
-        """Unique among a plan's papers."""
+        """Unique among a plan's files."""
         return PurePosixPath(self.path).name
 
     @property
@@ -61,28 +62,28 @@ def export_files(
 ) -> list[ExportFile]:
     """A scenario with no coordinates has no GeoJSON, GPX or missions."""
     day = Day(mapped, report, findings)
-    listed = [*_for_the_office(day, semicolons), *_for_the_crews(day)]
-    contents = partial(_contents, day, listed)
-    return [*listed, ExportFile(_CONTENTS, "Whole plan", "List of the papers", contents)]
+    files = [*_whole_plan_files(day, semicolons), *_vehicle_files(day)]
+    contents = partial(_index, day, files)
+    return [*files, ExportFile(_INDEX_FILE, _WHOLE_PLAN, "List of the files", contents)]
 
 
-def zip_files(listed: Sequence[ExportFile]) -> bytes:
+def zip_files(files: Sequence[ExportFile]) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for paper in listed:
-            archive.writestr(paper.path, paper.content())
+        for file in files:
+            archive.writestr(file.path, file.content())
     return packed.getvalue()
 
 
-def write_files(listed: Sequence[ExportFile], folder: Path) -> list[Path]:
-    """Also removes the papers of an earlier plan, so that nobody flies an old mission.
+def write_files(files: Sequence[ExportFile], folder: Path) -> list[Path]:
+    """Also removes the files of an earlier plan, so that nobody flies an old mission.
 
-    Those are known from that plan's list of papers. Any other file is left alone.
+    Those are known from that plan's index file. Any other file is left alone.
     """
-    files = {folder / paper.path: paper.content() for paper in listed}
+    contents = {folder / file.path: file.content() for file in files}
     try:
-        stale = _earlier_papers(folder) - files.keys()
-        for path, content in files.items():
+        stale = _earlier_files(folder) - contents.keys()
+        for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
         for path in stale:
@@ -92,23 +93,23 @@ def write_files(listed: Sequence[ExportFile], folder: Path) -> list[Path]:
             f"{error.filename or folder} cannot be written: {error.strerror}. "
             "Close the file if it is open, or choose another folder."
         ) from None
-    return list(files)
+    return list(contents)
 
 
-def _for_the_office(day: Day, semicolons: bool) -> Iterator[ExportFile]:
-    for path, label, table in (
-        ("plan.csv", "Every activity (CSV)", plan_table),
-        ("customers.csv", "Customers and arrival times (CSV)", customers_table),
-    ):
-        yield ExportFile(path, "Whole plan", label, partial(table, day, semicolons=semicolons))
-    label = "Report with map and charts (HTML)"
-    yield ExportFile("report.html", "Whole plan", label, partial(report_page, day))
+def _whole_plan_files(day: Day, semicolons: bool) -> Iterator[ExportFile]:
+    def file(path: str, label: str, content: Callable[[], bytes]) -> ExportFile:
+        return ExportFile(path, _WHOLE_PLAN, label, content)
+
+    plan, customers = partial(plan_table, day), partial(customers_table, day)
+    yield file("plan.csv", "Every activity (CSV)", lambda: plan().to_csv(semicolons=semicolons))
+    label = "Customers and arrival times (CSV)"
+    yield file("customers.csv", label, lambda: customers().to_csv(semicolons=semicolons))
+    yield file("report.html", "Report with map and charts (HTML)", partial(report_page, day))
     if day.has_map:
-        label = "Routes and flights (GeoJSON)"
-        yield ExportFile("routes.geojson", "Whole plan", label, partial(routes_geojson, day))
+        yield file("routes.geojson", "Routes and flights (GeoJSON)", partial(routes_geojson, day))
 
 
-def _for_the_crews(day: Day) -> Iterator[ExportFile]:
+def _vehicle_files(day: Day) -> Iterator[ExportFile]:
     carriers = [lane for lane in day.lanes if lane.slot is None]
     for lane in carriers:
         path, label = f"sheets/{day.file_stem(lane)}-sheet.html", f"Sheet for {lane.name} (HTML)"
@@ -129,10 +130,10 @@ def _for_the_crews(day: Day) -> Iterator[ExportFile]:
         )
 
 
-def _contents(day: Day, listed: Sequence[ExportFile]) -> bytes:
-    notes = [f"Papers for {day.scenario.name}", *day.cautions, *day.small_print, ""]
+def _index(day: Day, files: Sequence[ExportFile]) -> bytes:
+    notes = [f"Files for {day.scenario.name}", *day.warnings, *day.footnotes, ""]
     lines = [_one_line(note) for note in notes]
-    lines += [f"{paper.path}\t{_one_line(paper.label)}" for paper in listed]
+    lines += [f"{file.path}\t{_one_line(file.label)}" for file in files]
     return "".join(f"{line}\n" for line in lines).encode(errors="replace")
 
 
@@ -140,9 +141,9 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _earlier_papers(folder: Path) -> set[Path]:
-    if not (folder / _CONTENTS).is_file():
+def _earlier_files(folder: Path) -> set[Path]:
+    if not (folder / _INDEX_FILE).is_file():
         return set()
-    lines = (folder / _CONTENTS).read_text(encoding="utf-8", errors="replace").splitlines()
+    lines = (folder / _INDEX_FILE).read_text(encoding="utf-8", errors="replace").splitlines()
     paths = (line.partition("\t")[0] for line in lines)
     return {folder / path for path in paths if _MAY_BECOME_STALE.fullmatch(path)}

@@ -1,4 +1,4 @@
-"""A solved day as every paper sees it, so that all agree on names, times and numbering."""
+"""The view of a solved day that all exports share, so their names, times and numbers agree."""
 
 import re
 import unicodedata
@@ -23,7 +23,7 @@ _LONGEST_STEM = 40
 
 
 @dataclass(frozen=True)
-class Outing:
+class Trip:
     """A small drone's flight, or a carrier's trip from one loading to the next."""
 
     lane: Lane
@@ -82,14 +82,14 @@ class Day:
         self.is_estimate = mapped.roads == "estimate"
 
     @property
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """What a reader must know before acting on the plan."""
         broken = [f"This plan breaks a rule: {each.message}" for each in self.report.violations]
         changed = self.turn.notes if self.turn else ()
         return [*broken, *changed, *([ESTIMATE] if self.is_estimate else [])]
 
     @property
-    def small_print(self) -> list[str]:
+    def footnotes(self) -> list[str]:
         return [PLANNING_AID, *([OSM_CREDIT] if self.mapped.roads == "osm" else [])]
 
     @property
@@ -98,7 +98,7 @@ class Day:
         return f"{wind.speed_mps:g} m/s from {wind.from_deg:g}°" if wind.speed_mps else "calm"
 
     def clock(self, time_s: float, *, seconds: bool = False) -> str:
-        """For people."""
+        """As people read it, such as 08:05."""
         return units.clock(self.scenario.start_at + time_s, seconds=seconds)
 
     def timestamp(self, time_s: float) -> str:
@@ -128,7 +128,7 @@ class Day:
     def flies(self, lane: Lane) -> bool:
         return lane.slot is not None or self.problem.carriers[lane.carrier].flies
 
-    def outings(self, lane: Lane) -> list[Outing]:
+    def trips(self, lane: Lane) -> list[Trip]:
         """Each begins with a launch or a reload, or with the lane."""
         opener = ActivityKind.RELOAD if lane.slot is None else ActivityKind.LAUNCH
         groups: list[list[Activity]] = []
@@ -136,13 +136,13 @@ class Day:
             if not groups or activity.kind is opener:
                 groups.append([])
             groups[-1].append(activity)
-        return [Outing(lane, number, tuple(each)) for number, each in enumerate(groups, start=1)]
+        return [Trip(lane, number, tuple(each)) for number, each in enumerate(groups, start=1)]
 
     @cached_property
-    def flights(self) -> list[Outing]:
+    def flights(self) -> list[Trip]:
         """Of small drones and cargo drones."""
         flying = (lane for lane in self.lanes if self.flies(lane))
-        return [outing for lane in flying for outing in self.outings(lane) if outing.legs]
+        return [trip for lane in flying for trip in self.trips(lane) if trip.legs]
 
     @cached_property
     def arrivals(self) -> dict[int, tuple[Lane, float]]:
@@ -161,15 +161,19 @@ class Day:
         """Why a customer is not served, if that has been looked into."""
         return self._reasons.get(node, "")
 
+    @property
+    def reasons_by_site(self) -> dict[str, str]:
+        return {self.site_id(node): self.reason(node) for node in self.report.unserved}
+
     def file_stem(self, lane: Lane) -> str:
         return self._stems[lane.name]
 
-    def has_mission(self, flight: Outing) -> bool:
+    def has_mission(self, flight: Trip) -> bool:
         """Not if it is over by the time of a re-plan, so that nobody flies it again."""
         is_over = self.turn and (flight.end_s <= self.turn.time_s or not flight.comes_back)
         return self.has_map and not is_over
 
-    def mission_name(self, flight: Outing) -> str:
+    def mission_name(self, flight: Trip) -> str:
         return f"{self.file_stem(flight.lane)}-flight-{flight.number}.plan"
 
     @cached_property

@@ -7,21 +7,36 @@ from typing import Any
 import shapely
 
 from droneroute.geo.earth import LatLon
-from droneroute.io.exports.day import Day, Outing
+from droneroute.io.exports.day import Day, Trip
+from droneroute.io.exports.tables import Columns
 from droneroute.model.problem import NodeKind
 
 Feature = dict[str, Any]
 
+ROUTE_COLUMNS: Columns = {
+    "kind": str,
+    "name": str,
+    "vehicle": str,
+    "carrier": str,
+    "flight": float,
+    "start": str,
+    "end": str,
+    "start_s": float,
+    "end_s": float,
+    "distance_km": float,
+    "energy_wh": float,
+    "roads": str,
+}
+"""The properties of `route_features`. Only a flight has a number."""
+
 
 def routes_geojson(day: Day) -> bytes:
-    routes = [Outing(lane, 1, lane.activities) for lane in day.lanes if not day.flies(lane)]
     collection = {
         "type": "FeatureCollection",
         "name": "routes",
-        "description": " ".join([*day.cautions, *day.small_print]),
+        "description": " ".join([*day.warnings, *day.footnotes]),
         "features": [
-            *(_line(day, route, "route") for route in routes),
-            *(_line(day, flight, "flight", flight=flight.number) for flight in day.flights),
+            *route_features(day),
             *(_site(day, node) for node in range(len(day.nodes))),
             *_zones(day),
         ],
@@ -29,26 +44,39 @@ def routes_geojson(day: Day) -> bytes:
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode(errors="replace")
 
 
-def _line(day: Day, outing: Outing, kind: str, **more: int) -> Feature:
-    lane = outing.lane
-    path = day.path(lane, outing.activities) or [day.position(outing.activities[0].node)]
+def route_features(day: Day) -> list[Feature]:
+    """A line for each ground vehicle's day and each flight. Without a map, they lack geometry."""
+    routes = [Trip(lane, 1, lane.activities) for lane in day.lanes if not day.flies(lane)]
+    return [
+        *(_line(day, route, "route") for route in routes),
+        *(_line(day, flight, "flight", flight=flight.number) for flight in day.flights),
+    ]
+
+
+def _line(day: Day, trip: Trip, kind: str, **more: int) -> Feature:
+    lane = trip.lane
     return _feature(
         "LineString",
-        # A vehicle that never leaves the spot still needs two points to make a line.
-        _coordinates(path if len(path) > 1 else path * 2),
+        _line_coordinates(day, trip) if day.has_map else None,
         kind=kind,
-        name=f"{lane.name}, flight {outing.number}" if more else lane.name,
+        name=f"{lane.name}, flight {trip.number}" if more else lane.name,
         vehicle=lane.name,
         carrier=day.carrier_name(lane) or None,
         **more,
-        start=day.timestamp(outing.start_s),
-        end=day.timestamp(outing.end_s),
-        start_s=round(outing.start_s, 3),
-        end_s=round(outing.end_s, 3),
-        distance_km=round(outing.distance_m / 1000, 6),
-        energy_wh=round(outing.energy_wh, 6),
+        start=day.timestamp(trip.start_s),
+        end=day.timestamp(trip.end_s),
+        start_s=round(trip.start_s, 3),
+        end_s=round(trip.end_s, 3),
+        distance_km=round(trip.distance_m / 1000, 6),
+        energy_wh=round(trip.energy_wh, 6),
         roads=day.mapped.roads,
     )
+
+
+def _line_coordinates(day: Day, trip: Trip) -> list[list[float]]:
+    path = day.path(trip.lane, trip.activities) or [day.position(trip.activities[0].node)]
+    # A vehicle that never leaves the spot still needs two points to make a line.
+    return _coordinates(path if len(path) > 1 else path * 2)
 
 
 def _site(day: Day, index: int) -> Feature:
@@ -78,7 +106,7 @@ def _zones(day: Day) -> Iterator[Feature]:
 
 
 def _feature(shape: str, coordinates: object, **properties: object) -> Feature:
-    geometry = {"type": shape, "coordinates": coordinates}
+    geometry = None if coordinates is None else {"type": shape, "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 

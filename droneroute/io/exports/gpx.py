@@ -15,16 +15,16 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 def truck_gpx(day: Day, lane: Lane) -> bytes:
     """Clock times go in the descriptions: GPX times need a date, and a plan has none."""
     gpx = Element("gpx", xmlns=_NAMESPACE, version="1.1", creator="droneroute")
-    about = " ".join([*day.cautions, *day.small_print])
+    about = " ".join([*day.warnings, *day.footnotes])
     _describe(SubElement(gpx, "metadata"), lane.name, about)
 
     route = _describe(Element("rte"), lane.name, about)
-    for call in itinerary(day, lane):
-        jobs = [f"{day.timestamp(job.start_s)} {job.summary}" for job in call.jobs]
-        arrival = f"{day.timestamp(call.arrive_s)} {'Arrive' if call.leg else 'Start'}"
-        text = "; ".join([arrival, *jobs])
+    for stop in itinerary(day, lane):
+        tasks = [f"{day.timestamp(task.start_s)} {task.summary}" for task in stop.tasks]
+        arrival = f"{day.timestamp(stop.arrive_s)} {'Arrive' if stop.leg else 'Start'}"
+        text = "; ".join([arrival, *tasks])
         for parent, tag in ((gpx, "wpt"), (route, "rtept")):
-            _describe(_point(parent, tag, day.position(call.node)), call.name, text)
+            _describe(_point(parent, tag, day.position(stop.node)), stop.name, text)
     gpx.append(route)
 
     if day.mapped.roads == "osm":

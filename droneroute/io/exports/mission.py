@@ -12,9 +12,9 @@ from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import NoFlyZone, zone_shape
 from droneroute.geo.earth import LatLon
 from droneroute.geo.lanes import spec_of
-from droneroute.io.exports.day import Day, Outing
+from droneroute.io.exports.day import Day, Trip
 from droneroute.model.report import ActivityKind
-from droneroute.scenario.surroundings import ZoneKind
+from droneroute.scenario.zones import ZoneKind
 
 Json = dict[str, Any]
 
@@ -33,7 +33,7 @@ class _Command(IntEnum):
     GRIPPER = 211
 
 
-def flight_plan(day: Day, flight: Outing, fence: Sequence[Json]) -> bytes:
+def flight_plan(day: Day, flight: Trip, fence: Sequence[Json]) -> bytes:
     """It ends with a landing, never with a return to launch, since the truck may have moved."""
     spec = spec_of(day.mapped, flight.lane)
     items = _items(day, flight, spec.altitude_m or DEFAULT_ALTITUDE_M)
@@ -71,7 +71,7 @@ def no_fly_fence(day: Day) -> list[Json]:
     ]
 
 
-def _items(day: Day, flight: Outing, altitude_m: float) -> Iterator[Json]:
+def _items(day: Day, flight: Trip, altitude_m: float) -> Iterator[Json]:
     """Each leg climbs, cruises and lands, as the plan's time and energy assume."""
     for activity in flight.activities:
         if activity.kind in _GRIPPER_ACTIONS:

@@ -1,39 +1,66 @@
-"""plan.csv and customers.csv."""
+"""The rows of plan.csv and customers.csv, which the library's DataFrames hold too."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from droneroute.io.exports.day import ESTIMATE, Day
 from droneroute.io.spreadsheet import Cell, csv_bytes
 from droneroute.model.report import ActivityKind
 from droneroute.scenario.sites import ShipmentKind
 
-_SITE = ("site_id", "site_name", "lat", "lon")
-_PLAN_COLUMNS = (
-    *("vehicle", "carrier", "sequence", "activity", *_SITE, "start", "end", "start_s", "end_s"),
-    *("distance_km", "load_kg", "energy_wh", "battery_pct"),
-)
-_CUSTOMER_COLUMNS = (
-    *(*_SITE, "shipments", "delivery_kg", "pickup_kg", "priority", "opens", "closes", "status"),
-    *("vehicle", "carrier", "arrival", "start", "arrival_s", "start_s", "reason"),
-)
+Columns = dict[str, type]
+"""Each column's name and the type of its values."""
+
+_SITE: Columns = {"site_id": str, "site_name": str, "lat": float, "lon": float}
+_PLAN_COLUMNS: Columns = {
+    "vehicle": str,
+    "carrier": str,
+    "sequence": int,
+    "activity": str,
+    **_SITE,
+    "start": str,
+    "end": str,
+    "start_s": float,
+    "end_s": float,
+    **dict.fromkeys(("distance_km", "load_kg", "energy_wh", "battery_pct"), float),
+}
+_CUSTOMER_COLUMNS: Columns = {
+    **_SITE,
+    "shipments": str,
+    "delivery_kg": float,
+    "pickup_kg": float,
+    "priority": float,
+    **dict.fromkeys(("opens", "closes", "status", "vehicle", "carrier", "arrival", "start"), str),
+    "arrival_s": float,
+    "start_s": float,
+    "reason": str,
+}
 
 
-def plan_table(day: Day, *, semicolons: bool = False) -> bytes:
-    return _table(day, _PLAN_COLUMNS, _activity_rows(day), semicolons)
+class ExportTable(NamedTuple):
+    columns: Columns
+    rows: list[list[Cell]]
+
+    def to_csv(self, *, semicolons: bool = False) -> bytes:
+        return csv_bytes(list(self.columns), self.rows, semicolons=semicolons)
 
 
-def customers_table(day: Day, *, semicolons: bool = False) -> bytes:
+def plan_table(day: Day) -> ExportTable:
+    return _table(day, _PLAN_COLUMNS, _activity_rows(day))
+
+
+def customers_table(day: Day) -> ExportTable:
     """A customer whose shipments were split has a row for each part."""
     rows = ([*_order(day, node), *_outcome(day, node)] for node in day.problem.customers)
-    return _table(day, _CUSTOMER_COLUMNS, rows, semicolons)
+    return _table(day, _CUSTOMER_COLUMNS, rows)
 
 
-def _table(day: Day, columns: Sequence[str], rows: Iterable[list[Cell]], semicolons: bool) -> bytes:
+def _table(day: Day, columns: Columns, rows: Iterable[list[Cell]]) -> ExportTable:
     if day.is_estimate:
         # In a column, since a comment line would trip up programs that read the table.
-        columns, rows = (*columns, "note"), ([*row, ESTIMATE] for row in rows)
-    return csv_bytes(columns, rows, semicolons=semicolons)
+        return ExportTable(columns | {"note": str}, [[*row, ESTIMATE] for row in rows])
+    return ExportTable(columns, list(rows))
 
 
 def _activity_rows(day: Day) -> Iterator[list[Cell]]:

@@ -1,4 +1,4 @@
-"""The one reader of stop lists, for the Map page and the command line alike."""
+"""The one reader of stop lists, for the dashboard, the command line and the library."""
 
 import math
 from dataclasses import replace
@@ -16,6 +16,7 @@ from droneroute.io.stops.positions import Located, Written, locate
 from droneroute.io.stops.records import (
     AmbiguousError,
     CellError,
+    Column,
     ReadOptions,
     Rejection,
     Role,
@@ -37,7 +38,7 @@ def read_stops(data: bytes | str, source: str, options: ReadOptions | None = Non
     Raises InputError if it is no table or is too large. Other faults are in the StopList.
     """
     options = options or ReadOptions()
-    return _Reading(read_table(data, source, options), source, options).result()
+    return stops_from_table(read_table(data, source, options), source, options)
 
 
 def read_stops_file(path: Path, options: ReadOptions | None = None) -> StopList:
@@ -49,9 +50,31 @@ def read_stops_file(path: Path, options: ReadOptions | None = None) -> StopList:
     return read_stops(data, path.name, options)
 
 
+def stops_from_table(table: Table, source: str, options: ReadOptions) -> StopList:
+    if options.roles_by_name:
+        columns, _ = find_columns(find_layout(table, options.header_row, source), {})
+        named = dict(_named_role(*pair, columns) for pair in options.roles_by_name.items())
+        options = replace(options, roles={**options.roles, **named})
+    return _Reading(table, source, options).result()
+
+
 def apply_stops(scenario: Scenario, stop_list: StopList) -> Scenario:
     """Replace the customers, and the depots and hubs if the list has any."""
     return replace_stops(scenario, stop_list.require_sites())
+
+
+def _named_role(name: str, role: str, columns: list[Column]) -> tuple[int, Role]:
+    roles = {each.replace(" ", "-"): each for each in Role}
+    if (role_key := "-".join(role.lower().replace("_", " ").split())) not in roles:
+        raise InputError(f"There is no column role {role!r}. Choose from: {', '.join(roles)}.")
+    found = [column for column in columns if name and column.header.casefold() == name.casefold()]
+    found = found or [column for column in columns if str(column.index + 1) == name]
+    if not found:
+        raise InputError(
+            f"There is no such column as {name!r}. "
+            f"Give its header, or its number from 1 to {len(columns)}."
+        )
+    return found[0].index, roles[role_key]
 
 
 class _Reading:

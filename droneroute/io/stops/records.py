@@ -48,6 +48,8 @@ class ReadOptions:
     """A latitude and longitude in the area, which settles swapped or mangled coordinates."""
     roles: Mapping[int, Role] = field(default_factory=dict)
     """By column index. A role given here is taken from any column that was guessed to have it."""
+    roles_by_name: Mapping[str, str] = field(default_factory=dict)
+    """The same as a user writes it: a header or a number from 1, and the name of a role."""
     header_row: int | None = None
     """Its number in the file, from 1; or 0 if there is no header."""
     sheet: str | None = None

@@ -37,12 +37,12 @@ def draft_of(row: Row, place: str, position: LatLon, fields: Fields) -> Draft:
         pickup_kg = fields.weight_kg(row, Role.PICKUP_WEIGHT)
         if weight_kg or not pickup_kg:
             weight = {} if weight_kg is None else {"weight_kg": weight_kg}
-            shipments.append(Shipment.checked(**details, **weight))
+            shipments.append(Shipment(**details, **weight))
         if pickup_kg:
             details |= {"kind": ShipmentKind.PICKUP, "weight_kg": pickup_kg}
-            shipments.append(Shipment.checked(**details))
+            shipments.append(Shipment(**details))
             weight_kg = (weight_kg or 0) + pickup_kg
-    site = Site.checked(
+    site = Site(
         id=site_id or _UNNAMED,
         name=fields.text(row, Role.NAME)[:MAX_NAME_LENGTH].rstrip(),
         kind=kind,

@@ -17,13 +17,11 @@ from droneroute.limits import (
     MAX_NAME_LENGTH,
     MAX_PINNED_PLANS,
     MAX_SAVED_SCENARIOS,
-    MAX_SCENARIO_BYTES,
     MAX_STORE_BYTES,
 )
 from droneroute.paths import home_dir
-from droneroute.scenario.files import read_scenario, scenario_json
+from droneroute.scenario.files import read_scenario, storable_json
 from droneroute.scenario.scenario import Scenario
-from droneroute.units import megabytes
 
 _NEXT_USE = "(SELECT coalesce(max(last_use), 0) + 1 FROM works)"
 
@@ -149,7 +147,7 @@ class Store:
             row = db.execute("SELECT * FROM pins WHERE id = ?", (pin_id,)).fetchone()
         if row is None:
             raise MissingWorkError("That plan is no longer pinned. Choose another.")
-        with _reading():
+        with _as_store_errors():
             return _saved_plan(row, f"The pinned plan {row['name']!r}")
 
     def unpin(self, pin_id: str) -> None:
@@ -165,7 +163,7 @@ class Store:
         if row is None:
             raise MissingWorkError("That scenario is no longer saved. Open another.")
         name, plan = repr(row["name"]), None
-        with _reading():
+        with _as_store_errors():
             scenario = read_scenario(row["scenario"].encode(), f"The saved scenario {name}")
             with suppress(DamagedPlanError):  # It must not lock the planner out of the scenario.
                 plan = _saved_plan(plan_row, f"The plan of {name}") if plan_row else None
@@ -214,18 +212,12 @@ def _documents(plan: SavedPlan) -> tuple[str, str, str]:
 
 
 def _document(scenario: Scenario) -> str:
-    text = scenario_json(scenario)
-    # Matrices can grow past the limit when they are laid out, and would then never open again.
-    if len(text.encode()) > MAX_SCENARIO_BYTES:
-        raise StoreError(
-            f"{scenario.name!r} is not saved: it is larger than {megabytes(MAX_SCENARIO_BYTES)}. "
-            "Split the scenario."
-        )
-    return text
+    with _as_store_errors():
+        return storable_json(scenario)
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def _as_store_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -12,7 +12,7 @@ from pyproj.exceptions import ProjError
 from droneroute.errors import InputError
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import Ring
-from droneroute.io.zones.drawn import Drawn, number, ring_of
+from droneroute.io.zones.shapes import Drawn, number, ring_of
 from droneroute.limits import MAX_ZONE_RADIUS_M
 
 _EPSG_CODE = re.compile(r"EPSG\D+(?:[\d.]+[:/])?(\d{4,6})$", re.IGNORECASE)

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from droneroute.errors import InputError
 from droneroute.geo.air.zones import Ring
 from droneroute.io.kml import parse_kml
-from droneroute.io.zones.drawn import Drawn, number, ring_of
+from droneroute.io.zones.shapes import Drawn, number, ring_of
 
 _NOT_SHAPES = ("NetworkLink", "GroundOverlay")
 _SPACED_COMMA = re.compile(" ?, ?")

@@ -14,9 +14,9 @@ from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import NoFlyZone, Ring, zone_shape
 from droneroute.geo.earth import METRES_PER_DEGREE, Bounds, Floats, LatLon, Plane
 from droneroute.io.archives import is_zip, unpack
-from droneroute.io.zones.drawn import Drawn, number
 from droneroute.io.zones.geojson import geojson_shapes
 from droneroute.io.zones.kml import kml_shapes
+from droneroute.io.zones.shapes import Drawn, number
 from droneroute.limits import (
     MAX_FILE_BYTES,
     MAX_NAME_LENGTH,
@@ -24,7 +24,7 @@ from droneroute.limits import (
     MAX_ZONES,
     MAX_ZONES_IN_FILE,
 )
-from droneroute.scenario.surroundings import Zone, ZoneKind
+from droneroute.scenario.zones import Zone, ZoneKind
 from droneroute.units import megabytes
 
 NEAR_M = 30_000.0
@@ -186,7 +186,7 @@ def _zone(
     try:
         zone = NoFlyZone(name, rings[0], rings[1:])
         _, notice = zone_shape(zone, FlightPlane.around(zone.outline))
-        return Zone.checked(
+        return Zone(
             name=name,
             kind=own_kind if own_kind in list(ZoneKind) else kind,
             outline=zone.outline,

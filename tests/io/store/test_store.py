@@ -181,7 +181,7 @@ def test_a_damaged_plan_leaves_its_scenario_open_but_a_newer_one_is_not_put_at_r
 def test_a_scenario_too_large_to_open_again_does_not_replace_the_saved_one(path, monkeypatch):
     store = Store(path)
     work = store.create(MONDAY)
-    monkeypatch.setattr(works, "MAX_SCENARIO_BYTES", 4000)
+    monkeypatch.setattr("droneroute.scenario.files.MAX_SCENARIO_BYTES", 4000)
     with pytest.raises(StoreError, match="is not saved"):
         store.save(work, MONDAY.changed(description="x" * 4000))
     assert store.latest() == work

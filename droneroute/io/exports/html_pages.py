@@ -1,4 +1,4 @@
-"""The papers in HTML: a sheet to print for each vehicle, and the report. Both work offline."""
+"""The HTML exports: driver sheets, the report and the notebook summary. All work offline."""
 
 from functools import cache
 from pathlib import Path
@@ -19,7 +19,7 @@ def sheet_page(day: Day, lane: Lane) -> bytes:
         "sheet.html",
         day,
         lane=lane,
-        calls=itinerary(day, lane),
+        stops=itinerary(day, lane),
         flights=[flight for flight in day.flights if flight.lane.carrier == lane.carrier],
     )
 
@@ -28,7 +28,7 @@ def report_page(day: Day) -> bytes:
     # Imported here, so that a CSV does not wait for Plotly and folium to load.
     from plotly.offline import get_plotlyjs
 
-    from droneroute.figures import charts, headline, maps
+    from droneroute.figures import charts
 
     report, start_s = day.report, day.scenario.start_at
     figures = {"Who does what, and when": charts.gantt(report, start_s)}
@@ -36,23 +36,34 @@ def report_page(day: Day) -> bytes:
         figures["Energy by vehicle"] = charts.energy_by_vehicle(report)
         figures["Energy by phase"] = charts.energy_by_phase(report)
         figures["Battery levels"] = charts.battery_levels(report, start_s)
-    reasons = {day.site_id(node): day.reason(node) for node in report.unserved}
     return _render(
         "report.html",
         day,
+        **_overview(day),
         aim=OBJECTIVE_NAMES[day.problem.objective],
-        headline=headline.headline_figures(day.scenario, report, day.baseline),
-        map_document=maps.standalone_map(day.mapped, report, reasons),
         charts={title: figure.to_json() for title, figure in figures.items() if figure.data},
         plotly_script=get_plotlyjs(),
     )
 
 
+def notebook_summary(day: Day) -> str:
+    """The top of the report, as a fragment whose styles touch nothing around it."""
+    return _render("notebook.html", day, **_overview(day)).decode()
+
+
+def _overview(day: Day) -> dict[str, object]:
+    from droneroute.figures import headline, maps
+
+    return {
+        "headline": headline.headline_figures(day.scenario, day.report, day.baseline),
+        "map_document": maps.standalone_map(day.mapped, day.report, day.reasons_by_site),
+    }
+
+
 def _render(template: str, day: Day, **values: object) -> bytes:
     page = _templates().get_template(template)
-    return page.render(day=day, colours=vehicle_colours(day.problem), **values).encode(
-        errors="replace"
-    )
+    html = page.render(day=day, colours=vehicle_colours(day.problem), **values)
+    return html.encode(errors="replace")
 
 
 @cache

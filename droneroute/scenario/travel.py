@@ -1,39 +1,12 @@
-"""What the vehicles move through: zones, wind and roads, or matrices in place of them all."""
+"""Travel conditions: wind and road settings, or matrices that replace the map."""
 
-from enum import StrEnum
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from droneroute.limits import MAX_ZONE_CORNERS
-from droneroute.scenario.base import Amount, Frozen, Id, Many, Name, Position, Speed, require_unique
-
-Ring = Annotated[Many[Position], Field(min_length=3, max_length=MAX_ZONE_CORNERS)]
-"""Corners as (lat, lon). The first need not be repeated at the end."""
+from droneroute.scenario.base import Amount, Frozen, Id, Many, Speed, require_unique
 
 Rows = Many[Many[Amount | None]]
-
-
-class ZoneKind(StrEnum):
-    CLOSED_ROAD = "closed-road"
-    NO_FLY = "no-fly"
-
-
-class Zone(Frozen):
-    name: Name = ""
-    kind: ZoneKind
-    outline: Ring
-    holes: Many[Ring] = ()
-    margin_m: float = Field(default=0.0, ge=0, le=50_000)
-    """The zone is grown by this much."""
-
-    @property
-    def label(self) -> str:
-        return self.name or f"a {self.kind} zone"
-
-    @property
-    def corner_count(self) -> int:
-        return len(self.outline) + sum(len(hole) for hole in self.holes)
 
 
 class Wind(Frozen):
