@@ -108,5 +108,5 @@ def test_specifications_are_typed_in_a_planners_units(page):
 
 def test_each_energy_model_can_be_chosen_for_a_drone(page):
     for label, model in (("By flight phase", "by-phase"), ("By weight and distance", "per-kg-km")):
-        set_specification(page, "drone-0", "selectbox", "How its energy", label)
+        set_specification(page, "drone-0", "selectbox", "Energy model", label)
         assert fleet(page).drones[0].energy.model == model
