@@ -1,4 +1,4 @@
-"""Trucks alone: what the same ground vehicles do with no drones, and what the fleet saves."""
+"""The trucks-alone baseline: the same ground vehicles without drones, and what drones save."""
 
 import hashlib
 import math
@@ -12,6 +12,7 @@ import numpy as np
 
 from droneroute import units
 from droneroute.analysis.searching import checked_search
+from droneroute.analysis.subproblems import without_carriers
 from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
 from droneroute.limits import MAX_CACHED_BASELINES
@@ -26,21 +27,21 @@ from droneroute.solvers.protocol import Search
 
 _TRUCKS_SHARE = 1 / 3
 _FLEET_SHARE = 1 / 4
-"""Of the time limit: for trucks alone, and for the fleet on the customers that trucks serve."""
+"""Shares of the time limit: for trucks alone, and for the fleet on the trucks' customers."""
 
 _LEAST_S = 0.15
 _LEAST_ITERATIONS = 10_000
-"""However short the plan's own search, a weak baseline must not flatter it."""
+"""Minimum effort, since a poor baseline would exaggerate the saving."""
 
 _NAMES_SHOWN = 12
 
 
-class _Searched(NamedTuple):
+class _CachedPlan(NamedTuple):
     plan: Plan
     seconds: float
 
 
-_cache: OrderedDict[bytes, _Searched] = OrderedDict()
+_cache: OrderedDict[bytes, _CachedPlan] = OrderedDict()
 _cache_lock = threading.Lock()
 
 
@@ -55,9 +56,9 @@ def trucks_alone(mapped: MappedProblem, search: Search) -> Report | None:
 
 
 def better_of(report: Report, other: Report) -> Report:
-    """`report`, unless the other's plan also keeps its problem's rules and does as well there.
+    """Returns `report`, unless the other plan is feasible for its problem and at least as good.
 
-    It keeps the luck of two searches from showing as a saving, or as a loss, due to the drones.
+    This stops the noise between two searches from showing as a saving or loss due to the drones.
     Plans that tie may differ in their other figures, so a tie goes to the other's plan too.
     """
     borrowed = evaluate(report.problem, carry_over(other.plan, other.problem, report.problem))
@@ -73,15 +74,11 @@ def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: 
 
 
 def _trucks_problem(problem: Problem) -> Problem:
-    """Holds nothing about drones, so that no change to them makes it a new problem."""
-    ground = [index for index, carrier in enumerate(problem.carriers) if not carrier.flies]
-    renumbered: dict[int | None, int] = {old: new for new, old in enumerate(ground)}
+    """Holds nothing about drones, so that a change to them still hits the cache."""
+    ground = without_carriers(problem, [c for c, each in enumerate(problem.carriers) if each.flies])
     return Problem(
-        nodes=tuple(
-            replace(node, by_air=False, carrier=renumbered.get(node.carrier))
-            for node in problem.nodes
-        ),
-        carriers=tuple(replace(problem.carriers[index], drones=()) for index in ground),
+        nodes=tuple(replace(node, by_air=False) for node in ground.nodes),
+        carriers=tuple(replace(carrier, drones=()) for carrier in ground.carriers),
         rules=Rules(
             flights_at_hubs=False,
             reloads=problem.rules.reloads,
@@ -92,7 +89,7 @@ def _trucks_problem(problem: Problem) -> Problem:
 
 
 def _compare(fleet: Report, trucks: Report, search: Search) -> Comparison | None:
-    """Trucks take as many of the plan's customers as they can, and the fleet takes just those."""
+    """Compares on the same customers: those of the fleet's plan that trucks can serve."""
     if not fleet.services:
         return None
     if not trucks.services.keys() <= fleet.services.keys():
@@ -145,7 +142,7 @@ def _solve_trucks(problem: Problem, search: Search, start: Plan | None = None) -
     if search.stop.is_set():
         return None
     with _cache_lock:
-        _cache[key] = _Searched(report.plan, search.seconds_allowed)
+        _cache[key] = _CachedPlan(report.plan, search.seconds_allowed)
         while len(_cache) > MAX_CACHED_BASELINES:
             _cache.popitem(last=False)
     return report

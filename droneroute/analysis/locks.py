@@ -1,4 +1,4 @@
-"""Locked routes and pinned shipments: work that a new search must leave as the planner set it."""
+"""Locked routes and assigned shipments, which a new search must leave as they are."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -13,10 +13,10 @@ from droneroute.scenario import Scenario
 from droneroute.scenario.editing import replace_site
 
 
-def with_pin(scenario: Scenario, site_id: str, **pin: str | None) -> Scenario:
+def with_pin(scenario: Scenario, site_id: str, **changes: str | None) -> Scenario:
     """Set the `vehicle`, the `access` or both, for every shipment of a customer."""
     site = scenario.site(site_id)
-    shipments = [each.changed(**pin) for each in site.shipments]
+    shipments = [each.changed(**changes) for each in site.shipments]
     return replace_site(scenario, site_id, site.changed(shipments=shipments))
 
 

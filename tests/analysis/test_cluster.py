@@ -8,14 +8,13 @@ import subprocess
 import sys
 import threading
 import time
-from functools import partial
 
 import pytest
 from distributed import Client
 
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
 from droneroute.analysis.executor import cluster as cluster_module
-from droneroute.analysis.methods.trials import Design
+from droneroute.analysis.methods.trials import Experiment
 from droneroute.analysis.studies.study import solve_cases
 from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.cli.main import main
@@ -23,7 +22,7 @@ from droneroute.geo.builder.build import build_problem
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
-from droneroute.ui.methods.work import Comparison, _compare
+from droneroute.ui.methods.work import MethodComparison
 from droneroute.ui.session.jobs import Job, Track
 
 PATIENCE_S = 120
@@ -121,15 +120,15 @@ def test_the_command_prints_the_same_rows_on_the_cluster(cluster, capsys):
 
 def test_the_methods_page_runs_its_comparison_and_its_proof_on_the_cluster(cluster, monkeypatch):
     def compared():
-        comparison = Comparison(mapped, design)
-        job = Job(partial(_compare, comparison, None), track=Track.STUDY)
+        comparison = MethodComparison.of(mapped, experiment)
+        job = Job(comparison.run, track=Track.STUDY)
         job.run()
         assert job.error is None
-        plans = {trial.seed: trial.solution.plan for trial in comparison.trials}
+        plans = {trial.seed: trial.solution.plan for trial in comparison.results.values()}
         return plans, comparison.proof.solution.proven, comparison.proof.score
 
     mapped = build_problem(load_builtin("mobile-hubs"))
-    design = Design(methods=("engine",), time_limit_s=60, iterations=50, runs=2, proof_s=60)
+    experiment = Experiment(methods=("engine",), time_limit_s=60, iterations=50, runs=2, proof_s=60)
     local, before = compared(), cluster.tasks_done()
     monkeypatch.setenv("DRONEROUTE_CLUSTER", cluster.address)
     assert compared() == local

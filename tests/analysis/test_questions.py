@@ -7,7 +7,7 @@ from droneroute.analysis.executor import LocalExecutor
 from droneroute.analysis.failures.losses import PartKind, find_part
 from droneroute.analysis.failures.resilience import resilience
 from droneroute.analysis.pipeline import solve_mapped
-from droneroute.analysis.questions import Effort, Query, Question, ask, ask_mapped
+from droneroute.analysis.questions import Effort, Query, Question, ask, ask_mapped, counting
 from droneroute.errors import InputError
 from droneroute.geo.builder.build import build_problem
 from droneroute.io.benchmarks import load_cases
@@ -17,7 +17,7 @@ from droneroute.solvers.protocol import Search
 from tests.geo.towns import depot, site, town_scenario
 from tests.support.brute_force import brute_force
 from tests.support.builders import customer, hub, make_problem
-from tests.support.random_problems import PRESET_NAMES, preset_problem
+from tests.support.random_problems import PRESET_NAMES, preset_problem, random_problem
 
 SEARCH = Search(iterations=1500, threads=1)
 EFFORT = Effort(search=SEARCH, proof_limit_s=300)
@@ -121,6 +121,30 @@ def test_vehicles_are_counted_down_beyond_the_reach_of_the_exact_solver():
     problem = make_problem(points, trucks=6, drones=0, truck={"capacity_kg": 7}, reloads=False)
     answer = asked(problem, "fewest-vehicles")
     assert (answer.value, answer.proven) == (3, True)
+
+
+@pytest.mark.parametrize("kind", PartKind)
+@pytest.mark.parametrize("seed", range(25))
+def test_no_lower_bound_is_above_the_count_that_brute_force_finds(seed, kind):
+    problem = random_problem(Random(seed), 2, max_carriers=2, max_drones=1)
+    problem = replace(problem, rules=problem.rules.changed(use_every_vehicle=False))
+    best = brute_force(counting.with_unit_costs(problem, kind))
+    served = [problem.nodes[node] for node in best.services]
+
+    assert counting.lower_bound(problem, kind, served) <= best.cost
+    assert best.unserved or counting.vehicles_for_capacity(problem, served) <= len(problem.carriers)
+
+
+def test_a_count_is_not_proven_with_a_feature_that_the_bounds_do_not_list(monkeypatch):
+    # Two 1 kg parcels, and 1 kg a truck.
+    limits = {"truck": {"capacity_kg": 1}, "reloads": False, "deadline_s": 900}
+    problem = make_problem([0, 1000, -1000], trucks=3, drones=0, **limits)
+    assert asked(problem, "fewest-vehicles").proven
+    monkeypatch.setattr(counting, "_SUPPORTED", counting._SUPPORTED.replace("DEADLINE", ""))
+
+    answer = asked(problem, "fewest-vehicles")
+
+    assert (answer.value, answer.proven) == (2, False)
 
 
 def test_a_lost_hub_leaves_out_the_customer_that_only_it_reaches():

@@ -6,13 +6,13 @@ import time
 
 import pytest
 
-from droneroute.analysis.methods.standings import Standings
+from droneroute.analysis.methods.standings import Ranking
 from droneroute.scenario.editing import new_scenario
 from droneroute.scenario.files import load_builtin
 from droneroute.scenario.settings import apply_settings
-from droneroute.ui.methods import work
 from droneroute.ui.methods.exports import table_csv
 from droneroute.ui.methods.wording import short_of_time, verdict
+from droneroute.ui.methods.work import JOB, MethodComparison
 from tests.support.trials import trial, trials
 from tests.ui.scenarios import village
 
@@ -30,8 +30,8 @@ def look_at(page, part):
 
 
 def rows_of(page, name):
-    comparison = work.latest(page.workspace)
-    text = table_csv(name, comparison, comparison.standings()).decode("utf-8-sig")
+    comparison = MethodComparison.latest(page.workspace, JOB)
+    text = table_csv(name, comparison, comparison.ranking()).decode("utf-8-sig")
     return list(csv.DictReader(io.StringIO(text)))
 
 
@@ -73,12 +73,12 @@ def test_a_comparison_is_shown_exported_kept_and_outdated(dashboard):
 
 def test_stop_keeps_the_runs_that_are_done(dashboard):
     page = choose(dashboard(village(), "methods"), {"engine"}, runs=100, limit_s=0.5)
-    comparison = work.latest(page.press("Compare").workspace)
-    while not comparison.trials and page.workspace.jobs[work.JOB].active:
+    comparison = MethodComparison.latest(page.press("Compare").workspace, JOB)
+    while not comparison.results and page.workspace.jobs[JOB].active:
         time.sleep(0.05)
     page.press("Stop").settle()
 
-    assert f"Stopped early. {len(comparison.trials)} of 100 runs are kept." in page.text
+    assert f"Stopped early. {len(comparison.results)} of 100 runs are kept." in page.text
     assert "Only engine has run" in page.text
     assert comparison.proof is None
 
@@ -120,7 +120,7 @@ def test_an_unfinished_scenario_says_what_it_lacks(dashboard):
     ],
 )
 def test_the_verdict_says_only_what_the_runs_show(runs, proof, expected):
-    assert expected in verdict(Standings([trial("A", 90), *runs], proof))
+    assert expected in verdict(Ranking([trial("A", 90), *runs], proof))
 
 
 def test_a_method_that_the_limit_cut_short_is_named():
@@ -129,6 +129,6 @@ def test_a_method_that_the_limit_cut_short_is_named():
         trial("late", 9, steps=[(0.9, 9, 0)]),
         trial("exact", 9, steps=[(0.1, 9, 0)]),
     ]
-    words = short_of_time(Standings(runs), limit_s=1)
+    words = short_of_time(Ranking(runs), limit_s=1)
     assert "near the time limit: late." in words
     assert "In 1 of 1 runs, exact ended without a proof." in words

@@ -16,7 +16,7 @@ def opened(dashboard, part, scenario=None):
     return page.run()
 
 
-def test_an_answer_is_shown_with_its_standing_and_goes_out_of_date(dashboard):
+def test_an_answer_is_shown_with_its_proof_and_goes_out_of_date(dashboard):
     page = opened(dashboard, "Ask").set("radio", "Question", "How few drones will do?")
     page.press("Answer").settle()
     assert "the smallest number of drones is 0 (of 2)" in page.text
@@ -83,7 +83,7 @@ def test_a_mend_is_reached_from_the_plan_page_and_can_be_used(dashboard):
     assert page.press("Undo").workspace.scenario.fleet.drones[0].battery_wh == 100
 
 
-def test_every_event_can_be_told_and_leaves_the_saved_plan_alone(dashboard):
+def test_every_event_can_be_entered_and_leaves_the_saved_plan_alone(dashboard):
     page = opened(dashboard, "Re-plan").set("text_input", "At (hh:mm)", "08:00:10")
     result = page.workspace.result
     for event, words in {
@@ -110,9 +110,9 @@ def test_every_event_can_be_told_and_leaves_the_saved_plan_alone(dashboard):
     assert "The day starts at 08:00" in page.text
 
 
-def test_pins_and_locks_hold_through_a_new_search_and_a_new_visit(dashboard):
-    page = opened(dashboard, "Pins and locks", apply_settings(village(), [("vehicles", 2)]))
-    page.set("selectbox", "Customer", "C").set("selectbox", "Pinned to", "Van 2")
+def test_assignments_and_locks_hold_through_a_new_search_and_a_new_visit(dashboard):
+    page = opened(dashboard, "Assign and lock", apply_settings(village(), [("vehicles", 2)]))
+    page.set("selectbox", "Customer", "C").set("selectbox", "Assigned to", "Van 2")
     page.set("selectbox", "Carried by", "Truck only").settle()
     assert page.workspace.scenario.site("C").shipments[0].access is Access.TRUCK_ONLY
     service = page.workspace.result.report.services[3]
@@ -125,10 +125,12 @@ def test_pins_and_locks_hold_through_a_new_search_and_a_new_visit(dashboard):
     page.set("selectbox", "Carried by", "Drone only").settle()
     assert "The route of Van 2 could not be kept" in page.text
     page.set("selectbox", "Customer", "A").set("selectbox", "Carried by", "Drone only").settle()
-    assert "A pinned stop is left out" in page.text
+    assert "An assigned stop is left out" in page.text
 
 
-def test_a_pin_to_a_vehicle_that_is_gone_is_shown_and_can_be_lifted(dashboard):
-    page = opened(dashboard, "Pins and locks", with_pin(village(), "A", vehicle="Van 2"))
-    assert page.find("selectbox", "Pinned to")[0].value == "Van 2"
-    assert not page.set("selectbox", "Pinned to", "Any vehicle").settle().workspace.result.unserved
+def test_an_assignment_to_a_vehicle_that_is_gone_is_shown_and_can_be_cleared(dashboard):
+    page = opened(dashboard, "Assign and lock", with_pin(village(), "A", vehicle="Van 2"))
+    assert page.find("selectbox", "Assigned to")[0].value == "Van 2"
+    assert (
+        not page.set("selectbox", "Assigned to", "Any vehicle").settle().workspace.result.unserved
+    )

@@ -11,7 +11,7 @@ from droneroute.scenario import Fleet
 from droneroute.scenario.files import load_builtin
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import QUEUE, Job, Track
-from droneroute.ui.what_if import work
+from droneroute.ui.what_if.work import Study
 from tests.geo.conftest import home, overpass  # noqa: F401
 from tests.geo.test_sources import REPLY, SCENARIO
 from tests.geo.towns import ROAD, osm_xml
@@ -50,7 +50,7 @@ def test_a_sweep_draws_its_curve_and_a_point_becomes_the_plan(what_if):
     page = what_if(village()).set("number_input", "To", 3).press("Run the sweep").settle()
     assert chart(page)["data"][0]["x"] == [0, 1, 2, 3]
     assert "Drones per vehicle. Returns" in page.text
-    point = work.latest(page.workspace, "sweep").points[1]
+    point = Study.latest(page.workspace, "sweep").results[1]
 
     page.set("selectbox", "Open plan", 1).press("Use").settle()
     workspace = page.workspace
@@ -115,11 +115,11 @@ def test_new_roads_outdate_the_sweep_before_them_and_not_the_one_after(what_if):
 def test_roads_that_a_sweep_downloads_do_not_outdate_it(overpass, what_if):  # noqa: F811
     overpass.replies = [REPLY]
     page = what_if(SCENARIO).set("number_input", "To", 1).press("Run the sweep").settle()
-    assert work.latest(page.workspace, "sweep").points[0].roads_name == "downloaded roads"
+    assert Study.latest(page.workspace, "sweep").results[0].roads_name == "downloaded roads"
     assert OUT_OF_DATE not in page.text
 
 
-def test_an_empty_range_and_an_oversized_grid_are_told_and_cannot_be_run(what_if):
+def test_an_empty_range_and_an_oversized_grid_are_reported_and_cannot_be_run(what_if):
     page = what_if(village()).set("number_input", "From", 9)
     assert "from 9 to 6 is an empty range" in page.text
     assert page.find("button", "Run the sweep")[0].disabled
@@ -128,7 +128,7 @@ def test_an_empty_range_and_an_oversized_grid_are_told_and_cannot_be_run(what_if
     assert page.find("button", "Run the sweep")[0].disabled
 
 
-def test_a_cluster_that_cannot_be_used_is_told_and_the_last_results_stay(what_if, monkeypatch):
+def test_a_cluster_that_cannot_be_used_is_reported_and_the_last_results_stay(what_if, monkeypatch):
     page = what_if(village()).set("number_input", "To", 1).press("Run the sweep").settle()
     monkeypatch.setenv("DRONEROUTE_CLUSTER", "no address")
     page.press("Run the sweep").settle()
@@ -164,19 +164,19 @@ def test_the_front_falls_from_the_fastest_plan(what_if):
     assert OUT_OF_DATE in page.set("selectbox", "Finish time against", "Cost").text
 
 
-def test_pins_outlive_the_tab_and_names_stay_text(what_if, store):
+def test_saved_plans_outlive_the_tab_and_names_stay_text(what_if, store):
     page = what_if(sample_scenario(on_roads=False, name=MARKUP))
     page.go_to("plan").settle().press("Pin this plan").go_to("what_if")
-    page.set("number_input", "To", 0).press("Run the sweep").settle().press("Pin")
+    page.set("number_input", "To", 0).press("Run the sweep").settle().press("Save for comparison")
 
     other = what_if(village(), "Pinned plans").settle()
     assert [name.split()[0] for name in row_names(other)] == ["Plan", "Drones"]
     assert len(other.app.get("plotly_chart")) == 2
     assert "&lt;b&gt;" in other.text
     assert "<b>" not in other.text
-    other.press("Pin the Plan page's plan").settle()
+    other.press("Save the Plan page's plan").settle()
     assert "none is marked best" in other.text
-    assert len(row_names(other.press("Unpin").settle())) == len(store.pins()) == 2
+    assert len(row_names(other.press("Remove").settle())) == len(store.pins()) == 2
 
 
 @pytest.mark.parametrize("part", ["Sweep", "Ways of working", "Fleet mixes", "Goals", FRONT])

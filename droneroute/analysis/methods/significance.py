@@ -1,4 +1,4 @@
-"""Whether one method beats another by more than luck: paired t and Wilcoxon signed-rank tests."""
+"""Paired t and Wilcoxon signed-rank tests of whether one method beats another."""
 
 import math
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from scipy import stats
 from droneroute.analysis.methods.trials import Score, Trial
 
 LEVEL = 0.05
-"""The accepted chance of calling luck a real difference, over all of a table's comparisons."""
+"""The family-wise significance level, over all the comparisons of one table."""
 
 _ROUNDING = 1e-9
 
@@ -27,7 +27,7 @@ class PairedTest:
     """Whether both serve equally much in every pair, so that their values can be compared."""
     saving: float | None
     """The share by which the better mean lies below the other."""
-    lean: int
+    leader: int
     """1 if the first is ahead, -1 if the second is, and 0 if neither."""
     t_p: float | None
     """None unless they serve alike, and the differences vary."""
@@ -44,7 +44,7 @@ def is_tie(first: float, second: float) -> bool:
 
 
 def level_for(comparisons: int) -> float:
-    """Bonferroni's correction: more comparisons give luck more chances."""
+    """The level for each comparison, by Bonferroni's correction."""
     return LEVEL / max(1, comparisons)
 
 
@@ -54,7 +54,7 @@ def pairs_needed(level: float) -> int:
 
 
 def paired_test(first: Iterable[Trial], second: Iterable[Trial]) -> PairedTest:
-    """On the seeds that both have run."""
+    """Pairs the runs by seed, and ignores those without a partner."""
     others = {each.seed: each.score for each in second}
     return _tested(tuple((each.score, others[each.seed]) for each in first if each.seed in others))
 
@@ -64,15 +64,15 @@ def in_words(test: PairedTest, first: str, second: str, level: float = LEVEL) ->
         return "They have no run with the same seed yet."
     if test.ties == test.pairs:
         return "No difference: the same result in every run."
-    if not test.lean:
+    if not test.leader:
         return "Neither is ahead: their wins and losses cancel out."
-    leader, other = (first, second) if test.lean > 0 else (second, first)
-    lead = f"{leader} is ahead"
+    ahead, other = (first, second) if test.leader > 0 else (second, first)
+    lead = f"{ahead} is ahead"
     if not test.serve_alike:
         lead += ", counting first how much is served"
     elif test.saving is not None:
-        lead = f"{leader} is {_share(test.saving)} better on average"
-    if test.lean * (test.wins - test.losses) < 0:
+        lead = f"{ahead} is {_share(test.saving)} better on average"
+    if test.leader * (test.wins - test.losses) < 0:
         return f"{lead}, but {other} wins more runs. Neither is clearly better."
     return f"{lead}. {_confidence(test, level)}"
 
@@ -122,7 +122,7 @@ def _tested(pairs: tuple[tuple[Score, Score], ...]) -> PairedTest:
         losses=len(decided) - wins,
         serve_alike=serve_alike,
         saving=saving,
-        lean=int(balance > 0) - int(balance < 0),
+        leader=int(balance > 0) - int(balance < 0),
         t_p=t_p,
         wilcoxon_p=_wilcoxon_p(decided),
     )

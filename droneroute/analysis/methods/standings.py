@@ -1,4 +1,4 @@
-"""What a comparison's runs come to. Leaving customers out is never counted as a saving."""
+"""Ranks methods by their runs. Leaving customers out is never counted as a saving."""
 
 import math
 from collections.abc import Sequence
@@ -13,9 +13,7 @@ from droneroute.analysis.methods.trials import Score, Trial
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
-    """One method's runs."""
-
+class MethodRuns:
     method: str
     trials: tuple[Trial, ...]
     """Best first."""
@@ -24,7 +22,7 @@ class Standing:
 
     @property
     def values(self) -> list[float]:
-        """Best first, of the runs that serve as much as its own best."""
+        """The values of the runs that serve as much as this method's best, best first."""
         most = self.trials[0].score.shortfall
         return [each.score.value for each in self.trials if each.score.shortfall == most]
 
@@ -45,22 +43,22 @@ class Standing:
     def found_after_s(self) -> float:
         return fmean(each.found_after_s for each in self.trials)
 
-    def ties_with(self, other: "Standing") -> bool:
+    def ties_with(self, other: "MethodRuns") -> bool:
         mine, theirs = self.mean_score, other.mean_score
         return mine.shortfall == theirs.shortfall and is_tie(mine.value, theirs.value)
 
 
-class Standings:
-    """Of at least one run. `proof` is a further run of `exact`, which counts only for the bound."""
+class Ranking:
+    """Needs at least one run. `proof` is an extra run of `exact`, used only for the bound."""
 
     def __init__(self, trials: Sequence[Trial], proof: Trial | None = None) -> None:
         self.trials, self.proof = tuple(trials), proof
         by_merit = sorted(trials, key=lambda each: (each.score, each.seed))
         self.best = by_merit[0]
-        self.by_method: dict[str, Standing] = {}
+        self.by_method: dict[str, MethodRuns] = {}
         for method in dict.fromkeys(each.method for each in trials):
             own = tuple(each for each in by_merit if each.method == method)
-            self.by_method[method] = Standing(method, own, tuple(filter(self.is_full, own)))
+            self.by_method[method] = MethodRuns(method, own, tuple(filter(self.is_full, own)))
         bounding = [each for each in (*trials, proof) if each and self.is_full(each)]
         self.bound = max(
             (each.solution.bound for each in bounding if each.solution.bound), default=None
@@ -73,11 +71,11 @@ class Standings:
         """Whether `best` is proven to be the best there is."""
 
     @property
-    def ranked(self) -> list[Standing]:
+    def ranked(self) -> list[MethodRuns]:
         """By what they serve on average, and then by mean value. Ties keep their order."""
 
-        def rank(standing: Standing) -> Score:
-            shortfall, mean = standing.mean_score
+        def rank(runs: MethodRuns) -> Score:
+            shortfall, mean = runs.mean_score
             return Score(shortfall, float(f"{mean:.9g}"))
 
         return sorted(self.by_method.values(), key=rank)

@@ -1,4 +1,4 @@
-"""Which methods fit a problem, and which way of working would suit those that do not."""
+"""Finds the methods that do not support a problem, and a preset under which they would."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from droneroute.model.problem import Problem
 from droneroute.scenario.presets import PRESETS, Preset
 from droneroute.solvers.registry import METHODS, get_solver
 
-_PAPERS_PRESET = {
+_PRESET_OF_METHOD = {
     method: PRESETS[key]
     for key, methods in {
         "flying-sidekicks": ("local-search", "hga-feasible", "hga-infeasible", "greedy"),
@@ -20,42 +20,38 @@ _PAPERS_PRESET = {
 
 
 @dataclass(frozen=True, slots=True)
-class Misfit:
+class Unsupported:
     reason: str
     preset: Preset | None = None
-    """A way of working that would make the method fit or, failing that, its paper's."""
+    """A preset under which the method would fit, or else the preset of its paper."""
     remaining: str | None = None
     """What would still stand in the way under `preset`."""
 
 
-def misfits(problem: Problem) -> dict[str, Misfit]:
-    """By method. Those that fit are left out."""
+def unsupported_methods(problem: Problem) -> dict[str, Unsupported]:
     return {
-        method: _misfit(problem, method, reason)
+        method: _unsupported(problem, method, reason)
         for method in METHODS
         if (reason := get_solver(method).why_unsupported(problem))
     }
 
 
 def made_for_other_rules(problem: Problem, methods: Iterable[str]) -> dict[str, Preset]:
-    """Those whose paper has other rules. They may fit, and yet not use all that is allowed."""
-    presets = {method: _PAPERS_PRESET[method] for method in methods if method in _PAPERS_PRESET}
+    """Methods whose paper has other rules. They may fit, but ignore some of what is allowed."""
+    presets = {
+        method: _PRESET_OF_METHOD[method] for method in methods if method in _PRESET_OF_METHOD
+    }
     rules = problem.rules
     return {method: each for method, each in presets.items() if each.applied_to(rules) != rules}
 
 
-def _misfit(problem: Problem, method: str, reason: str) -> Misfit:
+def _unsupported(problem: Problem, method: str, reason: str) -> Unsupported:
     def obstacle(preset: Preset) -> str | None:
-        rules, objective = (
-            preset.applied_to(problem.rules),
-            preset.objective_from(problem.objective),
-        )
-        return get_solver(method).why_unsupported(
-            replace(problem, rules=rules, objective=objective)
-        )
+        rules, goal = preset.applied_to(problem.rules), preset.objective_from(problem.objective)
+        return get_solver(method).why_unsupported(replace(problem, rules=rules, objective=goal))
 
-    if own := _PAPERS_PRESET.get(method):
-        return Misfit(reason, own, obstacle(own))
+    if own := _PRESET_OF_METHOD.get(method):
+        return Unsupported(reason, own, obstacle(own))
     # Under a hub preset with no hubs nobody is served, which is quick to prove and of no use.
     useful = (each for each in PRESETS.values() if each.rules.carriers_serve or problem.hubs)
-    return Misfit(reason, next((each for each in useful if not obstacle(each)), None))
+    return Unsupported(reason, next((each for each in useful if not obstacle(each)), None))

@@ -1,6 +1,6 @@
-"""Runs several methods on one problem, again and again, on equal terms.
+"""Runs several methods repeatedly on one problem, on equal terms.
 
-Every run has one thread and the same limits, and starts from nothing. Runs go seed by seed, so
+Every run has one thread and the same limits, and has no warm start. Runs go seed by seed, so
 that those done before a stop are still paired.
 """
 
@@ -52,13 +52,13 @@ class Trial:
 
     @property
     def found_after_s(self) -> float:
-        """When it last improved."""
+        """The time of its last improvement."""
         return self.solution.trace[-1].seconds if self.solution.trace else self.seconds
 
 
 @dataclass(frozen=True, kw_only=True)
-class Design:
-    """What a comparison will run."""
+class Experiment:
+    """The methods, seeds and limits of a comparison."""
 
     methods: tuple[str, ...]
     time_limit_s: float
@@ -106,17 +106,17 @@ class Design:
 
 
 def run_trials(
-    problem: Problem, design: Design, executor: Executor, stop: threading.Event
+    problem: Problem, experiment: Experiment, executor: Executor, stop: threading.Event
 ) -> Iterator[Trial]:
-    """Each run as it finishes. A fault in the design is raised before any has begun."""
-    design.check_size(len(problem.nodes))
-    for method in design.methods:
+    """Each run as it finishes. A fault in the experiment is raised before any has begun."""
+    experiment.check_size(len(problem.nodes))
+    for method in experiment.methods:
         fitting_solver(problem, method)
-        require_parameters(method, design.parameters.get(method, {}))
+        require_parameters(method, experiment.parameters.get(method, {}))
     runs = [
-        Run(problem, design.search(method, seed), method)
-        for seed in design.seeds
-        for method in design.methods
+        Run(problem, experiment.search(method, seed), method)
+        for seed in experiment.seeds
+        for method in experiment.methods
     ]
     for index, searched in executor.searches(runs, stop):
         yield Trial.of(runs[index].method, runs[index].search.seed, searched)
@@ -125,7 +125,7 @@ def run_trials(
 def run_proof(
     problem: Problem, best: Trial, limit_s: float, executor: Executor, stop: threading.Event
 ) -> Trial | None:
-    """Prove this plan the best, better it or bound it. None if it is stopped first."""
+    """Runs `exact` from this plan, to prove, improve or bound it. None if it is stopped."""
     run = Run(problem, Search(time_limit_s=limit_s, start=best.solution.plan), EXACT)
     ended = [Trial.of(EXACT, 0, searched) for _, searched in executor.searches([run], stop)]
     return ended[0] if ended else None

@@ -24,15 +24,15 @@ _FOLLOW_UP_SHARE = 0.5
 _BY_EXACT = "the exact solver ruled out every other plan"
 
 RuledOut = Callable[[Problem], Callable[[int], object]]
-"""Gives a test that is true of a customer whom no plan for the problem can serve."""
+"""For a problem, gives a test that is true of customers that no plan can serve."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Effort:
     search: Search = field(default_factory=Search)
-    """For the first search. Each that follows it gets half of this."""
+    """The limits of the first search. Each later search gets half of them."""
     method: str = "engine"
-    """After the engine, and no other method, `exact` is tried on an answer that is still open."""
+    """If it is the engine and the answer is still unproven, `exact` is tried next."""
     proof_limit_s: float = PROOF_LIMIT_S
     before_proof: Callable[[], object] = lambda: None
     """Called before `exact` runs, which may have to be compiled."""
@@ -49,14 +49,14 @@ def ask(
     """`start` is a plan to begin from, for this problem or one like it."""
     question = query.question
     lost = find_part(problem, question.loses, query.subject) if question.loses else None
-    asked = _as_asked(without(problem, lost) if lost else problem, query)
-    inquiry = _Inquiry(asked, question, effort or Effort(), ruled_out(asked))
-    report, proof = inquiry.settle(start)
-    misses_proven = bool(report.unserved) and bool(proof or inquiry.why_not_everyone(report))
-    return Answer(question, _value(question, report), proof, report, lost, misses_proven)
+    asked = _with_query(without(problem, lost) if lost else problem, query)
+    answerer = _Answerer(asked, question, effort or Effort(), ruled_out(asked))
+    report, proof = answerer.solve(start)
+    infeasible = bool(report.unserved) and bool(proof or answerer.why_infeasible(report))
+    return Answer(question, _value(question, report), proof, report, lost, infeasible)
 
 
-def _as_asked(problem: Problem, query: Query) -> Problem:
+def _with_query(problem: Problem, query: Query) -> Problem:
     rules = problem.rules.changed(deadline_s=query.deadline_s or problem.rules.deadline_s)
     if query.question.counts:
         rules = rules.changed(use_every_vehicle=False)
@@ -70,11 +70,11 @@ def _value(question: Question, report: Report) -> bool | int | float:
     return not report.unserved if question.is_yes_or_no else report.value
 
 
-def _moved(report: Report, problem: Problem) -> Report:
+def _evaluated_on(report: Report, problem: Problem) -> Report:
     return evaluate(problem, carry_over(report.plan, report.problem, problem))
 
 
-class _Inquiry:
+class _Answerer:
     def __init__(
         self,
         asked: Problem,
@@ -84,12 +84,12 @@ class _Inquiry:
     ) -> None:
         self._asked, self._question, self._effort = asked, question, effort
         self._is_ruled_out, self._kind = is_ruled_out, question.counts
-        self._priced = counting.priced_to_count(asked, self._kind) if self._kind else asked
-        self._provable = effort.method == "engine" and not get_solver("exact").why_unsupported(
-            self._priced
-        )
+        self._priced = counting.with_unit_costs(asked, self._kind) if self._kind else asked
+        self._can_prove_count = not self._kind or counting.supports(asked)
+        tries_exact = effort.method == "engine" and self._can_prove_count
+        self._provable = tries_exact and not get_solver("exact").why_unsupported(self._priced)
 
-    def settle(self, start: Report | None) -> tuple[Report, str | None]:
+    def solve(self, start: Report | None) -> tuple[Report, str | None]:
         """The best plan, and the proof of what it shows if there is one."""
         if self._effort.method == "engine":
             best, proven = self._by_engine(start), False
@@ -103,32 +103,34 @@ class _Inquiry:
             proof = self._by_bounds(best) or (_BY_EXACT if proven else None)
         best = evaluate(self._asked, best.plan)
         if self._kind and self._effort.method == "engine":
-            # Counting ignores the planner's own objective, so the plan is tidied under that.
-            tidied = self._search(counting.cut_down(best, self._kind), best, _FOLLOW_UP_SHARE)
-            tidied = _moved(tidied, self._asked)
-            best = best if best.merit.beats(tidied.merit) else tidied
+            # Counting ignored the planner's objective, so now optimise for that.
+            improved = self._search(
+                counting.reduced_to_used(best, self._kind), best, _FOLLOW_UP_SHARE
+            )
+            improved = _evaluated_on(improved, self._asked)
+            best = best if best.merit.beats(improved.merit) else improved
         return best, proof
 
-    def why_not_everyone(self, report: Report) -> str | None:
+    def why_infeasible(self, report: Report) -> str | None:
         problem = self._asked
         if any(map(self._is_ruled_out, report.unserved)):
             return "a shipment cannot be served even alone"
         if not problem.carriers:
             return "no vehicle is left"
         customers = [problem.nodes[node] for node in problem.customers]
-        if counting.vehicles_to_hold(problem, customers) > len(problem.carriers):
+        if counting.vehicles_for_capacity(problem, customers) > len(problem.carriers):
             return "the vehicles cannot hold it all, and may not reload"
         return None
 
     def _by_bounds(self, report: Report) -> str | None:
         if self._question.is_yes_or_no:
-            return self.why_not_everyone(report) if report.unserved else "this plan does it"
+            return self.why_infeasible(report) if report.unserved else "this plan does it"
         if not self._serves_the_most(report):
             return None
         if not report.services:
             return "no shipment can be served even alone"
         served = [self._asked.nodes[node] for node in report.services]
-        least = counting.fewest_possible(self._asked, self._kind, served) if self._kind else 0
+        least = counting.lower_bound(self._asked, self._kind, served) if self._kind else 0
         return "no plan can do with less" if report.value <= least else None
 
     def _serves_the_most(self, report: Report) -> bool:
@@ -137,26 +139,26 @@ class _Inquiry:
     def _by_method(self, method: str, search: Search, start: Report | None) -> tuple[Report, bool]:
         plan = carry_over(start.plan, start.problem, self._priced) if start else None
         report, solution = checked_search(self._priced, replace(search, start=plan), method)
-        return report, solution.proven
+        return report, solution.proven and self._can_prove_count
 
     def _by_engine(self, start: Report | None) -> Report:
         priced = self._priced
         best = self._search(priced, start, 1.0)
         if priced.rules.deadline_s and not self._serves_the_most(best):
-            # A deadline is a wall to the search. Racing the clock without one can get under it.
+            # A hard deadline gives the search no direction. Minimising the makespan may meet it.
             rules = priced.rules.changed(deadline_s=None)
-            race = replace(priced, rules=rules, objective=Objective.MAKESPAN)
-            quickest = self._search(race, best, _FOLLOW_UP_SHARE)
+            by_makespan = replace(priced, rules=rules, objective=Objective.MAKESPAN)
+            quickest = self._search(by_makespan, best, _FOLLOW_UP_SHARE)
             again = self._search(priced, quickest, _FOLLOW_UP_SHARE)
             best = again if again.merit.beats(best.merit) else best
         return self._with_fewer(best, self._kind) if self._kind else best
 
     def _with_fewer(self, best: Report, kind: PartKind) -> Report:
-        """A count gives the search no slope to follow, so take one away while all still fit."""
+        """A count gives the search no gradient, so remove one at a time while a plan exists."""
         while best.value and not self._by_bounds(best) and not self._effort.search.stop.is_set():
-            smaller = counting.cut_down(best, kind, one_fewer=True)
-            race = replace(smaller, objective=Objective.MAKESPAN)
-            found = _moved(self._search(race, best, _FOLLOW_UP_SHARE), self._priced)
+            smaller = counting.reduced_to_used(best, kind, one_fewer=True)
+            by_makespan = replace(smaller, objective=Objective.MAKESPAN)
+            found = _evaluated_on(self._search(by_makespan, best, _FOLLOW_UP_SHARE), self._priced)
             if not found.merit.beats(best.merit):
                 break
             best = found

@@ -1,4 +1,4 @@
-"""For the "fewest" questions: counting by cost, lower bounds, and fleets cut down to a plan."""
+"""For the "fewest" questions: counting by cost, lower bounds, and reduced fleets."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,17 +7,35 @@ from itertools import accumulate
 
 from droneroute.analysis import subproblems
 from droneroute.analysis.failures.losses import PartKind
+from droneroute.model.features import Feature, features_of
+from droneroute.model.load import total_load
 from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import Report
 from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Objective
 
-Unit = tuple[int, int | None]
+Resource = tuple[int, int | None]
 """A carrier and a slot, which is None for the carrier itself; or a hub's node and None."""
 
+_SUPPORTED = """
+    TIME_WINDOWS PRIORITIES ACCESS_LIMITS ASSIGNMENTS PICKUPS DRONE_PICKUPS HUBS SEVERAL_DEPOTS
+    CARGO_DRONES MIXED_DRONES DRONE_POOLS BATTERIES RANGE_LIMITS SHIFTS RELOADS ENERGY_PER_KG_KM
+    ENERGY_BY_PHASE ENERGY_MEASURED DRIVER_DELIVERIES DRONE_ONLY DEPOT_LAUNCHES NO_CUSTOMER_LAUNCHES
+    DEPOT_FLIGHT_LIMITS SAME_STOP_RECOVERY LATER_STOP_RECOVERY SAME_STOP_ONLY LATER_STOP_ONLY
+    ONE_FLIGHT_PER_STOP ONE_SORTIE REPEATED_SORTIES MULTI_PARCEL_SORTIES HOVER SORTIE_LOAD_LIMITS
+    FLIGHT_TIME_LIMIT SINGLE_CHARGE UNATTENDED_LANDING FIXED_TASK_ORDER DEADLINE HUB_LIMITS
+    EVERY_VEHICLE MAKESPAN TOTAL_WAIT WEIGHTED_WAIT LAST_DELIVERY RETURN_TIMES COST ENERGY
+"""
+"""Add a feature only once the bounds below hold with it, and `with_unit_costs` clears its costs."""
 
-def priced_to_count(problem: Problem, kind: PartKind) -> Problem:
-    """Each one of the kind costs 1 if it is used, and nothing else costs anything."""
+
+def supports(problem: Problem) -> bool:
+    """If not, the bounds here are 0 and no count is called proven."""
+    return not features_of(problem, beyond=[Feature[name] for name in _SUPPORTED.split()])
+
+
+def with_unit_costs(problem: Problem, kind: PartKind) -> Problem:
+    """Each used drone, vehicle or hub of this kind costs 1, and everything else is free."""
     counts_drones = kind is PartKind.DRONE
     return replace(
         problem,
@@ -42,10 +60,10 @@ def priced_to_count(problem: Problem, kind: PartKind) -> Problem:
     )
 
 
-def workloads(report: Report, kind: PartKind) -> Counter[Unit]:
-    """Each one of the kind that the plan uses, with the customers that depend on it."""
+def workloads(report: Report, kind: PartKind) -> Counter[Resource]:
+    """For each resource of this kind that the plan uses, how many customers depend on it."""
     if kind is PartKind.HUB:
-        loads: Counter[Unit] = Counter({(hub, None): 0 for hub in report.open_hubs})
+        loads: Counter[Resource] = Counter({(hub, None): 0 for hub in report.open_hubs})
         for flight in report.flights:
             if (flight.path[0], None) in loads:
                 loads[flight.path[0], None] += len(flight.path) - 2
@@ -63,14 +81,14 @@ def workloads(report: Report, kind: PartKind) -> Counter[Unit]:
     return loads
 
 
-def cut_down(report: Report, kind: PartKind, *, one_fewer: bool = False) -> Problem:
-    """The report's problem with only those of the kind that it uses, or with one fewer."""
+def reduced_to_used(report: Report, kind: PartKind, *, one_fewer: bool = False) -> Problem:
+    """The problem with only the resources of this kind that the plan uses, or one fewer."""
     problem, loads = report.problem, workloads(report, kind)
     if kind is PartKind.HUB:
         rules = problem.rules.changed(max_open_hubs=len(loads) - one_fewer)
         return replace(problem, rules=rules)
-    pinned = {node.carrier for node in problem.nodes}
-    busiest_first = sorted(loads, key=lambda unit: (unit[0] not in pinned, -loads[unit]))
+    assigned = {node.carrier for node in problem.nodes}
+    busiest_first = sorted(loads, key=lambda each: (each[0] not in assigned, -loads[each]))
     kept = set(busiest_first[: len(loads) - one_fewer])
     if kind is PartKind.DRONE:
         idle = [slot for slot in subproblems.all_slots(problem) if slot not in kept]
@@ -80,7 +98,7 @@ def cut_down(report: Report, kind: PartKind, *, one_fewer: bool = False) -> Prob
         for index, carrier in enumerate(problem.carriers)
         if (index, None) not in kept and (kind is PartKind.VEHICLE or carrier.flies)
     }
-    # A pin holds here: the vehicle is not lost, and nobody may take its customers over.
+    # The vehicle is unused but not lost, so no other may take the customers assigned to it.
     nodes = tuple(
         replace(node, by_ground=False, by_air=False) if node.carrier in gone else node
         for node in problem.nodes
@@ -88,30 +106,29 @@ def cut_down(report: Report, kind: PartKind, *, one_fewer: bool = False) -> Prob
     return subproblems.without_carriers(replace(problem, nodes=nodes), gone)
 
 
-def fewest_possible(problem: Problem, kind: PartKind, customers: Sequence[Node]) -> int:
-    """No plan that serves these customers uses fewer."""
+def lower_bound(problem: Problem, kind: PartKind, customers: Sequence[Node]) -> int:
+    """No plan that serves these customers uses fewer resources of this kind."""
     rules = problem.rules
-    if not customers:
+    if not (customers and supports(problem)):
         return 0
     if kind is PartKind.VEHICLE:
-        pins = {node.carrier for node in customers} - {None}
-        return max(1, len(pins), vehicles_to_hold(problem, customers))
+        assigned = {node.carrier for node in customers} - {None}
+        return max(1, len(assigned), vehicles_for_capacity(problem, customers))
     if kind is PartKind.DRONE:
         return int(not rules.carriers_serve or not all(node.by_ground for node in customers))
     from_depot = rules.launch_at_depot and rules.recover_at_depot and rules.depot_to_depot
     return int(not rules.carriers_serve and not from_depot)
 
 
-def vehicles_to_hold(problem: Problem, customers: Sequence[Node]) -> int:
-    """How many it takes to load the deliveries; more than there are, if all are too few."""
-    if problem.rules.reloads:
+def vehicles_for_capacity(problem: Problem, customers: Sequence[Node]) -> int:
+    """The fewest that can load all deliveries; more than the fleet has, if it is too small."""
+    if problem.rules.reloads or not supports(problem):
         return 0
-    carriers = problem.carriers
-    needs = (
-        (sum(node.delivery.kg for node in customers), [c.capacity.kg for c in carriers]),
-        (sum(node.delivery.parcels for node in customers), [c.capacity.parcels for c in carriers]),
-    )
     return max(
-        sum(exceeds(load, room) for room in accumulate(sorted(rooms, reverse=True), initial=0.0))
-        for load, rooms in needs
+        sum(exceeds(amount, room) for room in accumulate(sorted(rooms, reverse=True), initial=0.0))
+        for amount, *rooms in zip(
+            total_load(node.delivery for node in customers),
+            *(carrier.capacity for carrier in problem.carriers),
+            strict=True,
+        )
     )

@@ -1,4 +1,4 @@
-"""What can be asked, and what an answer holds."""
+"""The questions that can be asked, and their answers."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -56,7 +56,7 @@ class Query:
     subject: str | None = None
     """The drone, hub or vehicle to do without."""
     deadline_s: float | None = None
-    """In place of the problem's own."""
+    """Replaces the problem's own deadline."""
 
     def __post_init__(self) -> None:
         if self.subject is not None and self.question.loses is None:
@@ -81,7 +81,7 @@ class Answer:
     report: Report
     """The plan that shows it, with the problem's real costs, and without the part that is lost."""
     lost: Part | None = None
-    misses_proven: bool = False
+    infeasible: bool = False
     """No plan serves everyone. This can be certain while a figure is not."""
 
     @property

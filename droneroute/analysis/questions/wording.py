@@ -1,4 +1,4 @@
-"""An answer as a sentence. One that is not proven speaks only of what was found."""
+"""Writes an answer as a sentence. An unproven answer claims only what was found."""
 
 from droneroute import units
 from droneroute.analysis.failures.losses import PartKind
@@ -20,7 +20,7 @@ def sentence(answer: Answer, scenario: Scenario) -> str:
             finish = _finish(report, scenario)
             return f"Yes: every shipment can be served{terms}. This plan finishes at {finish}."
         return f"To serve every shipment{terms}, {_figure(answer, scenario)}."
-    if answer.misses_proven:
+    if answer.infeasible:
         verdict = "No: not" if answer.question.is_yes_or_no else "Not"
         verdict += f" every shipment can be served{terms}."
     else:
@@ -31,7 +31,7 @@ def sentence(answer: Answer, scenario: Scenario) -> str:
     return f"{verdict} For the rest, {_figure(answer, scenario)}."
 
 
-def standing(answer: Answer) -> str:
+def proof_sentence(answer: Answer) -> str:
     if not answer.proof:
         return "Not proven: this is the best that the search found, and a longer one may do better."
     has_joint_loads = any(len(node.shipment_ids) > 1 for node in answer.report.problem.nodes)

@@ -1,1 +1,1 @@
-"""What-if studies: variants of a scenario, solved so that more never looks worse."""
+"""What-if studies: sweeps, comparisons and trade-offs over variants of a scenario."""

@@ -5,15 +5,7 @@ from typing import NamedTuple
 
 from droneroute.analysis.studies.study import Case, Point
 from droneroute.errors import InputError
-from droneroute.scenario import (
-    CarrierKind,
-    CarrierSpec,
-    DroneSlots,
-    Fleet,
-    Objective,
-    Rules,
-    Scenario,
-)
+from droneroute.scenario import CarrierKind, DroneSlots, Fleet, Objective, Rules, Scenario
 from droneroute.scenario.catalogue import default_carrier, default_drone
 from droneroute.scenario.presets import PRESETS, Preset, preset_of
 from droneroute.scenario.resizing import with_carrier_count, with_drones_per_carrier
@@ -24,13 +16,13 @@ _BEST_MIX = PRESETS["best-mix"]
 _FREE_GROUND = "driving takes no time in this scenario's matrices"
 
 
-class Lineup(NamedTuple):
+class CaseSet(NamedTuple):
     cases: tuple[Case, ...]
     notes: tuple[str, ...] = ()
     """What was left out or borrowed, and why."""
 
 
-def ways_of_working(scenario: Scenario) -> Lineup:
+def ways_of_working(scenario: Scenario) -> CaseSet:
     """Trucks alone, each paper's preset, and Best mix, which starts from all their plans."""
     scenario.require_complete()
     cases: list[Case] = []
@@ -43,32 +35,21 @@ def ways_of_working(scenario: Scenario) -> Lineup:
         cases.append(Case(TRUCKS_ALONE, _trucks_alone(scenario)))
     trucks = tuple(range(len(cases)))
     for preset in PRESETS.values():
-        if cause := _unsuited(preset, scenario):
+        if cause := _why_unsuitable(preset, scenario):
             left_out.setdefault(cause, []).append(preset.label)
         elif preset is _BEST_MIX:
             others = tuple(range(len(cases)))
-            cases.append(Case(preset.label, _working_as(preset, scenario), others, others))
+            cases.append(Case(preset.label, _with_preset(preset, scenario), others, others))
         else:
             follows = trucks if preset.rules.carriers_serve else ()
-            cases.append(Case(preset.label, _working_as(preset, scenario), follows))
+            cases.append(Case(preset.label, _with_preset(preset, scenario), follows))
     if not cases:
         raise InputError(f"No way of working can be compared: {', and '.join(left_out)}.")
     notes = (f"Left out, as {cause}: {', '.join(names)}." for cause, names in left_out.items())
-    return Lineup(tuple(cases), tuple(notes))
+    return CaseSet(tuple(cases), tuple(notes))
 
 
-def allowances(rules: Rules) -> list[str]:
-    """What a preset's paper takes for granted, and Best mix does not."""
-    granted = {
-        "its drones wait on the ground, at no cost in battery": not rules.hover,
-        "its drones land at the depot without waiting for their truck": (
-            rules.recover_at_depot and not rules.depot_recovery_needs_carrier
-        ),
-    }
-    return [text for text, holds in granted.items() if holds]
-
-
-def fleet_mixes(scenario: Scenario) -> Lineup:
+def fleet_mixes(scenario: Scenario) -> CaseSet:
     """The four fleets of Kitjacharoenchai and Sittivijan (2023), Figure 4, then the scenario's."""
     scenario.require_complete()
     if _ground_is_free(scenario) or not scenario.rules.carriers_serve:
@@ -77,24 +58,24 @@ def fleet_mixes(scenario: Scenario) -> Lineup:
             f"Fleet mixes compare trucks that deliver to the door, and {cause}. "
             "Sweep the vehicles and drones instead."
         )
-    kit = _Kit(scenario)
+    types = _VehicleTypes(scenario)
     fleets = {
-        "One truck": [kit.truck],
-        "One truck with drones": [kit.hybrid],
-        "A truck with drones and a plain truck": [kit.hybrid, kit.plain],
+        "One truck": [types.truck],
+        "One truck with drones": [types.hybrid],
+        "A truck with drones and a plain truck": [types.hybrid, types.plain],
     }
-    if kit.cargo_drone:
-        fleets["Both trucks and a cargo drone"] = [kit.hybrid, kit.plain, kit.cargo_drone]
+    if types.cargo_drone:
+        fleets["Both trucks and a cargo drone"] = [types.hybrid, types.plain, types.cargo_drone]
     cases: list[Case] = []
     for label, carriers in fleets.items():
-        fleet = Fleet.checked(carriers=carriers, drones=kit.drones)
+        fleet = Fleet.checked(carriers=carriers, drones=types.drones)
         before = (len(cases) - 1,) if cases else ()
-        # One more vehicle is no relaxation where every vehicle must be used.
+        # An extra vehicle does not relax the problem if every vehicle must be used.
         relaxes = () if scenario.rules.use_every_vehicle and len(carriers) > 1 else before
         cases.append(Case(label, scenario.changed(fleet=fleet), before, relaxes))
-    if all(_make_up(case.scenario.fleet) != _make_up(scenario.fleet) for case in cases):
+    if all(_signature(case.scenario.fleet) != _signature(scenario.fleet) for case in cases):
         cases.append(Case("Your fleet", scenario, tuple(range(len(cases)))))
-    return Lineup(tuple(cases), tuple(kit.notes()))
+    return CaseSet(tuple(cases), tuple(types.notes()))
 
 
 def saving(point: Point, reference: Point, goal: Objective) -> float | None:
@@ -116,29 +97,29 @@ def _trucks_alone(scenario: Scenario) -> Scenario:
     return scenario.changed(fleet=fleet, rules=rules)
 
 
-def _unsuited(preset: Preset, scenario: Scenario) -> str | None:
+def _why_unsuitable(preset: Preset, scenario: Scenario) -> str | None:
     if preset.rules.carriers_serve:
         return _FREE_GROUND if _ground_is_free(scenario) else None
     return None if scenario.hubs else "the scenario has no hubs"
 
 
-def _working_as(preset: Preset, scenario: Scenario) -> Scenario:
-    """All keep the scenario's goal, but for a preset that only its goal tells from another."""
+def _with_preset(preset: Preset, scenario: Scenario) -> Scenario:
+    """Keeps the scenario's objective, unless only the objective tells two presets apart."""
     rules = preset.applied_to(scenario.rules)
     is_distinct = preset_of(rules, scenario.objective) is preset
     objective = scenario.objective if is_distinct else preset.objectives[0]
     return scenario.changed(rules=rules, objective=objective)
 
 
-def _make_up(fleet: Fleet) -> list[str]:
-    """What a fleet is, whatever its vehicles are called."""
+def _signature(fleet: Fleet) -> list[str]:
+    """Equal for fleets that differ only in their names."""
     wording = {"name", "count", "drones", "source", "assumed"}
     return sorted(
         f"{spec.model_dump(exclude=wording)} {spec.slots}" for spec in fleet.vehicles.values()
     )
 
 
-class _Kit:
+class _VehicleTypes:
     """One of each kind of vehicle: the scenario's own, or else the catalogue's."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -158,15 +139,15 @@ class _Kit:
         flying = [spec for spec in specs if spec.flies]
         if not flying and scenario.matrices is None:
             flying = [default_carrier(CarrierKind.CARGO_DRONE)]
-        self.cargo_drone: CarrierSpec | None = flying[0].changed(count=1) if flying else None
-        self._lent = [
+        self.cargo_drone = flying[0].changed(count=1) if flying else None
+        self._from_catalogue = [
             spec.name
             for spec in (base, self.drones[0], *flying[:1])
             if spec not in (*own.carriers, *own.drones)
         ]
 
     def notes(self) -> Iterator[str]:
-        if self._lent:
-            yield f"From the catalogue, as the fleet has none: {', '.join(self._lent)}."
+        if self._from_catalogue:
+            yield f"From the catalogue, as the fleet has none: {', '.join(self._from_catalogue)}."
         if self.cargo_drone is None:
             yield "There is no mix with a cargo drone, as the fleet has none."

@@ -1,8 +1,8 @@
-"""Solves variants of a scenario, each starting from the plans of those that it follows.
+"""Solves variants (cases) of a scenario, warm-starting each from its neighbours' plans.
 
-Sweeps, comparisons and trade-offs are all lists of such cases. A case is searched twice: afresh,
-which waits for nothing and so keeps every core busy, and then from the best of its own plan and
-its neighbours'. What each search starts from does not depend on the order in which they finish.
+Sweeps, comparisons and trade-offs are all lists of cases. Each case is searched twice. The first
+search has no warm start, so it can run at once. The second starts from the best of that plan and
+the neighbours' plans. The results do not depend on the order in which searches finish.
 """
 
 import math
@@ -27,12 +27,12 @@ from droneroute.scenario import Objective, Scenario
 from droneroute.solvers.protocol import Search
 
 _FRESH_SHARE = 0.6
-"""Of a case's time and iterations. The rest goes on from its neighbours' plans."""
+"""The share of a case's time and iterations that goes to its first search."""
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Other cases are known by their index in the study."""
+    """One variant of the scenario. It refers to other cases by their index in the study."""
 
     label: str
     scenario: Scenario
@@ -48,7 +48,7 @@ class Point:
 
     case: Case
     report: Report
-    """Its problem has blank matrices, to save memory: `result` gives the whole again."""
+    """Its problem has blank matrices, to save memory. `result` rebuilds them."""
     planned_for: Case
     """The case itself, or one that it relaxes whose plan is better and cannot be carried over."""
     roads_name: str
@@ -64,8 +64,8 @@ class Point:
         nodes = self.report.problem.nodes
         return frozenset(id_ for n in self.report.unserved for id_ in nodes[n].shipment_ids)
 
-    def standing(self, objective: Objective) -> Merit:
-        """As a planner compares plans made under different rules: idle vehicles do not count."""
+    def merit_for(self, objective: Objective) -> Merit:
+        """For comparing plans made under different rules, so idle vehicles do not count."""
         report = self.report
         return Merit(report.unserved_priority, 0, report.values[objective], report.energy_wh)
 
@@ -100,9 +100,9 @@ def solve_cases(
     """
     if search.time_limit_s is None and search.iterations is None and cases:
         search = replace(search, time_limit_s=quick_limit_s(cases[0].scenario))
-    study = _Study(cases, replace(search, threads=1), method, roads, start, solved or {})
-    for step, searched in executor.dependent_searches(study.next_run, search.stop):
-        if point := study.take(step, searched.report):
+    scheduler = _Scheduler(cases, replace(search, threads=1), method, roads, start, solved or {})
+    for step, searched in executor.dependent_searches(scheduler.next_run, search.stop):
+        if point := scheduler.take(step, searched.report):
             yield step.case, point
 
 
@@ -115,7 +115,7 @@ class _Step(NamedTuple):
     notices: tuple[str, ...]
 
 
-class _Study:
+class _Scheduler:
     def __init__(
         self,
         cases: Sequence[Case],
@@ -128,7 +128,7 @@ class _Study:
         self._cases, self._search, self._method, self._roads = cases, search, method, roads
         self._given = [start] if start else []
         self._points = dict(solved)
-        self._unbegun = deque(index for index in range(len(cases)) if index not in solved)
+        self._pending = deque(index for index in range(len(cases)) if index not in solved)
         self._fresh: dict[int, Report] = {}
 
     def next_run(self) -> tuple[_Step, Run] | None:
@@ -139,9 +139,9 @@ class _Study:
                 neighbours = [self._points[other].report for other in case.follows]
                 known = [self._fresh.pop(index), *neighbours, *self._given]
                 return self._run(index, known, 1 - _FRESH_SHARE, is_last=True)
-        if not self._unbegun:
+        if not self._pending:
             return None
-        index = self._unbegun.popleft()
+        index = self._pending.popleft()
         if self._cases[index].follows:
             return self._run(index, [], _FRESH_SHARE, is_last=False)
         return self._run(index, self._given, 1.0, is_last=True)
@@ -152,13 +152,11 @@ class _Study:
             return None
         case = self._cases[step.case]
         report = _without_matrices(_better(report, step.carried) if step.carried else report)
-        point, goal = (
-            Point(case, report, case, step.roads_name, step.notices),
-            case.scenario.objective,
-        )
+        point = Point(case, report, case, step.roads_name, step.notices)
+        goal = case.scenario.objective
         for tighter in (self._points[other] for other in case.relaxes):
             # A larger fleet may group shipments in another way, so that no plan carries over.
-            if tighter.standing(goal).beats(point.standing(goal)._replace(energy_wh=-math.inf)):
+            if tighter.merit_for(goal).beats(point.merit_for(goal)._replace(energy_wh=-math.inf)):
                 point = replace(tighter, case=case)
         self._points[step.case] = point
         return point
@@ -184,7 +182,7 @@ class _Study:
 
 
 def _better(first: Report, second: Report) -> Report:
-    """Of equals, the one that finishes first, so that a tie does not look like a loss."""
+    """Ties go to the earlier finish, so that a tie does not look like a loss."""
     if first.merit.beats(second.merit):
         return first
     wins = second.merit.beats(first.merit) or second.makespan_s < first.makespan_s

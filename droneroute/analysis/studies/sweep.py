@@ -52,7 +52,7 @@ class Axis:
         return cls.of(setting.key, (round(low + i * step, 9) for i in range(int(steps) + 1)))
 
     def text(self, value: Value) -> str:
-        """With its unit."""
+        """The value with its unit."""
         if isinstance(self.setting, ChoiceSetting):
             return self.setting.choices[str(value)]
         unit = self.setting.unit
@@ -76,7 +76,7 @@ class Sweep:
 
     @classmethod
     def of(cls, scenario: Scenario, axes: Sequence[Axis]) -> Self:
-        """Refuses whatever cannot be swept, before any search."""
+        """Raises InputError for a sweep that is invalid or too large."""
         _require_sweepable(scenario, axes)
         grid = tuple(product(*(axis.values for axis in axes)))
         numbers = {values: index for index, values in enumerate(grid)}

@@ -1,4 +1,4 @@
-"""What one goal costs in the others: each objective in turn, and a front of time against one."""
+"""Trade-offs between objectives: one plan for each, and a Pareto front against time."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from droneroute.solvers.protocol import Search
 FRONT_DEADLINES = 8
 FRONT_CASES = FRONT_DEADLINES + 2
 
-_FASTEST, _THRIFTIEST = 0, 1
+_FASTEST, _LEANEST = 0, 1
 
 
 def objective_cases(scenario: Scenario) -> tuple[Case, ...]:
@@ -44,7 +44,7 @@ def best_for_each(points: Mapping[int, Point]) -> dict[int, Point]:
         goal = own.case.scenario.objective
 
         def better(first: Point, second: Point) -> Point:
-            return second if second.standing(goal).beats(first.standing(goal)) else first
+            return second if second.merit_for(goal).beats(first.merit_for(goal)) else first
 
         report = reduce(better, points.values(), own).report
         if report is own.report:
@@ -64,10 +64,10 @@ def trace_front(
 ) -> Iterator[tuple[int, Point]]:
     """The fastest plan, the best by `against`, and the best under deadlines between the two."""
     name = OBJECTIVE_LABELS[against].lower()
-    thrifty = scenario.changed(objective=against)
+    lean = scenario.changed(objective=against)
     cases = [
         Case("Earliest finish", scenario.changed(objective=Objective.MAKESPAN)),
-        Case(f"Least {name}", thrifty),
+        Case(f"Least {name}", lean),
     ]
     ends: dict[int, Point] = {}
     for index, point in solve_cases(cases, executor, search, start=start):
@@ -75,14 +75,16 @@ def trace_front(
         yield index, point
     if len(ends) < len(cases):
         return
-    soonest_s, latest_s = (ends[end].report.makespan_s for end in (_FASTEST, _THRIFTIEST))
+    soonest_s, latest_s = (ends[end].report.makespan_s for end in (_FASTEST, _LEANEST))
     if not soonest_s or not exceeds(latest_s, soonest_s):
         return
     before = _FASTEST
     # Closer together at the fast end, where a front is steepest.
     for deadline_s in np.geomspace(soonest_s, latest_s, FRONT_DEADLINES, endpoint=False).tolist():
-        hurried = thrifty.changed(rules=scenario.rules.changed(deadline_s=deadline_s))
-        cases.append(Case(f"Least {name} within {deadline_s / 60:.1f} min", hurried, (before,)))
+        with_deadline = lean.changed(rules=scenario.rules.changed(deadline_s=deadline_s))
+        cases.append(
+            Case(f"Least {name} within {deadline_s / 60:.1f} min", with_deadline, (before,))
+        )
         before = len(cases) - 1
     yield from solve_cases(cases, executor, search, start=start, solved=ends)
 
@@ -114,7 +116,7 @@ def co2_kg(report: Report, fleet: Fleet) -> float:
 
 
 def with_co2_factors(fleet: Fleet, source: Fleet) -> Fleet:
-    """Each type takes the factor of its namesake in `source`, if it has one."""
+    """Copies the CO₂ factors from the vehicle types of the same name in `source`."""
 
     def updated(specs: Sequence[VehicleSpec], others: Sequence[VehicleSpec]) -> list[VehicleSpec]:
         factors = {spec.name: spec.co2_g_per_kwh for spec in others}

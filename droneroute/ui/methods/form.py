@@ -8,25 +8,24 @@ import streamlit as st
 
 from droneroute import units
 from droneroute.analysis.executor import configured_cluster
-from droneroute.analysis.methods.trials import EXACT, Design
+from droneroute.analysis.methods.trials import EXACT, Experiment
 from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.parameters import Parameter
 from droneroute.solvers.registry import METHODS, get_solver, parameters_of
-from droneroute.ui.methods.work import CHOICE, Setup
+from droneroute.ui.methods.work import MethodComparison, Setup
 from droneroute.ui.session.solving import quick_limit_s
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
 
-ONE_AT_A_TIME = f"{CHOICE}-one-at-a-time"
-
+_KEY = "methods-choice"
 _SHORTEST_S = 0.1
 _LAST_FIRST_SEED = 10**9
 
 
-def chosen_design(workspace: Workspace, setup: Setup) -> Design:
-    """Draws the controls. The design's size is yet to be checked."""
+def show(workspace: Workspace, setup: Setup) -> MethodComparison:
+    """Draws the controls. The caller checks that the experiment is not too large."""
     methods = _methods(setup)
     left, right = st.columns(2, gap="xsmall")
     usual_s = float(math.ceil(quick_limit_s(workspace.scenario)))
@@ -38,24 +37,24 @@ def chosen_design(workspace: Workspace, setup: Setup) -> Design:
         min_value=1,
         max_value=MAX_TRIAL_RUNS,
         help="Of each method, with a new seed each time. Ten are enough for the tests.",
-        **remembered(f"{CHOICE}-runs", 10),
+        **remembered(f"{_KEY}-runs", 10),
     )
     estimate = st.container()
     parameters = _parameters(workspace, methods)
     with st.expander("More options"):
         first_seed = st.number_input(
-            "First seed", min_value=0, max_value=_LAST_FIRST_SEED, **remembered(f"{CHOICE}-seed", 0)
+            "First seed", min_value=0, max_value=_LAST_FIRST_SEED, **remembered(f"{_KEY}-seed", 0)
         )
         proof_s = 0.0
-        if EXACT not in setup.misfits:
-            why = "After the runs, exact works on from the best plan, for a bound. 0 skips it."
+        if EXACT not in setup.unsupported:
+            why = "After the runs, exact continues from the best plan to find a bound. 0 skips it."
             proof_s = _seconds(st, "Time for a proof (s)", 0.0, 20.0, why)
         one_at_a_time = st.toggle(
             "One run at a time",
             help="Slower, but runs cannot hold each other up. Use it for figures that you publish.",
-            **remembered(ONE_AT_A_TIME, False),
+            **remembered(f"{_KEY}-one-at-a-time", False),
         )
-    design = Design(
+    experiment = Experiment(
         methods=methods,
         time_limit_s=time_limit_s,
         runs=int(runs),
@@ -64,8 +63,8 @@ def chosen_design(workspace: Workspace, setup: Setup) -> Design:
         proof_s=proof_s,
     )
     with estimate:
-        notes.quiet(_estimate(design, 1 if one_at_a_time else Search().thread_count))
-    return design
+        notes.quiet(_estimate(experiment, 1 if one_at_a_time else Search().thread_count))
+    return MethodComparison.of(setup.mapped, experiment, 1 if one_at_a_time else None)
 
 
 def _methods(setup: Setup) -> tuple[str, ...]:
@@ -74,18 +73,18 @@ def _methods(setup: Setup) -> tuple[str, ...]:
         return tuple(
             method
             for method in METHODS
-            if method not in setup.misfits
+            if method not in setup.unsupported
             and st.checkbox(
                 method,
                 help=notes.literal(get_solver(method).summary),
-                **remembered(f"{CHOICE}-use-{method}", True),
+                **remembered(f"{_KEY}-use-{method}", True),
             )
         )
 
 
 def _seconds(place: Any, label: str, least_s: float, default_s: float, why: str) -> float:
     limits = {"min_value": least_s, "max_value": float(MAX_TRIAL_SEARCH_S)}
-    kept = remembered(f"{CHOICE}-{label}", default_s)
+    kept = remembered(f"{_KEY}-{label}", default_s)
     return float(place.number_input(label, step=1.0, format="%g", help=why, **limits, **kept))
 
 
@@ -95,7 +94,7 @@ def _parameters(workspace: Workspace, methods: Sequence[str]) -> dict[str, dict[
     if not tunable:
         return {}
     with st.expander("Parameters"):
-        shown = st.selectbox("Method", **remembered(f"{CHOICE}-tuned", tunable[0], among=tunable))
+        shown = st.selectbox("Method", **remembered(f"{_KEY}-tuned", tunable[0], among=tunable))
         for parameter in parameters_of(shown):
             _field(shown, parameter)
         st.button(
@@ -108,7 +107,7 @@ def _parameters(workspace: Workspace, methods: Sequence[str]) -> dict[str, dict[
 
 
 def _key(method: str, parameter: Parameter) -> str:
-    return f"{CHOICE}-parameter-{method}-{parameter.name}"
+    return f"{_KEY}-parameter-{method}-{parameter.name}"
 
 
 def _field(method: str, parameter: Parameter) -> None:
@@ -139,9 +138,9 @@ def _reset(workspace: Workspace, method: str) -> None:
         workspace.memory.pop(_key(method, parameter), None)
 
 
-def _estimate(design: Design, slots: int) -> str:
-    runs = units.count(design.size, "run")
+def _estimate(experiment: Experiment, slots: int) -> str:
+    runs = units.count(experiment.size, "run")
     if configured_cluster():
         return f"{runs}, on this server's cluster."
-    longest_s = math.ceil(design.size / slots) * design.time_limit_s + design.proof_s
+    longest_s = math.ceil(experiment.size / slots) * experiment.time_limit_s + experiment.proof_s
     return f"{runs}, in up to {units.duration(max(1, longest_s))}."

@@ -1,14 +1,17 @@
 """Two of a comparison's plans, side by side."""
 
+from functools import partial
+
 import streamlit as st
 
-from droneroute.analysis.methods.standings import Standings
+from droneroute.analysis.methods.standings import Ranking
 from droneroute.analysis.methods.trials import EXACT, Trial
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.figures.headline import headline_figures
+from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate
-from droneroute.ui.methods.wording import Unit
-from droneroute.ui.methods.work import Comparison
+from droneroute.model.plan import Plan
+from droneroute.ui.methods.wording import ValueFormat
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import map_view, plan_views
 from droneroute.ui.widgets.binding import remembered
@@ -19,29 +22,31 @@ _PROOF = "exact, given more time"
 
 
 def show(
-    workspace: Workspace, comparison: Comparison, standings: Standings, *, is_current: bool
+    workspace: Workspace, mapped: MappedProblem, ranking: Ranking, *, is_current: bool
 ) -> None:
-    runs = {each.method: each.trials for each in standings.ranked}
-    if standings.proof:
-        runs[_PROOF] = (standings.proof,)
-    unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
+    runs = {each.method: each.trials for each in ranking.ranked}
+    if ranking.proof:
+        runs[_PROOF] = (ranking.proof,)
+    unit = ValueFormat.of(mapped.scenario, ranking.best.score.value)
     names = list(runs)
-    # The plan of `exact` is mostly the engine's over again.
+    # The plan of `exact` is usually the same as the engine's.
     rival = next((name for name in names[1:] if name not in (EXACT, _PROOF)), names[-1])
     defaults = {"left": names[0], "right": rival}
-    columns = dict(zip(defaults, st.columns(2, gap="medium"), strict=True))
-    results = {}
-    for side, column in columns.items():
+    columns, results = st.columns(2, gap="medium"), {}
+    for side, column in zip(defaults, columns, strict=True):
         with column:
-            trial = _chosen(side, defaults[side], runs, unit)
-        results[side] = _result(workspace, comparison, trial, side)
+            plan = _chosen(side, defaults[side], runs, unit).solution.plan
+        make = partial(_result, mapped, plan)
+        results[side] = plan_views.opened(workspace, f"methods-{side}-result", (mapped, plan), make)
     longest_s = max(each.makespan_s for each in results.values())
-    for side, column in columns.items():
+    for (side, result), column in zip(results.items(), columns, strict=True):
         with column, st.container(gap="xsmall"):
-            _plan(results[side], side, longest_s, is_current=is_current)
+            _plan(result, side, longest_s, is_current=is_current)
 
 
-def _chosen(side: str, default: str, runs: dict[str, tuple[Trial, ...]], unit: Unit) -> Trial:
+def _chosen(
+    side: str, default: str, runs: dict[str, tuple[Trial, ...]], unit: ValueFormat
+) -> Trial:
     left, right = st.columns(2, gap="xsmall")
     method = left.selectbox(
         f"Method on the {side}", **remembered(f"methods-{side}", default, among=runs)
@@ -56,14 +61,8 @@ def _chosen(side: str, default: str, runs: dict[str, tuple[Trial, ...]], unit: U
     return trials[right.selectbox(f"Run on the {side}", **kept)]
 
 
-def _result(workspace: Workspace, comparison: Comparison, trial: Trial, side: str) -> Result:
-    mapped, plan = comparison.mapped, trial.solution.plan
-    return plan_views.opened(
-        workspace,
-        f"methods-{side}-result",
-        (mapped, plan),
-        lambda: result_of(mapped, evaluate(mapped.problem, plan)),
-    )
+def _result(mapped: MappedProblem, plan: Plan) -> Result:
+    return result_of(mapped, evaluate(mapped.problem, plan))
 
 
 def _plan(result: Result, side: str, longest_s: float, *, is_current: bool) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 import streamlit as st
 
-from droneroute.analysis.methods.standings import Standings
+from droneroute.analysis.methods.standings import Ranking
 from droneroute.figures import trial_charts
 from droneroute.figures.chart_style import plain
 from droneroute.ui.methods import tables, wording
-from droneroute.ui.methods.wording import Unit
-from droneroute.ui.methods.work import Comparison
+from droneroute.ui.methods.wording import ValueFormat
+from droneroute.ui.methods.work import MethodComparison
 from droneroute.ui.studies import study_controls
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.chart_view import show_chart
@@ -18,45 +18,47 @@ _CURVE_POINTS = 150
 _CURVE_FROM_S = 0.001
 
 
-def show_running(comparison: Comparison) -> None:
+def show_running(comparison: MethodComparison) -> None:
     """Only the table, since drawing charts would take time from the runs."""
     st.fragment(_so_far, run_every=_REDRAW_S)(comparison)
 
 
-def show(comparison: Comparison, standings: Standings) -> None:
-    unit = Unit.of(comparison.mapped.scenario, standings.best.score.value)
+def show(comparison: MethodComparison, ranking: Ranking) -> None:
+    unit = ValueFormat.of(comparison.mapped.scenario, ranking.best.score.value)
     with st.container(gap="xsmall"):
-        study_controls.verdict("success", wording.verdict(standings))
-        if caveat := wording.other_rules(comparison.mapped.problem, standings.by_method):
+        study_controls.verdict("success", wording.verdict(ranking))
+        if caveat := wording.other_rules(comparison.mapped.problem, ranking.by_method):
             notes.note("info", caveat)
-        tables.ranking(standings, unit)
+        tables.show_ranking(ranking, unit)
         bound = "No bound is known: only exact gives one, when it fits and has enough time."
-        if standings.bound:
-            bound = f"The bound, which no plan can beat, is {unit.write(standings.bound)}."
-        notes.quiet(f"{wording.terms(comparison.design)} Gaps are of the mean. {bound}")
-        if caveat := wording.short_of_time(standings, comparison.design.time_limit_s):
+        if ranking.bound:
+            bound = f"The bound, which no plan can beat, is {unit.write(ranking.bound)}."
+        notes.quiet(f"{wording.terms(comparison.experiment)} Gaps are of the mean. {bound}")
+        if caveat := wording.short_of_time(ranking, comparison.experiment.time_limit_s):
             notes.quiet(caveat)
-    _charts(comparison, standings, unit)
+    _charts(comparison, ranking, unit)
     with st.container(gap="xsmall"):
-        tables.tests(standings)
+        tables.show_tests(ranking)
     for notice in comparison.mapped.notices:
         notes.quiet(notice)
 
 
-def _so_far(comparison: Comparison) -> None:
-    if standings := comparison.standings():
-        tables.ranking(standings, Unit.of(comparison.mapped.scenario, standings.best.score.value))
-    notes.quiet(f"{wording.terms(comparison.design)} Charts and tests follow at the end.")
+def _so_far(comparison: MethodComparison) -> None:
+    if ranking := comparison.ranking():
+        tables.show_ranking(
+            ranking, ValueFormat.of(comparison.mapped.scenario, ranking.best.score.value)
+        )
+    notes.quiet(f"{wording.terms(comparison.experiment)} Charts and tests follow at the end.")
 
 
-def _charts(comparison: Comparison, standings: Standings, unit: Unit) -> None:
-    colours = trial_charts.method_colours(comparison.design.methods)
-    style = colours, plain(unit.title), standings.bound and standings.bound / unit.divisor
-    full = [each for each in standings.ranked if each.full]
-    ends_s = max(comparison.design.time_limit_s, *(trial.seconds for trial in standings.trials))
+def _charts(comparison: MethodComparison, ranking: Ranking, unit: ValueFormat) -> None:
+    colours = trial_charts.method_colours(comparison.experiment.methods)
+    style = colours, plain(unit.title), ranking.bound and ranking.bound / unit.divisor
+    full = [each for each in ranking.ranked if each.full]
+    ends_s = max(comparison.experiment.time_limit_s, *(trial.seconds for trial in ranking.trials))
     times_s = np.geomspace(_CURVE_FROM_S, ends_s, _CURVE_POINTS)
     curves = {
-        each.method: standings.convergence(each.method, times_s) / unit.divisor for each in full
+        each.method: ranking.convergence(each.method, times_s) / unit.divisor for each in full
     }
     spreads = {each.method: [value / unit.divisor for value in each.values] for each in full}
     left, right = st.columns(2, gap="medium")

@@ -4,19 +4,19 @@ import streamlit as st
 
 from droneroute import units
 from droneroute.analysis.methods.significance import PairedTest, in_words, level_for, paired_test
-from droneroute.analysis.methods.standings import Standing, Standings
-from droneroute.ui.methods.wording import Unit, p_value, percent, seconds
+from droneroute.analysis.methods.standings import MethodRuns, Ranking
+from droneroute.ui.methods.wording import ValueFormat, p_value, percent, seconds
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.tables import show_table
 
 
-def ranking(standings: Standings, unit: Unit) -> None:
+def show_ranking(ranking: Ranking, unit: ValueFormat) -> None:
     header = ["Method", "Runs", "Not delivered", "Best", "Mean", "Worst"]
     header += ["Gap to best", "Gap to bound", "Run time", "Last gain at"]
     notes.heading(f"{unit.title}: lower is better")
-    show_table(header, (_row(standings, each, unit) for each in standings.ranked), "ranking")
-    if not all(map(standings.is_full, standings.trials)):
+    show_table(header, (_row(ranking, each, unit) for each in ranking.ranked), "ranking")
+    if not all(map(ranking.is_full, ranking.trials)):
         notes.note(
             "warning",
             "Some runs serve less than the best one. Leaving parcels out is no saving: it moves "
@@ -25,29 +25,29 @@ def ranking(standings: Standings, unit: Unit) -> None:
         )
 
 
-def _row(standings: Standings, standing: Standing, unit: Unit) -> list[str]:
-    runs, values = len(standing.trials), standing.values
-    unserved = sorted({trial.unserved for trial in standing.trials})
-    short = runs - len(standing.full)
+def _row(ranking: Ranking, runs: MethodRuns, unit: ValueFormat) -> list[str]:
+    count, values = len(runs.trials), runs.values
+    unserved = sorted({trial.unserved for trial in runs.trials})
+    short = count - len(runs.full)
     return [
-        standing.method,
-        f"{runs} ({short} serving less)" if short else str(runs),
+        runs.method,
+        f"{count} ({short} serving less)" if short else str(count),
         f"{unserved[0]:,}" + f" to {unserved[-1]:,}" * (len(unserved) > 1),
-        *map(unit.write, (values[0], standing.mean, values[-1])),
-        *map(percent, standings.gaps(standing.mean, is_full=bool(standing.full))),
-        seconds(standing.seconds),
-        seconds(standing.found_after_s),
+        *map(unit.write, (values[0], runs.mean, values[-1])),
+        *map(percent, ranking.gaps(runs.mean, is_full=bool(runs.full))),
+        seconds(runs.seconds),
+        seconds(runs.found_after_s),
     ]
 
 
-def tests_against(standings: Standings, reference: str) -> dict[str, PairedTest]:
-    own = standings.by_method[reference].trials
-    rivals = (each for each in standings.ranked if each.method != reference)
+def tests_against(ranking: Ranking, reference: str) -> dict[str, PairedTest]:
+    own = ranking.by_method[reference].trials
+    rivals = (each for each in ranking.ranked if each.method != reference)
     return {rival.method: paired_test(own, rival.trials) for rival in rivals}
 
 
-def tests(standings: Standings) -> None:
-    methods = list(standings.by_method)
+def show_tests(ranking: Ranking) -> None:
+    methods = list(ranking.by_method)
     if len(methods) < 2:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -59,7 +59,7 @@ def tests(standings: Standings) -> None:
             width=180,
             **remembered("methods-reference", methods[0], among=methods),
         )
-    results = tests_against(standings, reference)
+    results = tests_against(ranking, reference)
     level = level_for(len(results))
     rows = [
         [

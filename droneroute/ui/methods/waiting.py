@@ -4,20 +4,20 @@ import streamlit as st
 
 from droneroute import units
 from droneroute.analysis.methods import waiting_time
+from droneroute.analysis.methods.standings import Ranking
 from droneroute.errors import InputError
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
-from droneroute.ui.methods.work import Comparison
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.tables import show_table
 
 
-def show(problem: Problem, comparison: Comparison | None) -> None:
-    """`comparison` is one on this very problem."""
+def show(problem: Problem, ranking: Ranking | None) -> None:
+    """`ranking` must be for this same problem."""
     notes.quiet("From Moshref-Javadi, Hemmati and Winkenbach (2020), for one truck with drones.")
-    if reason := _unfit(problem):
+    if reason := _why_unsupported(problem):
         notes.note("info", f"These tools are for one truck with drones of one kind. {reason}")
         return
     limit, bound, use = (column.container(border=True) for column in st.columns(3))
@@ -26,10 +26,10 @@ def show(problem: Problem, comparison: Comparison | None) -> None:
     with bound:
         _savings_bound(problem)
     with use:
-        _utilisation(problem, comparison)
+        _utilisation(problem, ranking)
 
 
-def _unfit(problem: Problem) -> str | None:
+def _why_unsupported(problem: Problem) -> str | None:
     if len(problem.carriers) != 1:
         return f"This fleet has {units.count(len(problem.carriers), 'vehicle')}."
     truck = problem.carriers[0]
@@ -78,12 +78,12 @@ def _savings_bound(problem: Problem) -> None:
     )
     notes.quiet(
         f"For {units.count(customers, 'customer')} and {units.count(drones, 'drone')}, up to "
-        f"{ratio:.1f} times as fast as the truck, with no service times. This is the extreme "
-        "over all maps, and no forecast: the Plan page shows the saving on yours."
+        f"{ratio:.1f} times as fast as the truck, with no service times. This is the worst "
+        "case over all maps, not a forecast: the Plan page shows the saving on yours."
     )
 
 
-def _utilisation(problem: Problem, comparison: Comparison | None) -> None:
+def _utilisation(problem: Problem, ranking: Ranking | None) -> None:
     notes.heading("Drone utilisation")
     customers = len(problem.customers)
     most = waiting_time.most_drone_customers(customers, len(problem.carriers[0].drones))
@@ -93,15 +93,14 @@ def _utilisation(problem: Problem, comparison: Comparison | None) -> None:
         f"{units.count(customers, 'customer')} at most. Utilisation is the share of "
         "that number which a plan reaches.",
     )
-    standings = comparison.standings() if comparison else None
-    if standings is None:
-        notes.quiet("Compare methods to see that of each one's best plan.")
+    if ranking is None:
+        notes.quiet("Compare methods to see the utilisation of each one's best plan.")
         return
     used_pct = {
         each.method: waiting_time.drone_utilisation_pct(
             evaluate(problem, each.trials[0].solution.plan)
         )
-        for each in standings.ranked
+        for each in ranking.ranked
     }
     rows = ([method, f"{pct:.0f}%"] for method, pct in used_pct.items())
     show_table(["Best plan of", "Utilisation"], rows)

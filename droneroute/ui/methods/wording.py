@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from droneroute import units
-from droneroute.analysis.methods.standings import Standings, gap
+from droneroute.analysis.methods.standings import Ranking, gap
 from droneroute.analysis.methods.suitability import made_for_other_rules
-from droneroute.analysis.methods.trials import EXACT, Design, Trial
+from droneroute.analysis.methods.trials import EXACT, Experiment, Trial
 from droneroute.figures.headline import Measure
 from droneroute.figures.study_charts import scale_of
 from droneroute.model.problem import Problem
@@ -23,7 +23,7 @@ _MOST_DECIMALS = 6
 
 
 @dataclass(frozen=True, slots=True)
-class Unit:
+class ValueFormat:
     """Finer than the Plan page's whole minutes, since methods often differ by less."""
 
     title: str
@@ -58,23 +58,25 @@ def p_value(chance: float | None) -> str:
     return "<0.001" if chance < 0.001 else f"{chance:.3f}"
 
 
-def changes(design: Design, method: str) -> str:
-    changed = design.parameters.get(method, {})
+def changes(experiment: Experiment, method: str) -> str:
+    changed = experiment.parameters.get(method, {})
     return ", ".join(f"{name}={value:.10g}" for name, value in changed.items())
 
 
-def terms(design: Design) -> str:
-    seeds = design.seeds
+def terms(experiment: Experiment) -> str:
+    seeds = experiment.seeds
     which = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
-    changed = "".join(f" {name} ran with {changes(design, name)}." for name in design.parameters)
+    changed = "".join(
+        f" {name} ran with {changes(experiment, name)}." for name in experiment.parameters
+    )
     return (
-        f"{units.count(design.runs, 'run')} of up to {design.time_limit_s:g} s for each method, "
-        f"on one thread, with {which}.{changed}"
+        f"{units.count(experiment.runs, 'run')} of up to {experiment.time_limit_s:g} s "
+        f"for each method, on one thread, with {which}.{changed}"
     )
 
 
 def other_rules(problem: Problem, methods: Collection[str]) -> str:
-    """Empty if the published methods are on their own ground, or compared only with each other."""
+    """Empty if the published methods run under their own rules, or only against each other."""
     presets = made_for_other_rules(problem, methods)
     if not presets or len(presets) == len(methods):
         return ""
@@ -86,26 +88,26 @@ def other_rules(problem: Problem, methods: Collection[str]) -> str:
     )
 
 
-def short_of_time(standings: Standings, limit_s: float) -> str:
-    """Where the time limit, and not the method, may have decided the result."""
+def short_of_time(ranking: Ranking, limit_s: float) -> str:
+    """Warns where the time limit, and not the method, may have decided the result."""
     sentences, late_s = [], _LATE_SHARE * limit_s
-    if late := [each.method for each in standings.ranked if each.found_after_s > late_s]:
+    if late := [each.method for each in ranking.ranked if each.found_after_s > late_s]:
         sentences.append(
             f"Still improving near the time limit: {', '.join(late)}. "
             "A longer limit may change the order."
         )
-    runs = standings.by_method[EXACT].trials if EXACT in standings.by_method else ()
+    runs = ranking.by_method[EXACT].trials if EXACT in ranking.by_method else ()
     if cut := sum(not trial.solution.proven for trial in runs):
         sentences.append(f"In {cut} of {len(runs)} runs, exact ended without a proof.")
     return " ".join(sentences)
 
 
-def verdict(standings: Standings) -> str:
-    return " ".join(filter(None, (_leaders(standings), _optimality(standings))))
+def verdict(ranking: Ranking) -> str:
+    return " ".join(filter(None, (_leaders(ranking), _optimality(ranking))))
 
 
-def _leaders(standings: Standings) -> str:
-    ranked = standings.ranked
+def _leaders(ranking: Ranking) -> str:
+    ranked = ranking.ranked
     leaders = [each.method for each in ranked if each.ties_with(ranked[0])]
     if len(ranked) == 1:
         return f"Only {leaders[0]} has run, so there is nothing to rank."
@@ -120,20 +122,20 @@ def _leaders(standings: Standings) -> str:
     return f"{opening}, {percent(1 - first.mean / second.mean)} better than {second.method}."
 
 
-def _optimality(standings: Standings) -> str:
-    proof, best = standings.proof, standings.best
-    if standings.is_proven:
+def _optimality(ranking: Ranking) -> str:
+    proof, best = ranking.proof, ranking.best
+    if ranking.is_proven:
         return "The best plan found is proven optimal."
-    if proof and (better := _betterment(proof, best)):
+    if proof and (better := _improvement(proof, best)):
         proven = ", and is optimal" if proof.solution.proven else ""
         return f"Given more time, exact found a plan that {better} than every run{proven}."
-    if standings.bound:
-        room = 1 - standings.bound / best.score.value
+    if ranking.bound:
+        room = 1 - ranking.bound / best.score.value
         return f"Not proven, but no plan is more than {percent(room)} better than the best found."
     return ""
 
 
-def _betterment(proof: Trial, best: Trial) -> str:
+def _improvement(proof: Trial, best: Trial) -> str:
     if proof.score.shortfall != best.score.shortfall:
         return "serves more" if proof.score < best.score else ""
     share = gap(proof.score.value, best.score.value) or 0.0

@@ -1,4 +1,4 @@
-"""The form that says what happens, and when."""
+"""The form for an event and its time."""
 
 import math
 from collections.abc import Callable
@@ -32,16 +32,16 @@ _USUAL_RADIUS_M = 75
 _CIRCLE_CORNERS = 24
 
 
-class Happening(NamedTuple):
+class TimedEvent(NamedTuple):
     time_s: float
     event: replanning.Event
-    words: str
+    description: str
 
 
-_Told = tuple[replanning.Event, str]
+_Described = tuple[replanning.Event, str]
 
 
-def show(result: Result) -> Happening:
+def show(result: Result) -> TimedEvent:
     """Raises InputError if the form does not yet describe an event."""
     start_at = result.scenario.start_at
     default = clock_text(start_at + 60 * math.ceil(result.makespan_s / 180))
@@ -51,8 +51,8 @@ def show(result: Result) -> Happening:
     )
     kind = st.radio("What happens", **remembered(_EVENT, next(iter(_EVENTS)), among=_EVENTS))
     clock_s = _clock(typed, "The time")
-    event, words = _EVENTS[kind](result, clock_s - start_at)
-    return Happening(clock_s - start_at, event, f"At {clock_text(clock_s)}, {words}.")
+    event, description = _EVENTS[kind](result, clock_s - start_at)
+    return TimedEvent(clock_s - start_at, event, f"At {clock_text(clock_s)}, {description}.")
 
 
 def map_options(workspace: Workspace) -> dict[str, Any]:
@@ -78,9 +78,9 @@ def _clock(text: str, what: str) -> int:
         raise InputError(f"{what} {text!r} is not a clock time. Write one such as 10:30.") from None
 
 
-def _one_of(label: str, options: list[str], lacking: str) -> str:
+def _one_of(label: str, options: list[str], missing: str) -> str:
     if not options:
-        raise InputError(lacking)
+        raise InputError(missing)
     chosen: str = st.selectbox(label, **remembered(f"event-{label}", options[0], among=options))
     return chosen
 
@@ -93,14 +93,14 @@ def _resend() -> bool:
     )
 
 
-def _vehicle_lost(result: Result, time_s: float) -> _Told:
+def _vehicle_lost(result: Result, time_s: float) -> _Described:
     name = _one_of(
         "Vehicle", [each.name for each in result.report.problem.carriers], "There is no vehicle."
     )
     return replanning.VehicleLost(name, _resend()), f"{name} is lost"
 
 
-def _drone_lost(result: Result, time_s: float) -> _Told:
+def _drone_lost(result: Result, time_s: float) -> _Described:
     problem = result.report.problem
     flown = {(flight.carrier, flight.slot) for flight in result.report.flights}
     slots = sorted(all_slots(problem), key=lambda slot: slot not in flown)
@@ -111,7 +111,7 @@ def _drone_lost(result: Result, time_s: float) -> _Told:
     return replanning.DroneLost(name, _resend()), f"{name} is lost"
 
 
-def _road_closed(result: Result, time_s: float) -> _Told:
+def _road_closed(result: Result, time_s: float) -> _Described:
     if result.scenario.matrices:
         raise InputError("This scenario is given as travel times, so it has no roads to close.")
     site, centre = _place(result)
@@ -128,7 +128,7 @@ def _road_closed(result: Result, time_s: float) -> _Told:
     return replanning.RoadClosed(zone), f"roads close within {units.distance(radius_m)} of {where}"
 
 
-def _order_added(result: Result, time_s: float) -> _Told:
+def _order_added(result: Result, time_s: float) -> _Described:
     site, position = _place(result)
     new_id = next(free_ids(result.scenario, SiteKind.CUSTOMER))
     if site is None:
@@ -155,7 +155,7 @@ def _order_added(result: Result, time_s: float) -> _Told:
     return order, f"a {kind} of {weight_kg:g} kg is added for {site.label}"
 
 
-def _order_cancelled(result: Result, time_s: float) -> _Told:
+def _order_cancelled(result: Result, time_s: float) -> _Described:
     report = result.report
     under_way = {node for node, service in report.services.items() if service.start_s < time_s}
     under_way |= {
@@ -163,8 +163,8 @@ def _order_cancelled(result: Result, time_s: float) -> _Told:
     }
     nodes = [report.problem.nodes[n] for n in report.problem.customers if n not in under_way]
     orders = {listed(node.id, node.label): node for node in nodes}
-    lacking = "By then every order is delivered or in the air. Pick an earlier time."
-    node = orders[_one_of("Order", list(orders), lacking)]
+    missing = "By then every order is delivered or in the air. Pick an earlier time."
+    node = orders[_one_of("Order", list(orders), missing)]
     return replanning.OrderCancelled(node.id), f"the order for {node.label} is cancelled"
 
 
@@ -193,7 +193,7 @@ def _place(result: Result) -> tuple[Site | None, LatLon | None]:
     )
 
 
-_EVENTS: dict[str, Callable[[Result, float], _Told]] = {
+_EVENTS: dict[str, Callable[[Result, float], _Described]] = {
     "A vehicle is lost": _vehicle_lost,
     "A drone is lost": _drone_lost,
     _ROAD_CLOSES: _road_closed,

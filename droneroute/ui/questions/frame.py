@@ -21,13 +21,13 @@ from droneroute.ui.widgets.cards import show_cards
 _SIDE_PX = 212
 _MAP_PX = 500
 _LONGER = 1.5
-"""Than the same choice of search gives each plan of a what-if study."""
+"""A question's search time, as a multiple of that for one plan of a what-if study."""
 
 Work = Callable[[Job[Any]], object]
 
 
-class Study(NamedTuple):
-    """`outcome` is None until its job has ended well."""
+class LastRun(NamedTuple):
+    """`outcome` is None until the job has succeeded."""
 
     outcome: Any
     is_current: bool
@@ -44,22 +44,22 @@ def run(
     work: Work | None,
     inputs: Inputs,
     buttons: DeltaGenerator,
-) -> Study:
-    """Draws the button, and the last outcome's standing. `work` is None while the form is wrong."""
+) -> LastRun:
+    """Draws the run button and the last run's status. `work` is None if the form is invalid."""
     with buttons:
         begin = partial(start, workspace, name, work, inputs) if work else None
         study_controls.run_button(workspace, name, label, begin if workspace.is_current else None)
     job = workspace.jobs.get(name)
-    if job is None or job.active or job.outcome is None:
-        return Study(None, study_controls.show_standing(workspace, name, None))
-    shown = Inputs.of_job(workspace, name)
-    kept = "This is what had been found by then." * job.stop.is_set()
-    is_current = study_controls.show_standing(workspace, name, shown, inputs.choices, kept=kept)
-    return Study(job.outcome, is_current)
+    outcome = job.outcome if job and not job.active else None
+    shown = None if outcome is None else Inputs.of_job(workspace, name)
+    stop_note = (
+        "This is what had been found by then." if shown and job and job.stop.is_set() else ""
+    )
+    return LastRun(outcome, study_controls.show_status(workspace, name, shown, inputs, stop_note))
 
 
 def listed(site_id: str, name: str) -> str:
-    """For a menu. Two stops may share a name, but never an id."""
+    """A menu label that includes the id, since two stops may share a name."""
     return name if name == site_id else f"{site_id}: {name}"
 
 

@@ -1,20 +1,20 @@
-"""The page's title, and the choice of what to look at."""
+"""The Questions page: its title and its five parts."""
 
 import streamlit as st
 
-from droneroute.ui.questions import asking, failures, mends, pinning, replanning
+from droneroute.ui.questions import ask, assignments, failures, mends, replanning
 from droneroute.ui.session import solving
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
-from droneroute.ui.widgets import notes, progress
+from droneroute.ui.widgets import progress
 from droneroute.ui.widgets.headers import choose_part, title_bar
 
 _PARTS = {
-    "Ask": asking.show,
+    "Ask": ask.show,
     "Failures": failures.show,
     "Not delivered": mends.show,
     "Re-plan": replanning.show,
-    "Pins and locks": pinning.show,
+    "Assign and lock": assignments.show,
 }
 
 
@@ -25,8 +25,7 @@ def show(workspace: Workspace) -> None:
         study_controls.undo_button(workspace)
     part = choose_part("questions-part", _PARTS)
     with st.container(key="obstacles"):
-        if gaps := workspace.scenario.gaps():
-            notes.note("warning", "This scenario cannot be planned yet. " + " ".join(gaps))
+        if not study_controls.can_be_planned(workspace):
             return
         progress.follow(workspace, solving.JOB)
         if not (workspace.is_current or solving.is_busy(workspace)):

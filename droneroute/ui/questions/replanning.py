@@ -15,7 +15,7 @@ from droneroute.errors import InputError
 from droneroute.model.report import Service
 from droneroute.ui.plan import exports
 from droneroute.ui.questions import event_form, frame
-from droneroute.ui.questions.event_form import Happening
+from droneroute.ui.questions.event_form import TimedEvent
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import Job
 from droneroute.ui.session.workspace import Workspace
@@ -25,7 +25,7 @@ from droneroute.ui.widgets import notes, plan_views
 
 JOB = "replan"
 
-_INVITATION = (
+_INTRO = (
     "Say what happens and when, then press “Plan again”. What is done stays done, and parcels "
     "stay on the vehicle that holds them."
 )
@@ -39,29 +39,29 @@ _COUNTED_AS = {
 
 
 class _Outcome(NamedTuple):
-    words: str
+    description: str
     replanned: Replanned
 
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
-    work, happening, lacking = None, None, ""
+    work, timed, missing = None, None, ""
     with st.sidebar, st.container(gap="xsmall"):
         try:
-            happening = event_form.show(result)
-            work = partial(_replan, result, happening, frame.choose_limit_s(workspace))
+            timed = event_form.show(result)
+            work = partial(_replan, result, timed, frame.choose_limit_s(workspace))
         except InputError as error:
-            lacking = str(error)
-    inputs = Inputs.of(workspace.scenario, happening, result.report.plan)
+            missing = str(error)
+    inputs = Inputs.of(workspace.scenario, timed, result.report.plan)
     study = frame.run(workspace, JOB, "Plan again", work, inputs, buttons)
     outcome: _Outcome | None = study.outcome
     with st.container(gap="xsmall"):
-        if lacking:
-            notes.note("warning", lacking)
+        if missing:
+            notes.note("warning", missing)
         if outcome:
             _verdict(outcome)
-        elif not lacking:
-            notes.note("info", _INVITATION)
-    # A plan that is up to date is there to be read, so a click on it moves nothing.
+        elif not missing:
+            notes.note("info", _INTRO)
+    # While the result is up to date, a click on the map must not change the form.
     picking = {} if study.is_current else event_form.map_options(workspace)
     if outcome is None:
         frame.plan_panel(result, is_current=workspace.is_current, **picking)
@@ -80,28 +80,27 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
 def _verdict(outcome: _Outcome) -> None:
     replanned = outcome.replanned
     dropped = any(change.kind is ChangeKind.DROPPED for change in replanned.changes)
-    study_controls.verdict(
-        "warning" if dropped else "success", f"{outcome.words} {_summary(replanned)}"
-    )
+    text = f"{outcome.description} {_summary(replanned)}"
+    study_controls.verdict("warning" if dropped else "success", text)
     if replanned.notes:
         notes.note("info", "\n".join(replanned.notes))
 
 
-def _replan(result: Result, happening: Happening, limit_s: float, job: Job[Any]) -> _Outcome:
+def _replan(result: Result, timed: TimedEvent, limit_s: float, job: Job[Any]) -> _Outcome:
     search = solving.search_for(job, limit_s, "Planning the rest of the day")
-    return _Outcome(happening.words, replan(result, happening.time_s, happening.event, search))
+    return _Outcome(timed.description, replan(result, timed.time_s, timed.event, search))
 
 
 def _summary(replanned: Replanned) -> str:
     counts = Counter(change.kind for change in replanned.changes)
-    listed = [f"{counts[kind]} {words}" for kind, words in _COUNTED_AS.items() if counts[kind]]
+    listed = [f"{counts[kind]} {text}" for kind, text in _COUNTED_AS.items() if counts[kind]]
     return f"Stops: {', '.join(listed)}." if listed else "No other stop changes."
 
 
 def _changes(replanned: Replanned) -> None:
     problem, start_s = replanned.after.report.problem, replanned.after.scenario.start_at
 
-    def told(service: Service | None) -> str:
+    def describe(service: Service | None) -> str:
         if service is None:
             return "–"
         carrier = problem.carriers[service.carrier]
@@ -112,8 +111,8 @@ def _changes(replanned: Replanned) -> None:
         {
             "Stop": problem.nodes[change.node].label,
             "Change": change.kind.capitalize(),
-            "Was": told(change.before),
-            "Now": told(change.after),
+            "Was": describe(change.before),
+            "Now": describe(change.after),
         }
         for change in replanned.changes
     ]

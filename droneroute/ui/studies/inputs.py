@@ -14,9 +14,9 @@ class Inputs:
     scenario: Scenario
     roads_key: str | None
     choices: object = None
-    """What the study's form said."""
+    """The values of the study's form."""
     plan: Plan | None = None
-    """For a study that holds for one plan only."""
+    """Set if the results are valid for one plan only."""
 
     @classmethod
     def of(cls, scenario: Scenario, choices: object = None, plan: Plan | None = None) -> Self:

@@ -11,11 +11,11 @@ from droneroute.ui.session.jobs import Job
 
 @dataclass(eq=False)
 class Lasting:
-    """The part of a tab's state that outlasts a refresh, but not a restart."""
+    """The part of a tab's state that survives a refresh, but not a restart."""
 
     memory: dict[str, Any] = field(default_factory=dict)
     keys: set[str] = field(default_factory=set)
-    """Only these entries of `memory` last."""
+    """Only these entries of `memory` survive."""
     jobs: dict[str, Job[Any]] = field(default_factory=dict)
 
     def copy(self) -> "Lasting":
@@ -27,9 +27,9 @@ _lock = threading.Lock()
 _by_work: OrderedDict[str, Lasting] = OrderedDict()
 
 
-def keep(work_id: str, lasting: Lasting) -> None:
+def keep(work_id: str, cache: Lasting) -> None:
     with _lock:
-        _by_work[work_id] = lasting
+        _by_work[work_id] = cache
         _by_work.move_to_end(work_id)
         if len(_by_work) > MAX_KEPT_STUDIES:
             _by_work.popitem(last=False)

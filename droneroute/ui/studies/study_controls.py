@@ -1,4 +1,4 @@
-"""What every study on the What if, Questions and Methods pages has: its button and its standing."""
+"""The controls that all studies share: search effort, run button, progress and status."""
 
 from collections.abc import Callable
 
@@ -33,7 +33,7 @@ def choose_limit_s(workspace: Workspace) -> float:
 def run_button(
     workspace: Workspace, name: str, label: str, start: Callable[[], object] | None
 ) -> None:
-    """The job's progress while it runs. `start` is None while the form is wrong."""
+    """Shows the progress instead while the job runs. `start` is None if the form is invalid."""
     if is_running(workspace, name):
         show_progress(workspace, name)
         return
@@ -56,33 +56,34 @@ def undo_button(workspace: Workspace) -> None:
         st.button("Undo", icon=":material/undo:", on_click=workspace.undo)
 
 
-def show_standing(
-    workspace: Workspace,
-    name: str,
-    shown: Inputs | None,
-    choices: object = None,
-    *,
-    kept: str = "",
-) -> bool:
-    """Tells of the job's error, and of results that are out of date. Gives whether they hold.
+def can_be_planned(workspace: Workspace) -> bool:
+    """If not, says what the scenario lacks."""
+    if gaps := workspace.scenario.gaps():
+        notes.note("warning", "This scenario cannot be planned yet. " + " ".join(gaps))
+    return not gaps
 
-    `shown` is what the results on the page were run on, and `choices` what the form says now.
-    `kept` says what a study that was cut short has left.
+
+def show_status(
+    workspace: Workspace, name: str, shown: Inputs | None, form: Inputs | None, stop_note: str = ""
+) -> bool:
+    """Reports an error, a stop or outdated results. Returns whether the results are up to date.
+
+    `shown` is what the results were run on, and `form` what would be run now, if anything.
     """
     job, cause = workspace.jobs.get(name), ""
     if shown and not shown.hold_in(workspace):
         cause = "this is from before your last change"
-    elif shown and shown.choices != choices:
+    elif shown and shown.choices != (form.choices if form else None):
         cause = "this was run with other choices than those now set on the left"
-    # Always there, so that a map below it keeps its place and is not loaded again.
+    # Always present, so that a map below it keeps its position and does not reload.
     with st.container(gap="xsmall", key="standing"):
         if job and job.error:
             notes.note("error", job.error)
         if cause:
             with st.container(key="out-of-date"):
                 notes.note("warning", f"Out of date: {cause}.")
-        if kept and not is_running(workspace, name):
-            notes.note("info", f"Stopped early. {kept}")
+        if stop_note and not is_running(workspace, name):
+            notes.note("info", f"Stopped early. {stop_note}")
     return shown is not None and not cause
 
 

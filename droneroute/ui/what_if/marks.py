@@ -12,7 +12,7 @@ from droneroute.scenario import Scenario
 
 
 def mark(number: int, point: Point, measure: Measure, scenario: Scenario) -> Mark:
-    """It is yet to be given its place."""
+    """The caller sets its x and y."""
     figure = measure.of(point.report)
     details = (point.case.label, *figure_lines(point, scenario))
     return Mark(number, 0, 0, measure.write_amount(figure), details, len(point.unserved), figure)
@@ -33,7 +33,7 @@ def figure_lines(point: Point, scenario: Scenario) -> list[str]:
 
 
 def written(measure: Measure, report: Report) -> str:
-    """A clock time comes with the time that it takes."""
+    """A clock time is followed by its duration."""
     if measure.clock_start_s is None:
         return measure.write(report)
     return f"{measure.write(report)} ({units.duration(measure.of(report))})"

@@ -1,15 +1,15 @@
-"""The page's title, and the choice of what to look at."""
+"""The What if page: its title and its parts."""
 
 from droneroute.ui.session.workspace import Workspace
-from droneroute.ui.what_if import comparing, pins, sweeping, trading
+from droneroute.ui.what_if import comparisons, pins, sweep, tradeoffs
 from droneroute.ui.widgets.headers import choose_part, title_bar
 
 _PARTS = {
-    "Sweep": sweeping.VIEW.show,
-    "Ways of working": comparing.WAYS.show,
-    "Fleet mixes": comparing.MIXES.show,
-    "Goals": trading.GOALS.show,
-    "Time against energy or cost": trading.FRONT.show,
+    "Sweep": sweep.VIEW.show,
+    "Ways of working": comparisons.WAYS.show,
+    "Fleet mixes": comparisons.MIXES.show,
+    "Goals": tradeoffs.GOALS.show,
+    "Time against energy or cost": tradeoffs.FRONT.show,
     "Pinned plans": pins.show,
 }
 

@@ -1,4 +1,4 @@
-"""Pinned plans, from any scenario, side by side. They are kept in the store."""
+"""Plans saved for comparison, from any scenario, side by side. The store calls them pins."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -33,15 +33,19 @@ _LABEL_LENGTH = 120
 
 
 def pin_button(
-    workspace: Workspace, result: Result, label: str | None = None, *, text: str = "Pin"
+    workspace: Workspace,
+    result: Result,
+    label: str | None = None,
+    *,
+    text: str = "Save for comparison",
 ) -> None:
-    """For any page. The pin is named after the scenario, and `label` or its finish time."""
+    """For any page. The saved plan is named after the scenario, and `label` or its finish time."""
     finish = units.clock(result.scenario.start_at + result.makespan_s)
     st.button(
         text,
-        icon=":material/push_pin:",
+        icon=":material/bookmark_add:",
         help="Keep this plan, to compare under “Pinned plans” on the What if page.",
-        on_click=_pin,
+        on_click=_save,
         args=(workspace, result, label or f"Plan ending {finish}"),
     )
 
@@ -52,7 +56,7 @@ def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
         if solving.is_busy(workspace):
             study_controls.show_progress(workspace, solving.JOB)
         elif workspace.result and workspace.is_current:
-            pin_button(workspace, workspace.result, text="Pin the Plan page's plan")
+            pin_button(workspace, workspace.result, text="Save the Plan page's plan")
     try:
         names = {entry.id: entry.name for entry in workspace.store.pins()}
     except StoreError as error:
@@ -60,19 +64,19 @@ def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
         return
     if not names:
         notes.note(
-            "info", "Nothing is pinned yet. Pin the Plan page's plan, or one that you open here."
+            "info", "Plans that you save for comparison are listed here. There are none yet."
         )
         return
     with st.sidebar:
         chosen = _choose(workspace, names)
     loaded = _loaded(workspace, chosen)
     if not chosen:
-        notes.note("info", f"Tick up to {MOST_COMPARED} pinned plans on the left.")
+        notes.note("info", f"Tick up to {MOST_COMPARED} saved plans on the left.")
     elif loaded:
         _side_by_side(workspace, loaded, names)
 
 
-def _pin(workspace: Workspace, result: Result, label: str) -> None:
+def _save(workspace: Workspace, result: Result, label: str) -> None:
     label = label[:_LABEL_LENGTH]
     name = f"{label} ({workspace.scenario.name[: MAX_NAME_LENGTH - len(label) - 10]})"
     try:
@@ -84,10 +88,10 @@ def _pin(workspace: Workspace, result: Result, label: str) -> None:
         workspace.tell("error", str(error))
         return
     workspace.memory[_CHOSEN] = [*workspace.memory.get(_CHOSEN, ()), pin_id][-MOST_COMPARED:]
-    st.toast("Pinned. Compare it under “Pinned plans” on the What if page.")
+    st.toast("Saved. Compare it under “Pinned plans” on the What if page.")
 
 
-def _unpin(workspace: Workspace, pin_id: str) -> None:
+def _remove(workspace: Workspace, pin_id: str) -> None:
     try:
         workspace.store.unpin(pin_id)
     except StoreError as error:
@@ -108,10 +112,10 @@ def _choose(workspace: Workspace, names: Mapping[str, str]) -> list[str]:
             field = showing(f"pin-{pin_id}", pin_id in chosen, partial(tick, pin_id))
             st.checkbox(notes.literal(name), width="stretch", wrap=True, **field)
             st.button(
-                "Unpin",
+                "Remove",
                 f"unpin-{pin_id}",
                 type="tertiary",
-                on_click=_unpin,
+                on_click=_remove,
                 args=(workspace, pin_id),
             )
     return chosen
@@ -125,7 +129,7 @@ def _loaded(workspace: Workspace, chosen: Sequence[str]) -> dict[str, Result | s
     store, wanted, job = workspace.store, tuple(chosen), workspace.jobs.get(_JOB)
 
     def load(job: Job[Any]) -> dict[str, Result | str]:
-        job.report(0.0, "Opening the pinned plans")
+        job.report(0.0, "Opening the saved plans")
         return {pin_id: known.get(pin_id) or _open(store, pin_id) for pin_id in wanted}
 
     if job is None or job.subject != wanted:

@@ -21,9 +21,9 @@ class Row(NamedTuple):
 
 
 def show_plans(
-    corner: str, rows: Sequence[Row], measures: Sequence[Measure], *, regrets: bool = False
+    corner: str, rows: Sequence[Row], measures: Sequence[Measure], *, gaps: bool = False
 ) -> None:
-    """With `regrets`, each figure says how far it is above the best, in place of a second unit."""
+    """With `gaps`, each figure says how far it is above the best, in place of a second unit."""
     if not rows:
         return
     least_unserved = min(row.report.unserved_priority for row in rows)
@@ -31,11 +31,11 @@ def show_plans(
     competes = [not exceeds(row.report.unserved_priority, least_unserved) for row in rows]
 
     def column(figure: Callable[[Row], float], text: Callable[[Row], str]) -> list[Cell]:
-        best = min(figure(row) for row, able in zip(rows, competes, strict=True) if able)
+        best = min(figure(row) for row, is_full in zip(rows, competes, strict=True) if is_full)
         cells = []
-        for row, able in zip(rows, competes, strict=True):
-            is_best = able and sum(competes) > 1 and not exceeds(figure(row), best)
-            above = figure(row) / best - 1 if regrets and able and best else 0.0
+        for row, is_full in zip(rows, competes, strict=True):
+            is_best = is_full and sum(competes) > 1 and not exceeds(figure(row), best)
+            above = figure(row) / best - 1 if gaps and is_full and best else 0.0
             aside = f"+{above:.0%}" if above > _NOTICEABLE else ""
             cells.append(Cell(text(row), "best" * is_best, aside))
         return cells
@@ -43,7 +43,7 @@ def show_plans(
     def measured(measure: Measure) -> list[Cell]:
         return column(
             lambda row: measure.of(row.report),
-            lambda row: measure.write(row.report) if regrets else written(measure, row.report),
+            lambda row: measure.write(row.report) if gaps else written(measure, row.report),
         )
 
     columns = {

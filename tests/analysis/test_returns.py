@@ -3,8 +3,8 @@
 import pytest
 
 from droneroute import units
+from droneroute.analysis.studies.returns import CurvePoint, returns_sentence
 from droneroute.figures.headline import Measure
-from droneroute.figures.returns import Step, returns_sentence
 from droneroute.scenario import Objective
 
 FINISH = Measure("Finish time", Objective.MAKESPAN, units.duration)
@@ -58,13 +58,13 @@ FINISH = Measure("Finish time", Objective.MAKESPAN, units.duration)
 )
 def test_the_sentence_follows_the_curve(minutes, unserved, sentence):
     pairs = zip(minutes, unserved or [0] * len(minutes), strict=True)
-    steps = [Step(n, str(n), 60 * time, left, left) for n, (time, left) in enumerate(pairs)]
+    steps = [CurvePoint(n, str(n), 60 * time, left, left) for n, (time, left) in enumerate(pairs)]
     assert returns_sentence("drones", steps, FINISH) == sentence
 
 
 def test_uneven_steps_are_judged_by_their_rate():
     # A minute for each 10 Wh all the way: the last step is small only because it is short.
-    steps = [Step(wh, f"{wh} Wh", 6 * (900 - wh), 0, 0) for wh in (100, 500, 550)]
+    steps = [CurvePoint(wh, f"{wh} Wh", 6 * (900 - wh), 0, 0) for wh in (100, 500, 550)]
     assert returns_sentence("battery_wh", steps, FINISH) == (
         "Returns have not flattened by 550 Wh: the step from 500 Wh to 550 Wh still saves 5 min."
     )

@@ -27,7 +27,7 @@ _FIGURES_A_LINE = 3
 
 
 def panel(
-    workspace: Workspace, study: Study, points: Mapping[int, Point], *, is_current: bool
+    workspace: Workspace, name: str, study: Study, points: Mapping[int, Point], *, is_current: bool
 ) -> Result | None:
     if study.opened is None or study.opened not in points:
         notes.quiet("Click a result to open its plan, even while others are still coming.")
@@ -44,7 +44,7 @@ def panel(
                 "Open plan",
                 format_func=lambda index: points[index].case.label,
                 **showing(
-                    f"opened-{study.name}",
+                    f"opened-{name}",
                     study.opened,
                     lambda index: setattr(study, "opened", index),
                     among=points,
@@ -75,7 +75,7 @@ def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> No
 
 def _use(workspace: Workspace, result: Result) -> None:
     """The plan stays just as it is, and gains the comparison with trucks alone."""
-    scenario = _brought_up_to_date(result.scenario, workspace.scenario)
+    scenario = _with_later_edits(result.scenario, workspace.scenario)
     result = replace(result, mapped=replace(result.mapped, scenario=scenario))
 
     def compare(job: Job[Any]) -> Result:
@@ -86,8 +86,8 @@ def _use(workspace: Workspace, result: Result) -> None:
     workspace.start(solving.JOB, compare, track=Track.PLAN, then=workspace.adopt)
 
 
-def _brought_up_to_date(planned: Scenario, present: Scenario) -> Scenario:
-    """With the edits since its study that change no plan: wording, and CO₂ factors."""
+def _with_later_edits(planned: Scenario, present: Scenario) -> Scenario:
+    """Applies the edits since the study that affect no plan: names and CO₂ factors."""
     fleet = with_co2_factors(planned.fleet, present.fleet)
     wording = {field: getattr(present, field) for field in ("name", "description", "currency")}
     return planned.changed(fleet=fleet, **wording)

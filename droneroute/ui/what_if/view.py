@@ -1,4 +1,4 @@
-"""What every study on the page has: a run button, results that fill in, and an open plan."""
+"""The layout of every study on the page: form, run button, summary, chart and open plan."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,12 +12,12 @@ from streamlit.delta_generator import DeltaGenerator
 from droneroute import units
 from droneroute.analysis.executor import configured_cluster
 from droneroute.analysis.studies.study import Point
+from droneroute.analysis.studies.summary import borrowed_notes
 from droneroute.errors import InputError
 from droneroute.solvers.protocol import Search
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
-from droneroute.ui.what_if import opened, work
-from droneroute.ui.what_if.wording import borrowed_notes
+from droneroute.ui.what_if import open_plan
 from droneroute.ui.what_if.work import Study
 from droneroute.ui.widgets import notes, plan_views
 
@@ -29,63 +29,61 @@ _REDRAW_S = 1.0
 @dataclass(frozen=True, kw_only=True)
 class View:
     name: str
-    """Of its study and its job."""
+    """The name of its job."""
     button: str
-    invitation: str
-    """What it will show, for before the first run."""
+    intro: str
+    """Shown before the first run."""
     form: Callable[[Workspace], Study]
     """Draws its controls and gives the study that they describe, or raises InputError."""
     summary: Callable[[Workspace, Study, Points], None]
     chart: Callable[[Workspace, Study, Points], go.Figure]
     details: Callable[[Workspace, Study, Points], None] = lambda *_: None
-    shown: Callable[[Study], Points] = lambda study: study.points
+    shown: Callable[[Study], Points] = lambda study: study.results
     first_opened: Callable[[Study, Points], int] = lambda _, points: max(points)
 
     def show(self, workspace: Workspace, buttons: DeltaGenerator) -> None:
         with st.container(key="obstacles"):
-            planned, limit_s = self._controls(workspace)
+            planned = self._planned(workspace)
         with buttons:
-            start = partial(work.start, workspace, planned, limit_s) if planned else None
+            start = partial(planned.start, workspace, self.name) if planned else None
             study_controls.run_button(workspace, self.name, self.button, start)
-        study = work.latest(workspace, self.name)
+        study = Study.latest(workspace, self.name)
         if study is None:
-            study_controls.show_standing(workspace, self.name, None)
-            notes.note("info", self.invitation + f" Press “{self.button}”." * bool(planned))
+            study_controls.show_status(workspace, self.name, None, None)
+            notes.note("info", self.intro + f" Press “{self.button}”." * bool(planned))
             return
-        inputs = work.inputs_as_of_now(workspace, study)
-        study_controls.show_standing(
-            workspace,
-            self.name,
-            inputs,
-            planned.inputs.choices if planned else None,
-            kept=""
-            if study.is_complete
-            else f"{len(study.points)} of {study.size} plans are kept.",
-        )
+        shown, form = study.current_inputs(workspace), planned.inputs if planned else None
+        study_controls.show_status(workspace, self.name, shown, form, study.stop_note)
         with st.container(key="what-if-results"):
-            self._results(workspace, study, is_current=inputs.hold_in(workspace))
+            self._results(workspace, study, is_current=shown.hold_in(workspace))
 
-    def _controls(self, workspace: Workspace) -> tuple[Study | None, float]:
-        """The study that they describe, if any, and the time for each of its plans."""
+    def _planned(self, workspace: Workspace) -> Study | None:
+        """Draws the sidebar, and returns the study that it describes if that is valid."""
         try:
             with st.sidebar:
                 planned = self.form(workspace)
-                limit_s = study_controls.choose_limit_s(workspace)
-                notes.quiet(_estimate(planned.size, limit_s))
+                planned.time_limit_s = study_controls.choose_limit_s(workspace)
+                notes.quiet(_estimate(planned.size, planned.time_limit_s))
         except InputError as error:
             notes.note("error", str(error))
-            return None, 0.0
-        return planned, limit_s
+            return None
+        # Start from the Plan page's plan, so that no study contradicts it.
+        planned.warm_start = workspace.result.report if workspace.result else None
+        return planned
 
     def _results(self, workspace: Workspace, study: Study, *, is_current: bool) -> None:
         points, running = self.shown(study), study_controls.is_running(workspace, self.name)
         if points and study.opened not in points and not running:
             study.opened = self.first_opened(study, points)
 
+        was_opened = study.opened
+
+        @st.fragment(run_every=_REDRAW_S if running else None)
         def live(draw: Callable[[Workspace, Study, Points], None]) -> None:
-            st.fragment(_redraw, run_every=_REDRAW_S if running else None)(
-                draw, workspace, study, self.shown, study.opened
-            )
+            """A fragment, so that new results do not reload the open plan's map."""
+            if study.opened != was_opened:
+                st.rerun()
+            draw(workspace, study, self.shown(study))
 
         with st.container(gap="xsmall"):
             live(self.summary)
@@ -93,7 +91,7 @@ class View:
         with left:
             live(self._chart)
         with right:
-            result = opened.panel(workspace, study, points, is_current=is_current)
+            result = open_plan.panel(workspace, self.name, study, points, is_current=is_current)
         if result:
             plan_views.left_out(result)
             plan_views.timeline(result, "what-if")
@@ -119,19 +117,6 @@ class View:
             on_select=open_clicked,
             selection_mode="points",
         )
-
-
-def _redraw(
-    draw: Callable[[Workspace, Study, Points], None],
-    workspace: Workspace,
-    study: Study,
-    shown: Callable[[Study], Points],
-    was_opened: int | None,
-) -> None:
-    """A fragment, so that arriving results do not reload the open plan's map."""
-    if study.opened != was_opened:
-        st.rerun()
-    draw(workspace, study, shown(study))
 
 
 def _estimate(size: int, each_s: float) -> str:

@@ -29,7 +29,7 @@ class MappedAnswer:
 
     @property
     def standing(self) -> str:
-        return wording.standing(self.answer)
+        return wording.proof_sentence(self.answer)
 
     def to_dict(self) -> dict[str, Any]:
         """What `droneroute ask --json` prints."""

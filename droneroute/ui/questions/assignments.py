@@ -1,4 +1,4 @@
-"""Pins and locks: what the planner decides, and every later search keeps to."""
+"""Assign and lock: the planner's own decisions, which every later search keeps."""
 
 from functools import partial
 
@@ -26,41 +26,41 @@ _MOST_LISTED = 50
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.sidebar:
-        _pin_form(workspace)
+        _assignment_form(workspace)
         _lock_form(workspace, result)
     with buttons:
         st.button(
             "Solve again",
             type="primary",
             icon=":material/play_arrow:",
-            help="Looks for a better plan around the pins and the locked routes.",
+            help="Looks for a better plan that keeps the assignments and the locked routes.",
             disabled=solving.is_busy(workspace),
             on_click=solving.solve,
             args=(workspace,),
         )
     with st.container(gap="xsmall"):
-        _broken(result)
+        _warnings(result)
     previous = workspace.previous.report if workspace.previous else None
     frame.plan_panel(
         result, beside=previous, is_current=workspace.is_current, against="the plan before"
     )
-    _pins(workspace)
+    _assignments(workspace)
 
 
-def _pin_form(workspace: Workspace) -> None:
+def _assignment_form(workspace: Workspace) -> None:
     scenario = workspace.scenario
     sites = {frame.listed(site.id, site.label): site for site in scenario.customers}
-    notes.heading("Pin a customer to a vehicle")
-    site = sites[st.selectbox("Customer", **remembered("pinned", next(iter(sites)), among=sites))]
+    notes.heading("Assign a customer to a vehicle")
+    site = sites[st.selectbox("Customer", **remembered("assigned", next(iter(sites)), among=sites))]
     first = site.shipments[0]
-    # Its vehicle may have left the fleet, and the pin still counts.
+    # Its vehicle may have left the fleet, and the assignment still counts.
     vehicle = first.vehicle or _ANY_VEHICLE
     vehicles = dict.fromkeys([_ANY_VEHICLE, *scenario.fleet.vehicles, vehicle])
     st.selectbox(
-        "Pinned to",
-        help="A vehicle's own drones may serve what is pinned to it.",
+        "Assigned to",
+        help="A vehicle's own drones may serve what is assigned to it.",
         **bound(
-            f"pin-vehicle-{site.id}",
+            f"assignment-vehicle-{site.id}",
             vehicle,
             lambda s, name: with_pin(s, site.id, vehicle=None if name == _ANY_VEHICLE else name),
             among=vehicles,
@@ -69,7 +69,7 @@ def _pin_form(workspace: Workspace) -> None:
     st.selectbox(
         "Carried by",
         **bound(
-            f"pin-access-{site.id}",
+            f"assignment-access-{site.id}",
             next(label for label, access in _ACCESS.items() if access is first.access),
             lambda s, label: with_pin(s, site.id, access=_ACCESS[label]),
             among=_ACCESS,
@@ -95,32 +95,32 @@ def _lock_form(workspace: Workspace, result: Result) -> None:
         )
 
 
-def _is_pinned(site: Site) -> bool:
+def _is_assigned(site: Site) -> bool:
     return any(each.vehicle or each.access is not Access.ANY for each in site.shipments)
 
 
-def _broken(result: Result) -> None:
+def _warnings(result: Result) -> None:
     nodes = result.report.problem.nodes
-    pinned = {site.id for site in result.scenario.customers if _is_pinned(site)}
-    reasons = dict.fromkeys(e.reason for e in result.unserved if nodes[e.node].site_id in pinned)
+    assigned = {site.id for site in result.scenario.customers if _is_assigned(site)}
+    reasons = dict.fromkeys(e.reason for e in result.unserved if nodes[e.node].site_id in assigned)
     for reason in list(reasons)[:_MOST_LISTED]:
-        notes.note("warning", f"A pinned stop is left out. {reason}")
+        notes.note("warning", f"An assigned stop is left out. {reason}")
     for notice in result.notices:
         notes.note("warning", notice)
 
 
-def _pins(workspace: Workspace) -> None:
-    pinned = [site for site in workspace.scenario.customers if _is_pinned(site)]
-    if pinned:
-        notes.heading(f"Pinned: {units.count(len(pinned), 'customer')}")
-    for site in pinned[:_MOST_LISTED]:
-        pins = (each for s in site.shipments for each in (s.vehicle, s.access.replace("-", " ")))
-        told = ", ".join(dict.fromkeys(pin for pin in pins if pin and pin != Access.ANY))
+def _assignments(workspace: Workspace) -> None:
+    assigned = [site for site in workspace.scenario.customers if _is_assigned(site)]
+    if assigned:
+        notes.heading(f"Assigned: {units.count(len(assigned), 'customer')}")
+    for site in assigned[:_MOST_LISTED]:
+        limits = (each for s in site.shipments for each in (s.vehicle, s.access.replace("-", " ")))
+        text = ", ".join(dict.fromkeys(each for each in limits if each and each != Access.ANY))
         with st.container(horizontal=True, vertical_alignment="center"):
-            lift = on_click_edit(
+            clear = on_click_edit(
                 partial(with_pin, site_id=site.id, vehicle=None, access=Access.ANY)
             )
-            st.button("Unpin", f"unpin-{site.id}", icon=":material/close:", **lift)
-            notes.quiet(f"{site.label}: {told}")
-    if len(pinned) > _MOST_LISTED:
+            st.button("Unassign", f"unassign-{site.id}", icon=":material/close:", **clear)
+            notes.quiet(f"{site.label}: {text}")
+    if len(assigned) > _MOST_LISTED:
         notes.quiet(f"The first {_MOST_LISTED} are shown. Pick any other on the left.")

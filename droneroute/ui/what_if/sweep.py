@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from droneroute.analysis.studies.summary import sweep_sentences
 from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.figures import study_charts
 from droneroute.figures.headline import Measure, measures
@@ -14,8 +15,7 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
-from droneroute.ui.what_if.frame import Points, View
-from droneroute.ui.what_if.wording import sweep_sentences
+from droneroute.ui.what_if.view import Points, View
 from droneroute.ui.what_if.work import Study
 from droneroute.ui.widgets import files, notes
 from droneroute.ui.widgets.binding import remembered
@@ -48,7 +48,7 @@ def _form(workspace: Workspace) -> Study:
     scenario.require_complete()
     sweep = Sweep.of(scenario, [Axis.between(setting, *span) for setting, span in ranges])
     inputs = Inputs.of(scenario, [(axis.setting.key, axis.values) for axis in sweep.axes])
-    return Study.of_cases(VIEW.name, inputs, sweep.cases, sweep=sweep)
+    return Study.of_cases(inputs, sweep.cases, sweep=sweep)
 
 
 def _with_unit(setting: NumberSetting) -> str:
@@ -58,7 +58,10 @@ def _with_unit(setting: NumberSetting) -> str:
 def _range(setting: NumberSetting, scenario: Scenario) -> Span:
     number = int if setting.whole else float
     parts = zip(
-        ("From", "To", "Step"), _usual(setting, scenario), st.columns(3, gap="xsmall"), strict=True
+        ("From", "To", "Step"),
+        _default_range(setting, scenario),
+        st.columns(3, gap="xsmall"),
+        strict=True,
     )
     return Span(
         *(
@@ -72,8 +75,8 @@ def _range(setting: NumberSetting, scenario: Scenario) -> Span:
     )
 
 
-def _usual(setting: NumberSetting, scenario: Scenario) -> Span:
-    """Round the present value where there is one, since that is where a setting bites."""
+def _default_range(setting: NumberSetting, scenario: Scenario) -> Span:
+    """The default range. It surrounds the present value, where a limit is likely to bind."""
     low, high, _ = setting.span(scenario)
     present = setting.read(scenario)
     if setting.whole:
@@ -101,9 +104,8 @@ def _sweep(study: Study) -> Sweep:
 
 def _summary(workspace: Workspace, study: Study, points: Points) -> None:
     measure = _measure(workspace, study)
-    if study.is_complete and (
-        lines := sweep_sentences(_sweep(study), points, study.scenario, measure)
-    ):
+    lines = sweep_sentences(_sweep(study), points, study.scenario, lambda _: measure)
+    if study.is_complete and lines:
         study_controls.verdict("success", "\n".join(lines))
     if measure.objective is not study.scenario.objective:
         notes.quiet(
@@ -151,7 +153,7 @@ def _details(workspace: Workspace, study: Study, points: Points) -> None:
         )
 
 
-def _nearest_to_today(study: Study, points: Points) -> int:
+def _nearest_to_scenario(study: Study, points: Points) -> int:
     sweep = _sweep(study)
     present = float(sweep.axes[0].setting.read(study.scenario) or 0)
     line = [index for index in sweep.line_near(0, study.scenario)[1] if index in points]
@@ -161,11 +163,11 @@ def _nearest_to_today(study: Study, points: Points) -> int:
 VIEW = View(
     name="sweep",
     button="Run the sweep",
-    invitation="Choose a setting or two on the left. Each value gets a plan of its own, "
+    intro="Choose a setting or two on the left. Each value gets a plan of its own, "
     "so you can see where more stops paying.",
     form=_form,
     summary=_summary,
     chart=_chart,
     details=_details,
-    first_opened=_nearest_to_today,
+    first_opened=_nearest_to_scenario,
 )

@@ -19,9 +19,9 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
-from droneroute.ui.what_if.comparing import goal_bars
-from droneroute.ui.what_if.frame import Points, View
+from droneroute.ui.what_if.comparisons import goal_bars
 from droneroute.ui.what_if.tables import Row, show_plans
+from droneroute.ui.what_if.view import Points, View
 from droneroute.ui.what_if.work import Study
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
@@ -48,12 +48,12 @@ def _goals_form(workspace: Workspace) -> Study:
         replace(case, label=OBJECTIVE_NAMES[case.scenario.objective])
         for case in tradeoffs.objective_cases(scenario)
     ]
-    return Study.of_cases(GOALS.name, Inputs.of(scenario), cases)
+    return Study.of_cases(Inputs.of(scenario), cases)
 
 
 def _goals_summary(workspace: Workspace, study: Study, points: Points) -> None:
     shown = [measure_of(study.scenario, point.case.scenario.objective) for point in points.values()]
-    show_plans("Planned for", _rows(workspace, points), shown, regrets=True)
+    show_plans("Planned for", _rows(workspace, points), shown, gaps=True)
     notes.quiet(
         "Each row is one plan. A percentage is how much worse it is than the column's best."
     )
@@ -71,11 +71,11 @@ def _front_form(workspace: Workspace) -> Study:
     scenario.require_complete()
     solve = partial(tradeoffs.trace_front, scenario, _AGAINST[label])
     inputs = Inputs.of(scenario, label)
-    return Study(FRONT.name, inputs, tradeoffs.FRONT_CASES, solve, against=_AGAINST[label])
+    return Study(inputs=inputs, size=tradeoffs.FRONT_CASES, solve=solve, against=_AGAINST[label])
 
 
 def _on_front(study: Study) -> Points:
-    points = study.points
+    points = study.results
     return {index: points[index] for index in tradeoffs.front(points, study.against)}
 
 
@@ -91,11 +91,11 @@ def _front_summary(workspace: Workspace, study: Study, points: Points) -> None:
     if not slower:
         text = f"No trade-off was found: the fastest plan is best for {other.label.lower()} too."
     else:
-        thrifty = slower[-1]
-        later = time.write_amount(time.of(thrifty.report) - time.of(fastest.report))
+        lean = slower[-1]
+        later = time.write_amount(time.of(lean.report) - time.of(fastest.report))
         whole = other.of(fastest.report)
-        saved = whole - other.of(thrifty.report)
-        co2_kg, less_kg = (marks.co2_of(each, workspace.scenario) for each in (fastest, thrifty))
+        saved = whole - other.of(lean.report)
+        co2_kg, less_kg = (marks.co2_of(each, workspace.scenario) for each in (fastest, lean))
         text = f"Finishing {later} later saves {other.write_amount(saved)} ({saved / whole:.0%})."
         if exceeds(abs(co2_kg - less_kg), 0.0):
             text += f" CO₂ goes from {marks.co2_text(co2_kg)} to {marks.co2_text(less_kg)}."
@@ -131,17 +131,17 @@ def _rows(workspace: Workspace, points: Points) -> list[Row]:
 GOALS = View(
     name="goals",
     button="Compare",
-    invitation="One plan for each goal, to see what each goal costs in the others.",
+    intro="One plan for each goal, to see what each goal costs in the others.",
     form=_goals_form,
     summary=_goals_summary,
     chart=goal_bars,
-    shown=lambda study: tradeoffs.best_for_each(study.points),
+    shown=lambda study: tradeoffs.best_for_each(study.results),
     first_opened=_own_goal,
 )
 FRONT = View(
     name="front",
     button="Find the trade-off",
-    invitation="From the fastest plan to the cheapest or the most frugal, with the CO₂ of each.",
+    intro="From the fastest plan to the one of least cost or energy, with the CO₂ of each.",
     form=_front_form,
     summary=_front_summary,
     chart=_front_chart,

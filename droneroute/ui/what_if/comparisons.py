@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from droneroute.analysis.studies import comparisons
-from droneroute.analysis.studies.comparisons import Lineup
+from droneroute.analysis.studies.comparisons import CaseSet
 from droneroute.analysis.studies.study import Point
 from droneroute.figures import study_charts
 from droneroute.figures.headline import Measure, delivered_text, measures, saving_text
@@ -18,8 +18,8 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
-from droneroute.ui.what_if.frame import Points, View
 from droneroute.ui.what_if.tables import Row, show_plans
+from droneroute.ui.what_if.view import Points, View
 from droneroute.ui.what_if.work import Study
 from droneroute.ui.widgets import notes
 
@@ -33,21 +33,21 @@ def goal_bars(workspace: Workspace, study: Study, points: Points) -> go.Figure:
     return study_charts.bars(placed, scale.title, study.opened)
 
 
-def _form(name: str, line_up: Callable[[Scenario], Lineup], workspace: Workspace) -> Study:
+def _form(make_cases: Callable[[Scenario], CaseSet], workspace: Workspace) -> Study:
     scenario = workspace.scenario
-    cases, remarks = line_up(scenario)
+    cases, case_notes = make_cases(scenario)
     other_goals = [
         f"{case.label} is planned for its own goal: "
         f"{OBJECTIVE_NAMES[case.scenario.objective].lower()}."
         for case in cases
         if case.scenario.objective is not scenario.objective
     ]
-    return Study.of_cases(name, Inputs.of(scenario), cases, notes=(*remarks, *other_goals))
+    return Study.of_cases(Inputs.of(scenario), cases, notes=(*case_notes, *other_goals))
 
 
 def _best(study: Study, points: Points) -> int:
-    """Of equals, the earlier and so the simpler."""
-    return min(points, key=lambda index: points[index].standing(study.scenario.objective)[:3])
+    """Ties go to the earlier case, which is the simpler one."""
+    return min(points, key=lambda index: points[index].merit_for(study.scenario.objective)[:3])
 
 
 def _summary(corner: str, workspace: Workspace, study: Study, points: Points) -> None:
@@ -93,13 +93,13 @@ def _ways_form(workspace: Workspace) -> Study:
     with st.expander("What each way means"):
         for preset in PRESETS.values():
             notes.quiet(f"{preset.label}: {preset.summary}")
-    return _form("ways", comparisons.ways_of_working, workspace)
+    return _form(comparisons.ways_of_working, workspace)
 
 
 WAYS = View(
     name="ways",
     button="Compare",
-    invitation="Your fleet and your customers under each way of working: trucks alone, "
+    intro="Your fleet and your customers under each way of working: trucks alone, "
     "the five published ways, and the best mix of them.",
     form=_ways_form,
     summary=partial(_summary, "Way of working"),
@@ -109,9 +109,9 @@ WAYS = View(
 MIXES = View(
     name="mixes",
     button="Compare",
-    invitation="Build a fleet up on your customers: one truck, then drones on it, "
+    intro="Build a fleet up on your customers: one truck, then drones on it, "
     "then a second truck, then a cargo drone.",
-    form=partial(_form, "mixes", comparisons.fleet_mixes),
+    form=partial(_form, comparisons.fleet_mixes),
     summary=partial(_summary, "Fleet"),
     chart=goal_bars,
     first_opened=_best,

@@ -26,7 +26,7 @@ from droneroute.ui.widgets.binding import remembered
 JOB = "ask"
 
 _PROOF_TIMES_SEARCH = 15
-_BEYOND_THE_SCENARIO = (
+_ONLY_THIS_FLEET = (
     "Only the {kind}s that this scenario has are tried. "
     "To see whether more would do, add some and ask again."
 )
@@ -53,8 +53,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     answered: MappedAnswer | None = study.outcome
     if answered is None:
         notes.note(
-            "info",
-            "Pick a question on the left, and press “Answer”. This is the present plan.",
+            "info", "Pick a question on the left, and press “Answer”. This is the present plan."
         )
         frame.plan_panel(result, is_current=workspace.is_current)
         return
@@ -67,7 +66,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         )
         notes.quiet(answered.standing)
         if study.is_current and query and query.question.counts and answered.result.unserved:
-            notes.quiet(_BEYOND_THE_SCENARIO.format(kind=query.question.counts))
+            notes.quiet(_ONLY_THIS_FLEET.format(kind=query.question.counts))
         plan_views.left_out(answered.result, "What is in the way")
     beside = result.report if study.is_current and workspace.is_current else None
     frame.plan_panel(answered.result, beside=beside, is_current=study.is_current)
@@ -94,7 +93,7 @@ def _form(result: Result) -> Query | None:
 
 
 def _deadline_s(result: Result) -> float | None:
-    """Behind a tick, since Streamlit's number field cannot be emptied again."""
+    """Behind a checkbox, since Streamlit's number field cannot be cleared."""
     own_s = result.scenario.rules.deadline_s
     label = f"Another deadline than {units.duration(own_s)}" if own_s else "With a deadline"
     if not st.checkbox(label, **remembered("question-has-deadline", False)):

@@ -1,18 +1,18 @@
-"""The sentence on where the returns of a setting flatten."""
+"""Finds the point of diminishing returns on a sweep's curve, and says it in a sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from droneroute import units
-from droneroute.figures.headline import Measure
+from droneroute.model.report import Report
 from droneroute.model.tolerance import exceeds
 
 _NOTICEABLE = 0.005
-"""A smaller share of a figure than this is the luck of the search."""
+"""Differences below this share of a figure are search noise."""
 _GAIN_LEFT = 0.25
 _RATE_LEFT = 0.5
-"""Returns have flattened once so little of the gain is left, and it comes at so low a rate."""
+"""Returns have flattened once these shares of the gain, and of its rate, are left."""
 
 _NOUNS = {
     "drones": "drone",
@@ -24,9 +24,17 @@ _NOUNS = {
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
 
-class Step(NamedTuple):
-    """A solved point on a curve."""
+class Metric(Protocol):
+    """A figure of a plan, and how to write it."""
 
+    @property
+    def label(self) -> str: ...
+    @property
+    def write_amount(self) -> Callable[[float], str]: ...
+    def of(self, report: Report) -> float: ...
+
+
+class CurvePoint(NamedTuple):
     size: float
     text: str
     """The size with its unit."""
@@ -35,7 +43,7 @@ class Step(NamedTuple):
     unserved_priority: float
 
 
-def returns_sentence(key: str, steps: Sequence[Step], measure: Measure) -> str:
+def returns_sentence(key: str, steps: Sequence[CurvePoint], measure: Metric) -> str:
     """For the setting `key`, over steps of rising size. Empty if there are too few to tell.
 
     Figures are compared only between plans that serve as much, as leaving parcels is no saving.
@@ -56,7 +64,7 @@ def returns_sentence(key: str, steps: Sequence[Step], measure: Measure) -> str:
             f"Deliveries suffer from {_named(key, losing)} on, "
             f"with {_left(losing)} against {first.unserved:,} at {_named(key, first)}."
         )
-    alike = [step for step in steps if _serve_alike(step, last)]
+    alike = [s for s in steps if not exceeds(s.unserved_priority, last.unserved_priority)]
     if len(alike) == len(steps):
         return _trend(key, alike, measure)
     goal = f"to get down to {_left(last)}" if last.unserved else "to deliver everything"
@@ -64,7 +72,7 @@ def returns_sentence(key: str, steps: Sequence[Step], measure: Measure) -> str:
     return f"{opening} {_trend(key, alike, measure)}" if alike[1:] else opening
 
 
-def _trend(key: str, steps: Sequence[Step], measure: Measure) -> str:
+def _trend(key: str, steps: Sequence[CurvePoint], measure: Metric) -> str:
     first, last, amount = steps[0], steps[-1], measure.write_amount
     span, name = f"From {_named(key, first)} to {last.text}", measure.label.lower()
     figures, gain = [step.figure for step in steps], first.figure - last.figure
@@ -74,7 +82,8 @@ def _trend(key: str, steps: Sequence[Step], measure: Measure) -> str:
         return f"{span}, {name} gets worse by {amount(-gain)}."
     best = min(steps, key=lambda step: step.figure)
     if last.figure - best.figure > _NOTICEABLE * first.figure or gain <= 0:
-        return f"{span}, {name} is best at {best.text} and worst at {_worst(steps).text}."
+        worst = max(steps, key=lambda step: step.figure)
+        return f"{span}, {name} is best at {best.text} and worst at {worst.text}."
     for index in range(1, len(steps) - 1):
         knee = steps[index]
         gained, left = first.figure - knee.figure, knee.figure - last.figure
@@ -91,7 +100,7 @@ def _trend(key: str, steps: Sequence[Step], measure: Measure) -> str:
     )
 
 
-def _beyond(key: str, steps: Sequence[Step], measure: Measure) -> str:
+def _beyond(key: str, steps: Sequence[CurvePoint], measure: Metric) -> str:
     knee, following, last = steps[0], steps[1], steps[-1]
     noise = _NOTICEABLE * knee.figure
     gain, left = knee.figure - following.figure, knee.figure - last.figure
@@ -104,25 +113,16 @@ def _beyond(key: str, steps: Sequence[Step], measure: Measure) -> str:
     return text
 
 
-def _move(key: str, before: Step, after: Step) -> str:
+def _move(key: str, before: CurvePoint, after: CurvePoint) -> str:
     if key in _NOUNS and after.size == before.size + 1 <= len(_ORDINALS):
         ordinal = _ORDINALS[int(before.size)]
         return f"{'an' if ordinal == 'eighth' else 'a'} {ordinal} {_NOUNS[key]}"
     return f"the step from {before.text} to {after.text}"
 
 
-def _named(key: str, step: Step) -> str:
+def _named(key: str, step: CurvePoint) -> str:
     return units.count(int(step.size), _NOUNS[key]) if key in _NOUNS else step.text
 
 
-def _left(step: Step) -> str:
+def _left(step: CurvePoint) -> str:
     return f"{units.count(step.unserved, 'shipment')} not delivered"
-
-
-def _worst(steps: Sequence[Step]) -> Step:
-    return max(steps, key=lambda step: step.figure)
-
-
-def _serve_alike(one: Step, other: Step) -> bool:
-    low, high = sorted((one.unserved_priority, other.unserved_priority))
-    return not exceeds(high, low)
