@@ -126,7 +126,7 @@ def test_vehicles_are_counted_down_beyond_the_reach_of_the_exact_solver():
 @pytest.mark.parametrize("kind", PartKind)
 @pytest.mark.parametrize("seed", range(25))
 def test_no_lower_bound_is_above_the_count_that_brute_force_finds(seed, kind):
-    problem = random_problem(Random(seed), 2, max_carriers=2, max_drones=1)
+    problem = random_problem(Random(seed), 2, max_carriers=2, max_drones=1, away_starts=False)
     problem = replace(problem, rules=problem.rules.changed(use_every_vehicle=False))
     best = brute_force(counting.with_unit_costs(problem, kind))
     served = [problem.nodes[node] for node in best.services]

@@ -91,7 +91,7 @@ def assert_can_be_shown(result):
     assert plan_scene(result.mapped, result.report)["vehicles"]
     assert gantt(result.report, 0).data
     listed = export_files(result.mapped, result.report, result.findings)
-    assert all(paper.content() for paper in listed if paper.path != "report.html")
+    assert all(file.content() for file in listed if file.path != "report.html")
 
 
 @pytest.fixture
@@ -167,15 +167,15 @@ def test_a_drone_that_is_lost_in_the_air_takes_its_parcel_with_it(street, time_s
     assert after.makespan_s == seconds(400)
 
 
-def papers_of(result):
+def sheet_and_missions(result):
     listed = export_files(result.mapped, result.report, result.findings)
-    sheet = next(paper for paper in listed if paper.path.startswith("sheets/"))
+    sheet = next(file for file in listed if file.path.startswith("sheets/"))
     return sheet.content().decode(), [p.file_name for p in listed if p.path.endswith(".plan")]
 
 
 def test_the_crews_sheet_tells_of_a_lost_drone_and_does_not_expect_it_back(street):
     after = street.replan(street.with_a_flight(), 30, DroneLost("Van 1 drone 1")).after
-    sheet, missions = papers_of(after)
+    sheet, missions = sheet_and_missions(after)
     assert "because Van 1 drone 1 is lost" in sheet
     assert "Does not come back" in sheet
     assert "Comes back" not in sheet
@@ -184,7 +184,7 @@ def test_the_crews_sheet_tells_of_a_lost_drone_and_does_not_expect_it_back(stree
 
 def test_a_drone_that_is_lost_during_its_launch_is_not_written_as_a_pickup(street):
     planned = street.with_a_flight(drone={"launch_s": 20})
-    sheet, _ = papers_of(street.replan(planned, 10, DroneLost("Van 1 drone 1")).after)
+    sheet, _ = sheet_and_missions(street.replan(planned, 10, DroneLost("Van 1 drone 1")).after)
     assert "It flies nowhere" in sheet
     assert "Pick up" not in sheet
 
@@ -192,7 +192,7 @@ def test_a_drone_that_is_lost_during_its_launch_is_not_written_as_a_pickup(stree
 @pytest.mark.parametrize(("time_s", "missions"), [(30, ["van-1-drone-1-flight-1.plan"]), (150, [])])
 def test_a_flight_that_is_over_gets_no_mission(street, time_s, missions):
     after = street.replan(street.with_a_flight(), time_s, OrderCancelled("B")).after
-    sheet, given = papers_of(after)
+    sheet, given = sheet_and_missions(after)
     assert "because the order for B is cancelled" in sheet
     assert given == missions
 
@@ -205,6 +205,14 @@ def test_a_closure_ahead_sends_the_truck_round_and_the_past_is_drawn_as_driven(s
     behind = street.replan(street.two_stops(), 120, closure(400, -50, 600, 50)).after
     assert behind.makespan_s == seconds(200 + 400)
     assert in_metres(behind.mapped.carrier_path(0, 0, 1)) == [(0, 0), (1000, 0)]
+
+
+def test_a_parcel_that_a_closure_makes_late_is_said_to_be_aboard_its_vehicle(street):
+    # B is due within 5 min of the start, and the way round the closure takes over 10 min.
+    sites = site("A", 1000, 0, HEAVY), site("B", 2000, 0, HEAVY | {"closes_at": "08:05"})
+    result = street.planned(plan(tour(1, 2)), *sites)
+    (left_out,) = street.replan(result, 120, closure(1400, -50, 1600, 50)).after.unserved
+    assert "it is aboard Van 1" in left_out.reason
 
 
 def test_a_truck_inside_the_closure_drives_out(street):

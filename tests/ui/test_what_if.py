@@ -166,7 +166,7 @@ def test_the_front_falls_from_the_fastest_plan(what_if):
 
 def test_saved_plans_outlive_the_tab_and_names_stay_text(what_if, store):
     page = what_if(sample_scenario(on_roads=False, name=MARKUP))
-    page.go_to("plan").settle().press("Pin this plan").go_to("what_if")
+    page.go_to("plan").settle().press("Save for comparison").go_to("what_if")
     page.set("number_input", "To", 0).press("Run the sweep").settle().press("Save for comparison")
 
     other = what_if(village(), "Pinned plans").settle()

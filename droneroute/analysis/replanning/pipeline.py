@@ -112,7 +112,7 @@ def _unserved(before: Result, mapped: MappedProblem, day: ReplannedDay) -> Itera
         node, reason = rest.nodes[each.node], each.reason
         if node.aboard and node.carrier is not None:
             name = rest.carriers[node.carrier].name
-            reason = reason.replace(f"it is pinned to {name}", f"it is aboard {name}")
+            reason = reason.replace(f"it is assigned to {name}", f"it is aboard {name}")
             yield replace(each, reason=reason)
         elif locked:
             # What rules it out for the vehicles that are free may not hold for the others.

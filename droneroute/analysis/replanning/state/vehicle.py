@@ -109,6 +109,7 @@ class VehicleState:
             load=Load(last.load_kg),
             used_wh=sum(a.energy_wh for a in done if not swaps or a.sortie == last.sortie),
             activities=done,
+            slot=slot,
         )
 
     def nodes(self, indices: Iterable[int]) -> list[Node]:
@@ -205,7 +206,7 @@ class VehicleState:
         driver = self.driver
         driver.wait_until(self._event.time_s)
         origin, driver.node = driver.node, way_out.node
-        model, time_s, way_m = self.carrier.energy, way_out.travel_s, way_out.distance_m
-        energy = model.rates(driver.load.kg).leg_wh(time_s, way_m, flies=False) if model else None
+        time_s, way_m = way_out.travel_s, way_out.distance_m
+        energy = self.carrier.rates(driver.load.kg).leg_wh(time_s, way_m, flies=False)
         driver.log(ActivityKind.DRIVE, time_s, origin=origin, distance_m=way_m, energy=energy)
         self.notes.append(f"{driver.name} is inside the closure, and drives out to {driver.place}.")
