@@ -1,7 +1,8 @@
-"""Tells which legacy code page a file is in.
+"""Guesses the legacy code page of a file.
 
-A stop list is mostly digits, with a few short names. That is too little for charset-normalizer
-alone, so each page is first judged by whether its reading spells words of some one language.
+A stop list is mostly digits, with a few short names. That is too little text for
+charset-normalizer or chardet, which misread many short Western European and Japanese lists.
+So each code page is scored by whether the decoded words are spelt as in a single language.
 """
 
 # ruff: noqa: RUF001
@@ -115,8 +116,8 @@ def _score(words: list[str], page: str) -> float:
 
 
 def _share(words: list[str], is_word: Callable[[str], bool], fits: Callable[[str], bool]) -> float:
-    letters = [(c, sound) for w in words for sound in [is_word(w)] for c in w if not c.isascii()]
-    return sum(sound and fits(letter) for letter, sound in letters) / max(1, len(letters))
+    letters = [(c, valid) for w in words for valid in [is_word(w)] for c in w if not c.isascii()]
+    return sum(valid and fits(letter) for letter, valid in letters) / max(1, len(letters))
 
 
 def _is_cased_as_a_word(word: str) -> bool:

@@ -17,7 +17,7 @@ ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
 """The encodings to offer in a menu: Python's name for each, and its label."""
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -41,24 +41,24 @@ class Decoded:
 
 
 def decode(data: bytes, source: str, *, encoding: str | None = None) -> Decoded:
-    """Decode by the file's mark, else by `encoding`, else by what the bytes show or declare.
+    """Decode by the byte-order mark, else by `encoding`, else by what the bytes show or declare.
 
     `source` names the file in messages. No character is ever replaced or dropped.
     """
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     chosen = _codec(encoding, source) if encoding else None
     if chosen in ("utf-16", "utf-32"):
         chosen = _wide_encoding(data) or chosen
     if known := marked or chosen or _wide_encoding(data):
-        return Decoded(_strictly(data, known, source), known)
+        return Decoded(_decode_strictly(data, known, source), known)
     # Legacy text is hardly ever valid UTF-8, while editors often leave a stale declaration.
     if _is_utf8(data):
-        return Decoded(_strictly(data, "utf-8", source), "utf-8")
+        return Decoded(_decode_strictly(data, "utf-8", source), "utf-8")
     if declaration := _DECLARATION.match(data):
         declared = _codec(declaration[1].decode(), source)
         if not declared.startswith("utf"):
             declared = _SUPERSETS.get(declared, declared)
-            return Decoded(_strictly(data, declared, source), declared)
+            return Decoded(_decode_strictly(data, declared, source), declared)
     return _guess(data, source)
 
 
@@ -97,7 +97,7 @@ def _codec(name: str, source: str) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 with no mark, told by where the zero bytes of ASCII characters fall."""
+    """UTF-16 or UTF-32 with no byte-order mark, detected by the zero bytes of ASCII text."""
     sample = data[:_SAMPLE_BYTES].rstrip(b"\0")
     zeros = [sample[offset::4].count(0) for offset in range(4)]
     if sum(zeros) * 20 <= len(sample):
@@ -115,7 +115,7 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _strictly(data: bytes, encoding: str, source: str) -> str:
+def _decode_strictly(data: bytes, encoding: str, source: str) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
@@ -138,17 +138,17 @@ def _require_text(text: str, source: str) -> None:
 
 
 def _is_partly_utf8(data: bytes) -> bool:
-    """In whole lines, or in most of its letters. Any one code page would garble those."""
+    """Whether many lines or most letters are valid UTF-8, which any code page would garble."""
     lines = [line for line in data.splitlines() if not line.isascii()]
     letters = [letter for letter in b"".join(lines).decode(errors="replace") if letter > "\x7f"]
-    is_mostly_sound = letters.count("\ufffd") * 4 < len(letters)
-    return is_mostly_sound or sum(map(_is_utf8, lines)) * 3 > len(lines)
+    is_mostly_valid = letters.count("\ufffd") * 4 < len(letters)
+    return is_mostly_valid or sum(map(_is_utf8, lines)) * 3 > len(lines)
 
 
 def _guess(data: bytes, source: str) -> Decoded:
     _require_text(data[:_SAMPLE_BYTES].rstrip(b"\x1a\0").decode("latin-1"), source)
     encoding = (None if _is_partly_utf8(data[:1_000_000]) else likeliest_code_page(data)) or "utf-8"
-    text = _strictly(data, encoding, source)
+    text = _decode_strictly(data, encoding, source)
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     return Decoded(
         text,

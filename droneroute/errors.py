@@ -1,4 +1,4 @@
-"""The errors that a user can mend. Their messages name the place, the cause and the mend."""
+"""Errors that a user can fix. Each message says where the problem is and how to fix it."""
 
 
 class DroneRouteError(Exception):

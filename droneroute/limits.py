@@ -54,7 +54,7 @@ MAX_MAP_CACHE_BYTES = 1_000_000_000
 """On disk, for downloaded maps and again for read files. The longest unused go first."""
 
 MAX_UPLOADED_MAPS_BYTES = 2_000_000_000
-"""Uploaded maps are never dropped unasked, so past this a new one is refused."""
+"""Uploaded maps are never deleted automatically, so past this a new one is refused."""
 
 MAX_MAP_MEMORY_BYTES = 200_000_000
 """For the road maps that are kept in memory."""
@@ -81,7 +81,7 @@ MAX_VALUE_LENGTH = 400
 """Characters in a cell that is read as a number, a time or a position, by many patterns."""
 
 MAX_SAVED_SCENARIOS = 500
-MAX_PINNED_PLANS = 200
+MAX_COMPARISON_PLANS = 200
 MAX_STORE_BYTES = 1_000_000_000
 """Saved work. Past one of these a save is refused, and nothing is deleted to make room."""
 
@@ -98,7 +98,7 @@ MAX_HUB_METHOD_STOPS = 300
 """For `dga` and the ant colonies, whose steps cannot be stopped and grow with its square."""
 
 MAX_ZONES_IN_FILE = 50_000
-"""In a file of zones, before those far from the sites are left out. Each is held against them."""
+"""In a file of zones, before those far from the sites are left out. Each is compared with them."""
 
 MAX_CACHED_BASELINES = 32
 """Trucks-alone plans kept in memory, so that a change to the drones does not redo them."""
@@ -132,7 +132,7 @@ MAX_THREADS = 256
 """Each search thread holds three plans of its own."""
 
 MAX_ZONE_CROSSINGS = 500
-"""Of one zone's edges with each other. Repairing a scribble with many more takes minutes."""
+"""Of one zone's edges with each other. Repairing an outline with many more takes minutes."""
 
 MAX_SWEEP_POINTS = 200
 """In one sweep. At the default search time, these take two cores a minute and a half."""
@@ -141,7 +141,7 @@ MAX_SWEEP_STOPS = 100_000
 """A sweep's points times its stops. Every point keeps its timeline, at about 2 kB a stop."""
 
 MAX_TRIAL_RUNS = 100
-"""Of each method in a comparison. More would hardly sharpen its tests."""
+"""Of each method in a comparison. More would add little to its significance tests."""
 
 MAX_TRIAL_SEARCH_S = 2 * 3600
 """All of a comparison's time limits added up. Other visitors' studies wait behind it."""
@@ -150,7 +150,7 @@ MAX_TRIAL_STOPS = 500_000
 """A comparison's runs times its stops. Every run keeps its plan, at about 200 bytes a stop."""
 
 MAX_KEPT_STUDIES = 4
-"""Scenarios whose studies stay in memory, travel matrices and all, to outlast a refresh."""
+"""Scenarios whose studies stay in memory, with their travel matrices, across a page refresh."""
 
 MAX_ENTRY_FIELDS = 200
 """In one entry of a scenario file. Each unknown field would cost an error of its own."""

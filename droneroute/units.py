@@ -24,7 +24,7 @@ def duration(time_s: float) -> str:
 
 
 def minutes(time_s: float) -> str:
-    """To a tenth of a minute however long, for a time that is held against a limit."""
+    """To a tenth of a minute however long, for a time that is compared with a limit."""
     return f"{time_s / 60:,.1f} min".replace(".0 ", " ")
 
 
@@ -49,14 +49,14 @@ def money(amount: float, currency: str = "", *, cents: bool = False) -> str:
 
 
 def chance(share: float) -> str:
-    """What may happen never reads as 0%, nor what may not as 100%."""
+    """A percentage that is rounded to 0% or 100% only if it is exactly that."""
     if 0 < share < 0.01:
         return "under 1%"
     return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 def megabytes(size_bytes: int) -> str:
-    """Of a million bytes, and rounded up, so that a size over a limit never reads as equal."""
+    """Rounded up, so that a size just over a limit is not shown as equal to it."""
     return f"{-(-size_bytes // 1_000_000):,} MB"
 
 

@@ -84,7 +84,7 @@ def result_of(mapped: MappedProblem, report: Report) -> Result:
 
 
 def with_baseline(result: Result, search: Search, trucks: Report | None = None) -> Result:
-    """The plan just as it is, beside trucks alone, who are solved unless their plan is given."""
+    """Add the trucks-alone baseline to a result. It is solved here unless `trucks` is given."""
     mapped, report = result.mapped, result.report
     trucks = trucks or trucks_alone(mapped, search)
     baseline = baseline_for(mapped, report, better_of(trucks, report), search) if trucks else None

@@ -12,7 +12,7 @@ from droneroute.solvers.protocol import Solution
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A plan that has passed the evaluator, with all that follows from it."""
+    """A plan that has passed the evaluator, with its figures and findings."""
 
     mapped: MappedProblem
     report: Report

@@ -92,15 +92,15 @@ class _Table:
         self.points: dict[int, Point] = {}
         self._sweep = sweep
         self._printed = 0
-        self._told: set[str] = set()
+        self._notified: set[str] = set()
 
     def add(self, index: int, point: "Point") -> None:
         if not self.points:
             _print(self._sweep.header)
         self.points[index] = point
         for notice in point.notices:
-            if notice not in self._told:
-                self._told.add(notice)
+            if notice not in self._notified:
+                self._notified.add(notice)
                 options.notify(notice)
         while self._printed in self.points:
             _print(self._sweep.row(self._printed, self.points[self._printed]))

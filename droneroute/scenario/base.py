@@ -23,7 +23,7 @@ Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH)]
 
 _Entry = TypeVar("_Entry")
 Many = Annotated[tuple[_Entry, ...], FailFast()]
-"""Checking ends at the first bad entry, so that a million of them cost no more than one."""
+"""A tuple whose validation stops at the first bad entry, so that a huge bad list fails fast."""
 
 
 class Position(NamedTuple):
@@ -59,7 +59,7 @@ class Frozen(BaseModel):
 
 
 def require_unique(what: str, names: Iterable[str]) -> None:
-    """For validators."""
+    """For pydantic validators, which must raise ValueError."""
     for name, count in Counter(names).items():
         if count > 1:
             raise ValueError(f"the {what} {name!r} is used {count} times. Give each its own")

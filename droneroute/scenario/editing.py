@@ -11,7 +11,7 @@ from droneroute.scenario.scenario import Scenario
 from droneroute.scenario.sites import Shipment, Site, SiteKind
 
 _REGION_DEG = 1.0
-"""About 100 km: no hub so far from every stop can be meant for them."""
+"""About 100 km. A hub this far from every new stop belongs to the old ones."""
 
 SUGGESTED_CENTRE = (60.1699, 24.9445)
 """Where a new scenario opens unless the planner says otherwise: Helsinki, whose map is built in."""

@@ -24,7 +24,7 @@ _LISTED_FIRST = ("last-mile", "disaster-relief", "chania", "chania-2", "chania-3
 
 Model = TypeVar("Model", bound=Frozen)
 OnNotice = Callable[[str], object] | None
-"""Is told if the encoding of a file had to be guessed."""
+"""Called with a notice if the encoding of a file had to be guessed."""
 
 
 def builtin_names() -> tuple[str, ...]:
@@ -72,7 +72,7 @@ def scenario_json(scenario: Scenario) -> str:
         {"id": site.id, "kind": site.kind, **site.model_dump(mode="json", exclude_defaults=True)}
         for site in scenario.sites
     ]
-    return _laid_out({"format": SCENARIO_FORMAT, "version": FORMAT_VERSION, **fields}) + "\n"
+    return _format_json({"format": SCENARIO_FORMAT, "version": FORMAT_VERSION, **fields}) + "\n"
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
@@ -111,7 +111,7 @@ def read_document(
     if isinstance(data, bytes):
         decoded = decode(data, source)
         data, notice = decoded.text, decoded.notice
-    fields = _without_header(_parsed(data.removeprefix("\ufeff"), source), source, format_name)
+    fields = _without_header(_parse_json(data.removeprefix("\ufeff"), source), source, format_name)
     try:
         # Strict, so that true is not read as 1, nor "1_000" as a number.
         document = model.model_validate_json(json.dumps(fields), strict=True)
@@ -122,7 +122,7 @@ def read_document(
     return document
 
 
-def _parsed(text: str, source: str) -> Any:
+def _parse_json(text: str, source: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(pairs) > MAX_ENTRY_FIELDS:
             raise InputError(f"{source} has an entry of {len(pairs):,} fields, so is no scenario.")
@@ -137,13 +137,13 @@ def _parsed(text: str, source: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
-        mend = (
-            "JSON has no comments or trailing commas. Mend it there, or export it again."
+        fix = (
+            "JSON has no comments or trailing commas. Correct it there, or export it again."
             if SCENARIO_FORMAT in text
             else "A scenario file is JSON; a list of stops is imported into a scenario instead."
         )
         raise InputError(
-            f"{source}, line {error.lineno}, column {error.colno}: {error.msg}. {mend}"
+            f"{source}, line {error.lineno}, column {error.colno}: {error.msg}. {fix}"
         ) from None
     except InputError:
         raise
@@ -177,16 +177,18 @@ def _without_header(document: Any, source: str, format_name: str) -> dict[str, A
     return document
 
 
-def _laid_out(value: Any, depth: int = 0, *, on_one_line: bool = False) -> str:
+def _format_json(value: Any, depth: int = 0, *, on_one_line: bool = False) -> str:
     inner = "\n" + "  " * (depth + 1)
     if isinstance(value, dict) and value and not on_one_line:
         lines = [
-            f'"{name}": {_laid_out(entry, depth + 1, on_one_line=name == "energy")}'
+            f'"{name}": {_format_json(entry, depth + 1, on_one_line=name == "energy")}'
             for name, entry in value.items()
         ]
         return "{" + inner + f",{inner}".join(lines) + inner[:-2] + "}"
     if isinstance(value, list) and value and isinstance(value[0], dict | list):
-        lines = [_laid_out(entry, depth + 1, on_one_line="source" not in entry) for entry in value]
+        lines = [
+            _format_json(entry, depth + 1, on_one_line="source" not in entry) for entry in value
+        ]
         return "[" + inner + f",{inner}".join(lines) + inner[:-2] + "]"
     return json.dumps(value, ensure_ascii=False)
 

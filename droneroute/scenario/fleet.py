@@ -64,7 +64,7 @@ class VehicleSpec(Frozen):
     energy: Energy | None = None
     battery_wh: Positive | None = None
     reserve: float = Field(default=0.2, ge=0, lt=1)
-    """The share of the battery that is never planned with."""
+    """The share of the battery that a plan must leave unused."""
     altitude_m: float = Field(default=0.0, ge=0, le=10_000)
     """Each leg of a flight climbs to this height and comes down again."""
     climb_mps: Speed = 5.0
@@ -94,7 +94,7 @@ class VehicleSpec(Frozen):
         return self.altitude_m / self.descent_mps if self.flies else 0.0
 
     @model_validator(mode="after")
-    def _energy_suits_it(self) -> Self:
+    def _energy_model_is_valid(self) -> Self:
         if self.battery_wh is not None and self.energy is None:
             raise ValueError("it has a battery but no energy model to drain it. Give it one")
         if not self.flies and isinstance(self.energy, ByPhaseEnergy | QuadcopterEnergy):
@@ -127,7 +127,7 @@ class DroneSlots(Frozen):
 
 
 class CarrierSpec(VehicleSpec):
-    """Some like trucks, EVs or cargo drones. A truck with drones is a hybrid truck."""
+    """A number of identical trucks, EVs or cargo drones. A truck with drones is a hybrid truck."""
 
     kind: CarrierKind = CarrierKind.TRUCK
     count: int = Field(default=1, ge=0, le=MAX_CARRIERS)
@@ -174,7 +174,7 @@ class Fleet(Frozen):
         return next(drone for drone in self.drones if drone.name == name)
 
     @model_validator(mode="after")
-    def _names_agree(self) -> Self:
+    def _names_are_consistent(self) -> Self:
         require_unique("vehicle name", (spec.name for spec in self.carriers))
         require_unique("drone name", (spec.name for spec in self.drones))
         count = sum(spec.count for spec in self.carriers)

@@ -7,12 +7,12 @@ from droneroute.scenario.fleet import CarrierKind, CarrierSpec, DroneSlots, Flee
 
 
 def with_carrier_count(fleet: Fleet, total: int, *, flying: bool) -> Fleet:
-    """Set the number of cargo drones, or of trucks and EVs. With none, the catalogue lends one."""
+    """Set the number of cargo drones, or of trucks and EVs. If none exists, use the catalogue's."""
     carriers = list(fleet.carriers)
     if total and not any(spec.flies == flying for spec in carriers):
         carriers.append(default_carrier(CarrierKind.CARGO_DRONE if flying else CarrierKind.TRUCK))
     chosen = [index for index, spec in enumerate(carriers) if spec.flies == flying]
-    counts = _evened([carriers[index].count for index in chosen], total)
+    counts = _rebalanced([carriers[index].count for index in chosen], total)
     for index, count in zip(chosen, counts, strict=True):
         carriers[index] = carriers[index].changed(count=count)
     return fleet.changed(carriers=carriers)
@@ -40,7 +40,7 @@ def _with_drones(carrier: CarrierSpec, total: int) -> CarrierSpec:
     return carrier.changed(drones=drones)
 
 
-def _evened(counts: Sequence[int], total: int) -> list[int]:
+def _rebalanced(counts: Sequence[int], total: int) -> list[int]:
     """Add to the rarest type and take from the commonest, so that going back restores the mix."""
     counts = list(counts)
     while sum(counts) < total:

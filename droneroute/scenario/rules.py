@@ -62,7 +62,7 @@ class Rules(Frozen):
     """Weights round up to whole kilograms, as in Kyriakakis et al. (2022)."""
     drone_pickups: bool = True
     limit_flight_time: bool = False
-    """Hold each sortie to its drone's longest flight time. Batteries are always held to."""
+    """Enforce each drone's `max_flight_s`. Battery limits are always enforced."""
     hover: bool = True
     """A drone waits in the air, using flight time and energy. If not, it waits on the ground."""
     swap_batteries: bool = True

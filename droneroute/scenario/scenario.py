@@ -85,7 +85,7 @@ class Scenario(Frozen):
         return self.depots[0] if carrier.depot is None else self.site(carrier.depot)
 
     def gaps(self) -> list[str]:
-        """What must be mended before it can be solved, each with its mend."""
+        """What stops it from being solved, as sentences that each say how to fix it."""
         return [*self._site_gaps(), *self._fleet_gaps()]
 
     def require_complete(self) -> None:

@@ -1,4 +1,4 @@
-"""What a what-if setting is. The table of them is in `settings`."""
+"""The two types of what-if setting. The settings themselves are listed in `settings`."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -24,13 +24,13 @@ class NumberSetting:
     label: str
     unit: str = ""
     whole: bool = False
-    most: float = MAX_AMOUNT
+    maximum: float = MAX_AMOUNT
     read: Callable[[Scenario], float | None]
     """None if the scenario has no such value. Where vehicles differ, the largest."""
     change: Callable[[Scenario, float], Scenario]
-    usual: Callable[[Scenario], Span]
+    usual_span: Callable[[Scenario], Span]
     """Does not depend on the setting's own value, so a slider keeps its ends as it moves."""
-    lacking: Callable[[Scenario], str | None] = lambda scenario: None
+    why_unavailable: Callable[[Scenario], str | None] = lambda scenario: None
     """Why the setting would have no effect on a scenario, or None."""
     relaxes: Callable[[Scenario], bool] = lambda scenario: False
     """Whether every plan for one value is as good a plan for any larger value."""
@@ -38,11 +38,11 @@ class NumberSetting:
     """For a limit that the value "none" lifts."""
 
     def applies(self, scenario: Scenario) -> bool:
-        return self.lacking(scenario) is None
+        return self.why_unavailable(scenario) is None
 
     def span(self, scenario: Scenario) -> Span:
         """The usual range, widened to hold the present value."""
-        low, high, step = self.usual(scenario)
+        low, high, step = self.usual_span(scenario)
         value = self.read(scenario)
         if value is not None:
             low, high = min(low, value), max(high, value)
@@ -53,9 +53,9 @@ class NumberSetting:
             number = float(value)
         except (ValueError, TypeError, OverflowError):
             number = math.nan
-        if not 0 <= number <= self.most or (self.whole and not number.is_integer()):
+        if not 0 <= number <= self.maximum or (self.whole and not number.is_integer()):
             wanted = "a whole number" if self.whole else "a number"
-            bounds = f"from 0 to {self.most:g}" if self.most < MAX_AMOUNT else "of 0 or more"
+            bounds = f"from 0 to {self.maximum:g}" if self.maximum < MAX_AMOUNT else "of 0 or more"
             unit = f", in {self.unit}" if self.unit else ""
             raise InputError(f"{self.key} is {value!r}. Give {wanted} {bounds}{unit}.")
         return int(number) if self.whole else number
@@ -64,7 +64,7 @@ class NumberSetting:
         if self.clear and str(value).strip().lower() == "none":
             return self.clear(scenario)
         number = self.parse(value)
-        if cause := self.lacking(scenario):
+        if cause := self.why_unavailable(scenario):
             raise InputError(f"{self.key} cannot be set: {cause}.")
         try:
             return self.change(scenario, number)

@@ -35,6 +35,10 @@ def _ground(scenario: Scenario) -> Sequence[CarrierSpec]:
     return [spec for spec in scenario.fleet.carriers if not spec.flies]
 
 
+def _cargo(scenario: Scenario) -> Sequence[CarrierSpec]:
+    return [spec for spec in scenario.fleet.carriers if spec.flies]
+
+
 def _evs(scenario: Scenario) -> Sequence[VehicleSpec]:
     return [spec for spec in scenario.fleet.carriers if spec.kind is CarrierKind.EV]
 
@@ -52,7 +56,7 @@ def _needs_a_map(scenario: Scenario) -> str | None:
 
 
 def _by_mass(vehicles: _Vehicles, per_kg: float, step: float) -> Callable[[Scenario], Span]:
-    """Up to a round figure that the heaviest of the vehicles could plausibly take."""
+    """A slider range that scales with the mass of the heaviest vehicle, to a round figure."""
 
     def span(scenario: Scenario) -> Span:
         high = per_kg * max((spec.mass_kg for spec in vehicles(scenario)), default=1.0)
@@ -64,7 +68,7 @@ def _by_mass(vehicles: _Vehicles, per_kg: float, step: float) -> Callable[[Scena
 
 def _with_field(spec: VehicleSpec, field: str, value: float) -> VehicleSpec:
     changes: dict[str, Any] = {field: value}
-    # One cruise power is known, at one speed. Keeping the energy a km stops speed being free.
+    # Cruise power is known at one speed only. Scale it, or a higher speed would save energy.
     if field == "speed_mps" and isinstance(spec.energy, ByPhaseEnergy) and spec.speed_mps:
         changes["energy"] = spec.energy.changed(
             cruise_w=spec.energy.cruise_w * value / spec.speed_mps
@@ -89,14 +93,16 @@ def _vehicle_field(
         )
         return scenario.changed(fleet=fleet)
 
-    def lacking(scenario: Scenario) -> str | None:
+    def why_unavailable(scenario: Scenario) -> str | None:
         if not vehicles(scenario):
             return f"the fleet has no {what}"
         if field == "battery_wh" and any(spec.energy is None for spec in vehicles(scenario)):
             return f"its {what} have no energy model"
         return _needs_a_map(scenario) if on_map else None
 
-    return NumberSetting(key=key, read=read, change=change, lacking=lacking, **details)
+    return NumberSetting(
+        key=key, read=read, change=change, why_unavailable=why_unavailable, **details
+    )
 
 
 def _with_wind(scenario: Scenario, **wind: float) -> Scenario:
@@ -120,72 +126,74 @@ _ALL: tuple[Setting, ...] = (
         key="drones",
         label="Drones per vehicle",
         whole=True,
-        most=MAX_DRONES_PER_CARRIER,
+        maximum=MAX_DRONES_PER_CARRIER,
         read=lambda s: max((len(spec.slots) for spec in s.fleet.carriers), default=0),
         change=lambda s, count: s.changed(fleet=with_drones_per_carrier(s.fleet, int(count))),
-        usual=lambda s: Span(0, 6, 1),
+        usual_span=lambda s: Span(0, 6, 1),
         relaxes=_always,
     ),
     NumberSetting(
         key="vehicles",
         label="Trucks and EVs",
         whole=True,
-        most=MAX_CARRIERS,
+        maximum=MAX_CARRIERS,
         read=lambda s: sum(spec.count for spec in _ground(s)),
         change=lambda s, n: s.changed(fleet=with_carrier_count(s.fleet, int(n), flying=False)),
-        usual=lambda s: Span(1, max(5, len(s.customers) // 20), 1),
+        usual_span=lambda s: Span(1, max(5, len(s.customers) // 20), 1),
         relaxes=_may_idle,
     ),
     NumberSetting(
         key="cargo_drones",
         label="Cargo drones",
         whole=True,
-        most=MAX_CARRIERS,
-        read=lambda s: sum(spec.count for spec in s.fleet.carriers if spec.flies),
+        maximum=MAX_CARRIERS,
+        read=lambda s: sum(spec.count for spec in _cargo(s)),
         change=lambda s, n: s.changed(fleet=with_carrier_count(s.fleet, int(n), flying=True)),
-        usual=lambda s: Span(0, 4, 1),
-        lacking=lambda s: None if any(c.flies for c in s.fleet.carriers) else _needs_a_map(s),
+        usual_span=lambda s: Span(0, 4, 1),
+        why_unavailable=lambda s: None if _cargo(s) else _needs_a_map(s),
         relaxes=_may_idle,
     ),
     _vehicle_field(
         "battery_wh", "battery_wh", _drones, "small drones",
-        label="Drone battery", unit="Wh", usual=_by_mass(_drones, 150, 5.0), relaxes=_always,
+        label="Drone battery", unit="Wh", usual_span=_by_mass(_drones, 150, 5.0), relaxes=_always,
     ),
     _vehicle_field(
         "ev_battery_wh", "battery_wh", _evs, "EVs",
-        label="EV battery", unit="Wh", usual=_by_mass(_evs, 18, 100.0), relaxes=_always,
+        label="EV battery", unit="Wh", usual_span=_by_mass(_evs, 18, 100.0), relaxes=_always,
     ),
     _vehicle_field(
         "drone_speed_mps", "speed_mps", _drones, "small drones", on_map=True,
-        label="Drone speed", unit="m/s", usual=lambda s: Span(3.0, 35.0, 0.1),
+        label="Drone speed", unit="m/s", usual_span=lambda s: Span(3.0, 35.0, 0.1),
     ),
     _vehicle_field(
         "payload_kg", "capacity_kg", _drones, "small drones",
-        label="Drone payload", unit="kg", usual=_by_mass(_drones, 3, 0.1), relaxes=_always,
+        label="Drone payload", unit="kg", usual_span=_by_mass(_drones, 3, 0.1), relaxes=_always,
     ),
     _vehicle_field(
         "service_s", "service_s", _ground, "trucks or EVs",
-        label="Truck's time at a customer", unit="s", usual=lambda s: Span(0.0, 600.0, 10.0),
+        label="Truck's time at a customer", unit="s",
+        usual_span=lambda s: Span(0.0, 600.0, 10.0),
     ),
     _vehicle_field(
         "drone_service_s", "service_s", _drones, "small drones",
-        label="Drone's time at a customer", unit="s", usual=lambda s: Span(0.0, 300.0, 10.0),
+        label="Drone's time at a customer", unit="s",
+        usual_span=lambda s: Span(0.0, 300.0, 10.0),
     ),
     _vehicle_field(
         "drone_pool", "pool", _drones, "small drones",
-        label="Drones of each type, in all", whole=True, usual=lambda s: Span(0, 12, 1),
+        label="Drones of each type, in all", whole=True, usual_span=lambda s: Span(0, 12, 1),
         relaxes=_always,
     ),
     NumberSetting(
         key="open_hubs",
         label="Hubs that may open",
         whole=True,
-        most=MAX_STOPS,
+        maximum=MAX_STOPS,
         read=_open_hubs,
         change=lambda s, count: with_rules(s, max_open_hubs=count),
         clear=lambda s: with_rules(s, max_open_hubs=None),
-        usual=lambda s: Span(0, len(s.hubs), 1),
-        lacking=lambda s: None if s.hubs else "the scenario has no hubs",
+        usual_span=lambda s: Span(0, len(s.hubs), 1),
+        why_unavailable=lambda s: None if s.hubs else "the scenario has no hubs",
         relaxes=_always,
     ),
     NumberSetting(
@@ -194,18 +202,18 @@ _ALL: tuple[Setting, ...] = (
         unit="m/s",
         read=lambda s: s.wind.speed_mps,
         change=lambda s, speed: _with_wind(s, speed_mps=speed),
-        usual=lambda s: Span(0.0, 15.0, 0.5),
-        lacking=_needs_a_map,
+        usual_span=lambda s: Span(0.0, 15.0, 0.5),
+        why_unavailable=_needs_a_map,
     ),
     NumberSetting(
         key="wind_from_deg",
         label="Wind from",
         unit="°",
-        most=360,
+        maximum=360,
         read=lambda s: s.wind.from_deg,
         change=lambda s, degrees: _with_wind(s, from_deg=degrees),
-        usual=lambda s: Span(0.0, 360.0, 5.0),
-        lacking=_needs_a_map,
+        usual_span=lambda s: Span(0.0, 360.0, 5.0),
+        why_unavailable=_needs_a_map,
     ),
     NumberSetting(
         key="traffic_factor",
@@ -213,8 +221,8 @@ _ALL: tuple[Setting, ...] = (
         unit="×",
         read=lambda s: s.roads.traffic_factor,
         change=lambda s, factor: s.changed(roads=s.roads.changed(traffic_factor=factor)),
-        usual=lambda s: Span(1.0, 4.0, 0.1),
-        lacking=_needs_a_map,
+        usual_span=lambda s: Span(1.0, 4.0, 0.1),
+        why_unavailable=_needs_a_map,
     ),
     NumberSetting(
         key="deadline_min",
@@ -223,7 +231,7 @@ _ALL: tuple[Setting, ...] = (
         read=lambda s: s.rules.deadline_s and s.rules.deadline_s / 60,
         change=lambda s, minutes: with_rules(s, deadline_s=60 * minutes),
         clear=lambda s: with_rules(s, deadline_s=None),
-        usual=lambda s: Span(5.0, 480.0, 5.0),
+        usual_span=lambda s: Span(5.0, 480.0, 5.0),
         relaxes=_always,
     ),
     ChoiceSetting(
@@ -254,7 +262,7 @@ def get_setting(key: str) -> Setting:
 
 
 def apply_settings(scenario: Scenario, values: Iterable[tuple[str, float | str]]) -> Scenario:
-    """In any order given, an objective overrides the preset's, and new vehicles get the figures."""
+    """The preset and the fleet size are applied first, so the order of `values` is irrelevant."""
     chosen = [(get_setting(key), value) for key, value in values]
     order = ["preset", "vehicles", *SETTINGS]
     for setting, value in sorted(chosen, key=lambda pair: order.index(pair[0].key)):

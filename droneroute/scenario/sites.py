@@ -52,7 +52,7 @@ class Shipment(Frozen):
     """Service starts within opens_at..closes_at."""
     access: Access = Access.ANY
     vehicle: Id | None = None
-    """Pinned: only the carrier of this name, such as "Van 2", or its drones may take it."""
+    """Assigns it: only the carrier of this name, such as "Van 2", or its drones may take it."""
 
     @model_validator(mode="after")
     def _window_is_in_order(self) -> Self:
@@ -81,7 +81,7 @@ class Site(Frozen):
     """Of a hub, paid once if any carrier parks there."""
 
     @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def _is_complete(self) -> Self:
         if (self.lat is None) != (self.lon is None):
             raise ValueError("one coordinate is missing. Give both lat and lon")
         if self.kind is SiteKind.CUSTOMER and not self.shipments:

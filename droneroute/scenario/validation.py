@@ -1,4 +1,4 @@
-"""Turns pydantic's errors into one message that names the field, the cause and the mend."""
+"""Turns pydantic's errors into one message that names the field, the cause and the fix."""
 
 import reprlib
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-_FAULTS_SHOWN = 3
+_ERRORS_SHOWN = 3
 
 _CAUSES = {
     "missing": "it is missing. Add it",
@@ -41,31 +41,31 @@ _CAUSES = {
 
 
 def describe(error: ValidationError, given: Any) -> str:
-    """`given` is what was validated; it lends ids and names to the places in the message."""
-    faults = error.errors(include_url=False)
+    """`given` is what was validated; its ids and names help to locate the error."""
+    details = error.errors(include_url=False)
     # A list whose entries were all refused is also reported as too short, which would mislead.
-    faults = [fault for fault in faults if not _follows_from_others(fault, faults)]
-    sentences = [_sentence(fault, given) for fault in faults[:_FAULTS_SHOWN]]
-    if len(faults) > _FAULTS_SHOWN:
-        sentences.append(f"({len(faults) - _FAULTS_SHOWN:,} more not shown.)")
+    details = [detail for detail in details if not _follows_from_others(detail, details)]
+    sentences = [_sentence(detail, given) for detail in details[:_ERRORS_SHOWN]]
+    if len(details) > _ERRORS_SHOWN:
+        sentences.append(f"({len(details) - _ERRORS_SHOWN:,} more not shown.)")
     return " ".join(sentences)
 
 
-def _follows_from_others(fault: ErrorDetails, faults: Sequence[ErrorDetails]) -> bool:
-    return fault["type"] == "too_short" and any(
-        other["loc"][:-1] == fault["loc"] or other["loc"][:-2] == fault["loc"]
-        for other in faults[:100]
-        if other["loc"] != fault["loc"]
+def _follows_from_others(detail: ErrorDetails, details: Sequence[ErrorDetails]) -> bool:
+    return detail["type"] == "too_short" and any(
+        other["loc"][:-1] == detail["loc"] or other["loc"][:-2] == detail["loc"]
+        for other in details[:100]
+        if other["loc"] != detail["loc"]
     )
 
 
-def _sentence(fault: ErrorDetails, given: Any) -> str:
-    value = "null" if fault["input"] is None else reprlib.repr(fault["input"])
-    if fault["type"] in _CAUSES:
-        cause = _CAUSES[fault["type"]].format(value=value, **fault.get("ctx", {}))
+def _sentence(detail: ErrorDetails, given: Any) -> str:
+    value = "null" if detail["input"] is None else reprlib.repr(detail["input"])
+    if detail["type"] in _CAUSES:
+        cause = _CAUSES[detail["type"]].format(value=value, **detail.get("ctx", {}))
     else:
-        cause = f"{value} cannot be used. {fault['msg']}"
-    place = _place(fault["loc"], given)
+        cause = f"{value} cannot be used. {detail['msg']}"
+    place = _place(detail["loc"], given)
     return f"{place}: {cause}." if place else f"{cause[:1].upper()}{cause[1:]}."
 
 

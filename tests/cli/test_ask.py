@@ -46,7 +46,7 @@ def test_a_hub_is_named_by_argument_or_by_option(ask, naming):
         (["feasible", "--deadline-min", "nan"], "The deadline is nan min"),
     ],
 )
-def test_bad_input_exits_with_2_and_names_the_mend(ask, arguments, message):
+def test_bad_input_exits_with_2_and_names_the_fix(ask, arguments, message):
     code, out, error = ask(*arguments)
     assert (code, out) == (2, "")
     assert message in error

@@ -83,7 +83,7 @@ def test_the_flood_leaves_nine_sites_to_both_kinds_of_drone():
 @pytest.mark.parametrize(
     ("name", "customer", "lat"), [("turin", "C2", 44.9967), ("rome", "C3", 42.0029)]
 )
-def test_the_papers_misprinted_latitudes_are_mended_and_said_to_be(name, customer, lat):
+def test_the_papers_misprinted_latitudes_are_corrected_and_said_to_be(name, customer, lat):
     scenario = load_scenario(name)
     assert scenario.site(customer).lat == lat
     assert str(lat) in scenario.credit

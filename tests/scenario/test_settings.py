@@ -104,6 +104,6 @@ def test_a_limit_can_be_lifted():
         ("mobile-hubs", "battery_wh", "50", "no energy model"),
     ],
 )
-def test_a_bad_setting_is_refused_with_its_mend(name, key, value, words):
+def test_a_bad_setting_is_refused_with_its_fix(name, key, value, words):
     with pytest.raises(InputError, match=words):
         changed(name, **{key: value})

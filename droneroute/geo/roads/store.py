@@ -18,7 +18,7 @@ from droneroute.geo.roads.roadmap import RoadMap, load_bounds, load_road_map
 from droneroute.limits import MAX_MAP_CACHE_BYTES, MAX_MAP_MEMORY_BYTES
 from droneroute.paths import cache_dir
 
-_FORM = "3"
+_CACHE_VERSION = "3"
 """Raise it whenever a reader or the stored arrays change: older copies are then not found."""
 _MOST_FILES = 1000
 
@@ -27,7 +27,7 @@ _keys: Memo[str] = Memo(_MOST_FILES, most=_MOST_FILES)
 _bounds: Memo[Bounds | str] = Memo(_MOST_FILES, most=_MOST_FILES)
 
 
-class Offer(NamedTuple):
+class MapCandidate(NamedTuple):
     """A map whose area is known, and which is loaded only if it is chosen."""
 
     bounds: Bounds
@@ -49,7 +49,7 @@ def open_road_file(path: Path, name: str | None = None) -> RoadMap:
         return _maps.get((key, name), read)
 
 
-def offer_road_file(path: Path, name: str) -> Offer:
+def file_candidate(path: Path, name: str) -> MapCandidate:
     """A broken file is remembered too, so that it is not read again at every move of a slider."""
 
     def measure() -> Bounds | str:
@@ -63,19 +63,19 @@ def offer_road_file(path: Path, name: str) -> Offer:
     bounds = _bounds.get((key, name), measure)
     if isinstance(bounds, str):
         raise RoadsError(bounds)
-    return Offer(bounds, lambda: open_road_file(path, name))
+    return MapCandidate(bounds, lambda: open_road_file(path, name))
 
 
 def keep_download(road_map: RoadMap) -> RoadMap:
     return _keep("downloaded", road_map)
 
 
-def offer_downloads() -> Iterator[Offer]:
+def download_candidates() -> Iterator[MapCandidate]:
     """The newest first."""
     for path, _ in files_by_age(_folder("downloaded"), "*.npz"):
         if bounds := load_bounds(path):
             load = partial(_maps.get, path.stem, partial(_load_download, path))
-            yield Offer(bounds, load, fills_bounds=True)
+            yield MapCandidate(bounds, load, fills_bounds=True)
 
 
 def _load_download(path: Path) -> RoadMap:
@@ -135,7 +135,7 @@ def _content_key(path: Path, name: str) -> str:
 
 
 def _folder(kind: str) -> Path:
-    return cache_dir() / "roads" / _FORM / kind
+    return cache_dir() / "roads" / _CACHE_VERSION / kind
 
 
 def _load(path: Path) -> RoadMap | None:

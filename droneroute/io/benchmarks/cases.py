@@ -8,11 +8,11 @@ from pathlib import Path
 
 from droneroute.errors import InputError
 from droneroute.io.benchmarks import hubs, sidekicks, trucks
-from droneroute.io.benchmarks.parsing import Row, read_text
+from droneroute.io.benchmarks.parsing import CaseRow, read_text
 from droneroute.model.problem import Problem
 from droneroute.units import listed
 
-_READERS: dict[str, Callable[[Row], Problem]] = {
+_READERS: dict[str, Callable[[CaseRow], Problem]] = {
     "waiting-time": sidekicks.read_waiting_time,
     "relief": sidekicks.read_relief,
     "hub-questions": hubs.read_hub_questions,
@@ -34,7 +34,7 @@ class Case:
     group: str
     reference: float
     """The value to compare with. No solver sees it."""
-    row: Row
+    row: CaseRow
     """All its columns in cases.csv."""
 
     def problem(self) -> Problem:
@@ -61,7 +61,7 @@ def load_cases(
         raise InputError(f"{listing} does not exist. Give the folder that holds {set_name}/.")
     table = csv.DictReader(io.StringIO(read_text(listing), newline=""), restval="")
     rows = [
-        Row(listing, table.line_num, {key.strip(): cells[key].strip() for key in cells if key})
+        CaseRow(listing, table.line_num, {key.strip(): cells[key].strip() for key in cells if key})
         for cells in table
     ]
     cases = [
@@ -78,8 +78,8 @@ def load_cases(
     return [case for case in cases if not names or case.name in names]
 
 
-def _require_known(fault: str, asked: Iterable[str], known: Iterable[str]) -> None:
+def _require_known(message: str, asked: Iterable[str], known: Iterable[str]) -> None:
     choices = list(dict.fromkeys(known))
     for name in asked:
         if name not in choices:
-            raise InputError(f"{fault} {name!r}. Choose from: {listed(choices, 10)}.")
+            raise InputError(f"{message} {name!r}. Choose from: {listed(choices, 10)}.")

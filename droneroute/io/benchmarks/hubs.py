@@ -8,7 +8,7 @@ import numpy as np
 from droneroute.io.benchmarks.parsing import (
     COST_PER_UNIT,
     DEPOT,
-    Row,
+    CaseRow,
     Tsplib,
     customer,
     depot_and_customers,
@@ -23,16 +23,16 @@ from droneroute.model.problem import Carrier, DroneType, Matrix, Network, Node, 
 from droneroute.scenario.presets import PRESETS
 
 
-def read_hub_questions(row: Row) -> Problem:
+def read_hub_questions(row: CaseRow) -> Problem:
     """Sitek et al. (2022). Trucks are free, and a fixed cost of 1 counts hubs or drones."""
     data = json.loads(read_text(row.path("file")))
     minimise, drones = row.text("minimise"), row.count("drones")
     if minimise not in ("cost", "hubs", "drones"):
-        raise row.fault("minimise", "cost, hubs or drones")
+        raise row.error("minimise", "cost, hubs or drones")
     listed = row.text("hubs").split()
     available = [n for n in range(1, len(data["hubs"]) + 1) if str(n) in listed]
     if len(available) != len(listed):
-        raise row.fault("hubs", f"different numbers from 1 to {len(data['hubs'])}")
+        raise row.error("hubs", f"different numbers from 1 to {len(data['hubs'])}")
 
     volumes = {shipment["customer"]: shipment["volume"] for shipment in data["shipments"]}
     customers = [customer(n, volumes[site]) for n, site in enumerate(data["customers"], start=1)]
@@ -68,7 +68,7 @@ def read_hub_questions(row: Row) -> Problem:
     )
 
 
-def read_ev_energy(row: Row) -> Problem:
+def read_ev_energy(row: CaseRow) -> Problem:
     """Kyriakakis et al. (2022) on Perboli et al. (2011): distance x (tare + payload)."""
     file = Tsplib(row.path("file"))
     size = file.number("CUSTOMERS") + 1

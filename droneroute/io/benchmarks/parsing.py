@@ -22,7 +22,7 @@ DEPOT = Node("0", NodeKind.DEPOT)
 
 
 @dataclass(frozen=True)
-class Row:
+class CaseRow:
     """One line of a set's cases.csv."""
 
     listing: Path
@@ -42,19 +42,19 @@ class Row:
         if not text and if_empty is not None:
             return if_empty
         if not _is_number(text) or float(text) < 0:
-            raise self.fault(column, "a number, 0 or more")
+            raise self.error(column, "a number, 0 or more")
         return float(text)
 
     def count(self, column: str) -> int:
         number = self.number(column)
         if not number.is_integer():
-            raise self.fault(column, "a whole number")
+            raise self.error(column, "a whole number")
         return int(number)
 
     def path(self, column: str) -> Path:
         return self.listing.parent / self.text(column)
 
-    def fault(self, column: str, wanted: str) -> InputError:
+    def error(self, column: str, wanted: str) -> InputError:
         return InputError(
             f"{self.listing}, line {self.line}: {column} is {self.text(column)!r}. Give {wanted}."
         )

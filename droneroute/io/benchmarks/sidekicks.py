@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from droneroute.errors import InputError
 from droneroute.io.benchmarks.parsing import (
     COST_PER_UNIT,
-    Row,
+    CaseRow,
     Tsplib,
     depot_and_customers,
     distances,
@@ -30,7 +30,7 @@ _KG_PER_LB = 0.453592
 _EARTH_RADIUS_M = 6_378_100.0
 
 
-def read_waiting_time(row: Row) -> Problem:
+def read_waiting_time(row: CaseRow) -> Problem:
     """Moshref-Javadi et al. (2020) on Salehipour et al. (2011): the least sum of arrivals."""
     (count,), *rows = number_rows(read_text(row.path("file")).splitlines())
     lengths = distances(table(rows, columns=3, length=count + 1)[:, :2])
@@ -52,12 +52,12 @@ def read_waiting_time(row: Row) -> Problem:
     )
 
 
-def read_relief(row: Row) -> Problem:
+def read_relief(row: CaseRow) -> Problem:
     """Kitjacharoenchai and Sittivijan (2023): the least sum of return times of a mixed fleet."""
     file, count = Tsplib(row.path("file")), row.count("customers")
     points = file.section("NODE_COORD_SECTION", columns=2, length=file.number("DIMENSION"))
     if count >= len(points):
-        raise row.fault("customers", f"at most {len(points) - 1}")
+        raise row.error("customers", f"at most {len(points) - 1}")
     lengths = distances(points[: count + 1])
     road = Network(np.floor(lengths + 0.5), lengths)
     air = Network(np.ceil(2 * road.travel_s / 3), lengths)
@@ -81,7 +81,7 @@ def read_relief(row: Row) -> Problem:
     )
 
 
-def read_mfstsp(row: Row) -> Problem:
+def read_mfstsp(row: CaseRow) -> Problem:
     """Murray and Raj (2020): least makespan on real roads, with a battery."""
     folder = row.path("file")
     sites = table(number_rows(read_text(folder / "tbl_locations.csv").splitlines()), columns=6)
@@ -102,7 +102,7 @@ def read_mfstsp(row: Row) -> Problem:
     return Problem(depot_and_customers(weights_lb[1:] * _KG_PER_LB), (truck,), (drone,), _rules())
 
 
-def read_tspd(row: Row) -> Problem:
+def read_tspd(row: CaseRow) -> Problem:
     """Agatz et al. (2018): least makespan with one drone and no limits."""
     lines = re.sub(r"(?s)/\*.*?\*/", "", read_text(row.path("file"))).splitlines()
     # A location's line ends with its name.
@@ -118,7 +118,7 @@ def read_tspd(row: Row) -> Problem:
     )
 
 
-def read_vrpd(row: Row) -> Problem:
+def read_vrpd(row: CaseRow) -> Problem:
     """Sacramento et al. (2019): least cost with any number of trucks. Minutes and miles."""
     heading, *lines = read_text(row.path("file")).strip().splitlines()
     sites = table(number_rows(lines), columns=3, length=int(heading.split()[-1]))

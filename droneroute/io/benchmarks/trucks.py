@@ -7,7 +7,7 @@ import numpy as np
 from droneroute.io.benchmarks.parsing import (
     COST_PER_UNIT,
     DEPOT,
-    Row,
+    CaseRow,
     Tsplib,
     customer,
     depot_and_customers,
@@ -22,7 +22,7 @@ from droneroute.model.load import capacity_of
 from droneroute.model.problem import Carrier, Network, Problem
 
 
-def read_cvrp(row: Row) -> Problem:
+def read_cvrp(row: CaseRow) -> Problem:
     """Augerat et al. and Uchoa et al. (2017): least distance, with any number of trucks."""
     file = Tsplib(row.path("file"))
     size, capacity = file.number("DIMENSION"), file.number("CAPACITY")
@@ -46,7 +46,7 @@ def read_cvrp(row: Row) -> Problem:
     )
 
 
-def read_solomon(row: Row) -> Problem:
+def read_solomon(row: CaseRow) -> Problem:
     """Solomon (1987): least distance within time windows, with legs cut to one decimal."""
     (trucks, capacity), *rows = number_rows(read_text(row.path("file")).splitlines())
     _, east, north, demand, ready, due, service = table(rows, columns=7).T.tolist()

@@ -36,21 +36,25 @@ class Alignment:
 
     def require(self, row: Row) -> None:
         count = f"it has {len(row.cells)} values in {self._width} columns"
-        if self._separator and self._is_pushed(row):
+        if self._separator and self._is_shifted_right(row):
             raise CellError(
                 f"{count}. Put quotes round any value that holds {self._separator!r}, "
                 "such as a name or a decimal."
             )
         # A spreadsheet pads every row to the longest, the header too, which hides an overflow.
-        if self._has_header and any(row.cells[self._first_nameless :]) and self._has_halves(row):
+        if (
+            self._has_header
+            and any(row.cells[self._first_nameless :])
+            and self._has_split_number(row)
+        ):
             raise CellError(
                 "it has a value in a column with no name, so a number such as 2,5 may be split "
                 "in two. Put quotes round that number, or give the column a name."
             )
-        if self._separator.isspace() and self._is_pulled(row):
+        if self._separator.isspace() and self._is_shifted_left(row):
             raise CellError(f"{count}, and spaces do not show which is empty. Write - in it.")
 
-    def _is_pushed(self, row: Row) -> bool:
+    def _is_shifted_right(self, row: Row) -> bool:
         if len(row.cells) <= self._width:
             return False
         if not self._has_header:
@@ -58,15 +62,15 @@ class Alignment:
         if not all(map(is_blank, row.cells[self._width :])):
             return True
         # Only empty cells overflow: it is a stray separator, unless a value looks split.
-        is_split = self._has_halves(row) or not self._is_placed(row)
+        is_split = self._has_split_number(row) or not self._is_placed(row)
         return self._usual_width <= self._width and is_split
 
-    def _has_halves(self, row: Row) -> bool:
+    def _has_split_number(self, row: Row) -> bool:
         return self._separator == "," and any(
             first.isdigit() and second.isdigit() for first, second in pairwise(row.cells)
         )
 
-    def _is_pulled(self, row: Row) -> bool:
+    def _is_shifted_left(self, row: Row) -> bool:
         if len(row.cells) >= self._width:
             return False
         is_rest_clear = len(row.cells) == self._after or self._numbers_after < 2

@@ -1,4 +1,4 @@
-"""The text of one cell, made fit to compare and to quote."""
+"""Normalises the text of a cell, for comparing it and for quoting it in messages."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""Gives each column its role: by the planner's word, then by its header, then by its values."""
+"""Gives each column its role: as the user chose, else by its header, else by its values."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -7,7 +7,6 @@ from itertools import islice, pairwise
 from droneroute.errors import InputError
 from droneroute.io.stops.cells import is_blank, key, quoted, words
 from droneroute.io.stops.evidence import (
-    bears_out,
     is_in_metres,
     is_number,
     is_precise,
@@ -15,6 +14,7 @@ from droneroute.io.stops.evidence import (
     is_weight,
     most,
     precision,
+    values_fit,
 )
 from droneroute.io.stops.headers import (
     CERTAIN,
@@ -40,7 +40,7 @@ _TIE_BREAK = 20
 
 def find_columns(layout: Layout, chosen: Mapping[int, Role]) -> tuple[list[Column], list[str]]:
     """The columns, and notices of what was guessed or left unused."""
-    finder = _Finder(layout, chosen)
+    finder = _ColumnFinder(layout, chosen)
     finder.by_header()
     finder.by_values()
     finder.join_parts()
@@ -50,8 +50,8 @@ def find_columns(layout: Layout, chosen: Mapping[int, Role]) -> tuple[list[Colum
         notices.append(f"Judged by their values alone, so check them: {', '.join(guessed)}.")
     for role in (Role.LATITUDE, Role.WEIGHT):
         taken = next((column for column in columns if column.role is role), None)
-        if taken and taken.index not in chosen and (rivals := finder.rivals(role)):
-            others = listed([quoted(columns[index].label) for index in rivals])
+        if taken and taken.index not in chosen and (alternatives := finder.alternatives(role)):
+            others = listed([quoted(columns[index].label) for index in alternatives])
             notices.append(
                 f"The {role} is read from {quoted(taken.label)} alone, and not from {others}. "
                 "If that is wrong, choose the column (--column)."
@@ -61,7 +61,7 @@ def find_columns(layout: Layout, chosen: Mapping[int, Role]) -> tuple[list[Colum
     return columns, notices
 
 
-class _Finder:
+class _ColumnFinder:
     def __init__(self, layout: Layout, chosen: Mapping[int, Role]) -> None:
         self.layout = layout
         width = max([len(layout.header), *(len(row.cells) for row in layout.rows)])
@@ -99,7 +99,7 @@ class _Finder:
         if any(self._header(index) and meanings(self._header(index)) for index in self.roles):
             return
         # No header was understood, so the rest go by the usual order of a list.
-        self._guess(Role.WINDOW, lambda v: most(v, _is_clock) and bears_out(Role.WINDOW, "", v))
+        self._guess(Role.WINDOW, lambda v: most(v, _is_clock) and values_fit(Role.WINDOW, "", v))
         clocks = self._free(lambda values: most(values, lambda v: _is_clock(v) and has_time(v)))
         if len(clocks) == 2:
             self._take(clocks[0], Role.OPENS)
@@ -130,7 +130,7 @@ class _Finder:
             self.roles |= {index: role for role, index in sides.items()}
             self.guessed += sides.values()
 
-    def rivals(self, role: Role) -> list[int]:
+    def alternatives(self, role: Role) -> list[int]:
         """The unused columns whose headers and values would also do for the role."""
         return [
             index
@@ -154,21 +154,21 @@ class _Finder:
         tag = self.layout.tags[index] if index < len(self.layout.tags) else ""
         for role, score in (meanings(tag) | meanings(header)).items():
             if role in COORDINATE_ROLES:
-                if (merit := self._coordinate_merit(index, role, score)) is not None:
-                    yield role, merit
+                if (fit := self._coordinate_score(index, role, score)) is not None:
+                    yield role, fit
             elif score > _SURE:
                 yield role, score if values else 1.0
-            elif values and bears_out(role, header, values):
+            elif values and values_fit(role, header, values):
                 yield role, score
             elif role is Role.NAME and score > LIKELY - 50 and values:
                 yield role, 1.0
 
-    def _coordinate_merit(self, index: int, role: Role, score: float) -> float | None:
-        """The header's score, less what the values take from it. None if they rule the role out."""
+    def _coordinate_score(self, index: int, role: Role, score: float) -> float | None:
+        """The header's score, reduced if the values fit badly. None if they rule the role out."""
         header, values = self._header(index), self.values[index]
         if not values or (role in _AXES and self._is_part(index)):
             return None
-        if not bears_out(role, header, values):
+        if not values_fit(role, header, values):
             # Kept as a last resort, so that each row is told what is wrong with it.
             return -CERTAIN if score > _SURE and (role in _AXES or _is_geometry(header)) else None
         has_minutes = index + 1 < len(self.values) and self._is_part(index + 1)
@@ -196,10 +196,10 @@ class _Finder:
 
     def _beats(self, index: int, axes: list[int]) -> bool:
         """Whether one column of positions is surer than two columns of coordinates."""
-        if not all(bears_out(Role.LATITUDE, "", self.values[i]) for i in axes):
+        if not all(values_fit(Role.LATITUDE, "", self.values[i]) for i in axes):
             return True
         values = self.values[index]
-        if not bears_out(Role.POSITION, "", values):
+        if not values_fit(Role.POSITION, "", values):
             return False
         if most(values, is_in_metres) and not self.layout.crs:
             return False
@@ -220,17 +220,17 @@ class _Finder:
 
     def _guess_coordinates(self) -> None:
         free = self._free(lambda values: most(values, precision))
-        merit = {i: sum(map(precision, self.values[i])) / len(self.values[i]) for i in free}
+        fit = {i: sum(map(precision, self.values[i])) / len(self.values[i]) for i in free}
         missing = [role for role in _AXES if self._is_open(role)]
         if len(missing) == 1:
             # One was named, so the other is beside it.
             named = next(index for index, role in self.roles.items() if role in _AXES)
-            if beside := [i for i in (named + 1, named - 1) if merit.get(i, 0) >= 3]:
+            if beside := [i for i in (named + 1, named - 1) if fit.get(i, 0) >= 3]:
                 self._take(beside[0], missing[0])
         elif pairs := [(i, j) for i, j in pairwise(free) if j == i + 1 or len(free) == 2]:
-            first, second = max(pairs, key=lambda pair: merit[pair[0]] + merit[pair[1]])
+            first, second = max(pairs, key=lambda pair: fit[pair[0]] + fit[pair[1]])
             # Under a header that names other things, two decimals are as likely to be prices.
-            if not self.roles or min(merit[first], merit[second]) >= 3 or not self.layout.header:
+            if not self.roles or min(fit[first], fit[second]) >= 3 or not self.layout.header:
                 headers = self._header(first), self._header(second)
                 is_x_y = "x" in words(headers[0]) and "y" in words(headers[1])
                 if is_x_y or puts_longitude_first(" ".join(headers)):
@@ -238,7 +238,7 @@ class _Finder:
                 self._take(first, Role.LATITUDE)
                 self._take(second, Role.LONGITUDE)
         if not self._has_both_axes():
-            self._guess(Role.POSITION, lambda values: bears_out(Role.POSITION, "", values))
+            self._guess(Role.POSITION, lambda values: values_fit(Role.POSITION, "", values))
 
 
 def _is_geometry(header: str) -> bool:

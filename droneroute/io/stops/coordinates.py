@@ -7,7 +7,7 @@ from droneroute.io.stops.angles import Angle, Axis, Pair, hemisphere, read_angle
 from droneroute.io.stops.cells import is_blank, quoted, words
 from droneroute.io.stops.grids import code_in
 from droneroute.io.stops.headers import puts_longitude_first
-from droneroute.io.stops.positions import Written
+from droneroute.io.stops.positions import RawPosition
 from droneroute.io.stops.records import CellError, Column, Role
 from droneroute.io.stops.table import Row
 from droneroute.io.stops.vocabulary import FILLERS
@@ -48,7 +48,7 @@ class CoordinateColumns:
     def are_found(self) -> bool:
         return bool(self._both or (self._lat and self._lon))
 
-    def read(self, row: Row, place: str) -> Written:
+    def read(self, row: Row, place: str) -> RawPosition:
         cells = [row.cell(column.index) for column in self.columns]
         if all(map(is_blank, cells)):
             raise CellError(_MISSING)
@@ -69,7 +69,7 @@ class CoordinateColumns:
         north, east = (pair.second, pair.first) if longitude_first else (pair.first, pair.second)
         own_crs = next((c for column in self._crs if not is_blank(c := row.cell(column.index))), "")
         text = ", ".join(map(quoted, cells))
-        return Written(place, north, east, text, pair.crs or own_crs or self._declared_crs)
+        return RawPosition(place, north, east, text, pair.crs or own_crs or self._declared_crs)
 
     def _two_cells(self, row: Row) -> Pair:
         return Pair(_angle(row, self._lat, "lat"), _angle(row, self._lon, "lon"), False)

@@ -1,4 +1,4 @@
-"""What a column's values show it to be, whatever it is called."""
+"""Tests of what a column holds, by its values and regardless of its header."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -59,7 +59,7 @@ def is_text(cell: str) -> bool:
 
 
 def is_in_metres(cell: str) -> bool:
-    """Or has lost its decimal point: either way, too large to be degrees."""
+    """Too large to be degrees: it is in metres, or has lost its decimal point."""
     pair = read_pair(cell)
     angle = pair.first if pair else read_angle(cell)
     return angle is not None and abs(angle.value) > 360
@@ -85,7 +85,7 @@ def are_flags(values: Sequence[str]) -> bool:
     return all(key(value) in YES + NO for value in values)
 
 
-def bears_out(role: Role, header: str, values: Sequence[str]) -> bool:
+def values_fit(role: Role, header: str, values: Sequence[str]) -> bool:
     """Whether a column's filled cells are what the role would hold."""
     found = [key(value) for value in values]
     match role:

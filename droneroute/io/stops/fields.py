@@ -53,9 +53,9 @@ class Fields:
         def cells(*roles: Role) -> list[str]:
             return [cell for role in roles for row in rows if (cell := self._value(row, role))]
 
-        habit: DecimalMark = shown_decimal_mark(cells(*COORDINATE_ROLES[:2])) or "."
+        default_mark: DecimalMark = shown_decimal_mark(cells(*COORDINATE_ROLES[:2])) or "."
         self._numbers = {
-            role: NumberColumn(cells(role), chosen=options.decimal, habit=habit)
+            role: NumberColumn(cells(role), chosen=options.decimal, default_mark=default_mark)
             for role in _NUMERIC
         }
         self._priorities_start_at_0 = any(key(cell) in ("0", "00") for cell in cells(Role.PRIORITY))

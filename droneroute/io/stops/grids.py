@@ -43,7 +43,7 @@ class Grid(NamedTuple):
         return bool(self.area.grown(300_000).holds(np.array(point)))
 
 
-class Fit(NamedTuple):
+class GridMatch(NamedTuple):
     distance_m: float
     grid: Grid
     place: LatLon
@@ -68,7 +68,7 @@ def grid_named(name: str) -> Grid:
     )
 
 
-def usual_grid_near(north: float, east: float, near: LatLon) -> Fit | None:
+def usual_grid_near(north: float, east: float, near: LatLon) -> GridMatch | None:
     """UTM or Web Mercator, if one of them puts the point in the area."""
     zone = int((near[1] + 180) // 6)
     first = 32601 if near[0] >= 0 else 32701
@@ -76,7 +76,7 @@ def usual_grid_near(north: float, east: float, near: LatLon) -> Fit | None:
     return next(iter(_fits(codes, north, east, near)), None)
 
 
-def local_grid_near(north: float, east: float, near: LatLon) -> Fit | None:
+def local_grid_near(north: float, east: float, near: LatLon) -> GridMatch | None:
     """The one national or regional grid that puts the point in the area, if there is just one."""
     area = AreaOfInterest(near[1], near[0], near[1], near[0])
     known = query_crs_info("EPSG", PJType.PROJECTED_CRS, area)
@@ -95,7 +95,7 @@ def _width(bounds: tuple[float, float, float, float]) -> float:
     return (east - west) % 360 or 360
 
 
-def _fits(codes: Sequence[int], north: float, east: float, near: LatLon) -> list[Fit]:
+def _fits(codes: Sequence[int], north: float, east: float, near: LatLon) -> list[GridMatch]:
     """Nearest first. Both orders are tried, as some countries call the northing X."""
     fits = []
     for code in codes:
@@ -105,7 +105,7 @@ def _fits(codes: Sequence[int], north: float, east: float, near: LatLon) -> list
             continue
         for place in grid.to_degrees([north, east], [east, north]):
             if np.isfinite(place).all():
-                fits.append(Fit(float(great_circle_m(place, near)), grid, place))
+                fits.append(GridMatch(float(great_circle_m(place, near)), grid, place))
     return sorted((f for f in fits if f.distance_m < _FITS_WITHIN_M), key=lambda f: f.distance_m)
 
 

@@ -7,7 +7,14 @@ from functools import lru_cache
 from droneroute.io.stops.cells import key, words
 from droneroute.io.stops.records import Role
 from droneroute.io.stops.times import SECONDS_PER_WORD
-from droneroute.io.stops.vocabulary import FILLERS, HEADERS, PLACES, PREFERRED, TIME_FILLERS, Names
+from droneroute.io.stops.vocabulary import (
+    FILLERS,
+    HEADERS,
+    PLACES,
+    PREFERRED,
+    TIME_FILLERS,
+    HeaderWords,
+)
 from droneroute.io.stops.weights import KG_PER_WORD
 from droneroute.limits import MAX_HEADER_LENGTH
 
@@ -81,7 +88,7 @@ def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
     return tuple((role, score) for role, score in scores.items() if score)
 
 
-def _score(names: Names, phrases: set[str], every: tuple[str, ...]) -> float:
+def _score(names: HeaderWords, phrases: set[str], every: tuple[str, ...]) -> float:
     for level, listing in ((CERTAIN, names.stems + names.whole), (POSSIBLE, names.weak)):
         ranks = [listing.index(phrase) for phrase in phrases if phrase in listing]
         if ranks:

@@ -48,15 +48,15 @@ def shown_decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
 
 
 class NumberColumn:
-    """Reads one column's numbers. The others in it, or the file's habit, settle 1,250."""
+    """Reads one column's numbers. Its other values, or else `default_mark`, settle 1,250."""
 
     def __init__(
-        self, cells: Iterable[str], *, chosen: DecimalMark | None, habit: DecimalMark
+        self, cells: Iterable[str], *, chosen: DecimalMark | None, default_mark: DecimalMark
     ) -> None:
         self._mark = chosen or shown_decimal_mark(cells)
-        self._habit = habit
+        self._default_mark = default_mark
         self.notice = ""
-        """Set once the habit alone has settled a number."""
+        """Set once a number was read by `default_mark` alone."""
 
     def read(self, cell: str, what: str) -> tuple[float, str]:
         """The value and its unit, which may be empty."""
@@ -69,7 +69,7 @@ class NumberColumn:
     def _value(self, number: str, cell: str, what: str) -> float:
         if could_be_thousands(number) and not isinstance(cell, MachineNumber):
             mark, whole = number[-4], re.sub("[.,]", "", number)
-            if self._mark is None and mark != self._habit:
+            if self._mark is None and mark != self._default_mark:
                 raise AmbiguousError(
                     f"the {what} {quoted(cell)} may be {whole}, or {number[:-4]} and a fraction. "
                     "Write it with no thousands separator, or give the decimal mark (--decimal)."

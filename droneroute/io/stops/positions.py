@@ -15,12 +15,12 @@ from droneroute.limits import MAX_COORDINATE_SYSTEMS
 from droneroute.units import listed
 
 _FAR_M = 300_000
-"""Beyond a day's round, so a position this far from the rest deserves a second look."""
+"""More than a day's drive. A position this far from the rest is probably wrong."""
 _CLOSE_M = 50_000
 _SAME_REGION_DEG, _SAME_TOWN_DEG = 3.0, 0.5
 
 
-class Written(NamedTuple):
+class RawPosition(NamedTuple):
     """One row's coordinates, in the order that the file claims."""
 
     place: str
@@ -29,7 +29,7 @@ class Written(NamedTuple):
     text: str
     crs: str | None = None
 
-    def swapped(self) -> "Written":
+    def swapped(self) -> "RawPosition":
         """Hemisphere letters leave no doubt about the order."""
         if self.north.axis or self.east.axis:
             return self
@@ -41,11 +41,11 @@ class Written(NamedTuple):
 
 
 @dataclass
-class Located:
+class LocatedRows:
     """By each row's place."""
 
     positions: dict[str, LatLon] = field(default_factory=dict)
-    faults: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
     @property
@@ -57,18 +57,18 @@ class Located:
         return float(great_circle_m(self.centre, point)) if self.positions else math.inf
 
 
-def locate(rows: list[Written], options: ReadOptions) -> Located:
+def locate(rows: list[RawPosition], options: ReadOptions) -> LocatedRows:
     """An AmbiguousError raised here begins with the place of a row."""
     if options.swap:
         rows = [row.swapped() for row in rows]
-    by_system: dict[str | None, list[Written]] = {}
+    by_system: dict[str | None, list[RawPosition]] = {}
     for row in rows:
         by_system.setdefault(options.crs or row.crs, []).append(row)
     if len(by_system) > MAX_COORDINATE_SYSTEMS:
         raise AmbiguousError(
             f"{rows[0].place}: the rows name {len(by_system)} coordinate systems. Give one (--crs)."
         )
-    located = Located()
+    located = LocatedRows()
     for crs, group in by_system.items():
         try:
             part = _locate_group(group, crs, options)
@@ -77,10 +77,10 @@ def locate(rows: list[Written], options: ReadOptions) -> Located:
             place = next((row.place for row in group if row.east.east_or_west), example.place)
             raise AmbiguousError(f"{place}: {error}") from None
         located.positions |= part.positions
-        located.faults |= part.faults
+        located.errors |= part.errors
         located.notices += part.notices
     if located.positions:
-        _check_strays(located, options)
+        _check_outliers(located, options)
     if whole := [place for place, at in located.positions.items() if not (at[0] % 1 and at[1] % 1)]:
         located.notices.append(
             f"Check the coordinates of {listed(whole)}: a whole degree may be 100 km out. "
@@ -89,7 +89,7 @@ def locate(rows: list[Written], options: ReadOptions) -> Located:
     return located
 
 
-def _locate_group(rows: list[Written], crs: str | None, options: ReadOptions) -> Located:
+def _locate_group(rows: list[RawPosition], crs: str | None, options: ReadOptions) -> LocatedRows:
     large = [row for row in rows if row.is_large]
     is_large = len(large) * 2 > len(rows)
     grid = grid_named(crs) if crs else None
@@ -122,8 +122,8 @@ def _locate_group(rows: list[Written], crs: str | None, options: ReadOptions) ->
     )
 
 
-def _best_order(rows: list[Written], grid: Grid | None, options: ReadOptions) -> Located:
-    def convert(rows: list[Written]) -> Located:
+def _best_order(rows: list[RawPosition], grid: Grid | None, options: ReadOptions) -> LocatedRows:
+    def convert(rows: list[RawPosition]) -> LocatedRows:
         return _from_grid(rows, grid) if grid else _from_degrees(rows, options.near)
 
     as_written = convert(rows)
@@ -144,7 +144,7 @@ def _best_order(rows: list[Written], grid: Grid | None, options: ReadOptions) ->
     return swapped
 
 
-def _metres(row: Written) -> tuple[float, float]:
+def _metres(row: RawPosition) -> tuple[float, float]:
     """Beside 6.672.000, 385.000 is in thousands too."""
     north, east = (
         angle.value * (1000 if angle.maybe_grouped and other.grouped else 1)
@@ -153,45 +153,45 @@ def _metres(row: Written) -> tuple[float, float]:
     return north, east
 
 
-def _from_grid(rows: list[Written], grid: Grid) -> Located:
-    located = Located(notices=[f"Coordinates were converted from {grid}."])
+def _from_grid(rows: list[RawPosition], grid: Grid) -> LocatedRows:
+    located = LocatedRows(notices=[f"Coordinates were converted from {grid}."])
     norths, easts = zip(*map(_metres, rows), strict=True)
     for row, position in zip(rows, grid.to_degrees(norths, easts), strict=True):
         if grid.covers(position) and (row.north.value or row.east.value):
             located.positions[row.place] = position
         else:
-            located.faults[row.place] = (
+            located.errors[row.place] = (
                 f"{row.text} is outside the area of {grid}. Check the coordinates and their system."
             )
     return located
 
 
-def _from_degrees(rows: list[Written], near: LatLon | None) -> Located:
-    located = Located()
+def _from_degrees(rows: list[RawPosition], near: LatLon | None) -> LocatedRows:
+    located = LocatedRows()
     lat_hints = _hints([row.north for row in rows], 90, near[0] if near else None)
     lon_hints = _hints([row.east for row in rows], 180, near[1] if near else None)
-    mended = []
+    repaired = []
     for row in rows:
         try:
             lat = _in_degrees(row.north, "latitude", 90, lat_hints, row.is_large)
             lon = _in_degrees(_east_or_west(row, near), "longitude", 180, lon_hints, row.is_large)
             if lat == lon == 0:
                 raise CellError("0, 0 is in the ocean, and stands for no position. Give one.")
-        except CellError as fault:
-            located.faults[row.place] = str(fault)
+        except CellError as error:
+            located.errors[row.place] = str(error)
             continue
         located.positions[row.place] = lat, lon
         if (lat, abs(lon)) != (row.north.value, abs(row.east.value)):
-            mended.append(f"{row.place} ({row.text} as {lat:.9g}, {lon:.9g})")
-    if mended:
-        located.notices.append(f"A lost decimal point was put back in {listed(mended, 1)}.")
+            repaired.append(f"{row.place} ({row.text} as {lat:.9g}, {lon:.9g})")
+    if repaired:
+        located.notices.append(f"A lost decimal point was put back in {listed(repaired, 1)}.")
     return located
 
 
 def _hints(angles: list[Angle], limit: float, near: float | None) -> list[float]:
     """Where a column's values should lie: by the area, or by those of them that are whole."""
-    sound = [a.value for a in angles if abs(a.value) <= limit and not a.value.is_integer()]
-    return [*([] if near is None else [near]), *([median_low(sound)] if sound else [])]
+    valid = [a.value for a in angles if abs(a.value) <= limit and not a.value.is_integer()]
+    return [*([] if near is None else [near]), *([median_low(valid)] if valid else [])]
 
 
 def _in_degrees(
@@ -210,13 +210,13 @@ def _in_degrees(
                 return best
     if is_possible:
         return angle.value
-    mend = "Check its decimal point."
+    fix = "Check its decimal point."
     if abs(angle.value) <= 180:
-        mend = "Are the latitude and longitude columns swapped?"
-    raise CellError(f"{what} {angle.value:.12g} is outside -{limit}..{limit}. {mend}")
+        fix = "Are the latitude and longitude columns swapped?"
+    raise CellError(f"{what} {angle.value:.12g} is outside -{limit}..{limit}. {fix}")
 
 
-def _east_or_west(row: Written, near: LatLon | None) -> Angle:
+def _east_or_west(row: RawPosition, near: LatLon | None) -> Angle:
     if not row.east.east_or_west:
         return row.east
     if near is None or abs(near[1]) < _SAME_TOWN_DEG:
@@ -227,7 +227,7 @@ def _east_or_west(row: Written, near: LatLon | None) -> Angle:
     return row.east._replace(value=math.copysign(row.east.value, near[1]))
 
 
-def _check_strays(located: Located, options: ReadOptions) -> None:
+def _check_outliers(located: LocatedRows, options: ReadOptions) -> None:
     """Single rows that are swapped, and any that lie far from the rest or from the area."""
     away_m = located.distance_m(options.near) if options.near else 0.0
     if away_m > _FAR_M:

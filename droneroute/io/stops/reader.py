@@ -12,7 +12,7 @@ from droneroute.io.stops.coordinates import CoordinateColumns
 from droneroute.io.stops.fields import Fields
 from droneroute.io.stops.formats import read_table
 from droneroute.io.stops.layout import find_layout
-from droneroute.io.stops.positions import Located, Written, locate
+from droneroute.io.stops.positions import LocatedRows, RawPosition, locate
 from droneroute.io.stops.records import (
     AmbiguousError,
     CellError,
@@ -22,7 +22,7 @@ from droneroute.io.stops.records import (
     Role,
     StopList,
 )
-from droneroute.io.stops.sites import Draft, assemble, draft_of, likely_depots
+from droneroute.io.stops.sites import ParsedRow, assemble, likely_depots, parse_row
 from droneroute.io.stops.table import Row, Table
 from droneroute.io.stops.vocabulary import TOTALS
 from droneroute.limits import MAX_FILE_BYTES, MAX_SHIPMENTS, MAX_STOPS
@@ -35,7 +35,7 @@ from droneroute.units import listed
 def read_stops(data: bytes | str, source: str, options: ReadOptions | None = None) -> StopList:
     """Read a file's bytes, or pasted text. `source` names it in messages.
 
-    Raises InputError if it is no table or is too large. Other faults are in the StopList.
+    Raises InputError if it is no table or is too large. Other errors are in the StopList.
     """
     options = options or ReadOptions()
     return stops_from_table(read_table(data, source, options), source, options)
@@ -55,7 +55,7 @@ def stops_from_table(table: Table, source: str, options: ReadOptions) -> StopLis
         columns, _ = find_columns(find_layout(table, options.header_row, source), {})
         named = dict(_named_role(*pair, columns) for pair in options.roles_by_name.items())
         options = replace(options, roles={**options.roles, **named})
-    return _Reading(table, source, options).result()
+    return _StopReader(table, source, options).result()
 
 
 def apply_stops(scenario: Scenario, stop_list: StopList) -> Scenario:
@@ -77,7 +77,7 @@ def _named_role(name: str, role: str, columns: list[Column]) -> tuple[int, Role]
     return found[0].index, roles[role_key]
 
 
-class _Reading:
+class _StopReader:
     def __init__(self, table: Table, source: str, options: ReadOptions) -> None:
         self.table, self.source, self.options = table, source, options
         self.layout = find_layout(table, options.header_row, source)
@@ -85,20 +85,20 @@ class _Reading:
         self.coordinates = CoordinateColumns(self.columns, self.layout.crs)
         self.notices = [*table.notices, *self.layout.notices, *column_notices]
         self.rows = {table.place(row): row for row in self.layout.rows}
-        self.faults: dict[str, str] = {}
+        self.errors: dict[str, str] = {}
 
     def result(self) -> StopList:
         sites: list[Site] = []
         try:
-            problem = self._lack()
+            problem = self._missing_input()
             if not problem:
                 sites = self._sites()
         except AmbiguousError as error:
             problem = f"{self.source}, {error}"
         rejected = tuple(
-            Rejection(place, self.faults[place], row.cells)
+            Rejection(place, self.errors[place], row.cells)
             for place, row in self.rows.items()
-            if place in self.faults
+            if place in self.errors
         )
         if not (sites or problem):
             problem = f"{self.source} has no stops. Add a row for each."
@@ -117,7 +117,7 @@ class _Reading:
             sheets=self.table.sheets,
         )
 
-    def _lack(self) -> str:
+    def _missing_input(self) -> str:
         if not self.rows:
             return f"{self.source} has no stops. Add a row for each, with its coordinates."
         if self.coordinates.are_found:
@@ -133,28 +133,28 @@ class _Reading:
         self._require_at_most(MAX_STOPS, len(set(located.positions.values())), "stops")
         rows = [row for place, row in self.rows.items() if place in located.positions]
         fields = Fields(self.columns, rows, self.options)
-        drafts = []
+        parsed_rows = []
         for row in rows:
             place = self.table.place(row)
             try:
-                drafts.append(draft_of(row, place, located.positions[place], fields))
-            except (CellError, InputError) as fault:
-                self.faults[place] = str(fault)
-            except AmbiguousError as doubt:
-                raise AmbiguousError(f"{place}: {doubt}") from None
-        if not drafts:
+                parsed_rows.append(parse_row(row, place, located.positions[place], fields))
+            except (CellError, InputError) as error:
+                self.errors[place] = str(error)
+            except AmbiguousError as error:
+                raise AmbiguousError(f"{place}: {error}") from None
+        if not parsed_rows:
             return []
         self.notices += fields.notices
         if self.options.guess_depot and not fields.has(Role.KIND):
-            drafts = self._with_depots(drafts)
-        self._note_weights(drafts)
-        sites, notices = assemble(drafts)
+            parsed_rows = self._with_guessed_depots(parsed_rows)
+        self._note_weights(parsed_rows)
+        sites, notices = assemble(parsed_rows)
         self.notices += notices
         self._require_at_most(MAX_STOPS, len(sites), "stops")
         self._require_at_most(MAX_SHIPMENTS, sum(len(s.shipments) for s in sites), "shipments")
         return sites
 
-    def _locate(self) -> Located:
+    def _locate(self) -> LocatedRows:
         alignment = Alignment(
             self.layout, self.table.separator, self.columns, self.coordinates.columns
         )
@@ -163,10 +163,10 @@ class _Reading:
             try:
                 alignment.require(row)
                 written.append(self.coordinates.read(row, place))
-            except CellError as fault:
-                self.faults[place] = str(fault)
+            except CellError as error:
+                self.errors[place] = str(error)
         located = locate(self._without_totals(written), self.options)
-        self.faults |= located.faults
+        self.errors |= located.errors
         self.notices += located.notices
         if self.coordinates.assumed_order and self.options.near is None:
             self.notices.append(
@@ -175,40 +175,42 @@ class _Reading:
             )
         return located
 
-    def _without_totals(self, written: list[Written]) -> list[Written]:
+    def _without_totals(self, written: list[RawPosition]) -> list[RawPosition]:
         """Total is also a chain of petrol stations, so a row with its own position is kept."""
         totals: list[str] = []
-        for place in self.faults:
+        for place in self.errors:
             row = self.rows[place]
-            if key(row.filled[0]) in TOTALS or (row is self.layout.rows[-1] and _opens_total(row)):
+            if key(row.filled[0]) in TOTALS or (
+                row is self.layout.rows[-1] and _starts_with_total(row)
+            ):
                 totals.append(place)
-        if written and _may_sum_up(self.rows[written[-1].place]) and _sums_up(written):
+        if written and _may_be_total(self.rows[written[-1].place]) and _is_sum_or_mean(written):
             totals.append(written[-1].place)
             written = written[:-1]
         if skipped := set(totals):
-            self.faults = {p: fault for p, fault in self.faults.items() if p not in skipped}
+            self.errors = {p: error for p, error in self.errors.items() if p not in skipped}
             self.notices.append(f"Skipped as totals: {listed(totals)}.")
         return written
 
-    def _with_depots(self, drafts: list[Draft]) -> list[Draft]:
-        depots = likely_depots(drafts)
+    def _with_guessed_depots(self, parsed_rows: list[ParsedRow]) -> list[ParsedRow]:
+        depots = likely_depots(parsed_rows)
         if depots:
             self.notices.append(
                 f"Taken for a depot, because {next(iter(depots.values()))}: {listed([*depots])}. "
                 "Add a column headed kind to say otherwise."
             )
         return [
-            replace(draft, site=draft.site.changed(kind=SiteKind.DEPOT, shipments=()))
-            if draft.place in depots
-            else draft
-            for draft in drafts
+            replace(parsed, site=parsed.site.changed(kind=SiteKind.DEPOT, shipments=()))
+            if parsed.place in depots
+            else parsed
+            for parsed in parsed_rows
         ]
 
-    def _note_weights(self, drafts: list[Draft]) -> None:
-        if idle := [d.place for d in drafts if d.weight_kg and not d.site.shipments]:
+    def _note_weights(self, parsed_rows: list[ParsedRow]) -> None:
+        if idle := [d.place for d in parsed_rows if d.weight_kg and not d.site.shipments]:
             self.notices.append(f"Depots and hubs have no weight: none is read in {listed(idle)}.")
-        customers = [draft for draft in drafts if draft.site.shipments]
-        if missing := [draft.place for draft in customers if draft.weight_kg is None]:
+        customers = [parsed for parsed in parsed_rows if parsed.site.shipments]
+        if missing := [parsed.place for parsed in customers if parsed.weight_kg is None]:
             where = "any stop" if len(missing) == len(customers) else listed(missing)
             self.notices.append(f"No weight is given for {where}, so each counts as 1 kg.")
 
@@ -220,16 +222,16 @@ class _Reading:
             )
 
 
-def _opens_total(row: Row) -> bool:
+def _starts_with_total(row: Row) -> bool:
     return key(row.filled[0]) in TOTALS or any(word in TOTALS for word in words(row.filled[0])[:1])
 
 
-def _may_sum_up(row: Row) -> bool:
+def _may_be_total(row: Row) -> bool:
     """Not if it says what kind of stop it is, as every exported row does."""
-    return _opens_total(row) and not any(cell in tuple(SiteKind) for cell in row.cells)
+    return _starts_with_total(row) and not any(cell in tuple(SiteKind) for cell in row.cells)
 
 
-def _sums_up(written: list[Written]) -> bool:
+def _is_sum_or_mean(written: list[RawPosition]) -> bool:
     """Whether the last row's coordinates are the sums, or the means, of the others'."""
     *rows, last = written
     north, east = sum(row.north.value for row in rows), sum(row.east.value for row in rows)

@@ -1,4 +1,4 @@
-"""What the reader is told, and what it answers."""
+"""The reader's options, its result and its errors."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ DecimalMark = Literal[".", ","]
 
 
 class Role(StrEnum):
-    """What a column holds. Each value is fit to show in a menu."""
+    """What a column holds. The values are shown in menus."""
 
     UNUSED = "unused"
     ID = "id"
@@ -90,7 +90,7 @@ class Rejection:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StopList:
-    """What was understood. Nothing is guessed, mended or left out without a line here."""
+    """What was understood. Nothing is guessed, corrected or left out without a message."""
 
     source: str
     columns: tuple[Column, ...] = ()
@@ -98,7 +98,7 @@ class StopList:
     rejected: tuple[Rejection, ...] = ()
     notices: tuple[str, ...] = ()
     problem: str = ""
-    """Why there are no sites. Other ReadOptions may mend it, so the columns are still given."""
+    """Why there are no sites. Other ReadOptions may fix it, so the columns are still given."""
     sheets: tuple[str, ...] = ()
     """A workbook's sheets, beginning with the one that was read."""
 
@@ -119,4 +119,4 @@ class CellError(ValueError):
 
 
 class AmbiguousError(ValueError):
-    """A value with two readings. Its neighbours may share the doubt, so no row is read."""
+    """A value with two readings. Other rows may be affected too, so none is read."""

@@ -17,7 +17,7 @@ _UNNAMED = "?"
 
 
 @dataclass(frozen=True, slots=True)
-class Draft:
+class ParsedRow:
     """One row, checked. Its ids are as written, and may be missing or repeated."""
 
     place: str
@@ -27,7 +27,7 @@ class Draft:
     weight_kg: float | None
 
 
-def draft_of(row: Row, place: str, position: LatLon, fields: Fields) -> Draft:
+def parse_row(row: Row, place: str, position: LatLon, fields: Fields) -> ParsedRow:
     """Raises InputError for a value that the scenario would refuse."""
     kind, weight_kg = fields.kind(row), fields.weight_kg(row)
     site_id, shipment_id = fields.text(row, Role.ID), fields.text(row, Role.SHIPMENT_ID)
@@ -52,34 +52,36 @@ def draft_of(row: Row, place: str, position: LatLon, fields: Fields) -> Draft:
         shipments=tuple(shipments),
         **fields.site_fields(row),
     )
-    return Draft(place, site, site_id, shipment_id, weight_kg)
+    return ParsedRow(place, site, site_id, shipment_id, weight_kg)
 
 
-def likely_depots(drafts: list[Draft]) -> dict[str, str]:
+def likely_depots(parsed_rows: list[ParsedRow]) -> dict[str, str]:
     """The places of rows that look like depots, each with why."""
     found = {
-        draft.place: "of its name"
-        for draft in drafts
-        if not draft.weight_kg
+        parsed.place: "of its name"
+        for parsed in parsed_rows
+        if not parsed.weight_kg
         and SiteKind.DEPOT
-        in (SITE_KINDS.get(key(draft.site.name)), SITE_KINDS.get(key(draft.site_id)))
+        in (SITE_KINDS.get(key(parsed.site.name)), SITE_KINDS.get(key(parsed.site_id)))
     }
-    first, *rest = drafts
+    first, *rest = parsed_rows
     if not found and len(rest) > 1 and first.weight_kg == 0 and all(d.weight_kg for d in rest):
         return {first.place: "it comes first and it alone has no weight"}
-    return found if len(found) < len(drafts) else {}
+    return found if len(found) < len(parsed_rows) else {}
 
 
-def assemble(drafts: list[Draft]) -> tuple[list[Site], list[str]]:
+def assemble(parsed_rows: list[ParsedRow]) -> tuple[list[Site], list[str]]:
     """The sites with every id unique, and notices."""
-    groups: dict[object, list[Draft]] = {}
-    for draft in drafts:
-        site = draft.site
-        is_shared = draft.site_id and site.kind is SiteKind.CUSTOMER
-        groups.setdefault((site.id, site.position) if is_shared else draft.place, []).append(draft)
+    groups: dict[object, list[ParsedRow]] = {}
+    for parsed in parsed_rows:
+        site = parsed.site
+        is_shared = parsed.site_id and site.kind is SiteKind.CUSTOMER
+        groups.setdefault((site.id, site.position) if is_shared else parsed.place, []).append(
+            parsed
+        )
 
-    site_ids = UniqueIds(draft.site_id for draft in drafts)
-    shipment_ids = UniqueIds(draft.shipment_id for draft in drafts)
+    site_ids = UniqueIds(parsed.site_id for parsed in parsed_rows)
+    shipment_ids = UniqueIds(parsed.shipment_id for parsed in parsed_rows)
     sites, renamed = [], []
     for number, group in enumerate(groups.values(), start=1):
         first = group[0]
@@ -89,13 +91,13 @@ def assemble(drafts: list[Draft]) -> tuple[list[Site], list[str]]:
         shipments = tuple(
             shipment.changed(
                 id=shipment_ids.claim(own)
-                if (own := draft.shipment_id)
+                if (own := parsed.shipment_id)
                 else shipment_ids.new(site_id)
             )
-            for draft in group
-            for shipment in draft.site.shipments
+            for parsed in group
+            for shipment in parsed.site.shipments
         )
-        service_s = max(draft.site.service_s for draft in group)
+        service_s = max(parsed.site.service_s for parsed in group)
         sites.append(first.site.changed(id=site_id, shipments=shipments, service_s=service_s))
 
     notices = []
@@ -107,7 +109,7 @@ def assemble(drafts: list[Draft]) -> tuple[list[Site], list[str]]:
 
 
 class UniqueIds:
-    """Hands out each id once. Those that are reserved go only to whoever claims them."""
+    """Makes ids unique with a suffix. A reserved id is given out only by `claim`."""
 
     def __init__(self, reserved: Iterable[str]) -> None:
         self._unclaimed = set(reserved)

@@ -1,4 +1,4 @@
-"""Rows of text: the one form that every file format is brought to."""
+"""Rows of text: the common form that every file format is converted to."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

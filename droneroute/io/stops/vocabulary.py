@@ -10,7 +10,7 @@ from droneroute.scenario.sites import Access, ShipmentKind, SiteKind
 _Meaning = TypeVar("_Meaning")
 
 
-class Names(NamedTuple):
+class HeaderWords(NamedTuple):
     """Ways to head a column. Within each kind, the earlier wins."""
 
     stems: tuple[str, ...]
@@ -23,8 +23,8 @@ class Names(NamedTuple):
     """Words beside a stem that make it something else."""
 
 
-def _names(stems: str = "", whole: str = "", weak: str = "", unless: str = "") -> Names:
-    return Names(keys(stems), keys(whole), keys(weak), keys(unless))
+def _names(stems: str = "", whole: str = "", weak: str = "", unless: str = "") -> HeaderWords:
+    return HeaderWords(keys(stems), keys(whole), keys(weak), keys(unless))
 
 
 _OTHER_THINGS = """postal, post, zip, postcode, country, city, state, region, province, district,

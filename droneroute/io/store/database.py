@@ -1,4 +1,4 @@
-"""The SQLite file: its schema, its transactions, and its faults in a planner's words."""
+"""The SQLite file: its schema, its transactions, and its errors in plain words."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -123,7 +123,7 @@ class Database:
     def _damaged(self) -> StoreError:
         return StoreError(
             f"{self.path} is damaged, or is not droneroute's saved work, and was left untouched. "
-            "Restore it from a backup, or move it away to start afresh."
+            "Restore it from a backup, or move it away to start again."
         )
 
     def _explain(self, error: sqlite3.Error | OSError) -> StoreError:
@@ -132,10 +132,10 @@ class Database:
             return self._damaged()
         if code == sqlite3.SQLITE_FULL:
             cause = f"the disk is full, or the file has reached {megabytes(self._max_bytes)}"
-            mend = "Free some space, or delete saved scenarios and pinned plans"
+            fix = "Free some space, or delete saved scenarios and plans saved for comparison"
         elif code == sqlite3.SQLITE_BUSY:
-            cause, mend = "another program has it locked", "Close that program, and try again"
+            cause, fix = "another program has it locked", "Close that program, and try again"
         else:
             cause = str(error)
-            mend = "Check the folder's free space and permissions, or set DRONEROUTE_HOME"
-        return StoreError(f"{self.path} cannot be used: {cause}. Earlier saves are whole. {mend}.")
+            fix = "Check the folder's free space and permissions, or set DRONEROUTE_HOME"
+        return StoreError(f"{self.path} cannot be used: {cause}. Earlier saves are intact. {fix}.")

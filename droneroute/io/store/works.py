@@ -1,4 +1,4 @@
-"""Saved scenarios, the latest plan of each, and plans pinned for comparison."""
+"""Saved scenarios, the latest plan of each, and plans saved for comparison."""
 
 import json
 import secrets
@@ -14,8 +14,8 @@ from droneroute.errors import InputError
 from droneroute.io.store.database import ConflictError, Database, MissingWorkError, StoreError
 from droneroute.io.store.plan_record import DamagedPlanError, PlanRecord
 from droneroute.limits import (
+    MAX_COMPARISON_PLANS,
     MAX_NAME_LENGTH,
-    MAX_PINNED_PLANS,
     MAX_SAVED_SCENARIOS,
     MAX_STORE_BYTES,
 )
@@ -47,7 +47,7 @@ class Work:
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One line in a list of saved scenarios or pinned plans."""
+    """One line in a list of saved scenarios or of plans saved for comparison."""
 
     id: str
     name: str
@@ -94,7 +94,7 @@ class Store:
     def save_plan(self, work: Work, plan: SavedPlan) -> Work:
         """Replace the latest plan. Raises ConflictError unless `work` is the latest revision.
 
-        The revision stays, so that a tab which only solves never stands in another's way.
+        The revision stays, so that a tab which only solves never causes a conflict.
         """
         documents = _documents(plan)
         with self._database.transaction(write=True) as db:
@@ -125,34 +125,40 @@ class Store:
         return self._entries("works ORDER BY last_use DESC")
 
     def delete(self, work_id: str) -> None:
-        """Its pinned plans stay, since each has its own copy of the scenario."""
+        """Plans saved for comparison stay, since each has its own copy of the scenario."""
         with self._database.transaction(write=True) as db:
             db.execute("DELETE FROM works WHERE id = ?", (work_id,))
 
     def pin(self, name: str, plan: SavedPlan) -> str:
         """Keep a plan for comparison, and give its id."""
-        pin_id = secrets.token_hex(8)
-        row = (pin_id, _checked_name(name), len(plan.scenario.customers), _now(), *_documents(plan))
+        plan_id = secrets.token_hex(8)
+        row = (
+            plan_id,
+            _checked_name(name),
+            len(plan.scenario.customers),
+            _now(),
+            *_documents(plan),
+        )
         with self._database.transaction(write=True) as db:
-            _require_room(db, "pins", MAX_PINNED_PLANS, "pinned plans")
+            _require_room(db, "pins", MAX_COMPARISON_PLANS, "plans saved for comparison")
             db.execute("INSERT INTO pins VALUES (?, ?, ?, ?, ?, ?, ?)", row)
-        return pin_id
+        return plan_id
 
     def pins(self) -> list[Entry]:
         """Oldest first."""
         return self._entries("pins ORDER BY rowid")
 
-    def open_pin(self, pin_id: str) -> SavedPlan:
+    def open_pin(self, plan_id: str) -> SavedPlan:
         with self._database.transaction() as db:
-            row = db.execute("SELECT * FROM pins WHERE id = ?", (pin_id,)).fetchone()
+            row = db.execute("SELECT * FROM pins WHERE id = ?", (plan_id,)).fetchone()
         if row is None:
-            raise MissingWorkError("That plan is no longer pinned. Choose another.")
+            raise MissingWorkError("That plan is no longer saved. Choose another.")
         with _as_store_errors():
-            return _saved_plan(row, f"The pinned plan {row['name']!r}")
+            return _saved_plan(row, f"The saved plan {row['name']!r}")
 
-    def unpin(self, pin_id: str) -> None:
+    def unpin(self, plan_id: str) -> None:
         with self._database.transaction(write=True) as db:
-            db.execute("DELETE FROM pins WHERE id = ?", (pin_id,))
+            db.execute("DELETE FROM pins WHERE id = ?", (plan_id,))
 
     def _load(self, work_id: str) -> Work:
         with self._database.transaction() as db:

@@ -12,16 +12,16 @@ from pyproj.exceptions import ProjError
 from droneroute.errors import InputError
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import Ring
-from droneroute.io.zones.shapes import Drawn, number, ring_of
+from droneroute.io.zones.shapes import RawShape, number, ring_of
 from droneroute.limits import MAX_ZONE_RADIUS_M
 
 _EPSG_CODE = re.compile(r"EPSG\D+(?:[\d.]+[:/])?(\d{4,6})$", re.IGNORECASE)
 _UNIT_KEY = re.compile(r"(?:radius[ _]?)?(?:units?|uom)")
 # A polygon of 32 corners holds a circle that is this many times smaller than itself.
-_ROUND_THE_CIRCLE = 1.005
+_CIRCUMSCRIBED_SCALE = 1.005
 
 
-def geojson_shapes(text: str, source: str) -> list[Drawn]:
+def geojson_shapes(text: str, source: str) -> list[RawShape]:
     try:
         root = json.loads(text)
     except json.JSONDecodeError as error:
@@ -42,7 +42,7 @@ def geojson_shapes(text: str, source: str) -> list[Drawn]:
             reader = _FeatureReader(place, properties, to_degrees)
             areas = reader.areas(feature.get("geometry", feature))
             shapes += [
-                Drawn(place, rings, properties, is_line=kind == "linestring")
+                RawShape(place, rings, properties, is_line=kind == "linestring")
                 for kind, rings in areas
             ]
         except (AttributeError, KeyError, IndexError, TypeError, RecursionError):
@@ -94,7 +94,7 @@ class _FeatureReader:
                 f"{self._place}: the radius is {radius_m:g}. "
                 f"Give it in metres, above 0 and up to {MAX_ZONE_RADIUS_M:,}."
             )
-        circle = shapely.Point(0, 0).buffer(radius_m * _ROUND_THE_CIRCLE, quad_segs=8)
+        circle = shapely.Point(0, 0).buffer(radius_m * _CIRCUMSCRIBED_SCALE, quad_segs=8)
         plane = FlightPlane(*self._ring([centre])[0])
         return tuple(plane.to_positions(circle.exterior.coords[:-1]))
 

@@ -7,19 +7,19 @@ from xml.etree.ElementTree import Element
 from droneroute.errors import InputError
 from droneroute.geo.air.zones import Ring
 from droneroute.io.kml import parse_kml
-from droneroute.io.zones.shapes import Drawn, number, ring_of
+from droneroute.io.zones.shapes import RawShape, number, ring_of
 
 _NOT_SHAPES = ("NetworkLink", "GroundOverlay")
 _SPACED_COMMA = re.compile(" ?, ?")
 
 
-def kml_shapes(text: str, source: str) -> list[Drawn]:
+def kml_shapes(text: str, source: str) -> list[RawShape]:
     root = parse_kml(text, source)
-    shapes = [Drawn(source, ()) for each in root.iter() if each.tag in _NOT_SHAPES]
+    shapes = [RawShape(source, ()) for each in root.iter() if each.tag in _NOT_SHAPES]
     for index, placemark in enumerate(root.iter("Placemark"), start=1):
         place, properties = f"{source}, placemark {index}", _properties(placemark)
         shapes += [
-            Drawn(place, rings, properties, is_line=tag == "LineString")
+            RawShape(place, rings, properties, is_line=tag == "LineString")
             for tag, rings in _areas(placemark, place)
         ]
     return shapes

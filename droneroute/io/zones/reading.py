@@ -1,4 +1,4 @@
-"""From a file's bytes to zones. A faulty zone fails the file: none is ever dropped unsaid."""
+"""From a file's bytes to zones. One bad zone fails the file, so none is silently lost."""
 
 import re
 import unicodedata
@@ -16,7 +16,7 @@ from droneroute.geo.earth import METRES_PER_DEGREE, Bounds, Floats, LatLon, Plan
 from droneroute.io.archives import is_zip, unpack
 from droneroute.io.zones.geojson import geojson_shapes
 from droneroute.io.zones.kml import kml_shapes
-from droneroute.io.zones.shapes import Drawn, number
+from droneroute.io.zones.shapes import RawShape, number
 from droneroute.limits import (
     MAX_FILE_BYTES,
     MAX_NAME_LENGTH,
@@ -32,7 +32,7 @@ NEAR_M = 30_000.0
 
 _NAME_KEYS = ("name", "title", "label", "id")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
-_THINNING_STEPS_M = (0.0, 1.0, 5.0, 25.0)
+_TOLERANCES_M = (0.0, 1.0, 5.0, 25.0)
 _FEW_CORNERS = 16
 
 
@@ -72,30 +72,30 @@ def read_zones(
         notices.append(f"{source}: left out as over {NEAR_M / 1000:g} km from the sites: {far:,}.")
     _require_at_most(MAX_ZONES, kept, source)
 
-    thinning_m, thinned = _thinned_to_fit(kept, source)
-    if thinning_m:
+    tolerance_m, simplified = _simplified_to_fit(kept, source)
+    if tolerance_m:
         notices.append(
             f"{source} has more than {MAX_ZONE_CORNERS:,} corners. Its outlines were simplified "
-            f"by up to {thinning_m:g} m, and their margins widened by as much."
+            f"by up to {tolerance_m:g} m, and their margins widened by as much."
         )
     zones = []
-    for index, (area, rings) in enumerate(zip(kept, thinned, strict=True), start=1):
-        widening_m = 0.0 if rings == area.rings else thinning_m
+    for index, (area, rings) in enumerate(zip(kept, simplified, strict=True), start=1):
+        widening_m = 0.0 if rings == area.rings else tolerance_m
         zone, notice = _zone(area, rings, f"Zone {index}", kind, margin_m, widening_m)
         zones.append(zone)
         notices += [notice] if notice else []
     return ZoneList(tuple(zones), tuple(notices))
 
 
-def _shapes(data: bytes, source: str) -> tuple[list[Drawn], list[str]]:
+def _shapes(data: bytes, source: str) -> tuple[list[RawShape], list[str]]:
     shapes, notices = [], []
     for content in _documents(data, source):
         decoded = decode(content, source)
         notices += [decoded.notice] if decoded.notice else []
         text = decoded.text.lstrip()
         if not text.startswith(("{", "[", "<")):
-            fault = "is neither GeoJSON nor KML" if text else "is empty"
-            raise InputError(f"{source} {fault}. Export the zones as GeoJSON, KML or KMZ.")
+            cause = "is neither GeoJSON nor KML" if text else "is empty"
+            raise InputError(f"{source} {cause}. Export the zones as GeoJSON, KML or KMZ.")
         shapes += kml_shapes(text, source) if text[0] == "<" else geojson_shapes(text, source)
     return shapes, notices
 
@@ -118,7 +118,7 @@ def _documents(data: bytes, source: str) -> list[bytes]:
     return documents
 
 
-def _require_at_most(limit: int, areas: list[Drawn], source: str) -> None:
+def _require_at_most(limit: int, areas: list[RawShape], source: str) -> None:
     if len(areas) > limit:
         raise InputError(
             f"{source} has {len(areas):,} zones, and the most is {limit:,}. Export only those "
@@ -126,17 +126,17 @@ def _require_at_most(limit: int, areas: list[Drawn], source: str) -> None:
         )
 
 
-def _near(areas: list[Drawn], sites: Sequence[LatLon], source: str) -> list[Drawn]:
+def _near(areas: list[RawShape], sites: Sequence[LatLon], source: str) -> list[RawShape]:
     positions = np.asarray(sites, dtype=np.float64)
     if kept := list(_within_reach(areas, positions)):
         return kept
-    mend = "Is it the right file?"
+    fix = "Is it the right file?"
     if any(_within_reach(areas, positions[:, ::-1])):
-        mend = "Its latitudes and longitudes look swapped: the longitude comes first."
-    raise InputError(f"{source}: no zone is within {NEAR_M / 1000:g} km of the sites. {mend}")
+        fix = "Its latitudes and longitudes look swapped: the longitude comes first."
+    raise InputError(f"{source}: no zone is within {NEAR_M / 1000:g} km of the sites. {fix}")
 
 
-def _within_reach(areas: list[Drawn], sites: Floats) -> Iterator[Drawn]:
+def _within_reach(areas: list[RawShape], sites: Floats) -> Iterator[RawShape]:
     """Judged by each outline's bounding box, which errs on the side of keeping a zone."""
     reach_deg = NEAR_M / Plane(Bounds.around(sites).centre).metres_per_degree
     for area in areas:
@@ -150,19 +150,19 @@ def _within_reach(areas: list[Drawn], sites: Floats) -> Iterator[Drawn]:
             yield area
 
 
-def _thinned_to_fit(areas: list[Drawn], source: str) -> tuple[float, list[tuple[Ring, ...]]]:
-    for step_m in _THINNING_STEPS_M:
-        thinned = [tuple(_thinned(ring, step_m) for ring in area.rings) for area in areas]
-        corners = sum(len(ring) for rings in thinned for ring in rings)
+def _simplified_to_fit(areas: list[RawShape], source: str) -> tuple[float, list[tuple[Ring, ...]]]:
+    for step_m in _TOLERANCES_M:
+        simplified = [tuple(_simplified(ring, step_m) for ring in area.rings) for area in areas]
+        corners = sum(len(ring) for rings in simplified for ring in rings)
         if corners <= MAX_ZONE_CORNERS:
-            return step_m, thinned
+            return step_m, simplified
     raise InputError(
         f"{source} has {corners:,} corners even when simplified, and the most is "
         f"{MAX_ZONE_CORNERS:,}. Export only the zones near your sites."
     )
 
 
-def _thinned(ring: Ring, tolerance_m: float) -> Ring:
+def _simplified(ring: Ring, tolerance_m: float) -> Ring:
     if not tolerance_m or len(ring) <= _FEW_CORNERS:
         return ring
     line = shapely.LineString([*ring, ring[0]])
@@ -171,7 +171,7 @@ def _thinned(ring: Ring, tolerance_m: float) -> Ring:
 
 
 def _zone(
-    area: Drawn,
+    area: RawShape,
     rings: tuple[Ring, ...],
     unnamed: str,
     kind: ZoneKind,

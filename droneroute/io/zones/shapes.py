@@ -9,7 +9,7 @@ from droneroute.geo.air.zones import Ring
 
 
 @dataclass(frozen=True)
-class Drawn:
+class RawShape:
     place: str
     """For messages: the file, and the feature in it."""
     rings: tuple[Ring, ...]
@@ -17,7 +17,7 @@ class Drawn:
     properties: Mapping[str, object] = field(default_factory=dict)
     """With keys in lower case."""
     is_line: bool = False
-    """Drawn as a line that ends where it starts: an outline, or else somebody's round trip."""
+    """A closed line, which may be an outline or just a route that returns to its start."""
 
 
 def ring_of(lon_lats: Iterable[tuple[float, float]], place: str) -> Ring:
@@ -25,10 +25,10 @@ def ring_of(lon_lats: Iterable[tuple[float, float]], place: str) -> Ring:
     corners = []
     for lon, lat in lon_lats:
         if not (math.isfinite(lat) and math.isfinite(lon)) or abs(lat) > 90 or abs(lon) > 360:
-            mend = "Export it in degrees, WGS 84 (EPSG:4326)."
+            fix = "Export it in degrees, WGS 84 (EPSG:4326)."
             if abs(lon) <= 90 and abs(lat) <= 180:
-                mend = "Are the two swapped? The longitude comes first."
-            raise InputError(f"{place}: longitude {lon:g}, latitude {lat:g} is off the map. {mend}")
+                fix = "Are the two swapped? The longitude comes first."
+            raise InputError(f"{place}: longitude {lon:g}, latitude {lat:g} is off the map. {fix}")
         corners.append((lat, math.remainder(lon, 360)))
     return tuple(corners[:-1] if len(corners) > 1 and corners[0] == corners[-1] else corners)
 

@@ -22,8 +22,8 @@ def read_table(data, **options):
 
 @pytest.fixture(scope="package")
 def folder(tmp_path_factory):
-    """The sample day's papers, on roads and in wind."""
-    return write_day(sample_scenario(wind={"speed_mps": 4}), tmp_path_factory.mktemp("papers"))
+    """The sample day's exports, on roads and in wind."""
+    return write_day(sample_scenario(wind={"speed_mps": 4}), tmp_path_factory.mktemp("exports"))
 
 
 @pytest.fixture(scope="package")

@@ -1,4 +1,4 @@
-"""The papers of a day with reloads, a pickup, two depots and a split customer, past midnight."""
+"""The exports of a day with reloads, a pickup, two depots and a split customer, past midnight."""
 
 import json
 import re

@@ -16,7 +16,7 @@ from tests.io.exports.conftest import read_table
 from tests.support.builders import launch, plan, recover, route, tour
 from tests.support.sample_day import PIANO, SHOP, planned, sample_scenario
 
-OFFICE_PAPERS = {"plan.csv", "customers.csv", "report.html", "droneroute-papers.txt"}
+WHOLE_PLAN_FILES = {"plan.csv", "customers.csv", "report.html", "droneroute-papers.txt"}
 
 
 def files_in(folder):
@@ -24,7 +24,7 @@ def files_in(folder):
 
 
 def test_a_day_has_a_sheet_a_carrier_a_gpx_a_truck_and_a_mission_a_flight(folder):
-    assert files_in(folder) == OFFICE_PAPERS | {
+    assert files_in(folder) == WHOLE_PLAN_FILES | {
         "routes.geojson",
         "sheets/b-x-y-1-sheet.html",
         "sheets/1-1-1-sheet.html",
@@ -40,7 +40,7 @@ def test_the_zip_holds_what_the_folder_does(folder):
     with zipfile.ZipFile(io.BytesIO(zip_files(listed))) as archive:
         assert set(archive.namelist()) == files_in(folder)
         assert archive.read("plan.csv") == (folder / "plan.csv").read_bytes()
-    assert len({paper.file_name for paper in listed}) == len(listed)
+    assert len({file.file_name for file in listed}) == len(listed)
 
 
 def test_writing_again_removes_old_missions_and_nothing_of_the_users(tmp_path):
@@ -52,7 +52,7 @@ def test_writing_again_removes_old_missions_and_nothing_of_the_users(tmp_path):
     assert files_in(tmp_path / "sheets") == {"b-x-y-1-sheet.html"}
 
 
-def test_a_folder_that_cannot_be_written_is_named_with_the_mend(tmp_path):
+def test_a_folder_that_cannot_be_written_is_named_with_the_fix(tmp_path):
     (tmp_path / "taken").write_text("a file")
     with pytest.raises(InputError, match=r"taken cannot be written.*another folder"):
         write_files(export_files(*planned(sample_scenario()))[:1], tmp_path / "taken")
@@ -64,15 +64,15 @@ def test_a_scenario_with_no_coordinates_keeps_its_tables_sheets_and_report(tmp_p
     depot = mapped.problem.depots[0]
     flight = route(depot, (hub, launch(), recover()), depot, sorties=[(0, customer)])
     write_files(export_files(mapped, evaluate(mapped.problem, plan(flight))), tmp_path)
-    (sheet,) = files_in(tmp_path) - OFFICE_PAPERS
+    (sheet,) = files_in(tmp_path) - WHOLE_PLAN_FILES
     assert "Launch drone 1, flight 1" in (tmp_path / sheet).read_text()
     assert read_table((tmp_path / "plan.csv").read_bytes()).lat.isna().all()
 
 
-def test_a_plan_that_serves_nobody_still_has_its_papers(tmp_path):
+def test_a_plan_that_serves_nobody_still_has_its_exports(tmp_path):
     mapped, _ = planned(sample_scenario())
     write_files(export_files(mapped, evaluate(mapped.problem, plan())), tmp_path)
-    assert files_in(tmp_path) == OFFICE_PAPERS | {"routes.geojson"}
+    assert files_in(tmp_path) == WHOLE_PLAN_FILES | {"routes.geojson"}
     assert set(read_table((tmp_path / "customers.csv").read_bytes()).status) == {"not served"}
 
 
@@ -81,7 +81,7 @@ def test_estimates_and_broken_rules_are_said_on_the_sheet(estimated_folder):
         assert "estimates from straight lines" in path.read_text()
     mapped, _ = planned(sample_scenario())
     overloaded = export_files(mapped, evaluate(mapped.problem, plan(tour(PIANO))))
-    sheet = next(paper for paper in overloaded if paper.path.startswith("sheets"))
+    sheet = next(file for file in overloaded if file.path.startswith("sheets"))
     assert b"This plan breaks a rule" in sheet.content()
 
 

@@ -141,7 +141,7 @@ def test_windows_in_one_column():
     assert shipments(stop_list, "closes_at") == [*map(clock, (12, 11, 16, 13, 24))]
 
 
-def test_a_window_that_closes_before_it_opens_is_rejected_with_the_mend():
+def test_a_window_that_closes_before_it_opens_is_rejected_with_the_fix():
     assert "write 26:00" in with_column("from\tto", "22:00\t02:00").problem
 
 

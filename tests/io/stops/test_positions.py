@@ -195,7 +195,7 @@ def test_a_lost_decimal_point_is_put_back_by_the_rows_that_kept_theirs():
     assert positions("lat;lon\n6.25;-75.57\n62.171.745;-755.796.954")[1] == (6.2171745, -75.5796954)
 
 
-def test_a_mangled_value_that_happens_to_be_in_range_is_mended_with_its_partner():
+def test_a_mangled_value_that_happens_to_be_in_range_is_corrected_with_its_partner():
     assert positions("lat;lon\n-12.864;368.172", near=(-1.3, 36.8)) == [(-1.2864, 36.8172)]
 
 

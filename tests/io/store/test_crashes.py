@@ -42,7 +42,7 @@ def save_in_child(path, ending, root):
     return subprocess.run(command, capture_output=True, text=True, cwd=root, timeout=120)
 
 
-def test_a_kill_in_mid_save_leaves_the_last_save_whole(tmp_path, pytestconfig):
+def test_a_kill_in_mid_save_leaves_the_last_save_intact(tmp_path, pytestconfig):
     path = tmp_path / "work.sqlite"
     work = Store(path).create(scenario_of(50))
     before = path.read_bytes()
@@ -52,11 +52,11 @@ def test_a_kill_in_mid_save_leaves_the_last_save_whole(tmp_path, pytestconfig):
     assert Store(path).latest() == work
 
 
-def test_a_disk_that_refuses_more_leaves_the_last_save_whole(tmp_path, pytestconfig):
+def test_a_disk_that_refuses_more_leaves_the_last_save_intact(tmp_path, pytestconfig):
     path = tmp_path / "work.sqlite"
     work = Store(path).create(scenario_of(50))
     child = save_in_child(path, "refuse", pytestconfig.rootpath)
-    assert "Earlier saves are whole" in child.stdout, child.stderr
+    assert "Earlier saves are intact" in child.stdout, child.stderr
     assert Store(path).latest() == work
 
 

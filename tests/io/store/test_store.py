@@ -73,7 +73,7 @@ def test_naming_and_deleting(path):
         store.pin(" ", SOLVED)
 
 
-def test_pinned_plans_outlive_their_scenario(path):
+def test_plans_saved_for_comparison_outlive_their_scenario(path):
     store = Store(path)
     work = store.create(MONDAY, SOLVED)
     pin_id = store.pin("Two drones", work.plan)

@@ -1,4 +1,4 @@
-"""Tells a file's format by its content, since names lie, and reads it as a Table."""
+"""Detects a file's format from its content, not its name, and reads it as a Table."""
 
 import re
 from dataclasses import replace
@@ -14,7 +14,7 @@ from droneroute.io.stops.table import Table
 from droneroute.limits import MAX_FILE_BYTES, MAX_STOPS
 from droneroute.units import megabytes
 
-_MEND = "Save it as XLSX, CSV, GeoJSON or KML."
+_FIX = "Save it as XLSX, CSV, GeoJSON or KML."
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
     b"%PDF": "a PDF",
@@ -40,7 +40,7 @@ def read_table(data: bytes | str, source: str, options: ReadOptions) -> Table:
         return _read_archive(data, source, options)
     for start, what in _OTHER_FORMATS.items():
         if data.startswith(start):
-            raise InputError(f"{source} is {what}. {_MEND}")
+            raise InputError(f"{source} is {what}. {_FIX}")
     return _read_text(data, source, options)
 
 
@@ -63,4 +63,4 @@ def _read_archive(data: bytes, source: str, options: ReadOptions) -> Table:
     documents = [name for name in members if name.lower().endswith(".kml") and "/._" not in name]
     if len(documents) == 1:
         return _read_text(members[documents[0]], source, options)
-    raise InputError(f"{source} is neither an Excel workbook nor a KMZ file of one map. {_MEND}")
+    raise InputError(f"{source} is neither an Excel workbook nor a KMZ file of one map. {_FIX}")

@@ -34,7 +34,7 @@ def read_delimited(text: str, source: str) -> Table:
 def _find_separator(text: str, source: str) -> str:
     sample = text.lstrip()[:100_000]
 
-    def merit(separator: str) -> tuple[bool, bool, int, bool]:
+    def fit(separator: str) -> tuple[bool, bool, int, bool]:
         rows = list(islice(_rows(sample, separator, source), HEADER_SEARCH_ROWS))
         widths = Counter(len(row.cells) for row in rows)
         width, count = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
@@ -49,11 +49,11 @@ def _find_separator(text: str, source: str) -> str:
         )
 
     present = [separator for separator in _SEPARATORS if separator in sample]
-    best = max(present, key=merit, default="\t")
+    best = max(present, key=fit, default="\t")
     first = next(_rows(sample, "\t", source), Row(0, ()))
     # One column, whose values hold both coordinates.
     is_one_column = len(first.cells) == 1 and not re.search(r"[\d,;|]| {2}", first.cells[0])
-    if is_one_column and header_strength(first.cells) and merit(best)[2] < 2:
+    if is_one_column and header_strength(first.cells) and fit(best)[2] < 2:
         return "\t"
     return "\t" if best in ", " and _WKT_OR_LINK.fullmatch(first.cell(0)) else best
 

@@ -76,7 +76,7 @@ def _read(workbook: Any, source: str, wanted: str | None) -> Table:
     visible = [sheet.title for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
     if wanted is not None and wanted not in names:
         raise InputError(f"{source} has no sheet {quoted(wanted)}. Choose from {listed(names)}.")
-    chosen = wanted or max(visible or names, key=lambda name: _promise(workbook[name]))
+    chosen = wanted or max(visible or names, key=lambda name: _stop_list_score(workbook[name]))
     rows = collect(_rows(workbook[chosen]), source)
     table = Table(rows)
     if rows and all(len(row.cells) == 1 for row in rows):
@@ -91,7 +91,7 @@ def _read(workbook: Any, source: str, wanted: str | None) -> Table:
     return replace(table, sheets=(chosen, *others))
 
 
-def _promise(sheet: Any) -> tuple[int, bool]:
+def _stop_list_score(sheet: Any) -> tuple[int, bool]:
     """How much a sheet looks like a list of stops."""
     rows = list(islice(_rows(sheet), HEADER_SEARCH_ROWS))
     return max((header_strength(row.cells) for row in rows), default=0), bool(rows)
