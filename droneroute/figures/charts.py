@@ -19,7 +19,7 @@ MAX_TIMELINE_BARS = 3_000
 
 _FADED = 0.82
 _LANE_PX = 46
-_TITLE = {"font": {"size": 13}, "x": 0, "xref": "paper", "yref": "container", "automargin": True}
+_TITLE = {"font": {"size": 13}, "x": 0.01, "yref": "container", "automargin": True}
 
 
 @dataclass(frozen=True)
@@ -70,12 +70,12 @@ def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> g
     working, colours = working_lanes(report), _colours(report, highlight)
     lanes, limits = _first_carriers(working, highlight), []
     if len(lanes) < len(working):
-        limits.append(f"{len(lanes):,} of {len(working):,} vehicles and drones")
+        limits.append(f"{len(lanes):,} of {len(working):,} vehicles")
     starts_s = sorted(each.start_s for lane in lanes for each in lane.activities)
     if len(starts_s) > MAX_TIMELINE_BARS:
         end_s = starts_s[MAX_TIMELINE_BARS]
         lanes = [_until(lane, end_s) for lane in lanes]
-        limits.append(f"the day until {units.clock(day_start_s + end_s)}")
+        limits.append(f"until {units.clock(day_start_s + end_s)}")
     traces = []
     for kind, style in _ACTIVITIES.items():
         bars = [(lane, each) for lane in lanes for each in lane.activities if each.kind is kind]
@@ -88,7 +88,7 @@ def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> g
                 x=[1000 * (each.end_s - each.start_s) for _, each in bars],
                 hovertext=[_describe(report, *bar, day_start_s) for bar in bars],
             )
-    title = f"Too large to draw in full. This shows {', for '.join(limits)}." if limits else None
+    title = f"Large plan, shown in part: {', '.join(limits)}" if limits else None
     return _lane_chart(
         traces, lanes, x=clock_axis(), barmode="overlay", title=title and _TITLE | {"text": title}
     )

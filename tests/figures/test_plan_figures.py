@@ -68,7 +68,7 @@ def test_the_timeline_of_one_very_long_route_ends_early_and_says_when(day):
     figure = charts.gantt(replace(day[1], lanes=(replace(lane, activities=activities),)), EIGHT)
     # 3,000 bars of 6 s are five hours.
     assert len(figure.data[0].base) == 3_000
-    assert figure.layout.title.text.endswith("This shows the day until 13:00.")
+    assert figure.layout.title.text == "Large plan, shown in part: until 13:00"
 
 
 @pytest.mark.parametrize(("load_kg", "text"), [(1234.5, "1,234.5 kg"), (4e-16, " 0 kg")])
