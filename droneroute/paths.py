@@ -1,8 +1,9 @@
 """Where our files are, and whether requests may leave the machine.
 
-The environment is read at each call, and no folder is made here.
+The environment is read at each call.
 """
 
+import contextlib
 import ipaddress
 import os
 from pathlib import Path
@@ -44,6 +45,16 @@ def kernel_cache_dirs() -> list[Path]:
     # Beside the package, they serve every user of an install that was compiled in advance.
     installed, own = _PACKAGE / "__pycache__" / "kernels", cache_dir() / "kernels"
     return [own, installed] if _folder("DRONEROUTE_HOME") else [installed, own]
+
+
+def writable_kernel_cache_dir() -> Path | None:
+    """Makes the folder if need be. None if no folder can be written."""
+    for folder in kernel_cache_dirs():
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    return None
 
 
 def maps_dir() -> Path | None:

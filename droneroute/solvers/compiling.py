@@ -11,21 +11,27 @@ from typing import Any, TypeVar, cast
 import numba
 
 from droneroute.solvers.kernel_cache import KernelCache
+from droneroute.solvers.linking import EntryPipeline, InnerPipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CHECKED = os.environ.get("DRONEROUTE_CHECKED") == "1"
 
+ENTRY_KERNELS: list[Callable[..., Any]] = []
+"""The Python functions of those that have been imported."""
+
 _OPTIONS = {"error_model": "numpy", "boundscheck": CHECKED, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """A function that only other kernels call. Calling it from Python crashes the process.
+    """A function that only other kernels call. It has no machine code for Python to call.
 
     It counts no references, so it may not allocate or return arrays. Signed integers of every
     width, and constants, share one compiled version.
     """
-    dispatcher = numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(
+        _nrt=False, no_cpython_wrapper=True, pipeline_class=InnerPipeline, **_OPTIONS
+    )(function)
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
     return cast(Function, dispatcher)
@@ -33,7 +39,8 @@ def kernel(function: Function) -> Function:
 
 def entry_kernel(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL, and is cached with all that it calls."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=EntryPipeline, **_OPTIONS)(function)
+    ENTRY_KERNELS.append(function)
     dispatcher._cache = KernelCache(function, build="checked" if CHECKED else "normal")
     return cast(Function, dispatcher)
 

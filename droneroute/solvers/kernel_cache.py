@@ -59,7 +59,7 @@ class KernelCache:
         return pickle.loads(content) if content else {}
 
     def _write(self, content: bytes) -> None:
-        folder = writable_folder()
+        folder = paths.writable_kernel_cache_dir()
         if folder is None:
             return
         partial = folder / f"{uuid.uuid4().hex}.partial"
@@ -83,15 +83,6 @@ class KernelCache:
             constants = [v for v in _globals_used(function) if isinstance(v, int | float | str)]
             digest.update(repr(constants).encode())
         return f"{self._prefix}{digest.hexdigest()[:16]}.kernel"
-
-
-def writable_folder() -> Path | None:
-    for folder in paths.kernel_cache_dirs():
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK):
-                return folder
-    return None
 
 
 def call_tree(function: Callable[..., Any]) -> list[Callable[..., Any]]:
@@ -123,5 +114,5 @@ def _sources_digest(source: Path) -> bytes:
 
 @cache
 def _folder_digest(folder: Path) -> bytes:
-    sources = [_SOLVERS / "compiling.py", *sorted(folder.rglob("*.py"))]
+    sources = [_SOLVERS / "compiling.py", _SOLVERS / "linking.py", *sorted(folder.rglob("*.py"))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
