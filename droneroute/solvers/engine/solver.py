@@ -4,12 +4,13 @@ import threading
 
 from droneroute.model.plan import Plan, Route, Stop
 from droneroute.model.problem import Problem
+from droneroute.solvers import support
 from droneroute.solvers.compiling import is_cached
-from droneroute.solvers.engine.anneal import anneal
-from droneroute.solvers.engine.encoding import jobs_of
-from droneroute.solvers.engine.schedule import Run
-from droneroute.solvers.engine.tuning import Tuning
-from droneroute.solvers.engine.warm_start import link_steps
+from droneroute.solvers.engine.search.anneal import anneal
+from droneroute.solvers.engine.search.run import Run
+from droneroute.solvers.engine.search.tuning import Tuning
+from droneroute.solvers.engine.search.warm_start import link_steps
+from droneroute.solvers.engine.tables.encoding import jobs_of
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.terms import warm_up_problem
 
@@ -23,7 +24,7 @@ class Engine:
         self._preparing = threading.Lock()
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        return None
+        return support.why_features_unsupported(problem, support.ENGINE)
 
     def is_prepared(self) -> bool:
         return self._prepared or is_cached(anneal, link_steps)

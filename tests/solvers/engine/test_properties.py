@@ -10,7 +10,7 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan
 from droneroute.model.transfer import carry_over
 from droneroute.solvers.engine import ENGINE, Engine
-from droneroute.solvers.engine.tuning import Tuning
+from droneroute.solvers.engine.search.tuning import Tuning
 from droneroute.solvers.protocol import Search
 from tests.support.random_problems import random_rules
 from tests.support.strategies import problems, single_rule_problems
@@ -33,7 +33,7 @@ def test_every_plan_passes_the_evaluator_which_finds_the_same_objective(problem)
 @settings(max_examples=60)
 @given(problems(max_customers=25))
 def test_so_does_a_plan_searched_one_neighbourhood_at_a_time_as_in_large_problems(problem):
-    solution = Engine(Tuning(cached_jobs=0)).solve(problem, Search(iterations=300, threads=1))
+    solution = Engine(Tuning(large_job_count=0)).solve(problem, Search(iterations=300, threads=1))
     report = evaluate(problem, solution.plan)
     assert report.violations == ()
     assert solution.trace[-1].value == pytest.approx(report.value, rel=1e-6)

@@ -1,0 +1,1 @@
+"""The recreate step: estimate each way to insert a job, then apply the best."""

@@ -1,0 +1,319 @@
+"""Estimates the insertions in which a drone serves a job, on a new sortie or an existing one."""
+
+import math
+from typing import NamedTuple
+
+from droneroute.solvers.compiling import kernel
+from droneroute.solvers.engine.insertion.estimates import (
+    add_insertion,
+    carrying_wh,
+    delay_score,
+    is_promising,
+    opening_cost,
+)
+from droneroute.solvers.engine.primitives import leg_m, leg_s, leg_wh, rates_at
+from droneroute.solvers.engine.routes.links import first_of_stop
+from droneroute.solvers.engine.routes.rules import may_fly_between, task_fits_stop
+from droneroute.solvers.engine.routes.sorties import (
+    endurance_s,
+    evaluate_path,
+    group_of,
+    launch_of,
+    recovery_of,
+    write_path,
+)
+from droneroute.solvers.engine.tables.load_vector import fits, maximum
+from droneroute.solvers.engine.tables.records import (
+    END,
+    LAUNCH,
+    NONE,
+    PARK,
+    RECOVER,
+    SERVE,
+    START,
+    Event,
+)
+from droneroute.solvers.engine.tables.work_area import JOIN_SORTIE, NEW_SORTIE, WorkArea
+
+
+class _TakeOff(NamedTuple):
+    """The first half of a new sortie."""
+
+    job: int
+    group: int
+    slots: int
+    after: int
+    stop: int
+    airborne_s: float
+    served_s: float
+    """The end of its service, counted from take-off."""
+    spare_wh: float
+    estimate: float
+    back_rates: tuple[float, float, float, float]
+
+
+@kernel
+def consider_sorties(work: WorkArea, job: int, stop: int) -> None:
+    """Consider new sorties from a stop, for each drone group and position among its tasks."""
+    plan, index = work.plan, work.plan.events[stop].route
+    carrier, place = work.carriers[index], work.places[job]
+    used, tried_unused = plan.routes[index].used_slots, NONE
+    for k in range(carrier.first_group, carrier.group_end):
+        group = work.groups[k]
+        drone, slots = work.drones[group.drone], group.slots
+        if not slots & used and carrier.starts_fresh:
+            if group.drone == tried_unused:
+                continue
+            tried_unused = group.drone
+        if plan.drones_out[group.drone] >= drone.pool:
+            slots &= used
+        slots &= ~used | work.setup.reusable_slots
+        if slots and fits(maximum(place.delivery, place.pickup), drone.capacity):
+            _consider_launches(work, job, stop, k, slots)
+
+
+@kernel
+def _consider_launches(work: WorkArea, job: int, stop: int, group: int, slots: int) -> None:
+    events, weights, place = work.plan.events, work.weights, work.places[job]
+    drone, index = work.drones[work.groups[group].drone], events[stop].route
+    out_s, out_m = leg_s(drone, events[stop].node, job), leg_m(drone, events[stop].node, job)
+    per_leg, per_s, per_m, _ = rates_at(work, drone, place.delivery.kg)
+    out_wh = leg_wh(per_leg, per_s, per_m, out_s, out_m)
+    spare_wh = work.groups[group].usable_wh - work.plan.group_wh[group] - out_wh
+    served_s = out_s + drone.service_s + place.service_s
+    if not (served_s <= drone.flight_limit_s and spare_wh >= 0):
+        return
+    outbound = weights.cost * (drone.cost_per_m * out_m + opening_cost(work, index))
+    outbound += weights.energy * out_wh + weights.flight * served_s
+    back_rates = rates_at(work, drone, place.pickup.kg)
+    inbound = 0.0
+    if not work.setup.later_stop:
+        back_s, back_m = leg_s(drone, job, events[stop].node), leg_m(drone, job, events[stop].node)
+        back_wh = leg_wh(back_rates[0], back_rates[1], back_rates[2], back_s, back_m)
+        inbound = weights.cost * drone.cost_per_m * back_m + weights.energy * back_wh
+    if not is_promising(work, index, outbound + inbound, 0.0):
+        return
+    least_bias = work.state.drone_bias * served_s
+    least_bias += work.state.carrier_bias * (drone.launch_s + drone.recovery_s)
+    after = stop if events[stop].kind == START else events[first_of_stop(work, stop)].previous
+    while True:
+        left = events[after]
+        right = events[left.next]
+        if slots & ~left.busy_slots and _may_add_task(work, LAUNCH, stop, stop, left):
+            ready_s = (
+                left.start_s + left.duration_s + (right.travel_s if left.stop != stop else 0.0)
+            )
+            airborne_s = max(ready_s + drone.launch_s, place.opens_s - out_s)
+            estimate = outbound + weights.wait * place.wait_weight * (airborne_s + out_s)
+            estimate += weights.energy * carrying_wh(work, index, place, after)
+            onward_s = airborne_s + (right.travel_s if right.stop != stop else 0.0)
+            at_least = estimate + delay_score(work, index, right, onward_s, airborne_s + out_s)
+            if (
+                airborne_s + out_s <= place.closes_s
+                and onward_s <= right.latest_s
+                and drone.launch_s <= left.hover_slack_s
+                and is_promising(work, index, at_least + inbound, least_bias)
+            ):
+                take_off = _TakeOff(
+                    job,
+                    group,
+                    slots,
+                    after,
+                    stop,
+                    airborne_s,
+                    served_s,
+                    spare_wh,
+                    estimate,
+                    back_rates,
+                )
+                _consider_recoveries(work, take_off, at_least)
+        if right.stop != stop:
+            return
+        after = left.next
+
+
+@kernel
+def _may_add_task(work: WorkArea, kind: int, launch_stop: int, stop: int, left: Event) -> bool:
+    """Whether a new launch or recovery may, and should, be tried at a stop after `left`."""
+    setup, right = work.setup, work.plan.events[left.next]
+    is_instant = right.kind == PARK or (right.kind == SERVE and not setup.fixed_order)
+    if is_instant and right.stop == stop and right.duration_s == 0 and right.opens_s == 0:
+        return False  # The position just after that event is as good.
+    if not (setup.fixed_order or setup.one_flight_per_stop):
+        return True
+    recover_rank = NONE if stop == launch_stop else setup.recover_rank
+    rank = setup.launch_rank if kind == LAUNCH else recover_rank
+    return task_fits_stop(work, kind, rank, stop, left.next)
+
+
+@kernel
+def _consider_recoveries(work: WorkArea, take_off: _TakeOff, at_least: float) -> None:
+    """Follow the route from a launch, and consider a recovery at each position on the way."""
+    events, setup = work.plan.events, work.setup
+    drone = work.drones[work.groups[take_off.group].drone]
+    after, stop, clock_s = take_off.after, take_off.stop, take_off.airborne_s
+    index, slots = events[stop].route, take_off.slots
+    busy_s, pushed_wait, recovery_stops = 0.0, 0.0, work.settings.recovery_stops
+    free_used = slots & work.plan.routes[index].used_slots
+    needs_drone = not free_used & ~events[after].busy_slots
+    while True:
+        left = events[after]
+        right = events[left.next]
+        if may_fly_between(work, take_off.stop, stop) and _may_add_task(
+            work, RECOVER, take_off.stop, stop, left
+        ):
+            extra = pushed_wait + (work.weights.cost * drone.fixed_cost if needs_drone else 0.0)
+            waits = _consider_recovery(
+                work, take_off, after, stop, clock_s, busy_s, extra, at_least
+            )
+            if right.stop != stop and not waits:
+                recovery_stops -= 1
+        if right.stop != stop:
+            clock_s, busy_s, stop = clock_s + right.travel_s, busy_s + right.travel_s, right.stop
+            out_of_time = setup.hover and busy_s > drone.flight_limit_s
+            if recovery_stops <= 0 or out_of_time or not setup.later_stop:
+                break
+        elif right.kind == END or clock_s > right.closes_s or not slots & ~right.busy_slots:
+            return
+        else:
+            pushed_wait += work.weights.wait * right.wait_weight * max(0.0, clock_s - right.start_s)
+            needs_drone = needs_drone or not free_used & ~right.busy_slots
+            clock_s = max(clock_s, right.start_s) + right.duration_s
+            busy_s, after = busy_s + right.duration_s, left.next
+    if setup.lands_alone and setup.later_stop:
+        _consider_landing_alone(work, take_off, after, at_least)
+
+
+@kernel
+def _consider_landing_alone(
+    work: WorkArea, take_off: _TakeOff, after: int, at_least: float
+) -> None:
+    """A drone that is not needed again may fly home, however long its carrier is still out."""
+    events = work.plan.events
+    end = work.plan.routes[events[after].route].end
+    drone = work.drones[work.groups[take_off.group].drone]
+    if take_off.served_s + leg_s(drone, take_off.job, events[end].node) > drone.flight_limit_s:
+        return
+    while events[after].next != end:
+        after = events[after].next
+        if not take_off.slots & ~events[after].busy_slots:
+            return
+    if may_fly_between(work, take_off.stop, end) and _may_add_task(
+        work, RECOVER, take_off.stop, end, events[after]
+    ):
+        _consider_recovery(work, take_off, after, end, events[end].start_s, 0.0, 0.0, at_least)
+
+
+@kernel
+def _consider_recovery(
+    work: WorkArea,
+    take_off: _TakeOff,
+    after: int,
+    stop: int,
+    clock_s: float,
+    busy_s: float,
+    extra: float,
+    at_least: float,
+) -> bool:
+    """Consider one sortie. Returns whether the carrier would have to wait for the drone."""
+    events, weights, job = work.plan.events, work.weights, take_off.job
+    drone, index = work.drones[work.groups[take_off.group].drone], events[stop].route
+    left, end = events[after], events[stop].node
+    right = events[left.next]
+    back_s = leg_s(drone, job, end)
+    flight_s = take_off.served_s + back_s
+    lands_s = take_off.airborne_s + flight_s
+    waits = lands_s > clock_s
+    back_m = back_wh = hover_wh_per_s = 0.0
+    if weights.cost > 0 or drone.first_rate != NONE:
+        back_m = leg_m(drone, job, end)
+        per_leg, per_s, per_m, hover_wh_per_s = take_off.back_rates
+        back_wh = leg_wh(per_leg, per_s, per_m, back_s, back_m)
+    if not (flight_s <= drone.flight_limit_s and back_wh <= take_off.spare_wh):
+        return False
+    done_s = lands_s - back_s - drone.service_s - work.places[job].service_s
+    if work.setup.lands_alone and events[stop].kind == END:
+        ready_s, away_s = clock_s, flight_s
+        if lands_s + drone.recovery_s > work.carriers[index].back_by_s:
+            return waits
+        if not work.setup.span_ends_at_last_delivery:
+            done_s = lands_s + drone.recovery_s
+    else:
+        away_s = max(lands_s, clock_s) - take_off.airborne_s
+        ready_s = take_off.airborne_s + away_s + drone.recovery_s
+        ready_s += right.travel_s if right.stop != stop else 0.0
+        longest_s = endurance_s(work, drone, flight_s, take_off.spare_wh - back_wh, hover_wh_per_s)
+        if busy_s > longest_s or ready_s > right.latest_s or drone.recovery_s > left.hover_slack_s:
+            return waits
+        back_wh += (away_s - flight_s) * hover_wh_per_s if work.setup.hover else 0.0
+    estimate = take_off.estimate + extra + delay_score(work, index, right, ready_s, done_s)
+    estimate = max(estimate, at_least)
+    estimate += (
+        weights.cost * drone.cost_per_m * back_m
+        + weights.energy * back_wh
+        + weights.flight * back_s
+    )
+    bias = work.state.drone_bias * away_s
+    bias += work.state.carrier_bias * (drone.launch_s + drone.recovery_s)
+    if is_promising(work, index, estimate, bias):
+        insertion = add_insertion(work, NEW_SORTIE, index, take_off.after, estimate, bias)
+        insertion.stop, insertion.group = (
+            take_off.stop,
+            take_off.group - work.carriers[index].first_group,
+        )
+        insertion.recover_after, insertion.recover_stop = after, stop
+    return waits
+
+
+@kernel
+def consider_joins(work: WorkArea, job: int, head: int) -> None:
+    """Consider each position for a job in an existing sortie."""
+    plan, weights, place = work.plan, work.weights, work.places[job]
+    sortie, trial = plan.sorties[head], work.trial
+    launch, recovery = (
+        plan.events[launch_of(work, head)],
+        plan.events[recovery_of(work, head)],
+    )
+    index = launch.route
+    group = group_of(work, index, sortie)
+    if sortie.parcels + place.parcels > work.setup.max_sortie_parcels or not fits(
+        sortie.delivery + place.delivery, work.drones[group.drone].capacity
+    ):
+        return
+    carrying = weights.energy * carrying_wh(work, index, place, launch.previous)
+    spare_wh = group.usable_wh - plan.group_wh[work.carriers[index].first_group + sortie.group]
+    after = NONE
+    while True:
+        if evaluate_path(work, trial, group, write_path(work, head, job, after)):
+            added_wh = trial.energy_wh - sortie.energy_wh
+            estimate = (
+                carrying + weights.cost * (trial.cost - sortie.cost) + weights.energy * added_wh
+            )
+            estimate += _join_delay_score(work, head, launch, recovery)
+            estimate += weights.flight * (trial.flight_s - sortie.flight_s)
+            bias = work.state.drone_bias * (trial.flight_s - sortie.flight_s)
+            if added_wh <= spare_wh and is_promising(work, index, estimate, bias):
+                add_insertion(work, JOIN_SORTIE, index, after, estimate, bias).stop = head
+        after = head if after == NONE else plan.visits[after].next
+        if after == NONE:
+            return
+
+
+@kernel
+def _join_delay_score(work: WorkArea, head: int, launch: Event, recovery: Event) -> float:
+    """The score of the delay if `work.trial` replaces a sortie; infinite if it is too late."""
+    sortie, trial = work.plan.sorties[head], work.trial
+    start_s = max(launch.start_s, trial.opens_s)
+    lands_s = start_s + launch.duration_s + trial.flight_s
+    ready_s, done_s = lands_s, start_s + trial.last_offset_s
+    if sortie.lands_alone:
+        ready_s = recovery.start_s
+        if not work.setup.span_ends_at_last_delivery:
+            done_s = lands_s + trial.recovery_s
+    elif sortie.busy_s > trial.endurance_s:
+        return math.inf
+    if start_s > min(trial.closes_s, launch.latest_s) or lands_s > recovery.latest_s:
+        return math.inf
+    wait_s = trial.wait_weight * start_s + trial.wait_offset_s
+    wait_s -= sortie.wait_weight * launch.start_s + sortie.wait_offset_s
+    return work.weights.wait * wait_s + delay_score(work, launch.route, recovery, ready_s, done_s)

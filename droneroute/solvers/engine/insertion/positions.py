@@ -1,0 +1,157 @@
+"""Lists the stops and sorties at which to try a job, and collects the insertions there."""
+
+import math
+
+from droneroute.solvers.compiling import kernel
+from droneroute.solvers.engine.insertion.by_carrier import consider_stop, consider_trip
+from droneroute.solvers.engine.insertion.by_drone import consider_joins, consider_sorties
+from droneroute.solvers.engine.primitives import neighbour, random_index
+from droneroute.solvers.engine.routes.links import first_of_stop, last_of_stop
+from droneroute.solvers.engine.routes.rules import may_stop
+from droneroute.solvers.engine.routes.sorties import launch_of, recovery_of
+from droneroute.solvers.engine.tables.load_vector import fits
+from droneroute.solvers.engine.tables.records import END, LAUNCH, NONE, PARK, RELOAD, START
+from droneroute.solvers.engine.tables.work_area import WorkArea
+
+_SMALL_FLEET = 6
+
+
+@kernel
+def begin_list(work: WorkArea) -> None:
+    work.state.stamp += 1
+    work.state.stop_count = work.state.join_count = 0
+
+
+@kernel
+def list_stop(work: WorkArea, stop: int) -> None:
+    state = work.state
+    if work.stamps[stop] != state.stamp:
+        work.stamps[stop] = state.stamp
+        work.stops[state.stop_count] = stop
+        state.stop_count += 1
+
+
+@kernel
+def _list_sortie(work: WorkArea, head: int) -> None:
+    state, launch = work.state, launch_of(work, head)
+    if work.setup.max_sortie_parcels > 1 and work.stamps[launch] != state.stamp:
+        work.stamps[launch] = state.stamp
+        work.joins[state.join_count] = head
+        state.join_count += 1
+
+
+@kernel
+def has_room(work: WorkArea, job: int, index: int) -> bool:
+    carrier, place, route = work.carriers[index], work.places[job], work.plan.routes[index]
+    load = place.delivery + route.load if work.setup.loads_once else place.delivery
+    return (
+        fits(load, carrier.capacity)
+        and (place.assigned_to == NONE or place.assigned_to == index)
+        and not carrier.locked
+    )
+
+
+@kernel
+def _list_route(work: WorkArea, job: int, index: int) -> bool:
+    """List a route's ends, hubs and reloads, once. Returns whether it may take the job."""
+    flags, route, events = work.route_flags[index], work.plan.routes[index], work.plan.events
+    if flags.stamp != work.state.stamp:
+        flags.stamp, flags.may_take_job = work.state.stamp, has_room(work, job, index)
+        if flags.may_take_job:
+            list_stop(work, route.start)
+            list_stop(work, route.end)
+            at, left = route.start, route.hub_stops + route.reload_stops
+            while left and work.carriers[index].slot_count:
+                at = events[at].next
+                if events[at].kind == PARK or events[at].kind == RELOAD:
+                    left -= 1
+                    list_stop(work, at)
+    return flags.may_take_job
+
+
+@kernel
+def list_nearby(work: WorkArea, job: int) -> None:
+    """List the stops and sorties of a job's nearest neighbours, and some vehicles besides."""
+    plan, setup, wanted = work.plan, work.setup, work.settings.near_stops
+    begin_list(work)
+    for rank in range(setup.neighbour_count):
+        other = neighbour(work, job, rank)
+        visit = plan.visits[other]
+        if visit.route == NONE or not _list_route(work, job, visit.route):
+            continue
+        if visit.head == NONE:
+            list_stop(work, other)
+        else:
+            _list_sortie(work, visit.head)
+            list_stop(work, plan.events[launch_of(work, visit.head)].stop)
+            list_stop(work, plan.events[recovery_of(work, visit.head)].stop)
+        wanted -= 1
+        if wanted == 0:
+            break
+    _list_other_routes(work, job)
+
+
+@kernel
+def _list_other_routes(work: WorkArea, job: int) -> None:
+    """List the routes just changed, one idle carrier of each type, and all of a small fleet."""
+    plan, setup = work.plan, work.setup
+    for k in range(work.state.changed_count):
+        _list_route(work, job, work.changed[k])
+    for k in range(setup.type_count):
+        index = work.carrier_types[k]
+        if plan.idle_of_type[index]:
+            while plan.routes[index].job_count:
+                index = work.carriers[index].next_of_type
+            _list_route(work, job, index)
+    assigned_to = work.places[job].assigned_to
+    _list_route(
+        work, job, random_index(work, setup.carrier_count) if assigned_to == NONE else assigned_to
+    )
+    if setup.carrier_count <= _SMALL_FLEET:
+        for index in range(setup.carrier_count):
+            if plan.routes[index].job_count:
+                _list_route(work, job, index)
+
+
+@kernel
+def list_everything(work: WorkArea, job: int) -> None:
+    events = work.plan.events
+    begin_list(work)
+    for index in range(work.setup.carrier_count):
+        at = work.plan.routes[index].start if has_room(work, job, index) else NONE
+        while at != NONE:
+            list_stop(work, events[at].stop)
+            if events[at].kind == LAUNCH:
+                _list_sortie(work, events[at].job)
+            at = events[at].next
+
+
+@kernel
+def collect_insertions(work: WorkArea, job: int, by_carrier: bool, by_drone: bool) -> None:
+    """Fill the shortlist from the listed stops and sorties."""
+    state, events = work.state, work.plan.events
+    state.insertion_count, state.cutoff = 0, math.inf
+    for k in range(state.stop_count if by_carrier else 0):
+        stop = work.stops[k]
+        if not may_stop(work, job, events[stop].route):
+            continue
+        for is_leaving in (False, True):
+            if events[stop].kind == (END if is_leaving else START):
+                continue
+            after = (
+                last_of_stop(work, stop)
+                if is_leaving
+                else events[first_of_stop(work, stop)].previous
+            )
+            # A leg between two listed stops is tried once, from the first.
+            if is_leaving or work.stamps[events[after].stop] != state.stamp:
+                consider_stop(work, job, after)
+                if work.setup.reloads:
+                    consider_trip(work, job, after)
+    if by_drone and work.places[job].by_small_drone:
+        for k in range(state.join_count):
+            consider_joins(work, job, work.joins[k])
+        for k in range(state.stop_count):
+            main_event = events[work.stops[k]]
+            if main_event.kind != END and work.places[main_event.node].allows_launch:
+                consider_sorties(work, job, work.stops[k])

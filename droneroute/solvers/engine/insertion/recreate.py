@@ -1,0 +1,206 @@
+"""Inserts the pool of removed jobs again, each at the best position found."""
+
+import math
+
+from droneroute.solvers.compiling import kernel
+from droneroute.solvers.engine.insertion.apply import apply_best_insertion
+from droneroute.solvers.engine.insertion.positions import (
+    begin_list,
+    collect_insertions,
+    has_room,
+    list_everything,
+    list_nearby,
+    list_stop,
+)
+from droneroute.solvers.engine.moves.hubs import near_hub, open_hub
+from droneroute.solvers.engine.primitives import nearby_hub, random_index, uniform
+from droneroute.solvers.engine.routes.links import (
+    add_extra_stop,
+    drop_stop,
+    first_of_stop,
+    mark_changed,
+)
+from droneroute.solvers.engine.routes.rules import route_is_legal
+from droneroute.solvers.engine.routes.scoring import evaluate_route, route_score, update_slack
+from droneroute.solvers.engine.tables.records import NONE, TINY, Place
+from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, RemovedJob, WorkArea
+
+# While a plan is this empty, a job's neighbours say little about where it belongs.
+_SPARSE_PLAN = 300
+_FROM_NEW_STOP, _BY_CARRIER, _NEAR, _EVERYWHERE, _WITH_ADDED_STOP = range(5)
+
+
+@kernel
+def score_change(work: WorkArea) -> float:
+    """The score of the plan being changed, minus that of the accepted plan."""
+    change = work.weights.cost * (work.plan.totals.hub_cost - work.accepted.totals.hub_cost)
+    for k in range(work.state.changed_count):
+        index = work.changed[k]
+        change += route_score(work.weights, work.plan.routes[index])
+        change -= route_score(work.weights, work.accepted.routes[index])
+    return change
+
+
+@kernel
+def recreate(work: WorkArea, allowance: float, may_give_up: bool) -> bool:
+    """Insert the pool's jobs. False if it gave up, as more priority is now unserved."""
+    state, totals = work.state, work.plan.totals
+    state.carrier_bias = work.weights.carrier_second * uniform(work)
+    state.drone_bias = work.weights.drone_second * uniform(work)
+    _order_pool(work, may_give_up)
+    for k in range(state.pool_count):
+        removed = work.pool[k]
+        attempt = _BY_CARRIER if removed.carrier_first else _NEAR
+        # One job seldom pays for a new stop, so the first is sent there regardless.
+        if may_give_up and k == 0 and state.new_stop != NONE:
+            attempt = _FROM_NEW_STOP
+        placed_count = work.setup.job_count - totals.unserved_count - state.pool_count + k
+        if not may_give_up and placed_count < _SPARSE_PLAN:
+            attempt = _EVERYWHERE
+        if not _place(work, removed.job, attempt, allowance, removed.was_unserved):
+            work.plan.unserved[totals.unserved_count] = removed.job
+            totals.unserved_count += 1
+            totals.unserved_priority += work.places[removed.job].priority
+            is_worse = totals.unserved_priority > work.accepted.totals.unserved_priority + TINY
+            if may_give_up and is_worse:
+                return False
+    return True
+
+
+@kernel
+def _order_pool(work: WorkArea, is_random: bool) -> None:
+    """Sort the pool by a rule picked at random, and choose the jobs that try the carrier first.
+
+    Left to itself, greedy insertion would always fill the drones first.
+    """
+    pool, count = work.pool, work.state.pool_count
+    rule, draw = random_index(work, 12) if is_random else 11, uniform(work)
+    keeps_roles = is_random and draw < work.settings.carrier_first_share
+    is_short = work.accepted.totals.unserved_count > 0
+    reserves_drones = not is_random or (is_short and uniform(work) < 0.5)
+    for k in range(count):
+        removed, place = pool[k], work.places[pool[k].job]
+        if rule < 5:
+            removed.key = uniform(work)
+        elif rule < 7:
+            removed.key = 1 / (1 + (place.delivery.kg + place.pickup.kg) * (1 + uniform(work)))
+        elif rule < 9:
+            removed.key = 1 / (2 + place.depot_distance_m)
+        elif rule < 10:
+            removed.key = 1 - 1 / (2 + place.depot_distance_m)
+        elif rule < 11:
+            removed.key = 1 - 1 / (2 + min(place.closes_s, 1e6 * (1 + uniform(work))))
+        else:
+            removed.key = 1 / (1 + place.priority * (1 + uniform(work)))
+        removed.carrier_first = keeps_roles and removed.was_flown == (uniform(work) < 0.3)
+        if removed.carrier_first or (removed.was_unserved and draw > 0.5):
+            removed.key -= 1
+        if reserves_drones:
+            _reserve_drones(removed, place, is_random)
+    _sort_pool(work)
+    by_carrier_count = (
+        random_index(work, count)
+        if is_random and draw > 1 - work.settings.carrier_first_share
+        else 0
+    )
+    for k in range(by_carrier_count):
+        pool[k].carrier_first = True
+
+
+@kernel
+def _reserve_drones(removed: RemovedJob, place: Place, small_drones_too: bool) -> None:
+    """Order the pool so that drones are left free for the jobs that no truck can serve."""
+    if not (place.by_ground or place.by_small_drone):
+        removed.key -= 8
+    elif place.by_ground and small_drones_too:
+        removed.key -= 4
+        removed.carrier_first = True
+
+
+@kernel
+def _sort_pool(work: WorkArea) -> None:
+    pool, spare = work.pool, work.setup.job_count
+    for k in range(1, work.state.pool_count):
+        pool[spare], position = pool[k], k
+        while position > 0 and pool[position - 1].key > pool[spare].key:
+            pool[position] = pool[position - 1]
+            position -= 1
+        pool[position] = pool[spare]
+
+
+@kernel
+def _place(work: WorkArea, job: int, first_attempt: int, allowance: float, thorough: bool) -> bool:
+    """Look near the job, then everywhere, then with a hub stop or a reload added for it."""
+    state, setup, place = work.state, work.setup, work.places[job]
+    added_stops = 0
+    if place.by_small_drone and (setup.hub_count or setup.reloads):
+        added_stops = 2 * setup.near_hub_count + 4 if thorough else int(not place.by_ground)
+    for attempt in range(first_attempt, _WITH_ADDED_STOP + added_stops):
+        first_stop = second_stop = NONE
+        if attempt >= _WITH_ADDED_STOP:
+            first_stop, second_stop = _add_stops(work, job, attempt - _WITH_ADDED_STOP, thorough)
+            if first_stop == NONE:
+                continue
+        if attempt == _FROM_NEW_STOP:
+            begin_list(work)
+            if has_room(work, job, work.plan.events[state.new_stop].route):
+                list_stop(work, state.new_stop)
+        elif attempt == _EVERYWHERE and thorough:
+            list_everything(work, job)
+        elif attempt == _EVERYWHERE or first_attempt < attempt == _BY_CARRIER:
+            continue
+        elif not (attempt == _NEAR and first_attempt == _BY_CARRIER):
+            list_nearby(work, job)
+        state.budget = allowance - score_change(work) if allowance < math.inf else allowance
+        state.insertion_limit = (
+            MAX_INSERTIONS if attempt == _EVERYWHERE else work.settings.insertions
+        )
+        state.blink = 0.0 if attempt >= _EVERYWHERE else work.settings.blink
+        by_carrier = _FROM_NEW_STOP < attempt < _WITH_ADDED_STOP
+        by_carrier = by_carrier and not (attempt == _NEAR and first_attempt == _BY_CARRIER)
+        collect_insertions(work, job, by_carrier, attempt != _BY_CARRIER)
+        if apply_best_insertion(work, job):
+            return True
+        _drop_stops(work, first_stop, second_stop)
+    return False
+
+
+@kernel
+def _add_stops(work: WorkArea, job: int, attempt: int, in_order: bool) -> tuple[int, int]:
+    """Add a hub stop, a last reload, or two such stops. Returns NONE for each that was not."""
+    setup, events = work.setup, work.plan.events
+    hub = near_hub(work, job) if setup.hub_count else NONE
+    if in_order and attempt < setup.near_hub_count:
+        hub = nearby_hub(work, job, attempt)
+    first = second = NONE
+    if setup.reloads and (hub == NONE or (attempt >= setup.near_hub_count and attempt % 2 == 0)):
+        index = random_index(work, setup.carrier_count)
+        if work.carriers[index].slot_count and has_room(work, job, index):
+            mark_changed(work, index)
+            after = events[first_of_stop(work, work.plan.routes[index].end)].previous
+            first = add_extra_stop(work, work.carriers[index].depot, after)
+            may_park = hub != NONE and work.plan.hub_stops[work.places[hub].hub] > 0
+            if first != NONE and may_park and uniform(work) < 0.7:
+                second = add_extra_stop(work, hub, first)
+    else:
+        first = open_hub(work, hub, job)
+        if first != NONE and not setup.same_stop and uniform(work) < 0.5:
+            second = open_hub(work, near_hub(work, job), job)
+    for stop in (first, second):
+        if stop != NONE:
+            index = events[stop].route
+            if not (route_is_legal(work, index) and evaluate_route(work, index)):
+                _drop_stops(work, first, second)
+                return NONE, NONE
+            update_slack(work, index)
+    return first, second
+
+
+@kernel
+def _drop_stops(work: WorkArea, first: int, second: int) -> None:
+    for stop in (second, first):
+        if stop != NONE:
+            index = work.plan.events[stop].route
+            drop_stop(work, stop)
+            evaluate_route(work, index)
+            update_slack(work, index)

@@ -1,0 +1,1 @@
+"""Editing, timing and scoring one route. The model's rules are implemented here."""

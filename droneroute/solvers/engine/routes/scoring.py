@@ -1,0 +1,113 @@
+"""A route's exact score, and the slack from which an insertion is estimated in constant time."""
+
+import math
+
+from droneroute.solvers.compiling import kernel
+from droneroute.solvers.engine.primitives import slot_of
+from droneroute.solvers.engine.routes.loads import batteries_suffice, check_loads, count_drones
+from droneroute.solvers.engine.routes.sorties import recovery_of
+from droneroute.solvers.engine.routes.timing import time_route
+from droneroute.solvers.engine.tables.records import (
+    LAUNCH,
+    NONE,
+    RECOVER,
+    SERVE,
+    TINY,
+    Route,
+    Weights,
+)
+from droneroute.solvers.engine.tables.work_area import WorkArea
+
+
+@kernel
+def evaluate_route(work: WorkArea, index: int) -> bool:
+    """Bring a route's times and figures up to date. False if it breaks a limit."""
+    setup, used_before = work.setup, work.plan.routes[index].used_slots
+    feasible = time_route(work, index)
+    if setup.counts_drones and not count_drones(work, index, used_before):
+        return False
+    if not (feasible and check_loads(work, index)):
+        return False
+    return not setup.one_charge or batteries_suffice(work, index)
+
+
+@kernel
+def span_score(weights: Weights, span_s: float) -> float:
+    """A high power of each span stands in for the longest, so that every long route matters."""
+    score = weights.span * span_s
+    if weights.longest > 0:
+        power = span_s / weights.longest_s
+        for _ in range(weights.squarings):
+            power *= power
+        score += weights.longest * power
+    return score + weights.overrun * max(0.0, span_s - weights.longest_s)
+
+
+@kernel
+def route_score(weights: Weights, route: Route) -> float:
+    return (
+        span_score(weights, route.span_s)
+        + weights.wait * route.wait_s
+        + weights.flight * route.flights_s
+        + weights.cost * route.cost
+        + weights.energy * route.energy_wh
+    )
+
+
+@kernel
+def update_slack(work: WorkArea, index: int) -> None:
+    """A backward pass over an evaluated route: the effect of a delay at each event."""
+    events, sorties = work.plan.events, work.plan.sorties
+    back_by_s = work.carriers[index].back_by_s
+    end_tail_s = -math.inf if work.setup.span_ends_at_last_delivery else 0.0
+    tail_s, latest_s, weight_after, weight_tight = end_tail_s, back_by_s, 0.0, 0.0
+    at = work.plan.routes[index].end
+    while at != NONE:
+        event = events[at]
+        tail_s += event.duration_s
+        latest_s = min(latest_s - event.duration_s, event.closes_s)
+        weight_after += event.wait_weight
+        weight_tight += event.wait_weight
+        if event.kind == SERVE:
+            tail_s = max(tail_s, 0.0)
+        elif event.kind == LAUNCH:
+            sortie, recovery = sorties[event.job], events[recovery_of(work, event.job)]
+            away_s = event.duration_s + sortie.flight_s
+            if sortie.lands_alone:
+                tail_s = max(tail_s, away_s + sortie.recovery_s + end_tail_s)
+                latest_s = min(latest_s, back_by_s - away_s - sortie.recovery_s)
+            else:
+                tail_s = max(tail_s, away_s + recovery.tail_s)
+                latest_s = min(latest_s, recovery.latest_s - away_s)
+                weight_tight += recovery.weight_tight if recovery.idle_s > TINY else 0.0
+            tail_s = max(tail_s, sortie.last_offset_s)
+        event.tail_s, event.latest_s, event.hover_slack_s = tail_s, latest_s, math.inf
+        event.weight_after, event.weight_tight = weight_after, weight_tight
+        tail_s += event.travel_s
+        latest_s -= event.travel_s
+        weight_tight = 0.0 if event.idle_s > TINY else weight_tight
+        at = event.previous
+    if work.setup.hover_is_limited and work.plan.routes[index].used_slots:
+        _update_hover_slack(work, index)
+
+
+@kernel
+def _update_hover_slack(work: WorkArea, index: int) -> None:
+    events, slack_by_slot = work.plan.events, work.slack_by_slot
+    at, hover_slack_s, away = work.plan.routes[index].end, math.inf, 0
+    while at != NONE:
+        event = events[at]
+        event.hover_slack_s = hover_slack_s
+        if event.kind == RECOVER:
+            sortie = work.plan.sorties[event.job]
+            if not sortie.lands_alone:
+                away |= sortie.slot_bit
+                slack_by_slot[slot_of(sortie.slot_bit)] = sortie.endurance_s - sortie.busy_s
+                hover_slack_s = min(hover_slack_s, sortie.endurance_s - sortie.busy_s)
+        elif event.kind == LAUNCH:
+            away &= ~work.plan.sorties[event.job].slot_bit
+            hover_slack_s, others = math.inf, away
+            while others:
+                hover_slack_s = min(hover_slack_s, slack_by_slot[slot_of(others)])
+                others &= others - 1
+        at = event.previous

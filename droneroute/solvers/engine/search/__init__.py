@@ -1,0 +1,1 @@
+"""The search: its threads, its cooling schedule and the main loop."""

@@ -1,0 +1,220 @@
+"""Ruin and recreate under simulated annealing: the kernel that a search thread runs."""
+
+import math
+
+from droneroute.solvers.compiling import entry_kernel, kernel
+from droneroute.solvers.engine.insertion.recreate import recreate, score_change
+from droneroute.solvers.engine.moves.removal import (
+    add_to_pool,
+    prune_idle_stops,
+    remove_sortie,
+    remove_stop,
+)
+from droneroute.solvers.engine.moves.ruin import HUBS, MOVE_KINDS, NEW_TRIP, ruin
+from droneroute.solvers.engine.primitives import random_index, uniform
+from droneroute.solvers.engine.routes.copying import copy_changed
+from droneroute.solvers.engine.routes.links import mark_changed, previous_stop
+from droneroute.solvers.engine.routes.rules import route_is_legal
+from droneroute.solvers.engine.routes.scoring import evaluate_route, update_slack
+from droneroute.solvers.engine.search.seed import any_job, pick_seed
+from droneroute.solvers.engine.tables.pointers import by_reference
+from droneroute.solvers.engine.tables.records import LAUNCH, NONE, TINY, Totals
+from droneroute.solvers.engine.tables.work_area import WorkArea
+
+_UNSERVED_SHARE = 0.3
+
+
+@entry_kernel
+def anneal(area: WorkArea, iterations: int, hot: float, cold: float, repairs: bool) -> None:
+    """Run iterations, cooling from one temperature to the other.
+
+    With `repairs`, an iteration makes the plan feasible and tries every unserved job everywhere.
+    """
+    work: WorkArea = by_reference(area)
+    temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
+    for _ in range(iterations):
+        threshold = -temperature * math.log(1 - uniform(work))
+        temperature *= cooling
+        move = _pick_move(work)
+        allowance = _prepare_repair(work) if repairs else _ruin_plan(work, move, threshold)
+        is_feasible = allowance > -math.inf and recreate(work, allowance, not repairs)
+        is_feasible = is_feasible and _remove_idle_stops(work)
+        if is_feasible and (repairs or _is_accepted(work, threshold)):
+            _accept(work)
+        else:
+            copy_changed(work, work.accepted, work.plan)
+            _clear_changed(work)
+
+
+@kernel
+def _pick_move(work: WorkArea) -> int:
+    draw = uniform(work)
+    for move in range(MOVE_KINDS):
+        draw -= work.move_shares[move]
+        if draw < 0:
+            return move
+    return 0
+
+
+@kernel
+def _ruin_plan(work: WorkArea, move: int, threshold: float) -> float:
+    """Apply a move. Returns how far the score may rise, or minus infinity if it is infeasible."""
+    setup, totals = work.setup, work.plan.totals
+    work.state.pool_count, work.state.new_stop = 0, NONE
+    seed, allowance = pick_seed(work), threshold
+    if totals.unserved_count and uniform(work) < _UNSERVED_SHARE:
+        for _ in range(1 + random_index(work, min(3, totals.unserved_count))):
+            seed = _retry_unserved(work, random_index(work, totals.unserved_count))
+        allowance = math.inf
+        if uniform(work) < 0.4:
+            seed = any_job(work)  # The job that blocks it may be far away.
+    if setup.use_every_vehicle and totals.idle_carriers:
+        allowance = math.inf
+    if not ruin(work, seed, move):
+        return -math.inf
+    keeps_idle_stops = move == HUBS or move == NEW_TRIP or uniform(work) < 0.5
+    for k in range(work.state.changed_count):
+        index = work.changed[k]
+        has_extra_stops = setup.reloads or work.plan.routes[index].hub_stops
+        if has_extra_stops and prune_idle_stops(work, index, keeps_idle_stops) and keeps_idle_stops:
+            allowance = math.inf  # Pruning them later lowers the score again.
+        if not (route_is_legal(work, index) and evaluate_route(work, index)):
+            return -math.inf
+        update_slack(work, index)
+    if work.state.new_stop != NONE and work.plan.events[work.state.new_stop].route == NONE:
+        work.state.new_stop = NONE
+    return allowance
+
+
+@kernel
+def _retry_unserved(work: WorkArea, position: int) -> int:
+    unserved, totals = work.plan.unserved, work.plan.totals
+    job = unserved[position]
+    totals.unserved_count -= 1
+    unserved[position] = unserved[totals.unserved_count]
+    totals.unserved_priority -= work.places[job].priority
+    add_to_pool(work, job, False)
+    work.pool[work.state.pool_count - 1].was_unserved = True
+    return job
+
+
+@kernel
+def _prepare_repair(work: WorkArea) -> float:
+    """Shorten each route until it is feasible, and put every unplaced job in the pool."""
+    plan = work.plan
+    for index in range(work.setup.carrier_count):
+        if not work.carriers[index].locked:
+            mark_changed(work, index)
+            while not evaluate_route(work, index) and _shorten(work, index):
+                work.state.pool_count = 0
+            update_slack(work, index)
+    work.state.pool_count = plan.totals.unserved_count = 0
+    plan.totals.unserved_priority = 0.0
+    for k in range(work.setup.job_count):
+        if plan.visits[work.jobs[k]].route == NONE:
+            add_to_pool(work, work.jobs[k], False)
+            work.pool[work.state.pool_count - 1].was_unserved = True
+    return math.inf
+
+
+@kernel
+def _shorten(work: WorkArea, index: int) -> bool:
+    """Remove a route's last sortie, or else its last stop. False if there is nothing left."""
+    events, route = work.plan.events, work.plan.routes[index]
+    at = route.end
+    while at != NONE and events[at].kind != LAUNCH:
+        at = events[at].previous
+    if at != NONE:
+        remove_sortie(work, events[at].job)
+        return True
+    stop = previous_stop(work, route.end)
+    if stop != route.start:
+        remove_stop(work, stop)
+    return stop != route.start
+
+
+@kernel
+def _remove_idle_stops(work: WorkArea) -> bool:
+    for k in range(work.state.changed_count):
+        index = work.changed[k]
+        has_extra_stops = work.setup.reloads or work.plan.routes[index].hub_stops
+        if has_extra_stops and prune_idle_stops(work, index, False):
+            if not (route_is_legal(work, index) and evaluate_route(work, index)):
+                return False
+            update_slack(work, index)
+    return True
+
+
+@kernel
+def _coverage_change(work: WorkArea, new: Totals, old: Totals) -> float:
+    """Below zero if more priority is served, or as much with fewer idle vehicles."""
+    if abs(new.unserved_priority - old.unserved_priority) > TINY:
+        return new.unserved_priority - old.unserved_priority
+    return new.idle_carriers - old.idle_carriers if work.setup.use_every_vehicle else 0.0
+
+
+@kernel
+def _is_accepted(work: WorkArea, threshold: float) -> bool:
+    change = _coverage_change(work, work.plan.totals, work.accepted.totals)
+    if change != 0:
+        return change < 0
+    # Leaving out the hardest job gives the lowest score, and would trap the search there.
+    if work.plan.totals.unserved_count and uniform(work) < work.weights.swap_unserved:
+        for k in range(work.state.pool_count):
+            removed = work.pool[k]
+            if removed.was_unserved and work.plan.visits[removed.job].route != NONE:
+                return True
+    return score_change(work) <= threshold
+
+
+@kernel
+def _accept(work: WorkArea) -> None:
+    """Accept the changed plan, and save it if it is the best so far."""
+    _update_totals(work)
+    copy_changed(work, work.plan, work.accepted)
+    for k in range(work.state.changed_count):
+        work.route_flags[work.changed[k]].unsaved = True
+    _clear_changed(work)
+    if _beats(work, work.plan.totals, work.best.totals):
+        for index in range(work.setup.carrier_count):
+            if work.route_flags[index].unsaved:
+                work.route_flags[index].unsaved = False
+                mark_changed(work, index)
+        copy_changed(work, work.plan, work.best)
+        _clear_changed(work)
+
+
+@kernel
+def _update_totals(work: WorkArea) -> None:
+    """Compute the true objective, as opposed to the weighted score that steers the search."""
+    objective, totals = work.objective, work.plan.totals
+    totals.value, totals.energy_wh, longest_s = objective.cost * totals.hub_cost, 0.0, 0.0
+    totals.spans_s = 0.0
+    for index in range(work.setup.carrier_count):
+        route = work.plan.routes[index]
+        totals.spans_s += route.span_s
+        totals.value += objective.span * route.span_s + objective.wait * route.wait_s
+        totals.value += objective.cost * route.cost + objective.energy * route.energy_wh
+        totals.energy_wh += route.energy_wh
+        longest_s = max(longest_s, route.span_s)
+    totals.value += objective.longest * longest_s
+
+
+@kernel
+def _beats(work: WorkArea, new: Totals, old: Totals) -> bool:
+    """By unserved priority, idle vehicles, objective and energy, then by the sum of spans."""
+    change = _coverage_change(work, new, old)
+    if change != 0:
+        return change < 0
+    if abs(new.value - old.value) > 1e-10 * (1 + old.value):
+        return new.value < old.value
+    if abs(new.energy_wh - old.energy_wh) > TINY:
+        return new.energy_wh < old.energy_wh
+    return new.spans_s < old.spans_s - TINY
+
+
+@kernel
+def _clear_changed(work: WorkArea) -> None:
+    for k in range(work.state.changed_count):
+        work.route_flags[work.changed[k]].changed = False
+    work.state.changed_count = 0

@@ -1,0 +1,1 @@
+"""The problem and its plans as tables that kernels can read."""

@@ -1,0 +1,310 @@
+"""The engine's tables, whose fields the kernels read and write by name.
+
+A route is a linked list of events, one for each task in the order that the driver does them.
+Each stop has one main event (start, serve, park, reload or end). Launches and recoveries come
+before or after it, and name it as their `stop`.
+
+A sortie is a linked list of visits, and is known by its head, the first of them. With N nodes,
+event `job` serves that customer, events `N + head` and `2N + head` launch and recover a sortie,
+and the other main events follow from 3N.
+"""
+
+from typing import NamedTuple
+
+from droneroute.model.load import Load
+from droneroute.solvers.engine.tables.pointers import Table, Wide
+
+NONE = -1
+NEVER = 1e17
+"""Later than any real time, but finite, so that an impossible leg is later still."""
+TINY = 1e-7
+
+START, END, SERVE, PARK, RELOAD, LAUNCH, RECOVER = range(7)
+
+
+class Place:
+    """A node of the problem."""
+
+    delivery: Load
+    pickup: Load
+    wait_weight: float
+    service_s: float
+    opens_s: float
+    closes_s: float
+    priority: float
+    fixed_cost: float
+    depot_distance_m: float
+    parcels: int
+    assigned_to: int
+    hub: int
+    """Its number among the hubs, or NONE."""
+    is_depot: bool
+    by_ground: bool
+    by_cargo_drone: bool
+    by_small_drone: bool
+    aboard: bool
+    must_load: bool
+    """A carrier that starts away has to fetch it from the depot first."""
+    allows_launch: bool
+    allows_recovery: bool
+
+
+class Vehicle:
+    travel_address: Wide
+    distance_address: Wide
+    node_count: Wide
+    capacity: Load
+    service_s: float
+    usable_wh: float
+    fixed_cost: float
+    cost_per_m: float
+    rows_per_kg: float
+    first_rate: int
+    """Where its rows begin in WorkArea.rates, or NONE without an energy model."""
+
+
+class Drone(Vehicle):
+    launch_s: float
+    recovery_s: float
+    flight_limit_s: float
+    pool: int
+
+
+class Carrier(Vehicle):
+    range_m: float
+    back_by_s: float
+    reload_s: float
+    cost_per_s: float
+    start_s: float
+    start_wh: float
+    start_m: float
+    start_load: Load
+    extra_kg_wh_per_leg: float
+    extra_kg_wh_per_s: float
+    extra_kg_wh_per_m: float
+    """What one more kilogram adds to a leg, at least."""
+    depot: int
+    first_group: int
+    group_end: int
+    slot_count: int
+    first_of_type: int
+    next_of_type: int
+    """Carriers of one type differ only in their names."""
+    flies: bool
+    starts_away: bool
+    starts_fresh: bool
+    locked: bool
+
+
+class DroneGroup:
+    """Interchangeable drones of one carrier.
+
+    A sortie names a group, and gets its drone only when the route is timed. Where batteries are
+    not swapped, each drone is a group of its own.
+    """
+
+    slots: Wide
+    usable_wh: float
+    drone: int
+
+
+class Rate:
+    """Energy rates at one payload. Payloads between two rows are interpolated."""
+
+    wh_per_leg: float
+    wh_per_s: float
+    wh_per_m: float
+    hover_wh_per_s: float
+
+
+class Setup:
+    """The problem's sizes and rules."""
+
+    reusable_slots: Wide
+    max_sortie_parcels: float
+    node_count: int
+    job_count: int
+    hub_count: int
+    carrier_count: int
+    drone_count: int
+    group_count: int
+    type_count: int
+    event_count: int
+    first_spare_event: int
+    """Events from here on are for stops at hubs and for reloads."""
+    neighbour_count: int
+    near_hub_count: int
+    max_hubs_per_carrier: int
+    max_open_hubs: int
+    serve_rank: int
+    launch_rank: int
+    recover_rank: int
+    fixed_order: bool
+    depot_to_depot: bool
+    same_stop: bool
+    later_stop: bool
+    one_flight_per_stop: bool
+    hover: bool
+    lands_alone: bool
+    reloads: bool
+    use_every_vehicle: bool
+    one_charge: bool
+    hover_is_limited: bool
+    counts_drones: bool
+    """Some drone type has a pool or a fixed cost."""
+    tracks_loads: bool
+    """Loads or energy are followed leg by leg, not as a total for the route."""
+    loads_once: bool
+    """Every carrier is at its fullest when it sets out."""
+    span_ends_at_last_delivery: bool
+
+
+class Weights:
+    """The weight of each figure in a route's score, which is a smooth form of the objective."""
+
+    span: float
+    wait: float
+    cost: float
+    energy: float
+    flight: float
+    """On the drones' flying time, so that flights off the critical path are kept short too."""
+    longest: float
+    """On the longest span; the search uses a power of each span instead, see `span_score`."""
+    longest_s: float
+    squarings: int
+    overrun: float
+    """On each second of span over `longest_s`."""
+    swap_unserved: float
+    """The chance of accepting any plan that leaves other jobs unserved, but no more priority."""
+    carrier_second: float
+    drone_second: float
+    """What a second of a vehicle's time is worth to the jobs that are still to be placed."""
+
+
+class Event:
+    next: int
+    previous: int
+    kind: int
+    stop: int
+    node: int
+    job: int
+    """For a launch or recovery, the sortie's first visit."""
+    route: int
+    order: int
+    travel_s: float
+    travel_m: float
+    """The leg from the event before; zero within a stop."""
+    duration_s: float
+    opens_s: float
+    closes_s: float
+    wait_weight: float
+    start_s: float
+    idle_s: float
+    """How long the driver waits before it."""
+    busy_slots: Wide
+    """Drones that are away once it is done."""
+    tail_s: float
+    """The longest chain of work from its start to the end of the span."""
+    latest_s: float
+    weight_after: float
+    weight_tight: float
+    """The wait weights of the customers from here on: all, and those with no slack before them."""
+    hover_slack_s: float
+    """How much work may be added after it before a drone in the air runs out."""
+
+
+class LoadState:
+    """A carrier's state once an event is done."""
+
+    peak: Load
+    wh_per_extra_kg: float
+    wh_per_leg: float
+    wh_per_s: float
+    wh_per_m: float
+    trip_wh: float
+    trip_m: float
+    trip_end_kg: float
+    trip_wh_per_extra_kg: float
+    """The trip's totals are kept at its first event."""
+    trip: int
+
+
+class Visit:
+    """Where a job is in the plan."""
+
+    route: int
+    head: int
+    """The first visit of its sortie, or NONE if the carrier serves it."""
+    next: int
+
+
+class Sortie:
+    """Indexed by its first visit. Offsets count from the start of its launch."""
+
+    slots: Wide
+    slot_bit: Wide
+    flight_s: float
+    endurance_s: float
+    """The longest that it may last, hover included."""
+    airborne_s: float
+    busy_s: float
+    """The driver's work, without waiting, up to the end of the launch, then while it is away."""
+    wait_offset_s: float
+    last_offset_s: float
+    cost: float
+    energy_wh: float
+    hover_wh_per_s: float
+    recovery_s: float
+    opens_s: float
+    closes_s: float
+    wait_weight: float
+    delivery: Load
+    pickup: Load
+    parcels: int
+    group: int
+    """Counted from the carrier's first group, so that it holds on any carrier of the type."""
+    lands_alone: bool
+
+
+class Route:
+    used_slots: Wide
+    span_s: float
+    """Its finish, or its last delivery where the objective looks no further."""
+    wait_s: float
+    flights_s: float
+    cost: float
+    energy_wh: float
+    load: Load
+    job_count: int
+    hub_stops: int
+    reload_stops: int
+    start: int
+    end: int
+
+
+class Totals:
+    unserved_priority: float
+    value: float
+    energy_wh: float
+    spans_s: float
+    hub_cost: float
+    unserved_count: int
+    open_hubs: int
+    idle_carriers: int
+
+
+class PlanTables(NamedTuple):
+    """One plan."""
+
+    events: Table[Event]
+    loads: Table[LoadState]
+    visits: Table[Visit]
+    sorties: Table[Sortie]
+    routes: Table[Route]
+    group_wh: Table[float]
+    unserved: Table[int]
+    hub_stops: Table[int]
+    drones_out: Table[int]
+    idle_of_type: Table[int]
+    """For each type of carrier, at its first member: how many have no job."""
+    totals: Totals

@@ -1,0 +1,130 @@
+"""Everything that one search thread hands to the kernels."""
+
+from typing import NamedTuple
+
+from droneroute.solvers.engine.tables.pointers import Table, Wide
+from droneroute.solvers.engine.tables.records import (
+    Carrier,
+    Drone,
+    DroneGroup,
+    Place,
+    PlanTables,
+    Rate,
+    Setup,
+    Sortie,
+    Weights,
+)
+
+STOP, RELOAD_THEN_STOP, STOP_THEN_RELOAD, NEW_SORTIE, JOIN_SORTIE = range(5)
+
+MAX_INSERTIONS = 12
+
+
+class Insertion:
+    """One way to place a job, with an estimate of what it adds to the score."""
+
+    rank: float
+    """The estimate plus the bias."""
+    bias: float
+    score_before: float
+    kind: int
+    route: int
+    after: int
+    """The event to follow; when joining a sortie, the visit to follow, or NONE to go first."""
+    stop: int
+    """The launch stop; when joining a sortie, its first visit."""
+    recover_after: int
+    recover_stop: int
+    group: int
+
+
+class MoveSettings:
+    """The settings that kernels read. `search/tuning.py` sets and explains them."""
+
+    mean_removed: float
+    max_string: float
+    keep_flights_share: float
+    blink: float
+    carrier_first_share: float
+    insertions: int
+    near_stops: int
+    recovery_stops: int
+    focus_iterations: int
+
+
+class IterationState:
+    """The state of the current iteration."""
+
+    random: Wide
+    stamp: Wide
+    budget: float
+    """The most that the next insertion may add to the score."""
+    cutoff: float
+    """The rank that an insertion must beat to be shortlisted."""
+    carrier_bias: float
+    drone_bias: float
+    blink: float
+    pool_count: int
+    changed_count: int
+    insertion_count: int
+    insertion_limit: int
+    stop_count: int
+    join_count: int
+    next_spare_event: int
+    focus: int
+    focus_iterations_left: int
+    """How many more iterations are to work near the job `focus`."""
+    new_stop: int
+    """A stop that the ruin added, from which the first jobs should try to fly; or NONE."""
+
+
+class RouteFlags:
+    stamp: Wide
+    may_take_job: bool
+    changed: bool
+    unsaved: bool
+    """It has changed since the best plan was last saved."""
+
+
+class RemovedJob:
+    """A job in the pool, waiting to be inserted."""
+
+    key: float
+    job: int
+    was_flown: bool
+    was_unserved: bool
+    carrier_first: bool
+
+
+class WorkArea(NamedTuple):
+    # The problem, shared between threads.
+    setup: Setup
+    places: Table[Place]
+    carriers: Table[Carrier]
+    drones: Table[Drone]
+    groups: Table[DroneGroup]
+    rates: Table[Rate]
+    jobs: Table[int]
+    carrier_types: Table[int]
+    neighbours: Table[int]
+    near_hubs: Table[int]
+    settings: MoveSettings
+    move_shares: Table[float]
+    objective: Weights
+    # The plan being changed, the last one accepted, and the best.
+    plan: PlanTables
+    accepted: PlanTables
+    best: PlanTables
+    # Scratch space.
+    weights: Weights
+    state: IterationState
+    trial: Sortie
+    insertions: Table[Insertion]
+    pool: Table[RemovedJob]
+    route_flags: Table[RouteFlags]
+    changed: Table[int]
+    stamps: Table[Wide]
+    stops: Table[int]
+    joins: Table[int]
+    path: Table[int]
+    slack_by_slot: Table[float]
