@@ -39,12 +39,20 @@ SINGLE_RULE_CHANGES = tuple({name: v} for name, values in _RULE_VALUES.items() f
 
 
 def random_problem(
-    rng, customers, *, rules=None, objective=None, max_carriers=3, max_drones=3, away_starts=True
+    rng,
+    customers,
+    *,
+    rules=None,
+    objective=None,
+    max_carriers=3,
+    max_drones=3,
+    away_starts=True,
+    hubs=None,
 ):
     """Anything that the model allows. Rules and objective are random unless given."""
     rules = rules or random_rules(rng)
     depots = 1 + _chance(rng, 20)
-    hubs = rng.randint(0 if rules.carriers_serve else 1, 2)
+    hubs = hubs or rng.randint(0 if rules.carriers_serve else 1, 2)
     nodes = [depot() for _ in range(depots)] + _customers(rng, customers, rules, extras=True)
     nodes += [hub(fixed_cost=rng.choice([0.0, 2.0])) for _ in range(hubs)]
     replanning = away_starts and _chance(rng, 20)
@@ -88,14 +96,14 @@ def random_rules(rng):
     return Rules(**rules)
 
 
-def preset_problem(rng, preset, customers, *, extras=False, max_drones=2):
+def preset_problem(rng, preset, customers, *, extras=False, max_drones=2, hubs=None):
     """A preset's rules, fleet and objectives, with batteries and task times as on a map.
 
     `extras` adds what the papers lack: windows, priorities, pickups, road-only and air-only
     customers, and a deadline.
     """
     rules, objective = PRESETS[preset].rules, rng.choice(PRESETS[preset].objectives)
-    hubs = rng.randint(1, 3) if preset in HUB_PRESETS else int(preset == "best-mix")
+    hubs = hubs or (rng.randint(1, 3) if preset in HUB_PRESETS else int(preset == "best-mix"))
     if extras and _chance(rng, 40):
         rules = rules.changed(deadline_s=rng.choice(_RULE_VALUES["deadline_s"]))
     if preset == "mobile-hubs":
