@@ -11,11 +11,11 @@ from droneroute.limits import MAX_CLOCK_S
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 
-def clock_text(clock_s: float) -> str:
+def clock_text(clock_s: float, *, always_seconds: bool = False) -> str:
     """Hours run on past 24, so "25:30" is half past one on the next day."""
     minutes, seconds = divmod(round(clock_s), 60)
     text = f"{minutes // 60:02d}:{minutes % 60:02d}"
-    return f"{text}:{seconds:02d}" if seconds else text
+    return f"{text}:{seconds:02d}" if seconds or always_seconds else text
 
 
 def _read_clock(value: Any, info: ValidationInfo) -> Any:

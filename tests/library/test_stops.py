@@ -13,6 +13,7 @@ from droneroute.io.stops import template_csv
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+SITE_GRID = 'LOCAL_CS["Yard",UNIT["metre",1]]'
 POSITIONS = [(60.1712, 24.9441), (60.1689, 24.9402), (60.1681, 24.9435)]
 
 
@@ -182,6 +183,7 @@ def test_corrections():
         (frame(), {"weight_unit": "stone"}, "Choose from: kg"),
         (frame(), {"decimal": "dot"}, "Choose from: point, comma"),
         (frame(), {"near": (124.9, 60.1)}, "Give a latitude and a longitude"),
+        (geo_frame().set_crs(SITE_GRID, allow_override=True), {}, "'Yard' cannot be converted"),
         ("nowhere.csv", {}, "nowhere.csv cannot be read"),
     ],
 )

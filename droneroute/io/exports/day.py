@@ -13,6 +13,7 @@ from droneroute.geo.lanes import path_along
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings
 from droneroute.model.report import SERVING, Activity, ActivityKind, Lane, Report, is_leg, served_in
+from droneroute.scenario.clock import clock_text
 from droneroute.scenario.sites import Shipment
 
 PLANNING_AID = "This is a planning aid, and no flight authorisation."
@@ -103,8 +104,7 @@ class Day:
 
     def timestamp(self, time_s: float) -> str:
         """For programs: always HH:MM:SS, with hours that run on past 24."""
-        minutes, seconds = divmod(round(self.scenario.start_at + time_s), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        return clock_text(self.scenario.start_at + time_s, always_seconds=True)
 
     def site_id(self, node: int) -> str:
         return self.nodes[node].site_id or self.nodes[node].id

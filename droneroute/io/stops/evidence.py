@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import assert_never
 
 from droneroute.io.stops.angles import read_angle, read_pair
 from droneroute.io.stops.cells import key, words
@@ -122,4 +123,16 @@ def values_fit(role: Role, header: str, values: Sequence[str]) -> bool:
             return all(value.isdigit() for value in values)
         case Role.SERVICE:
             return most(values, lambda value: split_unit(value) or has_time(value))
-    return most(values, split_unit)
+        case (
+            Role.WEIGHT
+            | Role.FIXED_COST
+            | Role.CRS
+            | Role.VEHICLE
+            | Role.SHIPMENT_ID
+            | Role.TRUCK_ONLY
+            | Role.DRONE_ONLY
+            | Role.UNUSED
+        ):
+            return most(values, split_unit)
+        case _:
+            assert_never(role)

@@ -3,16 +3,22 @@
 import datetime as dt
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
+from pyproj.exceptions import ProjError
 
+from droneroute.errors import InputError
 from droneroute.io.stops.cells import MachineNumber
 from droneroute.io.stops.headers import meanings
 from droneroute.io.stops.records import Role
 from droneroute.io.stops.table import Row, Table, collect, too_many_rows
 from droneroute.limits import MAX_STOP_ROWS
+from droneroute.scenario.clock import clock_text
+
+if TYPE_CHECKING:
+    import geopandas as gpd
 
 _Column = tuple[str, list[str]]
 """Its header and its cells."""
@@ -22,7 +28,7 @@ def read_frame(frame: pd.DataFrame, source: str, *, reproject: bool = True) -> T
     """Without `reproject`, the frame's own CRS is ignored, because the caller gives another."""
     if len(frame) > MAX_STOP_ROWS:
         raise too_many_rows(source)
-    geometry = frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
+    geometry = getattr(frame, "active_geometry_name", None)
     columns = [(_header(name), _cells(each)) for name, each in frame.items() if name != geometry]
     columns += _index_columns(frame, [header for header, _ in columns])
     if geometry is not None:
@@ -52,10 +58,16 @@ def _index_columns(frame: pd.DataFrame, headers: list[str]) -> Iterator[_Column]
             yield header, _cells(values)
 
 
-def _points(shapes: gpd.GeoSeries, reproject: bool) -> list[str]:
+def _points(shapes: "gpd.GeoSeries", reproject: bool) -> list[str]:
     prefix = ""
     if reproject and shapes.crs is not None:
-        shapes, prefix = shapes.to_crs(4326), "SRID=4326;"
+        try:
+            shapes, prefix = shapes.to_crs(4326), "SRID=4326;"
+        except ProjError:
+            raise InputError(
+                f"The CRS {shapes.crs.name!r} cannot be converted to latitude and longitude. "
+                "Set the frame's true CRS."
+            ) from None
     cells = []
     for shape in shapes:
         if shape is None or shape.is_empty:
@@ -83,8 +95,7 @@ def _text(value: object) -> str:
             # One missing value turns a column of ids into floats, so 7.0 is written as 7.
             return MachineNumber(np.format_float_positional(value, trim="-"))
         case dt.timedelta():
-            minutes, seconds = divmod(round(value.total_seconds()), 60)
-            return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+            return clock_text(value.total_seconds(), always_seconds=True)
         case dt.datetime() | dt.time():
             return value.isoformat(timespec="seconds")
     return str(value).strip().encode(errors="replace").decode()
