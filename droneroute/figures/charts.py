@@ -11,7 +11,6 @@ from droneroute import units
 from droneroute.figures.chart_style import chart, clock_axis, on_clock, plain
 from droneroute.figures.colours import INK, MUTED, blend, lighter, vehicle_colours
 from droneroute.model.energy import Phase
-from droneroute.model.problem import Vehicle
 from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
 
 MAX_TIMELINE_BARS = 3_000
@@ -152,7 +151,9 @@ def battery_levels(report: Report, day_start_s: float, highlight: str | None = N
         )
     axis = {"title": {"text": "Battery left"}, "ticksuffix": "%", "range": [0, 104]}
     figure = chart(traces, x=clock_axis(), y=axis, showlegend=True)
-    for reserve in {_vehicle(report, lane).reserve for lane in lanes} - {0}:
+    for reserve in {report.problem.vehicle(lane.carrier, lane.slot).reserve for lane in lanes} - {
+        0
+    }:
         figure.add_shape(
             type="line",
             xref="paper",
@@ -172,7 +173,7 @@ def working_lanes(report: Report) -> list[Lane]:
 
 def battery_points(report: Report, lane: Lane) -> list[tuple[float, float]]:
     """(Seconds from the start, percent left) at both ends of each activity."""
-    battery_wh = _vehicle(report, lane).battery_wh
+    battery_wh = report.problem.vehicle(lane.carrier, lane.slot).battery_wh
     points = []
     for each in lane.activities:
         if each.battery_pct is not None:
@@ -207,12 +208,6 @@ def _with_swaps(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
             stepped.append((before_s, level_pct))
         stepped.append((time_s, level_pct))
     return stepped
-
-
-def _vehicle(report: Report, lane: Lane) -> Vehicle:
-    if lane.slot is None:
-        return report.problem.carriers[lane.carrier]
-    return report.problem.drone_in(lane.carrier, lane.slot)
 
 
 def _colours(report: Report, highlight: str | None) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The folium map, for the pages and for the report.
 
 A folium object for each marker is slow, and folium does not escape names. So the map holds one
-call to our own script (static/), which draws a `Frame` of plain data.
+call to our own script (static/), which draws a `MapSpec` of plain data.
 """
 
 import json
@@ -35,7 +35,7 @@ BANNERS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Frame:
+class MapSpec:
     """What a map shows. `scene` and `base` are the data, or an address to fetch it from."""
 
     scene: Scene | str
@@ -47,7 +47,7 @@ class Frame:
     banner: str = ""
     stale: bool = False
     highlight: str | None = None
-    reports_choice: bool = False
+    reports_highlight: bool = False
     """Tell the dashboard when a vehicle is chosen on the map."""
     reach: Sequence[dict[str, Any]] = ()
     picking: bool = False
@@ -61,26 +61,22 @@ class Frame:
 
     def as_json(self) -> str:
         view = {"key": self.view_key, "bounds": [self.bounds[:2], self.bounds[2:]]}
-        return to_json({**vars(self), "view": view, "reportsChoice": self.reports_choice})
+        return to_json({**vars(self), "view": view})
 
 
-class ShowFrame(MacroElement):  # type: ignore[misc]
-    """Added to a map, or to a layer that is added to it later."""
+class DrawSpec(MacroElement):  # type: ignore[misc]
+    """The script that draws a MapSpec. Add it to the map, or to one of the map's layers."""
 
     _template = Template(
         "{% macro script(this, kwargs) %}"
-        "DroneRoute.show({{ this.map_name }}, JSON.parse({{ this.literal }}));"
+        "DroneRoute.show({{ this.map.get_name() }}, JSON.parse({{ this.literal }}));"
         "{% endmacro %}"
     )
 
-    def __init__(self, frame: Frame, on_map: folium.Map) -> None:
+    def __init__(self, spec: MapSpec, on_map: folium.Map) -> None:
         super().__init__()
-        self._map = on_map
-        self.literal = json.dumps(frame.as_json()).translate(_ESCAPES)
-
-    @property
-    def map_name(self) -> str:
-        return str(self._map.get_name())
+        self.map = on_map
+        self.literal = json.dumps(spec.as_json()).translate(_ESCAPES)
 
 
 def to_json(data: object) -> str:
@@ -112,7 +108,7 @@ def plan_map(
 ) -> folium.Map:
     """A map with playback that holds its own scripts, and so needs no network."""
     bounds = view_bounds(mapped.scenario, mapped.base_map)
-    frame = Frame(
+    spec = MapSpec(
         scene=plan_scene(mapped, report, reasons),
         base=base_drawing(mapped.base_map, bounds) if mapped.base_map else None,
         bounds=bounds,
@@ -122,7 +118,7 @@ def plan_map(
     assets = Element("<style>{{ this.styles }}</style><script>{{ this.script }}</script>")
     assets.styles, assets.script = map_styles(), map_script()
     document.get_root().header.add_child(assets)
-    document.add_child(ShowFrame(frame, document))
+    document.add_child(DrawSpec(spec, document))
     return document
 
 

@@ -2,8 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from droneroute import units
@@ -36,11 +34,23 @@ def plan_scene(
     }
 
 
-@dataclass
+def vehicle_serving(report: Report, node: int) -> str:
+    service = report.services[node]
+    carrier = report.problem.carriers[service.carrier]
+    return carrier.name if service.slot is None else carrier.drone_name(service.slot)
+
+
 class _SceneBuilder:
-    mapped: MappedProblem
-    report: Report
-    reasons: Mapping[str, str]
+    def __init__(self, mapped: MappedProblem, report: Report, reasons: Mapping[str, str]) -> None:
+        self.mapped, self.report, self.reasons = mapped, report, reasons
+        self._positions = site_positions(mapped.scenario)
+        self._colours = vehicle_colours(report.problem)
+        self._stop_numbers = _stop_numbers(report)
+        self._served_by = {node: vehicle_serving(report, node) for node in report.services}
+        self._customer_counts = Counter(self._served_by.values())
+        self._nodes_by_site = defaultdict(list)
+        for index, node in enumerate(report.problem.nodes):
+            self._nodes_by_site[node.site_id].append(index)
 
     def outcome_at(self, site: dict[str, Any]) -> dict[str, Any]:
         nodes = self._nodes_by_site[site["id"]]
@@ -53,7 +63,7 @@ class _SceneBuilder:
         if len(served) < len(nodes):
             reason = self.reasons.get(site["id"], "Not delivered")
             return {"state": "unserved", "mark": "×", "lines": [*lines, reason]}
-        service, name = self.report.services[served[0]], self._vehicle_serving(served[0])
+        service, name = self.report.services[served[0]], self._served_by[served[0]]
         flown = service.slot is not None or self.report.problem.carriers[service.carrier].flies
         return {
             "state": "by-air" if flown else "by-road",
@@ -65,7 +75,7 @@ class _SceneBuilder:
 
     def vehicle(self, lane: Lane) -> dict[str, Any]:
         carrier = self.report.problem.carriers[lane.carrier]
-        stops = self._served_by[lane.name]
+        stops = self._customer_counts[lane.name]
         flights = sum(each.kind is ActivityKind.LAUNCH for each in lane.activities)
         work = units.count(stops, "customer") if stops else units.count(flights, "flight")
         summary = f"{work}, {units.distance(lane.distance_m)}"
@@ -123,13 +133,8 @@ class _SceneBuilder:
             "lines": [lane.name, f"{event}, {self._clock(activity.start_s)}"],
         }
 
-    def _vehicle_serving(self, node: int) -> str:
-        service = self.report.services[node]
-        carrier = self.report.problem.carriers[service.carrier]
-        return carrier.name if service.slot is None else carrier.drone_name(service.slot)
-
     def _service_line(self, node: int) -> str:
-        return f"{self._vehicle_serving(node)} at {self._clock(self.report.services[node].start_s)}"
+        return f"{self._served_by[node]} at {self._clock(self.report.services[node].start_s)}"
 
     def _clock(self, time_s: float) -> str:
         return units.clock(self.mapped.scenario.start_at + time_s)
@@ -138,36 +143,15 @@ class _SceneBuilder:
         site_id = self.report.problem.nodes[node].site_id
         return self.mapped.position(node) or self._positions[site_id]
 
-    @cached_property
-    def _positions(self) -> Mapping[str, LatLon]:
-        return site_positions(self.mapped.scenario)
 
-    @cached_property
-    def _served_by(self) -> Counter[str]:
-        return Counter(map(self._vehicle_serving, self.report.services))
-
-    @cached_property
-    def _colours(self) -> dict[str, str]:
-        return vehicle_colours(self.report.problem)
-
-    @cached_property
-    def _nodes_by_site(self) -> dict[str, list[int]]:
-        nodes = defaultdict(list)
-        for index, node in enumerate(self.report.problem.nodes):
-            nodes[node.site_id].append(index)
-        return nodes
-
-    @cached_property
-    def _stop_numbers(self) -> dict[int, int]:
-        """Each truck's customers, counted in the order that it serves them."""
-        services = self.report.services
-        if len(services) > _MOST_NUMBERED_STOPS:
-            return {}
-        numbers: dict[int, int] = {}
-        for route in self.report.plan.routes:
-            own = [node for node in route.served if services[node].slot is None]
-            numbers |= {node: number for number, node in enumerate(own, start=1)}
-        return numbers
+def _stop_numbers(report: Report) -> dict[int, int]:
+    """Each truck's customers, numbered in the order that it serves them."""
+    if len(report.services) > _MOST_NUMBERED_STOPS:
+        return {}
+    routes = (
+        [n for n in route.served if report.services[n].slot is None] for route in report.plan.routes
+    )
+    return {node: number for route in routes for number, node in enumerate(route, start=1)}
 
 
 def _bowed(start: LatLon, end: LatLon, pieces: int = 8) -> list[LatLon]:

@@ -19,10 +19,8 @@ DroneRoute.Legend = class {
 
   addRow(vehicle, onChoose) {
     const { element } = DroneRoute;
-    const row = element("button", "dr-vehicle", this.box);
+    const row = DroneRoute.vehicleElement(vehicle, "button", "dr-vehicle", this.box);
     row.title = "Highlight this vehicle";
-    row.dataset.vehicle = vehicle.name;
-    row.style.setProperty("--colour", vehicle.colour);
     row.addEventListener("click", () => onChoose(vehicle.name));
     element("span", vehicle.flies ? "dr-swatch dr-dashed" : "dr-swatch", row);
     element("span", "dr-name", row, vehicle.name);

@@ -15,9 +15,8 @@ DroneRoute.Playback = class {
   }
 
   mover(vehicle) {
-    const badge = DroneRoute.element("div", `dr-mover ${vehicle.flies ? "dr-drone" : "dr-truck"}`);
-    badge.style.setProperty("--colour", vehicle.colour);
-    badge.dataset.vehicle = vehicle.name;
+    const className = `dr-mover ${vehicle.flies ? "dr-drone" : "dr-truck"}`;
+    const badge = DroneRoute.vehicleElement(vehicle, "div", className);
     const icon = L.divIcon({ html: badge, className: "", iconSize: [30, 30] });
     const zIndexOffset = vehicle.rides ? 3000 : 2000;
     const marker = L.marker([0, 0], { icon, zIndexOffset, interactive: false, keyboard: false });

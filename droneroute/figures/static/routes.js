@@ -96,9 +96,7 @@ DroneRoute.Routes = class {
   }
 
   addSign(vehicle, className, place, options, iconAnchor) {
-    const sign = DroneRoute.element("div", `dr-sign ${className}`);
-    sign.style.setProperty("--colour", vehicle.colour);
-    sign.dataset.vehicle = vehicle.name;
+    const sign = DroneRoute.vehicleElement(vehicle, "div", `dr-sign ${className}`);
     const icon = L.divIcon({ html: sign, className: "", iconSize: [12, 12], iconAnchor });
     const shared = { icon, pane: "signs", keyboard: false, bubblingMouseEvents: true };
     this.signs.push(L.marker(place, { ...shared, ...options }));

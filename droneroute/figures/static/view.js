@@ -16,6 +16,14 @@ window.DroneRoute = {
     return node;
   },
 
+  // An element in a vehicle's colour, which fades when another vehicle is highlighted.
+  vehicleElement({ name, colour }, tag, className, parent) {
+    const node = DroneRoute.element(tag, className, parent);
+    node.style.setProperty("--colour", colour);
+    node.dataset.vehicle = name;
+    return node;
+  },
+
   // A box over the map, whose clicks and scrolling do not reach the map.
   panel(map, className) {
     const node = DroneRoute.element("div", `dr-panel ${className}`, map.getContainer());
@@ -39,10 +47,10 @@ window.DroneRoute = {
     return [lat, lng].map((degrees) => Number(degrees.toFixed(6)));
   },
 
-  // Draws `frame` on `map`, changing only what differs from the frame before.
-  show(map, frame) {
+  // Draws `spec` on `map`, changing only what differs from the spec before.
+  show(map, spec) {
     map.droneRoute ??= new DroneRoute.View(map);
-    return map.droneRoute.update(frame);
+    return map.droneRoute.update(spec);
   },
 };
 
@@ -74,20 +82,20 @@ DroneRoute.View = class {
     // The styles may arrive after this script, and they show the map again.
     map.getContainer().style.visibility = "hidden";
     this.map = map;
-    this.frame = {};
+    this.spec = {};
     this.sources = {};
     this.rings = [];
     this.highlighted = null;
     this.outbox = new DroneRoute.Outbox();
     this.background = new DroneRoute.Background(map);
     this.sites = new DroneRoute.Sites(map);
-    this.routes = new DroneRoute.Routes(map, (name) => this.frame.picking || this.choose(name));
+    this.routes = new DroneRoute.Routes(map, (name) => this.spec.picking || this.choose(name));
     this.scale = L.control.scale({ imperial: false, position: "bottomleft" });
     this.banner = DroneRoute.panel(map, "dr-banner");
     map.attributionControl.setPrefix(false);
     this.addFitButton();
     map.on("click", ({ latlng }) => {
-      if (this.frame.picking) this.outbox.send({ type: "pick", at: DroneRoute.position(latlng) });
+      if (this.spec.picking) this.outbox.send({ type: "pick", at: DroneRoute.position(latlng) });
     });
     map.on("moveend", () => {
       this.routes.showSignsIfFew();
@@ -97,7 +105,7 @@ DroneRoute.View = class {
     const container = map.getContainer();
     container.addEventListener("pointerdown", () => map.scrollWheelZoom.enable());
     container.addEventListener("pointerenter", () => this.editor || map.scrollWheelZoom.disable());
-    // Until the planner touches it, the view follows the size of its frame.
+    // Until the planner touches it, the view follows the size of its iframe.
     for (const name of ["pointerdown", "wheel"]) {
       container.addEventListener(name, () => (this.moved = true), { passive: true });
     }
@@ -108,25 +116,25 @@ DroneRoute.View = class {
     }).observe(container);
   }
 
-  async update(frame) {
-    const before = this.frame;
-    this.frame = frame;
-    if (frame.editable) this.editor ??= new DroneRoute.Editor(this);
-    if (frame.view.key !== before.view?.key) this.fit();
-    this.background.setTiles(frame.tiles);
-    this.load("base", frame.base).then((base) => {
-      if (frame === this.frame) this.background.setBase(base);
+  async update(spec) {
+    const before = this.spec;
+    this.spec = spec;
+    if (spec.editable) this.editor ??= new DroneRoute.Editor(this);
+    if (spec.view.key !== before.view?.key) this.fit();
+    this.background.setTiles(spec.tiles);
+    this.load("base", spec.base).then((base) => {
+      if (spec === this.spec) this.background.setBase(base);
     });
-    const scene = await this.load("scene", frame.scene);
-    if (frame !== this.frame) return;
+    const scene = await this.load("scene", spec.scene);
+    if (spec !== this.spec) return;
     this.draw(scene);
-    this.outbox.acknowledge(frame.ack);
-    this.setReach(frame.reach);
-    this.background.setPicked(frame.picked);
-    this.highlight(frame.highlight);
-    this.banner.textContent = frame.banner;
-    this.map.getContainer().classList.toggle("dr-stale", frame.stale);
-    this.map.getContainer().classList.toggle("dr-picking", frame.picking);
+    this.outbox.acknowledge(spec.ack);
+    this.setReach(spec.reach);
+    this.background.setPicked(spec.picked);
+    this.highlight(spec.highlight);
+    this.banner.textContent = spec.banner;
+    this.map.getContainer().classList.toggle("dr-stale", spec.stale);
+    this.map.getContainer().classList.toggle("dr-picking", spec.picking);
   }
 
   setReach(rings) {
@@ -147,7 +155,7 @@ DroneRoute.View = class {
 
   // The server may drop a file until the page's rerun is over, so keep trying while it is needed.
   async download(kind, address) {
-    for (let pauseMs = 250; this.frame[kind] === address; pauseMs = Math.min(2 * pauseMs, 4000)) {
+    for (let pauseMs = 250; this.spec[kind] === address; pauseMs = Math.min(2 * pauseMs, 4000)) {
       const data = await fetch(address).then((reply) => reply.ok && reply.json()).catch(() => null);
       if (data) return data;
       await new Promise((resolve) => setTimeout(resolve, pauseMs));
@@ -156,7 +164,7 @@ DroneRoute.View = class {
 
   draw(scene) {
     // Even if the scene is the same, so that a marker goes back after a refused move.
-    this.sites.set(scene.sites, this.editor, this.frame.selected);
+    this.sites.set(scene.sites, this.editor, this.spec.selected);
     if (scene === this.scene) return;
     this.scene = scene;
     scene.diagram ? this.scale.remove() : this.scale.addTo(this.map);
@@ -172,7 +180,7 @@ DroneRoute.View = class {
   choose(name) {
     const vehicle = name === this.highlighted ? null : name;
     this.highlight(vehicle);
-    if (this.frame.reportsChoice) this.outbox.send({ type: "highlight", vehicle });
+    if (this.spec.reports_highlight) this.outbox.send({ type: "highlight", vehicle });
   }
 
   highlight(name) {
@@ -185,11 +193,11 @@ DroneRoute.View = class {
 
   fit() {
     const { x: width, y: height } = this.map.getSize();
-    if (!this.frame.view || !width || !height) return;
+    if (!this.spec.view || !width || !height) return;
     this.moved = false;
-    const shown = [...this.frame.view.bounds, ...this.rings.flatMap((ring) => ring.points)];
+    const shown = [...this.spec.view.bounds, ...this.rings.flatMap((ring) => ring.points)];
     const isSmall = width <= DroneRoute.SMALL_PX;
-    const top = this.editor ? 84 : isSmall || this.frame.banner ? 64 : 28;
+    const top = this.editor ? 84 : isSmall || this.spec.banner ? 64 : 28;
     this.map.fitBounds(shown, {
       paddingTopLeft: [40, top],
       paddingBottomRight: [isSmall || this.editor ? 30 : 215, this.editor ? 28 : 80],

@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from droneroute import units
-from droneroute.figures import maps
 from droneroute.geo.roads.sources import Choice, choose_roads
 from droneroute.geo.scatter import add_random_customers
 from droneroute.io.stops import stops_csv
@@ -54,16 +53,12 @@ def sidebar(workspace: Workspace) -> None:
 
 def editable_map(workspace: Workspace) -> None:
     scenario, site = workspace.scenario, selected_stop.selected(workspace)
-    base_map = roads.base_map(scenario)
-    banner = "" if base_map else "No road map of this place is loaded yet"
     map_view.scenario_map(
         scenario,
-        base_map,
         "editor",
         on_event=partial(apply_event, workspace),
         editable=scenario.matrices is None,
         selected=site and site.id,
-        banner=maps.BANNERS["matrix"] if scenario.matrices else banner,
     )
 
 

@@ -14,7 +14,7 @@ from droneroute.ui.editing.map_edits import SELECTED
 from droneroute.ui.editing.stop_table import PRIORITY_HELP
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
-from droneroute.ui.widgets.binding import bound, on_click_edit
+from droneroute.ui.widgets.binding import bound, delete_button, on_click_edit
 from droneroute.ui.widgets.number_fields import NumberField
 
 _WEIGHT = NumberField("weight_kg", "Weight (kg)", 0.5)
@@ -33,8 +33,7 @@ def show(site: Site) -> None:
     change = partial(_change_site, site.id)
     with st.container(horizontal=True, vertical_alignment="center"):
         notes.heading(f"{site.kind.capitalize()} {site.id}")
-        delete = on_click_edit(lambda scenario: delete_site(scenario, site.id))
-        st.button("Delete", "stop-delete", icon=":material/delete:", type="tertiary", **delete)
+        delete_button("Delete", "stop-delete", lambda scenario: delete_site(scenario, site.id))
     key = f"stop-{site.id}"
     named = bound(f"{key}-name", site.name, lambda s, name: change(s, {"name": name}))
     st.text_input("Name", max_chars=MAX_NAME_LENGTH, **named)

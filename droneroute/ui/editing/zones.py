@@ -11,7 +11,7 @@ from droneroute.scenario import Scenario, Zone, ZoneKind
 from droneroute.ui.editing.map_edits import DEFAULT_MARGIN_M, change_zone, with_zones, without_zone
 from droneroute.ui.session import state
 from droneroute.ui.widgets import dialogs, notes
-from droneroute.ui.widgets.binding import bound, on_click_edit
+from droneroute.ui.widgets.binding import bound, delete_button
 from droneroute.ui.widgets.files import upload
 from droneroute.ui.widgets.number_fields import NumberField
 
@@ -60,5 +60,4 @@ def _row(index: int, zone: Zone) -> None:
         st.selectbox("Kind", format_func=ZONE_NAMES.__getitem__, width=180, **kind)
         with st.container(width=180):
             _MARGIN.show(zone, key, lambda s, fields: change_zone(s, index, **fields))
-        delete = on_click_edit(lambda scenario: without_zone(scenario, index))
-        st.button("Delete", f"{key}-delete", icon=":material/delete:", type="tertiary", **delete)
+        delete_button("Delete", f"{key}-delete", lambda scenario: without_zone(scenario, index))

@@ -11,7 +11,7 @@ from droneroute.scenario import CarrierKind, CarrierSpec, DroneSpec, Scenario, V
 from droneroute.scenario.catalogue import default_carrier, default_drone, load_catalogue
 from droneroute.ui.fleet import edits, specifications
 from droneroute.ui.widgets import notes
-from droneroute.ui.widgets.binding import bound, on_click_edit
+from droneroute.ui.widgets.binding import bound, delete_button, on_click_edit
 from droneroute.ui.widgets.number_fields import NumberField
 
 _KINDS = {CarrierKind.TRUCK: "Truck", CarrierKind.EV: "EV", CarrierKind.CARGO_DRONE: "Cargo drone"}
@@ -93,10 +93,7 @@ def _card(scenario: Scenario, spec: CarrierSpec | DroneSpec, key: str) -> None:
                 with st.container(width=200):
                     _POOL.show(spec, key, lambda s, new: edits.change_vehicle(s, spec, **new))
             st.space("stretch")
-            remove = on_click_edit(partial(edits.remove_vehicle, spec=spec))
-            st.button(
-                "Remove", f"{key}-remove", icon=":material/delete:", type="tertiary", **remove
-            )
+            delete_button("Remove", f"{key}-remove", partial(edits.remove_vehicle, spec=spec))
         notes.quiet(_summary(spec))
         details = st.expander("Specifications", key=f"{key}-specifications", on_change="rerun")
         if details.open:

@@ -11,6 +11,7 @@ from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.figures import charts
 from droneroute.figures.headline import measures, saving_text
+from droneroute.figures.plan_scene import vehicle_serving
 from droneroute.ui.plan import safety
 from droneroute.ui.plan.overview import highlighted
 from droneroute.ui.session.result_cache import derived
@@ -51,10 +52,6 @@ def _let_the_map_draw() -> None:
         time.sleep(MAP_HEAD_START_S)
 
 
-def _chart(result: Result, name: str, highlight: str | None, make: Callable[[], go.Figure]) -> None:
-    show_chart(derived(result, name, make, highlight), name)
-
-
 def _timeline(result: Result, highlight: str | None) -> None:
     plan_views.timeline(result, "plan", highlight=highlight)
     if charts.working_lanes(result.report):
@@ -69,35 +66,35 @@ def _energy(result: Result, highlight: str | None) -> None:
     if not report.energy_wh:
         notes.quiet("No energy is counted: no vehicle at work has an energy model.")
         return
+
+    def show(heading: str, draw: Callable[..., go.Figure], *args: float) -> None:
+        notes.heading(heading)
+        figure = derived(result, heading, lambda: draw(report, *args, highlight), highlight)
+        show_chart(figure, heading)
+
     left, right = st.columns(2, gap="large")
     with left:
-        notes.heading("By vehicle")
-        _chart(result, "by-vehicle", highlight, lambda: charts.energy_by_vehicle(report, highlight))
+        show("By vehicle", charts.energy_by_vehicle)
     with right:
-        notes.heading("By phase")
-        _chart(result, "by-phase", highlight, lambda: charts.energy_by_phase(report, highlight))
+        show("By phase", charts.energy_by_phase)
     if any(charts.battery_points(report, lane) for lane in report.lanes):
-        notes.heading("Battery through the day")
-        _chart(
-            result, "battery", highlight, lambda: charts.battery_levels(report, start_s, highlight)
-        )
+        show("Battery through the day", charts.battery_levels, start_s)
 
 
 def _stops(result: Result, highlight: str | None) -> None:
     report, start_s = result.report, result.scenario.start_at
-    names = {(lane.carrier, lane.slot): lane.name for lane in report.lanes}
     rows = [
         {
             "Served at": units.clock(start_s + service.start_s),
             "Stop": (node := report.problem.nodes[index]).label,
-            "By": names[service.carrier, service.slot],
+            "By": vehicle_serving(report, index),
             "Delivered (kg)": node.delivery.kg,
             "Picked up (kg)": node.pickup.kg,
             "Priority": node.priority,
             "Due by": units.clock(start_s + node.closes_s) if node.closes_s < float("inf") else "",
         }
         for index, service in sorted(report.services.items(), key=lambda pair: pair[1].start_s)
-        if highlight in (None, names[service.carrier, service.slot])
+        if highlight in (None, vehicle_serving(report, index))
     ]
     st.dataframe(pd.DataFrame(rows), hide_index=True)
 

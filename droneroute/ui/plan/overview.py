@@ -11,7 +11,7 @@ from droneroute.figures.reach import reach_m, reach_ring, reach_text
 from droneroute.model.problem import NodeKind
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.what_if.pins import pin_button
-from droneroute.ui.widgets import map_view, notes, roads
+from droneroute.ui.widgets import map_view, notes
 from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.cards import show_cards
 
@@ -30,7 +30,7 @@ def show(workspace: Workspace) -> None:
                 pin_button(workspace, result, text="Save for comparison")
     with map_slot:
         if result is None:
-            map_view.scenario_map(workspace.scenario, roads.base_map(workspace.scenario), "plan")
+            map_view.scenario_map(workspace.scenario, "plan")
             return
         stale: dict[str, Any] = (
             {} if workspace.is_current else {"stale": True, "banner": _OUT_OF_DATE}
@@ -40,7 +40,7 @@ def show(workspace: Workspace) -> None:
             "plan",
             on_event=lambda event: workspace.memory.update(highlight=event.get("vehicle")),
             highlight=highlighted(workspace),
-            reports_choice=True,
+            reports_highlight=True,
             reach=reach,
             **stale,
         )

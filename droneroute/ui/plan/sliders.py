@@ -8,7 +8,7 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import bound
 
-_MAIN = ("drones", "vehicles", "battery_wh", "ev_battery_wh", "drone_speed_mps", "payload_kg")
+_FLEET = ("drones", "vehicles", "battery_wh", "ev_battery_wh", "drone_speed_mps", "payload_kg")
 _WIND = ("wind_mps", "wind_from_deg")
 _MORE = (
     "cargo_drones",
@@ -33,7 +33,7 @@ def what_if(workspace: Workspace) -> None:
                 disabled=not workspace.can_undo,
                 on_click=workspace.undo,
             )
-        for key in (*_MAIN, *_WIND):
+        for key in (*_FLEET, *_WIND):
             _slider(workspace, key)
         with st.expander("More"):
             for key in _MORE:

@@ -50,7 +50,7 @@ class Workspace:
         self.lasting_keys = self._lasting.keys
         """The entries of `memory` that also survive a refresh, once a study has been started."""
         self._undo: deque[Scenario] = deque(maxlen=MAX_UNDO_STEPS)
-        self._redo: list[Scenario] = []
+        self._redo: deque[Scenario] = deque()
         self._on_done: dict[str, Callable[[Any], object]] = {}
 
     @cached_property
@@ -81,16 +81,10 @@ class Workspace:
         return bool(self._redo)
 
     def undo(self) -> None:
-        self.messages.clear()
-        if self._undo:
-            self._redo.append(self.scenario)
-            self._set_scenario(self._undo.pop().changed(name=self.scenario.name))
+        self._restore(self._undo, self._redo)
 
     def redo(self) -> None:
-        self.messages.clear()
-        if self._redo:
-            self._undo.append(self.scenario)
-            self._set_scenario(self._redo.pop().changed(name=self.scenario.name))
+        self._restore(self._redo, self._undo)
 
     def rename(self, name: str) -> None:
         self._set_scenario(self.scenario.changed(name=name))
@@ -184,6 +178,12 @@ class Workspace:
             self.save_error = str(error)
         else:
             self.save_error = None
+
+    def _restore(self, source: deque[Scenario], opposite: deque[Scenario]) -> None:
+        self.messages.clear()
+        if source:
+            opposite.append(self.scenario)
+            self._set_scenario(source.pop().changed(name=self.scenario.name))
 
     def _set_scenario(self, scenario: Scenario) -> None:
         self.scenario, result = scenario, self.result

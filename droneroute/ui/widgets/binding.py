@@ -67,3 +67,7 @@ def showing(
 def on_click_edit(change: Callable[[Scenario], Scenario]) -> dict[str, Any]:
     """For a button that edits the scenario."""
     return {"on_click": lambda: state.workspace().edit(change)}
+
+
+def delete_button(label: str, key: str, change: Callable[[Scenario], Scenario]) -> None:
+    st.button(label, key, icon=":material/delete:", type="tertiary", **on_click_edit(change))

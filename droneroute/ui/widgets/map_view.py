@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 from urllib.parse import urlsplit
@@ -15,11 +14,11 @@ from streamlit_folium import st_folium
 
 from droneroute.analysis.result import Result
 from droneroute.figures import maps
-from droneroute.figures.maps import Frame
 from droneroute.figures.plan_scene import plan_scene
 from droneroute.figures.scene import base_drawing, scenario_scene, view_bounds
 from droneroute.geo.earth import Bounds
 from droneroute.geo.roads.basemap import BaseMap
+from droneroute.geo.roads.sources import local_roads
 from droneroute.paths import is_loopback, is_offline
 from droneroute.scenario import Scenario
 from droneroute.ui.session import state
@@ -39,34 +38,22 @@ def tiles_address() -> str | None:
     return None if is_offline() and not is_loopback(urlsplit(address).hostname or "") else address
 
 
-def plan_map(
-    result: Result,
-    key: str,
-    *,
-    height: int = 460,
-    on_event: Callable[[Event], None] | None = None,
-    **options: Any,
-) -> None:
-    """A plan's routes, with playback. `options` are fields of Frame."""
+def plan_map(result: Result, key: str, **options: Any) -> None:
+    """A plan's routes, with playback. `options` are `height`, `on_event` and MapSpec's fields."""
     mapped = result.mapped
-    scene = derived(result, "scene", lambda: _encoded(_scene_of(result)))
+    scene = derived(result, "scene", lambda: maps.to_json(_scene_of(result)))
     options.setdefault("banner", maps.BANNERS[mapped.roads])
-    frame = _frame(mapped.scenario, scene, mapped.base_map, key)
-    _show(replace(frame, **options), key, height, on_event)
+    _show(mapped.scenario, scene, mapped.base_map, key, **options)
 
 
-def scenario_map(
-    scenario: Scenario,
-    base_map: BaseMap | None,
-    key: str,
-    *,
-    height: int = 460,
-    on_event: Callable[[Event], None] | None = None,
-    **options: Any,
-) -> None:
-    """The stops and zones, with no plan."""
-    frame = _frame(scenario, _encoded(scenario_scene(scenario)), base_map, key)
-    _show(replace(frame, **options), key, height, on_event)
+def scenario_map(scenario: Scenario, key: str, **options: Any) -> None:
+    """The stops, zones and roads, with no plan. `options` are as for `plan_map`."""
+    road_map = local_roads(scenario)
+    if road_map is None:
+        no_roads = "No road map of this place is loaded yet"
+        options.setdefault("banner", maps.BANNERS["matrix"] if scenario.matrices else no_roads)
+    scene = maps.to_json(scenario_scene(scenario))
+    _show(scenario, scene, road_map.base_map if road_map else None, key, **options)
 
 
 def refit(workspace: Workspace) -> None:
@@ -80,30 +67,35 @@ def _scene_of(result: Result) -> dict[str, Any]:
     return plan_scene(result.mapped, result.report, reasons)
 
 
-def _frame(scenario: Scenario, scene: bytes, base_map: BaseMap | None, key: str) -> Frame:
+def _show(
+    scenario: Scenario,
+    scene: str,
+    base_map: BaseMap | None,
+    key: str,
+    *,
+    height: int = 460,
+    on_event: Callable[[Event], None] | None = None,
+    **options: Any,
+) -> None:
     workspace, bounds = state.workspace(), view_bounds(scenario, base_map)
     # In whole hundredths of a degree, so that moving a stop seldom needs a new drawing.
     near = Bounds(*(round(degrees, 2) for degrees in bounds))
-    return Frame(
-        scene=_served(scene, "application/json", f"{key}-scene"),
-        base=_served(_base(base_map, near), "application/json", f"{key}-base")
-        if base_map
-        else None,
+    spec = maps.MapSpec(
+        scene=_served(scene, f"{key}-scene"),
+        base=_served(_base(base_map, near), f"{key}-base") if base_map else None,
         bounds=bounds,
         view_key=f"{id(workspace)} {workspace.memory.get('views', 0)}",
         tiles=None if scenario.matrices else tiles_address(),
+        ack=st.session_state.get(f"{key}-ack"),
+        **options,
     )
-
-
-def _show(frame: Frame, key: str, height: int, on_event: Callable[[Event], None] | None) -> None:
     # The folium map never changes, or its iframe would reload and lose its zoom.
     blank = maps.blank_map(
         [_served_always(maps.map_script(), "text/javascript")],
         [_served_always(maps.map_styles(), "text/css")],
     )
-    ack = st.session_state.get(f"{key}-ack")
     layer = folium.FeatureGroup()
-    layer.add_child(maps.ShowFrame(replace(frame, ack=ack), blank))
+    layer.add_child(maps.DrawSpec(spec, blank))
     with st.container(key=f"map-{key}"):
         st_folium(
             blank,
@@ -129,20 +121,17 @@ def _receive(key: str, on_event: Callable[[Event], None] | None) -> None:
 
 
 @lru_cache(maxsize=4)
-def _base(base_map: BaseMap, near: Bounds) -> bytes:
-    return _encoded(base_drawing(base_map, near))
+def _base(base_map: BaseMap, near: Bounds) -> str:
+    return maps.to_json(base_drawing(base_map, near))
 
 
-def _encoded(data: object) -> bytes:
-    return maps.to_json(data).encode()
-
-
-def _served(content: bytes, mime: str, name: str) -> str:
+def _served(json: str, name: str) -> str:
     """A URL, relative to the map's iframe, that changes only with the content.
 
     The browser then fetches the data once. A component argument would be sent on every run.
     """
-    return "../.." + runtime.get_instance().media_file_mgr.add(content, mime, f"map-{name}")
+    files = runtime.get_instance().media_file_mgr
+    return "../.." + files.add(json.encode(), "application/json", f"map-{name}")
 
 
 @cache

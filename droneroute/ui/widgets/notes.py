@@ -19,7 +19,7 @@ def note(level: Level, text: str) -> None:
 
 
 def note_with_button(
-    level: Level, text: str, label: str, action: Callable[[], object], key: str | None = None
+    level: Level, text: str, label: str, action: Callable[[], None], key: str | None = None
 ) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         note(level, text)

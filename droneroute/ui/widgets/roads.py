@@ -7,11 +7,9 @@ import streamlit as st
 
 from droneroute.errors import DroneRouteError
 from droneroute.geo.roads import sources
-from droneroute.geo.roads.basemap import BaseMap
 from droneroute.geo.roads.sources import RoadMap
 from droneroute.limits import MAX_ROAD_FILE_BYTES
 from droneroute.paths import is_offline
-from droneroute.scenario import Scenario
 from droneroute.ui.session import solving, state
 from droneroute.ui.session.jobs import Job, Track
 from droneroute.ui.session.workspace import Workspace
@@ -19,11 +17,6 @@ from droneroute.ui.widgets import dialogs, map_view, notes
 from droneroute.ui.widgets.files import upload
 
 JOB = "roads"
-
-
-def base_map(scenario: Scenario) -> BaseMap | None:
-    found = sources.local_roads(scenario)
-    return found.base_map if found else None
 
 
 def button(**options: Any) -> None:
