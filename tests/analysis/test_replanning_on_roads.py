@@ -4,16 +4,16 @@ import pytest
 
 from droneroute.analysis.locks import with_locks
 from droneroute.analysis.pipeline import result_of, solve
-from droneroute.analysis.replanning import (
-    ChangeKind,
+from droneroute.analysis.replanning.changes import ChangeKind
+from droneroute.analysis.replanning.events import (
     DroneLost,
+    IndexedEvent,
     OrderAdded,
     OrderCancelled,
     RoadClosed,
     VehicleLost,
-    replan,
 )
-from droneroute.analysis.replanning.events import IndexedEvent
+from droneroute.analysis.replanning.pipeline import replan
 from droneroute.analysis.replanning.search import replan_day
 from droneroute.errors import InputError
 from droneroute.figures.charts import gantt

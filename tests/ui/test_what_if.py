@@ -11,7 +11,7 @@ from droneroute.scenario import Fleet
 from droneroute.scenario.files import load_builtin
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import QUEUE, Job, Track
-from droneroute.ui.what_if.work import Study
+from droneroute.ui.what_if.study import Study
 from tests.geo.conftest import home, overpass  # noqa: F401
 from tests.geo.test_sources import REPLY, SCENARIO
 from tests.geo.towns import ROAD, osm_xml

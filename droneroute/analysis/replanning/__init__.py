@@ -5,27 +5,3 @@
 3. `remaining` builds the problem that is left.
 4. `search` solves it, and `join` appends the new plan to what was already done.
 """
-
-from droneroute.analysis.replanning.changes import Change, ChangeKind
-from droneroute.analysis.replanning.events import (
-    DroneLost,
-    Event,
-    OrderAdded,
-    OrderCancelled,
-    RoadClosed,
-    VehicleLost,
-)
-from droneroute.analysis.replanning.pipeline import Replanned, replan
-
-__all__ = [
-    "Change",
-    "ChangeKind",
-    "DroneLost",
-    "Event",
-    "OrderAdded",
-    "OrderCancelled",
-    "Replanned",
-    "RoadClosed",
-    "VehicleLost",
-    "replan",
-]

@@ -22,7 +22,7 @@ from droneroute.geo.earth import LatLon, great_circle_m
 from droneroute.geo.mapped import MappedProblem, Paths
 from droneroute.geo.roads.ground import area_of
 from droneroute.model.problem import Node, NodeKind
-from droneroute.model.report import Report, is_leg
+from droneroute.model.report import Activity, Report, is_leg
 from droneroute.scenario import Scenario, Site, SiteKind, Zone, ZoneKind
 from droneroute.scenario.editing import replace_site, with_sites
 from droneroute.units import listed
@@ -90,17 +90,21 @@ class EventOnMap:
             name += "."
         return name
 
-    def _trucks_on_the_road(self) -> Iterator[tuple[int, LatLon]]:
+    def _truck_activities(self) -> Iterator[tuple[int, Activity]]:
+        """For each truck that has set out, what it was doing at the time."""
         for lane in self._result.report.lanes:
             begun = begun_by(lane.activities, self._time_s)
-            if lane.slot is not None or self._planned.carriers[lane.carrier].flies or not begun:
-                continue
-            leg = begun[-1]
-            if is_leg(leg) and leg.end_s > self._time_s:
-                path = self._result.mapped.carrier_path(lane.carrier, leg.origin, leg.node)
-                if path:
-                    share = (self._time_s - leg.start_s) / (leg.end_s - leg.start_s)
-                    yield lane.carrier, _point_along(path, share)
+            if begun and lane.slot is None and not self._planned.carriers[lane.carrier].flies:
+                yield lane.carrier, begun[-1]
+
+    def _trucks_on_the_road(self) -> Iterator[tuple[int, LatLon]]:
+        for carrier, leg in self._truck_activities():
+            is_driving = is_leg(leg) and leg.end_s > self._time_s
+            if is_driving and (
+                path := self._result.mapped.carrier_path(carrier, leg.origin, leg.node)
+            ):
+                share = (self._time_s - leg.start_s) / (leg.end_s - leg.start_s)
+                yield carrier, _point_along(path, share)
 
     def _new_orders(self, built: MappedProblem) -> list[Node]:
         if not isinstance(self._event, events.OrderAdded):
@@ -139,14 +143,8 @@ class EventOnMap:
         node = next((n for n in problem.customers if problem.nodes[n].id == node_id), None)
         if node is None:
             raise InputError(f"There is no order {node_id!r} to cancel. Give a customer's id.")
-        label, service = problem.nodes[node].label, report.services.get(node)
-        if service and service.start_s < self._time_s:
-            raise InputError(f"{label} has been served by then. Pick an earlier time.")
-        if any(f.launch_s < self._time_s and node in f.path[1:-1] for f in report.flights):
-            raise InputError(
-                f"A drone is on its way to {label} by then, and a flight in the air ends as "
-                "planned. Pick an earlier time."
-            )
+        if reason := why_too_late(report, node, self._time_s):
+            raise InputError(f"{reason} Pick an earlier time.")
         return node
 
     def _exits(self, waypoints: dict[int, int], zone: Zone) -> Iterator[tuple[int, ClosureExit]]:
@@ -156,21 +154,27 @@ class EventOnMap:
             place.on_road and node.kind is not NodeKind.HUB
             for place, node in zip(self.mapped.places, self.mapped.problem.nodes, strict=True)
         ]
-        for lane in self._result.report.lanes:
-            carrier = self._planned.carriers[lane.carrier]
-            begun = begun_by(lane.activities, self._time_s)
-            if lane.slot is not None or carrier.flies or not begun:
-                continue
-            node = waypoints.get(lane.carrier, begun[-1].node)
+        for carrier, activity in self._truck_activities():
+            node = waypoints.get(carrier, activity.node)
             now, before = (
-                m.problem.carriers[lane.carrier].network for m in (self.mapped, self._open_roads)
+                m.problem.carriers[carrier].network for m in (self.mapped, self._open_roads)
             )
-            is_open = np.isfinite(now.travel_s[:, carrier.depot]) & may_stop
+            is_open = np.isfinite(now.travel_s[:, self._planned.carriers[carrier].depot]) & may_stop
             times_s = np.where(is_open, before.travel_s[node], np.inf)
             nearest = int(times_s.argmin())
             if np.isfinite(times_s[nearest]) and _contains(zone, self.mapped.position(node)):
                 way_m = float(before.distance_m[node, nearest])
-                yield lane.carrier, ClosureExit(nearest, float(times_s[nearest]), way_m)
+                yield carrier, ClosureExit(nearest, float(times_s[nearest]), way_m)
+
+
+def why_too_late(report: Report, node: int, time_s: float) -> str | None:
+    """Why a customer's order can no longer be cancelled, if it cannot."""
+    label, service = report.problem.nodes[node].label, report.services.get(node)
+    if service and service.start_s < time_s:
+        return f"{label} has been served by then."
+    if any(f.launch_s < time_s and node in f.path[1:-1] for f in report.flights):
+        return f"A drone is on its way to {label} by then, and a flight in the air ends as planned."
+    return None
 
 
 def _named(choices: Mapping[str, _Index], name: str, noun: str) -> _Index:

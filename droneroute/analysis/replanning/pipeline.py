@@ -7,16 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import assert_never
 
+from droneroute.analysis.replanning import events
 from droneroute.analysis.replanning.changes import Change, changes_between
 from droneroute.analysis.replanning.event_on_map import EventOnMap
-from droneroute.analysis.replanning.events import (
-    DroneLost,
-    Event,
-    OrderAdded,
-    OrderCancelled,
-    RoadClosed,
-    VehicleLost,
-)
 from droneroute.analysis.replanning.search import ReplannedDay, replan_day
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped
@@ -43,7 +36,7 @@ class Replanned:
 
 
 def replan(
-    result: Result, time_s: float, event: Event, search: Search, *, roads: Path | None = None
+    result: Result, time_s: float, event: events.Event, search: Search, *, roads: Path | None = None
 ) -> Replanned:
     """`time_s` counts from the start of the day. `roads` is any file that `result` used."""
     start_at = result.scenario.start_at
@@ -71,15 +64,15 @@ def replan(
     return Replanned(result, after, time_s, changes, notes)
 
 
-def _cause(result: Result, event: Event) -> str:
+def _cause(result: Result, event: events.Event) -> str:
     match event:
-        case VehicleLost(name) | DroneLost(name):
+        case events.VehicleLost(name) | events.DroneLost(name):
             return f"{name} is lost"
-        case RoadClosed():
+        case events.RoadClosed():
             return "a road is closed"
-        case OrderAdded(site):
+        case events.OrderAdded(site):
             return f"there is a new order for {site.label}"
-        case OrderCancelled(node_id):
+        case events.OrderCancelled(node_id):
             label = next(node.label for node in result.report.problem.nodes if node.id == node_id)
             return f"the order for {label} is cancelled"
         case _:

@@ -8,7 +8,8 @@ import streamlit as st
 from pydantic import TypeAdapter, ValidationError
 
 from droneroute import units
-from droneroute.analysis import replanning
+from droneroute.analysis.replanning import events
+from droneroute.analysis.replanning.event_on_map import why_too_late
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import all_slots
 from droneroute.errors import InputError
@@ -34,11 +35,11 @@ _CIRCLE_CORNERS = 24
 
 class TimedEvent(NamedTuple):
     time_s: float
-    event: replanning.Event
+    event: events.Event
     description: str
 
 
-_Described = tuple[replanning.Event, str]
+_Described = tuple[events.Event, str]
 
 
 def show(result: Result) -> TimedEvent:
@@ -97,7 +98,7 @@ def _vehicle_lost(result: Result, time_s: float) -> _Described:
     name = _one_of(
         "Vehicle", [each.name for each in result.report.problem.carriers], "There is no vehicle."
     )
-    return replanning.VehicleLost(name, _resend()), f"{name} is lost"
+    return events.VehicleLost(name, _resend()), f"{name} is lost"
 
 
 def _drone_lost(result: Result, time_s: float) -> _Described:
@@ -108,7 +109,7 @@ def _drone_lost(result: Result, time_s: float) -> _Described:
     name = _one_of(
         "Drone", names, "The fleet has no small drone. A cargo drone is lost as a vehicle."
     )
-    return replanning.DroneLost(name, _resend()), f"{name} is lost"
+    return events.DroneLost(name, _resend()), f"{name} is lost"
 
 
 def _road_closed(result: Result, time_s: float) -> _Described:
@@ -125,7 +126,7 @@ def _road_closed(result: Result, time_s: float) -> _Described:
     )
     zone = Zone.checked(name="the new closure", kind=ZoneKind.CLOSED_ROAD, outline=corners.tolist())
     where = site.label if site else f"{centre[0]:.5f}, {centre[1]:.5f}"
-    return replanning.RoadClosed(zone), f"roads close within {units.distance(radius_m)} of {where}"
+    return events.RoadClosed(zone), f"roads close within {units.distance(radius_m)} of {where}"
 
 
 def _order_added(result: Result, time_s: float) -> _Described:
@@ -151,21 +152,17 @@ def _order_added(result: Result, time_s: float) -> _Described:
     due = st.text_input("Due by", placeholder="Any time", **remembered("event-due", ""))
     closes_at = _clock(due, "The due time") if due.strip() else None
     shipment = Shipment.checked(id=new_id, kind=kind, weight_kg=weight_kg, closes_at=closes_at)
-    order = replanning.OrderAdded(site.changed(shipments=[shipment]))
+    order = events.OrderAdded(site.changed(shipments=[shipment]))
     return order, f"a {kind} of {weight_kg:g} kg is added for {site.label}"
 
 
 def _order_cancelled(result: Result, time_s: float) -> _Described:
-    report = result.report
-    under_way = {node for node, service in report.services.items() if service.start_s < time_s}
-    under_way |= {
-        n for flight in report.flights if flight.launch_s < time_s for n in flight.path[1:-1]
-    }
-    nodes = [report.problem.nodes[n] for n in report.problem.customers if n not in under_way]
+    report, problem = result.report, result.report.problem
+    nodes = [problem.nodes[n] for n in problem.customers if not why_too_late(report, n, time_s)]
     orders = {listed(node.id, node.label): node for node in nodes}
     missing = "By then every order is delivered or in the air. Pick an earlier time."
     node = orders[_one_of("Order", list(orders), missing)]
-    return replanning.OrderCancelled(node.id), f"the order for {node.label} is cancelled"
+    return events.OrderCancelled(node.id), f"the order for {node.label} is cancelled"
 
 
 def _place(result: Result) -> tuple[Site | None, LatLon | None]:

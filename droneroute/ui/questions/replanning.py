@@ -9,7 +9,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute import units
-from droneroute.analysis.replanning import ChangeKind, Replanned, replan
+from droneroute.analysis.replanning.changes import ChangeKind
+from droneroute.analysis.replanning.pipeline import Replanned, replan
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.model.report import Service

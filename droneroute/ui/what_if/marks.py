@@ -11,11 +11,14 @@ from droneroute.model.report import Report
 from droneroute.scenario import Scenario
 
 
-def mark(number: int, point: Point, measure: Measure, scenario: Scenario) -> Mark:
-    """The caller sets its x and y."""
-    figure = measure.of(point.report)
-    details = (point.case.label, *figure_lines(point, scenario))
-    return Mark(number, 0, 0, measure.write_amount(figure), details, len(point.unserved), figure)
+def of_points(points: Mapping[int, Point], measure: Measure, scenario: Scenario) -> dict[int, Mark]:
+    """The caller sets each mark's x and y."""
+    marks = {}
+    for index, point in points.items():
+        figure, lines = measure.of(point.report), (point.case.label, *figure_lines(point, scenario))
+        text = measure.write_amount(figure)
+        marks[index] = Mark(index, 0, 0, text, lines, len(point.unserved), figure)
+    return marks
 
 
 def scale(points: Mapping[int, Point], measure: Measure, scenario: Scenario) -> Scale:

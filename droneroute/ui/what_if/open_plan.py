@@ -1,6 +1,5 @@
 """The plan that the planner has opened from a study."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,6 @@ import streamlit as st
 
 from droneroute.analysis.pipeline import with_baseline
 from droneroute.analysis.result import Result
-from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
 from droneroute.errors import DroneRouteError
 from droneroute.scenario import Scenario
@@ -18,7 +16,7 @@ from droneroute.ui.session.jobs import Job, Track
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.what_if import pins
 from droneroute.ui.what_if.marks import figure_lines
-from droneroute.ui.what_if.work import Study
+from droneroute.ui.what_if.study import Points, Study
 from droneroute.ui.widgets import map_view, navigation, notes, plan_views
 from droneroute.ui.widgets.binding import showing
 
@@ -26,9 +24,7 @@ _MAP_PX = 400
 _FIGURES_A_LINE = 3
 
 
-def panel(
-    workspace: Workspace, name: str, study: Study, points: Mapping[int, Point], *, is_current: bool
-) -> Result | None:
+def panel(workspace: Workspace, study: Study, points: Points, *, is_current: bool) -> Result | None:
     if study.opened is None or study.opened not in points:
         notes.quiet("Click a result to open its plan, even while others are still coming.")
         return None
@@ -44,7 +40,7 @@ def panel(
                 "Open plan",
                 format_func=lambda index: points[index].case.label,
                 **showing(
-                    f"opened-{name}",
+                    f"opened-{study.name}",
                     study.opened,
                     lambda index: setattr(study, "opened", index),
                     among=points,

@@ -1,15 +1,18 @@
 """The What if page: its title and its parts."""
 
+from collections.abc import Callable
+from functools import partial
+
 from droneroute.ui.session.workspace import Workspace
-from droneroute.ui.what_if import comparisons, pins, sweep, tradeoffs
+from droneroute.ui.what_if import comparisons, pins, sweep, tradeoffs, view
 from droneroute.ui.widgets.headers import choose_part, title_bar
 
-_PARTS = {
-    "Sweep": sweep.VIEW.show,
-    "Ways of working": comparisons.WAYS.show,
-    "Fleet mixes": comparisons.MIXES.show,
-    "Goals": tradeoffs.GOALS.show,
-    "Time against energy or cost": tradeoffs.FRONT.show,
+_PARTS: dict[str, Callable[..., None]] = {
+    "Sweep": partial(view.show, sweep.SweepStudy),
+    "Ways of working": partial(view.show, comparisons.WaysOfWorking),
+    "Fleet mixes": partial(view.show, comparisons.FleetMixes),
+    "Goals": partial(view.show, tradeoffs.Goals),
+    "Time against energy or cost": partial(view.show, tradeoffs.ParetoFront),
     "Pinned plans": pins.show,
 }
 

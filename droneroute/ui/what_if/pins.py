@@ -20,7 +20,7 @@ from droneroute.ui.session.jobs import Job, Track
 from droneroute.ui.session.saved_plans import reopened, to_saved
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
-from droneroute.ui.what_if.tables import Row, show_plans
+from droneroute.ui.what_if.tables import Row, flights_column, show_plans
 from droneroute.ui.widgets import map_view, notes, plan_views, progress
 from droneroute.ui.widgets.binding import showing
 
@@ -64,7 +64,7 @@ def show(workspace: Workspace, buttons: DeltaGenerator) -> None:
         return
     if not names:
         notes.note(
-            "info", "Plans that you save for comparison are listed here. There are none yet."
+            "info", "No plan is saved for comparison yet. Save one here or on the Plan page."
         )
         return
     with st.sidebar:
@@ -111,13 +111,8 @@ def _choose(workspace: Workspace, names: Mapping[str, str]) -> list[str]:
         with st.container(horizontal=True, vertical_alignment="center", gap=None, wrap=False):
             field = showing(f"pin-{pin_id}", pin_id in chosen, partial(tick, pin_id))
             st.checkbox(notes.literal(name), width="stretch", wrap=True, **field)
-            st.button(
-                "Remove",
-                f"unpin-{pin_id}",
-                type="tertiary",
-                on_click=_remove,
-                args=(workspace, pin_id),
-            )
+            remove = partial(_remove, workspace, pin_id)
+            st.button("Remove", f"remove-{pin_id}", type="tertiary", on_click=remove)
     return chosen
 
 
@@ -166,18 +161,10 @@ def _side_by_side(
 
 def _figures(results: Mapping[str, Result]) -> None:
     scenarios = [result.scenario for result in results.values()]
-    rows = [
-        Row(
-            name,
-            each.report,
-            co2_kg(each.report, each.scenario.fleet),
-            {"Flights": f"{len(each.report.flights):,}"},
-        )
-        for name, each in results.items()
-    ]
+    rows = [Row(name, r.report, co2_kg(r.report, r.scenario.fleet)) for name, r in results.items()]
     if len({(each.customers, each.start_at, each.currency) for each in scenarios}) == 1:
-        show_plans("Plan", rows, measures(scenarios[0]))
+        show_plans("Plan", rows, measures(scenarios[0]), flights_column(rows))
         return
     notes.quiet("These plans differ in their customers, start or currency, so none is marked best.")
     for row, scenario in zip(rows, scenarios, strict=True):
-        show_plans("Plan", [row], measures(scenario))
+        show_plans("Plan", [row], measures(scenario), flights_column([row]))

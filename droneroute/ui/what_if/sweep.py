@@ -1,5 +1,8 @@
 """The sweep: one setting as a curve, or two as a heat map."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -15,8 +18,7 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
-from droneroute.ui.what_if.view import Points, View
-from droneroute.ui.what_if.work import Study
+from droneroute.ui.what_if.study import Points, Study
 from droneroute.ui.widgets import files, notes
 from droneroute.ui.widgets.binding import remembered
 
@@ -25,30 +27,99 @@ _HEAT_MAP, _CURVES = "Heat map", "Curves"
 _USUAL_STEPS = 5
 
 
-def _form(workspace: Workspace) -> Study:
-    scenario = workspace.scenario
-    settings = {
-        _with_unit(each): each for each in NUMBER_SETTINGS.values() if each.applies(scenario)
-    }
-    with st.container(key="what-if-form"):
-        first = st.selectbox(
-            "Vary", **remembered("sweep-first", next(iter(settings)), among=settings)
-        )
-        ranges = [(settings[first], _range(settings[first], scenario))]
-        others = [_NOTHING, *(label for label in settings if label != first)]
-        second = st.selectbox("Also vary", **remembered("sweep-second", _NOTHING, among=others))
-        if second != _NOTHING:
-            ranges.append((settings[second], _range(settings[second], scenario)))
-            st.selectbox(
-                "Draw as", **remembered("sweep-look", _HEAT_MAP, among=(_HEAT_MAP, _CURVES))
+@dataclass(eq=False, kw_only=True)
+class SweepStudy(Study):
+    name, button = "sweep", "Run the sweep"
+    intro = (
+        "Choose a setting or two on the left. Each value gets a plan of its own, "
+        "so you can see where more stops paying."
+    )
+
+    sweep: Sweep
+
+    @classmethod
+    def form(cls, workspace: Workspace) -> Self:
+        scenario = workspace.scenario
+        settings = {
+            _with_unit(each): each for each in NUMBER_SETTINGS.values() if each.applies(scenario)
+        }
+        with st.container(key="what-if-form"):
+            first = st.selectbox(
+                "Vary", **remembered("sweep-first", next(iter(settings)), among=settings)
             )
-        labels = {each.label: each.objective for each in measures(scenario)}
-        goal = next(label for label, each in labels.items() if each is scenario.objective)
-        st.selectbox("Figure to show", **remembered(_figure_key(scenario), goal, among=labels))
-    scenario.require_complete()
-    sweep = Sweep.of(scenario, [Axis.between(setting, *span) for setting, span in ranges])
-    inputs = Inputs.of(scenario, [(axis.setting.key, axis.values) for axis in sweep.axes])
-    return Study.of_cases(inputs, sweep.cases, sweep=sweep)
+            ranges = [(settings[first], _range(settings[first], scenario))]
+            others = [_NOTHING, *(label for label in settings if label != first)]
+            second = st.selectbox("Also vary", **remembered("sweep-second", _NOTHING, among=others))
+            if second != _NOTHING:
+                ranges.append((settings[second], _range(settings[second], scenario)))
+                st.selectbox(
+                    "Draw as", **remembered("sweep-look", _HEAT_MAP, among=(_HEAT_MAP, _CURVES))
+                )
+            labels = [each.label for each in measures(scenario)]
+            goal = study_charts.measure_of(scenario, scenario.objective).label
+            st.selectbox("Figure to show", **remembered(_figure_key(scenario), goal, among=labels))
+        scenario.require_complete()
+        sweep = Sweep.of(scenario, [Axis.between(setting, *span) for setting, span in ranges])
+        inputs = Inputs.of(scenario, [(axis.setting.key, axis.values) for axis in sweep.axes])
+        return cls(inputs=inputs, size=len(sweep.cases), cases=sweep.cases, sweep=sweep)
+
+    def first_opened(self, points: Points) -> int:
+        sweep = self.sweep
+        present = float(sweep.axes[0].setting.read(self.scenario) or 0)
+        line = [index for index in sweep.line_near(0, self.scenario)[1] if index in points]
+        return min(line or points, key=lambda index: abs(float(sweep.grid[index][0]) - present))
+
+    def summary(self, workspace: Workspace, points: Points) -> None:
+        measure = self._chosen_measure(workspace)
+        lines = sweep_sentences(self.sweep, points, self.scenario, lambda _: measure)
+        if self.is_complete and lines:
+            study_controls.verdict("success", "\n".join(lines))
+        if measure.objective is not self.scenario.objective:
+            notes.quiet(
+                f"These plans were not made for {measure.label.lower()}, so it may go either way."
+            )
+
+    def chart(self, workspace: Workspace, points: Points) -> go.Figure:
+        sweep, measure = self.sweep, self._chosen_measure(workspace)
+        placed = marks.of_points(points, measure, workspace.scenario)
+        across, *others = sweep.axes
+        if others and workspace.memory.get("sweep-look", _HEAT_MAP) == _HEAT_MAP:
+            rows = len(others[0].values)
+            cells = [mark._replace(x=i // rows, y=i % rows) for i, mark in placed.items()]
+            xs, ys = ([axis.text(value) for value in axis.values] for axis in sweep.axes)
+            titles = across.setting.label, others[0].setting.label
+            after = ", counted from the start" * (measure.clock_start_s is not None)
+            caption = f"{measure.label}{after}. Darker is better."
+            return study_charts.heat_map(cells, xs, ys, titles, caption, self.opened)
+        scale = marks.scale(points, measure, self.scenario)
+        lines = {
+            "" if held is None else others[0].text(held): [
+                placed[i]._replace(x=sweep.grid[i][0], y=placed[i].figure / scale.divisor)
+                for i in line
+                if i in placed
+            ]
+            for held, line in sweep.lines(0).items()
+        }
+        titles = _with_unit(NUMBER_SETTINGS[across.setting.key]), scale.title
+        return study_charts.curves(lines, list(map(float, across.values)), titles, self.opened)
+
+    def details(self, workspace: Workspace, points: Points) -> None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            table = st.container(width="content")
+            semicolons = files.semicolon_switch()
+        rows = [self.sweep.row(index, point) for index, point in points.items()]
+        with table:
+            files.download(
+                "All points (CSV)",
+                lambda: csv_bytes(self.sweep.header, rows, semicolons=semicolons),
+                files.file_name(self.scenario, "-sweep.csv"),
+                "text/csv",
+            )
+
+    def _chosen_measure(self, workspace: Workspace) -> Measure:
+        label = workspace.memory.get(_figure_key(workspace.scenario))
+        chosen = next((each for each in measures(self.scenario) if each.label == label), None)
+        return chosen or self.measure()
 
 
 def _with_unit(setting: NumberSetting) -> str:
@@ -57,26 +128,16 @@ def _with_unit(setting: NumberSetting) -> str:
 
 def _range(setting: NumberSetting, scenario: Scenario) -> Span:
     number = int if setting.whole else float
-    parts = zip(
-        ("From", "To", "Step"),
-        _default_range(setting, scenario),
-        st.columns(3, gap="xsmall"),
-        strict=True,
-    )
-    return Span(
-        *(
-            column.number_input(
-                label,
-                format="%d" if setting.whole else "%g",
-                **remembered(f"sweep-{setting.key}-{label}", number(default)),
-            )
-            for label, default, column in parts
-        )
-    )
+    text_format, defaults = "%d" if setting.whole else "%g", _default_range(setting, scenario)
+    columns, values = st.columns(3, gap="xsmall"), []
+    for label, default, column in zip(("From", "To", "Step"), defaults, columns, strict=True):
+        field = remembered(f"sweep-{setting.key}-{label}", number(default))
+        values.append(column.number_input(label, format=text_format, **field))
+    return Span(*values)
 
 
 def _default_range(setting: NumberSetting, scenario: Scenario) -> Span:
-    """The default range. It surrounds the present value, where a limit is likely to bind."""
+    """Surrounds the present value, where a limit is likely to bind."""
     low, high, _ = setting.span(scenario)
     present = setting.read(scenario)
     if setting.whole:
@@ -89,85 +150,3 @@ def _default_range(setting: NumberSetting, scenario: Scenario) -> Span:
 
 def _figure_key(scenario: Scenario) -> str:
     return f"sweep-figure-{scenario.objective}"
-
-
-def _measure(workspace: Workspace, study: Study) -> Measure:
-    label = workspace.memory.get(_figure_key(workspace.scenario))
-    chosen = next((each for each in measures(study.scenario) if each.label == label), None)
-    return chosen or study_charts.measure_of(study.scenario, study.scenario.objective)
-
-
-def _sweep(study: Study) -> Sweep:
-    assert study.sweep is not None, "this view's form gives every study one"
-    return study.sweep
-
-
-def _summary(workspace: Workspace, study: Study, points: Points) -> None:
-    measure = _measure(workspace, study)
-    lines = sweep_sentences(_sweep(study), points, study.scenario, lambda _: measure)
-    if study.is_complete and lines:
-        study_controls.verdict("success", "\n".join(lines))
-    if measure.objective is not study.scenario.objective:
-        notes.quiet(
-            f"These plans were not made for {measure.label.lower()}, so it may go either way."
-        )
-
-
-def _chart(workspace: Workspace, study: Study, points: Points) -> go.Figure:
-    sweep, measure = _sweep(study), _measure(workspace, study)
-    placed = {i: marks.mark(i, point, measure, workspace.scenario) for i, point in points.items()}
-    across, *others = sweep.axes
-    if others and workspace.memory.get("sweep-look", _HEAT_MAP) == _HEAT_MAP:
-        rows = len(others[0].values)
-        cells = [mark._replace(x=i // rows, y=i % rows) for i, mark in placed.items()]
-        xs, ys = ([axis.text(value) for value in axis.values] for axis in sweep.axes)
-        titles = across.setting.label, others[0].setting.label
-        after = ", counted from the start" * (measure.clock_start_s is not None)
-        caption = f"{measure.label}{after}. Darker is better."
-        return study_charts.heat_map(cells, xs, ys, titles, caption, study.opened)
-    scale = marks.scale(points, measure, study.scenario)
-    lines = {
-        "" if held is None else others[0].text(held): [
-            placed[i]._replace(x=sweep.grid[i][0], y=placed[i].figure / scale.divisor)
-            for i in line
-            if i in placed
-        ]
-        for held, line in sweep.lines(0).items()
-    }
-    titles = _with_unit(NUMBER_SETTINGS[across.setting.key]), scale.title
-    return study_charts.curves(lines, list(map(float, across.values)), titles, study.opened)
-
-
-def _details(workspace: Workspace, study: Study, points: Points) -> None:
-    sweep = _sweep(study)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        table = st.container(width="content")
-        semicolons = files.semicolon_switch()
-    rows = [sweep.row(index, point) for index, point in points.items()]
-    with table:
-        files.download(
-            "All points (CSV)",
-            lambda: csv_bytes(sweep.header, rows, semicolons=semicolons),
-            files.file_name(study.scenario, "-sweep.csv"),
-            "text/csv",
-        )
-
-
-def _nearest_to_scenario(study: Study, points: Points) -> int:
-    sweep = _sweep(study)
-    present = float(sweep.axes[0].setting.read(study.scenario) or 0)
-    line = [index for index in sweep.line_near(0, study.scenario)[1] if index in points]
-    return min(line or points, key=lambda index: abs(float(sweep.grid[index][0]) - present))
-
-
-VIEW = View(
-    name="sweep",
-    button="Run the sweep",
-    intro="Choose a setting or two on the left. Each value gets a plan of its own, "
-    "so you can see where more stops paying.",
-    form=_form,
-    summary=_summary,
-    chart=_chart,
-    details=_details,
-    first_opened=_nearest_to_scenario,
-)

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from droneroute.analysis.studies.study import Point
 from droneroute.figures.headline import Measure, delivered_text
 from droneroute.model.report import Report
 from droneroute.model.tolerance import exceeds
-from droneroute.ui.what_if.marks import co2_text, written
+from droneroute.scenario import Scenario
+from droneroute.ui.what_if.marks import co2_of, co2_text, written
 from droneroute.ui.widgets.tables import Cell, show_table
 
 _NOTICEABLE = 0.005
@@ -16,14 +18,25 @@ class Row(NamedTuple):
     name: str
     report: Report
     co2_kg: float
-    extras: Mapping[str, str] = {}
-    """Further columns, by heading."""
+
+
+def rows_of(points: Mapping[int, Point], scenario: Scenario) -> list[Row]:
+    return [Row(each.case.label, each.report, co2_of(each, scenario)) for each in points.values()]
+
+
+def flights_column(rows: Sequence[Row]) -> dict[str, list[str]]:
+    return {"Flights": [f"{len(row.report.flights):,}" for row in rows]}
 
 
 def show_plans(
-    corner: str, rows: Sequence[Row], measures: Sequence[Measure], *, gaps: bool = False
+    corner: str,
+    rows: Sequence[Row],
+    measures: Sequence[Measure],
+    extras: Mapping[str, Sequence[str]] | None = None,
+    *,
+    gaps: bool = False,
 ) -> None:
-    """With `gaps`, each figure says how far it is above the best, in place of a second unit."""
+    """`extras` are more columns. With `gaps`, each figure says how far it is above the best."""
     if not rows:
         return
     least_unserved = min(row.report.unserved_priority for row in rows)
@@ -53,6 +66,6 @@ def show_plans(
         ],
         **{measure.label: measured(measure) for measure in measures},
         "CO₂": column(lambda row: row.co2_kg, lambda row: co2_text(row.co2_kg)),
-        **{name: [Cell(row.extras[name]) for row in rows] for name in rows[0].extras},
+        **{name: list(map(Cell, texts)) for name, texts in (extras or {}).items()},
     }
     show_table(columns, zip(*columns.values(), strict=True), "plans")
