@@ -29,6 +29,11 @@ def run(
     shown = f"[{shown}]" if ":" in shown else shown
     notify(f"The dashboard is at http://{shown}:{port}. Press Ctrl+C to stop it.")
 
+    from droneroute.solvers import precompile
+
+    # First, since on a fresh installation everything else is ready long before the solver.
+    precompile.start("engine")
+
     from droneroute.ui.server import serve
 
     serve(host, port, local_only=is_loopback(host))

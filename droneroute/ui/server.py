@@ -5,6 +5,7 @@ import importlib
 import logging
 import os
 import threading
+from contextlib import suppress
 from typing import Any
 
 from streamlit import net_util
@@ -12,10 +13,17 @@ from streamlit.runtime.state import SafeSessionState
 from streamlit.web import cli
 
 from droneroute import paths
+from droneroute.errors import DroneRouteError
 from droneroute.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES, MAX_SCENARIO_BYTES
 from droneroute.solvers.registry import get_solver
 
-_SLOW_MODULES = ("pandas", "folium.plugins", "droneroute.analysis.pipeline")
+# Not the pages themselves: streamlit-folium registers its component only if a page imports it.
+_SLOW_MODULES = (
+    "pandas",
+    "folium.plugins",
+    "droneroute.figures.maps",
+    "droneroute.analysis.pipeline",
+)
 
 
 def serve(host: str, port: int, *, local_only: bool) -> None:
@@ -70,16 +78,14 @@ def _protect_callbacks() -> None:
 
 
 def _warm_up() -> None:
-    """Loads the slow libraries and the engine while the planner is still finding the browser.
-
-    Not the pages: streamlit-folium registers its component only if a page imports it.
-    """
-    # Libraries make many objects that live for good. Each full collection would walk them all,
-    # and hold up every page meanwhile.
+    """Load what the first page needs, and then the solvers, while the user opens the browser."""
+    # Libraries make many long-lived objects. Each full collection would walk them all, and hold
+    # up every page meanwhile.
     gc.disable()
     try:
         for name in _SLOW_MODULES:
             importlib.import_module(name)
+        _read_first_roads()
         engine = get_solver("engine")
         if engine.is_prepared():
             engine.prepare()
@@ -87,3 +93,14 @@ def _warm_up() -> None:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def _read_first_roads() -> None:
+    from droneroute.geo.roads.sources import local_roads
+    from droneroute.io.store import Store
+    from droneroute.scenario.files import builtin_names, load_builtin
+
+    # The page that needs them will report the error.
+    with suppress(DroneRouteError):
+        latest = Store().latest()
+        local_roads(latest.scenario if latest else load_builtin(builtin_names()[0]))

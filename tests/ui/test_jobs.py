@@ -16,7 +16,7 @@ def test_jobs_on_a_track_run_in_order_and_know_their_place():
     queue, ran = JobQueue(), []
     first = queue.submit(Job(until_stopped, track=Track.PLAN))
     rest = [queue.submit(Job(lambda _, n=n: ran.append(n), track=Track.PLAN)) for n in range(9)]
-    assert [queue.ahead_of(job) for job in (first, *rest)] == list(range(10))
+    assert [len(queue.ahead_of(job)) for job in (first, *rest)] == list(range(10))
     assert ran == []
 
     queue.stop(first)
@@ -30,7 +30,7 @@ def test_a_waiting_job_that_is_stopped_never_runs_and_gives_up_its_place():
     second, third = (queue.submit(Job(ran.append, track=Track.PLAN)) for _ in range(2))
     queue.stop(second)
     assert not second.active
-    assert queue.ahead_of(third) == 1
+    assert queue.ahead_of(third) == [first]
 
     queue.stop(first)
     assert third.finished.wait(30)

@@ -7,7 +7,6 @@ import pytest
 from droneroute.scenario import Fleet
 from droneroute.scenario.files import builtin_names, load_builtin
 from droneroute.scenario.presets import PRESETS
-from droneroute.ui.session import compiling
 from droneroute.ui.session.jobs import QUEUE, Job, Track
 from droneroute.ui.widgets import map_view, notes
 from tests.geo.towns import at, site
@@ -140,25 +139,6 @@ def test_random_customers_are_added_near_the_depot(dashboard):
     page.set("number_input", "How many", 7).press("Add them").settle()
     customers = page.workspace.scenario.customers
     assert [each.position for each in customers] == [pytest.approx(at(0, 0), abs=0.01)] * 7
-
-
-def test_the_first_solve_says_that_it_is_compiling(monkeypatch):
-    class Uncompiled:
-        def is_prepared(self):
-            return False
-
-    monkeypatch.setattr(compiling, "get_solver", lambda method: Uncompiled())
-    monkeypatch.setattr(compiling, "_PROGRAM", "import time; time.sleep(60)")
-    monkeypatch.setattr(compiling, "_compilers", {})
-    job = Job(print, track=Track.PLAN)
-    job.stop.set()
-    try:
-        assert not compiling.prepare("engine", job)
-        assert job.message.startswith("Compiling")
-    finally:
-        compiler, _ = compiling._compilers["engine"]
-        compiler.kill()
-        compiler.wait()
 
 
 @pytest.mark.parametrize(

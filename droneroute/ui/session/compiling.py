@@ -1,44 +1,31 @@
-"""Compiles a solver in a process of its own, since Numba would hold the pages up for a minute."""
+"""Makes a job wait for its solver to compile, and shows the progress."""
 
-import subprocess
-import sys
-import threading
-import time
 from typing import Any
 
+from droneroute.solvers import precompile
 from droneroute.solvers.registry import get_solver
 from droneroute.ui.session.jobs import Job
 
-_USUAL_S = 60.0
-_PROGRAM = (
-    "import sys; from droneroute.solvers.registry import get_solver; "
-    "get_solver(sys.argv[1]).prepare()"
-)
-
-_lock = threading.Lock()
-_compilers: dict[str, tuple[subprocess.Popen[bytes], float]] = {}
+_POLL_S = 0.2
 
 
 def prepare(method: str, job: Job[Any]) -> bool:
-    """Make a solver ready, with a message meanwhile. False if the job was stopped first.
-
-    The compiler runs on after a stop, for the next job to find.
-    """
+    """Returns False if the job is stopped first. The compilation then goes on, for the next job."""
     solver = get_solver(method)
+    if not solver.is_prepared() and not _wait_for(precompile.start(method), job):
+        return False
     if not solver.is_prepared():
-        with _lock:
-            if method not in _compilers:
-                # -P, or a folder named droneroute where the server was started would be imported.
-                command = [sys.executable, "-P", "-c", _PROGRAM, method]
-                _compilers[method] = subprocess.Popen(command), time.monotonic()
-            compiler, began = _compilers[method]
-        while compiler.poll() is None:
-            job.report(
-                min(0.95, (time.monotonic() - began) / _USUAL_S),
-                "Compiling the solver, once only: about a minute. You can keep working.",
-            )
-            if job.stop.wait(0.2):
-                return False
-    # This loads what was compiled or, if the cache cannot be written, compiles it here.
+        job.report(0.0, "Compiling the solver with no cache, so no progress can be shown")
     solver.prepare()
+    return not job.stop.is_set()
+
+
+def _wait_for(compilation: precompile.Compilation, job: Job[Any]) -> bool:
+    job.is_compiling = True
+    while not compilation.done and not job.stop.is_set():
+        fraction = compilation.fraction
+        message = f"Compiling the solver, once only: {fraction:.0%}. You can edit meanwhile."
+        job.report(fraction, message)
+        job.stop.wait(_POLL_S)
+    job.is_compiling = False
     return not job.stop.is_set()

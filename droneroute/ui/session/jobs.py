@@ -37,6 +37,7 @@ class Job(Generic[Outcome]):
         self.finished = threading.Event()
         self.fraction = 0.0
         self.message = "Starting"
+        self.is_compiling = False
         self.outcome: Outcome | None = None
         self.error: str | None = None
         self._work: Callable[[Job[Any]], Outcome] | None = work
@@ -81,11 +82,11 @@ class JobQueue:
                 threading.Thread(target=self._serve, args=(queue,), name=name, daemon=True).start()
         return job
 
-    def ahead_of(self, job: Job[Any]) -> int:
-        """How many jobs must finish before this one starts."""
+    def ahead_of(self, job: Job[Any]) -> list[Job[Any]]:
+        """The jobs that must finish before this one starts, the running one first."""
         with self._lock:
             queue = self._queues[job.track]
-            return queue.index(job) if job in queue else 0
+            return list(queue)[: queue.index(job)] if job in queue else []
 
     def stop(self, job: Job[Any]) -> None:
         """A running job ends with the best it has; a waiting one leaves the queue at once."""

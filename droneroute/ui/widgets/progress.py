@@ -31,17 +31,27 @@ def follow(workspace: Workspace, name: str) -> Any:
 
 def watch(job: Job[Any], key: str, *, quick: bool = False) -> None:
     """Show an active job, and rerun the page when it ends. `quick` polls more often."""
-    interval_s = _POLL_S if quick and QUEUE.ahead_of(job) <= 1 else _SLOW_POLL_S
-    st.fragment(_show, run_every=interval_s)(job, key)
+    interval_s = _interval_s(job, quick)
+    st.fragment(_show, run_every=interval_s)(job, key, quick, interval_s)
 
 
-def _show(job: Job[Any], key: str) -> None:
-    if not job.active and _can_rerun():
+def _interval_s(job: Job[Any], quick: bool) -> float:
+    """Polling takes CPU time, so it is slow unless the job is about to end."""
+    ahead = QUEUE.ahead_of(job)
+    is_near_end = len(ahead) <= 1 and not any(each.is_compiling for each in (*ahead, job))
+    return _POLL_S if quick and is_near_end else _SLOW_POLL_S
+
+
+def _show(job: Job[Any], key: str, quick: bool, interval_s: float) -> None:
+    if (not job.active or _interval_s(job, quick) != interval_s) and _can_rerun():
         st.rerun()
     ahead = QUEUE.ahead_of(job)
-    message = f"Waiting in the queue, behind {units.count(ahead, 'job')}" if ahead else job.message
+    shown = next((each for each in ahead if each.is_compiling), job)
+    message = shown.message
+    if ahead and shown is job:
+        message = f"Waiting in the queue, behind {units.count(len(ahead), 'job')}"
     with st.container(horizontal=True, vertical_alignment="center", key=f"progress-{key}"):
-        st.progress(job.fraction, "Stopping" if job.stop.is_set() else notes.literal(message))
+        st.progress(shown.fraction, "Stopping" if job.stop.is_set() else notes.literal(message))
         st.button(
             "Stop",
             key=f"stop-{key}",
