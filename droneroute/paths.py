@@ -44,7 +44,10 @@ def kernel_cache_dirs() -> list[Path]:
         return [chosen]
     # Beside the package, they serve every user of an install that was compiled in advance.
     installed, own = _PACKAGE / "__pycache__" / "kernels", cache_dir() / "kernels"
-    return [own, installed] if _folder("DRONEROUTE_HOME") else [installed, own]
+    if _folder("DRONEROUTE_HOME"):
+        return [own, installed]
+    # For a user with no home folder, "~" is not expanded.
+    return [installed, own] if own.is_absolute() else [installed]
 
 
 def writable_kernel_cache_dir() -> Path | None:
