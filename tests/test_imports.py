@@ -5,9 +5,8 @@ from graphlib import CycleError, TopologicalSorter
 import grimp
 
 
-def import_cycle(package):
+def import_cycle(graph):
     """Modules that each import the next, back to the first. Empty if there is no cycle."""
-    graph = grimp.build_graph(package, cache_dir=None)
     importers = {name: graph.find_modules_that_directly_import(name) for name in graph.modules}
     try:
         TopologicalSorter(importers).prepare()
@@ -17,7 +16,12 @@ def import_cycle(package):
 
 
 def test_the_package_has_no_import_cycle():
-    cycle = import_cycle("droneroute")
+    graph = grimp.build_graph("droneroute", cache_dir=None)
+    # The one exception: the public `Scenario.with_stops` calls the reader of stop lists.
+    graph.remove_import(
+        importer="droneroute.scenario.scenario", imported="droneroute.library.stops"
+    )
+    cycle = import_cycle(graph)
     assert not cycle, " imports ".join(cycle)
 
 
@@ -28,5 +32,6 @@ def test_a_cycle_through_an_import_inside_a_function_is_found(tmp_path, monkeypa
     (package / "first.py").write_text("from circular import second\n")
     (package / "second.py").write_text("def later():\n    from circular import first\n")
     monkeypatch.syspath_prepend(tmp_path)
+    graph = grimp.build_graph("circular", cache_dir=None)
 
-    assert set(import_cycle("circular")) == {"circular.first", "circular.second"}
+    assert set(import_cycle(graph)) == {"circular.first", "circular.second"}

@@ -14,7 +14,7 @@ from droneroute.scenario import Objective, Scenario
 HEIGHT_PX = 440
 
 _AMBER = "#B26A00"
-_SHORT = "Leaves shipments out"
+_INCOMPLETE = "Leaves shipments out"
 _FIXED = {"fixedrange": True}
 _AS_DRAWN = {"marker": {"opacity": 1}, "textfont": {"color": INK}}
 # Plotly fades what is not clicked, and fails on a click on a bar that has only one of these two.
@@ -69,7 +69,7 @@ def curves(
     titles: tuple[str, str],
     opened: int | None,
 ) -> go.Figure:
-    """`xs` are all the values that will come, so that the axis stands still as they do."""
+    """`xs` includes the values still to be solved, so that the axis does not move."""
     traces, every = [], [mark for marks in lines.values() for mark in marks]
     for rank, (name, marks) in enumerate(lines.items()):
         colour = _ordered_colour(rank, len(lines))
@@ -112,7 +112,7 @@ def heat_map(
         return grid | {"z": z, "colorscale": [[0, low], [1, high]]}
 
     has_room = len(xs) <= _MOST_COLUMNS_WITH_TEXT and len(ys) <= _MOST_ROWS_WITH_TEXT
-    # A heat map's cells cannot be clicked, so unseen markers lie over them.
+    # A heat map's cells cannot be clicked, so invisible markers lie over them.
     targets = _scatter(marks) | {
         "mode": "markers" + "+text" * has_room,
         "marker": {"color": "rgba(0,0,0,0)", "size": 24, "symbol": "square"},
@@ -159,7 +159,7 @@ def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
 
 
 def front_chart(marks: Sequence[Mark], titles: tuple[str, str], opened: int | None) -> go.Figure:
-    """In steps, since there is no plan between two of them."""
+    """Drawn in steps, since there is no plan between two neighbours."""
     trace = _scatter(marks) | {
         "mode": "lines+markers+text",
         "textposition": "top right",
@@ -186,7 +186,7 @@ def _scatter(marks: Sequence[Mark]) -> dict[str, Any]:
 
 
 def _overlays(marks: Sequence[Mark], opened: int | None) -> list[dict[str, Any]]:
-    """Rings round the plans that leave shipments out, and round the one that is open."""
+    """Outlines the plans that leave shipments out, and the one that is open."""
 
     def rings(chosen: Sequence[Mark], symbol: str, colour: str, size: int) -> dict[str, Any]:
         marker = {"symbol": symbol, "color": colour, "size": size, "line": {"width": 2}}
@@ -194,7 +194,7 @@ def _overlays(marks: Sequence[Mark], opened: int | None) -> list[dict[str, Any]]
 
     short = [mark for mark in marks if mark.unserved]
     return [
-        rings(short, "square-open", _AMBER, 16) | {"name": _SHORT, "showlegend": True},
+        rings(short, "square-open", _AMBER, 16) | {"name": _INCOMPLETE, "showlegend": True},
         rings([mark for mark in marks if mark.number == opened], "circle-open", INK, 19),
     ]
 

@@ -14,7 +14,7 @@ _HEIGHT_PX = 330
 _COLOURS = (ACCENT, "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#882255", "#999933")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _LEAST_SPAN = 0.02
-"""Of the value axis, as a share of the best value, so that a hair does not fill the chart."""
+"""The value axis spans at least this share of the best value, so noise looks small."""
 
 
 def method_colours(methods: Sequence[str]) -> dict[str, str]:
@@ -28,7 +28,7 @@ def convergence_curves(
     title: str,
     bound: float | None,
 ) -> go.Figure:
-    """The median run of each method. `values` has a row a run, infinite where it has no plan."""
+    """The median run of each method. `values` has a row for each run, infinite where it has no plan."""
     medians = {method: np.median(runs, axis=0) for method, runs in values.items()}
     traces = [
         {
@@ -76,7 +76,7 @@ def box_plots(
 
 
 def _view(values: Sequence[float], bound: float | None, headroom: float) -> list[float] | None:
-    """Close to the final values. A bound far below them would squeeze them flat."""
+    """An axis range round the final values. It omits a bound far below them."""
     if not values:
         return None
     low, high = min(values), max(values)

@@ -15,6 +15,7 @@ from tests.support.builders import (
     RELOAD,
     SERVE,
     customer,
+    hub,
     launch,
     make_problem,
     plan,
@@ -131,3 +132,17 @@ def test_a_truck_whose_only_way_home_is_by_its_other_stops_is_not_stuck():
     day = replan_day(before, IndexedEvent(time_s=50, problem=problem, cancelled=2), SEARCH)
 
     assert (list(day.report.services), day.report.makespan_s) == ([1, 3], 600)
+
+
+@pytest.mark.parametrize("trucks", [13, 75])
+@pytest.mark.parametrize("time_s", [150, 250], ids=["two stops left", "one stop left"])
+def test_a_large_fleet_is_replanned_late_in_the_day(time_s, trucks):
+    # One truck has all the parcels for a road of 3 km, which is 600 s there and back at 10 m/s.
+    nodes = dict.fromkeys((1, 2, 3), customer(by_air=False)) | {4: hub(), 5: hub()}
+    problem = make_problem([0, 1000, 2000, 3000, (500, 500), (2500, 500)], nodes, trucks=trucks)
+    before = evaluate(problem, plan(tour(1, 2, 3)))
+    spare_is_lost = IndexedEvent(time_s=time_s, problem=problem, lost_carrier=trucks - 1)
+
+    after = replan_day(before, spare_is_lost, Search(iterations=5000, threads=1)).report
+
+    assert (after.services, after.makespan_s) == (before.services, 600)

@@ -1,4 +1,4 @@
-"""Answers a question about a problem: search, then prove what can be proven."""
+"""Answers a question about a problem by searching, then tries to prove the answer."""
 
 import math
 from collections.abc import Callable

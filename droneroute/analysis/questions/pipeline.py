@@ -15,7 +15,7 @@ from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.report import Report
 
-_OF_THE_PLAN = ("served", "unserved", "makespan_s", "energy_wh", "cost", "roads", "notices")
+_PLAN_FIELDS = ("served", "unserved", "makespan_s", "energy_wh", "cost", "roads", "notices")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +44,14 @@ class MappedAnswer:
             "proof": answer.proof,
             "sentence": self.sentence,
             "serves_all": not answer.report.unserved,
-            **{key: plan[key] for key in _OF_THE_PLAN},
+            **{key: plan[key] for key in _PLAN_FIELDS},
         }
 
 
 def ask_mapped(
     mapped: MappedProblem, query: Query, effort: Effort, *, start: Report | None = None
 ) -> MappedAnswer:
-    mapped = _packed_for(mapped, query)
+    mapped = _regrouped_for(mapped, query)
     began = time.perf_counter()
     answer = ask(
         mapped.problem,
@@ -65,7 +65,7 @@ def ask_mapped(
     return MappedAnswer(answer, replace(result, seconds=seconds, method=effort.method))
 
 
-def _packed_for(mapped: MappedProblem, query: Query) -> MappedProblem:
+def _regrouped_for(mapped: MappedProblem, query: Query) -> MappedProblem:
     """Which shipments can travel together depends on the deadline, and on what is lost."""
     problem, kind = mapped.problem, query.question.loses
     if query.deadline_s:
