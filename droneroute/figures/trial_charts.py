@@ -28,7 +28,7 @@ def convergence_curves(
     title: str,
     bound: float | None,
 ) -> go.Figure:
-    """The median run of each method. `values` has a row for each run, infinite where it has no plan."""
+    """Each method's median run. `values` has one row per run, infinite until it has a plan."""
     medians = {method: np.median(runs, axis=0) for method, runs in values.items()}
     traces = [
         {
