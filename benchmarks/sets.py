@@ -13,34 +13,34 @@ from droneroute.io.benchmarks import load_cases, plan_line
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
 
-# Set, group (None: the whole set), time limit in seconds, and the gap aimed at in percent.
-TARGETS = [
-    ("waiting-time", "n10", 1, 0),
-    ("waiting-time", "n20", 2, -6),
-    ("waiting-time", "n50", 10, -6),
-    ("waiting-time", "n100", 1, -6),
-    ("waiting-time", "n100", 10, -11),
-    ("tspd", "small", 1, 0.05),
-    ("tspd", "n50", 2, -1.2),
-    ("tspd", "n100", 5, -2.2),
-    ("tspd", "n250", 10, -1),
-    ("tspd", "n500", 30, 0),
-    ("mfstsp", "n8", 1, 0.3),
-    ("mfstsp", "n25", 2, -5),
-    ("mfstsp", "n50", 5, -5),
-    ("mfstsp", "n100", 10, -5),
-    ("vrpd", "small", 1, 0),
-    ("vrpd", "n50", 5, 0.3),
-    ("vrpd", "n100", 10, 0.3),
-    ("vrpd", "n200", 30, 0),
-    ("ev-energy", "printed", 2, 0.02),
-    ("ev-energy", "table4", 2, -0.5),
-    ("relief", None, 0.5, 0),
-    ("hub-questions", None, 0.5, 0),
-    ("cvrp", "augerat", 2, 0.3),
-    ("cvrp", "x", 10, 1),
-    ("cvrp", "x1000", 60, 3),
-    ("solomon", "n100", 5, 0.5),
+# Set, group (None: the whole set) and time limit in seconds.
+GROUPS = [
+    ("waiting-time", "n10", 1),
+    ("waiting-time", "n20", 2),
+    ("waiting-time", "n50", 10),
+    ("waiting-time", "n100", 1),
+    ("waiting-time", "n100", 10),
+    ("tspd", "small", 1),
+    ("tspd", "n50", 2),
+    ("tspd", "n100", 5),
+    ("tspd", "n250", 10),
+    ("tspd", "n500", 30),
+    ("mfstsp", "n8", 1),
+    ("mfstsp", "n25", 2),
+    ("mfstsp", "n50", 5),
+    ("mfstsp", "n100", 10),
+    ("vrpd", "small", 1),
+    ("vrpd", "n50", 5),
+    ("vrpd", "n100", 10),
+    ("vrpd", "n200", 30),
+    ("ev-energy", "printed", 2),
+    ("ev-energy", "table4", 2),
+    ("relief", None, 0.5),
+    ("hub-questions", None, 0.5),
+    ("cvrp", "augerat", 2),
+    ("cvrp", "x", 10),
+    ("cvrp", "x1000", 60),
+    ("solomon", "n100", 5),
 ]
 
 
@@ -59,8 +59,8 @@ def main():
     parser.add_argument("--plans", type=Path, help="write the plans here, as JSON lines")
     options = parser.parse_args()
     get_solver("engine").prepare()
-    print("| Set | Group | Cases | Limit | Target | Gap | Longest run |\n" + "| --- " * 7 + "|")
-    for name, group, limit_s, target in TARGETS:
+    print("| Set | Group | Cases | Limit | Gap | Longest run |\n" + "| --- " * 6 + "|")
+    for name, group, limit_s in GROUPS:
         if options.sets and not {name, f"{name}/{group}"} & set(options.sets):
             continue
         cases = load_cases(name, options.data, groups=[group] if group else [])
@@ -68,7 +68,7 @@ def main():
         gap = sum(plan["objective"] for plan in plans) / sum(c.reference for c in cases) - 1
         longest_s = max(plan["seconds"] for plan in plans)
         print(
-            f"| {name} | {group or 'all'} | {len(cases)} | {limit_s} s | {target}% "
+            f"| {name} | {group or 'all'} | {len(cases)} | {limit_s} s "
             f"| {gap:+z.2%} | {longest_s:.2f} s |",
             flush=True,
         )
