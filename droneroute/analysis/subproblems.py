@@ -1,4 +1,4 @@
-"""Problems made from another one: with other nodes, fewer carriers or grounded drones."""
+"""Problems derived from another one: with other nodes, fewer carriers or grounded drones."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ Slot = tuple[int, int]
 
 
 def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) -> Problem:
-    """Each new node lies where its source does. The matrices are copies, free to be written to."""
+    """Each new node lies where its source does. The matrices are copies, and may be changed."""
     picked = np.ix_(sources, sources)
     matrices: dict[int, Matrix] = {}
     networks: dict[Network, Network] = {}
@@ -36,7 +36,7 @@ def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) 
 
 
 def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
-    """A waypoint that no carrier starts from is of no use to a plan, and keeps the numbering."""
+    """Turn nodes into unused waypoints, which takes them out of play but keeps all indices."""
     return tuple(
         Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id) if index in gone else node
         for index, node in enumerate(nodes)
@@ -44,7 +44,7 @@ def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ..
 
 
 def without_carriers(problem: Problem, gone: Collection[int]) -> Problem:
-    """Whatever was pinned to one of them is free for any other."""
+    """Customers that were assigned to one of them may be served by any other carrier."""
     kept = [index for index in range(len(problem.carriers)) if index not in gone]
     renumbered: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
     return replace(

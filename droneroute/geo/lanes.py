@@ -1,4 +1,4 @@
-"""What a lane of a report is on the map: its vehicle's figures, and the way along its legs."""
+"""Links a lane of a report to the scenario's vehicle type, and to its path on the map."""
 
 from collections.abc import Iterable
 from itertools import groupby

@@ -1,4 +1,4 @@
-"""A problem together with its geography: where each node is, and the way along each leg."""
+"""A problem together with its geography: where each node is, and the path of each leg."""
 
 from dataclasses import dataclass
 from typing import Literal, Protocol
@@ -38,13 +38,13 @@ class Paths(Protocol):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MappedProblem:
-    """Nodes, carriers and drone types are known by their index in `problem`."""
+    """Nodes, carriers and drone types are identified by their index in `problem`."""
 
     scenario: Scenario
     problem: Problem
     roads: RoadsKind
     roads_name: str = ""
-    """The map in the planner's words: a file's name, or "downloaded roads"."""
+    """The map's name for display: a file's name, or "downloaded roads"."""
     notices: tuple[str, ...] = ()
     """Plain text for the planner. It quotes their names, so never read it as markup."""
     places: tuple[Place, ...]
@@ -64,7 +64,7 @@ class MappedProblem:
         return why_grounded(self.scenario, spec, has_road_map=has_road_map, wind_mps=wind_mps)
 
     def carrier_path(self, carrier: int, origin: int, destination: int) -> list[LatLon]:
-        """A truck's leg runs along the streets, from kerb to kerb; an estimate is straight."""
+        """A truck's leg follows the streets between snapped stops. An estimate is straight."""
         if not self.carrier_paths:
             return []
         return self.carrier_paths[carrier].path(self.rows[origin], self.rows[destination])

@@ -1,4 +1,4 @@
-"""A bounded memory of costly results, safe to share between threads."""
+"""Caches for costly results that are safe to share between threads."""
 
 import threading
 from collections import OrderedDict
@@ -11,7 +11,7 @@ Value = TypeVar("Value")
 
 
 class lazy(cached_property[Value]):  # noqa: N801
-    """A cached property that makes no thread wait for another.
+    """A `cached_property` without the lock.
 
     Python 3.11 has one lock for all instances, so one visitor's large problem would hold up
     everyone's small ones.
@@ -23,7 +23,7 @@ class lazy(cached_property[Value]):  # noqa: N801
 
 
 class Memo(Generic[Value]):
-    """Forgets the longest unused past `capacity`, but always keeps the newest.
+    """A least-recently-used cache, limited by total size, that always keeps its newest entry.
 
     Threads that ask for one key together wait for one computation; other keys do not wait.
     """
@@ -46,7 +46,7 @@ class Memo(Generic[Value]):
             self._busy.add(key)
         try:
             value = compute()
-            self._remember(key, value)
+            self._store(key, value)
             return value
         finally:
             with self._changed:
@@ -57,7 +57,7 @@ class Memo(Generic[Value]):
         with self._changed:
             self._entries.clear()
 
-    def _remember(self, key: Hashable, value: Value) -> None:
+    def _store(self, key: Hashable, value: Value) -> None:
         with self._changed:
             self.computed += 1
             self._entries[key] = value, self._size(value)

@@ -1,4 +1,4 @@
-"""The energy models. Each turns a payload into the rates that a leg or a hover is charged at."""
+"""The energy models. Each turns a payload into consumption rates for legs and hovering."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Phase(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Rates:
-    """What moving and hovering cost with one payload aboard."""
+    """Consumption while moving and hovering, with a given payload."""
 
     wh_per_m: float = 0.0
     cruise_w: float = 0.0

@@ -1,4 +1,4 @@
-"""What is said beside a plan: how trucks alone compare, and why a shipment is left out."""
+"""What is reported with a plan: the trucks-only baseline, and why shipments are unserved."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ class Unserved:
     """A shipment that the plan leaves out."""
 
     id: str
-    """The shipment's."""
+    """The shipment's id."""
     node: int
     reason: str
     """Whole sentences, in plain text."""
@@ -21,7 +21,7 @@ class Unserved:
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    """Two plans that serve exactly the same customers: the only ground for claiming a saving."""
+    """Two plans that serve exactly the same customers: the only basis for claiming a saving."""
 
     fleet: Report
     """The plan itself or, if trucks alone miss some of its customers, a plan without those."""
@@ -53,7 +53,7 @@ class Baseline:
 
 @dataclass(frozen=True, slots=True)
 class Turn:
-    """When a day was planned again, and what its crews must be told."""
+    """When a day was re-planned, and the instructions for its crews."""
 
     time_s: float
     notes: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""What a solver decides: who goes where, in which order. Times follow from it."""
+"""The output of a solver: routes, sorties and the order of tasks. The evaluator adds times."""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""What a solver is given: places, vehicles, matrices and rules, with no geography."""
+"""The input of a solver: places, vehicles, matrices and rules, with no geography."""
 
 import math
 from collections import Counter
@@ -25,7 +25,7 @@ class NodeKind(StrEnum):
     CUSTOMER = "customer"
     HUB = "hub"
     WAYPOINT = "waypoint"
-    """Where a carrier stands when the day is planned again. Drones may fly from there."""
+    """Where a carrier is when the day is re-planned. Drones may fly from there."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,9 +50,9 @@ class Node:
     by_air: bool = True
     """May be served by a small drone or a cargo drone."""
     carrier: int | None = None
-    """Pinned: only this carrier or its drones may serve it."""
+    """Assigned: only this carrier or its drones may serve it."""
     aboard: bool = False
-    """Already loaded on the pinned carrier, which started away from its depot."""
+    """Already loaded on the assigned carrier, which started away from its depot."""
     fixed_cost: float = 0.0
     """Of a hub, paid once if any carrier parks there."""
 
@@ -96,7 +96,7 @@ class Vehicle:
     energy: EnergyModel | None = None
     battery_wh: float = math.inf
     reserve: float = 0.0
-    """The share of the battery that is never planned with."""
+    """The share of the battery that a plan must leave unused."""
     fixed_cost: float = 0.0
     cost_per_km: float = 0.0
 
@@ -166,7 +166,7 @@ class Carrier(Vehicle):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Nodes are known by their index, here and in every plan."""
+    """Nodes are identified by their index, here and in every plan."""
 
     nodes: tuple[Node, ...]
     carriers: tuple[Carrier, ...]
@@ -174,7 +174,7 @@ class Problem:
     rules: Rules = field(default_factory=Rules)
     objective: Objective = Objective.MAKESPAN
     locked: tuple[Route, ...] = ()
-    """Routes that every plan must hold unchanged."""
+    """Routes that every plan must contain unchanged."""
 
     def __post_init__(self) -> None:
         _require_unique("node id", [node.id for node in self.nodes])

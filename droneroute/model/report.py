@@ -1,4 +1,4 @@
-"""What the evaluator finds: timelines, loads, energy, figures and broken rules."""
+"""The evaluator's output: timelines, loads, energy, objective values and violations."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -114,7 +114,7 @@ class StopTimes:
 
 @dataclass(frozen=True, slots=True)
 class Service:
-    """When service starts at a customer, and who gives it."""
+    """When service starts at a customer, and which vehicle serves it."""
 
     start_s: float
     carrier: int
@@ -139,7 +139,7 @@ class Violation:
 
 
 class Merit(NamedTuple):
-    """The order of merit; less is better."""
+    """What plans are compared by, field by field. Less is better."""
 
     unserved_priority: float
     idle_carriers: int

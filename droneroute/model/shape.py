@@ -48,7 +48,7 @@ def _stop_faults(problem: Problem, route: Route) -> Iterator[str]:
         if kinds[TaskKind.RELOAD] != reloads:
             yield f"must reload once at each depot stop in mid-route, not so at {node.label}"
         if not all(math.isfinite(task.not_before_s) for task in stop.tasks):
-            yield f"waits at {node.label} for a time that never comes"
+            yield f"waits at {node.label} until a time that is not finite"
         if index == last and kinds[TaskKind.LAUNCH]:
             yield "launches a drone after its route has ended"
 

@@ -1,4 +1,4 @@
-"""Carries a plan over to a changed problem, as the start of a new search."""
+"""Carries a plan over to a changed problem, as the warm start of a new search."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from droneroute.model.problem import Problem
 def carry_over(plan: Plan, old: Problem, new: Problem) -> Plan:
     """Match nodes by id and carriers by name, and drop whatever no longer exists.
 
-    The result is well formed, but may break the new problem's rules; the engine mends that.
+    The result is well formed, but may break the new problem's rules; the engine repairs it.
     """
     by_id = {(node.id, node.kind): index for index, node in enumerate(new.nodes)}
     nodes = {

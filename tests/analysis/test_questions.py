@@ -259,7 +259,7 @@ def test_shipments_that_only_the_lost_hub_brings_in_reach_at_once_are_split():
     whole = solve_mapped(mapped, search=SEARCH, compare=False).report
     with LocalExecutor(1) as executor:
         table = resilience(mapped, whole, SEARCH, executor)
-    (near,) = (each.report for each in table.failures if each.part.name == "Near")
+    (near,) = (each.report for each in table.failures if each.resource.name == "Near")
 
     assert [near.problem.nodes[hub].id for hub in near.open_hubs] == ["Far"]
     assert not near.unserved
@@ -299,7 +299,7 @@ def test_failures_are_ranked_by_shipments_lost_and_then_by_the_objective():
             mapped, solve_mapped(mapped, search=SEARCH, compare=False).report, SEARCH, executor
         )
 
-    assert [each.part.name for each in table.failures] == [
+    assert [each.resource.name for each in table.failures] == [
         "Lorry 1",
         "Van 1",
         "Van 1 drone 1",

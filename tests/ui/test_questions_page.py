@@ -65,7 +65,7 @@ def test_the_verdict_on_failures_is_in_the_tables_terms_and_owns_up_to_a_stop(da
     )
     assert f"average wait goes from {before} to {after}." in page.text
 
-    stopped = replace(table, failures=table.failures[:1], untried=(table.failures[1].part,))
+    stopped = replace(table, failures=table.failures[:1], untried=(table.failures[1].resource,))
     assert failures.verdict(stopped).startswith("Of the losses tried, no single loss")
 
 

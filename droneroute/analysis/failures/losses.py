@@ -29,7 +29,7 @@ class Part:
     name: str
     aliases: tuple[str, ...] = ()
     hub_id: str | None = None
-    """Not its index, which changes when a customer's shipments are packed again."""
+    """Not its index, which changes when a customer's shipments are regrouped."""
     carrier: int | None = None
     slot: int | None = None
     pool: int | None = None
@@ -61,14 +61,14 @@ def parts_of(problem: Problem, kind: PartKind) -> list[Part]:
 
 
 def _small_drones(problem: Problem) -> list[Part]:
-    parts = []
+    resources = []
     slots = {
         each: problem.carriers[each[0]].drone_name(each[1])
         for each in subproblems.all_slots(problem)
     }
     for (carrier, slot), name in slots.items():
         if (drone := problem.drone_in(carrier, slot)).pool is None:
-            parts.append(Part(PartKind.DRONE, name, (drone.name,), carrier=carrier, slot=slot))
+            resources.append(Part(PartKind.DRONE, name, (drone.name,), carrier=carrier, slot=slot))
     for kind, drone in enumerate(problem.drone_types):
         names = [
             name for (c, slot), name in slots.items() if problem.carriers[c].drones[slot] == kind
@@ -76,76 +76,75 @@ def _small_drones(problem: Problem) -> list[Part]:
         if drone.pool and names:
             numbered = (f"{drone.name} {number + 1}" for number in range(drone.pool))
             aliases = (drone.name, *names, *numbered)
-            parts.append(Part(PartKind.DRONE, f"one {drone.name}", aliases, pool=kind))
-    return parts
+            resources.append(Part(PartKind.DRONE, f"one {drone.name}", aliases, pool=kind))
+    return resources
 
 
 def find_part(problem: Problem, kind: PartKind, name: str | None) -> Part:
-    """By name, id, type or number from 1, in any case; a part of a name will do if it fits one.
+    """By name, id, type or number from 1, in any case; part of a name will do if it is unique.
 
     The name may be left out if there is nothing to choose.
     """
-    parts = parts_of(problem, kind)
-    if not parts:
+    resources = parts_of(problem, kind)
+    if not resources:
         raise InputError(f"This scenario has no {kind} to do without. Ask another question.")
-    if name is None:
-        matches = parts
-    else:
-        matches = (
-            [part for part in parts if name in (part.name, *part.aliases)]
-            or [part for part in parts if _plain(name) in map(_plain, (part.name, *part.aliases))]
-            or _by_number(problem, parts, _plain(name).removeprefix(kind.value).strip())
-            or [part for part in parts if _plain(name) and _plain(name) in _plain(part.name)]
-        )
-    if len({likeness(problem, part) for part in matches}) == 1:
+    matches = resources if name is None else _matching(problem, kind, resources, name)
+    if len({equivalence_key(problem, resource) for resource in matches}) == 1:
         return matches[0]
-    choices = listed([part.name for part in matches or parts], _NAMES_SHOWN)
+    choices = listed([resource.name for resource in matches or resources], _NAMES_SHOWN)
     if name is None:
         raise InputError(f"Say which {kind} to do without. Choose from: {choices}.")
-    fault = f"{name!r} fits more than one {kind}" if matches else f"There is no {kind} {name!r}"
-    raise InputError(f"{fault}. Choose from: {choices}.")
+    cause = f"{name!r} fits more than one {kind}" if matches else f"There is no {kind} {name!r}"
+    raise InputError(f"{cause}. Choose from: {choices}.")
 
 
-def _plain(name: str) -> str:
+def _normalised(name: str) -> str:
     return " ".join(re.findall(r"\d+|[^\W\d_]+", name.casefold()))
 
 
-def _by_number(problem: Problem, parts: list[Part], text: str) -> list[Part]:
+def _matching(problem: Problem, kind: PartKind, resources: list[Part], name: str) -> list[Part]:
+    text = _normalised(name)
     singles = [
-        part
-        for part in parts
-        for _ in range(1 if part.pool is None else problem.drone_types[part.pool].pool or 0)
+        each
+        for each in resources
+        for _ in range(1 if each.pool is None else problem.drone_types[each.pool].pool or 0)
     ]
-    return [part for number, part in enumerate(singles, start=1) if str(number) == text]
+    number = text.removeprefix(kind.value).strip()
+    return (
+        [each for each in resources if name in (each.name, *each.aliases)]
+        or [each for each in resources if text in map(_normalised, (each.name, *each.aliases))]
+        or [each for place, each in enumerate(singles, start=1) if str(place) == number]
+        or [each for each in resources if text and text in _normalised(each.name)]
+    )
 
 
-def likeness(problem: Problem, part: Part) -> object:
-    """Equal for parts whose loss comes to the same, such as two like vans with nothing pinned."""
-    if part.carrier is None:
-        return part
-    carrier = problem.carriers[part.carrier]
-    is_pinned = any(node.carrier == part.carrier for node in problem.nodes)
-    drone_type = None if part.slot is None else carrier.drones[part.slot]
-    return carrier if is_pinned else replace(carrier, name=""), drone_type
+def equivalence_key(problem: Problem, resource: Part) -> object:
+    """Equal for interchangeable resources, such as two identical vans with no assignments."""
+    if resource.carrier is None:
+        return resource
+    carrier = problem.carriers[resource.carrier]
+    is_assigned = any(node.carrier == resource.carrier for node in problem.nodes)
+    drone_type = None if resource.slot is None else carrier.drones[resource.slot]
+    return carrier if is_assigned else replace(carrier, name=""), drone_type
 
 
-def without(problem: Problem, part: Part) -> Problem:
+def without(problem: Problem, resource: Part) -> Problem:
     """A vehicle's own drones go with it. Those of a pool stay for the others."""
-    if part.hub_id is not None:
-        kept = [index for index, node in enumerate(problem.nodes) if node.id != part.hub_id]
+    if resource.hub_id is not None:
+        kept = [index for index, node in enumerate(problem.nodes) if node.id != resource.hub_id]
         return subproblems.with_nodes(problem, [problem.nodes[index] for index in kept], kept)
-    if part.pool is not None:
-        return subproblems.with_smaller_pools(problem, [part.pool])
-    assert part.carrier is not None
-    if part.slot is not None:
-        return subproblems.grounded(problem, [(part.carrier, part.slot)])
-    return subproblems.without_carriers(problem, {part.carrier})
+    if resource.pool is not None:
+        return subproblems.with_smaller_pools(problem, [resource.pool])
+    assert resource.carrier is not None
+    if resource.slot is not None:
+        return subproblems.grounded(problem, [(resource.carrier, resource.slot)])
+    return subproblems.without_carriers(problem, {resource.carrier})
 
 
-def repacked_for(mapped: MappedProblem, part: Part | None) -> MappedProblem:
-    """Pack each customer's shipments again, for the problem's deadline and without the part.
+def repacked_for(mapped: MappedProblem, resource: Part | None) -> MappedProblem:
+    """Regroup each customer's shipments, for the problem's deadline and without the resource.
 
-    The fleet and the hubs are still whole.
+    The returned problem still has all vehicles and hubs.
     """
     problem, scenario = mapped.problem, mapped.scenario
     if all(len(site.shipments) < 2 for site in scenario.sites):
@@ -156,7 +155,7 @@ def repacked_for(mapped: MappedProblem, part: Part | None) -> MappedProblem:
 
     def by_site() -> Problem:
         whole = subproblems.with_nodes(problem, site_nodes(scenario, places), firsts)
-        return without(whole, part) if part else whole
+        return without(whole, resource) if resource else whole
 
     nodes = Consignments(scenario, places, by_site).nodes
     sources = [at_site[node.site_id] for node in nodes]

@@ -85,7 +85,9 @@ class Days:
 
     def flyable(self) -> list[Conditions]:
         """The days on which the wind allows every flight of the plan."""
-        return [_Day(self, index) for index in np.flatnonzero(~self._is_grounded).tolist()]
+        return [
+            _DayConditions(self, index) for index in np.flatnonzero(~self._is_grounded).tolist()
+        ]
 
     def _wind_delay_s(self, lane: Lane, leg: Activity) -> Floats:
         """How much longer than planned a leg takes each day. Not finite if it cannot be flown."""
@@ -102,7 +104,7 @@ class Days:
 
 
 @dataclass(frozen=True)
-class _Day(Conditions):
+class _DayConditions(Conditions):
     days: Days
     index: int
 

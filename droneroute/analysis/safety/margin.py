@@ -21,17 +21,17 @@ from droneroute.units import chance
 MARGINS = (0.25, 0.5, 1.0)
 """Shares of the way from the planned day to the worst that the ranges allow."""
 
-# A difference in the chance of trouble that a few hundred replays cannot tell from luck.
+# A difference in the chance of trouble that is within the noise of a few hundred replays.
 _SAME_CHANCE = 0.02
-_MOST_AIRSPEED_LOST = 0.5
+_MAX_AIRSPEED_LOST = 0.5
 # One worse day cannot show a quick drone hovering for a slow truck, so endurance is held back too.
-_MOST_ENDURANCE_HELD_BACK = 0.3
+_MAX_ENDURANCE_HELD_BACK = 0.3
 
 AnyVehicle = TypeVar("AnyVehicle", bound=Vehicle)
 
 
 @dataclass(frozen=True, eq=False)
-class Safer:
+class MarginResult:
     result: Result
     """For the same scenario. It is the given result if no safer plan was found."""
     before: Replay
@@ -63,7 +63,7 @@ def solve_with_margin(
     *,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
-) -> Safer:
+) -> MarginResult:
     """Searches once for each of MARGINS, within the limits of `search` each time.
 
     The scenario is not changed, so the new plan's figures and its replay compare with the old
@@ -81,17 +81,17 @@ def solve_with_margin(
     safest = [choice for choice in choices if choice[2].trouble_chance <= least + _SAME_CHANCE]
     margin, report, after = min(safest, key=lambda choice: (choice[0] > 0, choice[1].merit))
     if not margin:
-        return Safer(result, before, before, 0.0)
+        return MarginResult(result, before, before, 0.0)
 
     safer = replace(result_of(mapped, report), seconds=perf_counter() - began)
     if trucks := result.findings.baseline:
         baseline = baseline_for(mapped, report, trucks.report, search)
         safer = replace(safer, findings=replace(safer.findings, baseline=baseline))
-    return Safer(safer, before, after, margin)
+    return MarginResult(safer, before, after, margin)
 
 
 def worse_day(mapped: MappedProblem, variation: Variation, margin: float) -> Problem:
-    """The problem with slower roads, longer stops, and the wind's excess met head-on."""
+    """The problem with slower roads, longer stops, and any extra wind as a head wind."""
     problem, scenario = mapped.problem, mapped.scenario
     traffic, service = (
         1 + margin * max(most - 1, 0) for _, most in (variation.traffic, variation.service)
@@ -102,9 +102,7 @@ def worse_day(mapped: MappedProblem, variation: Variation, margin: float) -> Pro
     def slowed(vehicle: AnyVehicle, spec: VehicleSpec) -> AnyVehicle:
         factor = traffic
         if spec.flies:
-            factor = 1 / (
-                1 - min(head_wind_mps / (spec.speed_mps or math.inf), _MOST_AIRSPEED_LOST)
-            )
+            factor = 1 / (1 - min(head_wind_mps / (spec.speed_mps or math.inf), _MAX_AIRSPEED_LOST))
         key = vehicle.network, factor
         if key not in networks:
             networks[key] = replace(vehicle.network, travel_s=vehicle.network.travel_s * factor)
@@ -127,7 +125,7 @@ def _plans_with_margin(
             return
         worse = worse_day(result.mapped, variation, margin)
         if any(flight.chance or flight.overtime_chance for flight in before.flights):
-            worse = _with_less_endurance(worse, 1 - margin * _MOST_ENDURANCE_HELD_BACK)
+            worse = _with_less_endurance(worse, 1 - margin * _MAX_ENDURANCE_HELD_BACK)
         solver = fitting_solver(worse, "engine")
         plan = solver.solve(worse, replace(search, start=result.report.plan)).plan
         report = evaluate(result.report.problem, plan)

@@ -8,9 +8,9 @@ import shapely
 
 from droneroute.geo.air.detours import Detours, LegCost, length_m
 from droneroute.geo.air.plane import FlightPlane
-from droneroute.geo.air.visibility import Obstacles
+from droneroute.geo.air.visibility import ObstacleShapes
 from droneroute.geo.air.wind import CALM, Wind, cruise_s
-from droneroute.geo.air.zones import NoFlyZone, in_the_way, with_margin, zone_shape
+from droneroute.geo.air.zones import NoFlyZone, relevant_obstacles, with_margin, zone_shape
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.memo import Memo, lazy
 from droneroute.limits import MAX_MATRIX_MEMORY_BYTES
@@ -19,10 +19,10 @@ _ROWS_AT_ONCE = 64
 
 
 class Airspace:
-    """The shortest flights between places, which are known by their index.
+    """The shortest flights between places, which are identified by their index.
 
-    No flight starts or ends in a zone or its margin. Where there is no way, the distance and
-    the time are infinite. The way is the shortest in metres, whatever the wind.
+    No flight starts or ends in a zone or its margin. Where there is no path, the distance
+    and the time are infinite. The path is the shortest in metres, whatever the wind.
     """
 
     def __init__(self, positions: tuple[LatLon, ...], zones: tuple[NoFlyZone, ...] = ()) -> None:
@@ -36,12 +36,12 @@ class Airspace:
             for zone, (shape, _) in zip(zones, repaired, strict=True)
         )
         """Each zone with its margin, on `plane`."""
-        barred = in_the_way(self.shapes_m, self._points_m)
-        self._obstacles = None if barred.is_empty else Obstacles(barred)
+        blocked = relevant_obstacles(self.shapes_m, self._points_m)
+        self._obstacles = None if blocked.is_empty else ObstacleShapes(blocked)
 
     @property
     def size_bytes(self) -> int:
-        """Once its distances, and the turns between its places and corners, are worked out."""
+        """An estimate, for when its distances and detours have been computed."""
         corners = len(self._obstacles.corners) if self._obstacles else 0
         return 10 * len(self.positions) ** 2 + 2 * corners**2
 
@@ -53,8 +53,8 @@ class Airspace:
         inside = shapely.intersects_xy(self._obstacles.widened, self._points_m)
         nearest = shapely.STRtree(self.shapes_m).nearest(shapely.points(self._points_m))
         return tuple(
-            self.zones[zone] if barred else None
-            for zone, barred in zip(nearest, inside, strict=True)
+            self.zones[zone] if blocked else None
+            for zone, blocked in zip(nearest, inside, strict=True)
         )
 
     @lazy
@@ -73,7 +73,7 @@ class Airspace:
         return times_s
 
     def path(self, origin: int, target: int) -> list[LatLon]:
-        """Both ends and the turns between; nothing where there is no way."""
+        """Both ends and the turns between; empty where there is no path."""
         if np.isinf(self.distance_m[origin, target]):
             return []
         turns = []
@@ -95,7 +95,7 @@ class Airspace:
             rows = slice(first, first + _ROWS_AT_ONCE)
             matrix[rows] = cost(points_m - points_m[rows, np.newaxis])
         if detours is not None:
-            detours.amend(matrix, cost)
+            detours.add_detours(matrix, cost)
         return matrix
 
 
@@ -103,6 +103,6 @@ _airspaces: Memo[Airspace] = Memo(MAX_MATRIX_MEMORY_BYTES, lambda air: air.size_
 
 
 def airspace_for(positions: Iterable[LatLon], zones: Iterable[NoFlyZone] = ()) -> Airspace:
-    """Remembered, so that a change of speed or wind does not redo the geometry."""
+    """Cached, so that a change of speed or wind does not redo the geometry."""
     inputs = tuple((float(lat), float(lon)) for lat, lon in positions), tuple(zones)
     return _airspaces.get(inputs, lambda: Airspace(*inputs))

@@ -7,9 +7,9 @@ from droneroute.geo.air.wind import CALM, Wind, cruise_s
 from droneroute.geo.builder.layout import Layout
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.memo import lazy
-from droneroute.geo.roads.access import Access, reach
+from droneroute.geo.roads.access import RoadAccess, snap_to_roads
 from droneroute.geo.roads.graph import RoadGraph
-from droneroute.geo.roads.ground import remembered_access, remembered_router
+from droneroute.geo.roads.ground import access_cache, router_cache
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.geo.roads.router import Router, metres, seconds
 
@@ -19,7 +19,7 @@ _ANY_DISTANCE_M = 1e8
 class Corridors:
     """Like Airspace, but above the streets, with a straight hop between each site and its street.
 
-    One-way rules and closed roads do not bind a drone; no-fly zones do.
+    One-way rules and closed roads do not restrict a drone; no-fly zones do.
     """
 
     def __init__(self, road_map: RoadMap, layout: Layout, airspace: Airspace) -> None:
@@ -47,8 +47,8 @@ class Corridors:
         return [start, *streets, end] if streets else []
 
     @lazy
-    def _access(self) -> Access:
-        def make() -> Access:
+    def _access(self) -> RoadAccess:
+        def make() -> RoadAccess:
             one_way = self._map.graph
             graph = RoadGraph.of(
                 one_way.points,
@@ -58,7 +58,7 @@ class Corridors:
                 np.tile(one_way.length_m, 2),
             )
             layout, airspace = self._layout, self._airspace
-            return reach(
+            return snap_to_roads(
                 graph,
                 airspace.plane,
                 layout.points,
@@ -68,7 +68,7 @@ class Corridors:
                 keep_islands=True,
             )
 
-        return remembered_access(self._key, make)
+        return access_cache.get(self._key, make)
 
     @lazy
     def _shortest(self) -> Router:
@@ -78,8 +78,8 @@ class Corridors:
     def _hops_m(self) -> Floats:
         """From each site to its street, east and north."""
         plane, access = self._airspace.plane, self._access
-        kerbs_m = plane.to_metres(access.graph.points[access.nodes])
-        return kerbs_m - plane.to_metres(self._layout.points)
+        snapped_m = plane.to_metres(access.graph.points[access.nodes])
+        return snapped_m - plane.to_metres(self._layout.points)
 
     def _router(self, airspeed_mps: float, wind: Wind) -> Router:
         def make() -> Router:
@@ -90,7 +90,7 @@ class Corridors:
             time = seconds(cruise_s(legs_m, airspeed_mps, wind) * stretch)
             return Router(graph, self._access.nodes, metres(graph.length_m), time)
 
-        return remembered_router((self._key, airspeed_mps, wind), make)
+        return router_cache.get((self._key, airspeed_mps, wind), make)
 
     def _with_hops(self, along_streets: Floats, leaving: Floats, arriving: Floats) -> Floats:
         matrix = along_streets + leaving[:, None]

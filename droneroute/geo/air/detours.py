@@ -1,4 +1,4 @@
-"""Shortest ways round obstacles, between all pairs of points on the flat map."""
+"""Shortest paths round obstacles, between all pairs of points on the plane."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from droneroute.errors import InputError
-from droneroute.geo.air.visibility import Obstacles
+from droneroute.geo.air.visibility import ObstacleShapes
 from droneroute.geo.earth import Flags, Floats
 from droneroute.limits import MAX_NO_FLY_CORNERS
 
@@ -23,13 +23,13 @@ def length_m(legs_m: Floats) -> Floats:
 
 
 class Detours:
-    """Keeps two bytes for each pair of points: the first corner at which its way turns.
+    """Keeps two bytes for each pair of points: the first corner at which its path turns.
 
     The last corner is the first of the way back, and the corners between come from the
     shortest paths of the visibility graph.
     """
 
-    def __init__(self, obstacles: Obstacles, points_m: Floats, free: Flags) -> None:
+    def __init__(self, obstacles: ObstacleShapes, points_m: Floats, free: Flags) -> None:
         if len(obstacles.corners) > MAX_NO_FLY_CORNERS:
             raise InputError(
                 f"The no-fly zones among the stops have {len(obstacles.corners):,} corners to fly "
@@ -41,7 +41,7 @@ class Detours:
             self._corner_graph(), directed=False, return_predecessors=True
         )
         self._previous: NDArray[np.int16] = previous.astype(np.int16)
-        self._cut_off = self._find_ways(between_corners_m, free)
+        self._cut_off = self._find_paths(between_corners_m, free)
 
     def turns_m(self, origin: int, target: int) -> Floats:
         """The corners on the way, in order. There are none on a straight leg."""
@@ -52,8 +52,8 @@ class Detours:
             corner = self._previous[first, corner]
         return self._corners[turns[::-1]]
 
-    def amend(self, straight: Floats, cost: LegCost) -> None:
-        """Turn the costs of straight legs into those of the ways round, in place."""
+    def add_detours(self, straight: Floats, cost: LegCost) -> None:
+        """Turn the costs of straight legs into those of the detours, in place."""
         between_corners = self._between_corners(cost)
         for origin, point_m in enumerate(self._points_m):
             bent = np.flatnonzero(self._first_turn[origin] != _NO_TURN)
@@ -74,17 +74,17 @@ class Detours:
         return csr_array((lengths_m, (rows, columns)), shape=(len(links),) * 2)
 
     def _links(self, point_m: Floats, corner: int | None = None) -> NDArray[np.intp]:
-        """The corners that a shortest way may go to next; from a corner, only earlier ones."""
+        """The corners that a shortest path may go to next; from a corner, only earlier ones."""
         directions_m = self._corners - point_m
-        taut = self._obstacles.grazed(directions_m)
+        tangent = self._obstacles.is_tangent(directions_m)
         if corner is not None:
-            taut &= self._obstacles.grazed(directions_m, corner)
-            taut[corner:] = False
-        candidates = np.flatnonzero(taut)
-        return candidates[self._obstacles.in_sight(point_m, self._corners[candidates])]
+            tangent &= self._obstacles.is_tangent(directions_m, corner)
+            tangent[corner:] = False
+        candidates = np.flatnonzero(tangent)
+        return candidates[self._obstacles.is_visible(point_m, self._corners[candidates])]
 
-    def _find_ways(self, between_corners_m: Floats, free: Flags) -> list[NDArray[np.int16]]:
-        """Join each point to all earlier ones; returns those that it has no way to."""
+    def _find_paths(self, between_corners_m: Floats, free: Flags) -> list[NDArray[np.int16]]:
+        """Join each point to all earlier ones; returns those that it cannot reach."""
         shape = (len(self._corners), len(self._points_m))
         to_corner_m = np.full(shape, np.inf)
         first_turn_to_corner = np.zeros(shape, dtype=np.int16)
@@ -92,7 +92,7 @@ class Detours:
         for index, point_m in enumerate(self._points_m):
             hidden, links = np.arange(index), np.arange(0)
             if free[index]:
-                seen = self._obstacles.in_sight(point_m, self._points_m[:index]) & free[:index]
+                seen = self._obstacles.is_visible(point_m, self._points_m[:index]) & free[:index]
                 hidden, links = hidden[~seen], self._links(point_m)
             if len(links):
                 links_m = length_m(self._corners[links] - point_m)[:, np.newaxis]

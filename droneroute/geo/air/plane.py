@@ -1,4 +1,4 @@
-"""The flat map on which flights are worked out."""
+"""The map projection in which flights are computed."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -26,8 +26,8 @@ class FlightPlane:
     def around(cls, positions: ArrayLike) -> Self:
         """Centred by the median of unit vectors.
 
-        That has no seam at the 180th meridian, and a misplaced site does not draw it away from the
-        others, which would turn their north and so their wind.
+        That has no seam at the 180th meridian, and a misplaced site does not pull the centre away
+        from the others, which would rotate their north and so their wind.
         """
         lat, lon = np.radians(_pairs(positions)).T
         vectors = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)

@@ -1,4 +1,4 @@
-"""What can be seen from where: the edges of the visibility graph round no-fly zones."""
+"""Line-of-sight tests, for the visibility graph round no-fly zones."""
 
 import numpy as np
 import shapely
@@ -12,8 +12,8 @@ CLEARANCE_M = 0.1
 _ROUNDING = 1e-7
 
 
-class Obstacles:
-    """Shapes that no flight may enter, and the corners at which a shortest way can turn."""
+class ObstacleShapes:
+    """Shapes that no flight may enter, and the corners at which a shortest path can turn."""
 
     def __init__(self, shape: Geometry) -> None:
         _, self._edge_starts, self._edge_ends = _ring_points(shape)
@@ -23,10 +23,10 @@ class Obstacles:
         self.corners: Floats = points[convex]
         self._to_before, self._to_after = (before - points)[convex], (after - points)[convex]
 
-    def grazed(self, directions_m: Floats, corners: int | slice = slice(None)) -> Flags:
+    def is_tangent(self, directions_m: Floats, corners: int | slice = slice(None)) -> Flags:
         """Whether a line through a corner leaves the obstacle wholly on one side there.
 
-        A shortest way is a taut string, so it meets corners only in this manner.
+        A shortest path touches a corner only along such a line.
         """
         slack = _ROUNDING * np.hypot(*directions_m.T)
         before = _cross(directions_m, self._to_before[corners])
@@ -34,12 +34,13 @@ class Obstacles:
         cuts = (np.minimum(before, after) < -slack) & (np.maximum(before, after) > slack)
         return np.asarray(~cuts)
 
-    def in_sight(self, eye: Floats, targets: Floats) -> Flags:
-        """Whether the straight line to each target is clear, from an eye outside the obstacles.
+    def is_visible(self, viewpoint: Floats, targets: Floats) -> Flags:
+        """Whether the straight line to each target is clear, from outside the obstacles.
 
         Targets are sorted by bearing, so each edge is tested only against those in its shadow.
         """
-        starts, ends, offsets = self._edge_starts - eye, self._edge_ends - eye, targets - eye
+        starts, ends = self._edge_starts - viewpoint, self._edge_ends - viewpoint
+        offsets = targets - viewpoint
         facing = _cross(starts, ends) < -_ROUNDING
         starts, ends = starts[facing], ends[facing]
 
@@ -53,14 +54,14 @@ class Obstacles:
 
         edge = np.repeat(np.arange(len(starts)), counts)
         rank = np.arange(len(edge)) + (first - np.cumsum(counts) + counts)[edge]
-        shaded = order.take(rank, mode="wrap")
+        candidates = order.take(rank, mode="wrap")
         along = ends - starts
         behind = (
-            _cross(along.take(edge, axis=0), offsets.take(shaded, axis=0))
+            _cross(along.take(edge, axis=0), offsets.take(candidates, axis=0))
             > _cross(along, starts)[edge]
         )
         clear = np.ones(len(targets), dtype=np.bool_)
-        clear[shaded[behind]] = False
+        clear[candidates[behind]] = False
         return clear
 
 

@@ -1,4 +1,4 @@
-"""No-fly zones as shapes on the flat map: repaired, and widened by their margins."""
+"""No-fly zones as shapes on the flight plane: repaired, and widened by their margins."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -65,7 +65,7 @@ def zone_shape(zone: NoFlyZone, plane: FlightPlane) -> tuple[Geometry, str | Non
 
 
 def with_margin(shape: Geometry, margin_m: float) -> Geometry:
-    """Holds every point within the margin, with few corners: a round margin would need many."""
+    """Covers every point within the margin, with few corners: a round margin would need many."""
     if shapely.get_num_coordinates(shape) > _THIN_ABOVE_CORNERS:
         shape, margin_m = shape.simplify(_THINNING_M), margin_m + _THINNING_M
     if margin_m == 0:
@@ -73,10 +73,10 @@ def with_margin(shape: Geometry, margin_m: float) -> Geometry:
     return shape.buffer(margin_m, join_style="mitre", mitre_limit=_MITRE_LIMIT)
 
 
-def in_the_way(shapes: Sequence[Geometry], points_m: Floats) -> Geometry:
-    """The union of the shapes that a shortest way between two of the points could meet.
+def relevant_obstacles(shapes: Sequence[Geometry], points_m: Floats) -> Geometry:
+    """The union of the shapes that a shortest path between two of the points could meet.
 
-    Such a way stays in the convex hull of the points and of the shapes that this hull meets,
+    Such a path stays in the convex hull of the points and of the shapes that this hull meets,
     so a whole country's zones cost no more than the few near the stops.
     """
     tree, points = shapely.STRtree(shapes), shapely.multipoints(points_m)

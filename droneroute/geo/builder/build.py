@@ -1,4 +1,4 @@
-"""Builds the problem that solvers are given from the scenario that a planner edits."""
+"""Builds the `Problem` that solvers take from the `Scenario` that a planner edits."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ def build_problem(
 ) -> MappedProblem:
     """Nodes follow the order of the sites, and carriers that of the fleet.
 
-    `roads` is a road file or a loaded map; without it, the roads are looked for.
+    `roads` is a road file or a loaded map; without it, the road sources are searched.
     `waypoints` adds a node for each id and position, after all others, on a scenario with a map.
     Matrices are shared with other problems: never write to them.
     """
@@ -60,9 +60,9 @@ def _on_map(
         nodes = [*site_nodes(scenario, places), *waypoint_nodes]
         return _problem(scenario, nodes, lambda spec: travel.network(spec, range(len(points))))
 
-    loads = Consignments(scenario, places, by_site)
-    nodes = [*loads.nodes, *waypoint_nodes]
-    rows = (*loads.rows, *range(len(scenario.sites), len(points)))
+    grouping = Consignments(scenario, places, by_site)
+    nodes = [*grouping.nodes, *waypoint_nodes]
+    rows = (*grouping.rows, *range(len(scenario.sites), len(points)))
 
     carriers = scenario.fleet.vehicles.values()
     drones = map(scenario.fleet.drone, dict.fromkeys(n for spec in carriers for n in spec.slots))
@@ -77,7 +77,7 @@ def _on_map(
             for spec in (*carriers, *drones)
             if (cause := travel.why_grounded(spec))
         ),
-        *loads.notices,
+        *grouping.notices,
     )
     return MappedProblem(
         scenario=scenario,
@@ -90,7 +90,7 @@ def _on_map(
         closed_streets=travel.ground.closed_streets,
         rows=rows,
         carrier_paths=tuple(map(travel.paths, carriers)),
-        drone_paths=travel.drone_ways,
+        drone_paths=travel.drone_paths,
     )
 
 
@@ -100,16 +100,16 @@ def _of_matrices(scenario: Scenario, matrices: Matrices, *, roads_given: bool) -
         return _problem(scenario, nodes, lambda spec: air if spec.flies else ground)
 
     places = [Place()] * len(scenario.sites)
-    loads = Consignments(scenario, places, lambda: problem_of(site_nodes(scenario, places)))
-    notices = loads.notices
+    grouping = Consignments(scenario, places, lambda: problem_of(site_nodes(scenario, places)))
+    notices = grouping.notices
     if roads_given or scenario.zones or scenario.wind.speed_mps:
         notices.append("Travel is given as matrices here, so roads, zones and wind play no part.")
     return MappedProblem(
         scenario=scenario,
-        problem=problem_of(loads.nodes),
+        problem=problem_of(grouping.nodes),
         roads="matrix",
         notices=tuple(notices),
-        places=(Place(),) * len(loads.nodes),
+        places=(Place(),) * len(grouping.nodes),
     )
 
 

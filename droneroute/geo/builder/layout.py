@@ -1,4 +1,4 @@
-"""The positions of a scenario's sites, and which of them cannot be meant as they stand."""
+"""The positions of a scenario's sites, and which of them look misplaced."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -11,7 +11,7 @@ from droneroute.geo.memo import lazy
 from droneroute.scenario import Scenario, SiteKind
 
 _FAR_M = 100_000.0
-_TIMES_THE_USUAL = 20
+_OUTLIER_FACTOR = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Layout:
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        """With no sites yet, the centre of the map stands for them."""
+        """With no sites yet, the centre of the map is used in their place."""
         sites = [site for site in scenario.sites if site.position]
         points = [site.position for site in sites] or [scenario.centre] * bool(scenario.centre)
         is_depot = np.zeros(len(points), dtype=bool)
@@ -44,7 +44,7 @@ class Layout:
         """Far from every depot, and much farther than the other sites."""
         gaps_m = self.depot_gap_m[~self.is_depot]
         usual_m = np.quantile(gaps_m, 0.25, method="lower") if len(gaps_m) else 0.0
-        return np.asarray(self.depot_gap_m > max(_FAR_M, _TIMES_THE_USUAL * usual_m))
+        return np.asarray(self.depot_gap_m > max(_FAR_M, _OUTLIER_FACTOR * usual_m))
 
     def looks_swapped(self, points: Floats) -> Flags:
         """Far from every depot, but near one with its latitude and longitude exchanged."""

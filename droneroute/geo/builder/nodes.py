@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from droneroute.errors import InputError
 from droneroute.geo.mapped import Place
@@ -99,17 +100,19 @@ class Consignments:
         check = SingleStopCheck(problem, carrier_detours=False, drone_detours=False)
         node_at = {node.site_id: index for index, node in enumerate(problem.nodes)}
         # The problem may lack some of the fleet, and then numbers its carriers differently.
-        available = {
+        available: dict[int | None, int] = {
             self._carrier_index[carrier.name]: index
             for index, carrier in enumerate(problem.carriers)
         }
 
-        def can_serve(node: Node) -> bool:
-            if node.carrier is not None:
-                node = replace(node, carrier=available.get(node.carrier))
+        @lru_cache(_MAX_OPEN_GROUPS)
+        def finds_route(node: Node) -> bool:
             return check.finds_route(node_at[node.site_id], node)
 
-        return can_serve
+        # Without their ids, groups of equal shipments share one answer.
+        return lambda node: finds_route(
+            replace(node, shipment_ids=(), carrier=available.get(node.carrier))
+        )
 
     def _new_id(self, group: Node) -> str:
         """Named after its heaviest shipment, so that the id survives a change of fleet."""

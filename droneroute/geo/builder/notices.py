@@ -1,4 +1,4 @@
-"""Tells the planner what the map means for their sites, with one notice for each cause."""
+"""Notices about sites that the map puts off road, in a zone or in water: one for each cause."""
 
 import math
 from collections import defaultdict
@@ -14,7 +14,7 @@ from droneroute.geo.roads.access import DEPOT_REACH_M
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.scenario import Scenario, SiteKind
 
-_MOST_NAMED = 6
+_MAX_NAMED = 6
 _NO_TRUCK = {
     SiteKind.CUSTOMER: "Only a drone can deliver there.",
     SiteKind.HUB: "No truck can park there.",
@@ -28,18 +28,18 @@ _NO_DRONE = {
 
 
 def require_sites_on_map(scenario: Scenario, layout: Layout, road_map: RoadMap) -> None:
-    """A map of somewhere else would give a plan that serves nobody, with no word of why."""
+    """A map of somewhere else would give a plan that serves nobody, with no explanation."""
     area = road_map.bounds.grown(scenario.roads.snap_limit_m)
     if area.holds(layout.points).any():
         return
     depot, bounds = scenario.depots[0], road_map.bounds
-    mend = "Load a map of that place."
+    advice = "Load a map of that place."
     if area.holds(layout.points[:, ::-1]).any():
-        mend = "Latitude and longitude look swapped: exchange them."
+        advice = "Latitude and longitude look swapped: exchange them."
     raise RoadsError(
         f"No site is on the map {road_map.name}, which covers latitudes {bounds.south:.3f} to "
         f"{bounds.north:.3f} and longitudes {bounds.west:.3f} to {bounds.east:.3f}. "
-        f"The depot {depot.label} is at {depot.lat:g}, {depot.lon:g}. {mend}"
+        f"The depot {depot.label} is at {depot.lat:g}, {depot.lon:g}. {advice}"
     )
 
 
@@ -59,7 +59,7 @@ def site_notices(
 
 
 def zone_notices(scenario: Scenario, layout: Layout) -> list[str]:
-    """GeoJSON puts longitude first. A zone copied from it would be flown through unremarked."""
+    """GeoJSON puts longitude first. A zone copied from it would silently have no effect."""
     zones = (zone for zone in scenario.zones if layout.looks_swapped(np.array(zone.outline)).all())
     names = [zone.name or zone.label.capitalize() for zone in zones]
     cause = (
@@ -76,8 +76,8 @@ def _causes(
     gap_m, limit_m = place.road_gap_m or 0.0, scenario.roads.snap_limit_m
     if place.off_map:
         where = f"outside the road map ({road_map.name})" if road_map else "far from every depot"
-        mend = "Latitude and longitude look swapped." if swapped else "Check the position."
-        yield f"{where}. {mend} {_NO_TRUCK[kind]}", None
+        advice = "Latitude and longitude look swapped." if swapped else "Check the position."
+        yield f"{where}. {advice} {_NO_TRUCK[kind]}", None
     elif place.cut_off_by:
         yield f"cut off by {place.cut_off_by}. {_NO_TRUCK[kind]}", None
     elif place.in_water:
@@ -96,6 +96,6 @@ def _causes(
 def _listed(names: list[str]) -> str:
     if len(names) == 1:
         return f"{names[0]} is"
-    if len(names) > _MOST_NAMED + 1:
-        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
+    if len(names) > _MAX_NAMED + 1:
+        names = [*names[:_MAX_NAMED], f"{len(names) - _MAX_NAMED:,} more"]
     return f"{', '.join(names[:-1])} and {names[-1]} are"

@@ -29,9 +29,9 @@ class MapTravel:
         )
         no_fly_zones = map(area_of, scenario.zones_of(ZoneKind.NO_FLY))
         self.airspace = airspace_for(layout.points.tolist(), no_fly_zones)
-        self.drone_ways: Airspace | Corridors = self.airspace
+        self.drone_paths: Airspace | Corridors = self.airspace
         if road_map and scenario.rules.drones_follow_roads:
-            self.drone_ways = Corridors(road_map, layout, self.airspace)
+            self.drone_paths = Corridors(road_map, layout, self.airspace)
         self._networks: dict[Hashable, Network] = {}
         self._distances_m: dict[int, tuple[Floats, Floats]] = {}
 
@@ -39,11 +39,11 @@ class MapTravel:
         return why_grounded(self._scenario, spec, has_road_map=isinstance(self.ground, RoadGround))
 
     def paths(self, spec: VehicleSpec) -> Paths:
-        return self._airways(spec) if spec.flies else self.ground.paths(spec.speed_mps)
+        return self._flight_paths(spec) if spec.flies else self.ground.paths(spec.speed_mps)
 
     def network(self, spec: VehicleSpec, rows: Sequence[int]) -> Network:
         if self.why_grounded(spec):
-            return self._shared(("grounded", len(rows)), lambda: _nowhere(len(rows)))
+            return self._shared(("grounded", len(rows)), lambda: _no_legs(len(rows)))
         if not spec.flies:
             by_site = self._shared(spec.speed_mps, lambda: self.ground.network(spec.speed_mps))
         else:
@@ -53,18 +53,18 @@ class MapTravel:
 
     def _flights(self, spec: VehicleSpec) -> Network:
         assert spec.speed_mps is not None, "a complete scenario gives every drone an airspeed"
-        ways, vertical_s = self._airways(spec), spec.climb_s + spec.descent_s
+        ways, vertical_s = self._flight_paths(spec), spec.climb_s + spec.descent_s
         if not follows_roads(self._scenario, spec) or isinstance(ways, Corridors):
             return Network(ways.travel_s(spec.speed_mps, self._wind, vertical_s), ways.distance_m)
-        # With no roads to follow, a flight is as much longer as a drive is taken to be.
+        # With no roads to follow, a flight gets the same detour factor as a drive.
         detour = self._scenario.roads.detour_factor
         travel_s = ways.travel_s(spec.speed_mps, self._wind)
         travel_s *= detour
         np.add(travel_s, vertical_s, out=travel_s, where=travel_s > 0)
         return Network(travel_s, ways.distance_m * detour)
 
-    def _airways(self, spec: VehicleSpec) -> Airspace | Corridors:
-        return self.drone_ways if follows_roads(self._scenario, spec) else self.airspace
+    def _flight_paths(self, spec: VehicleSpec) -> Airspace | Corridors:
+        return self.drone_paths if follows_roads(self._scenario, spec) else self.airspace
 
     def _shared(self, key: Hashable, make: Callable[[], Network]) -> Network:
         if key not in self._networks:
@@ -101,7 +101,7 @@ def given_networks(matrices: Matrices, site_ids: Sequence[str]) -> tuple[Network
     return network(matrices.ground), network(matrices.air)
 
 
-def _nowhere(size: int) -> Network:
+def _no_legs(size: int) -> Network:
     matrix = np.full((size, size), np.inf)
     np.fill_diagonal(matrix, 0.0)
     return Network(matrix, matrix)

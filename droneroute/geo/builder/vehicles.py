@@ -1,4 +1,4 @@
-"""Makes the model's vehicles of the planner's."""
+"""Builds the model's vehicles from the scenario's fleet."""
 
 import math
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""Where each stop meets the roads, and which stops a closure cuts off."""
+"""Snaps stops to the roads, and finds the stops that a closure cuts off."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _GRAZE_M = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Access:
+class RoadAccess:
     """The arrays have an entry for each stop."""
 
     graph: RoadGraph
@@ -29,18 +29,20 @@ class Access:
     gap_m: Floats
     """To the nearest road that a depot reaches when none is closed; infinite if there is none."""
     cut_off_by: Indices
-    """The index of the zone to blame, or -1."""
+    """The index of the zone that cuts the stop off, or -1."""
     closed: Floats
     """The ends of each closed segment, in an array of shape (segments, 2, 2)."""
 
 
-class _Kerbs(NamedTuple):
+class _SnapPoints(NamedTuple):
+    """For each stop: the nearest segment, the share of the way along it, and the distance."""
+
     segment: Indices
     share: Floats
     gap_m: Floats
 
 
-def reach(
+def snap_to_roads(
     graph: RoadGraph,
     plane: FlightPlane,
     stops: Floats,
@@ -49,31 +51,31 @@ def reach(
     limit_m: float,
     zones: Sequence[Any] = (),
     keep_islands: bool = False,
-) -> Access:
+) -> RoadAccess:
     """Snap each stop to the nearest point of a road that a depot can reach and return from.
 
     `zones` are shapes on `plane`. Roads are closed inside them, and nobody walks through them.
-    With `keep_islands`, the roads that a zone parts from every depot still serve their own stops.
+    With `keep_islands`, roads that a zone separates from every depot still serve their own stops.
     """
     places = shapely.points(plane.to_metres(stops))
     lines = _lines(graph, plane)
     usable = graph.within(_main_components(graph, lines, places[is_depot], limit_m))
     graph, lines = graph.only(usable), lines[usable]
-    kerbs = _nearest(lines, places)
-    gap_m = kerbs.gap_m
+    snapped = _nearest(lines, places)
+    gap_m = snapped.gap_m
     limits_m = np.where(is_depot, max(limit_m, DEPOT_REACH_M), limit_m)
     served = gap_m <= limits_m
     cut_off_by, closed = np.full(len(stops), -1), np.empty((0, 2, 2))
     if len(zones) and served.any():
         closure = _Closure(graph, plane, lines, zones)
         starts = served if keep_islands else is_depot & served
-        graph, kerbs, still_served = closure.snap(places, starts, limits_m)
+        graph, snapped, still_served = closure.snap(places, starts, limits_m)
         lost = served & ~still_served
-        cut_off_by[lost] = closure.blame(places[lost], places[is_depot & served])
+        cut_off_by[lost] = closure.responsible_zone(places[lost], places[is_depot & served])
         served, closed = served & still_served, closure.closed_streets()
     nodes = np.full(len(stops), -1)
-    graph, nodes[served] = graph.split(kerbs.segment[served], kerbs.share[served])
-    return Access(graph, nodes, gap_m, cut_off_by, closed)
+    graph, nodes[served] = graph.split(snapped.segment[served], snapped.share[served])
+    return RoadAccess(graph, nodes, gap_m, cut_off_by, closed)
 
 
 class _Closure:
@@ -96,25 +98,25 @@ class _Closure:
 
     def snap(
         self, places: Any, is_depot: Flags, limits_m: Floats
-    ) -> tuple[RoadGraph, _Kerbs, Flags]:
+    ) -> tuple[RoadGraph, _SnapPoints, Flags]:
         """A depot stays on its own street, even if that is now an island."""
         graph, lines = self.graph.only(self.is_open), self.lines[self.is_open]
-        in_circuit = graph.within(graph.component)
-        graph, lines = graph.only(in_circuit), lines[in_circuit]
+        in_component = graph.within(graph.component)
+        graph, lines = graph.only(in_component), lines[in_component]
         homes = _nearest(lines, places[is_depot])
         leaves = self._can_walk(lines, places[is_depot], homes, limits_m[is_depot])
         usable = graph.within(graph.component[graph.tail[homes.segment[leaves]]])
         graph, lines = graph.only(usable), lines[usable]
-        kerbs = _nearest(lines, places)
-        return graph, kerbs, self._can_walk(lines, places, kerbs, limits_m)
+        snapped = _nearest(lines, places)
+        return graph, snapped, self._can_walk(lines, places, snapped, limits_m)
 
-    def blame(self, places: Any, depots: Any) -> Indices:
+    def responsible_zone(self, places: Any, depots: Any) -> Indices:
         """The zone over a stop; else the nearest whose opening would reconnect it to a depot."""
         if not len(places):
             return np.empty(0, dtype=np.int64)
         distance_m = shapely.distance(places[:, None], self.zones)
         nodes = self.graph.tail[_nearest(self.lines, np.concatenate([places, depots])).segment]
-        to_blame = distance_m == 0
+        is_cause = distance_m == 0
 
         def connected(is_open: Flags) -> Flags:
             component = self.graph.only(is_open).component[nodes]
@@ -122,8 +124,8 @@ class _Closure:
 
         apart = ~connected(self.is_open)
         for zone in np.unique(self.closing_zone):
-            to_blame[:, zone] |= apart & connected(self._open_without(zone))
-        return np.lexsort((distance_m, ~to_blame))[:, 0]
+            is_cause[:, zone] |= apart & connected(self._open_without(zone))
+        return np.lexsort((distance_m, ~is_cause))[:, 0]
 
     def closed_streets(self) -> Floats:
         closed = self.graph.only(~self.is_open)
@@ -134,9 +136,9 @@ class _Closure:
         is_open[self.closed_segment[self.closing_zone != zone]] = False
         return is_open
 
-    def _can_walk(self, lines: Any, places: Any, kerbs: _Kerbs, limits_m: Floats) -> Flags:
-        near = kerbs.gap_m <= limits_m
-        walks = shapely.shortest_line(places[near], lines[kerbs.segment[near]])
+    def _can_walk(self, lines: Any, places: Any, snapped: _SnapPoints, limits_m: Floats) -> Flags:
+        near = snapped.gap_m <= limits_m
+        walks = shapely.shortest_line(places[near], lines[snapped.segment[near]])
         shapely.prepare(self.inside)
         near[near] = ~shapely.intersects(self.inside, walks)
         return np.asarray(near)
@@ -148,11 +150,11 @@ def _lines(graph: RoadGraph, plane: FlightPlane) -> Any:
 
 
 def _main_components(graph: RoadGraph, lines: Any, depots: Any, limit_m: float) -> Indices:
-    """For each depot, the largest road system within the limit, and not a nearer scrap."""
-    in_circuit = np.flatnonzero(graph.within(graph.component))
-    component = graph.component[graph.tail[in_circuit]]
+    """For each depot, the largest connected road network within the limit, not the nearest."""
+    in_component = np.flatnonzero(graph.within(graph.component))
+    component = graph.component[graph.tail[in_component]]
     sizes = np.bincount(component)
-    tree = shapely.STRtree(lines[in_circuit])
+    tree = shapely.STRtree(lines[in_component])
     chosen = []
     for depot in depots:
         for radius_m in (limit_m, DEPOT_REACH_M):
@@ -163,12 +165,14 @@ def _main_components(graph: RoadGraph, lines: Any, depots: Any, limit_m: float) 
     return np.array(chosen, dtype=np.int64)
 
 
-def _nearest(lines: Any, places: Any) -> _Kerbs:
+def _nearest(lines: Any, places: Any) -> _SnapPoints:
     if not len(lines) or not len(places):
         nowhere = np.zeros(len(places), dtype=np.int64)
-        return _Kerbs(nowhere, np.zeros(len(places)), np.full(len(places), np.inf))
+        return _SnapPoints(nowhere, np.zeros(len(places)), np.full(len(places), np.inf))
     segment = shapely.STRtree(lines).nearest(places)
-    return _Kerbs(segment, _share(lines[segment], places), shapely.distance(lines[segment], places))
+    return _SnapPoints(
+        segment, _share(lines[segment], places), shapely.distance(lines[segment], places)
+    )
 
 
 def _share(lines: Any, places: Any) -> Floats:

@@ -1,4 +1,4 @@
-"""What is drawn under a plan: streets, buildings and water, as the map's source has them."""
+"""The background of a plan's map: streets, buildings and water."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """Downloads roads through OSMnx, within a deadline.
 
-Left alone, OSMnx retries without end, sleeps for a minute when there is no network, asks a
+By default OSMnx retries without end, sleeps for a minute when there is no network, asks a
 public resolver, patches `socket.getaddrinfo`, and accepts a reply that says it timed out.
 """
 
@@ -53,7 +53,7 @@ def service_url() -> str:
 
 
 def download(bounds: Bounds, *, deadline_s: float) -> RoadMap:
-    """The message of its error is a cause alone; callers add the mend."""
+    """An error's message gives only the cause. Callers add what to do about it."""
     if is_offline():
         raise RoadsError("downloads are switched off (DRONEROUTE_OFFLINE)")
     if bounds.area_km2 > MAX_DOWNLOAD_KM2:
@@ -72,7 +72,7 @@ def download(bounds: Bounds, *, deadline_s: float) -> RoadMap:
         outcome = _in_background(lambda: _fetch(url, bounds, ends_at, answered))
         wait([outcome], ends_at - time.monotonic())
         try:
-            # The deadline is the service's. Working through its answer may take what it needs.
+            # The deadline applies to the service only, not to processing its answer.
             return outcome.result(None if answered.is_set() else 0)
         except OSError:  # Timeouts and the errors of `requests` too.
             raise ServiceError(f"the map service gave no answer within {deadline_s:g} s") from None
@@ -88,7 +88,7 @@ def download(bounds: Bounds, *, deadline_s: float) -> RoadMap:
 
 
 def _in_background(work: Callable[[], Result]) -> Future[Result]:
-    """In a thread that can be left behind: no socket timeout bounds a name look-up or a trickle."""
+    """In a daemon thread, since no socket timeout bounds a DNS look-up or a very slow reply."""
     outcome: Future[Result] = Future()
 
     def run() -> None:

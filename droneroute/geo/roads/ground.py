@@ -1,6 +1,5 @@
-"""How ground vehicles get about: on a road map, or by an estimate where there is none."""
+"""Travel times and paths of ground vehicles: on a road map, or estimated where there is none."""
 
-from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from droneroute.geo.builder.layout import Layout
 from droneroute.geo.earth import Floats, LatLon, great_circle_m
 from droneroute.geo.mapped import Paths, Place
 from droneroute.geo.memo import Memo, lazy
-from droneroute.geo.roads.access import Access, reach
+from droneroute.geo.roads.access import RoadAccess, snap_to_roads
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.geo.roads.router import Router, metres, seconds
 from droneroute.limits import MAX_MAP_MEMORY_BYTES, MAX_MATRIX_MEMORY_BYTES
@@ -21,23 +20,17 @@ from droneroute.scenario import Scenario, Zone, ZoneKind
 
 _BYTES_PER_SEGMENT = 100
 
-_accesses: Memo[Access] = Memo(
+access_cache: Memo[RoadAccess] = Memo(
     MAX_MAP_MEMORY_BYTES, lambda access: _BYTES_PER_SEGMENT * len(access.graph.tail), most=16
 )
-_routers: Memo[Router] = Memo(MAX_MATRIX_MEMORY_BYTES, lambda router: router.size_bytes, most=16)
+router_cache: Memo[Router] = Memo(
+    MAX_MATRIX_MEMORY_BYTES, lambda router: router.size_bytes, most=16
+)
 
 
 def road_matrices_computed() -> int:
-    """Since the process started. Sliders and sweeps must not raise it."""
-    return _routers.computed
-
-
-def remembered_access(key: Hashable, make: Callable[[], Access]) -> Access:
-    return _accesses.get(key, make)
-
-
-def remembered_router(key: Hashable, make: Callable[[], Router]) -> Router:
-    return _routers.get(key, make)
+    """How many since the process started. Sliders and sweeps must not add to the count."""
+    return router_cache.computed
 
 
 def area_of(zone: Zone) -> NoFlyZone:
@@ -59,7 +52,7 @@ class _Closures:
 
 
 class RoadGround:
-    """Places are known by their index in the layout."""
+    """Travel on a road map. Places are identified by their index in the layout."""
 
     def __init__(self, scenario: Scenario, layout: Layout, road_map: RoadMap) -> None:
         self._layout, self._map, self._settings = layout, road_map, scenario.roads
@@ -70,9 +63,9 @@ class RoadGround:
         stops = layout.points.tobytes(), layout.is_depot.tobytes()
         self._routers: dict[bool, Router] = {}
         self._key = road_map.key, stops, limit_m, outlines
-        self._access = remembered_access(
+        self._access = access_cache.get(
             self._key,
-            lambda: reach(
+            lambda: snap_to_roads(
                 road_map.graph,
                 plane,
                 layout.points,
@@ -103,7 +96,7 @@ class RoadGround:
         ]
 
     def network(self, speed_mps: float | None) -> Network:
-        """The quickest ways. For a vehicle with one speed of its own, they are the shortest."""
+        """Along the quickest paths. For a vehicle with a fixed speed, these are the shortest."""
         traffic = self._settings.traffic_factor
         if speed_mps is not None:
             distance_m, _ = self._router(shortest=True).matrices
@@ -121,14 +114,14 @@ class RoadGround:
             costs = (length, time) if shortest else (time, length)
             return Router(graph, self._access.nodes, *costs)
 
-        # Held here too, since the shared memory has room for only one of the largest.
+        # Kept here too, since the shared cache holds only one router of the largest size.
         if shortest not in self._routers:
-            self._routers[shortest] = remembered_router((self._key, shortest), make)
+            self._routers[shortest] = router_cache.get((self._key, shortest), make)
         return self._routers[shortest]
 
 
 class EstimatedGround:
-    """Straight lines times a detour factor. A closure keeps trucks only from the stops in it."""
+    """Straight lines times a detour factor. A closure blocks only the stops inside it."""
 
     closed_streets: tuple[tuple[LatLon, LatLon], ...] = ()
 

@@ -1,4 +1,4 @@
-"""Makes a road map of OpenStreetMap's nodes, ways and relations, whatever file they came in."""
+"""Builds a road map from OpenStreetMap nodes, ways and relations, in any file format."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Relation(NamedTuple):
 
 @dataclass
 class Extract:
-    """Nodes and ways are known by their OpenStreetMap ids."""
+    """Nodes and ways are identified by their OpenStreetMap ids."""
 
     node_ids: Indices
     points: Floats
@@ -122,7 +122,7 @@ def _drive_graph(roads: list[Way], nodes: _Nodes, name: str) -> RoadGraph:
 
 
 def is_cut_short(remark: str) -> bool:
-    """An Overpass reply with such a remark may hold a part of the roads, and looks whole."""
+    """An Overpass reply with such a remark looks complete, but may lack some roads."""
     return "error" in remark or "timed out" in remark
 
 

@@ -1,4 +1,4 @@
-"""Reads a road file of any format that we know, told by its content and not by its name."""
+"""Reads a road file in any supported format, which is detected from its content."""
 
 from pathlib import Path
 

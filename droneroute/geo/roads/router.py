@@ -13,7 +13,7 @@ from droneroute.geo.roads.graph import RoadGraph, least_of_parallel
 
 _LOW_HALF = 2.0**26
 _BLOCK_CELLS = 60_000
-"""Origins times junctions in one run. SciPy holds Python's lock for it, and every page waits."""
+"""Origins times junctions in one run. SciPy holds the GIL throughout, which blocks every page."""
 
 
 class Cost(NamedTuple):
@@ -78,7 +78,7 @@ class Router:
         return minimised, summed
 
     def path(self, origin: int, destination: int) -> list[LatLon]:
-        """Along the streets, from kerb to kerb; nothing where there is no way."""
+        """Along the streets, between the snapped stops. Empty where there is no path."""
         start, end = int(self._stops[origin]), int(self._stops[destination])
         cost = self.matrices[0][origin, destination]
         if start < 0 or np.isinf(cost):

@@ -62,11 +62,11 @@ def is_drivable(tags: Tags) -> bool:
         and "private" not in tags.get("access", "")
         and "no" not in (tags.get("motor_vehicle"), tags.get("motorcar"))
         and tags.get("service") not in _BARRED_SERVICES
-        and _narrowest_access(tags) != "no"
+        and _most_specific_access(tags) != "no"
     )
 
 
-def _narrowest_access(tags: Tags) -> str | None:
+def _most_specific_access(tags: Tags) -> str | None:
     """A bus lane is closed to all and then opened to buses; a toll road may be opened to cars."""
     keys = ("motorcar", "motor_vehicle", "vehicle", "access")
     return next((tags[key] for key in keys if key in tags), None)

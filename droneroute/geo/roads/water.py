@@ -40,10 +40,10 @@ def water_rings(lakes: list[list[Floats]], coast: list[Floats], bounds: Bounds) 
 def _sea(coast: list[Any], frame: Any) -> list[Any]:
     """The parts of the frame that lie to the right of the coastline, as OpenStreetMap draws it.
 
-    A part with coast on both sides comes of a broken coastline, and is taken as land.
+    A part with coast on both sides comes from a broken coastline, and is taken as land.
     """
     shores = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(coast), directed=True))
-    pieces = shapely.union_all([frame.boundary, *shores, *_ties(shores, frame)])
+    pieces = shapely.union_all([frame.boundary, *shores, *_extensions(shores, frame)])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(pieces)))
     points, shore = shapely.get_coordinates(shores, return_index=True)
     step = np.diff(points, axis=0)
@@ -58,10 +58,9 @@ def _sea(coast: list[Any], frame: Any) -> list[Any]:
     return [face for face in faces if votes(face, middle + right) > 4 * votes(face, middle - right)]
 
 
-def _ties(shores: Any, frame: Any) -> list[Any]:
+def _extensions(shores: Any, frame: Any) -> list[Any]:
     """Lines that carry each loose end of a shore on across the frame's edge."""
-    ties = []
-    for end in shapely.get_parts(shapely.boundary(shores)):
-        if frame.contains(end) and end.distance(frame.boundary) < _LOOSE_END_M:
-            ties.append(shapely.shortest_line(end, frame.buffer(1, join_style="mitre").boundary))
-    return ties
+    ends, edge = shapely.get_parts(shapely.boundary(shores)), frame.boundary
+    loose = [end for end in ends if frame.contains(end) and end.distance(edge) < _LOOSE_END_M]
+    outside = frame.buffer(1, join_style="mitre").boundary
+    return [shapely.shortest_line(end, outside) for end in loose]

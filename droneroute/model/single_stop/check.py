@@ -165,12 +165,14 @@ class SingleStopCheck:
     def _best_case_sortie(
         self, carrier: int, slot: int, index: int, penalties: Vector | float = 0.0
     ) -> list[Violation]:
-        """Fly from an imaginary hub that is as near, and as quick, as the best of the sites."""
+        """Fly from an imaginary hub that is as near, and as quick, as the best of the sites.
+
+        The carrier's legs are just long enough that no site gets the drone there, or home, sooner.
+        `penalties` leaves out the sites where it is infinite.
+        """
         sites, hub = self._sites[carrier], len(self._nodes) - 1
-        depot, flights = (
-            self._problem.carriers[carrier].depot,
-            self._flights_of(carrier, slot, index),
-        )
+        depot = self._problem.carriers[carrier].depot
+        flights = self._flights_of(carrier, slot, index)
         legs: dict[tuple[int | None, int], LegBound] = {}
         for task, drives, drone_end, carrier_end in (
             (LAUNCH, sites.outbound, index, hub),

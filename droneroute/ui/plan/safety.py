@@ -8,7 +8,7 @@ import streamlit as st
 
 from droneroute import units
 from droneroute.analysis.result import Result
-from droneroute.analysis.safety.margin import Safer, solve_with_margin
+from droneroute.analysis.safety.margin import MarginResult, solve_with_margin
 from droneroute.analysis.safety.replay import BAD_DAY, Replay, Variation, replay
 from droneroute.figures.headline import Headline
 from droneroute.figures.risk import finish_spread
@@ -42,11 +42,11 @@ def show(workspace: Workspace, result: Result) -> None:
             on_click=_add_margin,
             args=(workspace, result, variation),
         )
-        said_of, summary = workspace.memory.get("margin", (None, ""))
+        summarised_plan, summary = workspace.memory.get("margin", (None, ""))
         hint = "It plans for a worse day, and may finish later."
         if solving.is_busy(workspace):
-            said_of, hint = None, "Solving…"
-        notes.quiet(summary if said_of is result.report.plan else hint)
+            summarised_plan, hint = None, "Solving…"
+        notes.quiet(summary if summarised_plan is result.report.plan else hint)
     spread = finish_spread(replayed.finish_s, result.makespan_s, result.scenario.start_at)
     show_chart(spread, "finish-spread")
     _flights(result, replayed)
@@ -56,7 +56,7 @@ def show(workspace: Workspace, result: Result) -> None:
 def _ranges(result: Result) -> Variation:
     usual, wind = Variation.usual(result.scenario), result.scenario.wind
     notes.quiet(
-        "The plan is played through on many days, each drawn from these ranges. "
+        "The plan is replayed on many days, each drawn from these ranges. "
         "They start at our assumptions: set them from your own experience."
     )
     first, second, third, fourth = st.columns(4, gap="medium")
@@ -112,7 +112,7 @@ def _flights(result: Result, replayed: Replay) -> None:
             "Drone": risk.vehicle,
             "Takes off": units.clock(start_s + risk.take_off_s),
             "To": ", ".join(nodes[node].label for node in risk.path[1:-1]),
-            "Eats its reserve": risk.chance,
+            "Uses its reserve": risk.chance,
             "Runs out": risk.empty_chance,
             "Flies too long": risk.overtime_chance,
             "Battery at landing": risk.planned_battery_pct,
@@ -121,7 +121,7 @@ def _flights(result: Result, replayed: Replay) -> None:
         for risk in replayed.flights
     ]
     level = st.column_config.NumberColumn(format="%.0f%%")
-    columns = dict.fromkeys(("Eats its reserve", "Runs out", "Flies too long"), _CHANCE)
+    columns = dict.fromkeys(("Uses its reserve", "Runs out", "Flies too long"), _CHANCE)
     notes.heading("Flights, the riskiest first")
     _table(rows, columns | {"Battery at landing": level, "On a bad day": level})
 
@@ -150,12 +150,12 @@ def _table(rows: list[dict[str, Any]], columns: dict[str, Any]) -> None:
 
 
 def _add_margin(workspace: Workspace, result: Result, variation: Variation) -> None:
-    def work(job: Job[Any]) -> Safer:
+    def work(job: Job[Any]) -> MarginResult:
         limit_s = solving.quick_limit_s(result.scenario)
         search = solving.search_for(job, limit_s, "Looking for a safer plan")
         return solve_with_margin(result, variation, search)
 
-    def take(safer: Safer) -> None:
+    def take(safer: MarginResult) -> None:
         workspace.memory["margin"] = safer.result.report.plan, safer.summary
         workspace.adopt(safer.result)
 

@@ -66,11 +66,11 @@ def verdict(table: Resilience) -> str:
         missed = units.count(
             worst.report.problem.count_shipments(worst.report.unserved), "shipment"
         )
-        text = f"losing {worst.part.name} hurts most: the best plan found leaves out {missed}."
+        text = f"losing {worst.resource.name} hurts most: the best plan found leaves out {missed}."
     elif exceeds(worst.report.value, intact.value):
         goal = measure_of(table.mapped.scenario, intact.problem.objective)
         text = (
-            f"no single loss costs a shipment. Losing {worst.part.name} hurts most: "
+            f"no single loss costs a shipment. Losing {worst.resource.name} hurts most: "
             f"{goal.label.lower()} goes from {goal.write(intact)} to {goal.write(worst.report)}."
         )
     else:
@@ -92,13 +92,13 @@ def _ranking(table: Resilience) -> None:
         ]
         if exceeds(failure.report.unserved_priority, table.intact.unserved_priority):
             cells[0] = cells[0]._replace(style="short")
-        rows.append([Cell(failure.part.name, aside=failure.part.kind.value), *cells])
+        rows.append([Cell(failure.resource.name, aside=failure.resource.kind.value), *cells])
     show_table(["Without", *header], rows, "failures")
 
 
 def _opened(workspace: Workspace, table: Resilience, *, is_current: bool) -> None:
     labels = {
-        f"{rank}. {each.part.name}": each for rank, each in enumerate(table.failures, start=1)
+        f"{rank}. {each.resource.name}": each for rank, each in enumerate(table.failures, start=1)
     }
     with st.sidebar:
         label = st.selectbox(
@@ -108,8 +108,10 @@ def _opened(workspace: Workspace, table: Resilience, *, is_current: bool) -> Non
     result = plan_views.opened(
         workspace, "opened-failure", failure, lambda: table.result_of(failure)
     )
-    twin = "" if failure.shown == failure.part else f", which is just like {failure.part.name}"
-    notes.heading(f"The plan without {failure.shown.name}{twin}")
+    identical = (
+        "" if failure.shown == failure.resource else f", which is just like {failure.resource.name}"
+    )
+    notes.heading(f"The plan without {failure.shown.name}{identical}")
     frame.plan_panel(result, beside=table.intact, is_current=is_current, against="the whole fleet")
     plan_views.left_out(result)
     plan_views.timeline(result, "questions")

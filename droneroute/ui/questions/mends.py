@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute.analysis import pipeline
-from droneroute.analysis.mends import Mend, Remedies, find_mends
+from droneroute.analysis.fixes.search import Fix, NodeFixes, find_fixes
 from droneroute.analysis.result import Result
 from droneroute.solvers.protocol import Search
 from droneroute.ui.questions import frame
@@ -18,16 +18,16 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.widgets import navigation, notes, plan_views
 
-JOB = "mends"
+JOB = "fixes"
 
 _TRIAL_ITERATIONS = 3_000
 _MOST_SHOWN = 100
-_MENDED = ("sites", "fleet", "rules", "zones", "wind", "roads")
+_ADJUSTED_FIELDS = ("sites", "fleet", "rules", "zones", "wind", "roads")
 
 
 class _Found(NamedTuple):
     result: Result
-    remedies: list[Remedies]
+    node_fixes: list[NodeFixes]
 
 
 def link(workspace: Workspace) -> None:
@@ -61,12 +61,12 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         plan_views.left_out(result)
         return
     reasons = {each.node: each.reason for each in found.result.unserved}
-    for remedies in found.remedies:
+    for node_fixes in found.node_fixes:
         with st.container(border=True, gap="xsmall"):
-            notes.heading(found.result.report.problem.nodes[remedies.node].label)
-            notes.quiet(reasons[remedies.node])
-            _offer(workspace, remedies, is_current=study.is_current)
-    if rest := len(reasons) - len(found.remedies):
+            notes.heading(found.result.report.problem.nodes[node_fixes.node].label)
+            notes.quiet(reasons[node_fixes.node])
+            _show_fixes(workspace, node_fixes, is_current=study.is_current)
+    if rest := len(reasons) - len(found.node_fixes):
         notes.quiet(f"{rest} more were not looked into. The most urgent come first.")
 
 
@@ -75,20 +75,20 @@ def _inputs(result: Result) -> Inputs:
     return Inputs.of(result.scenario, plan=result.report.plan)
 
 
-def _offer(workspace: Workspace, remedies: Remedies, *, is_current: bool) -> None:
-    if not remedies.mends:
+def _show_fixes(workspace: Workspace, node_fixes: NodeFixes, *, is_current: bool) -> None:
+    if not node_fixes.fixes:
         notes.note("warning", "No change that was tried gets it delivered, alone or together.")
         return
-    notes.note("success", f"What would get it delivered: {remedies.words}.")
+    notes.note("success", f"What would get it delivered: {node_fixes.description}.")
     with st.container(horizontal=True, gap="xsmall"):
-        for number, mend in enumerate(remedies.mends):
+        for number, fix in enumerate(node_fixes.fixes):
             st.button(
-                notes.literal(f"Use: {mend.words}"),
-                key=f"mend-{remedies.node}-{number}",
+                notes.literal(f"Use: {fix.description}"),
+                key=f"fix-{node_fixes.node}-{number}",
                 disabled=not is_current,
                 help="Changes the scenario and its plan, and unlocks any routes.",
                 on_click=_use,
-                args=(workspace, mend),
+                args=(workspace, fix),
             )
 
 
@@ -97,24 +97,24 @@ def _find(result: Result, job: Job[Any]) -> _Found:
     search = Search(time_limit_s=limit_s, iterations=_TRIAL_ITERATIONS, stop=job.stop)
     found, total = _Found(result, []), min(len(result.report.unserved), _MOST_SHOWN)
     job.report(0.0, "Trying changes")
-    for remedies in islice(find_mends(result, search), total):
-        found.remedies.append(remedies)
-        job.report(len(found.remedies) / total, f"{len(found.remedies)} of {total} looked into")
+    for node_fixes in islice(find_fixes(result, search), total):
+        found.node_fixes.append(node_fixes)
+        job.report(len(found.node_fixes) / total, f"{len(found.node_fixes)} of {total} looked into")
     return found
 
 
-def _use(workspace: Workspace, mend: Mend) -> None:
-    def polish(job: Job[Any]) -> Result:
-        mapped, checked = mend.checked()
-        limit_s = solving.quick_limit_s(mend.scenario)
+def _use(workspace: Workspace, fix: Fix) -> None:
+    def improve(job: Job[Any]) -> Result:
+        mapped, checked = fix.checked()
+        limit_s = solving.quick_limit_s(fix.scenario)
         search = solving.search_for(job, limit_s, "Planning with the fix", start=checked.plan)
         result = pipeline.solve_mapped(mapped, search=search)
         # The search may swap one shipment for another as urgent, which is not what was promised.
         keeps_all = result.report.services.keys() >= checked.services.keys()
         return result if keeps_all else pipeline.result_of(mapped, checked)
 
-    fields = {name: getattr(mend.scenario, name) for name in _MENDED}
+    fields = {name: getattr(fix.scenario, name) for name in _ADJUSTED_FIELDS}
     if workspace.edit(lambda scenario: scenario.changed(**fields)):
         workspace.cancel(JOB)
-        workspace.start(solving.JOB, polish, track=Track.PLAN, then=workspace.adopt)
-        workspace.tell("success", f"The scenario is changed: {mend.words}.")
+        workspace.start(solving.JOB, improve, track=Track.PLAN, then=workspace.adopt)
+        workspace.tell("success", f"The scenario is changed: {fix.description}.")

@@ -4,8 +4,8 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from droneroute.analysis.fixes.search import find_fixes
 from droneroute.analysis.locks import keeping_locks, locked_names, with_locks, with_pin
-from droneroute.analysis.mends import find_mends
 from droneroute.analysis.pipeline import solve, solve_mapped
 from droneroute.geo.builder.build import build_problem
 from droneroute.scenario import Access, CarrierSpec, Rules, SiteKind
@@ -22,7 +22,7 @@ def solved(scenario):
 
 
 def words_for(scenario):
-    return [remedies.words for remedies in find_mends(solved(scenario), SEARCH)]
+    return [node_fixes.description for node_fixes in find_fixes(solved(scenario), SEARCH)]
 
 
 def served(report):
@@ -82,9 +82,9 @@ def test_one_more_drone_is_one_more_whatever_other_vehicles_carry():
         others=[three],
         rules=Rules(carriers_serve=False, deadline_s=240),
     )
-    mend = next(find_mends(solved(scenario), SEARCH)).mends[-1]
-    assert mend.words == "one more drone on each Van"
-    assert [len(spec.slots) for spec in mend.scenario.fleet.carriers] == [2, 3]
+    fix = next(find_fixes(solved(scenario), SEARCH)).fixes[-1]
+    assert fix.description == "one more drone on each Van"
+    assert [len(spec.slots) for spec in fix.scenario.fleet.carriers] == [2, 3]
 
 
 def test_a_pool_that_is_too_small_grows():
@@ -103,11 +103,11 @@ def test_a_stop_in_a_closure_and_a_no_fly_zone_needs_a_way_through_either():
     assert words_for(scenario) == ["a way through Flood, or a way through Airfield"]
 
 
-def test_a_stop_gives_no_half_checked_mend():
+def test_a_stop_gives_no_half_checked_fix():
     result = solved(town_scenario(depot(), site("A", 900, 0, {"weight_kg": 9, **BY_AIR})))
     stop = threading.Event()
     stop.set()
-    assert list(find_mends(result, replace(SEARCH, stop=stop))) == []
+    assert list(find_fixes(result, replace(SEARCH, stop=stop))) == []
 
 
 _SHIPMENTS = st.fixed_dictionaries(
@@ -126,7 +126,7 @@ _METRES = st.integers(-30, 30).map(lambda hundreds: 100 * hundreds)
     st.sampled_from([None, 300, 900]),
     st.booleans(),
 )
-def test_a_suggested_mend_works(customers, deadline_s, reloads):
+def test_a_suggested_fix_works(customers, deadline_s, reloads):
     result = solved(
         town_scenario(
             depot(),
@@ -136,16 +136,16 @@ def test_a_suggested_mend_works(customers, deadline_s, reloads):
             rules=Rules(deadline_s=deadline_s, reloads=reloads),
         )
     )
-    found = list(find_mends(result, SEARCH))
+    found = list(find_fixes(result, SEARCH))
 
     assert [each.node for each in found] == list(result.report.unserved)
-    for remedies in found:
+    for node_fixes in found:
         wanted = served(result.report) | set(
-            result.report.problem.nodes[remedies.node].shipment_ids
+            result.report.problem.nodes[node_fixes.node].shipment_ids
         )
-        assert remedies.mends, "every obstacle here has a lever"
-        for mend in remedies.mends:
-            _, report = mend.checked()
+        assert node_fixes.fixes, "every obstacle here has an adjustment"
+        for fix in node_fixes.fixes:
+            _, report = fix.checked()
             assert report.feasible
             assert served(report) >= wanted
 
@@ -160,14 +160,16 @@ def two_vans():
     )
 
 
-def test_a_pin_is_kept_and_one_that_cannot_be_is_explained_and_mended():
+def test_an_assignment_is_kept_and_one_that_cannot_be_is_explained_and_fixed():
     kept = solved(with_pin(two_vans(), "N", vehicle="Van 1", access=Access.TRUCK_ONLY))
     service = kept.report.services[3]
     assert (service.carrier, service.slot) == (0, None)
 
     broken = solved(with_pin(two_vans(), "N", vehicle="Bike 1", access=Access.DRONE_ONLY))
     assert "it is assigned to Bike 1; it is drone-only" in broken.unserved[0].reason
-    assert next(find_mends(broken, SEARCH)).mends[0].words == "lifting its pin to Bike 1"
+    assert (
+        next(find_fixes(broken, SEARCH)).fixes[0].description == "lifting its assignment to Bike 1"
+    )
 
 
 def test_a_locked_route_stays_as_it_is_when_a_customer_appears_beside_it():
@@ -189,7 +191,7 @@ def test_a_customer_that_a_lock_keeps_out_is_told_so():
     again = solve_mapped(keeping_locks(mapped, result.report.problem), search=SEARCH, compare=False)
 
     assert again.unserved[0].reason.endswith("the route is locked for Van 1.")
-    assert next(find_mends(again, SEARCH)).words == "unlocking the routes"
+    assert next(find_fixes(again, SEARCH)).description == "unlocking the routes"
 
 
 def test_a_lock_that_cannot_be_kept_is_explained():

@@ -14,50 +14,50 @@ from droneroute.scenario.editing import replace_site, with_rules
 from droneroute.scenario.settings import NUMBER_SETTINGS
 from droneroute.units import count
 
-_MOST_GROWTH = 50
-_MOST_ADDED = 4
+_MAX_GROWTH = 50
+_MAX_ADDED = 4
 _LATER_MIN = (*range(1, 15), *range(15, 60, 5), *range(60, 24 * 60, 30))
 
 _Spec = TypeVar("_Spec", bound=VehicleSpec)
 
 
 @dataclass(frozen=True, eq=False)
-class Lever:
+class Adjustment:
     key: str
-    """The same for two customers only if the lever is the same."""
+    """Identifies the adjustment, so that customers can share its trials."""
     steps: Sequence[float]
-    """Each allows every plan that the one before it does."""
-    pull: Callable[[Scenario, float], Scenario]
-    words: Callable[[float], str]
+    """Each step allows every plan that the one before it allows."""
+    apply: Callable[[Scenario, float], Scenario]
+    describe: Callable[[float], str]
 
 
-def levers_for(mapped: MappedProblem, node: int) -> list[Lever]:
-    """Those that the scenario has, with the easiest for a planner first."""
+def adjustments_for(mapped: MappedProblem, node: int) -> list[Adjustment]:
+    """Those that apply to the scenario, the easiest for a planner first."""
     scenario = mapped.scenario
-    levers = (
-        *_of_the_order(mapped, node),
-        *_of_the_day(scenario),
-        *_of_vehicles(scenario),
-        *_of_hubs(scenario),
-        *_of_drones(scenario),
-        *_of_carriers(scenario),
-        *_of_the_place(mapped, node),
+    adjustments = (
+        *_for_shipments(mapped, node),
+        *_for_rules(scenario),
+        *_for_vehicle_limits(scenario),
+        *_for_hubs(scenario),
+        *_for_drone_counts(scenario),
+        *_for_carrier_counts(scenario),
+        *_for_surroundings(mapped, node),
     )
-    return [lever for lever in levers if lever.steps]
+    return [adjustment for adjustment in adjustments if adjustment.steps]
 
 
-def _round_figures_above(value: float, most: float = MAX_AMOUNT) -> list[float]:
-    """Figures of two digits, such as 210 and 220."""
+def _round_numbers_above(value: float, most: float = MAX_AMOUNT) -> list[float]:
+    """Numbers with two significant digits, such as 210 and 220."""
     power = math.floor(math.log10(value)) - 1
     figures = (float(f"{digits}e{p}") for p in range(power, power + 3) for digits in range(10, 100))
-    return [figure for figure in figures if value < figure <= min(most, _MOST_GROWTH * value)]
+    return [figure for figure in figures if value < figure <= min(most, _MAX_GROWTH * value)]
 
 
-def _switch(key: str, words: str, change: Callable[[Scenario], Scenario]) -> Lever:
-    return Lever(key, (1,), lambda scenario, _: change(scenario), lambda _: words)
+def _switch(key: str, text: str, change: Callable[[Scenario], Scenario]) -> Adjustment:
+    return Adjustment(key, (1,), lambda scenario, _: change(scenario), lambda _: text)
 
 
-def _of_the_order(mapped: MappedProblem, index: int) -> Iterator[Lever]:
+def _for_shipments(mapped: MappedProblem, index: int) -> Iterator[Adjustment]:
     node = mapped.problem.nodes[index]
     shipments = [
         s for s in mapped.scenario.site(node.site_id).shipments if s.id in node.shipment_ids
@@ -76,25 +76,24 @@ def _of_the_order(mapped: MappedProblem, index: int) -> Iterator[Lever]:
         return change(scenario, edit)
 
     if node.carrier is not None:
-        words = f"lifting its pin to {mapped.problem.carriers[node.carrier].name}"
-        yield _switch(
-            f"pin {node.id}", words, partial(change, edit=lambda s: s.changed(vehicle=None))
-        )
+        text = f"lifting its assignment to {mapped.problem.carriers[node.carrier].name}"
+        unassign = partial(change, edit=lambda s: s.changed(vehicle=None))
+        yield _switch(f"vehicle {node.id}", text, unassign)
     if access := next((s.access for s in shipments if s.access is not Access.ANY), None):
         lift = partial(change, edit=lambda s: s.changed(access=Access.ANY))
         yield _switch(f"access {node.id}", f"lifting its {access} rule", lift)
     if math.isfinite(node.closes_s):
         closes_at = mapped.scenario.start_at + max(0.0, node.closes_s)
         times = [at for minutes in _LATER_MIN if (at := closes_at + 60 * minutes) <= MAX_CLOCK_S]
-        yield Lever(
+        yield Adjustment(
             f"window {node.id}", times, later, lambda at: f"a window until {clock_text(at)}"
         )
 
 
-def _of_the_day(scenario: Scenario) -> Iterator[Lever]:
+def _for_rules(scenario: Scenario) -> Iterator[Adjustment]:
     rules = scenario.rules
     if rules.deadline_s:
-        steps = _round_figures_above(rules.deadline_s / 60, MAX_CLOCK_S / 60)
+        steps = _round_numbers_above(rules.deadline_s / 60, MAX_CLOCK_S / 60)
         steps = sorted({math.ceil(step) for step in steps})
         yield _setting("deadline_min", steps, lambda minutes: f"a deadline of {minutes:,g} min")
     if not rules.reloads:
@@ -103,14 +102,14 @@ def _of_the_day(scenario: Scenario) -> Iterator[Lever]:
         allow = partial(with_rules, drone_pickups=True)
         yield _switch("pickups", "letting drones collect", allow)
     if rules.max_sortie_kg:
-        yield Lever(
+        yield Adjustment(
             "max_sortie_kg",
-            _round_figures_above(rules.max_sortie_kg),
+            _round_numbers_above(rules.max_sortie_kg),
             lambda scenario, kg: with_rules(scenario, max_sortie_kg=kg),
             lambda kg: f"allowing {kg:,g} kg on a flight",
         )
     if most := rules.max_sortie_parcels:
-        yield Lever(
+        yield Adjustment(
             "max_sortie_parcels",
             _counts_above(most),
             lambda scenario, parcels: with_rules(scenario, max_sortie_parcels=int(parcels)),
@@ -118,14 +117,13 @@ def _of_the_day(scenario: Scenario) -> Iterator[Lever]:
         )
 
 
-def _setting(key: str, steps: Sequence[float], words: Callable[[float], str]) -> Lever:
-    return Lever(key, steps, NUMBER_SETTINGS[key].apply, words)
+def _setting(key: str, steps: Sequence[float], describe: Callable[[float], str]) -> Adjustment:
+    return Adjustment(key, steps, NUMBER_SETTINGS[key].apply, describe)
 
 
-def _of_vehicles(scenario: Scenario) -> Iterator[Lever]:
-    """A limit of one type of vehicle: its field, the unit's size, and the words."""
+def _for_vehicle_limits(scenario: Scenario) -> Iterator[Adjustment]:
     specs: list[VehicleSpec] = [*_drones_aboard(scenario), *_carriers(scenario)]
-    limits = [
+    limits = [  # The field, the size of the unit in which it is shown, and the wording.
         ("battery_wh", 1, "a {:,.10g} Wh battery"),
         ("capacity_kg", 1, "a {:,.10g} kg payload"),
         ("capacity_parcels", 1, "room for {:,.10g} parcels"),
@@ -133,21 +131,17 @@ def _of_vehicles(scenario: Scenario) -> Iterator[Lever]:
         ("shift_s", 60, "a shift of {:,.10g} min"),
     ] + [("max_flight_s", 60, "flights of {:,.10g} min")] * scenario.rules.limit_flight_time
     for spec in specs:
-        for field, unit, words in limits:
+        for field, unit, wording in limits:
             if value := getattr(spec, field, None):
-                steps = _round_figures_above(value / unit, MAX_AMOUNT / unit)
+                steps = _round_numbers_above(value / unit, MAX_AMOUNT / unit)
                 if field == "capacity_parcels":
                     steps = sorted({math.ceil(step) for step in steps})
-                yield Lever(
+                yield Adjustment(
                     f"{field} {type(spec).__name__} {spec.name}",
                     steps,
                     partial(_with_limit, spec, field, unit),
-                    partial(_limit_words, words, spec.name),
+                    partial((wording + " for {name}").format, name=spec.name),
                 )
-
-
-def _limit_words(words: str, name: str, value: float) -> str:
-    return f"{words.format(value)} for {name}"
 
 
 def _with_limit(
@@ -157,7 +151,7 @@ def _with_limit(
 
 
 def _with_spec(scenario: Scenario, spec: _Spec, edit: Callable[[_Spec], _Spec]) -> Scenario:
-    """Finds the type by its name, since another lever may have changed it already."""
+    """Finds the type by its name, since another adjustment may have changed it already."""
     group = "drones" if isinstance(spec, DroneSpec) else "carriers"
     specs = [edit(s) if s.name == spec.name else s for s in getattr(scenario.fleet, group)]
     return scenario.changed(fleet=scenario.fleet.changed(**{group: specs}))
@@ -172,36 +166,36 @@ def _drones_aboard(scenario: Scenario) -> list[DroneSpec]:
     return [spec for spec in scenario.fleet.drones if spec.name in aboard]
 
 
-def _of_hubs(scenario: Scenario) -> Iterator[Lever]:
+def _for_hubs(scenario: Scenario) -> Iterator[Adjustment]:
     if (now := scenario.rules.max_open_hubs) is not None:
         steps = _counts_above(now, len(scenario.hubs))
-        yield _setting("open_hubs", steps, partial(_more, "open hub", "", now))
+        yield _setting("open_hubs", steps, partial(_describe_added, "open hub", "", now))
 
 
-def _of_drones(scenario: Scenario) -> Iterator[Lever]:
-    """One lever for each pool and each kind of slot, so that it adds just what it says."""
+def _for_drone_counts(scenario: Scenario) -> Iterator[Adjustment]:
+    """One for each pool and each kind of slot, so that each adds only what it describes."""
     for drone in _drones_aboard(scenario):
         if drone.pool is not None:
-            yield Lever(
+            yield Adjustment(
                 f"pool {drone.name}",
                 _counts_above(drone.pool),
                 partial(_with_limit, drone, "pool", 1),
-                partial(_more, "drone", f" in the pool of {drone.name}", drone.pool),
+                partial(_describe_added, "drone", f" in the pool of {drone.name}", drone.pool),
             )
     carriers = _carriers(scenario)
     for spec in carriers:
         for index, slots in enumerate(spec.drones):
             which = f" ({slots.drone})" * (len(spec.drones) > 1)
             where = f" on each {spec.name}" * (len(scenario.fleet.vehicles) > 1)
-            yield Lever(
+            yield Adjustment(
                 f"slots {index} {spec.name}",
                 _counts_above(0, MAX_DRONES_PER_CARRIER - len(spec.slots)),
                 partial(_with_more_slots, spec, index),
-                partial(_more, "drone", which + where, 0),
+                partial(_describe_added, "drone", which + where, 0),
             )
     if not any(spec.drones for spec in scenario.fleet.carriers):
         where = " on each truck or EV" * (len(scenario.fleet.vehicles) > 1)
-        yield _setting("drones", _counts_above(0), partial(_more, "drone", where, 0))
+        yield _setting("drones", _counts_above(0), partial(_describe_added, "drone", where, 0))
 
 
 def _with_more_slots(spec: CarrierSpec, index: int, scenario: Scenario, added: float) -> Scenario:
@@ -213,30 +207,30 @@ def _with_more_slots(spec: CarrierSpec, index: int, scenario: Scenario, added: f
     return _with_spec(scenario, spec, edit)
 
 
-def _of_carriers(scenario: Scenario) -> Iterator[Lever]:
+def _for_carrier_counts(scenario: Scenario) -> Iterator[Adjustment]:
     specs, room = scenario.fleet.carriers, MAX_CARRIERS - len(scenario.fleet.vehicles)
     for spec in specs:
         which = f" ({spec.name})" * (len(specs) > 1)
-        yield Lever(
+        yield Adjustment(
             f"count {spec.name}",
             _counts_above(spec.count, spec.count + room),
             partial(_with_limit, spec, "count", 1),
-            partial(_more, "vehicle", which, spec.count),
+            partial(_describe_added, "vehicle", which, spec.count),
         )
     if all(spec.flies for spec in specs):
-        yield _setting("vehicles", _counts_above(0, room), partial(_more, "truck", "", 0))
+        yield _setting("vehicles", _counts_above(0, room), partial(_describe_added, "truck", "", 0))
 
 
 def _counts_above(now: int, most: float = math.inf) -> range:
-    return range(now + 1, int(min(most, now + _MOST_ADDED)) + 1)
+    return range(now + 1, int(min(most, now + _MAX_ADDED)) + 1)
 
 
-def _more(noun: str, place: str, now: float, value: float) -> str:
+def _describe_added(noun: str, place: str, now: float, value: float) -> str:
     added = int(value - now)
     return (f"one more {noun}" if added == 1 else count(added, f"more {noun}")) + place
 
 
-def _of_the_place(mapped: MappedProblem, node: int) -> Iterator[Lever]:
+def _for_surroundings(mapped: MappedProblem, node: int) -> Iterator[Adjustment]:
     scenario, place = mapped.scenario, mapped.places[node]
     if mapped.roads == "matrix":
         return

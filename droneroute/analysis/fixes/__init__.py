@@ -1,0 +1,1 @@
+"""The smallest changes to a scenario that get an unserved shipment delivered."""

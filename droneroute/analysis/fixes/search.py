@@ -1,0 +1,161 @@
+"""Finds the smallest change to the scenario that gets an unserved shipment delivered.
+
+Each adjustment is tried at its largest step, and those that work are reduced by bisection.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+from droneroute.analysis.fixes.adjustments import Adjustment, adjustments_for
+from droneroute.analysis.result import Result
+from droneroute.analysis.searching import checked_search
+from droneroute.analysis.unserved.obstacles import Obstacles
+from droneroute.errors import InputError
+from droneroute.geo.builder.build import build_problem
+from droneroute.geo.mapped import MappedProblem
+from droneroute.model.evaluate import evaluate
+from droneroute.model.plan import Plan
+from droneroute.model.report import Report
+from droneroute.model.transfer import carry_over
+from droneroute.scenario import Scenario
+from droneroute.solvers.protocol import Search
+
+_MAX_FIXES = 3
+
+_Settings = dict[Adjustment, float]
+"""The step chosen for each adjustment."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fix:
+    description: str
+    """Such as "a 210 Wh battery for Quad"."""
+    scenario: Scenario
+    plan: Plan
+    """For the changed scenario. It serves the shipment, and all that were served before."""
+
+    def checked(self, roads: Path | None = None) -> tuple[MappedProblem, Report]:
+        mapped = build_problem(self.scenario, roads=roads)
+        return mapped, evaluate(mapped.problem, self.plan)
+
+
+@dataclass(frozen=True, eq=False)
+class NodeFixes:
+    node: int
+    fixes: tuple[Fix, ...]
+    """Alternatives. Empty if none was found, which does not prove that none exists."""
+
+    @property
+    def description(self) -> str:
+        return ", or ".join(fix.description for fix in self.fixes)
+
+
+def find_fixes(result: Result, search: Search, *, roads: Path | None = None) -> Iterator[NodeFixes]:
+    """For each unserved node, the most urgent first, until `search.stop` is set.
+
+    `search` limits each trial. Trials start from the result's plan, so a short search is enough.
+    """
+    nodes, trials = result.report.problem.nodes, _Trials(result, search, roads)
+    for node in sorted(result.report.unserved, key=lambda node: -nodes[node].priority):
+        fixes = _FixSearch(trials, node).fixes()
+        if search.stop.is_set():
+            return
+        yield NodeFixes(node, fixes)
+
+
+def _served(report: Report) -> frozenset[str]:
+    nodes = report.problem.nodes
+    return frozenset(each for node in report.services for each in nodes[node].shipment_ids)
+
+
+class _Trials:
+    """Searches, shared between customers. Only plans are kept, as problems hold large matrices."""
+
+    def __init__(self, result: Result, search: Search, roads: Path | None) -> None:
+        self.result, self._search, self._roads = result, search, roads
+        self._served_before = _served(result.report)
+        self._solved: dict[object, tuple[Plan, frozenset[str]]] = {}
+
+    def scenario(self, settings: _Settings) -> Scenario:
+        scenario = self.result.scenario
+        for adjustment, step in settings.items():
+            scenario = adjustment.apply(scenario, step)
+        return scenario
+
+    def plan_serving(self, shipments: frozenset[str], settings: _Settings) -> Plan | None:
+        key = tuple((adjustment.key, step) for adjustment, step in settings.items())
+        if key not in self._solved and not self._solve(key, shipments, settings):
+            return None
+        plan, served = self._solved[key]
+        return plan if served >= shipments | self._served_before else None
+
+    def _solve(self, key: object, shipments: frozenset[str], settings: _Settings) -> bool:
+        if self._search.stop.is_set():
+            return False
+        try:
+            mapped = build_problem(self.scenario(settings), roads=self._roads)
+        except InputError:  # Past one of the limits on a scenario's size.
+            return False
+        problem, before, obstacles = mapped.problem, self.result.report, Obstacles(mapped)
+        wanted = (i for i in problem.customers if shipments & set(problem.nodes[i].shipment_ids))
+        if any(map(obstacles.to, wanted)):
+            return False
+        start = carry_over(before.plan, before.problem, problem)
+        report, _ = checked_search(problem, replace(self._search, start=start))
+        self._solved[key] = report.plan, _served(report)
+        return True
+
+
+class _FixSearch:
+    def __init__(self, trials: _Trials, node: int) -> None:
+        self._trials, self._problem = trials, trials.result.report.problem
+        self._shipments = frozenset(self._problem.nodes[node].shipment_ids)
+        self._adjustments = adjustments_for(trials.result.mapped, node)
+
+    def fixes(self) -> tuple[Fix, ...]:
+        if self._works({}):
+            return (self._fix({}),)
+        alone = ({adjustment: adjustment.steps[-1]} for adjustment in self._adjustments)
+        working = list(islice(filter(self._works, alone), _MAX_FIXES)) or self._combination()
+        return tuple(self._fix(self._minimised(settings)) for settings in working)
+
+    def _combination(self) -> list[_Settings]:
+        """For a load that is too heavy and too far, say. The hardest changes are dropped first."""
+        settings = {adjustment: adjustment.steps[-1] for adjustment in self._adjustments}
+        if not self._works(settings):
+            return []
+        for adjustment in reversed(self._adjustments):
+            others = {each: step for each, step in settings.items() if each is not adjustment}
+            if self._works(others):
+                settings = others
+        return [settings]
+
+    def _minimised(self, settings: _Settings) -> _Settings:
+        for adjustment in settings:
+            settings = settings | {adjustment: self._least_step(settings, adjustment)}
+        return settings
+
+    def _least_step(self, settings: _Settings, adjustment: Adjustment) -> float:
+        """The last step is known to work, so bisection always ends on one that does."""
+
+        def works(step: float) -> bool:
+            return self._works(settings | {adjustment: step})
+
+        steps = adjustment.steps
+        return steps[bisect_left(steps, True, hi=len(steps) - 1, key=works)]
+
+    def _works(self, settings: _Settings) -> bool:
+        return self._trials.plan_serving(self._shipments, settings) is not None
+
+    def _fix(self, settings: _Settings) -> Fix:
+        plan = self._trials.plan_serving(self._shipments, settings)
+        assert plan is not None, "only settings that were seen to work get here"
+        unchanged = "unlocking the routes" if self._problem.locked else "a longer search"
+        description = (
+            " and ".join(adjustment.describe(step) for adjustment, step in settings.items())
+            or unchanged
+        )
+        return Fix(description, self._trials.scenario(settings), plan)
