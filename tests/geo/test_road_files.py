@@ -215,7 +215,8 @@ def test_a_history_file_is_refused_since_it_holds_deleted_streets(read):
 
 def test_a_pbf_is_read_without_the_slow_libraries(home):
     code = (
-        "import sys; from droneroute.geo import sources; sources._offer_extract('kotka').load();"
+        "import sys; from droneroute.geo.roads import sources;"
+        "sources._offer_extract('kotka').load();"
         "print(*sys.modules.keys() & {'geopandas', 'networkx', 'pandas', 'osmnx'}, end='')"
     )
     assert subprocess.check_output([sys.executable, "-c", code]) == b""
