@@ -52,8 +52,7 @@ def _advice(why: Unsupported, scenario: Scenario) -> str:
     if why.remaining == why.reason:
         return f"It was made for {preset.label}, but that alone would not make it fit."
     if why.remaining:
-        switch = "That" if preset.label in why.reason else preset.label
-        return f"{switch} alone would not be enough. {why.remaining}"
+        return f"Switching to {preset.label} would not be enough. {why.remaining}"
     objective = preset.objective_from(scenario.objective)
     sentences = [] if preset.label in why.reason else [f"It would fit with {preset.label}."]
     if objective is not scenario.objective:

@@ -108,7 +108,7 @@ def _choose(workspace: Workspace, names: Mapping[str, str]) -> list[str]:
 
     notes.heading(f"Compare up to {MOST_COMPARED}")
     for pin_id, name in names.items():
-        with st.container(horizontal=True, vertical_alignment="center", gap=None, wrap=False):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
             field = showing(f"pin-{pin_id}", pin_id in chosen, partial(tick, pin_id))
             st.checkbox(notes.literal(name), width="stretch", wrap=True, **field)
             remove = partial(_remove, workspace, pin_id)
