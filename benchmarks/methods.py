@@ -30,27 +30,16 @@ class Group(NamedTuple):
     limit_s: float
     reference: str
     """What the set's reference values are."""
-    targets: dict[str, float]
-    """The gap aimed at, in percent, by method."""
+    methods: tuple[str, ...]
 
 
 GROUPS = [
-    Group("waiting-time", "n10", 10, "TDRA's best of 10", {"tdra": 1}),
-    Group("waiting-time", "n20", 10, "TDRA's best of 10", {"tdra": 6}),
+    Group("waiting-time", "n10", 10, "TDRA's best of 10", ("tdra",)),
+    Group("waiting-time", "n20", 10, "TDRA's best of 10", ("tdra",)),
+    Group("ev-energy", "table4", 5, "the colonies' best", ("acs", "mmas", "hacs", "hmmas")),
+    Group("hub-questions", "paper", 2, "optimum", ("dga",)),
     Group(
-        "ev-energy",
-        "table4",
-        5,
-        "the colonies' best",
-        dict.fromkeys(("acs", "mmas", "hacs", "hmmas"), 1.5),
-    ),
-    Group("hub-questions", "paper", 2, "optimum", {"dga": 1}),
-    Group(
-        "mfstsp",
-        "n8",
-        2,
-        "optimum",
-        {"hga-feasible": 10, "hga-infeasible": 10, "local-search": 30, "greedy": 30},
+        "mfstsp", "n8", 2, "optimum", ("hga-feasible", "hga-infeasible", "local-search", "greedy")
     ),
 ]
 COLUMNS = (
@@ -59,7 +48,6 @@ COLUMNS = (
     "Cases",
     "Limit",
     "Mean reference",
-    "Target",
     "Method's gap",
     "Engine's gap",
     "Method's time",
@@ -101,7 +89,6 @@ def cells(group, method, cases, outcomes):
         len(cases),
         f"{group.limit_s} s",
         f"{statistics.fmean(case.reference for case in cases):,.1f} ({group.reference})",
-        f"{group.targets[method]}%",
         gap_text(cases, own),
         gap_text(cases, engine),
         f"{statistics.fmean(trial.seconds for trial in own):.2f} s",
@@ -137,17 +124,17 @@ def main():
     wanted = set(options.sets or sets)
     groups = [g for g in GROUPS if {g.set_name, f"{g.set_name}/{g.name}"} & wanted]
     # Here, so that the processes do not all compile the same kernels.
-    for method in {"engine", *(method for group in groups for method in group.targets)}:
+    for method in {"engine", *(method for group in groups for method in group.methods)}:
         get_solver(method).prepare()
     print_row(COLUMNS)
     print_row(["---"] * len(COLUMNS))
     with ProcessPoolExecutor(options.jobs) as processes:
         for group in groups:
             cases = load_cases(group.set_name, options.data, groups=[group.name])[:: options.every]
-            methods = ("engine", *group.targets)
+            methods = ("engine", *group.methods)
             run = partial(run_case, methods=methods, limit_s=group.limit_s, seed=options.seed)
             outcomes = list(processes.map(run, cases))
-            for method in group.targets:
+            for method in group.methods:
                 print_row(cells(group, method, cases, outcomes))
             if options.plans:
                 options.plans.mkdir(parents=True, exist_ok=True)

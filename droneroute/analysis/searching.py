@@ -1,4 +1,4 @@
-"""Runs a solver on a problem, and lets no plan through that the evaluator refuses."""
+"""Runs a solver on a problem, and checks its plan with the evaluator."""
 
 from droneroute.errors import UnsupportedError
 from droneroute.model.evaluate import evaluate
@@ -9,7 +9,7 @@ from droneroute.solvers.registry import get_solver
 
 
 class BrokenPlanError(RuntimeError):
-    """A solver's plan breaks a rule: a fault of ours, and never of the input."""
+    """A solver's plan breaks a rule. This is a bug in the solver, never bad input."""
 
 
 def fitting_solver(problem: Problem, method: str) -> Solver:

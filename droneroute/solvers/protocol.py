@@ -17,11 +17,11 @@ DEFAULT_TIME_LIMIT_S = 2.0
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """The best plan so far, in figures."""
+    """The value of the best plan so far."""
 
     seconds: float
     fraction: float
-    """Of the time or the iterations allowed."""
+    """The share of the allowed time or iterations that is used."""
     value: float
     unserved_priority: float = 0.0
 
@@ -88,7 +88,7 @@ class Solver(Protocol):
         """One line for a planner, with the paper if there is one."""
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        """Why this solver cannot take the problem, or None if it can."""
+        """Why this solver cannot take the problem, or None if it can. See `support.py`."""
 
     def is_prepared(self) -> bool:
         """Whether `prepare` will be quick, because nothing is left to compile."""

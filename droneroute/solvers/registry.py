@@ -37,7 +37,7 @@ def parameters_of(method: str) -> tuple[Parameter, ...]:
 
 
 def require_parameters(method: str, changes: Mapping[str, float]) -> None:
-    """Refuses a change that the method would not take, or would ignore."""
-    # The exact method checks its one switch itself; it is nothing to tune, so no page lists it.
+    """Raises InputError for a parameter that the method lacks, or a value out of range."""
+    # The exact method checks its own `milp` switch, which is not a tuning parameter.
     if method != "exact":
         settings_for(parameters_of(method), changes)

@@ -1,4 +1,4 @@
-"""A problem's terms as the evaluator counts them, in the forms that solvers put in their tables."""
+"""Coefficients that several solvers derive from a problem, matching what the evaluator counts."""
 
 import math
 from typing import NamedTuple, Self
@@ -18,9 +18,12 @@ from droneroute.model.problem import (
     Vehicle,
 )
 
+FINISH_OBJECTIVES = (Objective.MAKESPAN, Objective.RETURN_TIMES)
+"""Those for which a route's value is its finish time."""
+
 
 def leg_tables(network: Network) -> tuple[Matrix, Matrix]:
-    """Seconds, infinite where there is no way, and metres, which are 0 there."""
+    """Travel times and distances. A leg that cannot be made has infinite time and no distance."""
     closed = ~np.isfinite(network.travel_s + network.distance_m)
     travel_s = np.where(closed, math.inf, network.travel_s)
     distance_m = np.where(closed, 0.0, network.distance_m)
@@ -30,7 +33,7 @@ def leg_tables(network: Network) -> tuple[Matrix, Matrix]:
 
 
 class EnergyLine(NamedTuple):
-    """A leg's energy with one load aboard, as a line in its time and its length."""
+    """A leg's energy with one load aboard, as a linear function of its time and length."""
 
     wh_per_leg: float = 0.0
     wh_per_s: float = 0.0
@@ -66,7 +69,7 @@ def wait_weight(problem: Problem, node: int) -> float:
 
 
 def drones_may_serve(problem: Problem, node: Node) -> bool:
-    """By the rules alone, whatever it weighs and wherever it lies."""
+    """Whether the rules allow it, regardless of weight and distance."""
     return node.by_air and (problem.rules.drone_pickups or not node.has_pickup)
 
 
@@ -79,7 +82,7 @@ def has_windows(problem: Problem) -> bool:
 
 
 def warm_up_problem() -> Problem:
-    """The least problem that makes a solver compile its kernels. Nodes 1 and 2 are customers."""
+    """The smallest problem that makes a solver compile its kernels. Nodes 1 and 2 are customers."""
     kinds = (NodeKind.DEPOT, NodeKind.CUSTOMER, NodeKind.CUSTOMER, NodeKind.HUB)
     network = Network(1 - np.eye(len(kinds)), 1 - np.eye(len(kinds)))
     return Problem(

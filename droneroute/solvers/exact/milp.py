@@ -10,15 +10,15 @@ import numpy as np
 from highspy import HighsModelStatus
 from numpy.typing import NDArray
 
-from droneroute.solvers.exact.proof import Proof, UnfinishedError, just_below
+from droneroute.solvers.exact.proof import IncompleteProofError, Proof, just_below
 
 Linear = highspy.highs_linear_expression
 Values = NDArray[np.float64]
 
 _NEGLIGIBLE = 1e-9
 _REDUCED_COST_ERROR = 1e-6
-_FIRST_OPTIONS = 400
-_MOST_OPTIONS_TO_PRESOLVE = 200
+_FIRST_COLUMNS = 400
+_MOST_SPARSE_TO_PRESOLVE = 200
 _SOLVED = (HighsModelStatus.kOptimal, HighsModelStatus.kModelEmpty)
 _NO_SOLUTION = (
     HighsModelStatus.kInfeasible,
@@ -38,8 +38,8 @@ def value_of(expression: Linear, values: Values) -> float:
     return float(expression.evaluate(values))
 
 
-def is_set(switch: Linear, values: Values) -> bool:
-    return value_of(switch, values) > 0.5
+def is_set(binary: Linear, values: Values) -> bool:
+    return value_of(binary, values) > 0.5
 
 
 def _terms(expression: Linear) -> tuple[NDArray[np.int32], Values]:
@@ -48,7 +48,7 @@ def _terms(expression: Linear) -> tuple[NDArray[np.int32], Values]:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class MilpResult:
     values: Values | None
     """The best solution found under the cutoff."""
     bound: float
@@ -62,25 +62,31 @@ class Milp:
         self._proof = proof
         self._model = highspy.Highs()  # type: ignore[no-untyped-call]
         self._model.silent()
-        self._whole: list[int] = []
-        self._options: list[int] = []
+        self._binaries: list[int] = []
+        self._sparse: list[int] = []
         self._impossible = False
 
-    def amount(self, most: float = math.inf) -> Linear:
+    def continuous(self, most: float = math.inf) -> Linear:
         return Linear(self._model.addVariable(ub=most))
 
-    def switch(self) -> Linear:
-        """A binary variable."""
-        self._whole.append(self._model.numVariables)
-        return self.amount(1.0)
+    def binary(self) -> Linear:
+        self._binaries.append(self._model.numVariables)
+        return self.continuous(1.0)
 
-    def option(self) -> Linear:
-        """A switch of which there are thousands, nearly all of them off in any good solution."""
-        self._options.append(self._model.numVariables)
-        return self.switch()
+    def sparse_binary(self) -> Linear:
+        """One of thousands of binaries that are nearly all 0. They are added by reduced cost."""
+        self._sparse.append(self._model.numVariables)
+        return self.binary()
+
+    def maximum(self, terms: Iterable[Linear]) -> Linear:
+        """A variable that is at least each term, and so their maximum once it is minimised."""
+        greatest = self.continuous()
+        for term in terms:
+            self.require(greatest >= term)
+        return greatest
 
     def require(self, row: Linear) -> None:
-        """A row with an infinite limit asks nothing."""
+        """Add a constraint, unless both its bounds are infinite."""
         assert row.bounds is not None
         low, high = row.bounds
         columns, factors = _terms(row)
@@ -90,59 +96,61 @@ class Milp:
         elif math.isfinite(low) or math.isfinite(high):
             self._model.addRow(low, high, int(kept.sum()), columns[kept], factors[kept])
 
-    def minimise(self, objective: Linear, *, below: float = math.inf) -> Outcome:
+    def minimise(self, objective: Linear, *, below: float = math.inf) -> MilpResult:
         if self._impossible:
-            return Outcome(None, below, finished=True)
+            return MilpResult(None, below, finished=True)
         program = self._model.getLp()
         columns, factors = _terms(objective)
         costs, whole = np.zeros(program.num_col_), np.zeros(program.num_col_, dtype=bool)
-        costs[columns], whole[self._whole] = factors, True
+        costs[columns], whole[self._binaries] = factors, True
         program.col_cost_, program.offset_ = costs, objective.constant or 0.0
         below = self._cutoff(program, below)
 
         highs = self._run(program, np.empty(0, np.intp), presolve="off")
         if highs.getModelStatus() not in _SOLVED:
             finished = highs.getModelStatus() in _NO_SOLUTION
-            return Outcome(None, below if finished else 0.0, finished)
+            return MilpResult(None, below if finished else 0.0, finished)
         relaxed = highs.getInfo().objective_function_value
         if relaxed >= below:
-            return Outcome(None, below, finished=True)
-        if not self._whole:
-            return Outcome(np.array(highs.getSolution().col_value), relaxed, finished=True)
+            return MilpResult(None, below, finished=True)
+        if not self._binaries:
+            return MilpResult(np.array(highs.getSolution().col_value), relaxed, finished=True)
 
         solution = highs.getSolution()
-        # No solution that turns a switch on is under the relaxation plus its reduced cost.
+        # A solution with a binary at 1 costs at least the relaxation plus its reduced cost.
         least_with = relaxed + np.maximum(0.0, solution.col_dual) - _REDUCED_COST_ERROR
         least_with[~whole | (np.array(solution.col_value) > _NEGLIGIBLE)] = -math.inf
         kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
         program.integrality_ = [kinds[is_whole] for is_whole in whole.tolist()]
-        outcome = self._widen(program, least_with, below)
+        outcome = self._solve_by_reduced_cost(program, least_with, below)
         return replace(outcome, bound=max(outcome.bound, relaxed))
 
-    def minimise_cleanly(self, objective: Linear) -> Values | None:
-        """The optimum with its switches exactly 0 or 1, so that no big-M row leaks."""
+    def minimise_exactly(self, objective: Linear) -> Values | None:
+        """The optimum with its binaries fixed at 0 or 1, so that big-M rows hold exactly."""
         outcome = self.minimise(objective)
         if not outcome.finished:
-            raise UnfinishedError
-        if outcome.values is None or not self._whole:
+            raise IncompleteProofError
+        if outcome.values is None or not self._binaries:
             return outcome.values
-        for column in self._whole:
+        for column in self._binaries:
             setting = round(outcome.values[column])
             self._model.changeColBounds(column, setting, setting)
-        self._whole = []
-        values = self.minimise_cleanly(objective)
+        self._binaries = []
+        values = self.minimise_exactly(objective)
         if values is None:
-            raise UnfinishedError
+            raise IncompleteProofError
         return values
 
-    def _widen(self, program: highspy.HighsLp, least_with: Values, below: float) -> Outcome:
-        """Solve with the most promising options, then more, until the rest are too dear."""
-        options = np.array(self._options, dtype=np.intp)
-        options = options[np.argsort(least_with[options], kind="stable")]
-        best, value, count = None, below, _FIRST_OPTIONS
+    def _solve_by_reduced_cost(
+        self, program: highspy.HighsLp, least_with: Values, below: float
+    ) -> MilpResult:
+        """Solve with the columns of least reduced cost, adding more until the rest cannot help."""
+        sparse = np.array(self._sparse, dtype=np.intp)
+        sparse = sparse[np.argsort(least_with[sparse], kind="stable")]
+        best, value, count = None, below, _FIRST_COLUMNS
         while True:
             left_out = least_with >= below
-            left_out[options[count:]] = True
+            left_out[sparse[count:]] = True
             outcome = self._branch(program, left_out, below)
             if outcome.values is not None:
                 best = outcome.values
@@ -152,22 +160,22 @@ class Milp:
             if not outcome.finished or others >= below or below < 0:
                 # Once nothing better is left, the best found is itself the bound.
                 bound = value if outcome.finished else min(outcome.bound, others)
-                return Outcome(best, bound, outcome.finished)
+                return MilpResult(best, bound, outcome.finished)
             count *= 3
 
     def _cutoff(self, program: highspy.HighsLp, below: float) -> float:
         """Where every value is a whole number, a better one is less by at least 1."""
         costs = np.append(program.col_cost_, program.offset_)
         is_whole = np.abs(costs - costs.round()).max() < _NEGLIGIBLE
-        if is_whole and math.isfinite(below) and not np.delete(costs[:-1], self._whole).any():
+        if is_whole and math.isfinite(below) and not np.delete(costs[:-1], self._binaries).any():
             return min(below, math.ceil(below) - 1 + 1e-3)
         return below
 
     def _branch(
         self, program: highspy.HighsLp, left_out: NDArray[np.bool_], below: float
-    ) -> Outcome:
-        # Presolve takes minutes over thousands of overlapping options, and cannot be stopped.
-        presolve = "on" if len(self._options) <= _MOST_OPTIONS_TO_PRESOLVE else "off"
+    ) -> MilpResult:
+        # Presolve takes minutes over thousands of overlapping columns, and cannot be stopped.
+        presolve = "on" if len(self._sparse) <= _MOST_SPARSE_TO_PRESOLVE else "off"
         highs = self._run(
             program,
             np.flatnonzero(left_out),
@@ -190,14 +198,14 @@ class Milp:
             values = np.zeros(len(left_out))
             values[~left_out] = highs.getSolution().col_value
         elif finished:
-            return Outcome(None, below, finished)
+            return MilpResult(None, below, finished)
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else 0.0
-        return Outcome(values, min(bound, below), finished)
+        return MilpResult(values, min(bound, below), finished)
 
     def _run(
         self, program: highspy.HighsLp, left_out: NDArray[np.intp], **options: Any
     ) -> highspy.Highs:
-        """A fresh solver each time, since HiGHS counts its time limit over all its runs."""
+        """Uses a new solver each time, since HiGHS counts its time limit over all its runs."""
         highs = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.silent()
         highs.passModel(program)
@@ -205,6 +213,6 @@ class Milp:
         highs.setOptionValue("time_limit", max(0.0, self._proof.seconds_left))
         for name, setting in options.items():
             highs.setOptionValue(name, setting)
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._proof.must_end()))
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._proof.should_stop()))
         highs.run()
         return highs

@@ -1,4 +1,4 @@
-"""What every way of proving shares: the best plan so far, the bound and the clock."""
+"""What all provers share: the best plan so far, the bound and the clock."""
 
 import time
 
@@ -12,12 +12,12 @@ from droneroute.solvers.protocol import Progress, Search, Solution
 _REPORT_EVERY_S = 0.25
 
 
-class UnfinishedError(Exception):
-    """The proof ends here: time ran out, it was stopped, or rounding left a doubt."""
+class IncompleteProofError(Exception):
+    """The proof cannot be completed: time ran out, it was stopped, or rounding left a doubt."""
 
 
 def just_below(value: float) -> float:
-    """A plan counts as better only under this, so proofs hold to one part in a million."""
+    """The cutoff below which a plan counts as better. Proofs hold to one part in a million."""
     return value * (1 - TOLERANCE) - 1e-9
 
 
@@ -28,7 +28,7 @@ class Proof:
         self.problem = problem
         self.best = evaluate(problem, Plan())
         self.bound = 0.0
-        """On the objective of plans that serve as much as `best`."""
+        """A lower bound on the objective of plans that serve as much as `best`."""
         self.steps = 0
         self._search = search
         self._began = time.perf_counter()
@@ -39,22 +39,22 @@ class Proof:
     def seconds_left(self) -> float:
         return self._search.seconds_allowed - (time.perf_counter() - self._began)
 
-    def offer(self, plan: Plan) -> Report:
+    def submit(self, plan: Plan) -> Report:
         report = evaluate(self.problem, plan)
         if report.feasible and report.merit.beats(self.best.merit):
             self.best = report
             self._trace.append(self._report_progress())
         return report
 
-    def must_end(self) -> bool:
-        """Asked often, so it also keeps the progress moving."""
+    def should_stop(self) -> bool:
+        """Called often, so it also reports progress."""
         if time.perf_counter() - self._began > self._reported_s + _REPORT_EVERY_S:
             self._report_progress()
         return self._search.stop.is_set() or self.seconds_left <= 0
 
-    def go_on(self) -> None:
-        if self.must_end():
-            raise UnfinishedError
+    def raise_if_stopped(self) -> None:
+        if self.should_stop():
+            raise IncompleteProofError
 
     def solution(self, *, proven: bool) -> Solution:
         bound = self.best.value if proven else min(self.bound, self.best.value)

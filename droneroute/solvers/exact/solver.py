@@ -10,10 +10,10 @@ from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.exact.branching.fleet import prove_by_branching
 from droneroute.solvers.exact.branching.search import advance
-from droneroute.solvers.exact.cutting import prove_by_cuts
-from droneroute.solvers.exact.hubs.loops import clock_matters
+from droneroute.solvers.exact.cuts import prove_by_cuts
+from droneroute.solvers.exact.hubs.loops import time_matters
 from droneroute.solvers.exact.hubs.milp import HubMilp
-from droneroute.solvers.exact.proof import Proof, UnfinishedError
+from droneroute.solvers.exact.proof import IncompleteProofError, Proof
 from droneroute.solvers.exact.sidekicks.milp import SidekickMilp
 from droneroute.solvers.exact.support import (
     fits_hub_milp,
@@ -61,33 +61,33 @@ class ExactSolver:
     def solve(self, problem: Problem, search: Search) -> Solution:
         if reason := self.why_unsupported(problem):
             raise UnsupportedError(f"The exact method cannot take this problem. {reason}")
-        prove = _way_to_prove(problem, search)
+        prove = _choose_prover(problem, search)
         self.prepare()
         proof = Proof(problem, search)
         if not (problem.customers and problem.carriers):
             return proof.solution(proven=True)
         if search.start:
-            proof.offer(search.start)
+            proof.submit(search.start)
         _run_engine(proof, search)
         first = proof.best
         try:
             prove(proof)
-        except UnfinishedError:
+        except IncompleteProofError:
             return proof.solution(proven=False)
-        if proof.best is not first and not proof.must_end():
+        if proof.best is not first and not proof.should_stop():
             # A proof does not break ties by energy, and the engine does.
             _run_engine(proof, replace(search, start=proof.best.plan))
         return proof.solution(proven=True)
 
 
-def _way_to_prove(problem: Problem, search: Search) -> Callable[[Proof], None]:
+def _choose_prover(problem: Problem, search: Search) -> Callable[[Proof], None]:
     for name, setting in search.parameters.items():
         if name != "milp" or setting not in (0, 1):
             raise InputError(f"exact has no setting {name}={setting:g}. It has milp, 0 or 1.")
     wants_milp = bool(search.parameters.get("milp"))
     if fits_hub_milp(problem) and not too_large_for_hub_milp(problem):
         # The hub MILP only bounds times, which the search knows exactly.
-        is_quicker = not clock_matters(problem) or why_not_branching(problem)
+        is_quicker = not time_matters(problem) or why_not_branching(problem)
         if wants_milp or is_quicker:
             return prove_by_hub_milp
     if not wants_milp:
@@ -110,4 +110,4 @@ def _run_engine(proof: Proof, search: Search) -> None:
         on_progress=None,
         parameters={},
     )
-    proof.offer(get_solver("engine").solve(proof.problem, short).plan)
+    proof.submit(get_solver("engine").solve(proof.problem, short).plan)

@@ -9,7 +9,7 @@ from droneroute.model.problem import Problem
 from droneroute.solvers import support
 from droneroute.solvers.exact.branching.fleet import fleet_choices
 from droneroute.solvers.exact.hubs.loops import most_hub_stops
-from droneroute.solvers.exact.tours import loads_by_customer
+from droneroute.solvers.exact.tours import sets_by_customer
 from droneroute.solvers.exact.vehicles import load_saves_energy
 from droneroute.solvers.terms import has_windows
 
@@ -71,13 +71,13 @@ def too_large_for_hub_milp(problem: Problem) -> str | None:
     pickups = sum(1 << node for node in problem.customers if problem.nodes[node].has_pickup)
 
     def partial_loops(members: int) -> float:
-        """With windows every order is kept; without, one for each first stop. Pickups add more."""
+        """An estimate of how many partial tours `TourFinder` keeps for a set of customers."""
         orders = math.factorial(members.bit_count()) if windows else members.bit_count()
         return orders * math.pow(1.5, (members & pickups).bit_count())
 
     flown = {kind for carrier in problem.carriers for kind in carrier.drones}
     by_customer = zip(
-        *(loads_by_customer(problem, problem.drone_types[k]) for k in flown), strict=True
+        *(sets_by_customer(problem, problem.drone_types[k]) for k in flown), strict=True
     )
     most, loops = limits.MAX_EXACT_HUB_CUSTOMERS, 0.0
     for count, loads in enumerate(islice(by_customer, most)):

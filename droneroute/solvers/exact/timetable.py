@@ -1,7 +1,7 @@
-"""The best times for a route whose stops and sorties are settled.
+"""The best times for a route whose stops and sorties are fixed.
 
 The searches work with bounds on hover, energy and waiting. Where those bounds are not met, this
-small program settles the launch delays and, if asked, the order of tasks and each sortie's drone.
+small MILP chooses the launch delays and, if asked, the order of tasks and each sortie's drone.
 """
 
 import math
@@ -17,11 +17,11 @@ from droneroute.model.problem import Problem
 from droneroute.model.report import ActivityKind, Report
 from droneroute.model.tolerance import exceeds
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
-from droneroute.solvers.exact.proof import Proof, UnfinishedError
-from droneroute.solvers.exact.vehicles import FINISH_OBJECTIVES, lenient
-from droneroute.solvers.terms import hover_wh_per_s, leg_tables, wait_weight
+from droneroute.solvers.exact.proof import IncompleteProofError, Proof
+from droneroute.solvers.exact.vehicles import with_tolerance
+from droneroute.solvers.terms import FINISH_OBJECTIVES, hover_wh_per_s, leg_tables, wait_weight
 
-_Place = tuple[int, Task]
+_StopTask = tuple[int, Task]
 """A task, with the index of its stop."""
 
 
@@ -35,27 +35,27 @@ def route_value(report: Report) -> float:
 def best_timetable(
     proof: Proof, route: Route, slots: Sequence[Sequence[int]] | None = None
 ) -> Report | None:
-    """The route at its best, or None if no timing makes it feasible.
+    """The route with its best timing, or None if no timing makes it feasible.
 
     With `slots`, the drones of one type that each sortie may take, tasks may change their order
     within a stop. Without, only delays are chosen.
     """
     route = _without_delays(route)
-    rough = evaluate(proof.problem, Plan((route,)))
+    untimed = evaluate(proof.problem, Plan((route,)))
     usable_wh = proof.problem.carriers[route.carrier].usable_wh
-    if exceeds(_most_wh_of_a_trip(rough), usable_wh):
+    if exceeds(_most_wh_of_a_trip(untimed), usable_wh):
         return None
-    timed = _Timetable(proof, rough, slots).solve()
+    timed = _Timetable(proof, untimed, slots).solve()
     if timed is None:
         return None
     report = evaluate(proof.problem, Plan((timed,)))
     if not report.feasible:
-        raise UnfinishedError
+        raise IncompleteProofError
     return without_idle_delays(report)
 
 
 def without_idle_delays(report: Report) -> Report:
-    """A crew should not be told to wait for nothing."""
+    """The same plan without its delays, if they gain nothing."""
     prompt = evaluate(report.problem, Plan(tuple(map(_without_delays, report.plan.routes))))
     keep_delays = not prompt.feasible or report.merit.beats(prompt.merit)
     return report if report.feasible and keep_delays else prompt
@@ -79,23 +79,25 @@ def _most_wh_of_a_trip(report: Report) -> float:
 
 
 class _Timetable:
-    def __init__(self, proof: Proof, rough: Report, slots: Sequence[Sequence[int]] | None) -> None:
+    def __init__(
+        self, proof: Proof, untimed: Report, slots: Sequence[Sequence[int]] | None
+    ) -> None:
         self.problem: Problem = proof.problem
-        self.milp, self.rough, self.reorders = Milp(proof), rough, slots is not None
-        route = self.route = rough.plan.routes[0]
+        self.milp, self.untimed, self.reorders = Milp(proof), untimed, slots is not None
+        route = self.route = untimed.plan.routes[0]
         self.carrier = self.problem.carriers[route.carrier]
         self.slots = slots or [[sortie.slot] for sortie in route.sorties]
         self.drones = [self.problem.drone_in(route.carrier, s.slot) for s in route.sorties]
-        # In any order, nothing need wait longer than all other work takes.
-        worked_s = sum(a.end_s - a.start_s for lane in rough.lanes for a in lane.activities)
+        # In any order, no task has to wait longer than all the other work takes.
+        worked_s = sum(a.end_s - a.start_s for lane in untimed.lanes for a in lane.activities)
         self.horizon_s = 1 + worked_s + max(node.opens_s for node in self.problem.nodes)
         places = [(index, task) for index, stop in enumerate(route.stops) for task in stop.tasks]
-        self.start = {place: self.milp.amount(self.horizon_s) for place in places}
-        self.rank = {place: self.milp.amount(len(places)) for place in places}
+        self.start = {place: self.milp.continuous(self.horizon_s) for place in places}
+        self.rank = {place: self.milp.continuous(len(places)) for place in places}
         self.launch = {p[1].sortie: p for p in places if p[1].kind is TaskKind.LAUNCH}
         self.recovery = {p[1].sortie: p for p in places if p[1].kind is TaskKind.RECOVER}
-        self.before: dict[tuple[_Place, _Place], Linear] = {}
-        self.finish = self.milp.amount(lenient(self.problem.back_by_s(self.carrier)))
+        self.before: dict[tuple[_StopTask, _StopTask], Linear] = {}
+        self.finish = self.milp.continuous(with_tolerance(self.problem.back_by_s(self.carrier)))
         self.services: dict[int, Linear] = {}
         self.takes: list[dict[int, Linear]] = []
 
@@ -103,7 +105,7 @@ class _Timetable:
         self._drive()
         energies = [self._fly(index) for index in range(len(self.route.sorties))]
         self._share_drones(energies)
-        values = self.milp.minimise_cleanly(self._objective(energies))
+        values = self.milp.minimise_exactly(self._objective(energies))
         return None if values is None else self._read(values)
 
     def _objective(self, energies: Sequence[Linear]) -> Linear:
@@ -115,17 +117,14 @@ class _Timetable:
         if objective in FINISH_OBJECTIVES:
             return self.finish
         if objective is Objective.LAST_DELIVERY:
-            last = self.milp.amount()
-            for start in self.services.values():
-                self.milp.require(last >= start)
-            return last
+            return self.milp.maximum(self.services.values())
         return total(start * wait_weight(self.problem, n) for n, start in self.services.items())
 
     def _lands_alone(self, stop: int) -> bool:
         needs_carrier = self.problem.rules.depot_recovery_needs_carrier
         return stop == len(self.route.stops) - 1 and not needs_carrier
 
-    def _end(self, place: _Place) -> Linear:
+    def _end(self, place: _StopTask) -> Linear:
         stop, task = place
         if task.sortie is not None:
             drone = self.drones[task.sortie]
@@ -141,7 +140,7 @@ class _Timetable:
         departs, here = Linear(0.0), self.route.stops[0].node
         for index, stop in enumerate(self.route.stops):
             arrives = departs + travel_s[here][stop.node]
-            departs, here = self.milp.amount(), stop.node
+            departs, here = self.milp.continuous(), stop.node
             require(departs >= arrives)
             places = [(index, task) for task in stop.tasks]
             for place in places:
@@ -153,20 +152,20 @@ class _Timetable:
                     require(self.start[place] >= arrives)
                 self._one_at_a_time(places)
                 if self.reorders:
-                    self._hold_the_load(index, places)
+                    self._limit_load(index, places)
         require(self.finish >= departs)
 
     def _serve(self, customer: int, start: Linear) -> None:
         node = self.problem.nodes[customer]
         self.services[customer] = start
         self.milp.require(start >= node.opens_s)
-        self.milp.require(start <= lenient(node.closes_s))
+        self.milp.require(start <= with_tolerance(node.closes_s))
 
-    def _one_at_a_time(self, places: Sequence[_Place]) -> None:
+    def _one_at_a_time(self, places: Sequence[_StopTask]) -> None:
         """Ranks keep the order consistent among tasks that take no time."""
         for one, other in combinations(places, 2):
             first = self._forced_order(one, other)
-            self.before[one, other] = self.milp.switch() if first is None else Linear(float(first))
+            self.before[one, other] = self.milp.binary() if first is None else Linear(float(first))
             self.before[other, one] = 1 - self.before[one, other]
             for early, late in ((one, other), (other, one)):
                 unless = 1 - self.before[early, late]
@@ -176,7 +175,7 @@ class _Timetable:
                 ranks = len(self.rank) + 1
                 self.milp.require(self.rank[late] + unless * ranks >= self.rank[early] + 1)
 
-    def _forced_order(self, one: _Place, other: _Place) -> bool | None:
+    def _forced_order(self, one: _StopTask, other: _StopTask) -> bool | None:
         """Whether `one` comes before `other`, which follows it in the route; None if free."""
         if not self.reorders or one[1].sortie == other[1].sortie:
             return True
@@ -186,45 +185,42 @@ class _Timetable:
         mine, theirs = (self.problem.rules.task_order.rank(task.kind) for _, task in (one, other))
         return None if mine == theirs else mine < theirs
 
-    def _hold_the_load(self, index: int, places: Sequence[_Place]) -> None:
+    def _limit_load(self, index: int, places: Sequence[_StopTask]) -> None:
         """A pickup may have to wait until a launch has made room."""
-        limits = {"kg": lenient(self.carrier.capacity.kg), "parcels": self.carrier.capacity.parcels}
-        for unit, most in limits.items():
+        for unit, capacity in enumerate(self.carrier.capacity):
             moved = {place: self._moved(place, unit) for place in self.start}
             aboard = sum(on if stop < index else off for (stop, _), (off, on) in moved.items())
             gain = {place: moved[place][1] - moved[place][0] for place in places}
             for place in (place for place in places if gain[place] > 0):
                 earlier = total(self.before[p, place] * gain[p] for p in places if p != place)
-                self.milp.require(earlier + aboard + gain[place] <= most)
+                self.milp.require(earlier + aboard + gain[place] <= with_tolerance(capacity))
 
-    def _moved(self, place: _Place, unit: str) -> tuple[float, float]:
+    def _moved(self, place: _StopTask, unit: int) -> tuple[float, float]:
         """What a task takes off the carrier, and puts on it."""
         stop, task = place
         if task.sortie is None:
             nodes = [self.problem.nodes[self.route.stops[stop].node]]
         else:
             nodes = [self.problem.nodes[n] for n in self.route.sorties[task.sortie].visits]
-        off, on = (
-            sum(getattr(getattr(n, way), unit) for n in nodes) for way in ("delivery", "pickup")
-        )
+        off, on = sum(n.delivery[unit] for n in nodes), sum(n.pickup[unit] for n in nodes)
         return off * (task.kind is not TaskKind.RECOVER), on * (task.kind is not TaskKind.LAUNCH)
 
     def _fly(self, index: int) -> Linear:
         """Time one sortie, and return its energy."""
         problem, drone, milp = self.problem, self.drones[index], self.milp
-        flight = next(flight for flight in self.rough.flights if flight.sortie == index)
-        lane = next(lane for lane in self.rough.lanes if lane.slot == flight.slot)
+        flight = next(flight for flight in self.untimed.flights if flight.sortie == index)
+        lane = next(lane for lane in self.untimed.lanes if lane.slot == flight.slot)
         legs = [a for a in lane.activities if a.sortie == index and a.origin != a.node]
         load_kg = sum(problem.nodes[node].delivery.kg for node in flight.path[1:-1])
         clock = airborne = self._end(self.launch[index])
         energy, waited = Linear(sum(leg.energy_wh for leg in legs)), Linear(0.0)
         for step, (origin, end) in enumerate(pairwise(flight.path), start=1):
-            node, wait = problem.nodes[end], milp.amount()
+            node, wait = problem.nodes[end], milp.continuous()
             clock = clock + float(drone.network.travel_s[origin, end]) + wait
             energy, waited = energy + wait * hover_wh_per_s(problem, drone, load_kg), waited + wait
             if step < len(flight.path) - 1:
                 # A drone waits only if it is early, and then only until the window opens.
-                early = milp.switch() if node.opens_s else Linear(0.0)
+                early = milp.binary() if node.opens_s else Linear(0.0)
                 milp.require(wait <= early * self.horizon_s)
                 milp.require(clock <= node.opens_s + (1 - early) * self.horizon_s)
                 self._serve(end, clock)
@@ -234,7 +230,7 @@ class _Timetable:
                 milp.require(wait <= 0)
         milp.require(self.start[self.recovery[index]] == clock)
         aloft = clock - airborne if problem.rules.hover else clock - airborne - waited
-        # The bare flight is known to fit, if only by the evaluator's slack. Hover gets no slack.
+        # The flight without hover is known to fit within tolerance. Hover gets no tolerance.
         milp.require(aloft <= max(problem.flight_limit_s(drone), aloft.constant or 0.0))
         milp.require(energy <= max(drone.usable_wh, energy.constant or 0.0))
         return energy
@@ -245,7 +241,7 @@ class _Timetable:
             # Equal drones are taken in order, so the first sortie has no choice.
             earlier = sum(others == slots for others in self.slots[:index])
             choice = slots[: earlier + 1]
-            self.takes.append({s: milp.switch() if choice[1:] else Linear(1.0) for s in choice})
+            self.takes.append({s: milp.binary() if choice[1:] else Linear(1.0) for s in choice})
             milp.require(total(self.takes[-1].values()) == 1)
         for slot in {slot for takes in self.takes for slot in takes}:
             users = {index: takes[slot] for index, takes in enumerate(self.takes) if slot in takes}
@@ -264,16 +260,16 @@ class _Timetable:
     def _share_one_charge(
         self, slot: int, users: Mapping[int, Linear], energies: Sequence[Linear]
     ) -> None:
-        usable_wh = lenient(self.problem.drone_in(self.route.carrier, slot).usable_wh)
+        usable_wh = with_tolerance(self.problem.drone_in(self.route.carrier, slot).usable_wh)
         if math.isfinite(usable_wh):
-            shares = {index: self.milp.amount() for index in users}
+            shares = {index: self.milp.continuous() for index in users}
             for index, takes in users.items():
                 self.milp.require(shares[index] >= energies[index] - (1 - takes) * usable_wh)
                 self.milp.require(shares[index] >= takes * (energies[index].constant or 0.0))
             self.milp.require(total(shares.values()) <= usable_wh)
 
     def _read(self, values: Values) -> Route:
-        def timed(place: _Place) -> Task:
+        def timed(place: _StopTask) -> Task:
             held = place[1].kind is TaskKind.LAUNCH
             return replace(place[1], not_before_s=value_of(self.start[place], values) * held)
 

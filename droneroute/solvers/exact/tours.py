@@ -1,11 +1,11 @@
 """Every order of customers that a drone could usefully fly, by dynamic programming.
 
-Tours are built backwards, since the load on a leg is what is still to be delivered. Of tours
-with the same customers and the same ends, one is dropped if another is no worse in every way
-that the problem can tell.
+Tours are built backwards, since the load on a leg is what is still to be delivered. Among tours
+with the same customers and the same ends, dominated ones are dropped.
 """
 
 import math
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -14,10 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.model import Objective
-from droneroute.model.problem import DroneType, Matrix, Problem
+from droneroute.model.load import EMPTY, Load
+from droneroute.model.problem import DroneType, Matrix, Node, Problem
 from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.vehicles import energy_matters, lenient
+from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
+from droneroute.solvers.load_vectors import KG
 from droneroute.solvers.terms import (
     drones_may_serve,
     energy_line,
@@ -32,7 +34,7 @@ _NO_SET = -1
 
 
 class Tour(NamedTuple):
-    """Figures run from the arrival at the first node to the end of the last, with no waiting."""
+    """Totals run from the arrival at the first node to the end of service at the last."""
 
     path: tuple[int, ...]
     members: int
@@ -41,61 +43,54 @@ class Tour(NamedTuple):
     distance_m: float
     energy_wh: float
     latest_s: float
-    """To start at the first node and keep every window."""
+    """The latest start at the first node that meets every time window."""
 
 
-class Cargo(NamedTuple):
+class CustomerSet(NamedTuple):
     """The totals of a set of customers."""
 
     members: int = 0
-    delivery_kg: float = 0.0
-    delivery_parcels: float = 0
-    pickup_kg: float = 0.0
-    pickup_parcels: float = 0
+    delivery: Load = EMPTY
+    pickup: Load = EMPTY
     parcels: int = 0
 
-    def plus(self, problem: Problem, customer: int) -> "Cargo":
-        node = problem.nodes[customer]
-        return Cargo(
-            self.members | 1 << customer,
-            self.delivery_kg + node.delivery.kg,
-            self.delivery_parcels + node.delivery.parcels,
-            self.pickup_kg + node.pickup.kg,
-            self.pickup_parcels + node.pickup.parcels,
-            self.parcels + node.parcels,
-        )
+    def plus(self, customer: int, node: Node) -> "CustomerSet":
+        pickup = self.pickup + node.pickup if node.pickup else self.pickup
+        members, parcels = self.members | 1 << customer, self.parcels + node.parcels
+        return CustomerSet(members, self.delivery + node.delivery, pickup, parcels)
 
 
 def nodes_in(members: int) -> list[int]:
     return [node for node in range(members.bit_length()) if members >> node & 1]
 
 
-def loads_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[Cargo]]:
+def sets_by_customer(problem: Problem, drone: DroneType) -> Iterator[list[CustomerSet]]:
     """For each customer in turn, the sets that it forms with earlier ones and that could fly."""
-    loads, most_kg = [Cargo()], lenient(problem.sortie_capacity(drone).kg)
+    loads, capacity = [CustomerSet()], list(map(with_tolerance, problem.sortie_capacity(drone)))
     most_parcels = problem.rules.max_sortie_parcels or math.inf
     for customer in problem.customers:
-        flyable = drones_may_serve(problem, problem.nodes[customer])
+        node = problem.nodes[customer]
+        flyable = drones_may_serve(problem, node)
         new = [
             cargo
-            for cargo in (load.plus(problem, customer) for load in loads if flyable)
-            if max(cargo.delivery_kg, cargo.pickup_kg) <= most_kg
-            and max(cargo.delivery_parcels, cargo.pickup_parcels) <= drone.capacity.parcels
-            and cargo.parcels <= most_parcels
+            for cargo in (load.plus(customer, node) for load in loads if flyable)
+            if cargo.parcels <= most_parcels
+            and all(map(operator.le, cargo.delivery, capacity))
+            and all(map(operator.le, cargo.pickup, capacity))
         ]
         yield new
         loads += [cargo for cargo in new if cargo.parcels < most_parcels]
 
 
 class Layer(NamedTuple):
-    """Tours of one length, as arrays. A set is an index into the finder's list of loads."""
+    """Tours of one length, as arrays. A set is an index into the finder's list of sets."""
 
     paths: Indices
     served: Indices
     pickups: Indices
     """All that the finished tour will collect, since earlier pickups ride on these legs."""
     planned: Indices
-    """Those two sets together."""
+    """The union of `served` and `pickups`."""
     flight_s: Matrix
     distance_m: Matrix
     energy_wh: Matrix
@@ -106,8 +101,8 @@ class Layer(NamedTuple):
         return Layer._make(column[chosen] for column in self)
 
 
-Figures = Callable[[Layer, Matrix], Sequence[Matrix]]
-"""How to compare tours, low being good, given also each one's hover in Wh a second."""
+Criteria = Callable[[Layer, Matrix], Sequence[Matrix]]
+"""The criteria for dominance, lower being better, from tours and their hover in Wh a second."""
 
 
 class TourFinder:
@@ -117,11 +112,11 @@ class TourFinder:
         self._travel_s, self._distance_m = leg_tables(drone.network)
         self._counts_energy = energy_matters(problem, drone)
         self._energy_line = cache(self._line_for)
-        loads = [Cargo(), *(load for new in loads_by_customer(problem, drone) for load in new)]
+        loads = [CustomerSet(), *(load for new in sets_by_customer(problem, drone) for load in new)]
         self._loads, self.cargo = loads, {load.members: load for load in loads}
-        self._totals = dict(
-            zip(Cargo._fields[1:], np.array([load[1:] for load in loads]).T, strict=True)
-        )
+        self._delivery = np.array([load.delivery for load in loads], float)
+        self._pickup = np.array([load.pickup for load in loads], float)
+        self._capacity = np.array(list(map(with_tolerance, problem.sortie_capacity(drone))))
         number = {load.members: index for index, load in enumerate(loads)}
         self._joined = np.full((len(loads), len(problem.nodes)), _NO_SET)
         self._holds = np.zeros(self._joined.shape, dtype=bool)
@@ -152,12 +147,12 @@ class TourFinder:
         """Paths of customers alone, to be launched and recovered anywhere."""
         return [tour for layer in self._finished_layers(()) for tour in self._listed(layer)]
 
-    def loops(self, hub: int, figures: Figures) -> Iterator[Tour]:
-        """Paths from a hub and back, shortest first. Those of one set are compared by `figures`."""
+    def loops(self, hub: int, criteria: Criteria) -> Iterator[Tour]:
+        """Paths from a hub and back, shortest first. `criteria` compares those of one set."""
         for layer in self._finished_layers((hub,)):
-            load_kg = self._totals["delivery_kg"][layer.served]
+            load_kg = self._delivery[layer.served, KG]
             closed = self._with_first(layer, np.full(len(load_kg), hub), load_kg, layer.served)
-            yield from self._listed(self._best(closed, [closed.served], figures))
+            yield from self._listed(self._best(closed, [closed.served], criteria))
 
     def _listed(self, layer: Layer) -> Iterator[Tour]:
         columns = layer.paths, layer.served, layer.flight_s, layer.distance_m, layer.energy_wh
@@ -173,22 +168,16 @@ class TourFinder:
             paths, 0 * pickups, pickups, pickups, zeros, zeros, zeros, zeros, zeros + math.inf
         )
         while len(layer.paths):
-            self._proof.go_on()
+            self._proof.raise_if_stopped()
             layer = self._one_longer(layer)
             keys = [layer.served, layer.pickups, layer.paths[:, 0], layer.paths[:, -1]]
-            layer = self._best(layer, keys, self._figures)
+            layer = self._best(layer, keys, self._criteria)
             yield layer.rows(self._pickup_count[layer.served] == self._pickup_count[layer.pickups])
 
     def _one_longer(self, layer: Layer) -> Layer:
-        def aboard(unit: str) -> Matrix:
-            collects = self._totals[f"pickup_{unit}"]
-            behind = collects[layer.pickups] - collects[layer.served]
-            load: Matrix = self._totals[f"delivery_{unit}"][layer.served] + behind
-            return load
-
-        load_kg = aboard("kg")
-        fits = load_kg <= lenient(self._problem.sortie_capacity(self._drone).kg)
-        fits &= aboard("parcels") <= self._drone.capacity.parcels
+        collected = self._pickup[layer.pickups] - self._pickup[layer.served]
+        aboard = self._delivery[layer.served] + collected
+        fits = (aboard <= self._capacity).all(axis=1)
         still_to_collect = self._holds[layer.pickups] & ~self._holds[layer.served]
         may_join = np.where(
             self._is_pickup, still_to_collect, self._joined[layer.planned] != _NO_SET
@@ -199,7 +188,7 @@ class TourFinder:
             self._is_pickup[first], layer.planned, self._joined[layer.planned, first]
         )
         served = self._joined[layer.served, first]
-        return self._with_first(layer._replace(planned=planned), first, load_kg[rows], served)
+        return self._with_first(layer._replace(planned=planned), first, aboard[rows, KG], served)
 
     def _with_first(self, layer: Layer, first: Indices, load_kg: Matrix, served: Indices) -> Layer:
         """Put a node before each path, and keep those that break no limit."""
@@ -224,13 +213,13 @@ class TourFinder:
         )
         return longer.rows(
             is_open
-            & (longer.flight_s <= lenient(self._problem.flight_limit_s(drone)))
-            & (longer.energy_wh <= lenient(drone.usable_wh))
+            & (longer.flight_s <= with_tolerance(self._problem.flight_limit_s(drone)))
+            & (longer.energy_wh <= with_tolerance(drone.usable_wh))
             & (opens_s - TOLERANCE * (1 + opens_s) <= longer.latest_s)
         )
 
     def _line_for(self, load_kg: float) -> tuple[float, float, float, float]:
-        """A leg's energy as a fixed part, a part per second and one per metre; and a hover's."""
+        """Energy per leg, per second and per metre of flight, and per second of hover."""
         if not self._counts_energy:
             return 0.0, 0.0, 0.0, 0.0
         drone = self._drone
@@ -240,8 +229,8 @@ class TourFinder:
         distinct, which = np.unique(loads_kg, return_inverse=True)
         return np.array(list(map(self._energy_line, distinct.tolist()))).reshape(-1, 4)[which].T
 
-    def _figures(self, layer: Layer, hover_wh_per_s: Matrix) -> Sequence[Matrix]:
-        """A quicker tour hovers longer for the same recovery, so that energy counts against it."""
+    def _criteria(self, layer: Layer, hover_wh_per_s: Matrix) -> Sequence[Matrix]:
+        """A quicker tour hovers longer for the same recovery, so its energy includes that hover."""
         return (
             layer.flight_s,
             layer.distance_m * (self._problem.objective is Objective.COST),
@@ -249,20 +238,22 @@ class TourFinder:
             layer.weighted_wait_s,
         )
 
-    def _best(self, layer: Layer, keys: Sequence[Indices], figures: Figures) -> Layer:
-        """Drop each tour that another with the same keys equals or beats. Windows keep all."""
-        *_, hover = self._energy_lines(self._totals["pickup_kg"][layer.pickups])
-        scores, groups = np.array(figures(layer, hover)), np.array(keys)
+    def _best(self, layer: Layer, keys: Sequence[Indices], criteria: Criteria) -> Layer:
+        """Drop each tour that one with the same keys dominates. Those with windows all stay."""
+        *_, hover = self._energy_lines(self._pickup[layer.pickups, KG])
+        scores, groups = np.array(criteria(layer, hover)), np.array(keys)
         order = np.lexsort([*scores, *groups])
         order = order[~self._has_window[layer.served[order]]]
         scores, groups = scores[:, order], groups[:, order]
-        kept, rivalled = np.ones(len(layer.paths), dtype=bool), np.arange(len(order))
+        kept, undecided = np.ones(len(layer.paths), dtype=bool), np.arange(len(order))
         # Whatever beats a tour is sorted before it, in its own group.
         for shift in range(1, len(order)):
-            rivalled = rivalled[rivalled >= shift]
-            rivalled = rivalled[(groups[:, rivalled - shift] == groups[:, rivalled]).all(axis=0)]
-            if not len(rivalled):
+            undecided = undecided[undecided >= shift]
+            undecided = undecided[
+                (groups[:, undecided - shift] == groups[:, undecided]).all(axis=0)
+            ]
+            if not len(undecided):
                 break
-            beaten = (scores[:, rivalled - shift] <= scores[:, rivalled]).all(axis=0)
-            kept[order[rivalled[beaten]]], rivalled = False, rivalled[~beaten]
+            beaten = (scores[:, undecided - shift] <= scores[:, undecided]).all(axis=0)
+            kept[order[undecided[beaten]]], undecided = False, undecided[~beaten]
         return layer.rows(kept)

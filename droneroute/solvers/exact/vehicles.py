@@ -1,4 +1,4 @@
-"""What the ways of proving need to know of a vehicle: its limits, its twins and its haul."""
+"""What the provers need to know about a vehicle: its limits, its symmetry and its energy."""
 
 import math
 from dataclasses import astuple, replace
@@ -13,18 +13,17 @@ from droneroute.model.problem import Carrier, Matrix, Problem, Vehicle
 from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.terms import energy_line, leg_tables
 
-FINISH_OBJECTIVES = (Objective.MAKESPAN, Objective.RETURN_TIMES)
 LONGEST_OBJECTIVES = (Objective.MAKESPAN, Objective.LAST_DELIVERY)
 """These take the greatest of the routes' values. The others take their sum."""
 
 
-def lenient(limit: float) -> float:
-    """A limit with most of the evaluator's slack, so that both agree on a sum that just fits."""
+def with_tolerance(limit: float) -> float:
+    """A limit plus most of the evaluator's tolerance, so both agree on a sum that just fits."""
     return limit + 0.9 * TOLERANCE * (1 + abs(limit))
 
 
-def shortest(legs: Matrix) -> Matrix:
-    """By way of any nodes, since matrices may break the triangle inequality."""
+def shortest_paths(legs: Matrix) -> Matrix:
+    """All-pairs shortest paths, since matrices may break the triangle inequality."""
     closure: Matrix = floyd_warshall(csgraph_from_dense(legs, null_value=math.inf))
     return closure
 
@@ -45,18 +44,18 @@ def may_stop_at(problem: Problem, carrier: int, customer: int) -> bool:
     return problem.rules.carriers_serve and reaches and node.carrier in (None, carrier)
 
 
-def are_twins(problem: Problem, one: int, other: int) -> bool:
+def are_identical(problem: Problem, one: int, other: int) -> bool:
     """Whether two carriers could swap their routes in any plan."""
     first, second = problem.carriers[one], problem.carriers[other]
-    pinned = any(node.carrier in (one, other) for node in problem.nodes)
-    return one == other or (not pinned and replace(first, name=second.name) == second)
+    assigned = any(node.carrier in (one, other) for node in problem.nodes)
+    return one == other or (not assigned and replace(first, name=second.name) == second)
 
 
-class Haulage(NamedTuple):
-    """A carrier's energy on each leg, as a line in its load. All zero where it cannot matter.
+class LegEnergy(NamedTuple):
+    """A carrier's energy on each leg, as a linear function of its load. Zero if it is unused.
 
     Power is convex in the load, so the line through no load and the lightest load never
-    overstates it. Where the line is not exact, the evaluator has the last word on each route.
+    overstates it. Where the line is not exact, the evaluator gives each route's true energy.
     """
 
     empty_wh: Matrix
@@ -64,21 +63,21 @@ class Haulage(NamedTuple):
     is_exact: bool
 
 
-def haulage(problem: Problem, carrier: Carrier) -> Haulage:
+def leg_energy(problem: Problem, carrier: Carrier) -> LegEnergy:
     travel_s, distance_m = leg_tables(carrier.network)
     if not energy_matters(problem, carrier):
-        return Haulage(np.zeros_like(travel_s), np.zeros_like(travel_s), is_exact=True)
+        return LegEnergy(np.zeros_like(travel_s), np.zeros_like(travel_s), is_exact=True)
     lightest_kg = _lightest_kg(problem)
     empty_wh, loaded_wh = (
         energy_line(carrier, load_kg).legs_wh(travel_s, distance_m)
         for load_kg in (0.0, lightest_kg)
     )
     wh_per_kg = (loaded_wh - empty_wh) / lightest_kg
-    return Haulage(empty_wh, wh_per_kg, isinstance(carrier.energy, PerKgKm))
+    return LegEnergy(empty_wh, wh_per_kg, isinstance(carrier.energy, PerKgKm))
 
 
 def load_saves_energy(problem: Problem, carrier: Carrier) -> bool:
-    """True of a fast flier whose body lifts more than its weight. No bound here allows for it."""
+    """True of a fast drone whose body lift exceeds its weight. The bounds assume otherwise."""
     empty, loaded = carrier.rates(0.0), carrier.rates(_lightest_kg(problem))
     falls = any(
         after < before for before, after in zip(astuple(empty), astuple(loaded), strict=True)

@@ -3,29 +3,35 @@
 import math
 import threading
 import time
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol, runtime_checkable
+from dataclasses import replace
+from typing import Any, Protocol
 
 from droneroute.errors import UnsupportedError
+from droneroute.model import Rules
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.protocol import Progress, Search, Solution
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
+from droneroute.solvers.terms import warm_up_problem
 
 _BATCH_S = 0.01
 """Iterations are run in batches of about this long; the clock and stop are read between them."""
 _REPORT_EVERY_S = 0.1
+_WARM_UP_ITERATIONS = 30
+
+StopCheck = Callable[[], bool]
+"""Whether the search must end now. A run whose iterations can be long asks it in between."""
 
 
-class Run(Protocol):
+class MethodRun(Protocol):
     """One search in progress. It has a valid plan from the start, if only an empty one."""
 
     def advance(self, iterations: int) -> int:
         """Do this many iterations and return the count; fewer means that the method has ended.
 
-        The outcome may not depend on how the iterations are cut into batches.
+        The outcome may not depend on how the iterations are split into batches.
         """
 
     def best(self) -> tuple[float, float]:
@@ -35,68 +41,62 @@ class Run(Protocol):
         """The best plan so far."""
 
 
-@runtime_checkable
-class WatchfulRun(Protocol):
-    """A run in which one iteration can be long, so that it must be able to end midway."""
-
-    def watch(self, out_of_time: Callable[[], bool]) -> None:
-        """From now on, end as soon as this answers True."""
-
-
-class PublishedMethod(ABC):
+class PublishedMethod:
     """A `Solver` for a paper's algorithm.
 
-    As in the papers, it runs on one thread and builds its own start, so `Search.threads` and
-    `Search.start` have no effect.
+    As in the papers, it runs on one thread and builds its own initial solution, so
+    `Search.threads` and `Search.start` have no effect.
     """
 
     def __init__(
-        self, summary: str, parameters: Sequence[Parameter], kernels: Sequence[Any]
+        self,
+        summary: str,
+        parameters: Sequence[Parameter],
+        begin: Callable[[Problem, Settings, int, StopCheck], MethodRun],
+        check_support: Callable[[Problem], str | None],
+        kernels: Sequence[Any],
     ) -> None:
-        """`kernels` are the entry kernels that `_warm_up` compiles."""
-        self.summary = summary
-        self.parameters = tuple(parameters)
-        self._kernels = tuple(kernels)
+        """`begin` sets up a run from a seed. `kernels` are the entry kernels that a run calls."""
+        self.summary, self.parameters, self.kernels = summary, tuple(parameters), tuple(kernels)
+        self._begin, self._check_support = begin, check_support
         self._preparing = threading.Lock()
         self._prepared = False
 
-    @abstractmethod
     def why_unsupported(self, problem: Problem) -> str | None:
-        """Why this method cannot take the problem, or None if it can."""
-
-    @abstractmethod
-    def _begin(self, problem: Problem, settings: Settings, seed: int) -> Run:
-        """Set up a search on a problem that fits. Long work belongs in `Run.advance`."""
-
-    @abstractmethod
-    def _warm_up(self) -> None:
-        """Call every entry kernel once, on a tiny problem."""
+        return self._check_support(problem)
 
     def is_prepared(self) -> bool:
-        return self._prepared or is_cached(*self._kernels)
+        return self._prepared or is_cached(*self.kernels)
 
     def prepare(self) -> None:
         with self._preparing:
             if not self._prepared:
-                self._warm_up()
+                # These rules make flights and plans fail, so the repair kernels are compiled too.
+                rules = Rules(launch_at_depot=False, recover_at_depot=False, deadline_s=0.5)
+                problem = replace(warm_up_problem(), rules=rules)
+                run = self._begin(problem, settings_for(self.parameters, {}), 0, lambda: False)
+                run.advance(_WARM_UP_ITERATIONS)
+                run.plan()
                 self._prepared = True
 
     def solve(self, problem: Problem, search: Search) -> Solution:
         settings = settings_for(self.parameters, search.parameters)
-        reason = self.why_unsupported(problem)
-        if reason is not None:
+        if reason := self.why_unsupported(problem):
             raise UnsupportedError(reason)
         self.prepare()
         started_s = time.perf_counter()
-        return _drive(self._begin(problem, settings, search.seed), search, started_s)
+
+        def should_stop() -> bool:
+            return search.stop.is_set() or time.perf_counter() - started_s >= search.seconds_allowed
+
+        return _run_in_batches(
+            self._begin(problem, settings, search.seed, should_stop), search, started_s
+        )
 
 
-def _drive(run: Run, search: Search, started_s: float) -> Solution:
+def _run_in_batches(run: MethodRun, search: Search, started_s: float) -> Solution:
     """Advance a run until it ends, a limit is reached or it is stopped."""
     allowed = math.inf if search.iterations is None else search.iterations
-    if isinstance(run, WatchfulRun):
-        ends_s = started_s + search.seconds_allowed
-        run.watch(lambda: search.stop.is_set() or time.perf_counter() >= ends_s)
     trace: list[Progress] = []
     done, batch, ended, reported_s = 0, 1, False, -math.inf
     while True:

@@ -21,7 +21,7 @@ class Parameter:
     meaning: str
     whole: bool = False
 
-    def checked(self, value: float) -> float:
+    def validate(self, value: float) -> float:
         allowed = (
             isinstance(value, int | float)
             and math.isfinite(value)
@@ -38,10 +38,10 @@ class Parameter:
 
 
 def settings_for(parameters: Sequence[Parameter], changes: Mapping[str, float]) -> Settings:
-    """The defaults, with `changes` checked and laid over them."""
+    """The defaults, overridden by `changes`, which are validated."""
     names = [parameter.name for parameter in parameters]
     for name in changes:
         if name not in names:
-            mend = f"Choose from: {', '.join(names)}." if names else "It has none to change."
-            raise InputError(f"This method has no parameter {name!r}. {mend}")
-    return {each.name: each.checked(changes.get(each.name, each.default)) for each in parameters}
+            advice = f"Choose from: {', '.join(names)}." if names else "It has none to change."
+            raise InputError(f"This method has no parameter {name!r}. {advice}")
+    return {each.name: each.validate(changes.get(each.name, each.default)) for each in parameters}

@@ -26,7 +26,7 @@ QUICK_PARAMETERS = {
 
 
 def checked_report(problem, solution, **tolerance):
-    """The methods price plans with code of their own, so the evaluator is an independent check."""
+    """The methods cost plans with code of their own, so the evaluator is an independent check."""
     report = evaluate(problem, solution.plan)
     assert report.violations == ()
     assert solution.trace[-1].value == pytest.approx(report.value, **tolerance)

@@ -1,6 +1,8 @@
 """The run loop and the parameters that all published methods share."""
 
+import itertools
 import math
+import sys
 import threading
 
 import pytest
@@ -40,17 +42,15 @@ class Countdown:
 
 class CountdownMethod(PublishedMethod):
     def __init__(self):
-        super().__init__("Counts down.", PARAMETERS, ())
-        self.warm_ups = 0
+        super().__init__("Counts down.", PARAMETERS, self.begin, self.check_support, ())
+        self.runs = 0
 
-    def why_unsupported(self, problem):
+    def check_support(self, problem):
         return "It takes one truck." if len(problem.carriers) > 1 else None
 
-    def _begin(self, problem, settings, seed):
+    def begin(self, problem, settings, seed, should_stop):
+        self.runs += 1
         return Countdown(int(settings["steps"]))
-
-    def _warm_up(self):
-        self.warm_ups += 1
 
 
 @pytest.mark.parametrize("iterations", [0, 1, 37])
@@ -71,7 +71,7 @@ def test_the_time_limit_ends_a_search():
     assert solution.iterations == 0
 
 
-def test_stop_ends_a_search_after_the_batch_in_hand():
+def test_stop_ends_a_search_after_the_batch_in_progress():
     stop = threading.Event()
     search = Search(iterations=1000, stop=stop, on_progress=lambda _: stop.set())
     assert CountdownMethod().solve(PROBLEM, search).iterations == 1
@@ -87,10 +87,27 @@ def test_kernels_are_prepared_once_and_not_for_a_problem_that_does_not_fit():
     method = CountdownMethod()
     with pytest.raises(UnsupportedError, match="one truck"):
         method.solve(make_problem([0, 100], trucks=2), Search())
-    assert method.warm_ups == 0
+    assert method.runs == 0
     for _ in range(2):
         method.solve(PROBLEM, Search(iterations=1))
-    assert method.warm_ups == 1
+    assert method.runs == 1 + 2
+
+
+@pytest.mark.parametrize("name", sorted(set(METHODS) - {"engine", "exact"}))
+def test_preparing_calls_every_kernel_so_that_none_compiles_during_a_search(name, monkeypatch):
+    method, called = get_solver(name), set()
+    method.prepare()
+
+    def recording(kernel):
+        return lambda *arguments: called.add(kernel) or kernel(*arguments)
+
+    modules = [each for key, each in sys.modules.items() if ".solvers.published." in key]
+    for module, kernel in itertools.product(modules, method.kernels):
+        if vars(module).get(kernel.__name__) is kernel:
+            monkeypatch.setattr(module, kernel.__name__, recording(kernel))
+    monkeypatch.setattr(method, "_prepared", False)
+    method.prepare()
+    assert called == set(method.kernels)
 
 
 def test_a_change_replaces_only_its_own_default():
@@ -107,7 +124,7 @@ def test_a_change_replaces_only_its_own_default():
         ({"steps": 2.5}, "Give a whole number"),
     ],
 )
-def test_a_bad_parameter_is_named_with_its_mend(changes, message):
+def test_a_bad_parameter_is_named_with_its_range(changes, message):
     with pytest.raises(InputError, match=message):
         settings_for(PARAMETERS, changes)
 

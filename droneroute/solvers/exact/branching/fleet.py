@@ -1,4 +1,4 @@
-"""Shares the customers out among the carriers, by dynamic programming over sets.
+"""Splits the customers among the carriers, by dynamic programming over sets.
 
 The split that looks best on the routes' lower bounds has one of its routes searched, which
 raises that bound. This repeats until no split looks better than the best plan.
@@ -17,14 +17,14 @@ from numpy.typing import NDArray
 from droneroute.model import Objective
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Matrix, Problem
-from droneroute.solvers.exact.branching.flights import list_flights
-from droneroute.solvers.exact.branching.routes import RouteBook
+from droneroute.solvers.exact.branching.flights import tour_tables
+from droneroute.solvers.exact.branching.routes import RouteSearch
 from droneroute.solvers.exact.proof import Proof, just_below
-from droneroute.solvers.exact.vehicles import LONGEST_OBJECTIVES, are_twins
+from droneroute.solvers.exact.vehicles import LONGEST_OBJECTIVES, are_identical
 
 
 class FleetChoice(NamedTuple):
-    """What carriers compete for. Once it is chosen, their routes are independent."""
+    """The resources that carriers share. Once it is chosen, their routes are independent."""
 
     hubs: tuple[int, ...]
     slots: tuple[tuple[int, ...], ...]
@@ -69,22 +69,28 @@ def _shares_of_pools(
 
 
 def prove_by_branching(proof: Proof) -> None:
-    problem, flights_of = proof.problem, cache(partial(list_flights, proof))
-    book = cache(lambda carrier, slots, hubs: RouteBook(proof, carrier, slots, hubs, flights_of))
+    problem, flights_of = proof.problem, cache(partial(tour_tables, proof))
+    search_for = cache(
+        lambda carrier, slots, hubs: RouteSearch(proof, carrier, slots, hubs, flights_of)
+    )
     carriers = range(len(problem.carriers))
-    first_twin = [
-        next(one for one in carriers if are_twins(problem, one, each)) for each in carriers
+    first_identical = [
+        next(one for one in carriers if are_identical(problem, one, each)) for each in carriers
     ]
     fleets = []
     for hubs, slots in fleet_choices(problem):
-        proof.go_on()
-        fleets.append(_Fleet(proof, [book(first_twin[c], slots[c], hubs) for c in carriers], hubs))
+        proof.raise_if_stopped()
+        fleets.append(
+            _FleetSearch(
+                proof, [search_for(first_identical[c], slots[c], hubs) for c in carriers], hubs
+            )
+        )
     while True:
         proof.bound = min(fleet.bound() for fleet in fleets)
         fleet = min(fleets, key=lambda fleet: fleet.split)
         if not _could_beat(fleet.split, proof):
             return
-        proof.go_on()
+        proof.raise_if_stopped()
         fleet.search_a_route()
 
 
@@ -97,12 +103,12 @@ def _could_beat(split: _Split, proof: Proof) -> bool:
     return (*_rank(*split[:2]), split.value) < (*_rank(*best[:2]), just_below(best.value))
 
 
-class _Fleet:
-    """The search under one FleetChoice. Its books may be shared, so its split may be stale."""
+class _FleetSearch:
+    """The search under one FleetChoice. Route searches may be shared, so `split` can be stale."""
 
-    def __init__(self, proof: Proof, books: Sequence[RouteBook], hubs: Sequence[int]) -> None:
+    def __init__(self, proof: Proof, searches: Sequence[RouteSearch], hubs: Sequence[int]) -> None:
         problem = proof.problem
-        self._proof, self._books = proof, books
+        self._proof, self._searches = proof, searches
         self._counts_idle = problem.rules.use_every_vehicle
         self._join = np.maximum if problem.objective in LONGEST_OBJECTIVES else np.add
         is_cost = problem.objective is Objective.COST
@@ -118,59 +124,63 @@ class _Fleet:
         return float(as_busy[:, as_much].min() + self._hub_cost)
 
     def search_a_route(self) -> None:
-        """The smallest set that is not settled, since its search is the quickest."""
+        """Search the smallest unsolved set of the split, since that is the quickest."""
         sets, best = self.split.sets, self._proof.best.merit
-        bounds = [book.bounds[served] for book, served in zip(self._books, sets, strict=True)]
-        unsettled = [c for c, book in enumerate(self._books) if sets[c] not in book.settled]
-        if unsettled:
-            carrier = min(unsettled, key=lambda carrier: sets[carrier].bit_count())
+        bounds = [
+            search.bounds[served] for search, served in zip(self._searches, sets, strict=True)
+        ]
+        unsolved = [c for c, search in enumerate(self._searches) if sets[c] not in search.solved]
+        if unsolved:
+            carrier = min(unsolved, key=lambda carrier: sets[carrier].bit_count())
             cutoff = math.inf
             if _rank(*self.split[:2]) == _rank(*best[:2]):
                 others = sum(bounds) - bounds[carrier] if self._join is np.add else 0.0
-                # A hair above what is needed, so that rounding cannot bring this split back.
+                # Slightly above what is needed, so that rounding cannot bring this split back.
                 cutoff = just_below(best.value) - self._hub_cost - others + 1e-8 * best.value
             if bounds[carrier] < cutoff:
-                for _ in self._books[carrier].search(sets[carrier], cutoff):
-                    self._offer(sets)
+                for _ in self._searches[carrier].search(sets[carrier], cutoff):
+                    self._submit(sets)
         else:
-            self._offer(sets)
+            self._submit(sets)
         self._find_split()
 
-    def _offer(self, sets: Sequence[int]) -> None:
-        found = [self._books[c].routes.get(served) for c, served in enumerate(sets)]
-        self._proof.offer(Plan(tuple(replace(r, carrier=c) for c, r in enumerate(found) if r)))
+    def _submit(self, sets: Sequence[int]) -> None:
+        found = [self._searches[c].routes.get(served) for c, served in enumerate(sets)]
+        self._proof.submit(Plan(tuple(replace(r, carrier=c) for c, r in enumerate(found) if r)))
 
     def _find_split(self) -> None:
         """`_least[k][idle, served]` is the least value with the first k carriers."""
-        least = np.full((len(self._books) * self._counts_idle + 1, len(self._unserved)), math.inf)
+        least = np.full(
+            (len(self._searches) * self._counts_idle + 1, len(self._unserved)), math.inf
+        )
         least[0, 0] = 0.0
         self._least = [least]
-        for book in self._books:
-            self._least.append(self._with_carrier(self._least[-1], book, len(self._least) == 1))
+        for search in self._searches:
+            self._least.append(self._with_carrier(self._least[-1], search, len(self._least) == 1))
         idle, served = np.nonzero(np.isfinite(self._least[-1]))
         values = self._least[-1][idle, served] + self._hub_cost
         first = np.lexsort((values, idle, self._unserved[served]))[0]
         sets = self._trace_back(int(idle[first]), int(served[first]))
         self.split = _Split(self._unserved[served[first]], int(idle[first]), values[first], sets)
 
-    def _with_carrier(self, least: Matrix, book: RouteBook, is_first: bool) -> Matrix:
+    def _with_carrier(self, least: Matrix, search: RouteSearch, is_first: bool) -> Matrix:
         working = np.full_like(least, math.inf)
         if is_first:
-            working[0, 1:] = book.bounds[1:]
+            working[0, 1:] = search.bounds[1:]
         else:
             rests, parts, starts = _subsets(least.shape[1])
             for idle in np.flatnonzero(np.isfinite(least).any(axis=1)):
-                joined = self._join(least[idle, rests], book.bounds[parts])
+                joined = self._join(least[idle, rests], search.bounds[parts])
                 working[idle, 1:] = np.minimum.reduceat(joined, starts)
-        resting = np.roll(least, int(self._counts_idle), axis=0)
-        best: Matrix = np.minimum(working, resting)
+        unused = np.roll(least, int(self._counts_idle), axis=0)
+        best: Matrix = np.minimum(working, unused)
         return best
 
     def _trace_back(self, idle: int, served: int) -> tuple[int, ...]:
         sets, every_set = [], np.arange(len(self._unserved))
-        for book, least in zip(self._books[::-1], self._least[-2::-1], strict=True):
+        for search, least in zip(self._searches[::-1], self._least[-2::-1], strict=True):
             parts = every_set[every_set & ~served == 0]
-            values = self._join(least[idle, served ^ parts], book.bounds[parts])
+            values = self._join(least[idle, served ^ parts], search.bounds[parts])
             if self._counts_idle:
                 values[0] = least[idle - 1, served] if idle else math.inf
             sets.append(int(parts[values.argmin()]))
@@ -180,7 +190,7 @@ class _Fleet:
 
 @cache
 def _subsets(sets: int) -> tuple[NDArray[np.intp], ...]:
-    """Every set's splits into a rest and a part that is not empty, and where each set's begin."""
+    """All splits of each set into a rest and a non-empty part, and each set's first index."""
     rests = parts = np.zeros(1, np.intp)
     for bit in (1 << place for place in range(sets.bit_length() - 1)):
         rests, parts = np.r_[rests, rests | bit, rests], np.r_[parts, parts, parts | bit]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,20 +12,20 @@ from droneroute.model.problem import Carrier, DroneType, Matrix, Problem
 from droneroute.solvers.exact.branching import records
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import Tour, TourFinder
-from droneroute.solvers.exact.vehicles import energy_matters, lenient
+from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
 from droneroute.solvers.records import Records, fill
 from droneroute.solvers.terms import hover_wh_per_s, wait_weight
 
 
-class Flights(NamedTuple):
+class TourTables(NamedTuple):
     paths: list[tuple[int, ...]]
     tours: Records
     visits: Records
     ends: Records
 
     @staticmethod
-    def blank(problem: Problem, paths: list[tuple[int, ...]]) -> "Flights":
-        return Flights(
+    def blank(problem: Problem, paths: list[tuple[int, ...]]) -> "TourTables":
+        return TourTables(
             paths,
             np.zeros(len(paths), records.TOUR),
             np.zeros((len(paths), len(problem.customers)), records.VISIT),
@@ -33,12 +33,13 @@ class Flights(NamedTuple):
         )
 
     @staticmethod
-    def joined(problem: Problem, parts: Sequence["Flights"]) -> "Flights":
-        whole, first = Flights.blank(problem, [p for part in parts for p in part.paths]), 0
-        for part in parts:
-            rows = slice(first, first := first + len(part.paths))
-            whole.tours[rows], whole.visits[rows], whole.ends[rows] = part[1:]
-        return whole
+    def joined(problem: Problem, parts: Sequence["TourTables"]) -> "TourTables":
+        if not parts:
+            return TourTables.blank(problem, [])
+        paths, *tables = zip(*parts, strict=True)
+        # Without the dtype, NumPy would drop the records' alignment.
+        joined = (np.concatenate(each, dtype=each[0].dtype) for each in tables)
+        return TourTables(list(chain(*paths)), *joined)
 
 
 def customer_bits(problem: Problem) -> list[int]:
@@ -46,13 +47,13 @@ def customer_bits(problem: Problem) -> list[int]:
     return [order.get(node, 0) for node in range(len(problem.nodes))]
 
 
-def list_flights(proof: Proof, kind: int) -> Flights:
+def tour_tables(proof: Proof, kind: int) -> TourTables:
     problem, drone = proof.problem, proof.problem.drone_types[kind]
     finder, bits = TourFinder(proof, drone), customer_bits(problem)
     tours = finder.open_tours()
-    flights = Flights.blank(problem, [tour.path for tour in tours])
+    flights = TourTables.blank(problem, [tour.path for tour in tours])
     for row, tour in enumerate(tours):
-        proof.go_on()
+        proof.raise_if_stopped()
         cargo = finder.cargo[tour.members]
         fill(
             flights.tours[row],
@@ -60,19 +61,17 @@ def list_flights(proof: Proof, kind: int) -> Flights:
             visits=len(tour.path),
             flight_s=tour.flight_s,
             ready_s=_time_visits(problem, drone, finder, tour, flights.visits[row]),
-            latest_s=lenient(tour.latest_s),
+            latest_s=with_tolerance(tour.latest_s),
             hover_wh_per_s=_least_hover(problem, drone, tour),
-            delivery_kg=cargo.delivery_kg,
-            delivery_parcels=cargo.delivery_parcels,
-            pickup_kg=cargo.pickup_kg,
-            pickup_parcels=cargo.pickup_parcels,
+            delivery=cargo.delivery,
+            pickup=cargo.pickup,
         )
         nodes = range(len(problem.nodes))
         out_s, out_m, out_wh = np.array(
-            [finder.leg(n, tour.path[0], cargo.delivery_kg) for n in nodes]
+            [finder.leg(n, tour.path[0], cargo.delivery.kg) for n in nodes]
         ).T
         back_s, back_m, back_wh = np.array(
-            [finder.leg(tour.path[-1], n, cargo.pickup_kg) for n in nodes]
+            [finder.leg(tour.path[-1], n, cargo.pickup.kg) for n in nodes]
         ).T
         out_s[list(tour.path)] = back_s[list(tour.path)] = math.inf
         fill(
@@ -91,24 +90,26 @@ def with_ends(
     problem: Problem,
     carrier: Carrier,
     kind: int,
-    flights: Flights,
+    flights: TourTables,
     places: Records,
-    way_s: Matrix,
+    shortest_s: Matrix,
     barred: int,
-) -> Flights:
+) -> TourTables:
     """The tours that this carrier could launch and recover, with bounds over their ways back."""
     drone, rules = problem.drone_types[kind], problem.rules
     tours, ends = flights.tours, flights.ends.copy()
-    reached = np.isfinite(way_s[carrier.depot] + way_s[:, carrier.depot])
+    reached = np.isfinite(shortest_s[carrier.depot] + shortest_s[:, carrier.depot])
     # By tour, launch node and recovery node.
     flight_s = (
         ends["out_s"][:, :, None] + tours["flight_s"][:, None, None] + ends["back_s"][:, None]
     )
-    spare_wh = lenient(drone.usable_wh) - ends["out_wh"][:, :, None] - ends["back_wh"][:, None]
+    spare_wh = (
+        with_tolerance(drone.usable_wh) - ends["out_wh"][:, :, None] - ends["back_wh"][:, None]
+    )
     pairs = np.outer(places["may_launch"] & reached, places["may_recover"] & reached)
     if not rules.recover_at_later_stop:
         pairs &= np.eye(len(places), dtype=bool)
-    limit_s = lenient(problem.flight_limit_s(drone))
+    limit_s = with_tolerance(problem.flight_limit_s(drone))
     fits = pairs & (flight_s < limit_s) & (spare_wh >= 0)
 
     def least(by_recovery_node: Matrix) -> Matrix:
@@ -116,7 +117,7 @@ def with_ends(
         return best
 
     ends["out_s"][~fits.any(axis=2)] = math.inf
-    ends["home_s"] = least(ends["back_s"] + drone.recovery_s + way_s[:, carrier.depot])
+    ends["home_s"] = least(ends["back_s"] + drone.recovery_s + shortest_s[:, carrier.depot])
     back_price = least(ends["back_price"]).min(axis=1, keepdims=True)
     kept = np.isfinite(back_price[:, 0]) & (tours["members"] & barred == 0)
     ends["out_price"] += back_price
@@ -126,7 +127,7 @@ def with_ends(
     longest_s = np.minimum(np.where(fits, flight_s + hover_s, 0.0).max(axis=2), limit_s)
     ends["endurance_s"] = longest_s if rules.hover else math.inf
     paths = [path for path, keep in zip(flights.paths, kept, strict=True) if keep]
-    return Flights(paths, tours[kept], flights.visits[kept], ends[kept])
+    return TourTables(paths, tours[kept], flights.visits[kept], ends[kept])
 
 
 def _time_visits(
@@ -145,7 +146,7 @@ def _time_visits(
 
 
 def _least_hover(problem: Problem, drone: DroneType, tour: Tour) -> float:
-    """At the lightest load with which it may wait: for a window, or for its carrier."""
+    """Hover power at the lightest load with which it may wait, for a window or its carrier."""
     nodes = [problem.nodes[node] for node in tour.path]
     load_kg, loads_kg = sum(node.delivery.kg for node in nodes), []
     for node in nodes:

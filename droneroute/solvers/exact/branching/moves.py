@@ -16,15 +16,16 @@ from droneroute.solvers.exact.branching.records import (
     RECOVER,
     RELOAD,
     SERVE,
-    Stack,
-    Tables,
+    RouteTables,
+    SearchStack,
 )
 from droneroute.solvers.exact.branching.timing import ROUNDING
+from droneroute.solvers.load_vectors import KG, LoadVector, add_load, clear_load, raise_peak
 from droneroute.solvers.records import Record
 
 
 @kernel
-def drive(tables: Tables, stack: Stack, depth: int, node: int, is_last: bool) -> bool:
+def drive(tables: RouteTables, stack: SearchStack, depth: int, node: int, is_last: bool) -> bool:
     before, setup = stack.steps[depth - 1], tables.setup[0]
     leg, kind = tables.legs[before.node, node], tables.places[node].kind
     if is_last:
@@ -49,21 +50,21 @@ def drive(tables: Tables, stack: Stack, depth: int, node: int, is_last: bool) ->
     step.tasks = step.rank = step.launches = step.recoveries = 0
     step.price += leg.price
     step.range_m += leg.distance_m
-    step.used_wh += leg.empty_wh + leg.wh_per_kg * step.collected_kg
-    step.price += leg.wh_per_kg * step.collected_kg * setup.counts_energy
+    step.used_wh += leg.empty_wh + leg.wh_per_kg * step.collected[KG]
+    step.price += leg.wh_per_kg * step.collected[KG] * setup.counts_energy
     step.wh_per_kg += leg.wh_per_kg
     if kind == HUB:
         step.hubs |= 1 << node
         step.hub_stops += 1
     elif kind == DEPOT and not is_last:
-        step.hubs, step.owes_reload, step.has_worked = 0, True, False
+        step.hubs, step.must_reload, step.has_worked = 0, True, False
         step.came_idle = not before.has_worked
     return True
 
 
 @kernel
-def _is_detour(tables: Tables, at_hub: Record, node: int) -> bool:
-    """A hub with nothing to do is of use only as a short cut."""
+def _is_detour(tables: RouteTables, at_hub: Record, node: int) -> bool:
+    """Whether a hub with no tasks is passed for nothing: it is useful only as a short cut."""
     direct = tables.legs[at_hub.previous_node, node]
     there, on = tables.legs[at_hub.previous_node, at_hub.node], tables.legs[at_hub.node, node]
     return bool(
@@ -75,27 +76,28 @@ def _is_detour(tables: Tables, at_hub: Record, node: int) -> bool:
 
 
 @kernel
-def serve(tables: Tables, stack: Stack, depth: int) -> bool:
+def serve(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
     setup, place = tables.setup[0], tables.places[stack.steps[depth - 1].node]
     step = _begin(stack, depth, SERVE, place.service_s)
     step.left &= ~tables.bits[step.node]
     step.earliest_s, step.latest_s = place.opens_s, place.closes_s
-    _hand_out(setup, step, place.delivery_kg, place.delivery_parcels)
-    _collect(step, place.pickup_kg, place.pickup_parcels)
+    _deliver(setup, step, place.delivery)
+    _collect(step, place.pickup)
     return _in_order(step, setup.serve_rank)
 
 
 @kernel
-def reload(tables: Tables, stack: Stack, depth: int) -> bool:
+def reload(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
     step = _begin(stack, depth, RELOAD, tables.setup[0].reload_s)
-    step.owes_reload = False
-    step.peak_kg = step.peak_parcels = step.collected_kg = step.collected_parcels = 0.0
+    step.must_reload = False
+    clear_load(step.peak)
+    clear_load(step.collected)
     step.used_wh = step.wh_per_kg = step.range_m = 0.0
     return bool(step.has_worked or not step.came_idle)
 
 
 @kernel
-def launch(tables: Tables, stack: Stack, depth: int, slot: int, index: int) -> bool:
+def launch(tables: RouteTables, stack: SearchStack, depth: int, slot: int, index: int) -> bool:
     setup, model, tour = tables.setup[0], tables.slots[slot], tables.tours[index]
     ends = tables.ends[index, stack.steps[depth - 1].node]
     step, drone = _begin(stack, depth, LAUNCH, model.launch_s), stack.drones[depth, slot]
@@ -109,12 +111,12 @@ def launch(tables: Tables, stack: Stack, depth: int, slot: int, index: int) -> b
         step.flown |= 1 << slot
     drone.launch_step = depth
     drone.sorties += 1
-    _hand_out(setup, step, tour.delivery_kg, tour.delivery_parcels)
+    _deliver(setup, step, tour.delivery)
     return _in_order(step, setup.launch_rank) and drone.used_wh + ends.out_wh <= model.usable_wh
 
 
 @kernel
-def may_launch(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
+def may_launch(tables: RouteTables, stack: SearchStack, depth: int, slot: int) -> bool:
     """Of equal drones in an equal state, only the first is tried.
 
     On one charge, `used_wh` leaves out some hover, so only drones that have not flown are equal.
@@ -138,7 +140,7 @@ def may_launch(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
 
 
 @kernel
-def recover(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
+def recover(tables: RouteTables, stack: SearchStack, depth: int, slot: int) -> bool:
     before, setup = stack.steps[depth - 1], tables.setup[0]
     launch_step = stack.drones[depth - 1, slot].launch_step
     if launch_step == ABOARD or not _may_recover(tables, before, stack.steps[launch_step]):
@@ -154,7 +156,7 @@ def recover(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
     step.has_worked = True
     drone.launch_step = ABOARD
     if not step.is_alone:
-        _collect(step, tables.tours[step.tour].pickup_kg, tables.tours[step.tour].pickup_parcels)
+        _collect(step, tables.tours[step.tour].pickup)
     if launched.stop != step.stop and not _in_order(step, setup.recover_rank):
         return False
     away_s = 0.0 if step.is_alone else before.busy_s - launched.busy_s
@@ -162,7 +164,7 @@ def recover(tables: Tables, stack: Stack, depth: int, slot: int) -> bool:
 
 
 @kernel
-def _may_recover(tables: Tables, step: Record, launched: Record) -> bool:
+def _may_recover(tables: RouteTables, step: Record, launched: Record) -> bool:
     setup = tables.setup[0]
     return bool(
         tables.places[step.node].may_recover
@@ -173,7 +175,9 @@ def _may_recover(tables: Tables, step: Record, launched: Record) -> bool:
 
 
 @kernel
-def _fly_back(tables: Tables, step: Record, launched: Record, drone: Record, away_s: float) -> bool:
+def _fly_back(
+    tables: RouteTables, step: Record, launched: Record, drone: Record, away_s: float
+) -> bool:
     """Charge the flight, with the hover that the driver's `away_s` of other work forces."""
     setup, model, tour = tables.setup[0], tables.slots[step.slot], tables.tours[step.tour]
     outward, back = tables.ends[step.tour, launched.node], tables.ends[step.tour, step.node]
@@ -196,7 +200,7 @@ def _fly_back(tables: Tables, step: Record, launched: Record, drone: Record, awa
 def _hover_allowed_s(
     setup: Record, model: Record, tour: Record, flight_s: float, spare_wh: float
 ) -> float:
-    """The limits hold some slack for rounding, which a hover may not use up."""
+    """The limits include a tolerance for rounding, which a hover may not use."""
     if not setup.hovers:
         return math.inf
     spare_s = model.limit_s - model.slack_s - flight_s
@@ -206,7 +210,7 @@ def _hover_allowed_s(
 
 
 @kernel
-def _begin(stack: Stack, depth: int, kind: int, duration_s: float) -> Record:
+def _begin(stack: SearchStack, depth: int, kind: int, duration_s: float) -> Record:
     stack.steps[depth] = stack.steps[depth - 1]
     for slot in range(stack.drones.shape[1]):
         stack.drones[depth, slot] = stack.drones[depth - 1, slot]
@@ -226,18 +230,15 @@ def _in_order(step: Record, rank: int) -> bool:
 
 
 @kernel
-def _hand_out(setup: Record, step: Record, kg: float, parcels: float) -> None:
-    """These were aboard since the carrier last loaded."""
+def _deliver(setup: Record, step: Record, load: LoadVector) -> None:
+    """Charge for a delivery, which has been aboard since the carrier last loaded."""
     step.has_worked = True
-    step.peak_kg += kg
-    step.peak_parcels += parcels
-    step.used_wh += kg * step.wh_per_kg
-    step.price += kg * step.wh_per_kg * setup.counts_energy
+    add_load(step.peak, load)
+    step.used_wh += load[KG] * step.wh_per_kg
+    step.price += load[KG] * step.wh_per_kg * setup.counts_energy
 
 
 @kernel
-def _collect(step: Record, kg: float, parcels: float) -> None:
-    step.collected_kg += kg
-    step.collected_parcels += parcels
-    step.peak_kg = max(step.peak_kg, step.collected_kg)
-    step.peak_parcels = max(step.peak_parcels, step.collected_parcels)
+def _collect(step: Record, load: LoadVector) -> None:
+    add_load(step.collected, load)
+    raise_peak(step.peak, step.collected)

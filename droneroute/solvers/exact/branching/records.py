@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from droneroute.solvers.load_vectors import record_with_loads
 from droneroute.solvers.records import Integers, Records, record_type
 
 BEGIN, DRIVE, SERVE, RELOAD, LAUNCH, RECOVER = range(6)
@@ -15,12 +16,13 @@ ABOARD = -1
 LABELS_PER_STATE = 4
 
 
-SETUP = record_type(
+SETUP = record_with_loads(
+    loads="capacity",
     flags="""depot_to_depot same_stop later_stop one_flight_per_stop one_sortie
         reloads_amid_loops hovers lands_alone counts_finish counts_last_delivery counts_energy
         has_windows is_timed may_dominate""",
     counts="depot most_hub_stops serve_rank launch_rank recover_rank",
-    figures="reload_s back_by_s capacity_kg capacity_parcels usable_wh range_m fixed_cost",
+    figures="reload_s back_by_s usable_wh range_m fixed_cost",
 )
 """The rules, the objective and the carrier. A `price` is the objective's part that is not time.
 
@@ -28,11 +30,11 @@ Under `reloads_amid_loops` a carrier may stay at its depot for another stop with
 that it can launch, reload and recover at one stop.
 """
 
-PLACE = record_type(
+PLACE = record_with_loads(
+    loads="delivery pickup",
     flags="may_stop may_launch may_recover serves_first",
     counts="kind",
-    figures="""service_s opens_s closes_s weight delivery_kg delivery_parcels pickup_kg
-        pickup_parcels""",
+    figures="service_s opens_s closes_s weight",
 )
 LEG = record_type(figures="travel_s distance_m empty_wh wh_per_kg price reach_s")
 """`reach_s` is the least time by any vehicle and any way."""
@@ -42,10 +44,10 @@ SLOT = record_type(
     counts="drone_type first_tour end_tour",
     figures="launch_s recovery_s fixed_cost limit_s slack_s usable_wh slack_wh",
 )
-TOUR = record_type(
+TOUR = record_with_loads(
+    loads="delivery pickup",
     counts="members visits",
-    figures="""flight_s ready_s latest_s hover_wh_per_s delivery_kg delivery_parcels pickup_kg
-        pickup_parcels""",
+    figures="flight_s ready_s latest_s hover_wh_per_s",
 )
 """`ready_s` is the earliest end of its last service, as its windows allow."""
 
@@ -57,33 +59,34 @@ and `endurance_s` the longest that it can stay out."""
 
 DRONE = record_type(counts="launch_step sorties", figures="used_wh")
 
-STEP = record_type(
-    flags="is_last owes_reload has_worked came_idle is_alone",
+STEP = record_with_loads(
+    loads="peak collected",
+    flags="is_last must_reload has_worked came_idle is_alone",
     counts="""cursor kind slot tour launch_step node previous_node stop left hubs hub_stops flown
         tasks rank launches recoveries aloft""",
     figures="""duration_s earliest_s latest_s shortest_lag_s longest_lag_s clock_s busy_s waited_s
-        price peak_kg peak_parcels collected_kg collected_parcels used_wh wh_per_kg range_m""",
+        price used_wh wh_per_kg range_m""",
 )
 """One drive or task, and the state after it.
 
 `left` holds a customer until it is served. `busy_s` is the clock without waiting. A recovery
-starts between the two lags after its launch starts. `peak_kg` is the trip's greatest load so far,
+starts between the two lags after its launch starts. `peak` is the trip's greatest load so far,
 and `wh_per_kg` what one more kilogram would have cost since the carrier last loaded.
 `has_worked` counts from the last arrival at the depot. If nothing was done before that either,
 the carrier `came_idle`, and a reload is of no use until it has worked.
 """
 
-LABEL = record_type(
+LABEL = record_with_loads(
+    loads="peak collected",
     counts="search hubs hub_stops flown",
-    figures="""score clock_s peak_kg peak_parcels collected_kg collected_parcels used_wh wh_per_kg
-        range_m""",
+    figures="score clock_s used_wh wh_per_kg range_m",
 )
 """A state reached before, on arrival at a customer with every drone aboard."""
 
-PROGRESS = record_type(counts="search depth steps", figures="cutoff value")
+STATUS = record_type(counts="search depth steps", figures="cutoff value")
 
 
-class Tables(NamedTuple):
+class RouteTables(NamedTuple):
     """One carrier's problem."""
 
     setup: Records
@@ -94,15 +97,15 @@ class Tables(NamedTuple):
     visits: Records
     ends: Records
     rate: NDArray[np.float64]
-    """By the set left: what a second adds to the objective."""
-    rest_s: NDArray[np.float64]
-    rest_value: NDArray[np.float64]
-    """By the set left, the node and the launches made there: the least time and value to come."""
+    """By the set of customers left: what a second adds to the objective."""
+    remaining_s: NDArray[np.float64]
+    remaining_value: NDArray[np.float64]
+    """By the set left, the node and the launches made there: lower bounds on the time and value."""
     bits: Integers
     """By node: its bit in the set left, or 0."""
 
 
-class Stack(NamedTuple):
+class SearchStack(NamedTuple):
     """A search in progress, by depth."""
 
     progress: Records

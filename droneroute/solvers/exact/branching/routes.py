@@ -9,8 +9,8 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.report import Report
 from droneroute.solvers.exact.branching import records
-from droneroute.solvers.exact.branching.flights import Flights
-from droneroute.solvers.exact.branching.records import Stack
+from droneroute.solvers.exact.branching.flights import TourTables
+from droneroute.solvers.exact.branching.records import SearchStack
 from droneroute.solvers.exact.branching.search import advance
 from droneroute.solvers.exact.branching.tables import build_tables
 from droneroute.solvers.exact.branching.timing import ROUNDING
@@ -27,7 +27,7 @@ _TASKS = {
 }
 
 
-class RouteBook:
+class RouteSearch:
     """Sets of customers are bit masks, in the order of `Problem.customers`."""
 
     def __init__(
@@ -36,7 +36,7 @@ class RouteBook:
         carrier: int,
         slots: Sequence[int],
         hubs: Collection[int],
-        flights_of: Callable[[int], Flights],
+        flights_of: Callable[[int], TourTables],
     ) -> None:
         self._proof, self._carrier, self._slots = proof, carrier, slots
         self._tables, self._paths = build_tables(proof.problem, carrier, slots, hubs, flights_of)
@@ -44,8 +44,8 @@ class RouteBook:
         # A customer takes two tasks at most. Before each the carrier may reload where it stands,
         # pass every hub, drive to the depot, reload, pass every hub again, and drive on.
         depth = (2 * customers + 2) * (2 * len(hubs) + 5)
-        self._stack = Stack(
-            np.zeros(1, records.PROGRESS),
+        self._stack = SearchStack(
+            np.zeros(1, records.STATUS),
             np.zeros(depth, records.STEP),
             np.zeros((depth, len(slots)), records.DRONE),
             np.zeros((depth, depth)),
@@ -54,11 +54,11 @@ class RouteBook:
         self.bounds = self._first_bounds()
         """By set: no route that serves it is better. Infinite if there is none."""
         self.routes: dict[int, Route] = {}
-        self.settled = {0}
+        self.solved = {0}
         """The sets whose bound is their best route's value."""
 
     def search(self, customers: int, cutoff: float) -> Iterator[None]:
-        """Settle a set, or raise its bound to the cutoff. Yields at each better route."""
+        """Find a set's best route, or raise its bound to the cutoff. Yields at each gain."""
         progress, best = self._stack.progress[0], math.inf
         fill(progress, search=progress["search"] + 1, depth=0, steps=0, cutoff=cutoff)
         setup = self._tables.setup[0]
@@ -73,8 +73,8 @@ class RouteBook:
         while (
             status := advance(self._tables, self._stack, _STEPS_BETWEEN_CHECKS)
         ) != records.EXHAUSTED:
-            self._proof.go_on()
-            report = self._realised() if status == records.LEAF else None
+            self._proof.raise_if_stopped()
+            report = self._evaluate_leaf() if status == records.LEAF else None
             if report and route_value(report) < progress["cutoff"]:
                 best, self.routes[customers] = route_value(report), report.plan.routes[0]
                 progress["cutoff"] = just_below(best)
@@ -82,20 +82,20 @@ class RouteBook:
         self._proof.steps += int(progress["steps"])
         self.bounds[customers] = min(best, cutoff)
         if best < cutoff:
-            self.settled.add(customers)
+            self.solved.add(customers)
 
     def _first_bounds(self) -> Records:
         tables, setup = self._tables, self._tables.setup[0]
-        bounds: Records = tables.rest_value[:, setup["depot"], 0] + setup["fixed_cost"]
-        bounds[tables.rest_s[:, setup["depot"], 0] >= setup["back_by_s"]] = math.inf
+        bounds: Records = tables.remaining_value[:, setup["depot"], 0] + setup["fixed_cost"]
+        bounds[tables.remaining_s[:, setup["depot"], 0] >= setup["back_by_s"]] = math.inf
         holds = np.arange(len(bounds))[:, None] & tables.bits > 0
-        for unit in ("kg", "parcels") if not self._proof.problem.rules.reloads else ():
-            bounds[holds @ tables.places[f"delivery_{unit}"] > setup[f"capacity_{unit}"]] = math.inf
+        if not self._proof.problem.rules.reloads:
+            bounds[(holds @ tables.places["delivery"] > setup["capacity"]).any(axis=1)] = math.inf
         bounds[0] = 0.0
         return bounds
 
-    def _realised(self) -> Report | None:
-        """The leaf as the evaluator sees it, timed afresh if that is worse than was counted."""
+    def _evaluate_leaf(self) -> Report | None:
+        """The leaf's report, with a new timetable if it is worse than the search estimated."""
         route = self._leaf()
         report = evaluate(self._proof.problem, Plan((route,)))
         if report.feasible and just_below(route_value(report)) <= self._stack.progress[0]["value"]:

@@ -19,18 +19,19 @@ from droneroute.solvers.exact.branching.records import (
     LABELS_PER_STATE,
     LEAF,
     PAUSED,
-    Stack,
-    Tables,
+    RouteTables,
+    SearchStack,
 )
 from droneroute.solvers.exact.branching.timing import time_new_step
+from droneroute.solvers.load_vectors import UNITS, copy_load, load_fits
 from droneroute.solvers.records import Record
 
 _LAST_CHILD = 1 << 40
 
 
 @entry_kernel
-def advance(tables: Tables, stack: Stack, budget: int) -> int:
-    """Go on for at most `budget` steps. A leaf is the route down to the depth in `progress`."""
+def advance(tables: RouteTables, stack: SearchStack, budget: int) -> int:
+    """Search for at most `budget` steps. A leaf is the route down to the depth in `progress`."""
     progress = stack.progress[0]
     for _ in range(budget):
         progress.steps += 1
@@ -47,21 +48,21 @@ def advance(tables: Tables, stack: Stack, budget: int) -> int:
 
 
 @kernel
-def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
+def _next_step(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
     """Write the next child of this step. Reloads come last, so that a tie goes to a plain route."""
     step, setup = stack.steps[depth], tables.setup[0]
     slots, nodes = len(tables.slots), len(tables.places)
-    owes_service = (step.left & tables.bits[step.node]) != 0
-    only_serves = owes_service and tables.places[step.node].serves_first
-    may_leave = not (step.is_last or owes_service or step.owes_reload) and (
+    must_serve = (step.left & tables.bits[step.node]) != 0
+    only_serves = must_serve and tables.places[step.node].serves_first
+    may_leave = not (step.is_last or must_serve or step.must_reload) and (
         setup.later_stop or not step.aloft
     )
     while step.cursor < (1 if only_serves else 1 + slots + nodes):
         choice = step.cursor
         step.cursor += 1
         if choice == 0:
-            made = (owes_service and serve(tables, stack, depth + 1)) or (
-                step.owes_reload and reload(tables, stack, depth + 1)
+            made = (must_serve and serve(tables, stack, depth + 1)) or (
+                step.must_reload and reload(tables, stack, depth + 1)
             )
         elif choice <= slots:
             made = recover(tables, stack, depth + 1, choice - 1)
@@ -79,7 +80,7 @@ def _next_step(tables: Tables, stack: Stack, depth: int) -> bool:
 
 
 @kernel
-def _next_launch(tables: Tables, stack: Stack, depth: int, cursor: int) -> bool:
+def _next_launch(tables: RouteTables, stack: SearchStack, depth: int, cursor: int) -> bool:
     step = stack.steps[depth]
     others = step.left & ~tables.bits[step.node]
     for slot in range(len(tables.slots)):
@@ -98,11 +99,10 @@ def _next_launch(tables: Tables, stack: Stack, depth: int, cursor: int) -> bool:
 
 
 @kernel
-def _is_promising(tables: Tables, stack: Stack, depth: int) -> bool:
+def _is_promising(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
     step, setup, progress = stack.steps[depth], tables.setup[0], stack.progress[0]
     if (
-        step.peak_kg > setup.capacity_kg
-        or step.peak_parcels > setup.capacity_parcels
+        not load_fits(step.peak, setup.capacity)
         or step.used_wh > setup.usable_wh
         or step.range_m > setup.range_m
         or not time_new_step(tables, stack, depth)
@@ -114,16 +114,18 @@ def _is_promising(tables: Tables, stack: Stack, depth: int) -> bool:
     progress.value = finish_s if setup.counts_finish else _least_value(tables, step)
     if progress.value >= progress.cutoff or (setup.has_windows and _misses_a_window(tables, step)):
         return False
-    is_clean = step.kind == DRIVE and tables.places[step.node].kind == CUSTOMER and not step.aloft
-    return not (setup.may_dominate and is_clean and _is_dominated(tables, stack, step))
+    is_comparable = (
+        step.kind == DRIVE and tables.places[step.node].kind == CUSTOMER and not step.aloft
+    )
+    return not (setup.may_dominate and is_comparable and _is_dominated(tables, stack, step))
 
 
 @kernel
-def _least_finish_s(tables: Tables, stack: Stack, depth: int) -> float:
+def _least_finish_s(tables: RouteTables, stack: SearchStack, depth: int) -> float:
     """Infinite if a drone has been out too long to come back."""
     step, setup = stack.steps[depth], tables.setup[0]
-    launches = min(step.launches, tables.rest_s.shape[2] - 1)
-    finish_s = step.clock_s + tables.rest_s[step.left, step.node, launches]
+    launches = min(step.launches, tables.remaining_s.shape[2] - 1)
+    finish_s = step.clock_s + tables.remaining_s[step.left, step.node, launches]
     for slot in range(len(tables.slots)):
         launch_step = stack.drones[depth, slot].launch_step
         if launch_step != ABOARD:
@@ -137,10 +139,11 @@ def _least_finish_s(tables: Tables, stack: Stack, depth: int) -> float:
 
 
 @kernel
-def _least_value(tables: Tables, step: Record) -> float:
-    launches = min(step.launches, tables.rest_value.shape[2] - 1)
+def _least_value(tables: RouteTables, step: Record) -> float:
+    launches = min(step.launches, tables.remaining_value.shape[2] - 1)
     to_come = (
-        tables.rate[step.left] * step.clock_s + tables.rest_value[step.left, step.node, launches]
+        tables.rate[step.left] * step.clock_s
+        + tables.remaining_value[step.left, step.node, launches]
     )
     if tables.setup[0].counts_last_delivery:
         return float(max(step.waited_s, to_come))
@@ -148,7 +151,7 @@ def _least_value(tables: Tables, step: Record) -> float:
 
 
 @kernel
-def _misses_a_window(tables: Tables, step: Record) -> bool:
+def _misses_a_window(tables: RouteTables, step: Record) -> bool:
     for node in range(len(tables.places)):
         soonest_s = step.clock_s + tables.legs[step.node, node].reach_s
         if step.left & tables.bits[node] and soonest_s > tables.places[node].closes_s:
@@ -157,8 +160,8 @@ def _misses_a_window(tables: Tables, step: Record) -> bool:
 
 
 @kernel
-def _is_dominated(tables: Tables, stack: Stack, step: Record) -> bool:
-    """Whether this search has stood here before, no worse off. If not, remember this state."""
+def _is_dominated(tables: RouteTables, stack: SearchStack, step: Record) -> bool:
+    """Whether this search has been in a state that dominates this one. If not, store it."""
     setup, progress = tables.setup[0], stack.progress[0]
     score = step.price + tables.rate[step.left] * step.clock_s
     if not setup.counts_last_delivery:
@@ -167,31 +170,31 @@ def _is_dominated(tables: Tables, stack: Stack, step: Record) -> bool:
     for index in range(LABELS_PER_STATE):
         label = stack.labels[step.left, step.node, index]
         is_live = label.search == progress.search
-        if is_live and label.score <= score and _leaves_as_much(setup, label, step):
+        if is_live and label.score <= score and _has_no_less_room(setup, label, step):
             return True
         if (label.score if is_live else math.inf) > spare_score:
             spare, spare_score = index, label.score if is_live else math.inf
     label = stack.labels[step.left, step.node, spare]
     label.search, label.score, label.clock_s = progress.search, score, step.clock_s
     label.hubs, label.hub_stops, label.flown = step.hubs, step.hub_stops, step.flown
-    label.peak_kg, label.peak_parcels = step.peak_kg, step.peak_parcels
-    label.collected_kg, label.collected_parcels = step.collected_kg, step.collected_parcels
+    copy_load(label.peak, step.peak)
+    copy_load(label.collected, step.collected)
     label.used_wh, label.wh_per_kg, label.range_m = step.used_wh, step.wh_per_kg, step.range_m
     return False
 
 
 @kernel
-def _leaves_as_much(setup: Record, label: Record, step: Record) -> bool:
-    """A drone that has flown is paid for, or used up, so the same ones must have."""
+def _has_no_less_room(setup: Record, label: Record, step: Record) -> bool:
+    """The same drones must have flown, since one that has is paid for or used up."""
+    for unit in range(UNITS):
+        if label.peak[unit] > step.peak[unit] and setup.capacity[unit] < math.inf:
+            return False
     return bool(
         (label.clock_s <= step.clock_s or not setup.is_timed)
         and label.flown == step.flown
         and not label.hubs & ~step.hubs
         and label.hub_stops <= step.hub_stops
-        and (label.peak_kg <= step.peak_kg or setup.capacity_kg == math.inf)
-        and (label.peak_parcels <= step.peak_parcels or setup.capacity_parcels == math.inf)
-        and label.collected_kg <= step.collected_kg
-        and label.collected_parcels <= step.collected_parcels
+        and load_fits(label.collected, step.collected)
         and (label.used_wh <= step.used_wh or setup.usable_wh == math.inf)
         and label.wh_per_kg <= step.wh_per_kg
         and (label.range_m <= step.range_m or setup.range_m == math.inf)

@@ -7,23 +7,24 @@ import numpy as np
 
 from droneroute.model import Objective, TaskOrder
 from droneroute.model.energy import SECONDS_PER_HOUR
+from droneroute.model.load import Load, total_load
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.solvers.exact.branching import records
-from droneroute.solvers.exact.branching.estimates import rest_tables
-from droneroute.solvers.exact.branching.flights import Flights, customer_bits, with_ends
-from droneroute.solvers.exact.branching.records import Tables
+from droneroute.solvers.exact.branching.bounds import remaining_bounds
+from droneroute.solvers.exact.branching.flights import TourTables, customer_bits, with_ends
+from droneroute.solvers.exact.branching.records import RouteTables
 from droneroute.solvers.exact.vehicles import (
-    FINISH_OBJECTIVES,
-    Haulage,
+    LegEnergy,
     energy_matters,
     has_one_charge,
-    haulage,
-    lenient,
+    leg_energy,
     may_stop_at,
-    shortest,
+    shortest_paths,
+    with_tolerance,
 )
 from droneroute.solvers.records import Records, fill
 from droneroute.solvers.terms import (
+    FINISH_OBJECTIVES,
     has_windows,
     hover_wh_per_s,
     leg_tables,
@@ -36,27 +37,27 @@ def build_tables(
     index: int,
     slots: Sequence[int],
     hubs: Collection[int],
-    flights_of: Callable[[int], Flights],
-) -> tuple[Tables, list[tuple[int, ...]]]:
+    flights_of: Callable[[int], TourTables],
+) -> tuple[RouteTables, list[tuple[int, ...]]]:
     """The tables, and the customers of each tour in them."""
     carrier, bits = problem.carriers[index], customer_bits(problem)
-    haul = haulage(problem, carrier)
+    energy = leg_energy(problem, carrier)
     places = _places(problem, index, hubs)
-    legs = _legs(problem, index, places, haul)
+    legs = _legs(problem, index, places, energy)
     kinds = sorted({carrier.drones[slot] for slot in slots})
     barred = sum(
         bits[n] for n in problem.customers if problem.nodes[n].carrier not in (None, index)
     )
-    way_s = shortest(legs["travel_s"])
+    shortest_s = shortest_paths(legs["travel_s"])
     flights = {
-        kind: with_ends(problem, carrier, kind, flights_of(kind), places, way_s, barred)
+        kind: with_ends(problem, carrier, kind, flights_of(kind), places, shortest_s, barred)
         for kind in kinds
     }
     slot_table = _slots(problem, [carrier.drones[slot] for slot in slots], flights)
-    joined = Flights.joined(problem, list(flights.values()))
-    setup = _setup(problem, index, _prefixes_are_exact(problem, kinds, haul))
+    joined = TourTables.joined(problem, list(flights.values()))
+    setup = _setup(problem, index, _partial_costs_are_exact(problem, kinds, energy))
     rate = _rates(problem, index, bits)
-    tables = Tables(
+    tables = RouteTables(
         setup,
         places,
         legs,
@@ -65,12 +66,12 @@ def build_tables(
         joined.visits,
         joined.ends,
         rate,
-        rest_s=np.empty((0, 0, 0)),
-        rest_value=np.empty((0, 0, 0)),
+        remaining_s=np.empty((0, 0, 0)),
+        remaining_value=np.empty((0, 0, 0)),
         bits=np.array(bits),
     )
-    rest_s, rest_value = rest_tables(tables)
-    return tables._replace(rest_s=rest_s, rest_value=rest_value), joined.paths
+    remaining_s, remaining_value = remaining_bounds(tables)
+    return tables._replace(remaining_s=remaining_s, remaining_value=remaining_value), joined.paths
 
 
 def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
@@ -101,23 +102,24 @@ def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
         is_timed=has_windows(problem) or math.isfinite(problem.back_by_s(carrier)),
         may_dominate=may_dominate,
         reload_s=carrier.reload_s,
-        back_by_s=lenient(problem.back_by_s(carrier)),
-        capacity_kg=_if_it_binds(problem, "kg", lenient(carrier.capacity.kg)),
-        capacity_parcels=_if_it_binds(problem, "parcels", carrier.capacity.parcels),
-        usable_wh=lenient(carrier.usable_wh),
-        range_m=lenient(carrier.range_m),
+        back_by_s=with_tolerance(problem.back_by_s(carrier)),
+        capacity=_binding_capacity(problem, carrier.capacity),
+        usable_wh=with_tolerance(carrier.usable_wh),
+        range_m=with_tolerance(carrier.range_m),
         fixed_cost=carrier.fixed_cost * (objective is Objective.COST),
     )
     return setup
 
 
-def _if_it_binds(problem: Problem, unit: str, capacity: float) -> float:
-    loads = (getattr(load, unit) for n in problem.nodes for load in (n.delivery, n.pickup))
-    return capacity if sum(loads) > capacity else math.inf
+def _binding_capacity(problem: Problem, capacity: Load) -> list[float]:
+    """Infinite in each unit that all the loads together cannot exceed."""
+    everything = total_load(node.delivery + node.pickup for node in problem.nodes)
+    limits = zip(everything, map(with_tolerance, capacity), strict=True)
+    return [limit if amount > limit else math.inf for amount, limit in limits]
 
 
-def _prefixes_are_exact(problem: Problem, kinds: Sequence[int], haul: Haulage) -> bool:
-    """Whether a part of a route costs just what the search counts, so that it may oust another."""
+def _partial_costs_are_exact(problem: Problem, kinds: Sequence[int], energy: LegEnergy) -> bool:
+    """Whether the search costs a partial route exactly, which dominance checks need."""
     waits = any(node.opens_s for node in problem.nodes)
     for drone in (problem.drone_types[kind] for kind in kinds):
         hover_counts = energy_matters(problem, drone) and hover_wh_per_s(problem, drone, 1.0) > 0
@@ -125,7 +127,7 @@ def _prefixes_are_exact(problem: Problem, kinds: Sequence[int], haul: Haulage) -
             return False
         if has_one_charge(problem, drone):
             return False
-    return haul.is_exact
+    return energy.is_exact
 
 
 def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
@@ -157,36 +159,33 @@ def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
                 serves_first=serve_may_lead and holds_up_nothing,
                 service_s=service_s,
                 opens_s=node.opens_s,
-                closes_s=lenient(node.closes_s),
+                closes_s=with_tolerance(node.closes_s),
                 weight=wait_weight(problem, number),
-                delivery_kg=node.delivery.kg,
-                delivery_parcels=node.delivery.parcels,
-                pickup_kg=node.pickup.kg,
-                pickup_parcels=node.pickup.parcels,
+                delivery=node.delivery,
+                pickup=node.pickup,
             )
     return places
 
 
-def _legs(problem: Problem, index: int, places: Records, haul: Haulage) -> Records:
+def _legs(problem: Problem, index: int, places: Records, energy: LegEnergy) -> Records:
     """A leg is closed if even the shortest trip over it would break a limit."""
     carrier = problem.carriers[index]
     travel_s, distance_m = leg_tables(carrier.network)
-    usable = places["may_stop"] & (
-        np.maximum(places["delivery_kg"], places["pickup_kg"]) <= lenient(carrier.capacity.kg)
-    )
+    loads = np.maximum(places["delivery"], places["pickup"])
+    usable = places["may_stop"] & (loads <= list(map(with_tolerance, carrier.capacity))).all(axis=1)
     usable[carrier.depot] = True
     travel_s[~np.outer(usable, usable)] = math.inf
     for spent, limit in (
         (travel_s.copy(), problem.back_by_s(carrier)),
         (distance_m, carrier.range_m),
-        (haul.empty_wh, carrier.usable_wh),
+        (energy.empty_wh, carrier.usable_wh),
     ):
-        least = shortest(np.where(np.isfinite(travel_s), spent, math.inf))
+        least = shortest_paths(np.where(np.isfinite(travel_s), spent, math.inf))
         trip = least[carrier.depot, :, None] + spent + least[None, :, carrier.depot]
-        travel_s[trip > lenient(limit)] = math.inf
+        travel_s[trip > with_tolerance(limit)] = math.inf
     prices = {
         Objective.COST: carrier.cost_per_km * distance_m / 1000,
-        Objective.ENERGY: haul.empty_wh,
+        Objective.ENERGY: energy.empty_wh,
     }
     air_s = [leg_tables(problem.drone_types[kind].network)[0] for kind in set(carrier.drones)]
     legs = np.zeros(travel_s.shape, records.LEG)
@@ -194,15 +193,15 @@ def _legs(problem: Problem, index: int, places: Records, haul: Haulage) -> Recor
         legs,
         travel_s=travel_s,
         distance_m=distance_m,
-        empty_wh=haul.empty_wh,
-        wh_per_kg=haul.wh_per_kg,
+        empty_wh=energy.empty_wh,
+        wh_per_kg=energy.wh_per_kg,
         price=prices.get(problem.objective, 0.0),
-        reach_s=shortest(np.min([travel_s, *air_s], axis=0)),
+        reach_s=shortest_paths(np.min([travel_s, *air_s], axis=0)),
     )
     return legs
 
 
-def _slots(problem: Problem, kinds: Sequence[int], flights: dict[int, Flights]) -> Records:
+def _slots(problem: Problem, kinds: Sequence[int], flights: dict[int, TourTables]) -> Records:
     slots = np.zeros(len(kinds), records.SLOT)
     for slot, kind in zip(slots, kinds, strict=True):
         drone = problem.drone_types[kind]
@@ -217,16 +216,16 @@ def _slots(problem: Problem, kinds: Sequence[int], flights: dict[int, Flights]) 
             launch_s=drone.launch_s,
             recovery_s=drone.recovery_s,
             fixed_cost=fixed_cost * (problem.objective is Objective.COST),
-            limit_s=lenient(limit_s),
+            limit_s=with_tolerance(limit_s),
             slack_s=_slack(limit_s),
-            usable_wh=lenient(drone.usable_wh),
+            usable_wh=with_tolerance(drone.usable_wh),
             slack_wh=_slack(drone.usable_wh),
         )
     return slots
 
 
 def _slack(limit: float) -> float:
-    return lenient(limit) - limit if math.isfinite(limit) else 0.0
+    return with_tolerance(limit) - limit if math.isfinite(limit) else 0.0
 
 
 def _rates(problem: Problem, index: int, bits: Sequence[int]) -> Records:

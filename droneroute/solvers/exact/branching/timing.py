@@ -5,14 +5,20 @@ the least solution of a system of differences. That is best for every objective 
 """
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.exact.branching.records import LAUNCH, RECOVER, SERVE, Stack, Tables
+from droneroute.solvers.exact.branching.records import (
+    LAUNCH,
+    RECOVER,
+    SERVE,
+    RouteTables,
+    SearchStack,
+)
 
 ROUNDING = 1e-7
 
 
 @kernel
-def time_new_step(tables: Tables, stack: Stack, depth: int) -> bool:
-    """False if no delay of any launch lets it fit."""
+def time_new_step(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
+    """Time the step at `depth`. False if it cannot be timed, even with delayed launches."""
     for index in range(depth):
         stack.starts_s[depth, index] = stack.starts_s[depth - 1, index]
     stack.starts_s[depth, depth] = 0.0
@@ -33,7 +39,7 @@ def time_new_step(tables: Tables, stack: Stack, depth: int) -> bool:
 
 
 @kernel
-def _start(tables: Tables, stack: Stack, depth: int, index: int) -> bool:
+def _start(tables: RouteTables, stack: SearchStack, depth: int, index: int) -> bool:
     step, newest = stack.steps[index], stack.steps[depth]
     start_s = max(stack.starts_s[depth, index], step.earliest_s)
     if not step.is_alone:
@@ -56,15 +62,15 @@ def _start(tables: Tables, stack: Stack, depth: int, index: int) -> bool:
 
 
 @kernel
-def _with_wait(tables: Tables, waited_s: float, served_s: float, weight: float) -> float:
+def _with_wait(tables: RouteTables, waited_s: float, served_s: float, weight: float) -> float:
     if tables.setup[0].counts_last_delivery:
         return max(waited_s, served_s)
     return waited_s + weight * served_s
 
 
 @kernel
-def _delay_launch(stack: Stack, depth: int, index: int) -> int:
-    """The launch that this step, a recovery, has held back; or one past the depth."""
+def _delay_launch(stack: SearchStack, depth: int, index: int) -> int:
+    """Delay the launch if this recovery needs it. Returns its step, or depth + 1 if not."""
     step = stack.steps[index]
     if step.kind == RECOVER:
         needed_s = stack.starts_s[depth, index] - step.longest_lag_s

@@ -1,57 +1,63 @@
-"""The hub MILP's rows for what carriers haul: their capacity, and the energy of the load."""
+"""The hub MILP's rows for what carriers carry: their capacity, and the energy of the load."""
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 
 from droneroute.model.problem import Problem
+from droneroute.solvers.exact.hubs.carriers import CarrierModel, LoopColumn, by_hub_and_customer
 from droneroute.solvers.exact.hubs.loops import HubRoute
-from droneroute.solvers.exact.hubs.trucks import Flown, Truck, by_hub_and_customer
 from droneroute.solvers.exact.milp import Linear, Milp, total
-from droneroute.solvers.exact.vehicles import lenient
+from droneroute.solvers.exact.vehicles import with_tolerance
+from droneroute.solvers.load_vectors import KG
 
-_Shares = dict[tuple[Truck, HubRoute, int], Linear]
+_Shares = dict[tuple[CarrierModel, HubRoute, int], Linear]
 """The load that a carrier, on a route, brings to a hub or takes from it."""
 
 
-def haul(milp: Milp, problem: Problem, crew: Sequence[Truck], flown: Sequence[Flown]) -> None:
-    """Share each hub's loads among the routes that pass it, and hold them on every leg."""
-    weighs = any(any(route.legs_wh_per_kg) for truck in crew for route in truck.routes)
-    for unit in ("kg", "parcels"):
-        capacity = lenient(getattr(crew[0].carrier.capacity, unit))
-        if math.isinf(capacity) and not (weighs and unit == "kg"):
+def add_load_rows(
+    milp: Milp, problem: Problem, group: Sequence[CarrierModel], flown: Sequence[LoopColumn]
+) -> None:
+    """Share each hub's loads among the routes that pass it, and limit them on every leg."""
+    weighs = any(any(route.legs_wh_per_kg) for truck in group for route in truck.routes)
+    for unit, capacity in enumerate(map(with_tolerance, group[0].carrier.capacity)):
+        if math.isinf(capacity) and not (weighs and unit == KG):
             continue
-        drops = _shares(milp, problem, crew, flown, f"delivery_{unit}")
-        pickups = _shares(milp, problem, crew, flown, f"pickup_{unit}")
-        if weighs and unit == "kg":
-            _charge_detours(milp, problem, crew, flown, drops)
-        for truck in crew:
+        drops = _shares(milp, problem, group, flown, "delivery", unit)
+        pickups = _shares(milp, problem, group, flown, "pickup", unit)
+        if weighs and unit == KG:
+            _charge_detours(milp, problem, group, flown, drops)
+        for truck in group:
             for route, taken in truck.routes.items():
                 for leg, wh_per_kg in enumerate(route.legs_wh_per_kg):
                     load = total(drops[truck, route, hub] for hub in route.hubs[leg:])
                     load += total(pickups[truck, route, hub] for hub in route.hubs[:leg])
                     if math.isfinite(capacity):
                         milp.require(load <= taken * capacity)
-                    if unit == "kg":
+                    if unit == KG:
                         truck.energy_wh += load * wh_per_kg
-    for truck in crew:
-        milp.require(truck.energy_wh <= lenient(truck.carrier.usable_wh))
+    for truck in group:
+        milp.require(truck.energy_wh <= with_tolerance(truck.carrier.usable_wh))
 
 
 def _charge_detours(
-    milp: Milp, problem: Problem, crew: Sequence[Truck], flown: Sequence[Flown], drops: _Shares
+    milp: Milp,
+    problem: Problem,
+    group: Sequence[CarrierModel],
+    flown: Sequence[LoopColumn],
+    drops: _Shares,
 ) -> None:
-    """A parcel goes straight to its hub only as far as some carrier does.
+    """Valid inequalities: a parcel goes straight to its hub only if some carrier does.
 
-    Whole solutions imply this. Without it, a sliver of a truck takes a hub's whole load.
+    Without them, the relaxation lets a small fraction of a truck take a hub's whole load.
     """
     detoured_kg = {hub: Linear(0.0) for hub in problem.hubs}
     straight = {
-        hub: total(f for t in crew for route, f in t.routes.items() if route.hubs[0] == hub)
+        hub: total(f for t in group for route, f in t.routes.items() if route.hubs[0] == hub)
         for hub in problem.hubs
     }
     for (hub, node), serving in by_hub_and_customer(flown).items():
-        detours = milp.amount()
+        detours = milp.continuous()
         milp.require(total(flies for _, flies in serving) <= straight[hub] + detours)
         detoured_kg[hub] += detours * problem.nodes[node].delivery.kg
     for hub, load_kg in detoured_kg.items():
@@ -60,19 +66,23 @@ def _charge_detours(
 
 
 def _shares(
-    milp: Milp, problem: Problem, crew: Sequence[Truck], flown: Sequence[Flown], figure: str
+    milp: Milp,
+    problem: Problem,
+    group: Sequence[CarrierModel],
+    flown: Sequence[LoopColumn],
+    way: str,
+    unit: int,
 ) -> _Shares:
-    way, unit = figure.split("_")
-    everything = sum(getattr(getattr(node, way), unit) for node in problem.nodes)
+    everything = sum(getattr(node, way)[unit] for node in problem.nodes)
     shares: _Shares = defaultdict(lambda: Linear(0.0))
     if not everything:
         return shares
-    for truck in crew:
+    for truck in group:
         for route, taken in truck.routes.items():
-            shares.update({(truck, route, hub): milp.amount() for hub in route.hubs})
+            shares.update({(truck, route, hub): milp.continuous() for hub in route.hubs})
             carried = total(shares[truck, route, hub] for hub in route.hubs)
             milp.require(carried <= taken * everything)
     for hub in problem.hubs:
-        needed = total(f * getattr(loop.cargo, figure) for loop, f in flown if loop.hub == hub)
+        needed = total(f * getattr(loop.cargo, way)[unit] for loop, f in flown if loop.hub == hub)
         milp.require(total(s for key, s in shares.items() if key[-1] == hub) == needed)
     return shares

@@ -10,16 +10,16 @@ from droneroute.model import Objective
 from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Matrix, Problem
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.tours import Cargo, Layer, TourFinder
-from droneroute.solvers.exact.vehicles import FINISH_OBJECTIVES, has_one_charge, haulage, lenient
-from droneroute.solvers.terms import has_windows, leg_tables
+from droneroute.solvers.exact.tours import CustomerSet, Layer, TourFinder
+from droneroute.solvers.exact.vehicles import has_one_charge, leg_energy, with_tolerance
+from droneroute.solvers.terms import FINISH_OBJECTIVES, has_windows, leg_tables
 
 
 class Loop(NamedTuple):
     drone_type: int
     hub: int
     visits: tuple[int, ...]
-    cargo: Cargo
+    cargo: CustomerSet
     busy_s: float
     """From the start of its launch to the end of its recovery, with no waiting."""
     latest_launch_s: float
@@ -37,7 +37,7 @@ class HubRoute(NamedTuple):
     legs_wh_per_kg: tuple[float, ...]
 
 
-def clock_matters(problem: Problem) -> bool:
+def time_matters(problem: Problem) -> bool:
     hourly = problem.objective is Objective.COST and any(c.cost_per_hour for c in problem.carriers)
     return (
         hourly
@@ -54,7 +54,7 @@ def most_hub_stops(problem: Problem) -> int:
 
 def hub_routes(problem: Problem, index: int) -> Iterator[HubRoute]:
     carrier = problem.carriers[index]
-    (travel_s, distance_m), haul = leg_tables(carrier.network), haulage(problem, carrier)
+    (travel_s, distance_m), energy = leg_tables(carrier.network), leg_energy(problem, carrier)
     for size in range(1, most_hub_stops(problem) + 1):
         for hubs in permutations(problem.hubs, size):
             legs = (carrier.depot, *hubs), (*hubs, carrier.depot)
@@ -62,13 +62,13 @@ def hub_routes(problem: Problem, index: int) -> Iterator[HubRoute]:
                 hubs,
                 tuple(travel_s[legs].cumsum().tolist()),
                 float(distance_m[legs].sum()),
-                float(haul.empty_wh[legs].sum()),
-                tuple(haul.wh_per_kg[legs].tolist()),
+                float(energy.empty_wh[legs].sum()),
+                tuple(energy.wh_per_kg[legs].tolist()),
             )
             if (
-                route.arrivals_s[-1] < lenient(problem.back_by_s(carrier))
-                and route.distance_m <= lenient(carrier.range_m)
-                and route.empty_wh <= lenient(carrier.usable_wh)
+                route.arrivals_s[-1] < with_tolerance(problem.back_by_s(carrier))
+                and route.distance_m <= with_tolerance(carrier.range_m)
+                and route.empty_wh <= with_tolerance(carrier.usable_wh)
             ):
                 yield route
 
@@ -79,14 +79,14 @@ def loops_of(proof: Proof, drone_type: int) -> Iterator[Loop]:
     finder = TourFinder(proof, drone)
     # With time and room to spare, loops are flown one by one and their length does not matter.
     has_pickups = any(node.has_pickup for node in problem.nodes)
-    timed = clock_matters(problem) or (problem.rules.hover and has_pickups)
+    timed = time_matters(problem) or (problem.rules.hover and has_pickups)
     shares_charge = has_one_charge(problem, drone)
     is_cost, is_energy = (problem.objective is each for each in (Objective.COST, Objective.ENERGY))
     price_per_m = drone.cost_per_km / 1000 * is_cost
     counts_sorties = problem.rules.one_sortie_per_drone or problem.rules.one_flight_per_stop
     may_split = not (timed or counts_sorties or has_pickups) and (is_energy or not shares_charge)
 
-    def figures(tours: Layer, hover_wh_per_s: Matrix) -> Sequence[Matrix]:
+    def criteria(tours: Layer, hover_wh_per_s: Matrix) -> Sequence[Matrix]:
         return (
             tours.distance_m * price_per_m + tours.energy_wh * is_energy,
             tours.flight_s * timed,
@@ -96,10 +96,10 @@ def loops_of(proof: Proof, drone_type: int) -> Iterator[Loop]:
 
     for hub in problem.hubs:
         least: dict[int, float] = defaultdict(lambda: math.inf)
-        for tour in finder.loops(hub, figures):
+        for tour in finder.loops(hub, criteria):
             visits = tour.path[1:-1]
             price = tour.distance_m * price_per_m + tour.energy_wh * is_energy
-            # Where flights are free to multiply, a loop must beat flying one of its parcels alone.
+            # If extra flights cost nothing, keep a loop only if it beats splitting one parcel off.
             apart = min(least[1 << node] + least[tour.members ^ 1 << node] for node in visits)
             least[tour.members] = min(price, apart)
             if not (may_split and apart <= price):

@@ -13,59 +13,65 @@ from itertools import pairwise
 from droneroute.model import Objective
 from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.problem import Problem
-from droneroute.solvers.exact.cutting import Choice, changes_from
-from droneroute.solvers.exact.hubs.loads import haul
-from droneroute.solvers.exact.hubs.loops import (
-    HubRoute,
-    Loop,
-    clock_matters,
-    draft_routes,
-    loops_of,
+from droneroute.solvers.exact.cuts import RouteChoice, count_changes
+from droneroute.solvers.exact.hubs.carriers import (
+    CarrierModel,
+    LoopColumn,
+    by_customer,
+    by_hub_and_customer,
 )
-from droneroute.solvers.exact.hubs.times import bound_times, keep_within
-from droneroute.solvers.exact.hubs.trucks import Flown, Truck, by_customer, by_hub_and_customer
+from droneroute.solvers.exact.hubs.loads import add_load_rows
+from droneroute.solvers.exact.hubs.loops import HubRoute, Loop, draft_routes, loops_of, time_matters
+from droneroute.solvers.exact.hubs.times import add_time_rows, limit_finish
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.vehicles import are_twins, has_one_charge, haulage, lenient
+from droneroute.solvers.exact.vehicles import (
+    are_identical,
+    has_one_charge,
+    leg_energy,
+    with_tolerance,
+)
 
 
 class HubMilp:
     def __init__(self, proof: Proof) -> None:
         problem = self.problem = proof.problem
         milp = self.milp = Milp(proof)
-        self.trucks = [Truck(milp, problem, index) for index in range(len(problem.carriers))]
-        self.opens = {hub: milp.switch() for hub in problem.hubs}
-        self.unserved = {node: milp.switch() for node in problem.customers}
+        self.trucks = [CarrierModel(milp, problem, index) for index in range(len(problem.carriers))]
+        self.opens = {hub: milp.binary() for hub in problem.hubs}
+        self.unserved = {node: milp.binary() for node in problem.customers}
         self._pooled = _any_carrier_will_do(problem)
-        self._all_loops: list[Flown] = []
+        self._all_loops: list[LoopColumn] = []
         loops = cache(lambda kind: list(loops_of(proof, kind)))
-        for crew in [self.trucks] if self._pooled else [[truck] for truck in self.trucks]:
-            usable = partial(self._may_fly, crew)
+        for group in [self.trucks] if self._pooled else [[truck] for truck in self.trucks]:
+            usable = partial(self._may_fly, group)
             flown = [
-                (loop, milp.option()) for k in crew[0].slots for loop in filter(usable, loops(k))
+                (loop, milp.sparse_binary())
+                for k in group[0].slots
+                for loop in filter(usable, loops(k))
             ]
             self._all_loops += flown
-            self._park_for(crew, flown)
-            haul(milp, problem, crew, flown)
-            proof.go_on()
+            self._park_for(group, flown)
+            add_load_rows(milp, problem, group, flown)
+            proof.raise_if_stopped()
             if not self._pooled:
-                crew[0].loops = flown
-                self._limit_drones(crew[0])
-                if clock_matters(problem):
-                    bound_times(milp, problem, crew[0])
+                group[0].loops = flown
+                self._limit_drones(group[0])
+                if time_matters(problem):
+                    add_time_rows(milp, problem, group[0])
         self._cover()
         self._limit_fleet()
         self.idle_carriers = total(map(self._is_idle, self.trucks))
         self.value = self._objective()
 
-    def choices(self, values: Values) -> list[Choice]:
+    def choices(self, values: Values) -> list[RouteChoice]:
         routes = {
             truck: route
             for truck in self.trucks
             for route, taken in truck.routes.items()
             if is_set(taken, values)
         }
-        loads: dict[Truck, list[Flown]] = defaultdict(list)
+        loads: dict[CarrierModel, list[LoopColumn]] = defaultdict(list)
         if self._pooled:
             for loop, flies in self._all_loops:
                 if is_set(flies, values):
@@ -77,45 +83,45 @@ class HubMilp:
 
     def finish_before(self, time_s: float) -> None:
         for truck in self.trucks:
-            keep_within(self.milp, self.problem, truck, time_s)
+            limit_finish(self.milp, self.problem, truck, time_s)
 
     def _choice(
-        self, truck: Truck, route: HubRoute, flown: Sequence[Flown], values: Values
-    ) -> Choice:
-        switches = {slot: flies for slots in truck.slots.values() for slot, flies in slots.items()}
-        grounded = [s for s in switches if not self._pooled and not is_set(switches[s], values)]
+        self, truck: CarrierModel, route: HubRoute, flown: Sequence[LoopColumn], values: Values
+    ) -> RouteChoice:
+        binaries = {slot: flies for slots in truck.slots.values() for slot, flies in slots.items()}
+        grounded = [s for s in binaries if not self._pooled and not is_set(binaries[s], values)]
         loops = [loop for loop, _ in flown]
         slots = [[s for s in truck.slots[loop.drone_type] if s not in grounded] for loop in loops]
         taken = [truck.routes[route], *(flies for _, flies in flown)]
         # Fewer drones are no quicker, but may be cheaper.
         if self.problem.objective is Objective.COST and not self._pooled:
-            taken += [flies for slot, flies in switches.items() if slot not in grounded]
-        return Choice(
+            taken += [flies for slot, flies in binaries.items() if slot not in grounded]
+        return RouteChoice(
             draft_routes(self.problem, truck.index, route.hubs, loops, slots),
             slots,
-            changes_from(taken, (switches[slot] for slot in grounded)),
+            count_changes(taken, (binaries[slot] for slot in grounded)),
         )
 
-    def _may_fly(self, crew: Sequence[Truck], loop: Loop) -> bool:
+    def _may_fly(self, group: Sequence[CarrierModel], loop: Loop) -> bool:
         return any(
-            truck.earliest_s[loop.hub] < lenient(loop.latest_launch_s)
+            truck.earliest_s[loop.hub] < with_tolerance(loop.latest_launch_s)
             and truck.driving_s[loop.hub] + loop.busy_s
-            < lenient(self.problem.back_by_s(truck.carrier))
+            < with_tolerance(self.problem.back_by_s(truck.carrier))
             and all(self.problem.nodes[n].carrier in (None, truck.index) for n in loop.visits)
-            for truck in crew
+            for truck in group
         )
 
-    def _park_for(self, crew: Sequence[Truck], flown: Sequence[Flown]) -> None:
+    def _park_for(self, group: Sequence[CarrierModel], flown: Sequence[LoopColumn]) -> None:
         for (hub, _), serving in by_hub_and_customer(flown).items():
-            parked = total(truck.parks[hub] for truck in crew)
+            parked = total(truck.parks[hub] for truck in group)
             self.milp.require(total(flies for _, flies in serving) <= parked)
 
-    def _limit_drones(self, truck: Truck) -> None:
+    def _limit_drones(self, truck: CarrierModel) -> None:
         require, rules = self.milp.require, self.problem.rules
         for kind, slots in truck.slots.items():
             flown = [(loop, flies) for loop, flies in truck.loops if loop.drone_type == kind]
             drones, usable_wh = total(slots.values()), self.problem.drone_types[kind].usable_wh
-            for first, second in pairwise((truck.sets_out, *slots.values())):
+            for first, second in pairwise((truck.is_used, *slots.values())):
                 require(second <= first)
             for serving in by_customer(flown).values():
                 require(total(serving) <= slots[min(slots)])
@@ -123,7 +129,8 @@ class HubMilp:
                 require(total(flies for _, flies in flown) <= drones)
             if not rules.swap_batteries and math.isfinite(usable_wh):
                 require(
-                    total(f * loop.energy_wh for loop, f in flown) <= drones * lenient(usable_wh)
+                    total(f * loop.energy_wh for loop, f in flown)
+                    <= drones * with_tolerance(usable_wh)
                 )
         if rules.one_flight_per_stop:
             for hub, parks in truck.parks.items():
@@ -140,7 +147,7 @@ class HubMilp:
     def _limit_fleet(self) -> None:
         require, problem = self.milp.require, self.problem
         for truck in self.trucks:
-            require(truck.sets_out <= 1)
+            require(truck.is_used <= 1)
             for hub, parks in truck.parks.items():
                 require(parks <= self.opens[hub])
         if problem.rules.max_open_hubs is not None:
@@ -149,13 +156,13 @@ class HubMilp:
             slots = (s for truck in self.trucks for s in truck.slots.get(kind, {}).values())
             require(total(slots) <= (math.inf if drone.pool is None else drone.pool))
         for first, second in pairwise(self.trucks):
-            if are_twins(problem, first.index, second.index):
+            if are_identical(problem, first.index, second.index):
                 require(_route_number(first) >= _route_number(second))
 
-    def _is_idle(self, truck: Truck) -> Linear:
+    def _is_idle(self, truck: CarrierModel) -> Linear:
         if not self.problem.rules.use_every_vehicle:
             return Linear(0.0)
-        idle = self.milp.switch()
+        idle = self.milp.binary()
         self.milp.require(idle + total(flies for _, flies in truck.loops) >= 1)
         return idle
 
@@ -168,12 +175,9 @@ class HubMilp:
             return Linear(flights + hubs + total(map(self._cost, self.trucks)))
         if problem.objective is Objective.RETURN_TIMES:
             return total(truck.finish_s for truck in self.trucks)
-        makespan_s = self.milp.amount()
-        for truck in self.trucks:
-            self.milp.require(makespan_s >= truck.finish_s)
-        return makespan_s
+        return self.milp.maximum(truck.finish_s for truck in self.trucks)
 
-    def _cost(self, truck: Truck) -> Linear:
+    def _cost(self, truck: CarrierModel) -> Linear:
         carrier = truck.carrier
         cost = truck.finish_s * (carrier.cost_per_hour / SECONDS_PER_HOUR)
         for route, taken in truck.routes.items():
@@ -186,7 +190,7 @@ class HubMilp:
 def _any_carrier_will_do(problem: Problem) -> bool:
     """Whether no limit ties a loop to a carrier, so that one variable serves for them all."""
     rules, kinds = problem.rules, {kind for carrier in problem.carriers for kind in carrier.drones}
-    if len(kinds) != 1 or clock_matters(problem):
+    if len(kinds) != 1 or time_matters(problem):
         return False
     drone = problem.drone_types[min(kinds)]
     return (
@@ -196,8 +200,8 @@ def _any_carrier_will_do(problem: Problem) -> bool:
         and not any(node.has_pickup or node.carrier is not None for node in problem.nodes)
         and all(
             carrier.drones
-            and math.isinf(min(carrier.capacity.kg, carrier.capacity.parcels, carrier.battery_wh))
-            and haulage(problem, carrier).is_exact
+            and math.isinf(min(*carrier.capacity, carrier.battery_wh))
+            and leg_energy(problem, carrier).is_exact
             for carrier in problem.carriers
         )
     )
@@ -207,5 +211,5 @@ def _wh_per_kg_to(route: HubRoute, hub: int) -> float:
     return sum(route.legs_wh_per_kg[: route.hubs.index(hub) + 1]) if hub in route.hubs else math.inf
 
 
-def _route_number(truck: Truck) -> Linear:
+def _route_number(truck: CarrierModel) -> Linear:
     return total(taken * number for number, taken in enumerate(truck.routes.values(), start=1))

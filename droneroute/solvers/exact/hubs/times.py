@@ -1,18 +1,23 @@
-"""The hub MILP's rows for time. They only bound it; `timetable.py` settles it."""
+"""The hub MILP's rows for time. They give a lower bound; `timetable.py` finds the times."""
 
 import math
 from collections.abc import Iterable
 
 from droneroute.model.problem import Problem
-from droneroute.solvers.exact.hubs.trucks import Flown, Truck, by_customer, by_hub_and_customer
+from droneroute.solvers.exact.hubs.carriers import (
+    CarrierModel,
+    LoopColumn,
+    by_customer,
+    by_hub_and_customer,
+)
 from droneroute.solvers.exact.milp import Linear, Milp, total
-from droneroute.solvers.exact.vehicles import lenient
+from droneroute.solvers.exact.vehicles import with_tolerance
 
 
-def bound_times(milp: Milp, problem: Problem, truck: Truck) -> None:
-    """A stay lasts as long as its longest loop, its driver's tasks and its drones' work."""
+def add_time_rows(milp: Milp, problem: Problem, truck: CarrierModel) -> None:
+    """A stay is no shorter than its longest loop, its driver's tasks and its drones' work."""
     require, types = milp.require, problem.drone_types
-    stays = {hub: milp.amount() for hub in problem.hubs}
+    stays = {hub: milp.continuous() for hub in problem.hubs}
     for (hub, _), serving in by_hub_and_customer(truck.loops).items():
         require(stays[hub] >= _busy_s(serving))
     for hub, stay in stays.items():
@@ -20,7 +25,7 @@ def bound_times(milp: Milp, problem: Problem, truck: Truck) -> None:
         handling_s = [drone.launch_s + drone.recovery_s for drone in types]
         require(stay >= total(flies * handling_s[loop.drone_type] for loop, flies in here))
         for kind, slots in truck.slots.items():
-            flown, in_use = [f for f in here if f[0].drone_type == kind], milp.amount()
+            flown, in_use = [f for f in here if f[0].drone_type == kind], milp.continuous()
             for flights in by_customer(flown).values():
                 require(total(flights) <= in_use)
             # The other drones stand by during the first launch and the last recovery.
@@ -29,13 +34,13 @@ def bound_times(milp: Milp, problem: Problem, truck: Truck) -> None:
     driving_s = total(taken * route.arrivals_s[-1] for route, taken in truck.routes.items())
     truck.finish_s = driving_s + total(stays.values())
     if math.isfinite(back_by_s := problem.back_by_s(truck.carrier)):
-        keep_within(milp, problem, truck, lenient(back_by_s))
+        limit_finish(milp, problem, truck, with_tolerance(back_by_s))
 
 
-def keep_within(milp: Milp, problem: Problem, truck: Truck, limit_s: float) -> None:
-    """Also counts the long loops: the one launched n-th starts n launches late."""
+def limit_finish(milp: Milp, problem: Problem, truck: CarrierModel, limit_s: float) -> None:
+    """Limit the finish time, and the number of long loops: the n-th launch waits for n others."""
     require = milp.require
-    require(truck.finish_s <= truck.sets_out * limit_s)
+    require(truck.finish_s <= truck.is_used * limit_s)
     if not truck.loops:
         return
     for kind, slots in truck.slots.items():
@@ -51,5 +56,5 @@ def keep_within(milp: Milp, problem: Problem, truck: Truck, limit_s: float) -> N
                 require(total(long) <= parks * turn)
 
 
-def _busy_s(flown: Iterable[Flown]) -> Linear:
+def _busy_s(flown: Iterable[LoopColumn]) -> Linear:
     return total(flies * loop.busy_s for loop, flies in flown)

@@ -10,14 +10,14 @@ import numpy as np
 from droneroute.model.problem import Problem
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import TourFinder
-from droneroute.solvers.exact.vehicles import energy_matters, lenient
+from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
 from droneroute.solvers.terms import hover_wh_per_s, leg_tables
 
 START, END = -1, -2
 """A carrier's depot, as its first stop and as its last."""
 
 
-class Flight(NamedTuple):
+class FlightColumn(NamedTuple):
     slot: int
     origin: int
     customer: int
@@ -30,14 +30,14 @@ class Flight(NamedTuple):
     empty_hover_wh_per_s: float
 
 
-def flights_of(proof: Proof, index: int, stops: Sequence[int]) -> Iterator[Flight]:
+def flights_of(proof: Proof, index: int, stops: Sequence[int]) -> Iterator[FlightColumn]:
     problem, carrier = proof.problem, proof.problem.carriers[index]
     ends = [pair for pair in permutations(stops, 2) if _is_allowed(problem, *pair)]
     for slot in range(len(carrier.drones)):
         drone = problem.drone_in(index, slot)
         finder, counted = TourFinder(proof, drone), energy_matters(problem, drone)
         for tour in finder.open_tours():
-            (customer,), load_kg = tour.path, finder.cargo[tour.members].delivery_kg
+            (customer,), load_kg = tour.path, finder.cargo[tour.members].delivery.kg
             if problem.nodes[customer].carrier not in (None, index):
                 continue
             for origin, end in (pair for pair in ends if customer not in pair):
@@ -47,7 +47,7 @@ def flights_of(proof: Proof, index: int, stops: Sequence[int]) -> Iterator[Fligh
                 back_s, back_m, back_wh = finder.leg(
                     customer, carrier.depot if end == END else end, 0.0
                 )
-                flight = Flight(
+                flight = FlightColumn(
                     slot,
                     origin,
                     customer,
@@ -59,13 +59,13 @@ def flights_of(proof: Proof, index: int, stops: Sequence[int]) -> Iterator[Fligh
                     hover_wh_per_s(problem, drone, load_kg) * counted,
                     hover_wh_per_s(problem, drone, 0.0) * counted,
                 )
-                in_time = flight.flight_s < lenient(problem.flight_limit_s(drone))
-                if in_time and flight.energy_wh <= lenient(drone.usable_wh):
+                in_time = flight.flight_s < with_tolerance(problem.flight_limit_s(drone))
+                if in_time and flight.energy_wh <= with_tolerance(drone.usable_wh):
                     yield flight
 
 
 def horizon_s(problem: Problem) -> float:
-    """Longer than doing everything one after another, once the last window has opened."""
+    """An upper bound on any time: all work done in sequence, after the last window opens."""
     longest_s = 0.0
     for vehicle in (*problem.carriers, *problem.drone_types):
         travel_s = leg_tables(vehicle.network)[0]

@@ -8,16 +8,22 @@ energy, windows and unserved customers.
 import math
 from collections import defaultdict
 from itertools import combinations, permutations
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from droneroute.model import Objective
 from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
-from droneroute.solvers.exact.cutting import Choice, changes_from
+from droneroute.solvers.exact.cuts import RouteChoice, count_changes
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.sidekicks.flights import END, START, Flight, flights_of, horizon_s
-from droneroute.solvers.exact.vehicles import haulage, lenient, may_stop_at
+from droneroute.solvers.exact.sidekicks.flights import (
+    END,
+    START,
+    FlightColumn,
+    flights_of,
+    horizon_s,
+)
+from droneroute.solvers.exact.vehicles import leg_energy, may_stop_at, with_tolerance
 from droneroute.solvers.terms import leg_tables, wait_weight
 
 _Job = tuple[TaskKind, int]
@@ -35,31 +41,36 @@ class SidekickMilp:
         problem = self.problem = proof.problem
         self.milp = Milp(proof)
         self.horizon_s, self.ranks = horizon_s(problem), 5 * len(problem.customers) + 5
-        self.unserved = {node: self.milp.switch() for node in problem.customers}
-        self.served_at = {node: self.milp.amount(self.horizon_s) for node in problem.customers}
-        self._days = [_Day(self, proof, index) for index in range(len(problem.carriers))]
+        self.unserved = {node: self.milp.binary() for node in problem.customers}
+        self.served_at = {node: self.milp.continuous(self.horizon_s) for node in problem.customers}
+        self._routes = [_RouteModel(self, proof, index) for index in range(len(problem.carriers))]
         require = self.milp.require
         for node, left in self.unserved.items():
             window = problem.nodes[node]
-            require(total(day.serves(node) for day in self._days) + left == 1)
+            require(total(route.serves(node) for route in self._routes) + left == 1)
             require(self.served_at[node] >= (1 - left) * window.opens_s)
-            require(self.served_at[node] <= lenient(window.closes_s))
+            require(self.served_at[node] <= with_tolerance(window.closes_s))
         for kind, drone in enumerate(problem.drone_types):
-            used = (u for d in self._days for s, u in d.uses.items() if d.carrier.drones[s] == kind)
+            used = (
+                is_used
+                for route in self._routes
+                for slot, is_used in route.uses.items()
+                if route.carrier.drones[slot] == kind
+            )
             require(total(used) <= (math.inf if drone.pool is None else drone.pool))
-        idle = total(1 - day.works for day in self._days)
+        idle = total(1 - route.works for route in self._routes)
         self.idle_carriers = idle * float(problem.rules.use_every_vehicle)
         self.value = self._objective()
 
-    def choices(self, values: Values) -> list[Choice]:
-        return [day.choice(values) for day in self._days if is_set(day.works, values)]
+    def choices(self, values: Values) -> list[RouteChoice]:
+        return [route.choice(values) for route in self._routes if is_set(route.works, values)]
 
     def finish_before(self, time_s: float) -> None:
-        for day in self._days:
-            self.milp.require(day.finish_s <= time_s)
+        for route in self._routes:
+            self.milp.require(route.finish_s <= time_s)
 
     def event(self) -> _Event:
-        return _Event(self.milp.amount(self.horizon_s), self.milp.amount(self.ranks))
+        return _Event(self.milp.continuous(self.horizon_s), self.milp.continuous(self.ranks))
 
     def no_later(self, early_s: Linear, late_s: Linear, when: Linear) -> None:
         """Holds if `when` is 1."""
@@ -70,29 +81,25 @@ class SidekickMilp:
         self.milp.require(late.rank + (1 - when) * (self.ranks + 1) >= early.rank + 1)
 
     def _objective(self) -> Linear:
-        finishes = [day.finish_s for day in self._days]
+        finishes = [route.finish_s for route in self._routes]
         match self.problem.objective:
             case Objective.MAKESPAN:
-                return self._greatest(finishes)
+                return self.milp.maximum(finishes)
             case Objective.LAST_DELIVERY:
-                return self._greatest(list(self.served_at.values()))
+                return self.milp.maximum(self.served_at.values())
             case Objective.RETURN_TIMES:
                 return total(finishes)
             case Objective.COST:
-                return total(day.cost for day in self._days)
+                return total(route.cost for route in self._routes)
             case Objective.ENERGY:
-                return total(day.energy_wh for day in self._days)
-            case _:
+                return total(route.energy_wh for route in self._routes)
+            case Objective.TOTAL_WAIT | Objective.WEIGHTED_WAIT:
                 return total(s * wait_weight(self.problem, n) for n, s in self.served_at.items())
-
-    def _greatest(self, times_s: list[Linear]) -> Linear:
-        greatest_s = self.milp.amount()
-        for time_s in times_s:
-            self.milp.require(greatest_s >= time_s)
-        return greatest_s
+            case _:
+                assert_never(self.problem.objective)
 
 
-class _Day:
+class _RouteModel:
     """One carrier's variables and rows. A stop is a customer's node, START or END."""
 
     def __init__(self, model: SidekickMilp, proof: Proof, index: int) -> None:
@@ -102,14 +109,14 @@ class _Day:
         self.stops = [START, *self.customers, END]
         self.travel_s, self.distance_m = leg_tables(self.carrier.network)
         self.arcs = {
-            (origin, end): milp.switch()
+            (origin, end): milp.binary()
             for origin, end in permutations(self.stops, 2)
             if origin != END
             and end != START
             and math.isfinite(self.travel_s[self._leg(origin, end)])
         }
-        self.flights = {flight: milp.switch() for flight in flights_of(proof, index, self.stops)}
-        self.uses = {slot: milp.switch() for slot in range(len(self.carrier.drones))}
+        self.flights = {flight: milp.binary() for flight in flights_of(proof, index, self.stops)}
+        self.uses = {slot: milp.binary() for slot in range(len(self.carrier.drones))}
         self.works = total(drives for arc, drives in self.arcs.items() if arc[0] == START)
         self.visits = {START: self.works} | {
             stop: total(drives for arc, drives in self.arcs.items() if arc[1] == stop)
@@ -117,7 +124,7 @@ class _Day:
         }
         self.arrives = {stop: model.event() for stop in self.stops}
         self.departs = {stop: model.event() for stop in self.stops}
-        self.finish_s = milp.amount(lenient(problem.back_by_s(self.carrier)))
+        self.finish_s = milp.continuous(with_tolerance(problem.back_by_s(self.carrier)))
         self.done_at: dict[_Job, dict[int, Linear]] = defaultdict(dict)
         self.takes_s: dict[_Job, Linear] = defaultdict(lambda: Linear(0.0))
         self._list_jobs()
@@ -126,7 +133,7 @@ class _Day:
         self.cost += self.finish_s * (self.carrier.cost_per_hour / SECONDS_PER_HOUR)
         self.energy_wh = Linear(0.0)
         self._drive()
-        self._haul()
+        self._carry()
         self._work_at_stops()
         self._fly()
         self._one_job_at_a_time()
@@ -135,7 +142,7 @@ class _Day:
         launched = total(self.done_at.get((TaskKind.LAUNCH, node), {}).values())
         return Linear(launched + self.visits.get(node, Linear(0.0)))
 
-    def choice(self, values: Values) -> Choice:
+    def choice(self, values: Values) -> RouteChoice:
         arcs = [arc for arc, drives in self.arcs.items() if is_set(drives, values)]
         flights = [flight for flight, flies in self.flights.items() if is_set(flies, values)]
         sortie_of = {flight.customer: index for index, flight in enumerate(flights)}
@@ -155,10 +162,10 @@ class _Day:
             ]
             stops.append(Stop(self._node(stop), tuple(task(*job) for job in here)))
         sorties = tuple(Sortie(flight.slot, (flight.customer,)) for flight in flights)
-        return Choice(
+        return RouteChoice(
             [Route(self.index, tuple(stops), sorties)],
             [[flight.slot] for flight in flights],
-            changes_from(
+            count_changes(
                 [*map(self.arcs.__getitem__, arcs), *map(self.flights.__getitem__, flights)]
             ),
         )
@@ -194,27 +201,26 @@ class _Day:
             self.model.precedes(self.departs[origin], leg_s, self.arrives[end], drives)
             driving_s += drives * leg_s
             driven_m += drives * float(self.distance_m[self._leg(origin, end)])
-        require(driven_m <= lenient(self.carrier.range_m))
+        require(driven_m <= with_tolerance(self.carrier.range_m))
         require(self.finish_s >= self.departs[END].time_s)
         self.cost += driven_m * (self.carrier.cost_per_km / 1000)
         # Implied by the rows with a big M, but far tighter in the relaxation.
         own = [job for job in self.jobs if job[0] is not TaskKind.RECOVER or self._attends(END)]
         require(self.finish_s >= driving_s + total(self.takes_s[job] for job in own))
 
-    def _haul(self) -> None:
-        """The load on each arc is what is handed out after it."""
+    def _carry(self) -> None:
+        """The load on each arc is what is delivered after it."""
         require, nodes = self.milp.require, self.problem.nodes
-        haul = haulage(self.problem, self.carrier)
+        energy = leg_energy(self.problem, self.carrier)
         everything_kg = sum(node.delivery.kg for node in nodes)
-        parcels = total(self.serves(n) * nodes[n].delivery.parcels for n in self.problem.customers)
-        weight_kg = total(self.serves(n) * nodes[n].delivery.kg for n in self.problem.customers)
-        require(parcels <= self.carrier.capacity.parcels)
-        require(weight_kg <= lenient(self.carrier.capacity.kg))
-        loads_kg = {arc: self.milp.amount() for arc in self.arcs}
+        for unit, capacity in enumerate(self.carrier.capacity):
+            loaded = total(self.serves(n) * nodes[n].delivery[unit] for n in self.problem.customers)
+            require(loaded <= with_tolerance(capacity))
+        loads_kg = {arc: self.milp.continuous() for arc in self.arcs}
         for arc, drives in self.arcs.items():
             require(loads_kg[arc] <= drives * everything_kg)
-            self.energy_wh += drives * float(haul.empty_wh[self._leg(*arc)])
-            self.energy_wh += loads_kg[arc] * float(haul.wh_per_kg[self._leg(*arc)])
+            self.energy_wh += drives * float(energy.empty_wh[self._leg(*arc)])
+            self.energy_wh += loads_kg[arc] * float(energy.wh_per_kg[self._leg(*arc)])
         for stop in self.customers:
             handed_kg = total(
                 at[stop] * nodes[node].delivery.kg
@@ -225,7 +231,7 @@ class _Day:
             require(
                 inward_kg - total(kg for arc, kg in loads_kg.items() if arc[0] == stop) == handed_kg
             )
-        require(self.energy_wh <= lenient(self.carrier.usable_wh))
+        require(self.energy_wh <= with_tolerance(self.carrier.usable_wh))
 
     def _attends(self, stop: int) -> bool:
         return stop != END or self.problem.rules.depot_recovery_needs_carrier
@@ -252,7 +258,7 @@ class _Day:
 
     def _fly(self) -> None:
         require, rules = self.milp.require, self.problem.rules
-        by_drone: dict[int, dict[int, dict[Flight, Linear]]] = defaultdict(
+        by_drone: dict[int, dict[int, dict[FlightColumn, Linear]]] = defaultdict(
             lambda: defaultdict(dict)
         )
         for flight, flies in self.flights.items():
@@ -268,14 +274,17 @@ class _Day:
             self.energy_wh += total(energies)
             self.cost += uses * drone.fixed_cost
 
-    def _sortie(self, options: dict[Flight, Linear]) -> Linear:
+    def _sortie(self, options: dict[FlightColumn, Linear]) -> Linear:
         """One drone's ways to serve one customer. Returns the energy, which is 0 if it does not."""
         model, milp, first = self.model, self.milp, next(iter(options))
         drone, flies = self.problem.drone_in(self.index, first.slot), total(options.values())
         launch, recovery = (
             self.jobs[k, first.customer] for k in (TaskKind.LAUNCH, TaskKind.RECOVER)
         )
-        early_s, idle_s = milp.amount(self.model.horizon_s), milp.amount(self.model.horizon_s)
+        early_s, idle_s = (
+            milp.continuous(self.model.horizon_s),
+            milp.continuous(self.model.horizon_s),
+        )
         outward_s = total(taken * flight.outward_s for flight, taken in options.items())
         flying_s = total(taken * flight.flight_s for flight, taken in options.items())
         service_s = launch.time_s + drone.launch_s + outward_s + early_s
@@ -298,7 +307,7 @@ class _Day:
         before: dict[tuple[_Job, _Job], Linear] = {}
         for one, other in permutations(self.jobs, 2):
             if one[1] != other[1]:
-                before[one, other] = self.milp.switch()
+                before[one, other] = self.milp.binary()
                 self.model.precedes(
                     self.jobs[one], self.takes_s[one], self.jobs[other], before[one, other]
                 )

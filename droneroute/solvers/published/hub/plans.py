@@ -3,19 +3,19 @@
 import numpy as np
 
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
-from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import Tables
+from droneroute.solvers.published.hub.routes import FIRST_ROW, HubPlan
+from droneroute.solvers.published.hub.tables import HubTables
 from droneroute.solvers.published.hub.timing import time_sorties
 from droneroute.solvers.records import Records
 
 
-def plan_of(tables: Tables, routes: Routes) -> Plan:
+def plan_of(tables: HubTables, routes: HubPlan) -> Plan:
     time_sorties(tables, routes)
     working = np.flatnonzero(routes.trips["sorties"]).tolist()
     return Plan(tuple(_route(tables, routes, carrier) for carrier in working))
 
 
-def _route(tables: Tables, routes: Routes, carrier: int) -> Route:
+def _route(tables: HubTables, routes: HubPlan, carrier: int) -> Route:
     planned = routes.sorties[FIRST_ROW:]
     own = planned[(planned["count"] > 0) & (planned["carrier"] == carrier)]
     own = own[np.argsort(own["launch_at_s"], kind="stable")]
@@ -32,7 +32,7 @@ def _route(tables: Tables, routes: Routes, carrier: int) -> Route:
     return Route(carrier, (depot, *stops, depot), sorties)
 
 
-def _tasks(tables: Tables, sorties: Records, hub: int) -> tuple[Task, ...]:
+def _tasks(tables: HubTables, sorties: Records, hub: int) -> tuple[Task, ...]:
     """The launches and recoveries at a hub, by start and then end, as some take no time."""
     timed: list[tuple[float, float, Task]] = []
     for index in np.flatnonzero(sorties["hub"] == hub).tolist():

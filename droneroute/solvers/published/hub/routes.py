@@ -4,32 +4,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.load_vectors import record_with_loads
+from droneroute.solvers.published.hub.tables import NONE, HubTables
 from droneroute.solvers.records import Integers, Records, record_type
 
-# The first rows of `Routes.sorties` are not part of the plan. A change is written in the drafts.
+# The first rows of `HubPlan.sorties` are scratch space, in which a change is drafted.
 DRAFT, OTHER_DRAFT, SPARE_ROW, FIRST_ROW = range(4)
 
-_LOAD = "delivery_kg pickup_kg delivery_parcels pickup_parcels"
-SORTIE = record_type(
-    figures=f"""{_LOAD} flight_s distance_m energy_wh earliest_s latest_s excess launch_at_s
-        recover_at_s""",
-    counts="row carrier hub slot kind count pin",
+SORTIE = record_with_loads(
+    loads="delivery pickup aboard peak",
+    figures="flight_s distance_m energy_wh earliest_s latest_s excess launch_at_s recover_at_s",
+    counts="row carrier hub slot kind count assigned_to",
 )
 """A loop from a hub. It meets its time windows if it is airborne in earliest_s..latest_s, and
 the drone's limits if `excess` is 0. A draft's `row` is the row that it would replace."""
-_STOP = record_type(figures=f"{_LOAD} surplus_kg surplus_parcels haul_wh_per_kg", counts="sorties")
-"""`surplus` is the most by which recoveries can raise the carrier's load while it is parked.
-`haul_wh_per_kg` is what it takes the carrier to bring one more kilogram there."""
-_DRONE = record_type(figures="energy_wh ready_s", counts="sorties")
-_TRIP = record_type(
-    figures="delivery_kg delivery_parcels value distance_m serial_s", counts="sorties hubs"
+_STOP = record_with_loads(
+    loads="delivery pickup surplus", figures="haul_wh_per_kg", counts="sorties"
 )
-"""`value` is infinite if a limit is broken. `serial_s` is the time with one drone up at once."""
+"""`surplus` is the most by which recoveries can raise the carrier's load while it is parked.
+`haul_wh_per_kg` is the carrier's energy for bringing one more kilogram there."""
+_DRONE = record_type(figures="energy_wh ready_s", counts="sorties")
+_TRIP = record_with_loads(
+    loads="delivery aboard", figures="value distance_m serial_s", counts="sorties hubs"
+)
+"""`value` is infinite if a limit is broken. `serial_s` is the time if sorties fly one by one."""
 _TASK = record_type(figures="start_s end_s")
 
 
-class Routes(NamedTuple):
+class HubPlan(NamedTuple):
     sorties: Records
     """By row. A row with no visits is free."""
     visits: Integers
@@ -44,18 +46,18 @@ class Routes(NamedTuple):
     """By carrier and slot."""
     trips: Records
     """By carrier."""
-    calendar: Records
-    """Working space: a driver's tasks at one hub."""
+    driver_tasks: Records
+    """Scratch space: a driver's tasks at one hub."""
 
 
-def new_routes(tables: Tables, most_sorties: int) -> Routes:
+def new_hub_plan(tables: HubTables, most_sorties: int) -> HubPlan:
     """A plan that serves nobody."""
     carriers, hubs, rows = len(tables.slot_kinds), len(tables.hubs), FIRST_ROW + most_sorties
-    # One place more than a sortie can fill, for a draft that tries a visit too many.
+    # One place more than a sortie can fill, since a draft may try one visit too many.
     places = int(min(len(tables.customers), tables.rules["sortie_parcels"][0])) + 1
     sorties = np.zeros(rows, SORTIE)
     sorties["row"] = np.arange(rows)
-    return Routes(
+    return HubPlan(
         sorties=sorties,
         visits=np.zeros((rows, places), np.int64),
         row_of=np.full(len(tables.places), NONE, np.int64),
@@ -63,11 +65,11 @@ def new_routes(tables: Tables, most_sorties: int) -> Routes:
         stops=np.zeros((carriers, hubs), _STOP),
         drones=np.zeros(tables.slot_kinds.shape, _DRONE),
         trips=np.zeros(carriers, _TRIP),
-        calendar=np.zeros(2 * rows, _TASK),
+        driver_tasks=np.zeros(2 * rows, _TASK),
     )
 
 
-def copy_routes(source: Routes, target: Routes) -> None:
+def copy_hub_plan(source: HubPlan, target: HubPlan) -> None:
     for values, copy in zip(source, target, strict=True):
         # As bytes, since NumPy copies records one field at a time.
         copy.view(np.uint8)[...] = values.view(np.uint8)

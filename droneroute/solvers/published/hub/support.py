@@ -5,7 +5,7 @@ from droneroute.model.problem import Problem
 from droneroute.solvers.support import Features, why_features_unsupported
 
 
-def why_hub_method_unsupported(problem: Problem, features: Features, made_for: str) -> str | None:
+def why_hub_method_unsupported(features: Features, made_for: str, problem: Problem) -> str | None:
     rules = problem.rules
     advice = f"It is made for {made_for}. Change the scenario, or use the engine."
     if reason := why_features_unsupported(problem, features, advice):

@@ -8,20 +8,20 @@ ever hovers, and a sortie's energy and flight time do not depend on the others.
 import numpy as np
 
 from droneroute.solvers.compiling import entry_kernel, kernel
-from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import Tables
+from droneroute.solvers.published.hub.routes import FIRST_ROW, HubPlan
+from droneroute.solvers.published.hub.tables import HubTables
 from droneroute.solvers.records import Record, Records
 
 
 @entry_kernel
-def time_sorties(tables: Tables, routes: Routes) -> None:
+def time_sorties(tables: HubTables, routes: HubPlan) -> None:
     """Set the times of all sorties, which a search leaves out where no limit depends on them."""
     for carrier in range(len(routes.trips)):
         time_trip(tables, routes, carrier)
 
 
 @kernel
-def time_trip(tables: Tables, routes: Routes, carrier: int) -> float:
+def time_trip(tables: HubTables, routes: HubPlan, carrier: int) -> float:
     """Set the times of a carrier's sorties. Returns when it is back; infinity if one is late."""
     truck = tables.vehicles[carrier]
     clock_s, here = 0.0, truck.depot
@@ -34,19 +34,21 @@ def time_trip(tables: Tables, routes: Routes, carrier: int) -> float:
 
 
 @kernel
-def _time_stop(tables: Tables, routes: Routes, carrier: int, hub: int, arrive_s: float) -> float:
-    """Book the sorties from one hub in the order of their rows; returns when the last is over."""
+def _time_stop(
+    tables: HubTables, routes: HubPlan, carrier: int, hub: int, arrive_s: float
+) -> float:
+    """Schedule the sorties from one hub in row order. Returns the time at which the last ends."""
     for drone in routes.drones[carrier]:
         drone.ready_s = arrive_s
-    leave_s, booked = arrive_s, 0
+    leave_s, task_count = arrive_s, 0
     for row in range(FIRST_ROW, len(routes.sorties)):
         sortie = routes.sorties[row]
         if sortie.count == 0 or sortie.carrier != carrier or sortie.hub != hub:
             continue
         model, drone = tables.vehicles[sortie.kind], routes.drones[carrier, sortie.slot]
         sortie.launch_at_s = max(drone.ready_s, sortie.earliest_s - model.launch_s)
-        _book(routes.calendar, booked, sortie, model)
-        booked += 2
+        _schedule_sortie(routes.driver_tasks, task_count, sortie, model)
+        task_count += 2
         if sortie.launch_at_s + model.launch_s > sortie.latest_s:
             return np.inf
         drone.ready_s = sortie.recover_at_s + model.recovery_s
@@ -55,9 +57,9 @@ def _time_stop(tables: Tables, routes: Routes, carrier: int, hub: int, arrive_s:
 
 
 @kernel
-def _book(calendar: Records, booked: int, sortie: Record, model: Record) -> None:
-    """Delay a sortie until its launch and its recovery both miss the tasks already booked."""
-    launch, recovery = calendar[booked], calendar[booked + 1]
+def _schedule_sortie(driver_tasks: Records, task_count: int, sortie: Record, model: Record) -> None:
+    """Delay a sortie until its launch and its recovery both miss the tasks already scheduled."""
+    launch, recovery = driver_tasks[task_count], driver_tasks[task_count + 1]
     delay_s = np.inf
     while delay_s > 0:
         launch.start_s = sortie.launch_at_s
@@ -65,8 +67,8 @@ def _book(calendar: Records, booked: int, sortie: Record, model: Record) -> None
         recovery.start_s = sortie.recover_at_s = launch.end_s + sortie.flight_s
         recovery.end_s = recovery.start_s + model.recovery_s
         delay_s = 0.0
-        for index in range(booked):
-            task = calendar[index]
+        for index in range(task_count):
+            task = driver_tasks[index]
             if task.start_s < launch.end_s and launch.start_s < task.end_s:
                 delay_s = max(delay_s, task.end_s - launch.start_s)
             if task.start_s < recovery.end_s and recovery.start_s < task.end_s:

@@ -15,6 +15,7 @@ from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem
 from droneroute.scenario.rules import Objective, TaskOrder
 from droneroute.solvers.records import Record, Records, fill, record_type
 from droneroute.solvers.terms import (
+    FINISH_OBJECTIVES,
     drones_may_serve,
     energy_line,
     hover_wh_per_s,
@@ -33,33 +34,33 @@ _SITE = record_type(
         pickup_kg out_hover_wh_per_s back_hover_wh_per_s longest_flight_s""",
     flags="on_road flyable",
 )
-_TERMS = record_type(
+_SETUP = record_type(
     figures="""launch_s recovery_s flight_limit_s drone_wh s_per_wh back_by_s range_m truck_wh
         truck_wh_per_m truck_wh_per_kg_m
         fixed per_drone per_finish_s per_last_delivery_s per_wh per_truck_m per_drone_m""",
     counts="end drones",
     flags="hover depot_to_depot lands_alone fixed_order serve_first serve_before_launch",
 )
-_DAY = record_type(
+_TOTALS = record_type(
     figures="""clock_s finish_s last_delivery_s driven_m hauled_kg_m collected_kg flown_wh
-        value flight_excess_s overrun""",
-    counts="turn culprit",
+        value flight_excess_s violation""",
+    counts="turn first_violator",
 )
 _DRONE = record_type(figures="early_s leaves_s", counts="customer origin", flags="used")
 _LOG = record_type(figures="arrive_s", counts="serve_turn launch_turn recover_turn")
 
 
-class Instance(NamedTuple):
-    """The problem, and the work space in which a schedule is timed. One search owns it."""
+class TruckInstance(NamedTuple):
+    """The problem, and the scratch space in which a schedule is timed. One search owns it."""
 
     roads: Records
-    """By origin and destination. A blocked leg has a stand-in time."""
+    """By origin and destination. A blocked leg has the longest time of any leg."""
     flights: Records
     """By customer and stop: the leg out from that stop, and the leg back to it."""
     sites: Records
-    terms: Record
+    setup: Record
     """The rules, the limits, and what the objective charges for each unit (`per_...`)."""
-    day: Record
+    totals: Record
     """The totals of the schedule that was timed last."""
     drones: Records
     log: Records
@@ -72,7 +73,7 @@ def drone_count(problem: Problem) -> int:
     return slots if pool is None else min(slots, pool)
 
 
-def build_instance(problem: Problem) -> tuple[Instance, list[int]]:
+def build_instance(problem: Problem) -> tuple[TruckInstance, list[int]]:
     """The instance, and the problem's node for each of its own.
 
     Customers that neither the truck nor a drone can reach are left out.
@@ -87,14 +88,14 @@ def build_instance(problem: Problem) -> tuple[Instance, list[int]]:
     return _instance_of(problem, nodes), nodes
 
 
-def _instance_of(problem: Problem, nodes: list[int]) -> Instance:
+def _instance_of(problem: Problem, nodes: list[int]) -> TruckInstance:
     roads = _roads(problem.carriers[0].network, nodes)
     sites = _sites(problem, nodes, roads)
     flights = _flights(problem, nodes, sites["on_road"])
-    terms = _terms(problem, len(nodes) - 1, flights)
-    _note_reach(sites, flights, terms)
-    day, drones = np.zeros(1, _DAY)[0], np.zeros(terms["drones"], _DRONE)
-    return Instance(roads, flights, sites, terms, day, drones, np.zeros(len(nodes), _LOG))
+    setup = _setup(problem, len(nodes) - 1, flights)
+    _mark_reachable(sites, flights, setup)
+    totals, drones = np.zeros(1, _TOTALS)[0], np.zeros(setup["drones"], _DRONE)
+    return TruckInstance(roads, flights, sites, setup, totals, drones, np.zeros(len(nodes), _LOG))
 
 
 def _legs(network: Network, nodes: list[int]) -> tuple[Matrix, Matrix, NDArray[np.bool_]]:
@@ -157,74 +158,66 @@ def _flights(problem: Problem, nodes: list[int], on_road: NDArray[np.bool_]) -> 
 def _may_fly(problem: Problem, drone: DroneType, node: Node) -> bool:
     return (
         drones_may_serve(problem, node)
-        and max(node.delivery.kg, node.pickup.kg) <= problem.sortie_capacity(drone).kg
-        and max(node.delivery.parcels, node.pickup.parcels) <= drone.capacity.parcels
+        and node.delivery.maximum(node.pickup).fits(problem.sortie_capacity(drone))
         and node.parcels <= (problem.rules.max_sortie_parcels or math.inf)
     )
 
 
-def _terms(problem: Problem, end: int, flights: Records) -> Record:
+def _setup(problem: Problem, end: int, flights: Records) -> Record:
     truck, drone, rules = problem.carriers[0], problem.drone_in(0, 0), problem.rules
     flown = flights[flights["out_s"] < NO_FLIGHT_S]
     empty_wh_per_m = truck.rates(0.0).wh_per_m
-    values = {
-        "end": end,
-        "drones": drone_count(problem),
-        "launch_s": drone.launch_s,
-        "recovery_s": drone.recovery_s,
-        "flight_limit_s": min(problem.flight_limit_s(drone), NO_FLIGHT_S / 2),
-        "drone_wh": drone.usable_wh,
-        "s_per_wh": (flown["out_s"].sum() or 1.0) / (abs(flown["out_wh"].sum()) or 1.0),
-        "back_by_s": problem.back_by_s(truck),
-        "range_m": truck.range_m,
-        "truck_wh": truck.usable_wh,
-        "truck_wh_per_m": empty_wh_per_m,
-        "truck_wh_per_kg_m": truck.rates(1.0).wh_per_m - empty_wh_per_m,
-        "hover": rules.hover,
-        "depot_to_depot": rules.depot_to_depot,
-        "lands_alone": not rules.depot_recovery_needs_carrier,
-        "fixed_order": rules.task_order is not TaskOrder.BEST,
-        "serve_first": rules.task_order is TaskOrder.SERVE_RECOVER_LAUNCH,
-        "serve_before_launch": rules.task_order is TaskOrder.RECOVER_SERVE_LAUNCH,
-    }
-    terms = np.zeros(1, _TERMS)[0]
-    fill(terms, **values, **_prices(problem))
-    return terms
+    setup = np.zeros(1, _SETUP)[0]
+    fill(
+        setup,
+        end=end,
+        drones=drone_count(problem),
+        launch_s=drone.launch_s,
+        recovery_s=drone.recovery_s,
+        flight_limit_s=min(problem.flight_limit_s(drone), NO_FLIGHT_S / 2),
+        drone_wh=drone.usable_wh,
+        s_per_wh=(flown["out_s"].sum() or 1.0) / (abs(flown["out_wh"].sum()) or 1.0),
+        back_by_s=problem.back_by_s(truck),
+        range_m=truck.range_m,
+        truck_wh=truck.usable_wh,
+        truck_wh_per_m=empty_wh_per_m,
+        truck_wh_per_kg_m=truck.rates(1.0).wh_per_m - empty_wh_per_m,
+        hover=rules.hover,
+        depot_to_depot=rules.depot_to_depot,
+        lands_alone=not rules.depot_recovery_needs_carrier,
+        fixed_order=rules.task_order is not TaskOrder.BEST,
+        serve_first=rules.task_order is TaskOrder.SERVE_RECOVER_LAUNCH,
+        serve_before_launch=rules.task_order is TaskOrder.RECOVER_SERVE_LAUNCH,
+        per_finish_s=problem.objective in FINISH_OBJECTIVES,
+        per_last_delivery_s=problem.objective is Objective.LAST_DELIVERY,
+        per_wh=problem.objective is Objective.ENERGY,
+    )
+    if problem.objective is Objective.COST:
+        fill(
+            setup,
+            fixed=truck.fixed_cost,
+            per_drone=drone.fixed_cost,
+            per_finish_s=truck.cost_per_hour / SECONDS_PER_HOUR,
+            per_truck_m=truck.cost_per_km / 1000,
+            per_drone_m=drone.cost_per_km / 1000,
+        )
+    return setup
 
 
-def _prices(problem: Problem) -> dict[str, float]:
-    """What the objective charges, apart from each customer's wait."""
-    truck, drone = problem.carriers[0], problem.drone_in(0, 0)
-    prices = {
-        Objective.MAKESPAN: {"per_finish_s": 1.0},
-        Objective.RETURN_TIMES: {"per_finish_s": 1.0},
-        Objective.LAST_DELIVERY: {"per_last_delivery_s": 1.0},
-        Objective.ENERGY: {"per_wh": 1.0},
-        Objective.COST: {
-            "fixed": truck.fixed_cost,
-            "per_drone": drone.fixed_cost,
-            "per_finish_s": truck.cost_per_hour / SECONDS_PER_HOUR,
-            "per_truck_m": truck.cost_per_km / 1000,
-            "per_drone_m": drone.cost_per_km / 1000,
-        },
-    }
-    return prices.get(problem.objective, {})
-
-
-def _note_reach(sites: Records, flights: Records, terms: Record) -> None:
-    """Mark who is within some flight's reach, and bound how long a flight to each can last."""
+def _mark_reachable(sites: Records, flights: Records, setup: Record) -> None:
+    """Mark the customers that a flight can reach, and bound how long such a flight can last."""
     for site, legs in zip(sites[1:-1], flights[1:-1], strict=True):
         out, back = legs[legs["out_s"] < NO_FLIGHT_S], legs[legs["back_s"] < NO_FLIGHT_S]
         if not (len(out) and len(back)):
             continue
         shortest_s = out["out_s"].min() + site["drone_service_s"] + back["back_s"].min()
         least_wh = out["out_wh"].min() + back["back_wh"].min()
-        site["flyable"] = shortest_s <= terms["flight_limit_s"] and least_wh <= terms["drone_wh"]
-        longest_s, wh_per_s = terms["flight_limit_s"], site["back_hover_wh_per_s"]
+        site["flyable"] = shortest_s <= setup["flight_limit_s"] and least_wh <= setup["drone_wh"]
+        longest_s, wh_per_s = setup["flight_limit_s"], site["back_hover_wh_per_s"]
         if wh_per_s > 0:
-            # A leg lasts longer than a hover on the same energy by this much at most.
+            # The most by which flying the legs can outlast hovering on the same energy.
             gained_s = (out["out_s"] - out["out_wh"] / wh_per_s).max()
             gained_s += (back["back_s"] - back["back_wh"] / wh_per_s).max()
-            hover_s = terms["drone_wh"] / wh_per_s
+            hover_s = setup["drone_wh"] / wh_per_s
             longest_s = min(longest_s, hover_s + gained_s + site["drone_service_s"])
-        site["longest_flight_s"] = longest_s if terms["hover"] else math.inf
+        site["longest_flight_s"] = longest_s if setup["hover"] else math.inf

@@ -1,80 +1,82 @@
-"""What the one-truck methods share around their searches: the run, and its best plan."""
+"""What the one-truck methods share: a run of a search, and the best plan that it has found."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Problem
-from droneroute.solvers.published.chance import new_dice
-from droneroute.solvers.published.method import PublishedMethod, Run
+from droneroute.solvers.published.method import PublishedMethod, StopCheck
 from droneroute.solvers.published.parameters import Parameter, Settings
+from droneroute.solvers.published.rng import new_rng_state
 from droneroute.solvers.published.truck.instance import build_instance
 from droneroute.solvers.published.truck.schedule import (
     Schedule,
     flights_of,
     remove_customer,
     stops_of,
-    truck_alone,
+    truck_only_schedule,
 )
 from droneroute.solvers.published.truck.support import why_truck_method_unsupported
 from droneroute.solvers.published.truck.timing import STRICT, score
-from droneroute.solvers.terms import warm_up_problem
 
 Steps = Iterator[bool]
-"""A search. It yields ITERATION at the end of each, and PAUSE wherever else it may be ended."""
+"""A search. It yields ITERATION after each one, and PAUSE at other points where it can stop."""
 ITERATION, PAUSE = True, False
 
 
 class TruckRun:
-    """One search on a one-truck problem, with the best plan that it has been offered.
+    """One search on a one-truck problem, with the best plan so far.
 
     The papers serve everyone. Where a shift, a time window or a closed road forbids that, the
-    searches break such limits as little as they can, and the plan leaves out who still breaks one.
+    searches minimise the violation, and the plan drops the customers that still cause one.
     """
 
     def __init__(
-        self, problem: Problem, settings: Settings, seed: int, search: "Callable[[TruckRun], Steps]"
+        self,
+        search: "Callable[[TruckRun], Steps]",
+        problem: Problem,
+        settings: Settings,
+        seed: int,
+        should_stop: StopCheck = lambda: False,
     ) -> None:
         self.instance, self.nodes = build_instance(problem)
         self.settings = settings
         self.customers = list(range(1, len(self.nodes) - 1))
         self.random = np.random.default_rng(seed)
-        self.dice = new_dice(seed)
+        self.rng_state = new_rng_state(seed)
         self.problem = problem
-        self.out_of_time: Callable[[], bool] = lambda: False
+        self.should_stop = should_stop
         self._steps = search(self) if self.customers else iter(())
-        self._best = truck_alone(self.instance, [])
-        self._best_merit = (self._unserved_priority(self._best), 0.0)
+        self._best = truck_only_schedule(self.instance, [])
+        self._best_rank = (self._unserved_priority(self._best), 0.0)
         self._best_score = math.inf
-        self.offer(truck_alone(self.instance, self.customers))
+        self.submit(truck_only_schedule(self.instance, self.customers))
 
-    def offer(self, schedule: Schedule) -> float:
+    def submit(self, schedule: Schedule) -> float:
         """Keep a schedule if it is the best so far. Returns its score."""
-        offered = score(self.instance, schedule, STRICT)
-        if offered < self._best_score:
-            self._best_score = offered
-            valid = self._trimmed(schedule)
-            merit = (self._unserved_priority(valid), float(self.instance.day["value"]))
-            if merit < self._best_merit:
-                self._best, self._best_merit = valid, merit
-        return offered
-
-    def watch(self, out_of_time: Callable[[], bool]) -> None:
-        self.out_of_time = out_of_time
+        new_score = score(self.instance, schedule, STRICT)
+        if new_score < self._best_score:
+            self._best_score = new_score
+            valid = self._without_violations(schedule)
+            rank = (self._unserved_priority(valid), float(self.instance.totals["value"]))
+            if rank < self._best_rank:
+                self._best, self._best_rank = valid, rank
+        return new_score
 
     def advance(self, iterations: int) -> int:
         done = 0
         for step in self._steps:
             done += step
-            if done == iterations or self.out_of_time():
+            if done == iterations or self.should_stop():
                 break
         return done
 
     def best(self) -> tuple[float, float]:
-        return self._best_merit
+        return self._best_rank
 
     def plan(self) -> Plan:
         stops, flights = stops_of(self._best), flights_of(self._best)
@@ -98,14 +100,16 @@ class TruckRun:
         )
         return Plan((route,))
 
-    def _trimmed(self, schedule: Schedule) -> Schedule:
+    def _without_violations(self, schedule: Schedule) -> Schedule:
         """A copy, timed, without the customers at which a limit is broken."""
-        schedule, day = schedule.copy(), self.instance.day
-        while math.isinf(score(self.instance, schedule, STRICT)) or day["overrun"] > 0:
+        schedule, totals = schedule.copy(), self.instance.totals
+        while math.isinf(score(self.instance, schedule, STRICT)) or totals["violation"] > 0:
             stops, flights = stops_of(schedule), flights_of(schedule)
-            culprit = int(day["culprit"]) or flights[-1][1]
-            tied = [flown for _, flown, *ends in flights if culprit in (stops[e] for e in ends)]
-            remove_customer(schedule, tied[-1] if tied else culprit)
+            first_violator = int(totals["first_violator"]) or flights[-1][1]
+            tied = [
+                flown for _, flown, *ends in flights if first_violator in (stops[e] for e in ends)
+            ]
+            remove_customer(schedule, tied[-1] if tied else first_violator)
         return schedule
 
     def _unserved_priority(self, schedule: Schedule) -> float:
@@ -118,32 +122,15 @@ def _served(schedule: Schedule) -> list[int]:
     return stops_of(schedule)[1:-1] + [customer for _, customer, *_ in flights_of(schedule)]
 
 
-class TruckMethod(PublishedMethod):
+def truck_method(
+    summary: str,
+    parameters: Sequence[Parameter],
+    search: Callable[[TruckRun], Steps],
+    kernels: Sequence[Any],
+) -> PublishedMethod:
     """A method for one truck whose identical drones each take one parcel to a later stop.
 
-    It does not use hubs, reloads, or flights that return to the same stop, even where the rules
-    allow them.
+    It uses no hubs, reloads or flights that return to the same stop, even where they are allowed.
     """
-
-    def __init__(
-        self,
-        summary: str,
-        parameters: Sequence[Parameter],
-        search: Callable[[TruckRun], Steps],
-        compiled: Sequence[Any],
-        warm_up: Callable[[TruckRun], None],
-    ) -> None:
-        """`warm_up` calls each of the `compiled` functions once."""
-        super().__init__(summary, parameters, (score, remove_customer, *compiled))
-        self._search, self._warm_up_on = search, warm_up
-
-    def why_unsupported(self, problem: Problem) -> str | None:
-        return why_truck_method_unsupported(problem)
-
-    def _begin(self, problem: Problem, settings: Settings, seed: int) -> Run:
-        return TruckRun(problem, settings, seed, self._search)
-
-    def _warm_up(self) -> None:
-        run = TruckRun(warm_up_problem(), {}, 0, lambda _: iter(()))
-        remove_customer(truck_alone(run.instance, run.customers), 1)
-        self._warm_up_on(run)
+    begin, all_kernels = partial(TruckRun, search), (score, remove_customer, *kernels)
+    return PublishedMethod(summary, parameters, begin, why_truck_method_unsupported, all_kernels)

@@ -10,18 +10,18 @@ from typing import cast
 import numpy as np
 
 from droneroute.solvers.compiling import entry_kernel, kernel
-from droneroute.solvers.published.truck.instance import Instance
+from droneroute.solvers.published.truck.instance import TruckInstance
 from droneroute.solvers.records import Integers
 
 Schedule = Integers
 
 STOP = 0
 """The column that holds the stop's node."""
-NOBODY = cast(int, np.int64(0))
+NO_CUSTOMER = cast(int, np.int64(0))
 """In place of a customer. A NumPy integer, for which Numba compiles no second signature."""
 
 
-def truck_alone(instance: Instance, customers: Sequence[int] | Integers) -> Schedule:
+def truck_only_schedule(instance: TruckInstance, customers: Sequence[int] | Integers) -> Schedule:
     """The schedule in which the truck serves these customers, in this order."""
     schedule = np.zeros((len(instance.sites), 1 + 2 * len(instance.drones)), np.int64)
     schedule[1 : len(customers) + 1, STOP] = customers
@@ -78,13 +78,13 @@ def insert_stop(schedule: Schedule, position: int, customer: int) -> None:
         for column in range(schedule.shape[1]):
             schedule[row + 1, column] = schedule[row, column]
     for column in range(schedule.shape[1]):
-        schedule[position, column] = NOBODY
+        schedule[position, column] = NO_CUSTOMER
     schedule[position, STOP] = customer
 
 
 @kernel
 def set_flight(schedule: Schedule, drone: int, launch: int, recovery: int, customer: int) -> None:
-    """With NOBODY for the customer, this takes the flight out again."""
+    """With NO_CUSTOMER for the customer, this takes the flight out again."""
     schedule[launch, launch_column(drone)] = customer
     schedule[recovery, recovery_column(drone)] = customer
 
@@ -97,7 +97,7 @@ def remove_customer(schedule: Schedule, customer: int) -> None:
         if schedule[position, STOP] != customer:
             for column in range(schedule.shape[1]):
                 cell = schedule[position, column]
-                schedule[kept, column] = NOBODY if cell == customer else cell
+                schedule[kept, column] = NO_CUSTOMER if cell == customer else cell
             kept += 1
 
 
@@ -108,5 +108,5 @@ def is_rendezvous(schedule: Schedule, customer: int) -> bool:
     for position in range(last_position(schedule)):
         if schedule[position, STOP] == customer:
             for column in range(STOP + 1, schedule.shape[1]):
-                flights += schedule[position, column] != NOBODY
+                flights += schedule[position, column] != NO_CUSTOMER
     return flights > 0

@@ -7,15 +7,15 @@ from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Network
 from droneroute.solvers.protocol import Search
-from droneroute.solvers.published.chance import new_dice
 from droneroute.solvers.published.hub.ants import ACS, MMAS
 from droneroute.solvers.published.hub.ants.construction import build_ant
-from droneroute.solvers.published.hub.ants.neighbourhoods import OPERATORS, sweep
+from droneroute.solvers.published.hub.ants.neighbourhoods import OPERATORS, apply_operator
 from droneroute.solvers.published.hub.ants.pheromone import ColonySystemTrails, MaxMinTrails
 from droneroute.solvers.published.hub.plans import plan_of
-from droneroute.solvers.published.hub.routes import new_routes
+from droneroute.solvers.published.hub.routes import new_hub_plan
 from droneroute.solvers.published.hub.tables import build_tables
 from droneroute.solvers.published.parameters import settings_for
+from droneroute.solvers.published.rng import new_rng_state
 from tests.solvers.published.hub.test_hub_methods import COLONIES, SCATTERED, hub_problem, solved
 from tests.support.builders import hub
 
@@ -41,34 +41,45 @@ def test_the_max_min_system_keeps_its_trails_between_the_bounds_of_equations_34_
     assert trails.levels[0] == pytest.approx([1, 1 / 300])
 
 
-def walked(tables, appeal, greed, seed):
-    routes = new_routes(tables, len(tables.customers) + 1)
-    build_ant(tables, routes, appeal, greed, new_dice(seed), np.zeros(len(tables.places), bool))
+def walked(tables, arc_weights, greedy_chance, seed):
+    routes = new_hub_plan(tables, len(tables.customers) + 1)
+    build_ant(
+        tables,
+        routes,
+        arc_weights,
+        greedy_chance,
+        new_rng_state(seed),
+        np.zeros(len(tables.places), bool),
+    )
     return routes
 
 
-@pytest.mark.parametrize(("greed", "share"), [(0.0, 0.75), (0.8, 0.8 + 0.2 * 0.75), (1.0, 1.0)])
-def test_an_ant_follows_the_transition_rule(greed, share):
-    tables, appeal = build_tables(hub_problem("acs", [0, 0, 100, 200])), np.ones((5, 4))
-    appeal[1, 3] = 3.0
-    plans = (plan_of(tables, walked(tables, appeal, greed, seed)) for seed in range(500))
+@pytest.mark.parametrize(
+    ("greedy_chance", "share"), [(0.0, 0.75), (0.8, 0.8 + 0.2 * 0.75), (1.0, 1.0)]
+)
+def test_an_ant_follows_the_transition_rule(greedy_chance, share):
+    tables, arc_weights = build_tables(hub_problem("acs", [0, 0, 100, 200])), np.ones((5, 4))
+    arc_weights[1, 3] = 3.0
+    plans = (
+        plan_of(tables, walked(tables, arc_weights, greedy_chance, seed)) for seed in range(500)
+    )
     firsts = [plan.routes[0].sorties[0].visits[0] for plan in plans]
     assert firsts.count(3) / len(firsts) == pytest.approx(share, abs=0.05)
 
 
 @pytest.mark.parametrize("operator", range(8))
-def test_each_operator_saves_energy_and_moves_customers_only_within_its_reach(operator):
+def test_each_operator_saves_energy_and_moves_customers_only_within_its_scope(operator):
     # In the paper's order: how much of a customer's EV and drone each operator must keep.
     kept = [2, 2, 2, 1, 1, 0, 0, 2][operator]
     truck = {"energy": PerKgKm(1.0, 1.0), "capacity_parcels": 14}
     problem = hub_problem("acs", SCATTERED, {2: hub(), 3: hub()}, trucks=2, drones=2, truck=truck)
-    tables, appeal = build_tables(problem), np.ones((26, 24))
-    appeal[4:24, :4] = 0.0
+    tables, arc_weights = build_tables(problem), np.ones((26, 24))
+    arc_weights[4:24, :4] = 0.0
     improved = 0
     for seed in range(10):
-        routes = walked(tables, appeal, 0.0, seed)
+        routes = walked(tables, arc_weights, 0.0, seed)
         before = evaluate(problem, plan_of(tables, routes))
-        sweep(tables, routes, *OPERATORS[operator])
+        apply_operator(tables, routes, *OPERATORS[operator])
         after = evaluate(problem, plan_of(tables, routes))
         assert after.feasible
         assert not before.merit.beats(after.merit)

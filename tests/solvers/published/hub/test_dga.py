@@ -5,7 +5,7 @@ import pytest
 
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.hub.dga import DGA
-from droneroute.solvers.published.hub.dga.breeding import cross, mutate, tournament_winners
+from droneroute.solvers.published.hub.dga.operators import cross, mutate, tournament_winners
 from tests.solvers.published.hub.test_hub_methods import hub_problem, solved
 from tests.support.builders import customer, hub
 

@@ -117,6 +117,14 @@ def test_what_cannot_be_flown_is_left_out_and_the_rest_is_served(name):
 
 
 @every_method
+def test_a_load_far_over_the_capacity_does_not_index_outside_the_energy_table(name):
+    # The table has 128 steps up to the capacity, so this load is at step 1.28e20, past any integer.
+    drone = {"capacity_kg": 1e-9}
+    problem = hub_problem(name, [0, 0, 100, 200], {2: customer(1e9), 3: customer(0)}, drone=drone)
+    assert solved(name, problem).unserved == (2,)
+
+
+@every_method
 @pytest.mark.parametrize(
     ("options", "words"),
     [

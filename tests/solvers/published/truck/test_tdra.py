@@ -12,10 +12,10 @@ from droneroute.scenario.presets import PRESETS
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.parameters import settings_for
 from droneroute.solvers.published.truck.method import TruckRun
-from droneroute.solvers.published.truck.schedule import flights_of, stops_of, truck_alone
+from droneroute.solvers.published.truck.schedule import flights_of, stops_of, truck_only_schedule
 from droneroute.solvers.published.truck.tdra import TDRA, search
 from droneroute.solvers.published.truck.tdra.ellipse import distances_from_ellipse, positions
-from droneroute.solvers.published.truck.tdra.heuristics import Heuristics, Scored, parts_of
+from droneroute.solvers.published.truck.tdra.heuristics import Heuristics, ScoredSchedule, to_parts
 from droneroute.solvers.published.truck.timing import STRICT, score
 from tests.solvers.published.support import add_flight
 from tests.support.brute_force import brute_force
@@ -26,7 +26,7 @@ SCATTERED = np.random.default_rng(2).uniform(0, 3000, (9, 2))
 
 def run_on(points, drones=2, **changes):
     problem = make_problem(points, drones=drones, objective=Objective.TOTAL_WAIT)
-    return TruckRun(problem, settings_for(search.PARAMETERS, changes), 0, search.tdra)
+    return TruckRun(search.tdra, problem, settings_for(search.PARAMETERS, changes), 0)
 
 
 def result_of(steps):
@@ -39,10 +39,10 @@ def result_of(steps):
 
 def poor_solution(run):
     """Customers 7 and 8 are flown to over needlessly long spans of an unsorted tour."""
-    schedule = truck_alone(run.instance, range(1, 7))
+    schedule = truck_only_schedule(run.instance, range(1, 7))
     add_flight(schedule, 7, launch=3, recovery=6)
     add_flight(schedule, 8, launch=4, recovery=5, drone=1)
-    return Scored(score(run.instance, schedule, STRICT), schedule)
+    return ScoredSchedule(score(run.instance, schedule, STRICT), schedule)
 
 
 def test_the_defaults_are_those_of_sections_4_and_5_3():
@@ -83,8 +83,8 @@ def test_the_annealed_start_visits_customers_on_a_line_from_near_to_far():
 def test_elliptical_assignment_gives_the_first_flight_to_the_head_of_its_list(first):
     # The customers lie on opposite sides, and the one drone can leave the depot only once.
     run = run_on([0, 1000, -1000], drones=1)
-    tour = truck_alone(run.instance, [1, 2])
-    start = Scored(run.offer(tour), tour)
+    tour = truck_only_schedule(run.instance, [1, 2])
+    start = ScoredSchedule(run.submit(tour), tour)
     found = result_of(search.elliptical_assignment(run, Heuristics(run), start, [first, 3 - first]))
     assert ([flown for _, flown, *_ in flights_of(found.schedule)], found.score) == ([first], 150)
 
@@ -97,7 +97,7 @@ def test_each_heuristic_can_improve_and_never_loses_a_customer_or_spoils_its_inp
     assert min(found.score for found in results) < given.score
     assert (given.schedule == poor_solution(run).schedule).all()
     for found in results:
-        assert sorted(filter(None, parts_of(found.schedule))) == run.customers
+        assert sorted(filter(None, to_parts(found.schedule))) == run.customers
         assert found.score == score(run.instance, found.schedule, STRICT) < math.inf
 
 
@@ -106,7 +106,7 @@ def test_the_drone_planner_changes_only_launches_and_recoveries():
     given = poor_solution(run)
     found = Heuristics(run).drone_planner(given)
     assert found.score < given.score
-    assert parts_of(found.schedule) == [1, 2, 3, 4, 5, 6, 0, 7, 0, 8]
+    assert to_parts(found.schedule) == [1, 2, 3, 4, 5, 6, 0, 7, 0, 8]
 
 
 def test_a_shake_accepts_worse_solutions():

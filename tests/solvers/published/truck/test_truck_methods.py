@@ -20,7 +20,7 @@ from droneroute.model.problem import Network, Start
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.truck.instance import build_instance
-from droneroute.solvers.published.truck.schedule import truck_alone
+from droneroute.solvers.published.truck.schedule import truck_only_schedule
 from droneroute.solvers.published.truck.timing import STRICT, score
 from droneroute.solvers.registry import get_solver
 from tests.solvers.published.support import (
@@ -64,7 +64,7 @@ def one_truck_problems(draw):
 @every_method
 @settings(max_examples=50)
 @given(problem=one_truck_problems())
-def test_plans_are_valid_and_rightly_priced_under_any_rules_that_fit(name, problem):
+def test_plans_are_valid_and_correctly_valued_under_any_rules_that_fit(name, problem):
     solved(name, problem)
 
 
@@ -115,7 +115,7 @@ def test_other_seeds_search_elsewhere(name):
 
 
 @pytest.mark.parametrize("name", ["local-search", "hga-feasible", "tdra"])
-def test_stop_is_heard_inside_the_first_iteration_and_leaves_a_whole_plan(name):
+def test_stop_takes_effect_inside_the_first_iteration_and_leaves_a_whole_plan(name):
     problem, stop = make_problem(SCATTERED), threading.Event()
     search = Search(iterations=10**9, stop=stop, on_progress=lambda _: stop.set())
     solution = get_solver(name).solve(problem, search)
@@ -142,7 +142,7 @@ def test_the_order_of_tasks_decides_who_waits(order, total_wait_s):
         task_order=order,
     )
     instance, _ = build_instance(problem)
-    schedule = truck_alone(instance, [1])
+    schedule = truck_only_schedule(instance, [1])
     add_flight(schedule, 2, launch=1, recovery=2)
     assert score(instance, schedule, STRICT) == total_wait_s
 
@@ -151,9 +151,20 @@ def test_the_penalty_counts_the_hover_beyond_the_flight_limit():
     # The truck needs 100 s to meet a drone that may stay up for 80 s, and 100 s to get home.
     problem = make_problem([0, 1000, 500], drone={"max_flight_s": 80}, limit_flight_time=True)
     instance, _ = build_instance(problem)
-    schedule = truck_alone(instance, [1])
+    schedule = truck_only_schedule(instance, [1])
     add_flight(schedule, 2, launch=0, recovery=1)
     assert score(instance, schedule, 3.0) == 200 + 3 * 20
+    assert score(instance, schedule, STRICT) == math.inf
+
+
+def test_a_flight_from_a_stop_that_the_truck_cannot_reach_does_not_recover_another_drone():
+    # TDRA's exchanges make such schedules. The truck skips 1 and 3, so 4 is never launched, and at
+    # 2 there is nothing to recover: the second drone is on its way to 3.
+    nodes = {1: customer(by_ground=False), 3: customer(by_ground=False)}
+    instance, _ = build_instance(make_problem([0, 100, 200, 300, 400, 500], nodes, drones=2))
+    schedule = truck_only_schedule(instance, [1, 2, 3])
+    add_flight(schedule, 4, launch=1, recovery=2)
+    add_flight(schedule, 5, launch=0, recovery=3, drone=1)
     assert score(instance, schedule, STRICT) == math.inf
 
 

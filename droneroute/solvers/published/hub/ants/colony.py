@@ -1,54 +1,61 @@
-"""One run of a colony: Algorithms 1 to 3."""
+"""One run of a colony: Algorithms 1 to 3.
 
-from collections.abc import Callable
+In each iteration, ants build whole plans from pheromone and visibility, the descent improves the
+best of them, and the best plan so far lays pheromone. A hybrid builds only one plan, and makes its
+population by applying each of the descent's eight operators to a copy.
+"""
 
 import numpy as np
 
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Matrix, Problem
-from droneroute.solvers.published.chance import new_dice
 from droneroute.solvers.published.hub.ants.construction import Flags, build_ant, mark_arcs
-from droneroute.solvers.published.hub.ants.neighbourhoods import OPERATORS, sweep
+from droneroute.solvers.published.hub.ants.neighbourhoods import OPERATORS, apply_operator
 from droneroute.solvers.published.hub.ants.pheromone import Trails
+from droneroute.solvers.published.hub.costs import HubScore
 from droneroute.solvers.published.hub.plans import plan_of
-from droneroute.solvers.published.hub.pricing import Score
-from droneroute.solvers.published.hub.routes import Routes, copy_routes, new_routes
+from droneroute.solvers.published.hub.routes import HubPlan, copy_hub_plan, new_hub_plan
 from droneroute.solvers.published.hub.tables import (
     NO_WAY_M,
-    Tables,
+    HubTables,
     build_tables,
-    grounded_priority,
+    unflyable_priority,
 )
+from droneroute.solvers.published.method import StopCheck
 from droneroute.solvers.published.parameters import Settings
+from droneroute.solvers.published.rng import new_rng_state
 
-_WORST: Score = (np.inf, np.inf, np.inf)
+_WORST: HubScore = (np.inf, np.inf, np.inf)
 _LEAST_WH = 1e-9
-"""Pheromone is laid as 1 / energy, and a plan may use none."""
+"""Avoids a division by 0: pheromone is laid as 1 / energy."""
 
 
 class Colony:
     def __init__(
-        self, problem: Problem, settings: Settings, seed: int, scheme: type[Trails], *, hybrid: bool
+        self,
+        scheme: type[Trails],
+        hybrid: bool,
+        problem: Problem,
+        settings: Settings,
+        seed: int,
+        should_stop: StopCheck,
     ) -> None:
         self._tables = tables = build_tables(problem)
-        self._grounded_priority = grounded_priority(problem)
+        self._unflyable_priority = unflyable_priority(problem)
         self._settings, self._hybrid = settings, hybrid
         self._iterations_left = int(settings["aco_iterations"])
         self._vnd_rounds = int(settings["vnd_iterations"])
-        self._out_of_time: Callable[[], bool] = lambda: False
-        self._dice = new_dice(seed)
-        self._offered = np.zeros(len(problem.nodes), np.bool_)
-        self._nearness = nearness(tables, settings["beta"])
+        self._should_stop = should_stop
+        self._rng_state = new_rng_state(seed)
+        self._candidates = np.zeros(len(problem.nodes), np.bool_)
+        self._visibility = visibility(tables, settings["beta"])
         # A row for each customer alone, and one that is always free.
-        self._ant, self._parent, self._leader, self._best = (
-            new_routes(tables, len(tables.customers) + 1) for _ in range(4)
+        self._ant, self._parent, self._round_best, self._best = (
+            new_hub_plan(tables, len(tables.customers) + 1) for _ in range(4)
         )
-        self._best_score = self._build(self._best, self._nearness, greed=1.0)
-        rows, columns = self._nearness.shape
+        self._best_score = self._build(self._best, self._visibility, greedy_chance=1.0)
+        rows, columns = self._visibility.shape
         self._trails = scheme((rows, columns), max(self._best_score[1], _LEAST_WH), settings)
-
-    def watch(self, out_of_time: Callable[[], bool]) -> None:
-        self._out_of_time = out_of_time
 
     def advance(self, iterations: int) -> int:
         iterations = min(iterations, self._iterations_left)
@@ -56,58 +63,62 @@ class Colony:
         for _ in range(iterations):
             score = self._descend(self._send_ants())
             if score < self._best_score:
-                self._best, self._leader, self._best_score = self._leader, self._best, score
+                self._best, self._round_best, self._best_score = self._round_best, self._best, score
             best_wh = max(self._best_score[1], _LEAST_WH)
             self._trails.after_iteration(self._arcs(self._best), best_wh)
         return iterations
 
     def best(self) -> tuple[float, float]:
-        return self._grounded_priority + self._best_score[0], self._best_score[1]
+        return self._unflyable_priority + self._best_score[0], self._best_score[1]
 
     def plan(self) -> Plan:
         return plan_of(self._tables, self._best)
 
-    def _send_ants(self) -> Score:
-        """Make one iteration's population, and keep its best as the leader."""
-        trails, leading = self._trails, _WORST
+    def _send_ants(self) -> HubScore:
+        """Build one iteration's population, and keep its best plan."""
+        trails, best_score = self._trails, _WORST
         if self._hybrid:
-            self._build(self._parent, trails.weights() * self._nearness, trails.greed)
+            self._build(self._parent, trails.weights() * self._visibility, trails.greedy_chance)
         for ant in range(len(OPERATORS) if self._hybrid else int(self._settings["ants"])):
             if self._hybrid:
-                copy_routes(self._parent, self._ant)
-                score = sweep(self._tables, self._ant, *OPERATORS[ant])
+                copy_hub_plan(self._parent, self._ant)
+                score = apply_operator(self._tables, self._ant, *OPERATORS[ant])
             else:
-                score = self._build(self._ant, trails.weights() * self._nearness, trails.greed)
+                score = self._build(
+                    self._ant, trails.weights() * self._visibility, trails.greedy_chance
+                )
             trails.after_ant(self._arcs(self._ant))
-            if score < leading:
-                self._leader, self._ant, leading = self._ant, self._leader, score
-            if self._out_of_time():
+            if score < best_score:
+                self._round_best, self._ant, best_score = self._ant, self._round_best, score
+            if self._should_stop():
                 break
-        return leading
+        return best_score
 
-    def _descend(self, score: Score) -> Score:
-        """Pipe VND on the leader (Algorithm 3): stay with each operator while it improves."""
+    def _descend(self, score: HubScore) -> HubScore:
+        """Pipe VND (Algorithm 3): repeat each operator for as long as it improves the plan."""
         exhausted = 0
         for operator in OPERATORS * self._vnd_rounds:
             improved = True
-            while improved and not self._out_of_time():
-                before, score = score, sweep(self._tables, self._leader, *operator)
+            while improved and not self._should_stop():
+                before, score = score, apply_operator(self._tables, self._round_best, *operator)
                 improved = score < before
                 exhausted = 0 if improved else exhausted + 1
-            if self._out_of_time() or exhausted == len(OPERATORS):
+            if self._should_stop() or exhausted == len(OPERATORS):
                 break
         return score
 
-    def _build(self, routes: Routes, appeal: Matrix, greed: float) -> Score:
-        return build_ant(self._tables, routes, appeal, greed, self._dice, self._offered)
+    def _build(self, routes: HubPlan, arc_weights: Matrix, greedy_chance: float) -> HubScore:
+        return build_ant(
+            self._tables, routes, arc_weights, greedy_chance, self._rng_state, self._candidates
+        )
 
-    def _arcs(self, routes: Routes) -> Flags:
-        arcs = np.zeros(self._nearness.shape, np.bool_)
+    def _arcs(self, routes: HubPlan) -> Flags:
+        arcs = np.zeros(self._visibility.shape, np.bool_)
         mark_arcs(self._tables, routes, arcs)
         return arcs
 
 
-def nearness(tables: Tables, exponent: float) -> Matrix:
+def visibility(tables: HubTables, exponent: float) -> Matrix:
     """Each arc's heuristic factor, from 1 / its length: by air to a customer, else by road."""
     carriers = tables.vehicles[: len(tables.slot_kinds)]
     kinds = np.unique(tables.slot_kinds[tables.slot_kinds >= 0])

@@ -8,26 +8,31 @@ from numpy.typing import NDArray
 
 from droneroute.model.problem import Matrix
 from droneroute.solvers.compiling import entry_kernel, kernel
-from droneroute.solvers.published.chance import Dice, uniform
-from droneroute.solvers.published.hub.changes import (
+from droneroute.solvers.published.hub.costs import HubScore, clear, evaluate_sortie, score
+from droneroute.solvers.published.hub.edits import (
     ANY_VALUE,
-    adopt,
+    commit_drafts,
     copy_sortie,
     insert_visit,
     launch_draft,
 )
-from droneroute.solvers.published.hub.pricing import Score, clear, price_sortie, score
-from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, HubPlan
+from droneroute.solvers.published.hub.tables import NONE, HubTables
+from droneroute.solvers.published.rng import RngState, uniform
 
 Flags = NDArray[np.bool_]
 
 
 @entry_kernel
 def build_ant(
-    tables: Tables, routes: Routes, appeal: Matrix, greed: float, dice: Dice, offered: Flags
-) -> Score:
-    """Replace the plan. `appeal` is each arc's weight, and `offered` is working space by node."""
+    tables: HubTables,
+    routes: HubPlan,
+    arc_weights: Matrix,
+    greedy_chance: float,
+    rng_state: RngState,
+    candidates: Flags,
+) -> HubScore:
+    """Build a new plan in `routes`. `candidates` is scratch space, with a flag for each node."""
     clear(routes)
     row, last_carrier = FIRST_ROW, len(routes.trips) - 1
     while tables.vehicles[last_carrier].slots == 0:
@@ -36,91 +41,105 @@ def build_ant(
         if tables.vehicles[carrier].slots == 0:
             continue
         order, depot = routes.hub_order[carrier], tables.vehicles[carrier].depot
-        _offer_hubs(tables, routes, carrier, 0, offered)
-        node = choose(appeal[len(tables.places) + carrier], offered, greed, dice)
+        _list_hubs(tables, routes, carrier, 0, candidates)
+        node = choose(
+            arc_weights[len(tables.places) + carrier], candidates, greedy_chance, rng_state
+        )
         for parked in range(len(order)):
             if node in (NONE, depot):
                 break
             for later in range(parked, len(order)):
                 if tables.hubs[order[later]] == node:
                     order[parked], order[later] = order[later], order[parked]
-            _offer_hubs(tables, routes, carrier, parked + 1, offered)
-            offered[depot] = carrier != last_carrier
+            _list_hubs(tables, routes, carrier, parked + 1, candidates)
+            candidates[depot] = carrier != last_carrier
             node, row = _serve_from_hub(
-                tables, routes, carrier, order[parked], row, appeal, greed, dice, offered
+                tables,
+                routes,
+                carrier,
+                order[parked],
+                row,
+                arc_weights,
+                greedy_chance,
+                rng_state,
+                candidates,
             )
     return score(tables, routes)
 
 
 @kernel
-def choose(appeal: Matrix, offered: Flags, greed: float, dice: Dice) -> int:
-    """The transition rule (equations 27 to 29): the best offer with chance `greed`, else a draw."""
+def choose(
+    arc_weights: Matrix, candidates: Flags, greedy_chance: float, rng_state: RngState
+) -> int:
+    """The transition rule (equations 27 to 29): the best candidate, or a weighted random one."""
     best, most, total = NONE, -1.0, 0.0
-    for node in range(len(offered)):
-        if offered[node]:
-            total += appeal[node]
-            if appeal[node] > most:
-                best, most = node, appeal[node]
-    if uniform(dice) >= greed:
-        left = uniform(dice) * total
-        for node in range(len(offered)):
-            if offered[node]:
-                left -= appeal[node]
+    for node in range(len(candidates)):
+        if candidates[node]:
+            total += arc_weights[node]
+            if arc_weights[node] > most:
+                best, most = node, arc_weights[node]
+    if uniform(rng_state) >= greedy_chance:
+        left = uniform(rng_state) * total
+        for node in range(len(candidates)):
+            if candidates[node]:
+                left -= arc_weights[node]
                 if left < 0:
                     return node
     return best
 
 
 @kernel
-def _offer_hubs(tables: Tables, routes: Routes, carrier: int, passed: int, offered: Flags) -> None:
-    """Offer only the hubs that the carrier has not been to, if it may park again."""
-    for node in range(len(offered)):
-        offered[node] = False
+def _list_hubs(
+    tables: HubTables, routes: HubPlan, carrier: int, passed: int, candidates: Flags
+) -> None:
+    """Make the unvisited hubs the only candidates, or none if the carrier may not park again."""
+    for node in range(len(candidates)):
+        candidates[node] = False
     if routes.trips[carrier].hubs + min(passed, 1) + 1 <= tables.rules[0].hubs_per_carrier:
         for hub in routes.hub_order[carrier, passed:]:
-            offered[tables.hubs[hub]] = True
+            candidates[tables.hubs[hub]] = True
 
 
 @kernel
 def _serve_from_hub(
-    tables: Tables,
-    routes: Routes,
+    tables: HubTables,
+    routes: HubPlan,
     carrier: int,
     hub: int,
     row: int,
-    appeal: Matrix,
-    greed: float,
-    dice: Dice,
-    offered: Flags,
+    arc_weights: Matrix,
+    greedy_chance: float,
+    rng_state: RngState,
+    candidates: Flags,
 ) -> tuple[int, int]:
     """Fly sorties until the ant drives on. Returns where to, and the next free row."""
     draft, visits = routes.sorties[DRAFT], routes.visits[DRAFT]
     for customer in tables.customers:
-        offered[customer] = routes.row_of[customer] == NONE
+        candidates[customer] = routes.row_of[customer] == NONE
     while True:
-        node = choose(appeal[tables.hubs[hub]], offered, greed, dice)
+        node = choose(arc_weights[tables.hubs[hub]], candidates, greedy_chance, rng_state)
         if node == NONE or not tables.places[node].is_customer:
             return node, row
-        offered[node] = False
+        candidates[node] = False
         draft.row, draft.carrier, draft.hub, draft.count, visits[0] = row, carrier, hub, 1, node
         if not launch_draft(tables, routes, NONE):
             continue
         while True:
-            # No customer's row has any appeal for a hub or a depot.
-            node = choose(appeal[node], offered, greed, dice)
+            # Arcs from a customer to a hub or a depot have no weight.
+            node = choose(arc_weights[node], candidates, greedy_chance, rng_state)
             if node == NONE or not tables.places[node].is_customer:
                 break
             copy_sortie(routes.sorties, routes.visits, row, DRAFT)
             insert_visit(draft, visits, draft.count, node)
-            price_sortie(tables, draft, visits)
-            if not adopt(tables, routes, DRAFT, ANY_VALUE):
+            evaluate_sortie(tables, draft, visits)
+            if not commit_drafts(tables, routes, DRAFT, ANY_VALUE):
                 break
-            offered[node] = False
+            candidates[node] = False
         row += 1
 
 
 @entry_kernel
-def mark_arcs(tables: Tables, routes: Routes, used: Flags) -> None:
+def mark_arcs(tables: HubTables, routes: HubPlan, used: Flags) -> None:
     """Set the flag of each arc that an ant would choose on its way through this plan."""
     for carrier in range(len(routes.trips)):
         here = len(tables.places) + carrier

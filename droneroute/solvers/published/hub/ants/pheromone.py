@@ -1,6 +1,8 @@
-"""The two pheromone schemes (section 4.1.2). `arcs` flags the arcs of a plan."""
+"""The two pheromone schemes (section 4.1.2).
 
-from typing import Protocol
+`arcs` flags the arcs of a plan, and `first_wh` is the energy of the first plan. `weights` gives the
+pheromone's factor in each arc's weight.
+"""
 
 import numpy as np
 
@@ -9,27 +11,11 @@ from droneroute.solvers.published.hub.ants.construction import Flags
 from droneroute.solvers.published.parameters import Settings
 
 
-class Trails(Protocol):
-    levels: Matrix
-    greed: float
-    """The chance that an ant takes the most appealing arc without a draw."""
-
-    def __init__(self, shape: tuple[int, int], first_wh: float, settings: Settings) -> None:
-        """`first_wh` is the energy of the first plan."""
-
-    def weights(self) -> Matrix:
-        """The pheromone's factor in each arc's appeal."""
-
-    def after_ant(self, arcs: Flags) -> None: ...
-
-    def after_iteration(self, best_arcs: Flags, best_wh: float) -> None: ...
-
-
 class ColonySystemTrails:
-    """Each ant wears its arcs back towards the first level; the best plan lays (30 to 33)."""
+    """Equations 30 to 33: ants move their arcs towards the first level; the best plan deposits."""
 
     def __init__(self, shape: tuple[int, int], first_wh: float, settings: Settings) -> None:
-        self.greed = settings["q0"]
+        self.greedy_chance = settings["q0"]
         self._evaporation = settings["rho"]
         self._first_level = 1 / (shape[1] * first_wh)
         self.levels = np.full(shape, self._first_level)
@@ -45,10 +31,10 @@ class ColonySystemTrails:
 
 
 class MaxMinTrails:
-    """All arcs evaporate and the best plan lays, between a floor and a ceiling (34 to 37)."""
+    """Equations 34 to 37: all arcs evaporate and the best plan deposits, within bounds."""
 
     def __init__(self, shape: tuple[int, int], first_wh: float, settings: Settings) -> None:
-        self.greed = 0.0
+        self.greedy_chance = 0.0
         self._evaporation = settings["rho"]
         self._exponent = settings["alpha"]
         self._ceiling = 1 / (self._evaporation * first_wh)
@@ -66,3 +52,6 @@ class MaxMinTrails:
         self.levels *= 1 - self._evaporation
         self.levels[best_arcs] += 1 / best_wh
         np.clip(self.levels, self._floor, self._ceiling, out=self.levels)
+
+
+Trails = ColonySystemTrails | MaxMinTrails

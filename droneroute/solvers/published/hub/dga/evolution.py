@@ -4,28 +4,28 @@ import numpy as np
 
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
-from droneroute.solvers.published.chance import new_dice
-from droneroute.solvers.published.hub.dga.breeding import cross, mutate, tournament_winners
+from droneroute.solvers.published.hub.costs import HubScore
 from droneroute.solvers.published.hub.dga.evaluation import evaluate_individuals
-from droneroute.solvers.published.hub.dga.workshop import new_workshop
+from droneroute.solvers.published.hub.dga.operators import cross, mutate, tournament_winners
+from droneroute.solvers.published.hub.dga.state import new_state
 from droneroute.solvers.published.hub.plans import plan_of
-from droneroute.solvers.published.hub.pricing import Score
-from droneroute.solvers.published.hub.routes import new_routes
-from droneroute.solvers.published.hub.tables import build_tables, grounded_priority
+from droneroute.solvers.published.hub.routes import new_hub_plan
+from droneroute.solvers.published.hub.tables import build_tables, unflyable_priority
 from droneroute.solvers.published.parameters import Settings
+from droneroute.solvers.published.rng import new_rng_state
 
 
 class Evolution:
     def __init__(self, problem: Problem, settings: Settings, seed: int) -> None:
         self._tables = tables = build_tables(problem)
-        self._shop = new_workshop(problem, tables)
-        self._grounded_priority = grounded_priority(problem)
+        self._state = new_state(problem, tables)
+        self._unflyable_priority = unflyable_priority(problem)
         self._settings = settings
-        self._rng, self._dice = np.random.default_rng(seed), new_dice(seed)
-        self._drones, packages = len(self._shop.drones), len(self._shop.package_order)
-        self._routes, self._best = (new_routes(tables, self._drones) for _ in range(2))
+        self._rng, self._rng_state = np.random.default_rng(seed), new_rng_state(seed)
+        self._drones, packages = len(self._state.drones), len(self._state.package_order)
+        self._routes, self._best = (new_hub_plan(tables, self._drones) for _ in range(2))
         all_priority = round(float(tables.places["priority"][tables.customers].sum()), 9)
-        self._best_score: Score = (all_priority, 0.0, 0.0)
+        self._best_score: HubScore = (all_priority, 0.0, 0.0)
 
         size = max(int(settings["population"]), packages)
         self._most_generations = max(int(settings["generations"]), 2 * packages)
@@ -34,7 +34,7 @@ class Evolution:
         self._scores = np.zeros((size, len(self._best_score)))
         self._unscored = np.zeros(0, np.int64)
         self._generations_left = self._stalled = 0
-        self._population_record = [np.inf]
+        self._population_best = [np.inf]
 
     def advance(self, iterations: int) -> int:
         done = 0
@@ -50,7 +50,7 @@ class Evolution:
         return done
 
     def best(self) -> tuple[float, float]:
-        return self._grounded_priority + self._best_score[0], self._best_score[1]
+        return self._unflyable_priority + self._best_score[0], self._best_score[1]
 
     def plan(self) -> Plan:
         return plan_of(self._tables, self._best)
@@ -58,15 +58,15 @@ class Evolution:
     def _evaluate(self, most: int) -> int:
         done = evaluate_individuals(
             self._tables,
-            self._shop,
+            self._state,
             self._routes,
             self._genes,
             self._scores,
             self._unscored[:most],
             self._best_score,
-            self._dice,
+            self._rng_state,
         )
-        latest: Score = tuple(self._scores[self._unscored[done - 1]].tolist())
+        latest: HubScore = tuple(self._scores[self._unscored[done - 1]].tolist())
         if latest < self._best_score:
             self._best, self._routes, self._best_score = self._routes, self._best, latest
         self._unscored = self._unscored[done:]
@@ -76,15 +76,15 @@ class Evolution:
 
     def _end_generation(self) -> None:
         fittest = min(self._scores.tolist())
-        self._stalled = 0 if fittest < self._population_record else self._stalled + 1
-        self._population_record = min(fittest, self._population_record)
+        self._stalled = 0 if fittest < self._population_best else self._stalled + 1
+        self._population_best = min(fittest, self._population_best)
 
     def _is_evolving(self) -> bool:
         return self._generations_left > 0 and self._stalled < self._settings["stall_generations"]
 
     def _populate(self) -> None:
         self._populations_left -= 1
-        self._generations_left, self._population_record = self._most_generations, [np.inf]
+        self._generations_left, self._population_best = self._most_generations, [np.inf]
         self._genes = self._rng.integers(self._drones, size=self._genes.shape)
         self._unscored = np.arange(len(self._genes))
 
@@ -96,6 +96,6 @@ class Evolution:
         self._genes = cross(parents, settings["crossover_chance"], self._rng)
         mutate(self._genes, self._drones, settings["mutation_chance"], self._rng)
         changed = (self._genes != parents).any(axis=1)
-        # Copies keep their scores, but for one: a generation must count as an iteration.
+        # Unchanged children keep their scores. One is scored anyway, so that iterations advance.
         changed[0] |= not changed.any()
         self._unscored = np.flatnonzero(changed)

@@ -3,21 +3,21 @@
 import numpy as np
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.published.hub.changes import insert_visit, remove_visit
-from droneroute.solvers.published.hub.pricing import price_sortie
-from droneroute.solvers.published.hub.tables import Tables
+from droneroute.solvers.published.hub.costs import evaluate_sortie
+from droneroute.solvers.published.hub.edits import insert_visit, remove_visit, reverse_segment
+from droneroute.solvers.published.hub.tables import HubTables
 from droneroute.solvers.records import Integers, Record, Records
 
 _SHORT_TOUR = 12
-"""A tour up to this long that breaks a limit tries every move, as a longer way round may mend
-it. Any other tour tries only the moves that shorten it."""
+"""A tour up to this long that breaks a limit tries every move, since a longer tour may be
+feasible. Any other tour tries only the moves that shorten it."""
 
 
 @kernel
-def plan_tour(tables: Tables, tour: Record, visits: Integers, customers: Integers) -> float:
-    """Insert the customers in turn, improve the tour, and shed some until it keeps every limit.
+def plan_tour(tables: HubTables, tour: Record, visits: Integers, customers: Integers) -> float:
+    """Insert the customers in turn, improve the tour, and drop some until it is feasible.
 
-    Returns the priority that was shed.
+    Returns the priority that was dropped.
     """
     legs, home = tables.legs[tables.vehicles[tour.kind].network], tables.hubs[tour.hub]
     tour.count = 0
@@ -28,13 +28,13 @@ def plan_tour(tables: Tables, tour: Record, visits: Integers, customers: Integer
             if detour_m < least_m:
                 best_position, least_m = position, detour_m
         insert_visit(tour, visits, best_position, customer)
-    shed = 0.0
+    dropped = 0.0
     while True:
         _improve(tables, tour, visits)
         if tour.excess == 0:
-            return shed
+            return dropped
         while tour.excess > 0:
-            shed += _shed_one(tables, tour, visits)
+            dropped += _drop_one(tables, tour, visits)
 
 
 @kernel
@@ -54,10 +54,10 @@ def _detour_m(
 
 
 @kernel
-def _improve(tables: Tables, tour: Record, visits: Integers) -> None:
-    """Move single visits and reverse stretches, for less excess and then less distance."""
+def _improve(tables: HubTables, tour: Record, visits: Integers) -> None:
+    """Move single visits and reverse segments, for less excess and then less distance."""
     legs, home = tables.legs[tables.vehicles[tour.kind].network], tables.hubs[tour.hub]
-    price_sortie(tables, tour, visits)
+    evaluate_sortie(tables, tour, visits)
     excess, distance_m, improved = tour.excess, tour.distance_m, True
     while improved:
         improved = False
@@ -70,13 +70,13 @@ def _improve(tables: Tables, tour: Record, visits: Integers) -> None:
                     if not (shortens or (excess > 0 and tour.count <= _SHORT_TOUR)):
                         continue
                     _move(tour, visits, source, target, reverses)
-                    price_sortie(tables, tour, visits)
+                    evaluate_sortie(tables, tour, visits)
                     is_shorter = tour.excess == excess and tour.distance_m < distance_m
                     if is_shorter or tour.excess < excess:
                         excess, distance_m, improved = tour.excess, tour.distance_m, True
                     else:
                         _move(tour, visits, target, source, reverses)
-    price_sortie(tables, tour, visits)
+    evaluate_sortie(tables, tour, visits)
 
 
 @kernel
@@ -104,18 +104,16 @@ def _shortens(
 
 @kernel
 def _move(tour: Record, visits: Integers, source: int, target: int, reverses: bool) -> None:
-    """Reverse the stretch between two positions, or move a visit from one to the other."""
+    """Reverse the segment between two positions, or move a visit from one to the other."""
     if reverses:
-        first, last = min(source, target), max(source, target)
-        for i in range((last - first + 1) // 2):
-            visits[first + i], visits[last - i] = visits[last - i], visits[first + i]
+        reverse_segment(visits, min(source, target), max(source, target))
     else:
         insert_visit(tour, visits, target, remove_visit(tour, visits, source))
 
 
 @kernel
-def _shed_one(tables: Tables, tour: Record, visits: Integers) -> float:
-    """Drop the visit that frees the most for its priority, and return that priority."""
+def _drop_one(tables: HubTables, tour: Record, visits: Integers) -> float:
+    """Drop the visit that removes the most excess for its priority. Returns that priority."""
     legs, home = tables.legs[tables.vehicles[tour.kind].network], tables.hubs[tour.hub]
     excess, best_position, best = tour.excess, 0, (-np.inf, -np.inf)
     for position in range(tour.count):
@@ -124,12 +122,12 @@ def _shed_one(tables: Tables, tour: Record, visits: Integers) -> float:
         relief = detour_m
         if tour.count <= _SHORT_TOUR:
             remove_visit(tour, visits, position)
-            price_sortie(tables, tour, visits)
+            evaluate_sortie(tables, tour, visits)
             relief = excess - tour.excess
             insert_visit(tour, visits, position, customer)
         gain = (relief / max(tables.places[customer].priority, 1e-9), detour_m)
         if gain > best:
             best_position, best = position, gain
     priority: float = tables.places[remove_visit(tour, visits, best_position)].priority
-    price_sortie(tables, tour, visits)
+    evaluate_sortie(tables, tour, visits)
     return priority

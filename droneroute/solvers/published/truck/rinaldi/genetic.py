@@ -1,19 +1,6 @@
 """The hybrid genetic algorithms of Rinaldi et al. (2023), Algorithms 7 to 9 and 14 to 18.
 
-An iteration is one generation, which has one child. Where the paper is unclear:
-
-- It calls n_d of equation 32 the minimum number of flights; it is the maximum.
-- Inherited customers keep their places in the chromosome; the rest come in the second parent's
-  order.
-- The branches of Algorithm 15 seem swapped. A child replaces its twin if it is fitter; without
-  a twin it replaces the least fit.
-- Equation 33 would penalise every flight. We penalise the time beyond the endurance.
-- The penalty's steps are not given. It grows by 20% and shrinks by 15%.
-- Algorithm 17 takes one more customer off the drones whenever the infeasible individuals are at
-  their limit. On reaching half of n_d it makes one split with a single flight, and starts over.
-- Algorithm 16 asks whether the split child is infeasible. We ask it of the educated child, since
-  that is the one which is kept.
-- The paper runs each algorithm 100 times. We keep the best of as many runs as the limits allow.
+An iteration is one generation, which has one child.
 """
 
 from collections.abc import Generator
@@ -23,7 +10,12 @@ from droneroute.solvers.published.parameters import Parameter
 from droneroute.solvers.published.truck.method import ITERATION, PAUSE, Steps, TruckRun
 from droneroute.solvers.published.truck.rinaldi.savings import descend
 from droneroute.solvers.published.truck.rinaldi.sorties import lower_truck_limit, with_flights
-from droneroute.solvers.published.truck.schedule import Schedule, flights_of, stops_of, truck_alone
+from droneroute.solvers.published.truck.schedule import (
+    Schedule,
+    flights_of,
+    stops_of,
+    truck_only_schedule,
+)
 from droneroute.solvers.published.truck.timing import STRICT, score
 
 FEASIBLE_PARAMETERS = (
@@ -36,7 +28,7 @@ _LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e6
 INFEASIBLE_PARAMETERS = (
     *FEASIBLE_PARAMETERS,
     Parameter(
-        "penalty", 1, _LEAST_PENALTY, _MOST_PENALTY, "First price of a second too long (omega)."
+        "penalty", 1, _LEAST_PENALTY, _MOST_PENALTY, "First penalty per second of excess (omega)."
     ),
     Parameter("max_infeasible", 15, 1, 1000, "Infeasible individuals kept (eta).", whole=True),
     Parameter("max_feasible", 25, 1, 1000, "Feasible individuals kept (mu).", whole=True),
@@ -55,10 +47,10 @@ class Individual:
     flown: frozenset[int]
     unpenalised: float
     excess_s: float
-    """By which its flights exceed the endurance."""
+    """The time by which its flights exceed the endurance."""
 
     def fitness(self, penalty: float) -> float:
-        """Less is fitter."""
+        """Lower is better."""
         return self.unpenalised + (penalty * self.excess_s if self.excess_s else 0.0)
 
 
@@ -95,7 +87,7 @@ class FeasibleEvolution:
         for _ in range(int(run.settings["generations"])):
             schedule = self.split(self.breed(self.tournament(), self.tournament()))
             child = yield from self.educate(schedule, self.penalty)
-            yield from self.admit(child)
+            yield from self.add_child(child)
             yield ITERATION
 
     def fitness(self, individual: Individual) -> float:
@@ -108,7 +100,7 @@ class FeasibleEvolution:
         return min((self.population[index] for index in entrants), key=self.fitness)
 
     def breed(self, first: Individual, second: Individual) -> list[int]:
-        """Algorithm 9: inherit a stretch of the first parent's stops, or of its flights."""
+        """Algorithm 9: inherit a segment of the first parent's stops, or of its flights."""
         random = self.run.random
         stops = [customer for customer in first.chromosome if customer not in first.flown]
         flown = [customer for customer in first.chromosome if customer in first.flown]
@@ -124,19 +116,19 @@ class FeasibleEvolution:
         drawn = self.run.random.permutation(self._flyable).tolist()
         drawn.sort(key=lambda customer: customer not in self._off_road)
         flown = drawn[: self.flight_count()]
-        tour = truck_alone(self.run.instance, [c for c in chromosome if c not in flown])
+        tour = truck_only_schedule(self.run.instance, [c for c in chromosome if c not in flown])
         return with_flights(self.run.instance, tour, flown, strict=self.penalty == STRICT)
 
     def educate(self, schedule: Schedule, penalty: float) -> Generator[bool, None, Individual]:
         for pause in descend(self.run.instance, schedule, penalty):
-            self.run.offer(schedule)
+            self.run.submit(schedule)
             yield pause
         return self.restore(schedule)
 
     def restore(self, schedule: Schedule) -> Individual:
         """Algorithm 14: put each flown customer somewhere between its launch and its recovery."""
         run, flights = self.run, flights_of(schedule)
-        run.offer(schedule)
+        run.submit(schedule)
         places = {node: float(at) for at, node in enumerate(stops_of(schedule)[1:-1], start=1)}
         for _, customer, launch, recovery in flights:
             places[customer] = launch + run.random.random() * (recovery - launch)
@@ -145,20 +137,20 @@ class FeasibleEvolution:
             chromosome=tuple(sorted(places, key=places.__getitem__)),
             flown=frozenset(customer for _, customer, *_ in flights),
             unpenalised=unpenalised,
-            excess_s=float(run.instance.day["flight_excess_s"]),
+            excess_s=float(run.instance.totals["flight_excess_s"]),
         )
 
-    def admit(self, child: Individual) -> Steps:
+    def add_child(self, child: Individual) -> Steps:
         """Algorithm 15."""
-        twins = [each for each in self.population if each.chromosome == child.chromosome]
-        rival = max(twins or self.population, key=self.fitness)
-        if not twins or self.fitness(child) < self.fitness(rival):
+        clones = [each for each in self.population if each.chromosome == child.chromosome]
+        rival = max(clones or self.population, key=self.fitness)
+        if not clones or self.fitness(child) < self.fitness(rival):
             self.population[self.population.index(rival)] = child
         yield PAUSE
 
 
 class InfeasibleEvolution(FeasibleEvolution):
-    """Algorithm 16: individuals may exceed the endurance, at a price that adapts."""
+    """Algorithm 16: individuals may exceed the endurance, at an adaptive penalty."""
 
     def __init__(self, run: TruckRun) -> None:
         super().__init__(run)
@@ -175,13 +167,15 @@ class InfeasibleEvolution(FeasibleEvolution):
                 return 1
         return self.most_flights - self._withheld
 
-    def admit(self, child: Individual) -> Steps:
+    def add_child(self, child: Individual) -> Steps:
         run = self.run
         if child.excess_s == 0:
             self.penalty = max(_LEAST_PENALTY, self.penalty * _PENALTY_DECAY)
         elif run.random.random() < run.settings["repair_chance"]:
             # Algorithm 18: the truck takes everyone, and the local search hands out flights anew.
-            child = yield from self.educate(truck_alone(run.instance, child.chromosome), STRICT)
+            child = yield from self.educate(
+                truck_only_schedule(run.instance, child.chromosome), STRICT
+            )
         else:
             self.penalty = min(_MOST_PENALTY, self.penalty * _PENALTY_GROWTH)
         everyone = sorted([*self.population, child], key=self.fitness)
@@ -194,7 +188,7 @@ class InfeasibleEvolution(FeasibleEvolution):
 
 
 def survivors(fittest_first: list[Individual], limit: int) -> list[Individual]:
-    """Those kept of a group that may be over its limit. Twins go first, then the least fit."""
+    """Cut a group down to its limit, removing clones first and then the least fit."""
     if len(fittest_first) <= limit:
         return fittest_first
     distinct: dict[tuple[int, ...], Individual] = {}

@@ -1,28 +1,18 @@
 """The savings-based local search of Rinaldi et al. (2023), Algorithms 1 to 6.
 
-Where the paper is unclear:
-
-- Its savings and costs look at one drone at a time. We use its cost formulas to choose a place
-  for each customer, and take the saving from the whole schedule, timed. So the other drones, the
-  driver's queue of tasks and the problem's objective all count.
-- Algorithm 4 has `- t'[k] - t[i]` for `- (t'[k] - t[i])`, and "k is after j" for "after i".
-- Algorithm 5 takes only launch and recovery stops off the list of candidates, so a customer who
-  is flown to may move again.
-- Algorithm 1 tries the truck only where the drone is away, and the text swaps any nodes of the
-  tour. We follow the text, and let truck-only customers move too.
-- Algorithm 4 rates all flights that keep the truck from waiting alike. We prefer a short hover.
-- Algorithm 1 can be read as ending at the first drone with no saving. We end when no drone has one.
+The paper's cost formulas choose a position for each customer. The saving is then taken from the
+whole schedule, so that the other drones, the driver's tasks and the objective all count.
 """
 
 import math
 from collections.abc import Iterator
 
 from droneroute.solvers.compiling import entry_kernel, kernel
-from droneroute.solvers.published.truck.instance import Instance
+from droneroute.solvers.published.truck.instance import TruckInstance
 from droneroute.solvers.published.truck.method import PAUSE
-from droneroute.solvers.published.truck.moves import LAUNCH, RECOVERY, list_spans, room_for_spans
+from droneroute.solvers.published.truck.moves import LAUNCH, RECOVERY, list_spans, span_buffer
 from droneroute.solvers.published.truck.schedule import (
-    NOBODY,
+    NO_CUSTOMER,
     STOP,
     Schedule,
     copy_schedule,
@@ -36,9 +26,9 @@ from droneroute.solvers.published.truck.timing import STRICT, flight_s, score
 from droneroute.solvers.records import Integers, Record, Records
 
 
-def descend(instance: Instance, schedule: Schedule, penalty: float) -> Iterator[bool]:
+def descend(instance: TruckInstance, schedule: Schedule, penalty: float) -> Iterator[bool]:
     """Improve a schedule in place, the drones taking turns. Pauses after each move."""
-    drones, spans = len(instance.drones), room_for_spans(instance)
+    drones, spans = len(instance.drones), span_buffer(instance)
     drone = turns_without_saving = 0
     while turns_without_saving < drones:
         if make_best_move(instance, schedule, drone, penalty, spans):
@@ -51,12 +41,12 @@ def descend(instance: Instance, schedule: Schedule, penalty: float) -> Iterator[
 
 @entry_kernel
 def make_best_move(
-    instance: Instance, schedule: Schedule, drone: int, penalty: float, spans: Integers
+    instance: TruckInstance, schedule: Schedule, drone: int, penalty: float, spans: Integers
 ) -> bool:
-    """Move the customer who saves most, to this drone or within the tour. False if none saves."""
+    """Make the move with the largest saving, to this drone or in the tour. False if none saves."""
     best, trial, times = schedule.copy(), schedule.copy(), instance.log.copy()
     best_score = start_score = score(instance, schedule, penalty)
-    for customer in range(1, instance.terms.end):
+    for customer in range(1, instance.setup.end):
         if is_rendezvous(schedule, customer):
             continue
         copy_schedule(schedule, trial)
@@ -75,7 +65,7 @@ def make_best_move(
 
 @kernel
 def _try_drone(
-    instance: Instance,
+    instance: TruckInstance,
     trial: Schedule,
     customer: int,
     drone: int,
@@ -92,15 +82,15 @@ def _try_drone(
         if cost_s < least_cost_s:
             set_flight(trial, drone, spans[span, LAUNCH], spans[span, RECOVERY], customer)
             best_score = _keep_if_best(score(instance, trial, penalty), trial, best, best_score)
-            set_flight(trial, drone, spans[span, LAUNCH], spans[span, RECOVERY], NOBODY)
-            if _breaks_nothing(instance.day, penalty):
+            set_flight(trial, drone, spans[span, LAUNCH], spans[span, RECOVERY], NO_CUSTOMER)
+            if _is_feasible(instance.totals, penalty):
                 least_cost_s = cost_s
     return best_score
 
 
 @kernel
 def _try_truck(
-    instance: Instance,
+    instance: TruckInstance,
     trial: Schedule,
     customer: int,
     penalty: float,
@@ -115,7 +105,7 @@ def _try_truck(
             insert_stop(trial, position, customer)
             best_score = _keep_if_best(score(instance, trial, penalty), trial, best, best_score)
             remove_customer(trial, customer)
-            if _breaks_nothing(instance.day, penalty):
+            if _is_feasible(instance.totals, penalty):
                 least_cost_s = cost_s
     return best_score
 
@@ -128,9 +118,9 @@ def _keep_if_best(trial_score: float, trial: Schedule, best: Schedule, best_scor
 
 
 @kernel
-def _breaks_nothing(day: Record, penalty: float) -> bool:
-    """Only a place that can be taken may rule out the costlier ones."""
-    return bool(day.overrun == 0 and (day.flight_excess_s == 0 or penalty < STRICT))
+def _is_feasible(totals: Record, penalty: float) -> bool:
+    """Only a feasible position may rule out the costlier ones."""
+    return bool(totals.violation == 0 and (totals.flight_excess_s == 0 or penalty < STRICT))
 
 
 @kernel
@@ -143,7 +133,7 @@ def detour_s(roads: Records, schedule: Schedule, position: int, customer: int) -
 
 @kernel
 def _flight_cost_s(
-    instance: Instance, schedule: Schedule, times: Records, customer: int, span: Integers
+    instance: TruckInstance, schedule: Schedule, times: Records, customer: int, span: Integers
 ) -> float:
     """How long the truck would wait for the drone (Algorithm 4)."""
     origin, end = schedule[span[LAUNCH], STOP], schedule[span[RECOVERY], STOP]
@@ -154,5 +144,5 @@ def _flight_cost_s(
 
 @kernel
 def wait_cost_s(wait_s: float) -> float:
-    """The truck's wait. A hover is a negative wait, and costs less than any; a short one least."""
+    """Ranks flights: by the truck's wait, or if negative, first and by shortest hover."""
     return wait_s if wait_s > 0 else -1 / (1 - wait_s)

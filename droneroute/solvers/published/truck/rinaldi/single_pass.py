@@ -13,7 +13,7 @@ from droneroute.solvers.published.truck.rinaldi.sorties import (
     lower_truck_limit,
     with_flights,
 )
-from droneroute.solvers.published.truck.schedule import stops_of, truck_alone
+from droneroute.solvers.published.truck.schedule import stops_of, truck_only_schedule
 from droneroute.solvers.published.truck.timing import STRICT
 
 LOCAL_SEARCH_PARAMETERS = (
@@ -23,9 +23,9 @@ LOCAL_SEARCH_PARAMETERS = (
 )
 
 _TEMPERATURES = np.geomspace(1, 0.02, 200)
-"""As shares of a typical leg of a short tour."""
+"""As multiples of a typical leg's time in a good tour."""
 _ENOUGH_TRIES = 400
-"""For each pair of stops. Small tours are as good as they get by then."""
+"""Moves for each pair of stops. More do not improve a small tour."""
 
 
 def local_search(run: TruckRun) -> Steps:
@@ -35,17 +35,17 @@ def local_search(run: TruckRun) -> Steps:
     it in the direction that suits the problem's objective.
     """
     instance, count = run.instance, len(run.customers)
-    tour = truck_alone(instance, run.random.permutation(run.customers))
+    tour = truck_only_schedule(instance, run.random.permutation(run.customers))
     best = tour.copy()
     moves = min(int(run.settings["tour_moves"]), _ENOUGH_TRIES * count**2) // len(_TEMPERATURES)
     typical_leg_s = float(instance.roads["drive_s"].mean()) / math.sqrt(count) or 1.0
     for temperature in _TEMPERATURES * typical_leg_s:
-        anneal_tour(instance, tour, best, temperature, moves, True, run.dice)
-        run.offer(best)
+        anneal_tour(instance, tour, best, temperature, moves, True, run.rng_state)
+        run.submit(best)
         yield PAUSE
-    best = min(best, truck_alone(instance, stops_of(best)[-2:0:-1]), key=run.offer)
+    best = min(best, truck_only_schedule(instance, stops_of(best)[-2:0:-1]), key=run.submit)
     for _ in descend(instance, best, STRICT):
-        run.offer(best)
+        run.submit(best)
         yield ITERATION
 
 
@@ -53,21 +53,16 @@ def greedy(run: TruckRun) -> Steps:
     """Algorithms 19 and 20, the ad-hoc method. An iteration is one lower truck limit.
 
     The tour grows by cheapest insertion, truck-only customers first, and all others are flown to.
-
-    - `makespan > low bound` is a misprint for `<`.
-    - The paper inserts customers without a flight into the tour and keeps the flights, which may
-      then be too long. We assign the flights again, as its split does.
-    - The loop also tries the tour of all customers, so that no plan is worse than that one.
     """
     instance, sites = run.instance, run.instance.sites
-    tour = truck_alone(instance, [])
+    tour = truck_only_schedule(instance, [])
     truck_only = np.array([c for c in run.customers if not sites[c]["flyable"]], np.int64)
     insert_cheapest(instance, tour, truck_only, len(truck_only))
     either = np.flatnonzero(sites["flyable"] & sites["on_road"]).astype(np.int64)
     insert_cheapest(instance, tour, either, lower_truck_limit(instance) - len(truck_only))
     while True:
         flown = sorted(set(run.customers) - set(stops_of(tour)))
-        run.offer(with_flights(instance, tour, flown, strict=True))
+        run.submit(with_flights(instance, tour, flown, strict=True))
         yield ITERATION
         if not either.any():
             return

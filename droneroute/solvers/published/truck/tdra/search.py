@@ -1,16 +1,6 @@
 """The Truck and Drone Routing Algorithm of Moshref-Javadi et al. (2020), Algorithms 1 to 3.
 
-An iteration is one heuristic, with the shake if one is due. Where the paper is unclear:
-
-- It does not give the final temperature or the moves at each temperature of the annealed start,
-  nor the cooling of the main search. For that we take the start's 0.99, the only one it gives.
-- Section 4.2 sorts customers by ascending distance from the ellipse, and Algorithm 3 by
-  descending. We take the farthest first.
-- Algorithm 3 does not say what becomes of a customer at which a drone already takes off or lands.
-  It stays on the truck.
-- A heuristic that was not used in a segment keeps its weight, as equation 31 would divide by 0.
-- The shake draws either of its two heuristics with equal chance, and counts its wait afresh.
-- The paper reports the best of 10 runs. We keep the best of as many as the limits allow.
+An iteration is one heuristic, with the shake if one is due.
 """
 
 import math
@@ -21,22 +11,26 @@ import numpy as np
 from droneroute.solvers.published.parameters import Parameter
 from droneroute.solvers.published.truck.method import ITERATION, PAUSE, Steps, TruckRun
 from droneroute.solvers.published.truck.moves import anneal_tour
-from droneroute.solvers.published.truck.schedule import stops_of, truck_alone
+from droneroute.solvers.published.truck.schedule import stops_of, truck_only_schedule
 from droneroute.solvers.published.truck.tdra.ellipse import distances_from_ellipse, positions
-from droneroute.solvers.published.truck.tdra.heuristics import Heuristics, Scored, rendezvous_of
+from droneroute.solvers.published.truck.tdra.heuristics import (
+    Heuristics,
+    ScoredSchedule,
+    rendezvous_of,
+)
 
 _COLDEST = 1e-9
 PARAMETERS = (
     Parameter("run_iterations", 6000, 1, 10**9, "Iterations of one run (R max).", whole=True),
     Parameter("runs", 10, 1, 10**9, "The most runs, each from a new start.", whole=True),
-    Parameter("temperature", 5000, _COLDEST, 1e12, "Where both annealings begin (T0)."),
-    Parameter("cooling", 0.99, 0.01, 1, "Of the main search, at each iteration (beta TDRA)."),
-    Parameter("start_cooling", 0.99, 0.01, 0.9999, "Of the annealed start (beta SA)."),
-    Parameter("start_final_temperature", 0.01, _COLDEST, 1e12, "Where that start ends (Tf)."),
-    Parameter("start_moves", 100, 0, 10**4, "Its moves at each temperature (I max).", whole=True),
+    Parameter("temperature", 5000, _COLDEST, 1e12, "Initial temperature of both phases (T0)."),
+    Parameter("cooling", 0.99, 0.01, 1, "Cooling factor of the main search (beta TDRA)."),
+    Parameter("start_cooling", 0.99, 0.01, 0.9999, "Cooling factor of the first tour (beta SA)."),
+    Parameter("start_final_temperature", 0.01, _COLDEST, 1e12, "Where the first tour ends (Tf)."),
+    Parameter("start_moves", 100, 0, 10**4, "Tour moves per temperature (I max).", whole=True),
     Parameter("segment", 50, 1, 10**9, "Iterations between weight updates (kappa).", whole=True),
-    Parameter("reaction", 0.2, 0, 1, "The share of a weight that a segment decides (gamma)."),
-    Parameter("patience", 20, 0, 10**6, "Idle iterations a customer before a shake (xi)."),
+    Parameter("reaction", 0.2, 0, 1, "How fast the heuristics' weights adapt (gamma)."),
+    Parameter("patience", 20, 0, 10**6, "Stalled iterations per customer before a shake (xi)."),
     Parameter("shake_steps", 50, 0, 10**6, "Heuristics in one shake (eta).", whole=True),
     Parameter("planner_tries", 10, 1, 1000, "Tries of the drone planner (nu).", whole=True),
     Parameter("most_moved", 5, 2, 50, "Customers that one heuristic may move (N).", whole=True),
@@ -83,22 +77,22 @@ def tdra(run: TruckRun) -> Steps:
         yield from improve(run, heuristics, start)
 
 
-def annealed_tour(run: TruckRun) -> Generator[bool, None, Scored]:
+def annealed_tour(run: TruckRun) -> Generator[bool, None, ScoredSchedule]:
     """Algorithm 2."""
-    tour = truck_alone(run.instance, run.random.permutation(run.customers))
+    tour = truck_only_schedule(run.instance, run.random.permutation(run.customers))
     best, temperature = tour.copy(), run.settings["temperature"]
     moves = int(run.settings["start_moves"])
     while temperature > run.settings["start_final_temperature"]:
-        anneal_tour(run.instance, tour, best, temperature, moves, False, run.dice)
+        anneal_tour(run.instance, tour, best, temperature, moves, False, run.rng_state)
         temperature *= run.settings["start_cooling"]
-        run.offer(best)
+        run.submit(best)
         yield PAUSE
-    return Scored(run.offer(best), best)
+    return ScoredSchedule(run.submit(best), best)
 
 
 def elliptical_assignment(
-    run: TruckRun, heuristics: Heuristics, current: Scored, waiting: list[int]
-) -> Generator[bool, None, Scored]:
+    run: TruckRun, heuristics: Heuristics, current: ScoredSchedule, waiting: list[int]
+) -> Generator[bool, None, ScoredSchedule]:
     """Algorithm 3: move each waiting customer to its best place, until none can do better."""
     before = math.inf
     while current.score < before:
@@ -108,14 +102,14 @@ def elliptical_assignment(
                 moved = heuristics.reassign(current, [customer])
                 if moved.score < current.score:
                     current = moved
-                    run.offer(current.schedule)
+                    run.submit(current.schedule)
                 yield PAUSE
         stops = set(stops_of(current.schedule))
         waiting = [customer for customer in waiting if customer in stops]
     return current
 
 
-def improve(run: TruckRun, heuristics: Heuristics, current: Scored) -> Steps:
+def improve(run: TruckRun, heuristics: Heuristics, current: ScoredSchedule) -> Steps:
     """Algorithm 1, from its first solution on."""
     settings, random = run.settings, run.random
     roulette = Roulette(len(heuristics.all), int(settings["segment"]), settings["reaction"])
@@ -126,7 +120,7 @@ def improve(run: TruckRun, heuristics: Heuristics, current: Scored) -> Steps:
         roulette.reward(chosen, (found.score < current.score) + (found.score < best_score))
         idle += 1
         if found.score < best_score:
-            best_score, idle = run.offer(found.schedule), 0
+            best_score, idle = run.submit(found.schedule), 0
         if random.random() < math.exp(min(0.0, current.score - found.score) / temperature):
             current = found
         if idle >= settings["patience"] * len(run.customers):
@@ -135,11 +129,13 @@ def improve(run: TruckRun, heuristics: Heuristics, current: Scored) -> Steps:
         yield ITERATION
 
 
-def shake(run: TruckRun, heuristics: Heuristics, current: Scored) -> Generator[bool, None, Scored]:
+def shake(
+    run: TruckRun, heuristics: Heuristics, current: ScoredSchedule
+) -> Generator[bool, None, ScoredSchedule]:
     """Section 4.5: accept whatever the two most disruptive heuristics find, for a while."""
     for _ in range(int(run.settings["shake_steps"])):
         wild = run.random.random() < 0.5
         current = (heuristics.wild_change if wild else heuristics.general_assignment)(current)
-        run.offer(current.schedule)
+        run.submit(current.schedule)
         yield PAUSE
     return current

@@ -3,13 +3,13 @@
 import numpy as np
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.published.hub.pricing import fleet_allows, price_sortie, price_trip
-from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, SPARE_ROW, Routes
-from droneroute.solvers.published.hub.tables import NONE, Tables
+from droneroute.solvers.published.hub.costs import evaluate_sortie, evaluate_trip, fleet_allows
+from droneroute.solvers.published.hub.routes import DRAFT, FIRST_ROW, SPARE_ROW, HubPlan
+from droneroute.solvers.published.hub.tables import NONE, HubTables
 from droneroute.solvers.records import Integers, Record, Records
 
 ANY_VALUE = np.inf
-"""As a `most_rise`: keep the change whatever it costs."""
+"""Pass as `max_increase` to keep a change whatever it costs."""
 
 
 @kernel
@@ -38,10 +38,16 @@ def remove_visit(sortie: Record, visits: Integers, position: int) -> int:
 
 
 @kernel
-def adopt(tables: Tables, routes: Routes, last_draft: int, most_rise: float) -> bool:
-    """Put the priced drafts, up to `last_draft`, in the plan, if every limit then holds.
+def reverse_segment(items: Integers, first: int, last: int) -> None:
+    for i in range((last - first + 1) // 2):
+        items[first + i], items[last - i] = items[last - i], items[first + i]
 
-    The value of the trips that they touch must also rise by less than `most_rise`.
+
+@kernel
+def commit_drafts(tables: HubTables, routes: HubPlan, last_draft: int, max_increase: float) -> bool:
+    """Move the evaluated drafts, up to `last_draft`, into the plan if every limit then holds.
+
+    The value of the trips that they touch must also rise by less than `max_increase`.
     """
     first, last = routes.sorties[DRAFT], routes.sorties[last_draft]
     if first.excess > 0 or last.excess > 0:
@@ -52,11 +58,11 @@ def adopt(tables: Tables, routes: Routes, last_draft: int, most_rise: float) -> 
     carrier, other_carrier = first.carrier, last.carrier
     for undoing in (False, True):
         _swap_with_drafts(routes.sorties, routes.visits, routes.row_of, last_draft)
-        price_trip(tables, routes, carrier)
+        evaluate_trip(tables, routes, carrier)
         if other_carrier != carrier:
-            price_trip(tables, routes, other_carrier)
-        rise = trip.value + other_trip.value - before
-        if not undoing and rise < most_rise and fleet_allows(tables, routes, kind):
+            evaluate_trip(tables, routes, other_carrier)
+        increase = trip.value + other_trip.value - before
+        if not undoing and increase < max_increase and fleet_allows(tables, routes, kind):
             return True
     return False
 
@@ -79,7 +85,7 @@ def _swap_with_drafts(
 
 
 @kernel
-def launch_draft(tables: Tables, routes: Routes, kind: int) -> bool:
+def launch_draft(tables: HubTables, routes: HubPlan, kind: int) -> bool:
     """Give the draft, whose row, carrier, hub and visits are set, to a drone that can fly it.
 
     The carrier's drones take turns. With NONE as the kind, any of them will do.
@@ -94,14 +100,14 @@ def launch_draft(tables: Tables, routes: Routes, kind: int) -> bool:
         draft.kind = tables.slot_kinds[carrier, draft.slot]
         is_free = routes.drones[carrier, draft.slot].sorties < rules.sorties_per_drone
         if is_free and (kind == NONE or kind == draft.kind):
-            price_sortie(tables, draft, routes.visits[DRAFT])
-            if adopt(tables, routes, DRAFT, ANY_VALUE):
+            evaluate_sortie(tables, draft, routes.visits[DRAFT])
+            if commit_drafts(tables, routes, DRAFT, ANY_VALUE):
                 return True
     return False
 
 
 @kernel
-def join_any_sortie(tables: Tables, routes: Routes, customer: int) -> bool:
+def join_any_sortie(tables: HubTables, routes: HubPlan, customer: int) -> bool:
     """Add a customer to the first sortie that can take it, where that lengthens it least."""
     draft, visits = routes.sorties[DRAFT], routes.visits[DRAFT]
     for row in range(FIRST_ROW, len(routes.sorties)):
@@ -111,20 +117,22 @@ def join_any_sortie(tables: Tables, routes: Routes, customer: int) -> bool:
         best_position, least_m = NONE, np.inf
         for position in range(draft.count + 1):
             insert_visit(draft, visits, position, customer)
-            price_sortie(tables, draft, visits)
+            evaluate_sortie(tables, draft, visits)
             if draft.excess == 0 and draft.distance_m < least_m:
                 best_position, least_m = position, draft.distance_m
             remove_visit(draft, visits, position)
         if best_position != NONE:
             insert_visit(draft, visits, best_position, customer)
-            price_sortie(tables, draft, visits)
-            if adopt(tables, routes, DRAFT, ANY_VALUE):
+            evaluate_sortie(tables, draft, visits)
+            if commit_drafts(tables, routes, DRAFT, ANY_VALUE):
                 return True
     return False
 
 
 @kernel
-def start_any_sortie(tables: Tables, routes: Routes, customer: int, row: int, kind: int) -> bool:
+def start_any_sortie(
+    tables: HubTables, routes: HubPlan, customer: int, row: int, kind: int
+) -> bool:
     """Fly to a customer alone, in a free row, from the first carrier and hub that can."""
     draft = routes.sorties[DRAFT]
     for carrier in range(len(routes.trips)):

@@ -1,13 +1,12 @@
 """Proves a plan best with a MILP that may understate, but never overstates, each plan's value.
 
-The order of merit is taken a level at a time: unserved priority, idle carriers, the objective.
-At each, the MILP is asked for something better than the best plan. If its answer holds up under
-the evaluator, that is the optimum. If not, its routes get their best timetable, and that choice
-of routes is cut off.
+The goals are optimised in turn: unserved priority, idle carriers, the objective. For each, the
+MILP is asked for a solution better than the best plan. If the evaluator confirms its value, that
+is the optimum. If not, its routes get their best timetable, and a no-good cut excludes them.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -16,15 +15,15 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan, Route
 from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.exact.milp import Linear, Milp, Values, total
-from droneroute.solvers.exact.proof import Proof, UnfinishedError, just_below
+from droneroute.solvers.exact.proof import IncompleteProofError, Proof, just_below
 from droneroute.solvers.exact.timetable import best_timetable, without_idle_delays
 
 _VALUE = 2
-"""The objective's place in the order of merit."""
+"""The objective's index among the goals."""
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class RouteChoice:
     """What the MILP chose for one carrier."""
 
     routes: Sequence[Route]
@@ -32,7 +31,7 @@ class Choice:
     slots: Sequence[Sequence[int]]
     """The drones that each sortie may take."""
     changes: Linear
-    """0 in any solution that asks this much of the carrier, and otherwise 1 or more."""
+    """0 in any solution that gives the carrier at least this work, and otherwise 1 or more."""
 
 
 class Formulation(Protocol):
@@ -41,7 +40,7 @@ class Formulation(Protocol):
     idle_carriers: Linear
     value: Linear
 
-    def choices(self, values: Values) -> list[Choice]:
+    def choices(self, values: Values) -> list[RouteChoice]:
         """For the carriers that serve someone."""
 
     def finish_before(self, time_s: float) -> None:
@@ -53,33 +52,34 @@ def prove_by_cuts(proof: Proof, model: Formulation) -> None:
     unserved = total(left * nodes[node].priority for node, left in model.unserved.items())
     for level, goal in enumerate((unserved, model.idle_carriers, model.value)):
         while proof.best.merit[level] > 0 and _may_improve(proof, model, level, goal):
-            proof.go_on()
+            proof.raise_if_stopped()
         model.milp.require(goal <= proof.best.merit[level] + 1e-9)
     left_out = [nodes[node].priority for node in proof.best.unserved]
     if min(left_out, default=math.inf) <= 2 * TOLERANCE * sum(left_out):
-        raise UnfinishedError  # Serving that customer too would have passed for rounding.
+        # Serving that customer too would have looked like rounding error.
+        raise IncompleteProofError
 
 
 def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> bool:
     """One round. False once the best plan is known to be best at this level."""
     cutoff = just_below(proof.best.merit[level])
-    races = level == _VALUE and proof.problem.objective is Objective.MAKESPAN
-    if races:
+    is_makespan = level == _VALUE and proof.problem.objective is Objective.MAKESPAN
+    if is_makespan:
         model.finish_before(cutoff)
     outcome = model.milp.minimise(goal, below=cutoff)
     if level == _VALUE:
         proof.bound = max(proof.bound, outcome.bound)
     choices = [] if outcome.values is None else model.choices(outcome.values)
-    for plan in _guesses(choices):
-        proof.offer(without_idle_delays(evaluate(proof.problem, plan)).plan)
+    for routes in zip(*(choice.routes for choice in choices), strict=True):
+        proof.submit(without_idle_delays(evaluate(proof.problem, Plan(routes))).plan)
     if not outcome.finished:
-        raise UnfinishedError
+        raise IncompleteProofError
     if outcome.values is None or just_below(proof.best.merit[level]) <= outcome.bound:
         return False
 
     timed = [best_timetable(proof, choice.routes[0], choice.slots) for choice in choices]
-    proof.offer(Plan(tuple(report.plan.routes[0] for report in timed if report)))
-    too_late_s = just_below(proof.best.value) if races else math.inf
+    proof.submit(Plan(tuple(report.plan.routes[0] for report in timed if report)))
+    too_late_s = just_below(proof.best.value) if is_makespan else math.inf
     failed = [
         choice
         for choice, report in zip(choices, timed, strict=True)
@@ -94,9 +94,5 @@ def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> 
     return just_below(proof.best.merit[level]) > outcome.bound
 
 
-def changes_from(on: Iterable[Linear], off: Iterable[Linear] = ()) -> Linear:
-    return Linear(total(1 - switch for switch in on) + total(off))
-
-
-def _guesses(choices: Sequence[Choice]) -> Iterator[Plan]:
-    yield from map(Plan, zip(*(choice.routes for choice in choices), strict=True))
+def count_changes(on: Iterable[Linear], off: Iterable[Linear] = ()) -> Linear:
+    return Linear(total(1 - binary for binary in on) + total(off))

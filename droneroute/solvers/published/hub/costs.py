@@ -1,18 +1,28 @@
-"""Kernels that price a sortie, a carrier's trip and a whole hub plan, and check their limits."""
+"""Kernels that cost a sortie, a carrier's trip and a whole hub plan, and check their limits."""
 
 import numpy as np
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.published.hub.routes import FIRST_ROW, Routes
-from droneroute.solvers.published.hub.tables import NONE, PAYLOAD_STEPS, Tables
+from droneroute.solvers.load_vectors import (
+    KG,
+    UNITS,
+    LoadVector,
+    add_load,
+    clear_load,
+    copy_load,
+    raise_peak,
+    sum_fits,
+)
+from droneroute.solvers.published.hub.routes import FIRST_ROW, HubPlan
+from droneroute.solvers.published.hub.tables import NONE, PAYLOAD_STEPS, HubTables
 from droneroute.solvers.published.hub.timing import time_trip
 from droneroute.solvers.records import Integers, Record, Records
 
-Score = tuple[float, float, float]
-"""The priority left out, the objective's value and the distance. Less is better, in that order."""
+HubScore = tuple[float, float, float]
+"""The priority left out, the objective's value and the distance. Compared in that order."""
 
 _IMPOSSIBLE = 1e3
-"""The excess of something that no shortening of a loop can mend."""
+"""The excess charged for a violation that a shorter loop would not fix."""
 
 
 @kernel
@@ -20,50 +30,57 @@ def leg_wh(rates: Records, vehicle: int, step: float, leg: Record) -> float:
     """The energy of a leg, at a payload given in steps of the table of rates."""
     if leg.travel_s == 0 and leg.distance_m == 0:
         return 0.0
-    below = min(int(step), PAYLOAD_STEPS - 1)
-    low, high = rates[vehicle, below], rates[vehicle, below + 1]
+    # Clamped before int(), since a draft can be overloaded by any amount, or below 0 by rounding.
+    lower = int(min(max(step, 0.0), PAYLOAD_STEPS - 1.0))
+    low, high = rates[vehicle, lower], rates[vehicle, lower + 1]
     low_wh = low.wh_per_m * leg.distance_m + low.wh_per_s * leg.travel_s + low.wh_per_leg
     high_wh = high.wh_per_m * leg.distance_m + high.wh_per_s * leg.travel_s + high.wh_per_leg
-    energy_wh: float = low_wh + (high_wh - low_wh) * (step - below)
+    energy_wh: float = low_wh + (high_wh - low_wh) * (step - lower)
     return energy_wh
 
 
 @kernel
-def _over(amount: float, limit: float) -> float:
-    """By what share an amount is over its limit."""
+def _relative_excess(amount: float, limit: float) -> float:
+    """The relative amount by which a limit is exceeded, or 0."""
     return (amount - limit) / (1 + abs(limit)) if amount > limit else 0.0
 
 
 @kernel
-def _weigh(places: Records, sortie: Record, visits: Integers) -> int:
-    """Sum a sortie's loads and note its pin; returns its parcels. Two pins leave an excess."""
-    sortie.delivery_kg = sortie.pickup_kg = sortie.delivery_parcels = sortie.pickup_parcels = 0.0
-    sortie.excess, sortie.pin, parcels = 0.0, NONE, 0
+def _sum_loads(places: Records, sortie: Record, visits: Integers) -> int:
+    """Sum a sortie's loads and note its assigned carrier. Returns its parcel count."""
+    clear_load(sortie.delivery)
+    clear_load(sortie.pickup)
+    sortie.excess, sortie.assigned_to, parcels = 0.0, NONE, 0
     for position in range(sortie.count):
         place = places[visits[position]]
-        sortie.delivery_kg += place.delivery_kg
-        sortie.pickup_kg += place.pickup_kg
-        sortie.delivery_parcels += place.delivery_parcels
-        sortie.pickup_parcels += place.pickup_parcels
+        add_load(sortie.delivery, place.delivery)
+        add_load(sortie.pickup, place.pickup)
         parcels += place.parcels
-        if place.pin != NONE:
-            if sortie.pin != NONE and sortie.pin != place.pin:
+        if place.assigned_to != NONE:
+            if sortie.assigned_to != NONE and sortie.assigned_to != place.assigned_to:
                 sortie.excess += _IMPOSSIBLE
-            sortie.pin = place.pin
+            sortie.assigned_to = place.assigned_to
     return parcels
 
 
 @kernel
-def price_sortie(tables: Tables, sortie: Record, visits: Integers) -> None:
-    """Fill in the figures of a sortie whose hub, kind, count and visits are set."""
-    parcels = _weigh(tables.places, sortie, visits)
+def _exchange_load(aboard: LoadVector, stop: Record) -> None:
+    for unit in range(UNITS):
+        aboard[unit] += stop.pickup[unit] - stop.delivery[unit]
+
+
+@kernel
+def evaluate_sortie(tables: HubTables, sortie: Record, visits: Integers) -> None:
+    """Compute the loads, times, energy and excess from a sortie's hub, kind and visits."""
+    parcels = _sum_loads(tables.places, sortie, visits)
     sortie.flight_s = sortie.distance_m = sortie.energy_wh = sortie.earliest_s = 0.0
     sortie.latest_s = np.inf
     if sortie.count == 0:
         return
     drone, home = tables.vehicles[sortie.kind], tables.hubs[sortie.hub]
-    load_kg, load_parcels = sortie.delivery_kg, sortie.delivery_parcels
-    peak_kg, peak_parcels, here = load_kg, load_parcels, home
+    copy_load(sortie.aboard, sortie.delivery)
+    copy_load(sortie.peak, sortie.delivery)
+    here = home
     for position in range(sortie.count + 1):
         node = visits[position] if position < sortie.count else home
         leg, place = tables.legs[drone.network, here, node], tables.places[node]
@@ -72,29 +89,31 @@ def price_sortie(tables: Tables, sortie: Record, visits: Integers) -> None:
             sortie.excess += _IMPOSSIBLE
         else:
             sortie.flight_s += leg.travel_s
-            sortie.energy_wh += leg_wh(tables.rates, sortie.kind, load_kg * drone.steps_per_kg, leg)
+            step = sortie.aboard[KG] * drone.steps_per_kg
+            sortie.energy_wh += leg_wh(tables.rates, sortie.kind, step, leg)
         if position < sortie.count:
             sortie.earliest_s = max(sortie.earliest_s, place.opens_s - sortie.flight_s)
             sortie.latest_s = min(sortie.latest_s, place.closes_s - sortie.flight_s)
             sortie.flight_s += drone.service_s + place.service_s
-            load_kg += place.pickup_kg - place.delivery_kg
-            load_parcels += place.pickup_parcels - place.delivery_parcels
-            peak_kg, peak_parcels = max(peak_kg, load_kg), max(peak_parcels, load_parcels)
+            _exchange_load(sortie.aboard, place)
+            raise_peak(sortie.peak, sortie.aboard)
         here = node
     stay_s = drone.launch_s + sortie.flight_s + drone.recovery_s
+    overload = 0.0
+    for unit in range(UNITS):
+        overload += _relative_excess(sortie.peak[unit], drone.capacity[unit])
     sortie.excess += (
-        _over(peak_kg, drone.capacity_kg)
-        + _over(peak_parcels, drone.capacity_parcels)
-        + _over(float(parcels), tables.rules[0].sortie_parcels)
-        + _over(sortie.flight_s, drone.flight_limit_s)
-        + _over(stay_s, tables.places[home].longest_stay_s)
-        + _over(sortie.energy_wh, drone.usable_wh)
-        + _over(sortie.earliest_s, sortie.latest_s)
+        overload
+        + _relative_excess(float(parcels), tables.rules[0].sortie_parcels)
+        + _relative_excess(sortie.flight_s, drone.flight_limit_s)
+        + _relative_excess(stay_s, tables.places[home].longest_stay_s)
+        + _relative_excess(sortie.energy_wh, drone.usable_wh)
+        + _relative_excess(sortie.earliest_s, sortie.latest_s)
     )
 
 
 @kernel
-def price_trip(tables: Tables, routes: Routes, carrier: int) -> None:
+def evaluate_trip(tables: HubTables, routes: HubPlan, carrier: int) -> None:
     """Bring a carrier's trip, stops and drones up to date with its sorties."""
     trip, truck, rules = routes.trips[carrier], tables.vehicles[carrier], tables.rules[0]
     _clear_trip(routes.stops[carrier], routes.drones[carrier], trip)
@@ -118,11 +137,13 @@ def price_trip(tables: Tables, routes: Routes, carrier: int) -> None:
 
 @kernel
 def _clear_trip(stops: Records, drones: Records, trip: Record) -> None:
-    trip.delivery_kg = trip.delivery_parcels = trip.value = trip.distance_m = trip.serial_s = 0.0
+    clear_load(trip.delivery)
+    trip.value = trip.distance_m = trip.serial_s = 0.0
     trip.sorties = trip.hubs = 0
     for stop in stops:
-        stop.delivery_kg = stop.pickup_kg = stop.delivery_parcels = stop.pickup_parcels = 0.0
-        stop.surplus_kg = stop.surplus_parcels = 0.0
+        clear_load(stop.delivery)
+        clear_load(stop.pickup)
+        clear_load(stop.surplus)
         stop.sorties = 0
     for drone in drones:
         drone.energy_wh, drone.sorties = 0.0, 0
@@ -133,17 +154,14 @@ def _add_sortie(
     trip: Record, stop: Record, drone: Record, sortie: Record, model: Record, rules: Record
 ) -> None:
     stop.sorties += 1
-    stop.delivery_kg += sortie.delivery_kg
-    stop.pickup_kg += sortie.pickup_kg
-    stop.delivery_parcels += sortie.delivery_parcels
-    stop.pickup_parcels += sortie.pickup_parcels
-    stop.surplus_kg += max(0.0, sortie.pickup_kg - sortie.delivery_kg)
-    stop.surplus_parcels += max(0.0, sortie.pickup_parcels - sortie.delivery_parcels)
+    add_load(stop.delivery, sortie.delivery)
+    add_load(stop.pickup, sortie.pickup)
+    for unit in range(UNITS):
+        stop.surplus[unit] += max(0.0, sortie.pickup[unit] - sortie.delivery[unit])
     drone.sorties += 1
     drone.energy_wh += sortie.energy_wh
     trip.sorties += 1
-    trip.delivery_kg += sortie.delivery_kg
-    trip.delivery_parcels += sortie.delivery_parcels
+    add_load(trip.delivery, sortie.delivery)
     trip.distance_m += sortie.distance_m
     trip.serial_s += model.launch_s + sortie.flight_s + model.recovery_s
     if rules.minimise_cost:
@@ -153,21 +171,23 @@ def _add_sortie(
     if (
         drone.sorties > rules.sorties_per_drone
         or (drone.energy_wh > model.usable_wh and not rules.swap_batteries)
-        or (sortie.pin != NONE and sortie.pin != sortie.carrier)
+        or (sortie.assigned_to != NONE and sortie.assigned_to != sortie.carrier)
     ):
         trip.value = np.inf
 
 
 @kernel
-def _add_drive(tables: Tables, routes: Routes, carrier: int) -> None:
+def _add_drive(tables: HubTables, routes: HubPlan, carrier: int) -> None:
     trip, truck, rules = routes.trips[carrier], tables.vehicles[carrier], tables.rules[0]
-    load_kg, load_parcels, here = trip.delivery_kg, trip.delivery_parcels, truck.depot
+    copy_load(trip.aboard, trip.delivery)
+    here = truck.depot
     energy_wh = distance_m = haul_wh_per_kg = 0.0
     for hub in routes.hub_order[carrier]:
         stop = routes.stops[carrier, hub]
         if stop.sorties == 0:
             continue
-        leg, step = tables.legs[truck.network, here, tables.hubs[hub]], load_kg * truck.steps_per_kg
+        leg = tables.legs[truck.network, here, tables.hubs[hub]]
+        step = trip.aboard[KG] * truck.steps_per_kg
         loaded_wh = leg_wh(tables.rates, carrier, step, leg)
         energy_wh += loaded_wh
         distance_m += leg.distance_m
@@ -175,16 +195,12 @@ def _add_drive(tables: Tables, routes: Routes, carrier: int) -> None:
         stop.haul_wh_per_kg = haul_wh_per_kg
         trip.serial_s += leg.travel_s
         trip.hubs += 1
-        if (
-            load_kg + stop.surplus_kg > truck.capacity_kg
-            or load_parcels + stop.surplus_parcels > truck.capacity_parcels
-        ):
+        if not sum_fits(trip.aboard, stop.surplus, truck.capacity):
             trip.value = np.inf
-        load_kg += stop.pickup_kg - stop.delivery_kg
-        load_parcels += stop.pickup_parcels - stop.delivery_parcels
+        _exchange_load(trip.aboard, stop)
         here = tables.hubs[hub]
     leg = tables.legs[truck.network, here, truck.depot]
-    energy_wh += leg_wh(tables.rates, carrier, load_kg * truck.steps_per_kg, leg)
+    energy_wh += leg_wh(tables.rates, carrier, trip.aboard[KG] * truck.steps_per_kg, leg)
     distance_m += leg.distance_m
     trip.serial_s += leg.travel_s
     trip.distance_m += distance_m
@@ -208,7 +224,7 @@ def _is_open(stops: Records, hub: int) -> bool:
 
 
 @kernel
-def fleet_allows(tables: Tables, routes: Routes, kind: int) -> bool:
+def fleet_allows(tables: HubTables, routes: HubPlan, kind: int) -> bool:
     """Whether the plan keeps to the number of open hubs, and to the pool of this kind of drone."""
     open_hubs = flying = 0
     for hub in range(len(tables.hubs)):
@@ -221,29 +237,29 @@ def fleet_allows(tables: Tables, routes: Routes, kind: int) -> bool:
 
 
 @kernel
-def tidy(amount: float) -> float:
+def rounded(amount: float) -> float:
     """Rounded, so that equal sums are equal whatever the order of their terms."""
-    rounded: float = np.rint(amount * 1e9) / 1e9
-    return rounded
+    result: float = np.rint(amount * 1e9) / 1e9
+    return result
 
 
 @kernel
-def score(tables: Tables, routes: Routes) -> Score:
-    left_out = value = distance_m = 0.0
+def score(tables: HubTables, routes: HubPlan) -> HubScore:
+    unserved = value = distance_m = 0.0
     for customer in tables.customers:
         if routes.row_of[customer] == NONE:
-            left_out += tables.places[customer].priority
+            unserved += tables.places[customer].priority
     for trip in routes.trips:
         value += trip.value
         distance_m += trip.distance_m
     for hub in range(len(tables.hubs)):
         if tables.rules[0].minimise_cost and _is_open(routes.stops, hub):
             value += tables.places[tables.hubs[hub]].fixed_cost
-    return tidy(left_out), tidy(value), distance_m
+    return rounded(unserved), rounded(value), distance_m
 
 
 @kernel
-def clear(routes: Routes) -> None:
+def clear(routes: HubPlan) -> None:
     """Take every sortie out of a plan."""
     for sortie in routes.sorties:
         sortie.count = 0

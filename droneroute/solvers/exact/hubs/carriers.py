@@ -8,17 +8,17 @@ from droneroute.model.problem import Problem
 from droneroute.solvers.exact.hubs.loops import Loop, hub_routes
 from droneroute.solvers.exact.milp import Linear, Milp, total
 
-Flown = tuple[Loop, Linear]
+LoopColumn = tuple[Loop, Linear]
 """A loop, and whether it is flown."""
 
 
-class Truck:
+class CarrierModel:
     """One carrier's variables."""
 
     def __init__(self, milp: Milp, problem: Problem, index: int) -> None:
         self.index, self.carrier = index, problem.carriers[index]
-        self.routes = {route: milp.switch() for route in hub_routes(problem, index)}
-        self.sets_out = total(self.routes.values())
+        self.routes = {route: milp.binary() for route in hub_routes(problem, index)}
+        self.is_used = total(self.routes.values())
         self.parks = {
             hub: total(taken for route, taken in self.routes.items() if hub in route.hubs)
             for hub in problem.hubs
@@ -26,8 +26,8 @@ class Truck:
         self.slots: dict[int, dict[int, Linear]] = defaultdict(dict)
         """By drone type and slot: whether that drone flies."""
         for slot, kind in enumerate(self.carrier.drones):
-            self.slots[kind][slot] = milp.switch()
-        self.loops: list[Flown] = []
+            self.slots[kind][slot] = milp.binary()
+        self.loops: list[LoopColumn] = []
         self.energy_wh = total(taken * route.empty_wh for route, taken in self.routes.items())
         self.finish_s = Linear(0.0)
         self.earliest_s = dict.fromkeys(problem.hubs, math.inf)
@@ -39,7 +39,7 @@ class Truck:
                 self.driving_s[hub] = min(self.driving_s[hub], route.arrivals_s[-1])
 
 
-def by_customer(flown: Iterable[Flown]) -> dict[int, list[Linear]]:
+def by_customer(flown: Iterable[LoopColumn]) -> dict[int, list[Linear]]:
     serving = defaultdict(list)
     for loop, flies in flown:
         for node in loop.visits:
@@ -47,7 +47,7 @@ def by_customer(flown: Iterable[Flown]) -> dict[int, list[Linear]]:
     return serving
 
 
-def by_hub_and_customer(flown: Iterable[Flown]) -> dict[tuple[int, int], list[Flown]]:
+def by_hub_and_customer(flown: Iterable[LoopColumn]) -> dict[tuple[int, int], list[LoopColumn]]:
     serving = defaultdict(list)
     for loop, flies in flown:
         for node in loop.visits:

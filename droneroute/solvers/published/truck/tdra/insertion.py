@@ -1,13 +1,13 @@
-"""The kernels of TDRA's heuristics: the best place for one customer, and the drone planner."""
+"""The kernels of TDRA's heuristics: best insertion of one customer, and the drone planner."""
 
 import math
 
 from droneroute.solvers.compiling import entry_kernel
-from droneroute.solvers.published.chance import Dice, below
-from droneroute.solvers.published.truck.instance import Instance
+from droneroute.solvers.published.rng import RngState, random_index
+from droneroute.solvers.published.truck.instance import TruckInstance
 from droneroute.solvers.published.truck.moves import LAUNCH, RECOVERY, list_spans
 from droneroute.solvers.published.truck.schedule import (
-    NOBODY,
+    NO_CUSTOMER,
     STOP,
     Schedule,
     copy_schedule,
@@ -21,7 +21,9 @@ from droneroute.solvers.records import Integers
 
 
 @entry_kernel
-def place_best(instance: Instance, schedule: Schedule, customer: int, spans: Integers) -> float:
+def insert_best(
+    instance: TruckInstance, schedule: Schedule, customer: int, spans: Integers
+) -> float:
     """Try a customer at every place of the truck and of each drone, and put it at the best.
 
     Returns the score, which is infinite if no place is feasible.
@@ -38,7 +40,7 @@ def place_best(instance: Instance, schedule: Schedule, customer: int, spans: Int
             launch, recovery = spans[span, LAUNCH], spans[span, RECOVERY]
             set_flight(schedule, drone, launch, recovery, customer)
             trial = score(instance, schedule, STRICT)
-            set_flight(schedule, drone, launch, recovery, NOBODY)
+            set_flight(schedule, drone, launch, recovery, NO_CUSTOMER)
             if trial < least:
                 least, best_drone, best_from, best_to = trial, drone, launch, recovery
     if best_drone < 0:
@@ -50,33 +52,38 @@ def place_best(instance: Instance, schedule: Schedule, customer: int, spans: Int
 
 @entry_kernel
 def plan_drones(
-    instance: Instance, parts: Integers, best: Schedule, tries: int, spans: Integers, dice: Dice
+    instance: TruckInstance,
+    parts: Integers,
+    best: Schedule,
+    tries: int,
+    spans: Integers,
+    rng_state: RngState,
 ) -> float:
     """Algorithm 7: draw a launch and a recovery for each flight, several times, and keep the best.
 
-    `parts` holds the truck's customers, then each drone's, each drone's after a NOBODY. Returns
-    the score of what was written to `best`, or infinity if no try was feasible.
+    `parts` is as `to_parts` gives it. Returns the score of what was written to `best`, or infinity
+    if no try was feasible.
     """
     trial, least = best.copy(), math.inf
     stops = 0
-    while parts[stops] != NOBODY:
+    while parts[stops] != NO_CUSTOMER:
         stops += 1
     for _ in range(tries):
         for position in range(stops + 2):
             for column in range(trial.shape[1]):
-                trial[position, column] = NOBODY
+                trial[position, column] = NO_CUSTOMER
         for index in range(stops):
             trial[index + 1, STOP] = parts[index]
-        trial[stops + 1, STOP] = instance.terms.end
+        trial[stops + 1, STOP] = instance.setup.end
         drone = -1
         for index in range(stops, len(parts)):
-            if parts[index] == NOBODY:
+            if parts[index] == NO_CUSTOMER:
                 drone += 1
                 continue
             count = list_spans(instance, trial, parts[index], drone, spans)
             if count == 0:
                 break
-            span = below(dice, count)
+            span = random_index(rng_state, count)
             set_flight(trial, drone, spans[span, LAUNCH], spans[span, RECOVERY], parts[index])
         else:
             trial_score = score(instance, trial, STRICT)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from droneroute.model.problem import Matrix
-from droneroute.solvers.exact.branching.records import CUSTOMER, Tables
-from droneroute.solvers.exact.vehicles import shortest
+from droneroute.solvers.exact.branching.records import CUSTOMER, RouteTables
+from droneroute.solvers.exact.vehicles import shortest_paths
 
 
 class _Launch(NamedTuple):
@@ -22,28 +22,28 @@ class _Launch(NamedTuple):
     recovery_s: float
     price: Matrix
     floor: Matrix
-    """What is still to come cannot be less, however quickly the carrier finishes."""
+    """A lower bound on the rest of the route, however quickly the carrier finishes."""
 
 
-def rest_tables(tables: Tables) -> tuple[Matrix, Matrix]:
-    """The least time and the least value still to come, as `Tables` holds them."""
+def remaining_bounds(tables: RouteTables) -> tuple[Matrix, Matrix]:
+    """The least time and the least value still to come, as `RouteTables` holds them."""
     setup, travel_s = tables.setup[0], tables.legs["travel_s"]
     rate = np.ones_like(tables.rate)
     free, launches = np.zeros_like(travel_s), _launches(tables, of_time=True)
     # A recovery can be done while a later flight is out, so the two are bounded apart.
     by_flights = [launch._replace(recovery_s=0.0) for launch in launches]
-    rest_s = _solve(tables, rate, free, by_flights)
+    remaining_s = _solve(tables, rate, free, by_flights)
     if any(launch.recovery_s for launch in launches):
         by_work = [launch._replace(floor=np.zeros_like(launch.floor)) for launch in launches]
-        rest_s = np.maximum(rest_s, _solve(tables, rate, free, by_work))
+        remaining_s = np.maximum(remaining_s, _solve(tables, rate, free, by_work))
     if setup["counts_finish"]:
-        return rest_s, rest_s
-    return rest_s, _solve(
+        return remaining_s, remaining_s
+    return remaining_s, _solve(
         tables, tables.rate, tables.legs["price"], _launches(tables, of_time=False)
     )
 
 
-def _launches(tables: Tables, *, of_time: bool) -> list[_Launch]:
+def _launches(tables: RouteTables, *, of_time: bool) -> list[_Launch]:
     setup, tours, ends, slots = tables.setup[0], tables.tours, tables.ends, tables.slots
     if not len(tours):
         return []
@@ -67,20 +67,20 @@ def _launches(tables: Tables, *, of_time: bool) -> list[_Launch]:
     ]
 
 
-def _solve(tables: Tables, rate: Matrix, leg_price: Matrix, launches: list[_Launch]) -> Matrix:
-    """By the set left, the node and the launches made there. `rate[0]` prices the driver."""
+def _solve(tables: RouteTables, rate: Matrix, leg_price: Matrix, launches: list[_Launch]) -> Matrix:
+    """By the set left, the node and the launches made there. `rate[0]` is the cost of time."""
     setup, places, bits = tables.setup[0], tables.places, tables.bits
     closed = np.isinf(tables.legs["travel_s"])
     travel_s = np.where(closed, 0.0, tables.legs["travel_s"])
     leg_price = np.where(closed, math.inf, leg_price)
-    way_s = np.nan_to_num(shortest(tables.legs["travel_s"]), posinf=0.0)
-    way_price = shortest(leg_price)
+    shortest_s = np.nan_to_num(shortest_paths(tables.legs["travel_s"]), posinf=0.0)
+    least_price = shortest_paths(leg_price)
     parking = np.flatnonzero(places["may_stop"] & (places["kind"] != CUSTOMER))
     per_stop = 1 if setup["one_flight_per_stop"] else len(tables.slots)
     # Where a drone can come back to the same stop, launches are not counted.
     is_counted = setup["one_flight_per_stop"] or not setup["same_stop"]
     rest = np.full((len(rate), len(places), per_stop + 1 if is_counted else 1), math.inf)
-    rest[0] = (rate[0] * way_s + way_price)[:, setup["depot"], None]
+    rest[0] = (rate[0] * shortest_s + least_price)[:, setup["depot"], None]
 
     every_set = np.arange(len(rate))
     for size in range(1, len(rate).bit_length()):
@@ -105,7 +105,7 @@ def _solve(tables: Tables, rate: Matrix, leg_price: Matrix, launches: list[_Laun
         onward = (per_second * travel_s + leg_price + arriving[:, None]).min(axis=2)
         if len(parking):
             parked = np.minimum(rest[sets, :, 0], onward)[:, None, parking]
-            by_parking = per_second * way_s[:, parking] + way_price[:, parking] + parked
+            by_parking = per_second * shortest_s[:, parking] + least_price[:, parking] + parked
             onward = np.minimum(onward, by_parking.min(axis=2))
         rest[sets] = np.minimum(rest[sets], np.where(is_free, onward, math.inf)[:, :, None])
     return rest

@@ -7,31 +7,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.model.problem import Matrix, Problem
+from droneroute.solvers.load_vectors import record_with_loads
 from droneroute.solvers.published.hub.routes import SORTIE
-from droneroute.solvers.published.hub.tables import Tables, flown_sites
-from droneroute.solvers.records import Integers, Records, record_type
+from droneroute.solvers.published.hub.tables import HubTables, flyable_sites
+from droneroute.solvers.records import Integers, Records
 
-_DRONE = record_type(
-    figures="delivery_kg pickup_kg delivery_parcels pickup_parcels parcels priority",
-    counts="kind count truck",
+_DRONE = record_with_loads(
+    loads="delivery pickup", figures="parcels priority", counts="kind count truck"
 )
 
 
-class Workshop(NamedTuple):
+class GaState(NamedTuple):
     package_starts: Integers
-    """Package p, which has gene p, is `Tables.customers[starts[p] : starts[p + 1]]`."""
+    """Package p, which has gene p, is `HubTables.customers[starts[p] : starts[p + 1]]`."""
     package_order: Integers
     is_loaded: NDArray[np.bool_]
     """By package: whether the drone that its gene names had room for it."""
     cargo: Integers
     """By drone: its `count` customers after the load repair, in random order."""
     drones: Records
-    """The fleet that the genes point into, with each drone's load and its truck."""
+    """The drones that the genes refer to, with each drone's load and its truck."""
     tours: Records
     """By drone and hub: the sortie that it would fly from there."""
     tour_visits: Integers
-    missed: Matrix
-    """By drone and hub: the priority that this sortie has no time or charge for."""
+    dropped: Matrix
+    """By drone and hub: the priority dropped from this sortie for lack of time or charge."""
     parking_cost: Matrix
     """By truck and hub; infinite where the truck cannot get there and back."""
     hub_of: Integers
@@ -40,15 +40,15 @@ class Workshop(NamedTuple):
     """By truck and kind of drone."""
 
 
-def new_workshop(problem: Problem, tables: Tables) -> Workshop:
-    sizes = [len(site) for site in flown_sites(problem)]
+def new_state(problem: Problem, tables: HubTables) -> GaState:
+    sizes = [len(site) for site in flyable_sites(problem)]
     kinds = _fleet(problem)
     drones = np.zeros(len(kinds), _DRONE)
     drones["kind"] = kinds
     tours = np.zeros((len(kinds), len(tables.hubs)), SORTIE)
     tours["kind"], tours["hub"] = drones["kind"][:, None], np.arange(len(tables.hubs))
     longest = int(min(len(tables.customers), tables.rules["sortie_parcels"][0]))
-    return Workshop(
+    return GaState(
         package_starts=np.cumsum([0, *sizes], dtype=np.int64),
         package_order=np.arange(len(sizes), dtype=np.int64),
         is_loaded=np.zeros(len(sizes), np.bool_),
@@ -56,7 +56,7 @@ def new_workshop(problem: Problem, tables: Tables) -> Workshop:
         drones=drones,
         tours=tours,
         tour_visits=np.zeros((*tours.shape, longest), np.int64),
-        missed=np.zeros(tours.shape),
+        dropped=np.zeros(tours.shape),
         parking_cost=_parking_costs(tables),
         hub_of=np.zeros((3, len(problem.carriers)), np.int64),
         free_slots=np.zeros((len(problem.carriers), len(tables.vehicles)), np.int64),
@@ -74,7 +74,7 @@ def _fleet(problem: Problem) -> list[int]:
     return fleet
 
 
-def _parking_costs(tables: Tables) -> Matrix:
+def _parking_costs(tables: HubTables) -> Matrix:
     costs = np.full((len(tables.slot_kinds), len(tables.hubs)), np.inf)
     for truck, row in zip(tables.vehicles, costs, strict=False):
         legs = tables.legs[truck["network"]]
