@@ -72,12 +72,12 @@ def test_a_sheet_has_the_load_and_each_task_at_its_time_in_plan_csv(page, folder
     ]
     van = activities[activities.vehicle == VAN]
     tasks = van[van.activity.isin(["deliver", "launch", "recover"])]
-    shown = rows_of(page, ".job:not(.wait, .reload)")
+    shown = rows_of(page, ".task:not(.wait, .reload)")
     assert [(time, text.split()[0].lower()) for time, _, text in shown] == [
         (to_the_minute(row.start_s), row.activity) for row in tasks.itertuples()
     ]
     expect(page.locator(".figures div", has_text="Battery swaps").locator("dd")).to_have_text("1")
-    first_launch = page.locator(".job.launch").first
+    first_launch = page.locator(".task.launch").first
     expect(first_launch).to_contain_text(f"From {FORMULA} at")
     expect(first_launch).to_contain_text("hovers until 08:14")
     for *_, mission in rows_of(page, ".flights tbody tr"):

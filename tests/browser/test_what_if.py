@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 
 import pytest
 from playwright.sync_api import expect
@@ -10,8 +9,6 @@ from playwright.sync_api import expect
 from tests.ui.scenarios import village
 
 pytestmark = pytest.mark.browser
-
-PIN = re.compile("Pin$")
 
 
 def test_points_fill_in_a_stop_keeps_them_and_one_opens_its_plan(server, planner):
@@ -42,17 +39,17 @@ def test_points_fill_in_a_stop_keeps_them_and_one_opens_its_plan(server, planner
     planner.sees(f"{len(rows)} of 42 plans are kept")
 
 
-def test_two_ways_of_working_are_pinned_and_drawn_side_by_side(server, planner):
+def test_two_ways_of_working_are_saved_and_drawn_side_by_side(server, planner):
     page = planner.page
     page.goto(server.link(village(), "what_if"))
     page.get_by_text("Ways of working", exact=True).first.click()
     planner.press("Compare")
     planner.sees("does best")
-    planner.press(PIN)
+    planner.press("Save for comparison")
     planner.waits_until(lambda: len(server.store.pins()) == 1)
     planner.clicks_chart(page.locator(".st-key-chart-ways .barlayer .point").first)
     expect(planner.map.locator(".dr-vehicle")).to_have_count(1)
-    planner.press(PIN)
+    planner.press("Save for comparison")
     planner.waits_until(lambda: len(server.store.pins()) == 2)
 
     page.get_by_text("Pinned plans", exact=True).first.click()

@@ -55,15 +55,15 @@ def test_a_long_study_does_not_hold_up_a_plan():
 
 
 @pytest.mark.parametrize(
-    ("error", "told"),
+    ("error", "message"),
     [(InputError("Give a depot."), "Give a depot."), (KeyError("/srv/x"), "internal error")],
 )
-def test_a_failure_is_reported_and_the_queue_goes_on(error, told):
+def test_a_failure_is_reported_and_the_queue_goes_on(error, message):
     def fail(_):
         raise error
 
     queue = JobQueue()
     failed = queue.submit(Job(fail, track=Track.PLAN))
     assert queue.submit(Job(lambda _: 1, track=Track.PLAN)).finished.wait(30)
-    assert told in failed.error
+    assert message in failed.error
     assert "/srv" not in failed.error

@@ -26,13 +26,13 @@ def test_a_first_visit_opens_an_example_and_browsing_leaves_one_copy_of_each(das
 
 
 @pytest.mark.parametrize("query", [{"work": "' OR 1=1 --"}, {"example": "../../vehicles"}])
-def test_a_link_to_nothing_is_told_and_opens_an_example(dashboard, query):
+def test_a_link_to_nothing_is_reported_and_opens_an_example(dashboard, query):
     page = dashboard(page="fleet", **query)
     assert "note-error" in page.text
     assert page.workspace.scenario == load_builtin("last-mile")
 
 
-def test_a_store_that_cannot_be_opened_is_told_and_the_pages_still_work(dashboard, tmp_path):
+def test_a_store_that_cannot_be_opened_is_reported_and_the_pages_still_work(dashboard, tmp_path):
     (tmp_path / "work.sqlite").write_bytes(b"not a database" * 100)
     page = dashboard(page="fleet").set("number_input", "How many", 3)
     assert "Not saved." in page.text
@@ -48,16 +48,16 @@ def test_every_example_opens_on_the_map_page_unchanged(dashboard):
 
 
 @pytest.mark.parametrize(
-    ("changes", "told"),
+    ("changes", "message"),
     [
         ({"sites": village().customers}, "There is no depot"),
         ({"sites": village().depots}, "There are no customers"),
         ({"fleet": Fleet()}, "There are no vehicles"),
     ],
 )
-def test_an_unfinished_scenario_says_what_it_lacks(dashboard, changes, told):
+def test_an_unfinished_scenario_says_what_it_lacks(dashboard, changes, message):
     page = dashboard(village().changed(**changes))
-    assert told in page.text
+    assert message in page.text
     assert page.find("button", "Solve")[0].disabled
     assert not page.workspace.jobs
 

@@ -26,7 +26,7 @@ def test_a_download_replaces_the_estimate_with_a_plan_on_the_roads(page, overpas
     assert "are estimates" not in page.text
 
 
-def test_a_download_that_fails_is_told_and_the_plan_stays(page):
+def test_a_download_that_fails_is_reported_and_the_plan_stays(page):
     before = page.workspace.result
     page.press(DOWNLOAD).settle()
     assert "note-error" in page.text

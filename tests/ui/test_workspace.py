@@ -51,7 +51,7 @@ def test_each_edit_undo_and_redo_is_saved(workspace, store):
     assert saved_ids() == "BCEF"
 
 
-def test_a_refused_edit_is_told_and_changes_nothing(workspace):
+def test_a_refused_edit_is_reported_and_changes_nothing(workspace):
     assert not workspace.edit(lambda scenario: add_site(scenario, SiteKind.HUB, 135, 30))
     assert workspace.scenario == village()
     assert not workspace.can_undo
@@ -84,7 +84,7 @@ def test_undo_is_bounded(workspace):
     assert workspace.scenario.start_at == 4
 
 
-def test_a_failed_save_is_told_loses_nothing_and_is_made_good(workspace, store, tmp_path):
+def test_a_failed_save_is_reported_loses_nothing_and_is_retried(workspace, store, tmp_path):
     roomy, path = workspace.store, tmp_path / "work.sqlite"
     workspace.store = Store(path, max_bytes=path.stat().st_size)
     crowd = [village().sites[0].changed(id=f"D{n}", name="x" * 200) for n in range(500)]
