@@ -53,11 +53,11 @@ class Ranking:
 
     def __init__(self, trials: Sequence[Trial], proof: Trial | None = None) -> None:
         self.trials, self.proof = tuple(trials), proof
-        by_merit = sorted(trials, key=lambda each: (each.score, each.seed))
-        self.best = by_merit[0]
+        best_first = sorted(trials, key=lambda each: (each.score, each.seed))
+        self.best = best_first[0]
         self.by_method: dict[str, MethodRuns] = {}
         for method in dict.fromkeys(each.method for each in trials):
-            own = tuple(each for each in by_merit if each.method == method)
+            own = tuple(each for each in best_first if each.method == method)
             self.by_method[method] = MethodRuns(method, own, tuple(filter(self.is_full, own)))
         bounding = [each for each in (*trials, proof) if each and self.is_full(each)]
         self.bound = max(

@@ -43,11 +43,11 @@ class Trial:
     @classmethod
     def of(cls, method: str, seed: int, searched: Searched) -> Self:
         report = searched.report
-        merit, nodes = report.merit, report.problem.nodes
+        nodes = report.problem.nodes
         # Equal priorities may add up differently in another order.
-        shortfall = round(merit.unserved_priority, 9), merit.idle_carriers
+        shortfall = round(report.unserved_priority, 9), report.merit.idle_carriers
         unserved = sum(len(nodes[node].shipment_ids) or 1 for node in report.unserved)
-        score = Score(shortfall, merit.value)
+        score = Score(shortfall, report.value)
         return cls(method, seed, score, unserved, searched.seconds, searched.solution)
 
     @property

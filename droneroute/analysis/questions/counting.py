@@ -14,7 +14,7 @@ from droneroute.model.report import Report
 from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Objective
 
-Resource = tuple[int, int | None]
+ResourceKey = tuple[int, int | None]
 """A carrier and a slot, which is None for the carrier itself; or a hub's node and None."""
 
 _SUPPORTED = """
@@ -60,10 +60,10 @@ def with_unit_costs(problem: Problem, kind: PartKind) -> Problem:
     )
 
 
-def workloads(report: Report, kind: PartKind) -> Counter[Resource]:
+def workloads(report: Report, kind: PartKind) -> Counter[ResourceKey]:
     """For each resource of this kind that the plan uses, how many customers depend on it."""
     if kind is PartKind.HUB:
-        loads: Counter[Resource] = Counter({(hub, None): 0 for hub in report.open_hubs})
+        loads: Counter[ResourceKey] = Counter({(hub, None): 0 for hub in report.open_hubs})
         for flight in report.flights:
             if (flight.path[0], None) in loads:
                 loads[flight.path[0], None] += len(flight.path) - 2

@@ -64,7 +64,7 @@ class Point:
         nodes = self.report.problem.nodes
         return frozenset(id_ for n in self.report.unserved for id_ in nodes[n].shipment_ids)
 
-    def merit_for(self, objective: Objective) -> Merit:
+    def score_for(self, objective: Objective) -> Merit:
         """For comparing plans made under different rules, so idle vehicles do not count."""
         report = self.report
         return Merit(report.unserved_priority, 0, report.values[objective], report.energy_wh)
@@ -156,7 +156,7 @@ class _Scheduler:
         goal = case.scenario.objective
         for tighter in (self._points[other] for other in case.relaxes):
             # A larger fleet may group shipments in another way, so that no plan carries over.
-            if tighter.merit_for(goal).beats(point.merit_for(goal)._replace(energy_wh=-math.inf)):
+            if tighter.score_for(goal).beats(point.score_for(goal)._replace(energy_wh=-math.inf)):
                 point = replace(tighter, case=case)
         self._points[step.case] = point
         return point

@@ -44,7 +44,7 @@ def best_for_each(points: Mapping[int, Point]) -> dict[int, Point]:
         goal = own.case.scenario.objective
 
         def better(first: Point, second: Point) -> Point:
-            return second if second.merit_for(goal).beats(first.merit_for(goal)) else first
+            return second if second.score_for(goal).beats(first.score_for(goal)) else first
 
         report = reduce(better, points.values(), own).report
         if report is own.report:

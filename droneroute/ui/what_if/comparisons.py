@@ -38,7 +38,7 @@ class _Comparison(Study):
 
     def first_opened(self, points: Points) -> int:
         """The best plan. Ties go to the earlier case, which is the simpler one."""
-        return min(points, key=lambda index: points[index].merit_for(self.scenario.objective)[:3])
+        return min(points, key=lambda index: points[index].score_for(self.scenario.objective)[:3])
 
     def summary(self, workspace: Workspace, points: Points) -> None:
         rows, goal = rows_of(points, workspace.scenario), self.measure()
