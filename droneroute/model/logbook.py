@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 from droneroute.model.energy import SECONDS_PER_HOUR, Phase
 from droneroute.model.load import EMPTY, Load
-from droneroute.model.problem import Node, Problem, Vehicle
+from droneroute.model.problem import DroneType, Node, Problem, Vehicle
 from droneroute.model.report import Activity, ActivityKind, Violation
 from droneroute.model.tolerance import exceeds
 
@@ -183,6 +184,31 @@ class Logbook:
         self.check_battery()
         self.battery_pct_by_trip += (self.battery_pct,)
         self.empty()
+
+    def reload(self, deliveries: Iterable[Node], duration_s: float) -> None:
+        """Start a carrier's next trip, with a new load and a full battery."""
+        self.empty()
+        self.used_wh = self.used_range_m = 0.0
+        self.load_deliveries(deliveries)
+        self.log(ActivityKind.RELOAD, duration_s)
+
+    def since_launch(self) -> list[Activity]:
+        """What a drone has done since it was last launched."""
+        aloft = takewhile(
+            lambda each: each.kind is not ActivityKind.LAUNCH, reversed(self.activities)
+        )
+        return list(aloft)[::-1]
+
+    def end_flight(self) -> float:
+        """Check the limits of a drone's sortie and unload. Returns the time that it has flown."""
+        assert isinstance(self.vehicle, DroneType)
+        flown = (each for each in self.since_launch() if each.kind is not ActivityKind.WAIT)
+        flight_s = sum(each.end_s - each.start_s for each in flown)
+        if exceeds(flight_s, limit_s := self.problem.flight_limit_s(self.vehicle)):
+            message = f"flies {flight_s:.0f} s to {self.place}, over {limit_s:.0f} s"
+            self.broke("flight-time", message, flight_s, limit_s, "s")
+        self.end_trip()
+        return flight_s
 
     def _check_load(self) -> None:
         for unit, amount, limit in self.load.excesses(self.capacity):

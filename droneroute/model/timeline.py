@@ -12,7 +12,6 @@ from droneroute.model.tolerance import exceeds
 class _TakeOff(NamedTuple):
     node: int
     launch_s: float
-    first_activity: int
 
 
 class Timeline:
@@ -97,16 +96,13 @@ class Timeline:
 
     def _reload(self) -> None:
         self._end_trip()
-        driver = self._driver
-        driver.used_wh = driver.used_range_m = 0.0
-        driver.load_deliveries(self._trips.pop(0))
-        driver.log(ActivityKind.RELOAD, self.carrier.reload_s)
+        self._driver.reload(self._trips.pop(0), self.carrier.reload_s)
 
     def _launch(self, index: int) -> None:
         sortie, driver, rules = self.route.sorties[index], self._driver, self._problem.rules
         drone = self._drones[sortie.slot]
         launch_s = self._problem.drone_in(self.route.carrier, sortie.slot).launch_s
-        self._in_the_air[index] = _TakeOff(driver.node, driver.clock_s, len(drone.activities))
+        self._in_the_air[index] = _TakeOff(driver.node, driver.clock_s)
         drone.node, drone.clock_s = driver.node, driver.clock_s
         if rules.swap_batteries:
             drone.used_wh = 0.0
@@ -142,7 +138,7 @@ class Timeline:
         sortie = self.route.sorties[index]
         drone, take_off = self._drones[sortie.slot], self._in_the_air.pop(index)
         model = self._problem.drone_in(self.route.carrier, sortie.slot)
-        aloft = drone.activities[take_off.first_activity + 1 :]
+        aloft = drone.since_launch()
         flight = Flight(
             carrier=self.route.carrier,
             slot=sortie.slot,
@@ -150,17 +146,12 @@ class Timeline:
             path=(take_off.node, *sortie.visits, drone.node),
             launch_s=take_off.launch_s,
             recover_s=drone.clock_s,
-            flight_s=sum(a.end_s - a.start_s for a in aloft if a.kind is not ActivityKind.WAIT),
+            flight_s=drone.end_flight(),
             hover_s=sum(a.end_s - a.start_s for a in aloft if a.kind is ActivityKind.HOVER),
             energy_wh=sum(activity.energy_wh for activity in aloft),
             battery_pct=drone.battery_pct,
         )
         self.flights.append(flight)
-        limit_s = self._problem.flight_limit_s(model)
-        if exceeds(flight.flight_s, limit_s):
-            message = f"flies {flight.flight_s:.0f} s to {drone.place}, over {limit_s:.0f} s"
-            drone.broke("flight-time", message, flight.flight_s, limit_s, "s")
-        drone.end_trip()
         drone.log(ActivityKind.RECOVER, model.recovery_s, sortie=index)
         return model.recovery_s
 

@@ -8,11 +8,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from droneroute.analysis.replanning.events import IndexedEvent
-from droneroute.analysis.replanning.state.activities import flight_of
 from droneroute.analysis.replanning.state.vehicle import VehicleState
 from droneroute.model.logbook import Logbook
 from droneroute.model.report import SERVING, ActivityKind, Report, is_leg, served_in
-from droneroute.model.tolerance import exceeds
 
 
 def recalled_state(report: Report, event: IndexedEvent, index: int) -> VehicleState:
@@ -23,9 +21,11 @@ def recalled_state(report: Report, event: IndexedEvent, index: int) -> VehicleSt
 
 
 def _keeps_rules(book: Logbook, action: Callable[[Logbook], object]) -> bool:
-    """Try an action on a copy of the logbook."""
+    """Try an action on a copy of the logbook. A drone must then be able to end its flight."""
     trial = replace(book, activities=list(book.activities), violations=[])
     action(trial)
+    if book.slot is not None:
+        trial.end_flight()
     return not trial.violations
 
 
@@ -65,10 +65,7 @@ class _Recall:
     def _reload(self) -> None:
         driver, state = self._driver, self._state
         state.aboard = state.planned.deliveries_until_reload(state.ahead) - {self._event.cancelled}
-        driver.empty()
-        driver.used_wh = driver.used_range_m = 0.0
-        driver.load_deliveries(state.nodes(state.aboard))
-        driver.log(ActivityKind.RELOAD, state.carrier.reload_s)
+        driver.reload(state.nodes(state.aboard), state.carrier.reload_s)
 
     def _serve(self, node: int) -> None:
         """The vehicle may now be late, or too full, as parcels that were to fly are still on it."""
@@ -88,7 +85,7 @@ class _Recall:
         drone = state.drone_logbook(self._airborne[sortie])
         driver.wait_until(drone.clock_s)
         hovers = self._problem.rules.hover
-        if hovers and not self._can_fly(
+        if hovers and not _keeps_rules(
             drone, lambda trial: trial.wait_until(driver.clock_s, hover=True, sortie=sortie)
         ):
             hovers = False
@@ -109,28 +106,12 @@ class _Recall:
         # A drone that has yet to leave its last customer flies straight from there.
         is_early = is_leg(done[-1]) and done[-1].start_s >= self._event.time_s
         drone = state.drone_logbook(slot, done[:-1] if is_early else done)
-        if not self._can_fly(drone, lambda trial: trial.move_to(driver.node, sortie)):
+        if not _keeps_rules(drone, lambda trial: trial.move_to(driver.node, sortie)):
             return False
         drone.move_to(driver.node, sortie)
         state.drones[slot] = drone.activities
         state.notes.append(f"Send {drone.name} to {driver.place}: its meeting place is cut off.")
         return True
-
-    def _can_fly(self, drone: Logbook, action: Callable[[Logbook], object]) -> bool:
-        """Whether an airborne drone can do this and still end its flight within its limits."""
-        sortie = drone.activities[-1].sortie
-        slot = self._airborne[sortie]
-
-        def end_flight(trial: Logbook) -> None:
-            action(trial)
-            trial.check_battery()
-            own = [each for each in trial.activities if each.sortie == sortie]
-            flight_s = flight_of(self._state.index, slot, own).flight_s
-            limit_s = self._problem.flight_limit_s(self._problem.drone_in(self._state.index, slot))
-            if exceeds(flight_s, limit_s):
-                trial.broke("flight-time", "flies too long")
-
-        return _keeps_rules(drone, end_flight)
 
     def _land_alone(self, sortie: int | None, cause: str) -> None:
         slot = self._airborne.pop(sortie)
