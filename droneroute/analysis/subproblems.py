@@ -3,36 +3,12 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from droneroute.geo.builder.travel import with_nodes as with_nodes
 from droneroute.geo.mapped import MappedProblem
-from droneroute.model.problem import DroneType, Matrix, Network, Node, NodeKind, Problem
+from droneroute.model.problem import DroneType, Node, NodeKind, Problem
 
 Slot = tuple[int, int]
 """A carrier's index, and one of its drone slots."""
-
-
-def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) -> Problem:
-    """Each new node lies where its source does. The matrices are copies, and may be changed."""
-    picked = np.ix_(sources, sources)
-    matrices: dict[int, Matrix] = {}
-    networks: dict[Network, Network] = {}
-    for vehicle in (*problem.carriers, *problem.drone_types):
-        old = vehicle.network
-        if old not in networks:
-            if id(old.distance_m) not in matrices:
-                matrices[id(old.distance_m)] = old.distance_m[picked]
-            networks[old] = Network(old.travel_s[picked], matrices[id(old.distance_m)])
-    return replace(
-        problem,
-        nodes=tuple(nodes),
-        carriers=tuple(
-            replace(each, network=networks[each.network], depot=sources.index(each.depot))
-            for each in problem.carriers
-        ),
-        drone_types=tuple(replace(d, network=networks[d.network]) for d in problem.drone_types),
-        locked=(),
-    )
 
 
 def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:

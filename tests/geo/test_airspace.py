@@ -82,9 +82,9 @@ def test_wind_is_met_leg_by_leg_along_a_detour():
     # Round the north side at 15 m/s, in 5 m/s from the west. The two slanting legs have
     # 4 m/s behind and 3 m/s across; the side has it all behind. Coming back, it is ahead.
     air = MAP.airspace(EITHER_SIDE, MAP.zone(box(-300, -900, 300, 300)))
-    times_s = air.travel_s(15, Wind(5, 270), vertical_s=20)
-    assert times_s[0, 1] == pytest.approx(1000 / (216**0.5 + 4) + 600 / 20 + 20, abs=0.1)
-    assert times_s[1, 0] == pytest.approx(1000 / (216**0.5 - 4) + 600 / 10 + 20, abs=0.1)
+    times_s = air.travel_s(15, Wind(5, 270))
+    assert times_s[0, 1] == pytest.approx(1000 / (216**0.5 + 4) + 600 / 20, abs=0.1)
+    assert times_s[1, 0] == pytest.approx(1000 / (216**0.5 - 4) + 600 / 10, abs=0.1)
 
 
 def test_a_misplaced_site_does_not_turn_the_wind_for_the_others():
@@ -129,11 +129,6 @@ def test_nothing_flies_to_or_from_a_stop_in_a_zone_or_its_margin():
     assert air.zone_at == (zone, zone, zone, None, None)
     possible = np.isfinite(air.travel_s(15, Wind(3, 0))) & ~np.eye(5, dtype=bool)
     assert np.argwhere(possible).tolist() == [[3, 4], [4, 3]]
-
-
-def test_two_shipments_at_one_address_need_no_climb_between_them():
-    times_s = MAP.airspace([(0, 0), (0, 0), (150, 0)]).travel_s(15, vertical_s=20)
-    assert times_s[0] == pytest.approx([0, 0, 30])
 
 
 def test_a_bow_tie_keeps_both_lobes_and_the_planner_is_told():

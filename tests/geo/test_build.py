@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from droneroute.analysis.failures.losses import repacked_for
 from droneroute.analysis.pipeline import solve
 from droneroute.errors import InputError
 from droneroute.geo.builder.build import build_problem
@@ -178,6 +179,20 @@ def test_a_flight_takes_its_climb_and_descent_and_a_head_wind_costs_energy():
     assert travel_s == pytest.approx(100 + 32, rel=2e-3)
     leg_wh = drone.energy.rates(1).leg_wh(travel_s, distance_m, flies=True)
     assert sum(leg_wh.values()) == pytest.approx(30, rel=2e-3)
+
+
+def test_two_sites_at_one_address_need_no_climb_between_them():
+    # 1 km at 20 m/s, up 12 s and down 20 s.
+    sites = depot(), site("A", 0, 0), site("B", 1000, 0)
+    (drone,) = build_problem(town_scenario(*sites, drone={"altitude_m": 60})).problem.drone_types
+    assert drone.network.travel_s[0] == pytest.approx([0, 0, 50 + 32], rel=2e-3)
+
+
+def test_a_drone_stays_grounded_when_shipments_are_regrouped():
+    apart = site("A", 1000, 0, {"access": "truck-only"}, {"access": "drone-only"})
+    mapped = build_problem(town_scenario(depot(), apart, wind={"speed_mps": 13}))
+    (drone,) = repacked_for(mapped, None).problem.drone_types
+    assert np.isinf(drone.network.travel_s).sum() == 3 * 2
 
 
 def test_wind_over_its_rating_grounds_a_drone_even_between_loads_at_one_site():

@@ -14,7 +14,7 @@ from droneroute.errors import InputError, RoadsError
 from droneroute.geo.builder.build import build_problem
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.ground import road_matrices_computed
-from droneroute.geo.roads.router import Router, metres, seconds
+from droneroute.geo.roads.router import Router
 from droneroute.scenario import CarrierSpec, Wind
 from droneroute.scenario.files import load_scenario
 from tests.geo.towns import (
@@ -280,9 +280,8 @@ def test_matrices_and_paths_agree_with_networkx(streets, data):
     if not len(graph.tail):
         return
     stops = data.draw(st.lists(st.integers(0, len(graph.points) - 1), min_size=2, max_size=4))
-    costs = seconds(graph.length_m / graph.speed_mps), metres(graph.length_m)
-    router = Router(graph, np.array(stops), *costs)
-    travel_s, distance_m = router.matrices
+    router = Router(graph, np.array(stops), graph.length_m / graph.speed_mps, shortest=False)
+    travel_s, distance_m = router.travel_s, router.distance_m
 
     peer = nx.MultiDiGraph()
     peer.add_edges_from((a, b, {"s": m / mps, "m": m}) for a, b, m, mps in edges)

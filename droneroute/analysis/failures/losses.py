@@ -7,6 +7,7 @@ from enum import StrEnum
 from droneroute.analysis import subproblems
 from droneroute.errors import InputError
 from droneroute.geo.builder.nodes import Consignments, site_nodes
+from droneroute.geo.builder.travel import with_nodes
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
@@ -132,7 +133,7 @@ def without(problem: Problem, resource: Part) -> Problem:
     """A vehicle's own drones go with it. Those of a pool stay for the others."""
     if resource.hub_id is not None:
         kept = [index for index, node in enumerate(problem.nodes) if node.id != resource.hub_id]
-        return subproblems.with_nodes(problem, [problem.nodes[index] for index in kept], kept)
+        return with_nodes(problem, [problem.nodes[index] for index in kept], kept)
     if resource.pool is not None:
         return subproblems.with_smaller_pools(problem, [resource.pool])
     assert resource.carrier is not None
@@ -152,11 +153,8 @@ def repacked_for(mapped: MappedProblem, resource: Part | None) -> MappedProblem:
     at_site = subproblems.first_at_each_site(problem)
     firsts = [at_site[site.id] for site in scenario.sites]
     places = [mapped.places[node] for node in firsts]
-
-    def by_site() -> Problem:
-        whole = subproblems.with_nodes(problem, site_nodes(scenario, places), firsts)
-        return without(whole, resource) if resource else whole
-
-    nodes = Consignments(scenario, places, by_site).nodes
+    by_site = with_nodes(problem, site_nodes(scenario, places), firsts)
+    available = without(by_site, resource) if resource else by_site
+    nodes = Consignments(scenario, places, lambda: available).nodes
     sources = [at_site[node.site_id] for node in nodes]
-    return subproblems.remapped(mapped, subproblems.with_nodes(problem, nodes, sources))
+    return subproblems.remapped(mapped, with_nodes(problem, nodes, sources))

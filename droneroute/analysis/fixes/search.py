@@ -134,18 +134,11 @@ class _FixSearch:
         return [settings]
 
     def _minimised(self, settings: _Settings) -> _Settings:
-        for adjustment in settings:
-            settings = settings | {adjustment: self._least_step(settings, adjustment)}
-        return settings
-
-    def _least_step(self, settings: _Settings, adjustment: Adjustment) -> float:
         """The last step is known to work, so bisection always ends on one that does."""
-
-        def works(step: float) -> bool:
-            return self._works(settings | {adjustment: step})
-
-        steps = adjustment.steps
-        return steps[bisect_left(steps, True, hi=len(steps) - 1, key=works)]
+        for adjustment in settings:
+            options = [settings | {adjustment: step} for step in adjustment.steps]
+            settings = options[bisect_left(options, True, hi=len(options) - 1, key=self._works)]
+        return settings
 
     def _works(self, settings: _Settings) -> bool:
         return self._trials.plan_serving(self._shipments, settings) is not None

@@ -10,7 +10,7 @@ from droneroute.geo.air.detours import Detours, LegCost, length_m
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.visibility import ObstacleShapes
 from droneroute.geo.air.wind import CALM, Wind, cruise_s
-from droneroute.geo.air.zones import NoFlyZone, relevant_obstacles, with_margin, zone_shape
+from droneroute.geo.air.zones import NoFlyZone, relevant_obstacles, shapes_with_margins
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.memo import Memo, lazy
 from droneroute.limits import MAX_MATRIX_MEMORY_BYTES
@@ -29,13 +29,7 @@ class Airspace:
         self.positions, self.zones = positions, zones
         self.plane = FlightPlane.around(positions)
         self._points_m = self.plane.to_metres(positions)
-        repaired = [zone_shape(zone, self.plane) for zone in zones]
-        self.notices = tuple(notice for _, notice in repaired if notice)
-        self.shapes_m = tuple(
-            with_margin(shape, zone.margin_m)
-            for zone, (shape, _) in zip(zones, repaired, strict=True)
-        )
-        """Each zone with its margin, on `plane`."""
+        self.shapes_m, self.notices = shapes_with_margins(zones, self.plane)
         blocked = relevant_obstacles(self.shapes_m, self._points_m)
         self._obstacles = None if blocked.is_empty else ObstacleShapes(blocked)
 
@@ -62,15 +56,11 @@ class Airspace:
         """Shared by all who use this airspace: do not write to it."""
         return self._matrix(length_m)
 
-    def travel_s(self, airspeed_mps: float, wind: Wind = CALM, vertical_s: float = 0.0) -> Floats:
-        """A new matrix. `vertical_s`, the climb and descent, is added to each leg that moves."""
+    def travel_s(self, airspeed_mps: float, wind: Wind = CALM) -> Floats:
+        """A new matrix of cruise times, without climb and descent."""
         if wind.speed_mps == 0:
-            times_s = self.distance_m / airspeed_mps
-        else:
-            times_s = self._matrix(partial(cruise_s, airspeed_mps=airspeed_mps, wind=wind))
-        for row in times_s:
-            row[row > 0] += vertical_s
-        return times_s
+            return self.distance_m / airspeed_mps
+        return self._matrix(partial(cruise_s, airspeed_mps=airspeed_mps, wind=wind))
 
     def path(self, origin: int, target: int) -> list[LatLon]:
         """Both ends and the turns between; empty where there is no path."""

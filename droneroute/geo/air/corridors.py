@@ -11,7 +11,7 @@ from droneroute.geo.roads.access import RoadAccess, snap_to_roads
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.ground import access_cache, router_cache
 from droneroute.geo.roads.roadmap import RoadMap
-from droneroute.geo.roads.router import Router, metres, seconds
+from droneroute.geo.roads.router import Router
 
 _ANY_DISTANCE_M = 1e8
 
@@ -29,15 +29,13 @@ class Corridors:
     @lazy
     def distance_m(self) -> Floats:
         hop_m = np.hypot(*self._hops_m.T)
-        return self._with_hops(self._shortest.matrices[0], hop_m, hop_m)
+        return self._with_hops(self._shortest.distance_m, hop_m, hop_m)
 
-    def travel_s(self, airspeed_mps: float, wind: Wind = CALM, vertical_s: float = 0.0) -> Floats:
+    def travel_s(self, airspeed_mps: float, wind: Wind = CALM) -> Floats:
         if wind.speed_mps == 0:
-            times_s = self.distance_m / airspeed_mps
-        else:
-            out_s, in_s = (cruise_s(way * self._hops_m, airspeed_mps, wind) for way in (1, -1))
-            times_s = self._with_hops(self._router(airspeed_mps, wind).matrices[1], out_s, in_s)
-        return np.add(times_s, vertical_s, out=times_s, where=times_s > 0)
+            return self.distance_m / airspeed_mps
+        out_s, in_s = (cruise_s(way * self._hops_m, airspeed_mps, wind) for way in (1, -1))
+        return self._with_hops(self._router(airspeed_mps, wind).travel_s, out_s, in_s)
 
     def path(self, origin: int, destination: int) -> list[LatLon]:
         start, end = (self._airspace.positions[stop] for stop in (origin, destination))
@@ -87,8 +85,8 @@ class Corridors:
             points_m = self._airspace.plane.to_metres(graph.points)
             legs_m = points_m[graph.head] - points_m[graph.tail]
             stretch = graph.length_m / np.maximum(np.hypot(*legs_m.T), 1e-9)
-            time = seconds(cruise_s(legs_m, airspeed_mps, wind) * stretch)
-            return Router(graph, self._access.nodes, metres(graph.length_m), time)
+            time_s = cruise_s(legs_m, airspeed_mps, wind) * stretch
+            return Router(graph, self._access.nodes, time_s, shortest=True)
 
         return router_cache.get((self._key, airspeed_mps, wind), make)
 

@@ -22,12 +22,6 @@ class Wind:
     from_deg: float | Floats = 0.0
     """Where it blows from, clockwise from north."""
 
-    @property
-    def velocity_mps(self) -> tuple[Floats, Floats]:
-        """Towards the east and towards the north."""
-        source = np.radians(self.from_deg)
-        return -self.speed_mps * np.sin(source), -self.speed_mps * np.cos(source)
-
 
 CALM = Wind()
 
@@ -60,7 +54,9 @@ def cruise_s(legs_m: Floats, airspeed_mps: float, wind: Wind) -> Floats:
     drone cannot hold its course, the time is infinite.
     """
     east_m, north_m = legs_m[..., 0], legs_m[..., 1]
-    wind_east_mps, wind_north_mps = wind.velocity_mps
+    source = np.radians(wind.from_deg)
+    wind_east_mps = -wind.speed_mps * np.sin(source)
+    wind_north_mps = -wind.speed_mps * np.cos(source)
     length_m = np.sqrt(east_m**2 + north_m**2)
     with np.errstate(invalid="ignore", divide="ignore"):
         tail_mps = (east_m * wind_east_mps + north_m * wind_north_mps) / length_m

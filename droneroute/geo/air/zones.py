@@ -73,6 +73,18 @@ def with_margin(shape: Geometry, margin_m: float) -> Geometry:
     return shape.buffer(margin_m, join_style="mitre", mitre_limit=_MITRE_LIMIT)
 
 
+def shapes_with_margins(
+    zones: Sequence[NoFlyZone], plane: FlightPlane
+) -> tuple[list[Geometry], list[str]]:
+    """Each zone with its margin, and the notices about those that had to be repaired."""
+    shapes, notices = [], []
+    for zone in zones:
+        shape, notice = zone_shape(zone, plane)
+        shapes.append(with_margin(shape, zone.margin_m))
+        notices += [notice] if notice else []
+    return shapes, notices
+
+
 def relevant_obstacles(shapes: Sequence[Geometry], points_m: Floats) -> Geometry:
     """The union of the shapes that a shortest path between two of the points could meet.
 

@@ -9,7 +9,7 @@ import numpy as np
 from droneroute.geo.builder.layout import Layout, require_depots_unswapped
 from droneroute.geo.builder.nodes import Consignments, site_nodes
 from droneroute.geo.builder.notices import require_sites_on_map, site_notices, zone_notices
-from droneroute.geo.builder.travel import MapTravel, given_networks
+from droneroute.geo.builder.travel import MapTravel, given_networks, with_nodes
 from droneroute.geo.builder.vehicles import NetworkOf, carriers_of, drone_types_of
 from droneroute.geo.earth import LatLon
 from droneroute.geo.mapped import MappedProblem, Place
@@ -54,15 +54,7 @@ def _on_map(
         replace(place, no_fly_zone=zone.name) if zone else place
         for place, zone in zip(travel.ground.places(), travel.airspace.zone_at, strict=True)
     ]
-    waypoint_nodes = [Node(name, NodeKind.WAYPOINT) for name in waypoints]
-
-    def by_site() -> Problem:
-        nodes = [*site_nodes(scenario, places), *waypoint_nodes]
-        return _problem(scenario, nodes, lambda spec: travel.network(spec, range(len(points))))
-
-    grouping = Consignments(scenario, places, by_site)
-    nodes = [*grouping.nodes, *waypoint_nodes]
-    rows = (*grouping.rows, *range(len(scenario.sites), len(points)))
+    problem, rows, grouping_notices = _problem(scenario, places, travel.network, list(waypoints))
 
     carriers = scenario.fleet.vehicles.values()
     drones = map(scenario.fleet.drone, dict.fromkeys(n for spec in carriers for n in spec.slots))
@@ -77,11 +69,11 @@ def _on_map(
             for spec in (*carriers, *drones)
             if (cause := travel.why_grounded(spec))
         ),
-        *grouping.notices,
+        *grouping_notices,
     )
     return MappedProblem(
         scenario=scenario,
-        problem=_problem(scenario, nodes, lambda spec: travel.network(spec, rows)),
+        problem=problem,
         roads="osm" if road_map else "estimate",
         roads_name=road_map.name if road_map else "",
         notices=tuple(dict.fromkeys(notices)),
@@ -95,30 +87,40 @@ def _on_map(
 
 
 def _of_matrices(scenario: Scenario, matrices: Matrices, *, roads_given: bool) -> MappedProblem:
-    def problem_of(nodes: Sequence[Node]) -> Problem:
-        ground, air = given_networks(matrices, [node.site_id for node in nodes])
-        return _problem(scenario, nodes, lambda spec: air if spec.flies else ground)
-
+    ground, air = given_networks(matrices, [site.id for site in scenario.sites])
     places = [Place()] * len(scenario.sites)
-    grouping = Consignments(scenario, places, lambda: problem_of(site_nodes(scenario, places)))
-    notices = grouping.notices
+    problem, _, notices = _problem(scenario, places, lambda spec: air if spec.flies else ground)
     if roads_given or scenario.zones or scenario.wind.speed_mps:
         notices.append("Travel is given as matrices here, so roads, zones and wind play no part.")
     return MappedProblem(
         scenario=scenario,
-        problem=problem_of(grouping.nodes),
+        problem=problem,
         roads="matrix",
         notices=tuple(notices),
-        places=(Place(),) * len(grouping.nodes),
+        places=(Place(),) * len(problem.nodes),
     )
 
 
-def _problem(scenario: Scenario, nodes: Sequence[Node], network_of: NetworkOf) -> Problem:
-    node_index = {node.id: index for index, node in enumerate(nodes)}
-    return Problem(
-        nodes=tuple(nodes),
-        carriers=carriers_of(scenario, network_of, node_index),
+def _problem(
+    scenario: Scenario,
+    places: Sequence[Place],
+    network_of: NetworkOf,
+    waypoint_ids: Sequence[str] = (),
+) -> tuple[Problem, tuple[int, ...], list[str]]:
+    """The problem, each node's index in `places`, and the notices about shipments."""
+    waypoints = [Node(name, NodeKind.WAYPOINT) for name in waypoint_ids]
+    site_index = {site.id: index for index, site in enumerate(scenario.sites)}
+    by_site = Problem(
+        nodes=(*site_nodes(scenario, places), *waypoints),
+        carriers=carriers_of(scenario, network_of, site_index),
         drone_types=drone_types_of(scenario, network_of),
         rules=scenario.rules,
         objective=scenario.objective,
     )
+    grouping = Consignments(scenario, places, lambda: by_site)
+    nodes = (*grouping.nodes, *waypoints)
+    rows = (*grouping.rows, *range(len(scenario.sites), len(places)))
+    # Unless a site has several nodes, the matrices fit as they are and need no copy.
+    if len(nodes) == len(places):
+        return replace(by_site, nodes=nodes), rows, grouping.notices
+    return with_nodes(by_site, nodes, rows), rows, grouping.notices

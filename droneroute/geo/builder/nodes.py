@@ -21,8 +21,7 @@ _MAX_OPEN_GROUPS = 100
 class Consignments:
     """`nodes` follow the order of the sites, and `rows` gives the index of each one's site.
 
-    `by_site` builds a problem with the available vehicles and a node at each site. It is called
-    only if some site has several shipments.
+    `by_site` gives a problem with the available vehicles and a node at each site.
     """
 
     def __init__(
@@ -53,7 +52,7 @@ class Consignments:
         ]
 
     def _nodes_at(self, site: Site, place: Place) -> list[Node]:
-        bare = _bare_node(site, place)
+        bare = _site_node(site, place)
         singles = [self._shipment_node(bare, shipment) for shipment in site.shipments]
         if len(singles) <= 1:
             return singles or [bare]
@@ -144,24 +143,20 @@ def _merged(first: Node, second: Node) -> Node | None:
 
 
 def site_nodes(scenario: Scenario, places: Sequence[Place]) -> list[Node]:
-    """One node for each site, with no load. A vehicle may stop where it may take some shipment."""
-    nodes = []
-    for site, place in zip(scenario.sites, places, strict=False):
-        node, modes = _bare_node(site, place), {each.access for each in site.shipments}
-        by_ground = node.by_ground and modes != {Access.DRONE_ONLY}
-        by_air = node.by_air and modes != {Access.TRUCK_ONLY}
-        nodes.append(replace(node, by_ground=by_ground, by_air=by_air))
-    return nodes
+    """One node for each site, with no load."""
+    return list(map(_site_node, scenario.sites, places))
 
 
-def _bare_node(site: Site, place: Place) -> Node:
+def _site_node(site: Site, place: Place) -> Node:
+    """A vehicle may stop where it may take some shipment."""
+    modes = {shipment.access for shipment in site.shipments}
     return Node(
         id=site.id,
         kind=NodeKind(site.kind.value),
         name=site.name,
         site_id=site.id,
         service_s=site.service_s if site.shipments else 0.0,
-        by_ground=place.on_road,
-        by_air=place.no_fly_zone is None,
+        by_ground=place.on_road and modes != {Access.DRONE_ONLY},
+        by_air=place.no_fly_zone is None and modes != {Access.TRUCK_ONLY},
         fixed_cost=site.fixed_cost,
     )

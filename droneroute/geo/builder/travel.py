@@ -1,6 +1,8 @@
-"""The travel matrices of each vehicle between nodes, shared wherever vehicles move alike."""
+"""The travel matrices of each vehicle between places, shared wherever vehicles move alike."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -8,16 +10,15 @@ from droneroute.geo.air.airspace import Airspace, airspace_for
 from droneroute.geo.air.corridors import Corridors
 from droneroute.geo.air.wind import Wind, follows_roads, why_grounded
 from droneroute.geo.builder.layout import Layout
-from droneroute.geo.earth import Floats
 from droneroute.geo.mapped import Paths
 from droneroute.geo.roads.ground import EstimatedGround, RoadGround, area_of
 from droneroute.geo.roads.roadmap import RoadMap
-from droneroute.model.problem import Network
+from droneroute.model.problem import Matrix, Network, Node, Problem
 from droneroute.scenario import Legs, Matrices, Scenario, VehicleSpec, ZoneKind
 
 
 class MapTravel:
-    """`rows` gives each node's index in the layout; the nodes of one site share it."""
+    """Places are identified by their index in the layout."""
 
     def __init__(self, scenario: Scenario, layout: Layout, road_map: RoadMap | None) -> None:
         self._scenario = scenario
@@ -33,7 +34,6 @@ class MapTravel:
         if road_map and scenario.rules.drones_follow_roads:
             self.drone_paths = Corridors(road_map, layout, self.airspace)
         self._networks: dict[Hashable, Network] = {}
-        self._distances_m: dict[int, tuple[Floats, Floats]] = {}
 
     def why_grounded(self, spec: VehicleSpec) -> str | None:
         return why_grounded(self._scenario, spec, has_road_map=isinstance(self.ground, RoadGround))
@@ -41,27 +41,26 @@ class MapTravel:
     def paths(self, spec: VehicleSpec) -> Paths:
         return self._flight_paths(spec) if spec.flies else self.ground.paths(spec.speed_mps)
 
-    def network(self, spec: VehicleSpec, rows: Sequence[int]) -> Network:
+    def network(self, spec: VehicleSpec) -> Network:
         if self.why_grounded(spec):
-            return self._shared(("grounded", len(rows)), lambda: _no_legs(len(rows)))
+            size = len(self.airspace.positions)
+            return self._shared("grounded", lambda: GroundedNetwork.of_size(size))
         if not spec.flies:
-            by_site = self._shared(spec.speed_mps, lambda: self.ground.network(spec.speed_mps))
-        else:
-            key = spec.speed_mps, spec.climb_s + spec.descent_s, follows_roads(self._scenario, spec)
-            by_site = self._shared(key, lambda: self._flights(spec))
-        return self._shared((by_site, len(rows)), lambda: self._by_node(by_site, rows))
+            return self._shared(spec.speed_mps, lambda: self.ground.network(spec.speed_mps))
+        key = spec.speed_mps, spec.climb_s + spec.descent_s, follows_roads(self._scenario, spec)
+        return self._shared(key, lambda: self._flights(spec))
 
     def _flights(self, spec: VehicleSpec) -> Network:
         assert spec.speed_mps is not None, "a complete scenario gives every drone an airspeed"
-        ways, vertical_s = self._flight_paths(spec), spec.climb_s + spec.descent_s
-        if not follows_roads(self._scenario, spec) or isinstance(ways, Corridors):
-            return Network(ways.travel_s(spec.speed_mps, self._wind, vertical_s), ways.distance_m)
-        # With no roads to follow, a flight gets the same detour factor as a drive.
-        detour = self._scenario.roads.detour_factor
-        travel_s = ways.travel_s(spec.speed_mps, self._wind)
-        travel_s *= detour
-        np.add(travel_s, vertical_s, out=travel_s, where=travel_s > 0)
-        return Network(travel_s, ways.distance_m * detour)
+        paths, vertical_s = self._flight_paths(spec), spec.climb_s + spec.descent_s
+        travel_s, distance_m = paths.travel_s(spec.speed_mps, self._wind), paths.distance_m
+        if follows_roads(self._scenario, spec) and not isinstance(paths, Corridors):
+            # With no roads to follow, a flight gets the same detour factor as a drive.
+            travel_s *= self._scenario.roads.detour_factor
+            distance_m = distance_m * self._scenario.roads.detour_factor
+        for row in travel_s:
+            row[row > 0] += vertical_s
+        return Network(travel_s, distance_m)
 
     def _flight_paths(self, spec: VehicleSpec) -> Airspace | Corridors:
         return self.drone_paths if follows_roads(self._scenario, spec) else self.airspace
@@ -71,18 +70,9 @@ class MapTravel:
             self._networks[key] = make()
         return self._networks[key]
 
-    def _by_node(self, by_site: Network, rows: Sequence[int]) -> Network:
-        if len(rows) == len(by_site.travel_s):
-            return by_site
-        picked, distance_m = np.ix_(rows, rows), by_site.distance_m
-        # The entry holds the original too, so that its id is not given to another array.
-        if id(distance_m) not in self._distances_m:
-            self._distances_m[id(distance_m)] = distance_m, distance_m[picked]
-        return Network(by_site.travel_s[picked], self._distances_m[id(distance_m)][1])
-
 
 def given_networks(matrices: Matrices, site_ids: Sequence[str]) -> tuple[Network, Network]:
-    """On the ground and in the air, between nodes at these sites."""
+    """On the ground and in the air, between these sites."""
     row_of = {site_id: row for row, site_id in enumerate(matrices.site_ids)}
     rows = np.array([row_of[site_id] for site_id in site_ids])
 
@@ -93,15 +83,44 @@ def given_networks(matrices: Matrices, site_ids: Sequence[str]) -> tuple[Network
             np.array(given, dtype=np.float64)[np.ix_(rows, rows)]
             for given in (legs.travel_s, legs.distance_m)
         )
-        no_way, same_site = np.isnan(travel_s) | np.isnan(distance_m), rows[:, None] == rows
+        no_way = np.isnan(travel_s) | np.isnan(distance_m)
         for matrix in (travel_s, distance_m):
-            matrix[no_way], matrix[same_site] = np.inf, 0.0
+            matrix[no_way] = np.inf
+            np.fill_diagonal(matrix, 0.0)
         return Network(travel_s, distance_m)
 
     return network(matrices.ground), network(matrices.air)
 
 
-def _no_legs(size: int) -> Network:
-    matrix = np.full((size, size), np.inf)
-    np.fill_diagonal(matrix, 0.0)
-    return Network(matrix, matrix)
+class GroundedNetwork(Network):
+    """For a vehicle that the wind keeps from flying, even between two nodes of one site."""
+
+    @classmethod
+    def of_size(cls, size: int) -> Self:
+        matrix = np.full((size, size), np.inf)
+        np.fill_diagonal(matrix, 0.0)
+        return cls(matrix, matrix)
+
+
+def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) -> Problem:
+    """Each new node lies where its source does. The matrices are copies, and may be changed."""
+    picked = np.ix_(sources, sources)
+    matrices: dict[int, Matrix] = {}
+    networks: dict[Network, Network] = {}
+    for old in {vehicle.network for vehicle in (*problem.carriers, *problem.drone_types)}:
+        if isinstance(old, GroundedNetwork):
+            networks[old] = GroundedNetwork.of_size(len(sources))
+            continue
+        if id(old.distance_m) not in matrices:
+            matrices[id(old.distance_m)] = old.distance_m[picked]
+        networks[old] = Network(old.travel_s[picked], matrices[id(old.distance_m)])
+    return replace(
+        problem,
+        nodes=tuple(nodes),
+        carriers=tuple(
+            replace(each, network=networks[each.network], depot=sources.index(each.depot))
+            for each in problem.carriers
+        ),
+        drone_types=tuple(replace(d, network=networks[d.network]) for d in problem.drone_types),
+        locked=(),
+    )

@@ -22,7 +22,6 @@ import numpy as np
 from droneroute.errors import RoadsError
 from droneroute.geo.earth import Bounds
 from droneroute.geo.roads import tags as road_tags
-from droneroute.geo.roads.basemap import Shapes
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.osm import is_cut_short
 from droneroute.geo.roads.roadmap import RoadMap
@@ -198,7 +197,7 @@ def _road_map_of(streets: Any, bounds: Bounds) -> RoadMap:
     graph = RoadGraph.of(points, tail, head, speed_mps)
     content = (np.array(bounds), graph.ends, graph.speed_mps)
     key = hashlib.sha256(b"".join(array.tobytes() for array in content)).hexdigest()[:32]
-    return RoadMap(key, "downloaded roads", bounds, graph, Shapes.of([]), Shapes.of([]))
+    return RoadMap(key, "downloaded roads", bounds, graph)
 
 
 def _no_roads() -> RoadsError:

@@ -105,18 +105,15 @@ class RoadGraph:
     def _cut(self, cuts: dict[int, dict[float, int]], points: Floats) -> "RoadGraph":
         is_cut = np.isin(self.street, list(cuts))
         whole = self.only(~is_cut)
-        tails, heads, lengths_m = [whole.tail], [whole.head], [whole.length_m]
-        speeds_mps = [whole.speed_mps]
+        parts = [(whole.tail, whole.head, whole.length_m, whole.speed_mps)]
         for segment in np.flatnonzero(is_cut):
             low, high = sorted((self.tail[segment], self.head[segment]))
             marks = [(0.0, low), *sorted(cuts[int(self.street[segment])].items()), (1.0, high)]
             shares, nodes = zip(*(marks if self.tail[segment] == low else marks[::-1]), strict=True)
-            tails.append(np.array(nodes[:-1]))
-            heads.append(np.array(nodes[1:]))
-            lengths_m.append(np.abs(np.diff(shares)) * self.length_m[segment])
-            speeds_mps.append(np.full(len(nodes) - 1, self.speed_mps[segment]))
-        tail, head = np.concatenate(tails), np.concatenate(heads)
-        return RoadGraph(points, tail, head, np.concatenate(lengths_m), np.concatenate(speeds_mps))
+            length_m = np.abs(np.diff(shares)) * self.length_m[segment]
+            speed_mps = np.full(len(length_m), self.speed_mps[segment])
+            parts.append((np.array(nodes[:-1]), np.array(nodes[1:]), length_m, speed_mps))
+        return RoadGraph(points, *map(np.concatenate, zip(*parts, strict=True)))
 
     def chains(self, keep: Indices | None = None) -> Chains:
         """Join segments through every node that is a mere bend and is not in `keep`.

@@ -1,19 +1,17 @@
 """Travel times and paths of ground vehicles: on a road map, or estimated where there is none."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
 from droneroute.geo.air.plane import FlightPlane
-from droneroute.geo.air.zones import NoFlyZone, with_margin, zone_shape
+from droneroute.geo.air.zones import NoFlyZone, shapes_with_margins
 from droneroute.geo.builder.layout import Layout
 from droneroute.geo.earth import Floats, LatLon, great_circle_m
 from droneroute.geo.mapped import Paths, Place
 from droneroute.geo.memo import Memo, lazy
 from droneroute.geo.roads.access import RoadAccess, snap_to_roads
 from droneroute.geo.roads.roadmap import RoadMap
-from droneroute.geo.roads.router import Router, metres, seconds
+from droneroute.geo.roads.router import Router
 from droneroute.limits import MAX_MAP_MEMORY_BYTES, MAX_MATRIX_MEMORY_BYTES
 from droneroute.model.problem import Network
 from droneroute.scenario import Scenario, Zone, ZoneKind
@@ -37,42 +35,21 @@ def area_of(zone: Zone) -> NoFlyZone:
     return NoFlyZone(zone.label, zone.outline, zone.holes, zone.margin_m)
 
 
-class _Closures:
-    def __init__(self, scenario: Scenario, plane: FlightPlane) -> None:
-        self.zones = scenario.zones_of(ZoneKind.CLOSED_ROAD)
-        self.shapes_m: list[Any] = []
-        self.notices: list[str] = []
-        for zone in self.zones:
-            shape, notice = zone_shape(area_of(zone), plane)
-            self.shapes_m.append(with_margin(shape, zone.margin_m))
-            self.notices += [notice] if notice else []
-
-    def name(self, zone: int) -> str | None:
-        return self.zones[zone].label if zone >= 0 else None
-
-
 class RoadGround:
     """Travel on a road map. Places are identified by their index in the layout."""
 
     def __init__(self, scenario: Scenario, layout: Layout, road_map: RoadMap) -> None:
         self._layout, self._map, self._settings = layout, road_map, scenario.roads
-        plane, limit_m = road_map.plane, scenario.roads.snap_limit_m
-        self._closures = closures = _Closures(scenario, plane)
-        self.notices = closures.notices
-        outlines = tuple((zone.outline, zone.holes, zone.margin_m) for zone in closures.zones)
-        stops = layout.points.tobytes(), layout.is_depot.tobytes()
+        graph, plane, limit_m = road_map.graph, road_map.plane, scenario.roads.snap_limit_m
+        self._zones = tuple(map(area_of, scenario.zones_of(ZoneKind.CLOSED_ROAD)))
+        shapes, self.notices = shapes_with_margins(self._zones, plane)
+        outlines = tuple((zone.outline, zone.holes, zone.margin_m) for zone in self._zones)
+        points, is_depot = layout.points, layout.is_depot
         self._routers: dict[bool, Router] = {}
-        self._key = road_map.key, stops, limit_m, outlines
+        self._key = road_map.key, points.tobytes(), is_depot.tobytes(), limit_m, outlines
         self._access = access_cache.get(
             self._key,
-            lambda: snap_to_roads(
-                road_map.graph,
-                plane,
-                layout.points,
-                layout.is_depot,
-                limit_m=limit_m,
-                zones=closures.shapes_m,
-            ),
+            lambda: snap_to_roads(graph, plane, points, is_depot, limit_m=limit_m, zones=shapes),
         )
 
     @property
@@ -88,31 +65,28 @@ class RoadGround:
                 position=(lat, lon),
                 on_road=bool(access.nodes[i] >= 0),
                 road_gap_m=float(access.gap_m[i]),
-                cut_off_by=self._closures.name(access.cut_off_by[i]),
+                cut_off_by=self._zones[zone].name if zone >= 0 else None,
                 in_water=bool(in_water[i]),
-                off_map=bool(not on_map[i] and access.nodes[i] < 0 and access.cut_off_by[i] < 0),
+                off_map=bool(not on_map[i] and access.nodes[i] < 0 and zone < 0),
             )
-            for i, (lat, lon) in enumerate(points.tolist())
+            for i, ((lat, lon), zone) in enumerate(
+                zip(points.tolist(), access.cut_off_by, strict=True)
+            )
         ]
 
     def network(self, speed_mps: float | None) -> Network:
         """Along the quickest paths. For a vehicle with a fixed speed, these are the shortest."""
-        traffic = self._settings.traffic_factor
+        traffic, router = self._settings.traffic_factor, self.paths(speed_mps)
+        travel_s, distance_m = router.travel_s, router.distance_m
         if speed_mps is not None:
-            distance_m, _ = self._router(shortest=True).matrices
             return Network(distance_m * (traffic / speed_mps), distance_m)
-        travel_s, distance_m = self._router(shortest=False).matrices
         return Network(travel_s if traffic == 1 else travel_s * traffic, distance_m)
 
-    def paths(self, speed_mps: float | None) -> Paths:
-        return self._router(shortest=speed_mps is not None)
+    def paths(self, speed_mps: float | None) -> Router:
+        graph, nodes, shortest = self._access.graph, self._access.nodes, speed_mps is not None
 
-    def _router(self, *, shortest: bool) -> Router:
         def make() -> Router:
-            graph = self._access.graph
-            time, length = seconds(graph.length_m / graph.speed_mps), metres(graph.length_m)
-            costs = (length, time) if shortest else (time, length)
-            return Router(graph, self._access.nodes, *costs)
+            return Router(graph, nodes, graph.length_m / graph.speed_mps, shortest=shortest)
 
         # Kept here too, since the shared cache holds only one router of the largest size.
         if shortest not in self._routers:
@@ -128,13 +102,14 @@ class EstimatedGround:
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self._layout, self._settings = layout, scenario.roads
         plane = FlightPlane.around(layout.anchors)
-        self._closures = closures = _Closures(scenario, plane)
-        self.notices = closures.notices
-        self._zone = np.full(len(layout.points), -1)
-        for zone, shape in enumerate(closures.shapes_m):
-            self._zone[shapely.intersects_xy(shape, plane.to_metres(layout.points))] = zone
-        self._on_road = (self._zone < 0) & ~layout.is_stray
-        if closures.zones:
+        zones = list(map(area_of, scenario.zones_of(ZoneKind.CLOSED_ROAD)))
+        shapes, self.notices = shapes_with_margins(zones, plane)
+        self._cut_off_by = np.full(len(layout.points), None)
+        self._on_road = ~layout.is_stray
+        for zone, shape in zip(zones, shapes, strict=True):
+            inside = shapely.intersects_xy(shape, plane.to_metres(layout.points))
+            self._cut_off_by[inside], self._on_road[inside] = zone.name, False
+        if zones:
             self.notices.append(
                 "Without a road map, a closed-road zone only keeps trucks from the sites inside "
                 "it. Load roads to see the detours, and whom else it cuts off."
@@ -145,7 +120,7 @@ class EstimatedGround:
             Place(
                 position=(lat, lon),
                 on_road=bool(self._on_road[i]),
-                cut_off_by=self._closures.name(self._zone[i]),
+                cut_off_by=self._cut_off_by[i],
                 off_map=bool(self._layout.is_stray[i]),
             )
             for i, (lat, lon) in enumerate(self._layout.points.tolist())

@@ -1,6 +1,5 @@
 """Builds a road map from OpenStreetMap nodes, ways and relations, in any file format."""
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -29,15 +28,14 @@ class Relation(NamedTuple):
     tags: Tags
 
 
-@dataclass
-class Extract:
+class Extract(NamedTuple):
     """Nodes and ways are identified by their OpenStreetMap ids."""
 
     node_ids: Indices
     points: Floats
-    ways: dict[int, Way] = field(default_factory=dict)
-    relations: list[Relation] = field(default_factory=list)
-    bounds: Bounds | None = None
+    ways: dict[int, Way]
+    relations: list[Relation]
+    bounds: Bounds | None
 
 
 def road_map_of(extract: Extract, *, key: str, name: str) -> RoadMap:

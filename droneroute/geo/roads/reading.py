@@ -5,11 +5,11 @@ from pathlib import Path
 from droneroute import units
 from droneroute.decoding import parse_xml
 from droneroute.errors import InputError, RoadsError
-from droneroute.geo.roads.graphml import read_graphml
 from droneroute.geo.roads.osm import road_map_of
 from droneroute.geo.roads.osm_pbf import read_pbf
 from droneroute.geo.roads.osm_xml import read_xml
 from droneroute.geo.roads.roadmap import RoadMap
+from droneroute.geo.roads.street_graph import read_graphml
 from droneroute.limits import MAX_ROAD_FILE_BYTES
 
 SUFFIXES = (".pbf", ".osm", ".graphml")

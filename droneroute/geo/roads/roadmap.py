@@ -4,7 +4,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from droneroute.geo.memo import lazy
 from droneroute.geo.roads.basemap import BaseMap, Shapes
 from droneroute.geo.roads.graph import RoadGraph
 
+_NO_SHAPES = Shapes.of([])
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -25,8 +26,8 @@ class RoadMap:
     bounds: Bounds
     """The area in which the map is complete. Streets may run on beyond it."""
     graph: RoadGraph
-    buildings: Shapes
-    water: Shapes
+    buildings: Shapes = _NO_SHAPES
+    water: Shapes = _NO_SHAPES
 
     @lazy
     def base_map(self) -> BaseMap:
@@ -41,8 +42,9 @@ class RoadMap:
     def size_bytes(self) -> int:
         return sum(array.nbytes for array in self._arrays().values())
 
-    def write(self, file: IO[bytes]) -> None:
-        np.savez_compressed(file, allow_pickle=False, **self._arrays())
+    def write(self, path: Path) -> None:
+        with path.open("wb") as file:
+            np.savez_compressed(file, allow_pickle=False, **self._arrays())
 
     def _arrays(self) -> dict[str, Any]:
         arrays = {"key": np.array(self.key), "name": np.array(self.name)}

@@ -1,7 +1,6 @@
 """Best paths between stops on a road graph: their matrices, and their points for drawing."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,42 +10,32 @@ from droneroute.errors import RoadsError
 from droneroute.geo.earth import Floats, Indices, LatLon
 from droneroute.geo.roads.graph import RoadGraph, least_of_parallel
 
+_STEP_S, _STEP_M = 1 / 256, 1 / 32
+"""The time and the length of each street are rounded to these steps."""
 _LOW_HALF = 2.0**26
 _BLOCK_CELLS = 60_000
 """Origins times junctions in one run. SciPy holds the GIL throughout, which blocks every page."""
 
 
-class Cost(NamedTuple):
-    """An amount for each segment, and the step to which a street's total is rounded."""
-
-    per_segment: Floats
-    step: float
-
-
-def seconds(per_segment: Floats) -> Cost:
-    return Cost(per_segment, 1 / 256)
-
-
-def metres(per_segment: Floats) -> Cost:
-    return Cost(per_segment, 1 / 32)
-
-
 class Router:
-    """Minimises one cost and adds up another along the same paths, in one Dijkstra run.
+    """The time and the length of the quickest or the shortest paths, in one Dijkstra run.
 
     Both are whole numbers of steps, packed into the 53 exact bits of one float with the
     minimised cost in the high half. Sums never round, and ties go to the lesser second cost.
     """
 
-    def __init__(self, graph: RoadGraph, stops: Indices, minimised: Cost, summed: Cost) -> None:
+    def __init__(self, graph: RoadGraph, stops: Indices, time_s: Floats, *, shortest: bool) -> None:
         """`stops` holds a node of the graph for each stop, or -1 for one that is on no road."""
-        self._graph, self._steps = graph, (minimised.step, summed.step)
+        costs = [(time_s, _STEP_S), (graph.length_m, _STEP_M)]
+        if shortest:
+            costs.reverse()
+        self._graph, self._steps = graph, [step for _, step in costs]
         self._on_road = np.flatnonzero(stops >= 0)
         self._chains = chains = graph.chains(keep=stops[self._on_road])
         self._junctions = np.unique(np.concatenate([chains.tail, chains.head, stops[stops >= 0]]))
         self._stops = np.where(stops >= 0, np.searchsorted(self._junctions, stops), -1)
         tail, head = (np.searchsorted(self._junctions, end) for end in (chains.tail, chains.head))
-        high, low = (np.rint(chains.total(c.per_segment) / c.step) for c in (minimised, summed))
+        high, low = (np.rint(chains.total(per_segment) / step) for per_segment, step in costs)
         # SciPy takes a weight of zero for no link.
         weight = np.maximum(high * _LOW_HALF + low, 1.0)
         links = least_of_parallel(tail, head, weight)
@@ -55,8 +44,10 @@ class Router:
         pairs = zip(tail[links].tolist(), head[links].tolist(), strict=True)
         self._chain_of = dict(zip(pairs, links.tolist(), strict=True))
         self._low_per_high = float((low / (high + 1)).max(initial=0.0))
-        self.matrices = self._between_all_stops()
-        """The minimised and the summed cost; infinite where there is no way."""
+        self._least, summed = self._between_all_stops()
+        self.travel_s, self.distance_m = (
+            (summed, self._least) if shortest else (self._least, summed)
+        )
 
     @property
     def size_bytes(self) -> int:
@@ -64,6 +55,7 @@ class Router:
         return 16 * len(self._stops) ** 2 + 200 * len(self._chain_of) + 56 * len(self._graph.tail)
 
     def _between_all_stops(self) -> tuple[Floats, Floats]:
+        """The minimised and the summed cost; infinite where there is no way."""
         size, off_road = len(self._stops), self._stops < 0
         minimised, summed = np.empty((size, size)), np.empty((size, size))
         minimised[off_road] = summed[off_road] = np.inf
@@ -80,7 +72,7 @@ class Router:
     def path(self, origin: int, destination: int) -> list[LatLon]:
         """Along the streets, between the snapped stops. Empty where there is no path."""
         start, end = int(self._stops[origin]), int(self._stops[destination])
-        cost = self.matrices[0][origin, destination]
+        cost = self._least[origin, destination]
         if start < 0 or np.isinf(cost):
             return []
         # Most legs are short, so searching no farther than the known cost saves most of the work.

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from droneroute.errors import RoadsError
 from droneroute.geo.earth import Bounds
@@ -97,13 +97,13 @@ def files_by_age(folder: Path, pattern: str) -> list[tuple[Path, os.stat_result]
 
 
 @contextlib.contextmanager
-def draft_in(folder: Path) -> Iterator[tuple[Path, IO[bytes]]]:
+def draft_in(folder: Path) -> Iterator[Path]:
     """A hidden file to write and then rename, so that no reader ever sees half of it."""
     folder.mkdir(parents=True, exist_ok=True)
     handle, name = tempfile.mkstemp(dir=folder, prefix=".", suffix=".part")
+    os.close(handle)
     try:
-        with os.fdopen(handle, "wb") as file:
-            yield Path(name), file
+        yield Path(name)
     finally:
         Path(name).unlink(missing_ok=True)
 
@@ -145,12 +145,11 @@ def _load(path: Path) -> RoadMap | None:
 
 
 def _keep(kind: str, road_map: RoadMap) -> RoadMap:
-    """A full or read-only disk costs only time."""
+    """A failure to save is ignored: the map is then read or downloaded again next time."""
     folder = _folder(kind)
     with contextlib.suppress(OSError):
-        with draft_in(folder) as (draft, file):
-            road_map.write(file)
-            file.close()
+        with draft_in(folder) as draft:
+            road_map.write(draft)
             draft.replace(folder / f"{road_map.key}.npz")
         total_bytes = 0
         for path, status in files_by_age(folder, "*.npz"):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
@@ -13,7 +14,6 @@ import shapely
 from droneroute.errors import RoadsError
 from droneroute.geo.earth import Bounds, Floats, great_circle_m
 from droneroute.geo.roads import tags as road_tags
-from droneroute.geo.roads.basemap import Shapes
 from droneroute.geo.roads.graph import RoadGraph
 from droneroute.geo.roads.osm import no_roads_error, require_degrees
 from droneroute.geo.roads.roadmap import RoadMap
@@ -29,7 +29,7 @@ _BAD_ELEMENT = (KeyError, ValueError, shapely.errors.ShapelyError)
 
 def read_networkx(graph: "nx.Graph", name: str = "the OSMnx graph") -> RoadMap:
     """Gives the same roads as the graph's GraphML file would."""
-    return road_map_of_graph(
+    return _road_map(
         ((node, _as_text(data)) for node, data in graph.nodes(data=True)),
         ((tail, head, _as_text(data)) for tail, head, data in graph.edges(data=True)),
         undirected=not graph.is_directed(),
@@ -38,7 +38,29 @@ def read_networkx(graph: "nx.Graph", name: str = "the OSMnx graph") -> RoadMap:
     )
 
 
-def road_map_of_graph(
+def read_graphml(root: Element, *, key: str, name: str) -> RoadMap:
+    graph = root.find("graph")
+    if graph is None:
+        raise no_roads_error(name)
+    labels = {label.get("id"): label.get("attr.name", "") for label in root.findall("key")}
+
+    def fields(element: Element) -> Fields:
+        entries = element.findall("data")
+        return {labels.get(data.get("key"), ""): (data.text or "").strip() for data in entries}
+
+    # Only a code is passed on: a free definition could make PROJ open files or addresses.
+    code = re.fullmatch(r"(?i)(?:\+init=)?(epsg:\d{4,6})", fields(graph).get("crs", ""))
+    return _road_map(
+        ((node.get("id"), fields(node)) for node in graph.findall("node")),
+        ((edge.get("source"), edge.get("target"), fields(edge)) for edge in graph.findall("edge")),
+        undirected=graph.get("edgedefault") == "undirected",
+        crs=code and code[1],
+        name=name,
+        key=key,
+    )
+
+
+def _road_map(
     nodes: Iterable[tuple[object, Fields]],
     edges: Iterable[tuple[object, object, Fields]],
     *,
@@ -59,13 +81,12 @@ def road_map_of_graph(
     except _BAD_ELEMENT as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise RoadsError(f"{name}, {place}: {cause}. Make the graph again with OSMnx.") from None
-    if not streets.tails:
+    if not streets.segments:
         raise no_roads_error(name)
     roads = streets.graph(_in_degrees(np.array(streets.points), crs, name))
     if not len(roads.tail):
         raise no_roads_error(name)
-    empty = Shapes.of([])
-    return RoadMap(key or _digest(roads), name, Bounds.around(roads.points), roads, empty, empty)
+    return RoadMap(key or _digest(roads), name, Bounds.around(roads.points), roads)
 
 
 def _as_text(attributes: Mapping[str, Any]) -> Fields:
@@ -86,11 +107,10 @@ class _Streets:
         self.undirected = undirected
         self.index: dict[Hashable, int] = {}
         self.points: list[tuple[float, float]] = []
-        self.tails: list[int] = []
-        self.heads: list[int] = []
-        self.edges: list[int] = []
-        self.edge_lengths_m: list[float] = []
-        self.edge_speeds_mps: list[float] = []
+        self.segments: list[tuple[int, int, int]] = []
+        """The tail, the head and the edge of each."""
+        self.edges: list[tuple[float, float]] = []
+        """The stated length and the speed of each."""
 
     def add_junction(self, node_id: str, fields: Fields) -> None:
         north, east = ("lat", "lon") if "lat" in fields and "y" not in fields else ("y", "x")
@@ -113,21 +133,17 @@ class _Streets:
         length_m = float(fields.get("length") or math.nan)
         both_ways = self.undirected and road_tags.directions(fields)[1]
         for run in (nodes, nodes[::-1]) if both_ways else (nodes,):
-            for tail, head in pairwise(run):
-                self.tails.append(tail)
-                self.heads.append(head)
-                self.edges.append(len(self.edge_lengths_m))
-            self.edge_lengths_m.append(length_m)
-            self.edge_speeds_mps.append(speed_mps)
+            self.segments += [(tail, head, len(self.edges)) for tail, head in pairwise(run)]
+            self.edges.append((length_m, speed_mps))
 
     def graph(self, points: Floats) -> RoadGraph:
         """An edge that says it is longer than it is drawn keeps its length."""
-        tail, head, edge = np.array(self.tails), np.array(self.heads), np.array(self.edges)
+        tail, head, edge = np.array(self.segments).T
+        stated_m, speed_mps = np.nan_to_num(self.edges, posinf=0.0).T
         drawn_m = great_circle_m(points[tail], points[head])
         edge_drawn_m = np.maximum(np.bincount(edge, weights=drawn_m), 1e-9)
-        stated_m = np.nan_to_num(self.edge_lengths_m, posinf=0.0)
         length_m = drawn_m * np.maximum(stated_m / edge_drawn_m, 1.0)[edge]
-        return RoadGraph.of(points, tail, head, np.array(self.edge_speeds_mps)[edge], length_m)
+        return RoadGraph.of(points, tail, head, speed_mps[edge], length_m)
 
     def _node(self, label: Hashable, point: tuple[float, float]) -> int:
         if label not in self.index:

@@ -36,9 +36,8 @@ def add_road_file(data: bytes, name: str) -> RoadMap:
         )
     path = _folder() / f"{key}-{name}"
     try:
-        with draft_in(_folder()) as (draft, file):
-            file.write(data)
-            file.close()
+        with draft_in(_folder()) as draft:
+            draft.write_bytes(data)
             road_map = open_road_file(draft, name)
             draft.replace(path)
         for upload in uploaded_roads():
