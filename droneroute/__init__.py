@@ -34,19 +34,21 @@ __all__ = [
 
 if TYPE_CHECKING:
     from droneroute.errors import DroneRouteError
+    from droneroute.library.arguments import Carrier, Drone, load_scenario
     from droneroute.library.planning import ask, solve, sweep
     from droneroute.library.results import Answer, Result, export, write_papers
-    from droneroute.library.scenarios import Carrier, Drone, load_scenario, save_scenario
     from droneroute.library.stops import Stops, read_stops
     from droneroute.scenario import Fleet, Rules, Scenario, Shipment, Site, Zone
+    from droneroute.scenario.files import save_scenario
 else:
     _NAMES_BY_MODULE = {
         "errors": ("DroneRouteError",),
+        "library.arguments": ("Carrier", "Drone", "load_scenario"),
         "library.planning": ("ask", "solve", "sweep"),
         "library.results": ("Answer", "Result", "export", "write_papers"),
-        "library.scenarios": ("Carrier", "Drone", "load_scenario", "save_scenario"),
         "library.stops": ("Stops", "read_stops"),
         "scenario": ("Fleet", "Rules", "Scenario", "Shipment", "Site", "Zone"),
+        "scenario.files": ("save_scenario",),
     }
 
     def __getattr__(name: str) -> object:

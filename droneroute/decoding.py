@@ -28,6 +28,7 @@ _BYTE_ORDER_MARKS = (
 _SUPERSETS = {"iso8859-1": "cp1252", "ascii": "cp1252", "shift_jis": "cp932", "gb2312": "gb18030"}
 _NOT_CHARACTER_SETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape"}
 _DECLARATION = re.compile(rb"""\s{0,99}<\?xml[^>]{0,99}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
+_BARE_AMPERSAND = re.compile(r"&(?!#?\w{1,10};)")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 4096
 
@@ -83,6 +84,19 @@ def parse_xml(data: bytes | str, source: str) -> Element:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
+
+
+def parse_kml(kml: str, source: str) -> Element:
+    """Hand-made KML often has a bare & in a name, or uses a prefix that it never declares."""
+    sections = kml.split("<![CDATA[")
+    for index, section in enumerate(sections):
+        literal, end, markup = section.partition("]]>") if index else ("", "", section)
+        sections[index] = literal + end + _BARE_AMPERSAND.sub("&amp;", markup)
+    kml = "<![CDATA[".join(sections)
+    for prefix in ("gx", "xsi", "atom"):
+        if f"xmlns:{prefix}" not in kml:
+            kml = re.sub(r"<kml(?=[\s>])", f'<kml xmlns:{prefix}="{prefix}"', kml, count=1)
+    return parse_xml(kml, source)
 
 
 def _codec(name: str, source: str) -> str:

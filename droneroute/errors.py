@@ -1,5 +1,7 @@
 """Errors that a user can fix. Each message says where the problem is and how to fix it."""
 
+from types import UnionType
+
 
 class DroneRouteError(Exception):
     """Base of every error that is shown to the user as it is, with no traceback."""
@@ -15,3 +17,9 @@ class RoadsError(DroneRouteError):
 
 class UnsupportedError(DroneRouteError):
     """A method was asked to solve a problem that it does not fit."""
+
+
+def require_type(name: str, value: object, allowed: type | UnionType, wanted: str) -> None:
+    """For the library's arguments, where a wrong type would otherwise fail far from its cause."""
+    if not isinstance(value, allowed):
+        raise TypeError(f"{name} must be {wanted}, not {type(value).__name__}.")

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from droneroute.cli import options
-from droneroute.cli.out_folder import require_writable, write_out
 from droneroute.errors import InputError
 
 _QUESTIONS = (
@@ -51,7 +50,7 @@ def run(
     """Answer a question, and say whether the answer is proven."""
     search = options.search_from(method, parameters, time_limit, iterations, seed, threads)
 
-    from droneroute.cli.summary import summary_text
+    from droneroute.cli.output import require_writable, show, summary_text
     from droneroute.geo.builder.build import build_problem
     from droneroute.library.planning import answer_query, query_of
 
@@ -64,13 +63,8 @@ def run(
     options.prepare(method)
     with options.stop_on_interrupt(search):
         answer = answer_query(mapped, query, method, search, options.prepare)
-    result = answer.result
-    for notice in result.notices:
-        options.notify(notice)
-    text = f"{answer.sentence}\n{answer.standing}\n\n{summary_text(result)}"
-    typer.echo(json.dumps(answer.to_dict()) if as_json else options.printable(text))
-    if out is not None:
-        write_out(result, out)
+    text = f"{answer.sentence}\n{answer.standing}\n\n{summary_text(answer.result)}"
+    show(answer.result, json.dumps(answer.to_dict()) if as_json else text, out)
 
 
 def _subject(question: str, name: str | None, by_option: dict[str, str | None]) -> str | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from droneroute.cli import options
+from droneroute.cli.options import option
 from droneroute.errors import UnsupportedError
 from droneroute.model.evaluate import evaluate
 from droneroute.model.report import Report
@@ -32,16 +33,14 @@ class _Score:
 
 def run(
     set_name: Annotated[str, typer.Argument(metavar="SET", help="Such as tspd or waiting-time.")],
-    data: Annotated[
-        Path, typer.Option("--data", metavar="DIR", help="The folder that holds the sets.")
-    ],
+    data: Annotated[Path, option("--data", "DIR", "The folder that holds the sets.")],
     groups: Annotated[
         list[str] | None,
-        typer.Option("--group", metavar="NAME", help="Only this group. May be repeated."),
+        option("--group", "NAME", "Only this group. May be repeated."),
     ] = None,
     names: Annotated[
         list[str] | None,
-        typer.Option("--case", metavar="NAME", help="Only this case. May be repeated."),
+        option("--case", "NAME", "Only this case. May be repeated."),
     ] = None,
     as_json: options.Json = False,
     method: options.Method = "engine",

@@ -5,82 +5,69 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from droneroute.errors import InputError
-from droneroute.library.search import search_options
+from droneroute.library.arguments import search_options
 from droneroute.solvers.protocol import DEFAULT_TIME_LIMIT_S, Search
 from droneroute.solvers.registry import METHODS, get_solver
 
 if TYPE_CHECKING:
     from droneroute.scenario import Scenario
 
-_SEARCH = "Search"
 _HOW_TO_CORRECT = (
     "An option in brackets is for `droneroute stops FILE --out corrected.csv`; "
     "then give --stops corrected.csv."
 )
+
+
+def option(name: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A built-in scenario's name, or a scenario file.")
 ]
 Stops = Annotated[
     Path | None,
-    typer.Option(
-        "--stops", metavar="FILE", help="Replace the customers, and any depots and hubs it lists."
-    ),
+    option("--stops", "FILE", "Replace the customers, and any depots and hubs it lists."),
 ]
-Roads = Annotated[
-    Path | None,
-    typer.Option("--roads", metavar="FILE", help="A road map: .osm.pbf, .osm or .graphml."),
-]
+Roads = Annotated[Path | None, option("--roads", "FILE", "A road map: .osm.pbf, .osm or .graphml.")]
 Set = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a setting, such as drones=3. May be repeated."
-    ),
+    option("--set", "KEY=VALUE", "Change a setting, such as drones=3. May be repeated."),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Method = Annotated[
-    str,
-    typer.Option("--method", metavar="NAME", help=", ".join(METHODS), rich_help_panel=_SEARCH),
-]
+Json = Annotated[bool, option("--json", None, "Print JSON.")]
+
+Method = Annotated[str, option("--method", "NAME", ", ".join(METHODS))]
 Parameters = Annotated[
     list[str] | None,
-    typer.Option(
+    option(
         "--parameter",
-        metavar="NAME=VALUE",
-        help="Change one of the method's parameters, such as ants=16. May be repeated.",
-        rich_help_panel=_SEARCH,
+        "NAME=VALUE",
+        "Change one of the method's parameters, such as ants=16. May be repeated.",
     ),
 ]
 TimeLimit = Annotated[
     float | None,
-    typer.Option(
+    option(
         "--time-limit",
-        metavar="SECONDS",
-        help=f"How long to search: {DEFAULT_TIME_LIMIT_S:g} s, unless --iterations is given.",
-        rich_help_panel=_SEARCH,
+        "SECONDS",
+        f"How long to search: {DEFAULT_TIME_LIMIT_S:g} s, unless --iterations is given.",
     ),
 ]
 Iterations = Annotated[
     int | None,
-    typer.Option(
+    option(
         "--iterations",
-        metavar="N",
-        help="For each thread. With the same seed and threads, it gives the same plan.",
-        rich_help_panel=_SEARCH,
+        "N",
+        "For each thread. With the same seed and threads, it gives the same plan.",
     ),
 ]
-Seed = Annotated[
-    int, typer.Option("--seed", metavar="N", help="Of the random choices.", rich_help_panel=_SEARCH)
-]
-Threads = Annotated[
-    int | None,
-    typer.Option("--threads", metavar="N", help="All cores by default.", rich_help_panel=_SEARCH),
-]
+Seed = Annotated[int, option("--seed", "N", "Of the random choices.")]
+Threads = Annotated[int | None, option("--threads", "N", "All cores by default.")]
 
 
 def search_from(

@@ -4,10 +4,8 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from droneroute.cli import options
-from droneroute.cli.out_folder import require_writable, write_out
+from droneroute.cli.options import option
 
 
 def run(
@@ -17,10 +15,10 @@ def run(
     settings: options.Set = None,
     out: Annotated[
         Path | None,
-        typer.Option("--out", metavar="DIR", help="Write plan.csv and the other exports here."),
+        option("--out", "DIR", "Write plan.csv and the other exports here."),
     ] = None,
     semicolons: Annotated[
-        bool, typer.Option("--semicolons", help="Write CSV with semicolons and decimal commas.")
+        bool, option("--semicolons", None, "Write CSV with semicolons and decimal commas.")
     ] = False,
     as_json: options.Json = False,
     method: options.Method = "engine",
@@ -37,7 +35,7 @@ def run(
 
     from droneroute.analysis.pipeline import solve_mapped
     from droneroute.analysis.searching import fitting_solver
-    from droneroute.cli.summary import summary_text
+    from droneroute.cli.output import require_writable, show, summary_text
     from droneroute.geo.builder.build import build_problem
 
     mapped = build_problem(scenario, roads=roads)
@@ -48,8 +46,5 @@ def run(
         options.prepare(needed)
     with options.stop_on_interrupt(search):
         result = solve_mapped(mapped, method=method, search=search)
-    for notice in result.notices:
-        options.notify(notice)
-    typer.echo(json.dumps(result.to_dict()) if as_json else options.printable(summary_text(result)))
-    if out is not None:
-        write_out(result, out, semicolons=semicolons)
+    text = json.dumps(result.to_dict()) if as_json else summary_text(result)
+    show(result, text, out, semicolons=semicolons)

@@ -5,17 +5,9 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
-from typer.models import OptionInfo
 
-from droneroute.cli.options import notify, printable
+from droneroute.cli.options import notify, option, printable
 from droneroute.errors import InputError
-
-
-def _correction(name: str, metavar: str | None, text: str) -> OptionInfo:
-    option: OptionInfo = typer.Option(
-        name, metavar=metavar, help=text, rich_help_panel="Corrections"
-    )
-    return option
 
 
 def run(
@@ -24,34 +16,32 @@ def run(
     ],
     near: Annotated[
         str | None,
-        _correction("--near", "LAT,LON", "A point in the area; settles unclear coordinates."),
+        option("--near", "LAT,LON", "A point in the area; settles unclear coordinates."),
     ] = None,
     column: Annotated[
         list[str] | None,
-        _correction("--column", "COLUMN=ROLE", "By header or number, such as 3=weight."),
+        option("--column", "COLUMN=ROLE", "By header or number, such as 3=weight."),
     ] = None,
     header_row: Annotated[
-        int | None, _correction("--header-row", "N", "The header's row, or 0 if there is none.")
+        int | None, option("--header-row", "N", "The header's row, or 0 if there is none.")
     ] = None,
-    sheet: Annotated[str | None, _correction("--sheet", "NAME", "A workbook's sheet.")] = None,
-    encoding: Annotated[str | None, _correction("--encoding", "NAME", "Such as cp1250.")] = None,
-    crs: Annotated[str | None, _correction("--crs", "CODE", "Such as EPSG:3067.")] = None,
+    sheet: Annotated[str | None, option("--sheet", "NAME", "A workbook's sheet.")] = None,
+    encoding: Annotated[str | None, option("--encoding", "NAME", "Such as cp1250.")] = None,
+    crs: Annotated[str | None, option("--crs", "CODE", "Such as EPSG:3067.")] = None,
     decimal: Annotated[
-        Literal["point", "comma"] | None, _correction("--decimal", None, "The decimal mark.")
+        Literal["point", "comma"] | None, option("--decimal", None, "The decimal mark.")
     ] = None,
     weight_unit: Annotated[
         Literal["kg", "g", "lb", "oz", "t"] | None,
-        _correction("--weight-unit", None, "For weights that have none of their own."),
+        option("--weight-unit", None, "For weights that have none of their own."),
     ] = None,
     swap: Annotated[
-        bool | None, _correction("--swap/--no-swap", None, "Exchange the coordinates, or never do.")
+        bool | None, option("--swap/--no-swap", None, "Exchange the coordinates, or never do.")
     ] = None,
     semicolons: Annotated[
-        bool, typer.Option("--semicolons", help="Write semicolons and decimal commas.")
+        bool, option("--semicolons", None, "Write semicolons and decimal commas.")
     ] = False,
-    out: Annotated[
-        Path | None, typer.Option("--out", metavar="FILE", help="Write a file that Excel opens.")
-    ] = None,
+    out: Annotated[Path | None, option("--out", "FILE", "Write a file that Excel opens.")] = None,
 ) -> None:
     """Print a list of stops as it was understood, as CSV."""
     from droneroute.io.stops import ReadOptions, read_stops_file, stops_csv

@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -13,14 +14,13 @@ from droneroute.analysis.questions.answering import PROOF_LIMIT_S
 from droneroute.analysis.searching import fitting_solver
 from droneroute.analysis.studies.study import Point, solve_cases
 from droneroute.analysis.studies.sweep import Axis, Sweep
-from droneroute.errors import InputError
+from droneroute.errors import InputError, require_type
 from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.geo.roads.street_graph import read_networkx
+from droneroute.library.arguments import ScenarioSource, load_scenario, search_options
 from droneroute.library.results import Answer, Result
-from droneroute.library.scenarios import ScenarioSource, load_scenario
-from droneroute.library.search import search_options
 from droneroute.scenario import Scenario
 from droneroute.scenario.settings import apply_settings
 from droneroute.solvers.protocol import Search
@@ -56,6 +56,7 @@ def solve(
     Raises DroneRouteError, with a message for the user, if the input cannot be used.
     """
     search = search_options(method, parameters, time_limit_s, iterations, seed, threads)
+    require_type("start", start, pipeline.Result | None, "an earlier result")
     mapped = build_problem(_scenario(scenario, settings), roads=_roads(roads))
     return Result.of(pipeline.solve_mapped(mapped, method=method, search=search, start=start))
 
@@ -82,6 +83,7 @@ def sweep(
     import pandas as pd
 
     search = search_options(method, parameters, time_limit_s, iterations, seed, threads)
+    require_type("vary", vary, Mapping, "a dict, such as {'drones': [0, 1, 2]}")
     base, road_map = _scenario(scenario, settings), _roads(roads)
     grid = checked_sweep(base, vary.items(), road_map, method)
     points = dict(sorted(solve_sweep(grid, road_map, method, search, cluster)))
@@ -142,7 +144,7 @@ def solve_sweep(
     search: Search,
     cluster: str | None,
     prepare: Prepare = lambda method: None,
-) -> Iterator[tuple[int, Point]]:
+) -> Generator[tuple[int, Point], None, None]:
     """Each point with its index in the grid, in the order that they finish."""
     with open_executor(cluster, cores=search.threads) as executor:
         if executor.is_local:
@@ -151,6 +153,7 @@ def solve_sweep(
 
 
 def query_of(question: str, name: str | int | None, deadline_min: float | None) -> Query:
+    require_type("deadline_min", deadline_min, Real | None, "a number of minutes")
     deadline_s = None if deadline_min is None else 60 * deadline_min
     return Query(Question.named(question), None if name is None else str(name), deadline_s)
 
@@ -172,6 +175,8 @@ def answer_query(
 
 
 def _scenario(source: ScenarioSource, settings: Settings | None) -> Scenario:
+    require_type("scenario", source, Scenario | str | os.PathLike, "a Scenario, a name or a path")
+    require_type("settings", settings, Mapping | None, "a dict, such as {'drones': 3}")
     scenario = source if isinstance(source, Scenario) else load_scenario(source)
     scenario = apply_settings(scenario, (settings or {}).items())
     scenario.require_complete()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from droneroute.analysis import result as analysis
+from droneroute.errors import require_type
 from droneroute.io import exports
 from droneroute.io.exports.day import Day
 from droneroute.io.exports.geojson import ROUTE_COLUMNS, route_features
@@ -99,6 +100,7 @@ def export(
     result: analysis.Result, folder: str | os.PathLike[str], *, semicolons: bool = False
 ) -> list[Path]:
     """Write the files of `droneroute solve --out` into a folder, and return their paths."""
+    require_type("result", result, analysis.Result, "what solve returns")
     files = exports.export_files(
         result.mapped, result.report, result.findings, semicolons=semicolons
     )

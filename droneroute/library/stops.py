@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Literal, TypeAlias
@@ -11,7 +12,7 @@ from typing import IO, Any, Literal, TypeAlias
 import pandas as pd
 
 from droneroute import units
-from droneroute.errors import InputError
+from droneroute.errors import InputError, require_type
 from droneroute.io.stops import KG_PER_UNIT, ReadOptions, Rejection, StopList, reader
 from droneroute.io.stops.formats.frame import read_frame
 from droneroute.io.stops.records import DecimalMark
@@ -70,11 +71,13 @@ def read_stops(
     """
     _require_choice("decimal", decimal, _DECIMAL_MARKS)
     _require_choice("weight_unit", weight_unit, KG_PER_UNIT)
-    if near is not None and not (len(near) == 2 and abs(near[0]) <= 90 and abs(near[1]) <= 180):
-        raise InputError(f"near is {near}. Give a latitude and a longitude, such as (60.2, 24.9).")
+    require_type("columns", columns, Mapping | None, "a dict, such as {'Gewicht': 'weight'}")
+    if columns and isinstance(source, pd.DataFrame):
+        # A column labelled 1 is found by that label, and is not taken to mean the first.
+        source = source.rename(columns={label: str(label) for label in columns})
     options = ReadOptions(
-        near=near,
-        roles_by_name={str(name): role for name, role in (columns or {}).items()},
+        near=None if near is None else _position(near),
+        roles_by_name={str(name): str(role) for name, role in (columns or {}).items()},
         header_row=header_row,
         sheet=sheet,
         encoding=encoding,
@@ -93,6 +96,14 @@ def with_stops(scenario: Scenario, stops: Iterable[Site] | StopSource) -> Scenar
             scenario, _read(stops, ReadOptions(near=scenario.location), stacklevel=4)
         )
     return replace_stops(scenario, Scenario(sites=stops).sites)
+
+
+def _position(near: Any) -> tuple[float, float]:
+    with suppress(TypeError, ValueError):
+        lat, lon = near
+        if abs(lat) <= 90 and abs(lon) <= 180:
+            return float(lat), float(lon)
+    raise InputError(f"near is {near}. Give a latitude and a longitude, such as (60.2, 24.9).")
 
 
 def _read(source: Any, options: ReadOptions, *, stacklevel: int) -> Stops:
@@ -118,6 +129,7 @@ def _stop_list(source: Any, options: ReadOptions) -> StopList:
     if hasattr(source, "read"):
         name = Path(str(getattr(source, "name", "The file"))).name
         return reader.read_stops(source.read(MAX_FILE_BYTES + 1), name, options)
+    require_type("source", source, str | os.PathLike, "a DataFrame, a path or an open file")
     return reader.read_stops_file(Path(source), options)
 
 

@@ -28,7 +28,7 @@ def _read_clock(value: Any, info: ValidationInfo) -> Any:
             raise ValueError(f"{match[0]} is too late. Give at most {clock_text(MAX_CLOCK_S)}")
         return clock_s
     # In a file, a bare 8 more likely means eight o'clock than eight seconds.
-    if isinstance(value, str) or info.mode == "json":
+    if isinstance(value, str | dt.date | dt.timedelta) or info.mode == "json":
         raise ValueError(f'{str(value)[:30]!r} is not a clock time. Write one such as "08:30"')
     return value
 

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from droneroute import paths, units
 from droneroute.decoding import decode
-from droneroute.errors import InputError
+from droneroute.errors import InputError, require_type
 from droneroute.limits import MAX_ENTRY_FIELDS, MAX_SCENARIO_BYTES
 from droneroute.scenario.base import Frozen
 from droneroute.scenario.scenario import Scenario
@@ -77,6 +77,7 @@ def scenario_json(scenario: Scenario) -> str:
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
     """Write a scenario file, which the dashboard and the command line open too."""
+    require_type("scenario", scenario, Scenario, "a Scenario")
     data, path = storable_json(scenario).encode(), Path(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -86,19 +86,19 @@ class Scenario(Frozen):
 
     def gaps(self) -> list[str]:
         """What stops it from being solved, as sentences that each say how to fix it."""
-        return [*self._site_gaps(), *self._fleet_gaps()]
+        return [*self._site_errors(), *self._fleet_errors()]
 
     def require_complete(self) -> None:
         if gaps := self.gaps():
             raise InputError(" ".join(gaps))
 
-    def _site_gaps(self) -> Iterator[str]:
+    def _site_errors(self) -> Iterator[str]:
         if not self.depots:
             yield "There is no depot. Add one, for the vehicles to start from."
         if not self.customers:
             yield "There are no customers. Add some, or import a list of stops."
 
-    def _fleet_gaps(self) -> Iterator[str]:
+    def _fleet_errors(self) -> Iterator[str]:
         in_use = [spec for spec in self.fleet.carriers if spec.count]
         if not in_use:
             yield "There are no vehicles. Add a truck, an EV or a cargo drone."

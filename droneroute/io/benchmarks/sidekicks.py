@@ -3,7 +3,6 @@
 import math
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
@@ -20,7 +19,7 @@ from droneroute.io.benchmarks.parsing import (
     read_text,
     table,
 )
-from droneroute.model import Objective, Rules, TaskOrder
+from droneroute.model import Objective, TaskOrder
 from droneroute.model.energy import SECONDS_PER_HOUR, MeasuredQuadcopter
 from droneroute.model.load import capacity_of
 from droneroute.model.problem import Carrier, DroneType, Matrix, Network, Problem
@@ -28,6 +27,8 @@ from droneroute.scenario.presets import PRESETS
 
 _KG_PER_LB = 0.453592
 _EARTH_RADIUS_M = 6_378_100.0
+_SIDEKICKS = PRESETS["flying-sidekicks"].rules
+_NO_FLIGHT_LIMIT = _SIDEKICKS.changed(limit_flight_time=False, depot_recovery_needs_carrier=True)
 
 
 def read_waiting_time(row: CaseRow) -> Problem:
@@ -70,7 +71,7 @@ def read_relief(row: CaseRow) -> Problem:
         depot_and_customers([0.0] * count),
         tuple(one for kind, model in models.items() for one in fleet_of(model, row.count(kind))),
         (DroneType(name="Drone", network=air),),
-        _rules(
+        _NO_FLIGHT_LIMIT.changed(
             launch_at_depot=False,
             recover_at_depot=False,
             depot_to_depot=False,
@@ -99,7 +100,9 @@ def read_mfstsp(row: CaseRow) -> Problem:
     truck = Carrier(
         name="Truck", network=road, service_s=truck_service_s, drones=(0,) * row.count("drones")
     )
-    return Problem(depot_and_customers(weights_lb[1:] * _KG_PER_LB), (truck,), (drone,), _rules())
+    return Problem(
+        depot_and_customers(weights_lb[1:] * _KG_PER_LB), (truck,), (drone,), _NO_FLIGHT_LIMIT
+    )
 
 
 def read_tspd(row: CaseRow) -> Problem:
@@ -114,7 +117,7 @@ def read_tspd(row: CaseRow) -> Problem:
         depot_and_customers([0.0] * (len(points) - 1)),
         (Carrier(name="Truck", network=Network(truck_pace * lengths, lengths), drones=(0,)),),
         (DroneType(name="Drone", network=Network(drone_pace * lengths, lengths)),),
-        _rules(),
+        _NO_FLIGHT_LIMIT,
     )
 
 
@@ -150,25 +153,8 @@ def read_vrpd(row: CaseRow) -> Problem:
         depot_and_customers(weights_kg),
         fleet_of(truck, min(len(sites), math.ceil(1.25 * needed) + 3)),
         (drone,),
-        _rules(
-            limit_flight_time=True,
-            depot_to_depot=False,
-            depot_recovery_needs_carrier=False,
-            task_order=TaskOrder.RECOVER_LAUNCH_SERVE,
-        ),
+        _SIDEKICKS.changed(depot_to_depot=False, task_order=TaskOrder.RECOVER_LAUNCH_SERVE),
         Objective.COST,
-    )
-
-
-def _rules(**changes: Any) -> Rules:
-    """One delivery a flight, recovered at a later stop. Each set adds rules of its own."""
-    return Rules(
-        flights_at_hubs=False,
-        recover_at_same_stop=False,
-        max_sortie_parcels=1,
-        drone_pickups=False,
-        reloads=False,
-        **changes,
     )
 
 

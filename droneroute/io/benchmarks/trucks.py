@@ -19,7 +19,7 @@ from droneroute.io.benchmarks.parsing import (
 )
 from droneroute.model import Objective, Rules
 from droneroute.model.load import capacity_of
-from droneroute.model.problem import Carrier, Network, Problem
+from droneroute.model.problem import Carrier, Matrix, Network, Node, Problem
 
 
 def read_cvrp(row: CaseRow) -> Problem:
@@ -30,20 +30,9 @@ def read_cvrp(row: CaseRow) -> Problem:
         raise ValueError("its CAPACITY must be above 0")
     lengths = np.floor(distances(file.section("NODE_COORD_SECTION", columns=2, length=size)) + 0.5)
     demands = file.section("DEMAND_SECTION", columns=1, length=size)[1:, 0]
-    truck = Carrier(
-        name="Truck",
-        network=Network(lengths, lengths),
-        capacity=capacity_of(kg=capacity),
-        cost_per_km=COST_PER_UNIT,
-    )
     # Good plans fill their trucks, so a quarter more than the load needs is never the limit.
     trucks = min(len(demands), math.ceil(1.25 * demands.sum() / capacity) + 2)
-    return Problem(
-        depot_and_customers(demands),
-        fleet_of(truck, trucks),
-        rules=Rules(reloads=False),
-        objective=Objective.COST,
-    )
+    return _least_distance(depot_and_customers(demands), lengths, trucks, capacity)
 
 
 def read_solomon(row: CaseRow) -> Problem:
@@ -55,15 +44,17 @@ def read_solomon(row: CaseRow) -> Problem:
         customer(n, demand[n], opens_s=ready[n], closes_s=due[n], service_s=service[n])
         for n in range(1, len(rows))
     )
-    truck = Carrier(
-        name="Truck",
-        network=Network(lengths, lengths),
-        capacity=capacity_of(kg=capacity),
-        cost_per_km=COST_PER_UNIT,
-    )
-    return Problem(
-        (DEPOT, *customers),
-        fleet_of(truck, int(trucks)),
-        rules=Rules(reloads=False, deadline_s=due[0]),
-        objective=Objective.COST,
-    )
+    return _least_distance((DEPOT, *customers), lengths, int(trucks), capacity, deadline_s=due[0])
+
+
+def _least_distance(
+    nodes: tuple[Node, ...],
+    lengths: Matrix,
+    trucks: int,
+    kg: float,
+    deadline_s: float | None = None,
+) -> Problem:
+    network, capacity = Network(lengths, lengths), capacity_of(kg=kg)
+    truck = Carrier(name="Truck", network=network, capacity=capacity, cost_per_km=COST_PER_UNIT)
+    rules = Rules(reloads=False, deadline_s=deadline_s)
+    return Problem(nodes, fleet_of(truck, trucks), rules=rules, objective=Objective.COST)

@@ -1,4 +1,4 @@
-"""The view of a solved day that all exports share, so their names, times and numbers agree."""
+"""A plan with the names, clock times and trips that all exports share, so that they agree."""
 
 import re
 import unicodedata
@@ -34,7 +34,7 @@ class Trip:
 
     @property
     def legs(self) -> list[Activity]:
-        return legs_of(self.activities)
+        return list(filter(is_leg, self.activities))
 
     @property
     def start_s(self) -> float:
@@ -62,20 +62,13 @@ class Trip:
         return served_in(self.activities)
 
 
-def legs_of(activities: Iterable[Activity]) -> list[Activity]:
-    return list(filter(is_leg, activities))
-
-
 class Day:
     def __init__(
         self, mapped: MappedProblem, report: Report, findings: Findings | None = None
     ) -> None:
         self.mapped, self.report, self.findings = mapped, report, findings
-        self.scenario, self.problem, self.nodes = (
-            mapped.scenario,
-            report.problem,
-            report.problem.nodes,
-        )
+        self.scenario, self.problem = mapped.scenario, report.problem
+        self.nodes = report.problem.nodes
         self.lanes = [lane for lane in report.lanes if lane.activities]
         self.has_map = all(place.position is not None for place in mapped.places)
         self.baseline = findings.baseline if findings else None
@@ -116,7 +109,7 @@ class Day:
         return position
 
     def path(self, lane: Lane, activities: Iterable[Activity]) -> list[LatLon]:
-        return path_along(self.mapped, lane, legs_of(activities))
+        return path_along(self.mapped, lane, list(filter(is_leg, activities)))
 
     def shipments(self, node: int) -> list[Shipment]:
         return [self._shipments[each] for each in self.nodes[node].shipment_ids]

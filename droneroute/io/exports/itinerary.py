@@ -1,4 +1,4 @@
-"""A carrier's day in a crew's words: what to load, where to stop and what to do there."""
+"""A carrier's itinerary for its crew: what to load, where to stop and what to do there."""
 
 import math
 from collections.abc import Iterable

@@ -3,9 +3,11 @@
 import re
 import unicodedata
 from functools import lru_cache
+from typing import TypeVar
 
 from droneroute.limits import MAX_VALUE_LENGTH
 
+_Meaning = TypeVar("_Meaning")
 _BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "\\n", "<na>"))
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\ufeff]")
@@ -64,6 +66,11 @@ def key(text: str) -> str:
 def keys(listing: str) -> tuple[str, ...]:
     """The keys of a comma-separated vocabulary."""
     return tuple(key(entry) for entry in listing.split(",") if entry.strip())
+
+
+def word_table(listings: dict[_Meaning, str]) -> dict[str, _Meaning]:
+    """Each word's meaning, from each meaning's comma-separated words."""
+    return {word: meaning for meaning, listing in listings.items() for word in keys(listing)}
 
 
 def tidy(cell: str) -> str:

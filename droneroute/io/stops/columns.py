@@ -7,6 +7,8 @@ from itertools import islice, pairwise
 from droneroute.errors import InputError
 from droneroute.io.stops.cells import is_blank, key, quoted, words
 from droneroute.io.stops.evidence import (
+    continues_degrees,
+    hemisphere_axis,
     is_in_metres,
     is_number,
     is_precise,
@@ -25,7 +27,6 @@ from droneroute.io.stops.headers import (
     puts_longitude_first,
 )
 from droneroute.io.stops.layout import Layout
-from droneroute.io.stops.parts import continues_degrees, hemisphere_axis
 from droneroute.io.stops.records import Column, Role
 from droneroute.io.stops.times import has_time
 from droneroute.io.stops.vocabulary import SITE_KINDS
@@ -81,10 +82,10 @@ class _ColumnFinder:
         claims = [
             (score, index, role)
             for index in range(len(self.values))
-            for role, score in self._claims(index)
+            for role, score in self._candidates(index)
         ]
         for _, index, role in sorted(claims, key=lambda claim: (-claim[0], claim[1])):
-            if index not in self.roles and self._is_open(role):
+            if index not in self.roles and self._is_missing(role):
                 self.roles[index] = role
         if Role.POSITION in self.roles.values() and not self._has_both_axes():
             self._release(_AXES)
@@ -100,26 +101,28 @@ class _ColumnFinder:
             return
         # No header was understood, so the rest go by the usual order of a list.
         self._guess(Role.WINDOW, lambda v: most(v, _is_clock) and values_fit(Role.WINDOW, "", v))
-        clocks = self._free(lambda values: most(values, lambda v: _is_clock(v) and has_time(v)))
+        clocks = self._unassigned(
+            lambda values: most(values, lambda v: _is_clock(v) and has_time(v))
+        )
         if len(clocks) == 2:
-            self._take(clocks[0], Role.OPENS)
-            self._take(clocks[1], Role.CLOSES)
-        if 0 in self._free(_are_codes):
-            self._take(0, Role.ID)
+            self._assign(clocks[0], Role.OPENS)
+            self._assign(clocks[1], Role.CLOSES)
+        if 0 in self._unassigned(_are_codes):
+            self._assign(0, Role.ID)
         self._guess(Role.NAME, lambda values: most(values, is_text))
         placed = [index for index, role in self.roles.items() if role in COORDINATE_ROLES]
-        numbers = self._free(lambda values: most(values, is_number))
+        numbers = self._unassigned(lambda values: most(values, is_number))
         if placed and not self.layout.header and max(placed) + 1 in numbers:
-            self._take(max(placed) + 1, Role.WEIGHT)
+            self._assign(max(placed) + 1, Role.WEIGHT)
 
     def join_parts(self) -> None:
         """Minutes, seconds and hemispheres may have columns of their own."""
         sides = {
             _AXIS_ROLES[axis]: index
-            for index in reversed(self._free(hemisphere_axis))
+            for index in reversed(self._unassigned(hemisphere_axis))
             if (axis := hemisphere_axis(self.values[index]))
         }
-        for index in self._free(bool):
+        for index in self._unassigned(bool):
             role, axis = self.roles.get(index - 1), hemisphere_axis(self.values[index])
             if role in _AXES and (self._is_part(index) or (axis and _AXIS_ROLES[axis] is role)):
                 self.roles[index] = role
@@ -134,9 +137,9 @@ class _ColumnFinder:
         """The unused columns whose headers and values would also do for the role."""
         return [
             index
-            for index in self._free(bool)
+            for index in self._unassigned(bool)
             if index not in self.chosen
-            and any(claim is role and score > POSSIBLE for claim, score in self._claims(index))
+            and any(claim is role and score > POSSIBLE for claim, score in self._candidates(index))
         ]
 
     def _is_part(self, index: int) -> bool:
@@ -149,7 +152,7 @@ class _ColumnFinder:
     def _header(self, index: int) -> str:
         return self.layout.header[index] if index < len(self.layout.header) else ""
 
-    def _claims(self, index: int) -> Iterator[tuple[Role, float]]:
+    def _candidates(self, index: int) -> Iterator[tuple[Role, float]]:
         header, values = self._header(index), self.values[index]
         tag = self.layout.tags[index] if index < len(self.layout.tags) else ""
         for role, score in (meanings(tag) | meanings(header)).items():
@@ -179,11 +182,11 @@ class _ColumnFinder:
         is_constant = len(values) > 1 and len(set(values)) == 1
         return score - most(values, is_in_metres) * LIKELY - is_constant * _TIE_BREAK
 
-    def _is_open(self, role: Role) -> bool:
+    def _is_missing(self, role: Role) -> bool:
         return role not in self.roles.values()
 
     def _has_both_axes(self) -> bool:
-        return not any(map(self._is_open, _AXES))
+        return not any(map(self._is_missing, _AXES))
 
     def _release(self, roles: tuple[Role, ...]) -> None:
         self.roles = {i: r for i, r in self.roles.items() if r not in roles or i in self.chosen}
@@ -191,10 +194,12 @@ class _ColumnFinder:
     def _keep_one_position(self) -> None:
         index = next(index for index, role in self.roles.items() if role is Role.POSITION)
         axes = [i for i, role in self.roles.items() if role in _AXES]
-        keeps_axes = self.chosen & {*axes} or not (index in self.chosen or self._beats(index, axes))
+        keeps_axes = self.chosen & {*axes} or not (
+            index in self.chosen or self._prefer_position(index, axes)
+        )
         self._release((Role.POSITION,) if keeps_axes else _AXES)
 
-    def _beats(self, index: int, axes: list[int]) -> bool:
+    def _prefer_position(self, index: int, axes: list[int]) -> bool:
         """Whether one column of positions is surer than two columns of coordinates."""
         if not all(values_fit(Role.LATITUDE, "", self.values[i]) for i in axes):
             return True
@@ -206,27 +211,27 @@ class _ColumnFinder:
         are_vague = not all(most(self.values[i], precision) for i in axes)
         return are_vague or (index == 0 and _is_geometry(self._header(0)))
 
-    def _free(self, test: Callable[[list[str]], object]) -> list[int]:
+    def _unassigned(self, test: Callable[[list[str]], object]) -> list[int]:
         return [i for i, v in enumerate(self.values) if i not in self.roles and v and test(v)]
 
-    def _take(self, index: int, role: Role) -> None:
-        if self._is_open(role):
+    def _assign(self, index: int, role: Role) -> None:
+        if self._is_missing(role):
             self.roles[index] = role
             self.guessed.append(index)
 
     def _guess(self, role: Role, test: Callable[[list[str]], bool]) -> None:
-        if self._is_open(role) and (found := self._free(test)):
-            self._take(found[0], role)
+        if self._is_missing(role) and (found := self._unassigned(test)):
+            self._assign(found[0], role)
 
     def _guess_coordinates(self) -> None:
-        free = self._free(lambda values: most(values, precision))
+        free = self._unassigned(lambda values: most(values, precision))
         fit = {i: sum(map(precision, self.values[i])) / len(self.values[i]) for i in free}
-        missing = [role for role in _AXES if self._is_open(role)]
+        missing = [role for role in _AXES if self._is_missing(role)]
         if len(missing) == 1:
             # One was named, so the other is beside it.
             named = next(index for index, role in self.roles.items() if role in _AXES)
             if beside := [i for i in (named + 1, named - 1) if fit.get(i, 0) >= 3]:
-                self._take(beside[0], missing[0])
+                self._assign(beside[0], missing[0])
         elif pairs := [(i, j) for i, j in pairwise(free) if j == i + 1 or len(free) == 2]:
             first, second = max(pairs, key=lambda pair: fit[pair[0]] + fit[pair[1]])
             # Under a header that names other things, two decimals are as likely to be prices.
@@ -235,8 +240,8 @@ class _ColumnFinder:
                 is_x_y = "x" in words(headers[0]) and "y" in words(headers[1])
                 if is_x_y or puts_longitude_first(" ".join(headers)):
                     first, second = second, first
-                self._take(first, Role.LATITUDE)
-                self._take(second, Role.LONGITUDE)
+                self._assign(first, Role.LATITUDE)
+                self._assign(second, Role.LONGITUDE)
         if not self._has_both_axes():
             self._guess(Role.POSITION, lambda values: values_fit(Role.POSITION, "", values))
 

@@ -1,18 +1,27 @@
-"""Tests of what a column holds, by its values and regardless of its header."""
+"""Tests of whether a column's values fit a role."""
 
 import re
 from collections.abc import Callable, Sequence
 from typing import assert_never
 
-from droneroute.io.stops.angles import read_angle, read_pair
+from droneroute.io.stops.angles import Axis, hemisphere, read_angle, read_pair
 from droneroute.io.stops.cells import key, words
+from droneroute.io.stops.headers import COORDINATE_ROLES, meanings
 from droneroute.io.stops.numbers import split_unit
 from droneroute.io.stops.records import Role
-from droneroute.io.stops.times import date_in, has_time, split_window, time_unit_s
+from droneroute.io.stops.times import (
+    HOUR_S,
+    SECONDS_PER_WORD,
+    date_in,
+    has_time,
+    split_window,
+    time_unit_s,
+)
 from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, SITE_KINDS, YES
 from droneroute.io.stops.weights import KG_PER_WORD
 from droneroute.scenario.sites import SiteKind
 
+_UNDER_SIXTY = re.compile(r"0?[0-5]?\d(?:[.,]\d+)?")
 _KIND_WORDS = {kind.value: kind for kind in SiteKind} | dict.fromkeys(
     ("customers", "clients", "stops", "deliveries"), SiteKind.CUSTOMER
 )
@@ -136,3 +145,24 @@ def values_fit(role: Role, header: str, values: Sequence[str]) -> bool:
             return most(values, split_unit)
         case _:
             assert_never(role)
+
+
+def continues_degrees(header: str, values: Sequence[str], before: Sequence[str]) -> bool:
+    """Whether a column holds the minutes or seconds of the whole numbers in the one before it."""
+    names = words(header)
+    is_named_so = not names or any(SECONDS_PER_WORD.get(name, HOUR_S) < HOUR_S for name in names)
+    return (
+        is_named_so
+        and bool(values and before)
+        and all(value.lstrip("+-").isdigit() for value in before)
+        and all(map(_UNDER_SIXTY.fullmatch, values))
+        and all(role in COORDINATE_ROLES for role in meanings(header))
+    )
+
+
+def hemisphere_axis(values: Sequence[str]) -> Axis | None:
+    """The axis whose hemispheres a column holds, if it holds nothing else."""
+    if any(len(value) == 1 and value.upper() not in "NSEWO" for value in values):
+        return None
+    axes = {found[0] if (found := hemisphere(value)) else None for value in values}
+    return axes.pop() if len(axes) == 1 else None

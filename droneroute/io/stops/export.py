@@ -1,9 +1,8 @@
 """Stops as CSV, one row a shipment, in the form that reads back as the same stops."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from droneroute.io.spreadsheet import Cell, csv_bytes
-from droneroute.scenario.clock import clock_text
 from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind
 
 _HEADER = (
@@ -24,12 +23,13 @@ _HEADER = (
     "fixed_cost",
     "shipment_id",
 )
+_SHIPMENT_HEADERS = {"id": "shipment_id", "kind": "shipment_kind", "vehicle": "pinned_vehicle"}
 
 
 def stops_csv(sites: Iterable[Site], *, semicolons: bool = False) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs."""
-    rows = [[row.get(name) for name in _HEADER] for site in sites for row in _rows(site)]
-    return csv_bytes(_HEADER, rows, semicolons=semicolons)
+    rows = (_row(site, shipment) for site in sites for shipment in site.shipments or [None])
+    return csv_bytes(_HEADER, [[*map(row.get, _HEADER)] for row in rows], semicolons=semicolons)
 
 
 def template_csv(*, semicolons: bool = False) -> bytes:
@@ -46,28 +46,10 @@ def template_csv(*, semicolons: bool = False) -> bytes:
     return stops_csv(sites, semicolons=semicolons)
 
 
-def _rows(site: Site) -> Iterator[dict[str, Cell]]:
-    place: dict[str, Cell] = {
-        "id": site.id,
-        "name": site.name,
-        "kind": site.kind.value,
-        "lat": site.lat,
-        "lon": site.lon,
-        "weight_kg": 0,
-        "service_s": site.service_s or None,
-        "fixed_cost": site.fixed_cost or None,
-    }
-    if not site.shipments:
-        yield place
-    for shipment in site.shipments:
-        yield place | {
-            "weight_kg": shipment.weight_kg,
-            "parcels": shipment.parcels,
-            "shipment_kind": shipment.kind.value,
-            "priority": shipment.priority,
-            "opens_at": None if shipment.opens_at is None else clock_text(shipment.opens_at),
-            "closes_at": None if shipment.closes_at is None else clock_text(shipment.closes_at),
-            "access": shipment.access.value,
-            "pinned_vehicle": shipment.vehicle,
-            "shipment_id": shipment.id,
-        }
+def _row(site: Site, shipment: Shipment | None) -> dict[str, Cell]:
+    row = site.model_dump(mode="json", exclude={"shipments"})
+    row |= {"service_s": site.service_s or None, "fixed_cost": site.fixed_cost or None}
+    if shipment is None:
+        return row | {"weight_kg": 0}
+    fields = shipment.model_dump(mode="json")
+    return row | {_SHIPMENT_HEADERS.get(name, name): value for name, value in fields.items()}

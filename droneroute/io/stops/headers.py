@@ -61,24 +61,24 @@ def puts_longitude_first(header: str) -> bool | None:
 
 @lru_cache(maxsize=4096)
 def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
-    every = words(header)
+    all_words = words(header)
     outside = words(_BRACKETED.sub(" ", header))
     if len(outside) > 1 and outside[0] == "#":
         outside = outside[1:]
     bare = [word for word in outside if word not in FILLERS]
     unitless = [word for word in bare if word not in KG_PER_WORD and word not in SECONDS_PER_WORD]
     phrases = {"".join(outside), "".join(bare), "".join(unitless)} - {""}
-    scores = {role: _score(names, phrases, every) for role, names in HEADERS.items()}
+    scores = {role: _score(names, phrases, all_words) for role, names in HEADERS.items()}
     timeless = {"".join(word for word in unitless if word not in TIME_FILLERS)}
     for role in (Role.OPENS, Role.CLOSES):
         scores[role] = scores[role] or min(_score(HEADERS[role], timeless, ()), POSSIBLE - 1)
     if 0 < len(outside) <= 2 and outside[-1] in PLACES and not any(scores.values()):
         scores[Role.NAME] = POSSIBLE - 1
 
-    if any(word in KG_PER_WORD and len(word) > 1 for word in every):
+    if any(word in KG_PER_WORD and len(word) > 1 for word in all_words):
         # A unit of weight says what the column holds, whatever else it is called.
-        is_other = any(word in HEADERS[Role.WEIGHT].unless for word in every)
-        floor = LIKELY + _preference(every)
+        is_other = any(word in HEADERS[Role.WEIGHT].unless for word in all_words)
+        floor = LIKELY + _preference(all_words)
         scores[Role.WEIGHT] = 0 if is_other else max(scores[Role.WEIGHT] + 1, floor)
         scores[Role.PARCELS] = 0
     if scores[Role.PICKUP_WEIGHT] and scores[Role.WEIGHT]:
@@ -88,21 +88,21 @@ def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
     return tuple((role, score) for role, score in scores.items() if score)
 
 
-def _score(names: HeaderWords, phrases: set[str], every: tuple[str, ...]) -> float:
+def _score(names: HeaderWords, phrases: set[str], all_words: tuple[str, ...]) -> float:
     for level, listing in ((CERTAIN, names.stems + names.whole), (POSSIBLE, names.weak)):
         ranks = [listing.index(phrase) for phrase in phrases if phrase in listing]
         if ranks:
             return level - min(ranks) / 100
-    if any(word in names.unless for word in every):
+    if any(word in names.unless for word in all_words):
         return 0
-    if any(_has_stem(word, names.stems) for word in every):
-        return LIKELY - min(len(every), 20) + _preference(every)
+    if any(_has_stem(word, names.stems) for word in all_words):
+        return LIKELY - min(len(all_words), 20) + _preference(all_words)
     return 0
 
 
-def _preference(every: tuple[str, ...]) -> float:
+def _preference(all_words: tuple[str, ...]) -> float:
     """Enough to make up for the few more words of "delivery location latitude"."""
-    return 4.0 * any(word in PREFERRED for word in every)
+    return 4.0 * any(word in PREFERRED for word in all_words)
 
 
 def _has_stem(word: str, stems: tuple[str, ...]) -> bool:

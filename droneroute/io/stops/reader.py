@@ -158,14 +158,14 @@ class _StopReader:
         alignment = Alignment(
             self.layout, self.table.separator, self.columns, self.coordinates.columns
         )
-        written = []
+        raw = []
         for place, row in self.rows.items():
             try:
                 alignment.require(row)
-                written.append(self.coordinates.read(row, place))
+                raw.append(self.coordinates.read(row, place))
             except CellError as error:
                 self.errors[place] = str(error)
-        located = locate(self._without_totals(written), self.options)
+        located = locate(self._without_totals(raw), self.options)
         self.errors |= located.errors
         self.notices += located.notices
         if self.coordinates.assumed_order and self.options.near is None:
@@ -175,7 +175,7 @@ class _StopReader:
             )
         return located
 
-    def _without_totals(self, written: list[RawPosition]) -> list[RawPosition]:
+    def _without_totals(self, raw: list[RawPosition]) -> list[RawPosition]:
         """Total is also a chain of petrol stations, so a row with its own position is kept."""
         totals: list[str] = []
         for place in self.errors:
@@ -184,13 +184,13 @@ class _StopReader:
                 row is self.layout.rows[-1] and _starts_with_total(row)
             ):
                 totals.append(place)
-        if written and _may_be_total(self.rows[written[-1].place]) and _is_sum_or_mean(written):
-            totals.append(written[-1].place)
-            written = written[:-1]
+        if raw and _may_be_total(self.rows[raw[-1].place]) and _is_sum_or_mean(raw):
+            totals.append(raw[-1].place)
+            raw = raw[:-1]
         if skipped := set(totals):
             self.errors = {p: error for p, error in self.errors.items() if p not in skipped}
             self.notices.append(f"Skipped as totals: {listed(totals)}.")
-        return written
+        return raw
 
     def _with_guessed_depots(self, parsed_rows: list[ParsedRow]) -> list[ParsedRow]:
         depots = likely_depots(parsed_rows)
@@ -231,9 +231,9 @@ def _may_be_total(row: Row) -> bool:
     return _starts_with_total(row) and not any(cell in tuple(SiteKind) for cell in row.cells)
 
 
-def _is_sum_or_mean(written: list[RawPosition]) -> bool:
+def _is_sum_or_mean(positions: list[RawPosition]) -> bool:
     """Whether the last row's coordinates are the sums, or the means, of the others'."""
-    *rows, last = written
+    *rows, last = positions
     north, east = sum(row.north.value for row in rows), sum(row.east.value for row in rows)
     return len(rows) > 1 and any(
         math.hypot(north / count - last.north.value, east / count - last.east.value) < tolerance

@@ -3,19 +3,17 @@
 import re
 from collections.abc import Sequence
 
-from droneroute.io.stops.cells import keys, plain, quoted, words
+from droneroute.io.stops.cells import plain, quoted, word_table, words
 from droneroute.io.stops.records import AmbiguousError, CellError
 
 HOUR_S, DAY_S = 3600, 86400
-SECONDS_PER_WORD = {
-    word: seconds
-    for seconds, spellings in {
+SECONDS_PER_WORD = word_table(
+    {
         1: "s, sec, secs, second, seconds, sek, sekunden, seg, segundos, secondes, 秒",
         60: "min, mins, m, minute, minutes, minuten, minutos, minuti, мин, 分, 分钟",
         HOUR_S: "h, hr, hrs, hour, hours, std, stunden, horas, heures, ч",
-    }.items()
-    for word in keys(spellings)
-}
+    }
+)
 
 _DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d),?[ t]?")
 _CLOCK = re.compile(

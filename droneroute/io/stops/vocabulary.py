@@ -1,13 +1,11 @@
 # ruff: noqa: RUF001
 """The words that people use in headers and cells. Case, accents and spacing do not count."""
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from droneroute.io.stops.cells import keys
+from droneroute.io.stops.cells import keys, word_table
 from droneroute.io.stops.records import Role
 from droneroute.scenario.sites import Access, ShipmentKind, SiteKind
-
-_Meaning = TypeVar("_Meaning")
 
 
 class HeaderWords(NamedTuple):
@@ -192,11 +190,7 @@ YES = keys("yes, y, true, 1, x, si, sim, oui, ja, kyllä, tak, evet, да, wahr,
 NO = keys("no, n, false, 0, non, não, nein, nee, nej, ei, nie, hayır, нет, falsch, faux, falso, 否")
 
 
-def _meanings(listings: dict[_Meaning, str]) -> dict[str, _Meaning]:
-    return {word: meaning for meaning, listing in listings.items() for word in keys(listing)}
-
-
-SITE_KINDS = _meanings(
+SITE_KINDS = word_table(
     {
         SiteKind.DEPOT: """depot, depots, warehouse, distribution centre, distribution center, base,
         depósito, almacén, bodega, armazém, entrepôt, lager, magazzino, magazijn, varasto, magazyn,
@@ -206,7 +200,7 @@ SITE_KINDS = _meanings(
         müşteri, stop, клиент, πελάτης, 顧客, 客户, 고객""",
     }
 )
-DIRECTIONS = _meanings(
+DIRECTIONS = word_table(
     {
         ShipmentKind.DELIVERY: """delivery, deliver, drop, dropoff, entrega, livraison, lieferung,
         zustellung, consegna, levering, toimitus, dostawa, доставка, 配達, 配送""",
@@ -215,14 +209,14 @@ DIRECTIONS = _meanings(
         集荷, 取件""",
     }
 )
-ACCESSES = _meanings(
+ACCESSES = word_table(
     {
         Access.ANY: "any, both, either, all, ambos, beide, tous",
         Access.TRUCK_ONLY: "truck only, truck, van, van only, ground, no drone, lkw, camión",
         Access.DRONE_ONLY: "drone only, drone, uav, air, drohne, dron",
     }
 )
-PRIORITIES = _meanings(
+PRIORITIES = word_table(
     {
         1.0: "low, baja, baixa, basse, faible, niedrig, bassa, laag, matala, низкий, 低",
         2.0: """normal, medium, standard, media, moyenne, normale, mittel, normaal, normaali,

@@ -3,7 +3,7 @@
 
 import re
 
-from droneroute.io.stops.cells import key, keys, quoted, words
+from droneroute.io.stops.cells import key, quoted, word_table, words
 from droneroute.io.stops.records import AmbiguousError, CellError
 
 KG_PER_UNIT = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "oz": 0.028349523125, "t": 1000.0}
@@ -16,7 +16,7 @@ _SPELLINGS = {
     "oz": "oz, ounce, ounces",
     "t": "t, mt, tonne, tonnes, tonnen, ton, tons, tonelada, toneladas, т, 吨, トン",
 }
-_UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in keys(spellings)}
+_UNITS = word_table(_SPELLINGS)
 KG_PER_WORD = {word: KG_PER_UNIT[unit] for word, unit in _UNITS.items()}
 _SCALED = re.compile(r"\b(?:1?000|thousands?|100? (?:kgs?|g|lbs?)|(?:short|long) tons?)\b")
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from droneroute.decoding import parse_kml
 from droneroute.errors import InputError
 from droneroute.geo.air.zones import Ring
-from droneroute.io.kml import parse_kml
 from droneroute.io.zones.shapes import RawShape, number, ring_of
 
 _NOT_SHAPES = ("NetworkLink", "GroundOverlay")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from droneroute.decoding import parse_kml
 from droneroute.errors import InputError
-from droneroute.io.kml import parse_kml
 from droneroute.io.stops.cells import MachineNumber
 from droneroute.io.stops.table import Row, Table, collect, too_many_columns, too_many_rows
 from droneroute.limits import MAX_COLUMNS, MAX_STOP_ROWS

@@ -1,13 +1,43 @@
-"""A result as a few lines of text."""
+"""What `solve` and `ask` print and export."""
 
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
+
+import typer
 
 from droneroute import units
 from droneroute.analysis.result import Result
+from droneroute.cli.options import notify, printable
+from droneroute.errors import InputError
 from droneroute.figures.headline import saving_text
 from droneroute.figures.objectives import objective_value
-from droneroute.model.report import Lane, served_in
+from droneroute.model.report import served_in
 from droneroute.scenario.settings import OBJECTIVE_LABELS
+
+
+def require_writable(folder: Path) -> None:
+    """Make the folder and try it, so that a bad one is refused before the search."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = "it is a file" if folder.is_file() else error.strerror
+        raise InputError(
+            f"--out {folder} cannot be written to: {cause}. Choose another folder."
+        ) from None
+
+
+def show(result: Result, text: str, out: Path | None, *, semicolons: bool = False) -> None:
+    """Print the result's notices and then `text`, and export the plan if `out` is given."""
+    for notice in result.notices:
+        notify(notice)
+    typer.echo(printable(text))
+    if out is not None:
+        from droneroute.library.results import export
+
+        written = export(result, out, semicolons=semicolons)
+        notify(f"Wrote {len(written)} files to {out}.")
 
 
 def summary_text(result: Result) -> str:
@@ -43,15 +73,12 @@ def _vehicles(result: Result) -> Iterator[str]:
     lanes = result.report.lanes
     width = max((len(lane.name) for lane in lanes), default=0)
     for lane in lanes:
+        stops = units.count(len(served_in(lane.activities)), "stop")
         yield (
-            f"  {lane.name:<{width}}  {units.count(_customers(lane), 'stop'):>9}  "
+            f"  {lane.name:<{width}}  {stops:>9}  "
             f"{units.distance(lane.distance_m):>9}  {units.energy(lane.energy_wh):>9}  "
             f"back at {units.clock(result.scenario.start_at + lane.finish_s)}"
         )
-
-
-def _customers(lane: Lane) -> int:
-    return len(served_in(lane.activities))
 
 
 def _trucks_alone(result: Result) -> Iterator[str]:
