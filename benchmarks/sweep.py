@@ -24,7 +24,7 @@ from droneroute.cli.main import main
 try:
     main()
 finally:
-    from droneroute.geo.ground import road_matrices_computed
+    from droneroute.geo.roads.ground import road_matrices_computed
     print("Road matrices computed:", road_matrices_computed(), file=sys.stderr)
 """
 

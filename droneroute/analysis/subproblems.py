@@ -1,9 +1,8 @@
-"""Problems derived from another one: with other nodes, fewer carriers or grounded drones."""
+"""Problems derived from another one: with nodes, carriers or drones taken out of play."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from droneroute.geo.builder.travel import with_nodes as with_nodes
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import DroneType, Node, NodeKind, Problem
 

@@ -12,7 +12,7 @@ from droneroute.figures.diagram import diagram_positions
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import with_margin
 from droneroute.geo.earth import Bounds, LatLon
-from droneroute.geo.roads.basemap import BaseMap
+from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.scenario import (
     Access,
     Scenario,
@@ -57,7 +57,7 @@ def site_positions(scenario: Scenario) -> Mapping[str, LatLon]:
     return {site.id: site.position for site in scenario.sites if site.position}
 
 
-def view_bounds(scenario: Scenario, base_map: BaseMap | None = None) -> Bounds:
+def view_bounds(scenario: Scenario, base_map: RoadMap | None = None) -> Bounds:
     """The bounds of the stops, ignoring any that lie far off the road map."""
     points = np.array(list(site_positions(scenario).values())).reshape(-1, 2)
     if base_map and (near := base_map.bounds.grown(10_000).holds(points)).any():
@@ -70,7 +70,7 @@ def view_bounds(scenario: Scenario, base_map: BaseMap | None = None) -> Bounds:
     return Bounds.around(np.array([centre])).grown(_EMPTY_VIEW_M / 2) if centre else _WORLD
 
 
-def base_drawing(base_map: BaseMap, near: Bounds) -> dict[str, Any]:
+def base_drawing(base_map: RoadMap, near: Bounds) -> dict[str, Any]:
     return {
         "bounds": [base_map.bounds[:2], base_map.bounds[2:]],
         "streets": base_map.streets.as_lists(near, _MOST_STREETS),

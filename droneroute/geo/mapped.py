@@ -1,12 +1,16 @@
 """A problem together with its geography: where each node is, and the path of each leg."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 from typing import Literal, Protocol
 
 from droneroute.geo.air.wind import why_grounded
 from droneroute.geo.earth import LatLon
-from droneroute.geo.roads.basemap import BaseMap
+from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.model.problem import Problem
+from droneroute.model.report import Activity, Lane
 from droneroute.scenario import Scenario, VehicleSpec
 
 RoadsKind = Literal["osm", "matrix", "estimate"]
@@ -48,7 +52,7 @@ class MappedProblem:
     notices: tuple[str, ...] = ()
     """Plain text for the planner. It quotes their names, so never read it as markup."""
     places: tuple[Place, ...]
-    base_map: BaseMap | None = None
+    base_map: RoadMap | None = None
     closed_streets: tuple[tuple[LatLon, LatLon], ...] = ()
     rows: tuple[int, ...] = ()
     """For each node, its index in the paths. The nodes of one site share it."""
@@ -74,3 +78,15 @@ class MappedProblem:
         if self.drone_paths is None:
             return []
         return self.drone_paths.path(self.rows[origin], self.rows[destination])
+
+    def path_along(self, lane: Lane, legs: Iterable[Activity]) -> list[LatLon]:
+        """The legs joined end to end, with no point twice in a row. Empty without coordinates."""
+        path = partial(self.carrier_path, lane.carrier) if lane.slot is None else self.drone_path
+        points = (point for leg in legs for point in path(leg.origin, leg.node))
+        return [point for point, _ in groupby(points)]
+
+    def spec_of(self, lane: Lane) -> VehicleSpec:
+        fleet = self.scenario.fleet
+        if lane.slot is None:
+            return fleet.vehicles[self.problem.carriers[lane.carrier].name]
+        return fleet.drone(self.problem.drone_in(lane.carrier, lane.slot).name)

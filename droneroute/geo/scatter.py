@@ -9,7 +9,8 @@ from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.builder.layout import Layout
 from droneroute.geo.earth import Bounds, Floats, Plane
 from droneroute.geo.roads.access import snap_to_roads
-from droneroute.geo.roads.sources import RoadMap, choose_roads
+from droneroute.geo.roads.roadmap import RoadMap
+from droneroute.geo.roads.sources import choose_roads
 from droneroute.limits import MAX_STOPS
 from droneroute.scenario import Scenario, Shipment, Site, SiteKind
 from droneroute.scenario.editing import free_ids, with_sites
@@ -99,7 +100,7 @@ def _plausible(
     is_depot = np.arange(len(stops)) < len(anchors)
     gap_m = snap_to_roads(road_map.graph, plane, stops, is_depot, limit_m=limit_m).gap_m[~is_depot]
     near_road = gap_m <= min(limit_m, _FARTHEST_BUILDING_M)
-    on_land = road_map.bounds.holds(candidates) & ~road_map.base_map.in_water(candidates)
+    on_land = road_map.bounds.holds(candidates) & ~road_map.in_water(candidates)
     candidates = candidates[near_road & on_land]
     if not len(candidates):
         raise InputError(

@@ -90,7 +90,7 @@ def test_tags_decide_whether_and_which_way_a_truck_drives():
 def test_a_missing_node_leaves_a_gap_and_no_invented_street(read):
     lines = osm_xml(([(0, 0), (100, 0), (200, 900), (300, 0), (400, 0)], ROAD)).splitlines()
     road_map = read("\n".join(line for line in lines if '<node id="3"' not in line))
-    drawn = sorted(sorted(in_metres(street)) for street in road_map.base_map.streets)
+    drawn = sorted(sorted(in_metres(street)) for street in road_map.streets)
     assert drawn == [[(0, 0), (100, 0)], [(300, 0), (400, 0)]]
 
 
@@ -107,7 +107,7 @@ def test_the_base_map_draws_each_street_once_with_buildings_and_lakes(read):
         ([(500, 500), (500, 900), (900, 900)], {}),
         (box(650, 650, 750, 750), {}),
     ]
-    base_map = read(osm_xml(*ways, extra=lake)).base_map
+    base_map = read(osm_xml(*ways, extra=lake))
     assert sorted(round(path_length_m(line)) for line in base_map.streets) == [400, 1000]
     assert in_metres(base_map.buildings.centres) == [(20, 20)]
     shore, island, field = at(550, 550), at(700, 700), at(400, 400)
@@ -195,7 +195,7 @@ def test_no_value_in_a_file_gives_anything_but_a_map_or_a_message(read, kind):
         else:
             outcomes.add("map")
             assert np.isfinite([*road_map.bounds, *road_map.graph.length_m]).all()
-            assert np.isfinite(road_map.base_map.streets.points).all()
+            assert np.isfinite(road_map.streets.points).all()
     assert outcomes == {"map", "message"}
 
 

@@ -13,7 +13,8 @@ from droneroute.errors import RoadsError
 from droneroute.geo.builder.build import build_problem
 from droneroute.geo.memo import Memo, lazy
 from droneroute.geo.roads import download, sources, store, uploads
-from droneroute.geo.roads.sources import add_road_file, choose_roads, download_roads, local_roads
+from droneroute.geo.roads.sources import choose_roads, download_roads, local_roads
+from droneroute.geo.roads.uploads import add_road_file
 from droneroute.scenario import Scenario, Site
 from droneroute.scenario.files import load_scenario
 from tests.geo.towns import ROAD, at, depot, osm_xml, site, town_scenario, write_town, zone
@@ -104,13 +105,13 @@ def test_an_empty_scenario_finds_the_map_at_its_centre():
 def test_an_upload_is_found_after_a_restart_without_being_read_again(home, monkeypatch):
     for name in ("first.osm", "../../<b>my town.osm"):
         key = add_road_file(osm_xml(STREET).encode(), name).key
-    (upload,) = sources.uploaded_roads()
+    (upload,) = uploads.uploaded_roads()
     assert (upload.name, upload.path.parent) == ("_b_my_town.osm", home / "roads")
     store.forget_maps()
     with monkeypatch.context() as patch:
         patch.setattr(store, "read_road_file", None)
         assert drive_m() == pytest.approx(2000, abs=0.1)
-    sources.remove_road_file(key)
+    uploads.remove_road_file(key)
     assert local_roads(SCENARIO) is None
 
 
@@ -118,7 +119,7 @@ def test_a_map_that_was_read_under_another_name_is_still_drawn_only_once(tmp_pat
     store.open_road_file(write_town(tmp_path, STREET))
     add_road_file(osm_xml(STREET).encode(), "copy.osm")
     assert local_roads(SCENARIO).name == "copy.osm"
-    assert local_roads(SCENARIO).base_map is local_roads(SCENARIO).base_map
+    assert local_roads(SCENARIO).streets is local_roads(SCENARIO).streets
 
 
 def test_a_refused_upload_leaves_nothing_behind(home, monkeypatch):

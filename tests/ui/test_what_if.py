@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from droneroute.geo.roads import sources
+from droneroute.geo.roads import uploads
 from droneroute.scenario import Fleet
 from droneroute.scenario.files import load_builtin
 from droneroute.ui.session import solving
@@ -105,7 +105,7 @@ def test_a_number_typed_just_before_the_click_is_the_one_that_is_run(what_if):
 def test_new_roads_outdate_the_sweep_before_them_and_not_the_one_after(what_if):
     page = what_if(village()).set("number_input", "To", 0).press("Run the sweep").settle()
     road = osm_xml(([(-900, 0), (0, 0), (900, 0)], ROAD))
-    sources.add_road_file(road.encode(), "village.osm")
+    uploads.add_road_file(road.encode(), "village.osm")
     solving.roads_changed(page.workspace)
     assert OUT_OF_DATE in page.run().text
     assert OUT_OF_DATE not in page.press("Run the sweep").settle().text

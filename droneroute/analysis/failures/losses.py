@@ -155,6 +155,6 @@ def repacked_for(mapped: MappedProblem, resource: Part | None) -> MappedProblem:
     places = [mapped.places[node] for node in firsts]
     by_site = with_nodes(problem, site_nodes(scenario, places), firsts)
     available = without(by_site, resource) if resource else by_site
-    nodes = Consignments(scenario, places, lambda: available).nodes
+    nodes = Consignments(scenario, places, available).nodes
     sources = [at_site[node.site_id] for node in nodes]
     return subproblems.remapped(mapped, with_nodes(problem, nodes, sources))

@@ -18,6 +18,7 @@ from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import with_margin, zone_shape
 from droneroute.geo.builder.build import build_problem
 from droneroute.geo.builder.nodes import Consignments
+from droneroute.geo.builder.travel import with_nodes
 from droneroute.geo.earth import LatLon, great_circle_m
 from droneroute.geo.mapped import MappedProblem, Paths
 from droneroute.geo.roads.ground import area_of
@@ -114,7 +115,7 @@ class EventOnMap:
         )
         place = built.places[subproblems.first_at_each_site(built.problem)[order.id]]
         alone = built.scenario.changed(sites=[order])
-        loads = Consignments(alone, [place], lambda: built.problem).nodes
+        loads = Consignments(alone, [place], built.problem).nodes
         return [replace(load, id=f"{load.id} (new)", name=order.label) for load in loads]
 
     def _indexed_event(self) -> IndexedEvent:
@@ -212,7 +213,7 @@ def _with_nodes(built: MappedProblem, nodes: list[Node]) -> MappedProblem:
         replace(node, by_ground=node.by_ground and built.places[source].on_road)
         for node, source in zip(nodes, sources, strict=True)
     ]
-    return subproblems.remapped(built, subproblems.with_nodes(built.problem, nodes, sources))
+    return subproblems.remapped(built, with_nodes(built.problem, nodes, sources))
 
 
 def _point_along(path: list[LatLon], share: float) -> LatLon:

@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.wind import Wind, cruise_s
 from droneroute.geo.earth import Floats
-from droneroute.geo.lanes import path_along, spec_of
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.logbook import Conditions, Logbook
 from droneroute.model.report import Activity, ActivityKind, Lane, Report
@@ -80,7 +79,7 @@ class Days:
         self._is_grounded = np.zeros(count, dtype=np.bool_)
         for delay_s in self.wind_delay_s.values():
             self._is_grounded |= ~np.isfinite(delay_s)
-        for spec in {spec_of(mapped, lane) for lane, _ in flown}:
+        for spec in {mapped.spec_of(lane) for lane, _ in flown}:
             self._is_grounded |= [bool(mapped.why_grounded(spec, mps)) for mps in speeds_mps]
 
     def flyable(self) -> list[Conditions]:
@@ -91,8 +90,8 @@ class Days:
 
     def _wind_delay_s(self, lane: Lane, leg: Activity) -> Floats:
         """How much longer than planned a leg takes each day. Not finite if it cannot be flown."""
-        path = path_along(self._mapped, lane, [leg])
-        airspeed_mps = spec_of(self._mapped, lane).speed_mps
+        path = self._mapped.path_along(lane, [leg])
+        airspeed_mps = self._mapped.spec_of(lane).speed_mps
         if len(path) < 2 or airspeed_mps is None:
             return np.zeros(len(self.traffic))
         parts_m = np.diff(FlightPlane.around(path).to_metres(path), axis=0)[:, np.newaxis]

@@ -13,7 +13,8 @@ from droneroute.geo.builder.travel import MapTravel, given_networks, with_nodes
 from droneroute.geo.builder.vehicles import NetworkOf, carriers_of, drone_types_of
 from droneroute.geo.earth import LatLon
 from droneroute.geo.mapped import MappedProblem, Place
-from droneroute.geo.roads.sources import RoadMap, choose_roads
+from droneroute.geo.roads.roadmap import RoadMap
+from droneroute.geo.roads.sources import choose_roads
 from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.scenario import Matrices, Scenario
 
@@ -78,7 +79,7 @@ def _on_map(
         roads_name=road_map.name if road_map else "",
         notices=tuple(dict.fromkeys(notices)),
         places=tuple(places[row] for row in rows),
-        base_map=road_map.base_map if road_map else None,
+        base_map=road_map,
         closed_streets=travel.ground.closed_streets,
         rows=rows,
         carrier_paths=tuple(map(travel.paths, carriers)),
@@ -117,7 +118,7 @@ def _problem(
         rules=scenario.rules,
         objective=scenario.objective,
     )
-    grouping = Consignments(scenario, places, lambda: by_site)
+    grouping = Consignments(scenario, places, by_site)
     nodes = (*grouping.nodes, *waypoints)
     rows = (*grouping.rows, *range(len(scenario.sites), len(places)))
     # Unless a site has several nodes, the matrices fit as they are and need no copy.

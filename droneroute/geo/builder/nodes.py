@@ -21,12 +21,10 @@ _MAX_OPEN_GROUPS = 100
 class Consignments:
     """`nodes` follow the order of the sites, and `rows` gives the index of each one's site.
 
-    `by_site` gives a problem with the available vehicles and a node at each site.
+    `by_site` is a problem with the available vehicles and a node at each site.
     """
 
-    def __init__(
-        self, scenario: Scenario, places: Sequence[Place], by_site: Callable[[], Problem]
-    ) -> None:
+    def __init__(self, scenario: Scenario, places: Sequence[Place], by_site: Problem) -> None:
         self._scenario, self._by_site = scenario, by_site
         self._carrier_index = {name: index for index, name in enumerate(scenario.fleet.vehicles)}
         self._used_ids = {site.id for site in scenario.sites}
@@ -95,7 +93,7 @@ class Consignments:
 
     @lazy
     def _can_serve(self) -> Callable[[Node], bool]:
-        problem = self._by_site()
+        problem = self._by_site
         check = SingleStopCheck(problem, carrier_detours=False, drone_detours=False)
         node_at = {node.site_id: index for index, node in enumerate(problem.nodes)}
         # The problem may lack some of the fleet, and then numbers its carriers differently.

@@ -59,7 +59,7 @@ class RoadGround:
 
     def places(self) -> list[Place]:
         access, points = self._access, self._layout.points
-        in_water, on_map = self._map.base_map.in_water(points), self._map.bounds.holds(points)
+        in_water, on_map = self._map.in_water(points), self._map.bounds.holds(points)
         return [
             Place(
                 position=(lat, lon),

@@ -7,9 +7,8 @@ import numpy as np
 from droneroute.errors import RoadsError
 from droneroute.geo.earth import Bounds, Floats, Indices
 from droneroute.geo.roads import tags as road_tags
-from droneroute.geo.roads.basemap import Shapes
 from droneroute.geo.roads.graph import RoadGraph
-from droneroute.geo.roads.roadmap import RoadMap
+from droneroute.geo.roads.roadmap import RoadMap, Shapes
 from droneroute.geo.roads.tags import Tags
 from droneroute.geo.roads.water import is_water, water_rings
 

@@ -14,20 +14,9 @@ from droneroute.geo.earth import Bounds, great_circle_m
 from droneroute.geo.roads import download, store
 from droneroute.geo.roads.reading import SUFFIXES
 from droneroute.geo.roads.roadmap import RoadMap
-from droneroute.geo.roads.uploads import add_road_file, remove_road_file, uploaded_roads
+from droneroute.geo.roads.uploads import uploaded_roads
 from droneroute.paths import is_offline, maps_dir
 from droneroute.scenario import Scenario
-
-__all__ = [
-    "Choice",
-    "RoadMap",
-    "add_road_file",
-    "choose_roads",
-    "download_roads",
-    "local_roads",
-    "remove_road_file",
-    "uploaded_roads",
-]
 
 UNASKED_DEADLINE_S = 30.0
 ASKED_DEADLINE_S = 120.0

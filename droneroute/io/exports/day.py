@@ -9,7 +9,6 @@ from itertools import count
 
 from droneroute import units
 from droneroute.geo.earth import LatLon
-from droneroute.geo.lanes import path_along
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings
 from droneroute.model.report import SERVING, Activity, ActivityKind, Lane, Report, is_leg, served_in
@@ -109,7 +108,7 @@ class Day:
         return position
 
     def path(self, lane: Lane, activities: Iterable[Activity]) -> list[LatLon]:
-        return path_along(self.mapped, lane, list(filter(is_leg, activities)))
+        return self.mapped.path_along(lane, list(filter(is_leg, activities)))
 
     def shipments(self, node: int) -> list[Shipment]:
         return [self._shipments[each] for each in self.nodes[node].shipment_ids]

@@ -11,7 +11,6 @@ from shapely.ops import split
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import NoFlyZone, zone_shape
 from droneroute.geo.earth import LatLon
-from droneroute.geo.lanes import spec_of
 from droneroute.io.exports.day import Day, Trip
 from droneroute.model.report import ActivityKind
 from droneroute.scenario.zones import ZoneKind
@@ -35,7 +34,7 @@ class _Command(IntEnum):
 
 def flight_plan(day: Day, flight: Trip, fence: Sequence[Json]) -> bytes:
     """It ends with a landing, never with a return to launch, since the truck may have moved."""
-    spec = spec_of(day.mapped, flight.lane)
+    spec = day.mapped.spec_of(flight.lane)
     items = _items(day, flight, spec.altitude_m or DEFAULT_ALTITUDE_M)
     plan = {
         "fileType": "Plan",

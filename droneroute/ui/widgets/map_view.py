@@ -17,7 +17,7 @@ from droneroute.figures import maps
 from droneroute.figures.plan_scene import plan_scene
 from droneroute.figures.scene import base_drawing, scenario_scene, view_bounds
 from droneroute.geo.earth import Bounds
-from droneroute.geo.roads.basemap import BaseMap
+from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.geo.roads.sources import local_roads
 from droneroute.paths import is_loopback, is_offline
 from droneroute.scenario import Scenario
@@ -53,7 +53,7 @@ def scenario_map(scenario: Scenario, key: str, **options: Any) -> None:
         no_roads = "No road map of this place is loaded yet"
         options.setdefault("banner", maps.BANNERS["matrix"] if scenario.matrices else no_roads)
     scene = maps.to_json(scenario_scene(scenario))
-    _show(scenario, scene, road_map.base_map if road_map else None, key, **options)
+    _show(scenario, scene, road_map, key, **options)
 
 
 def refit(workspace: Workspace) -> None:
@@ -70,7 +70,7 @@ def _scene_of(result: Result) -> dict[str, Any]:
 def _show(
     scenario: Scenario,
     scene: str,
-    base_map: BaseMap | None,
+    base_map: RoadMap | None,
     key: str,
     *,
     height: int = 460,
@@ -121,7 +121,7 @@ def _receive(key: str, on_event: Callable[[Event], None] | None) -> None:
 
 
 @lru_cache(maxsize=4)
-def _base(base_map: BaseMap, near: Bounds) -> str:
+def _base(base_map: RoadMap, near: Bounds) -> str:
     return maps.to_json(base_drawing(base_map, near))
 
 

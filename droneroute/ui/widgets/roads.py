@@ -7,7 +7,8 @@ import streamlit as st
 
 from droneroute.errors import DroneRouteError
 from droneroute.geo.roads import sources
-from droneroute.geo.roads.sources import RoadMap
+from droneroute.geo.roads.roadmap import RoadMap
+from droneroute.geo.roads.uploads import add_road_file, remove_road_file, uploaded_roads
 from droneroute.limits import MAX_ROAD_FILE_BYTES
 from droneroute.paths import is_offline
 from droneroute.ui.session import solving, state
@@ -33,9 +34,7 @@ def _dialog() -> None:
     )
     label = "An OpenStreetMap file of the area (.osm.pbf, .osm or .graphml)"
     if file := upload(label, "road-file", MAX_ROAD_FILE_BYTES):
-        _load(
-            workspace, f"Reading {file.name}", lambda: sources.add_road_file(file.data, file.name)
-        )
+        _load(workspace, f"Reading {file.name}", lambda: add_road_file(file.data, file.name))
     if st.button("Download the roads instead", icon=":material/download:", disabled=is_offline()):
         _load(workspace, "Downloading the roads", lambda: sources.download_roads(scenario))
     if is_offline():
@@ -44,7 +43,7 @@ def _dialog() -> None:
 
 
 def _uploaded(workspace: Workspace) -> None:
-    uploads = sources.uploaded_roads()
+    uploads = uploaded_roads()
     if uploads:
         notes.heading("Road files on this server")
     for each in uploads:
@@ -52,7 +51,7 @@ def _uploaded(workspace: Workspace) -> None:
             notes.quiet(each.name)
             if st.button("Remove", key=f"remove-roads-{each.key}", type="tertiary"):
                 try:
-                    sources.remove_road_file(each.key)
+                    remove_road_file(each.key)
                 except DroneRouteError as error:
                     workspace.tell("error", str(error))
                 solving.roads_changed(workspace)

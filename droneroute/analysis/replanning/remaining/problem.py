@@ -13,6 +13,7 @@ from droneroute.analysis.replanning.remaining.waypoints import (
     with_own_drone_matrices,
 )
 from droneroute.analysis.replanning.state.vehicle import VehicleState
+from droneroute.geo.builder.travel import with_nodes
 from droneroute.model.evaluate import evaluate
 from droneroute.model.load import Load, total_load
 from droneroute.model.plan import Plan
@@ -116,7 +117,7 @@ class RemainingDay:
     def _problem(self) -> Problem:
         day = self._day
         waypoints = [waypoint_of(each, day) for each in self._away]
-        problem = subproblems.with_nodes(day, [*self._nodes(), *waypoints], self.sources)
+        problem = with_nodes(day, [*self._nodes(), *waypoints], self.sources)
         problem = self._with_drones_left(with_own_drone_matrices(problem))
         hubs_left = {h.index: self._hub_stops_left(h) for h in self.working}
         carriers = list(problem.carriers)
