@@ -25,7 +25,7 @@ RESOLVES = 200
 LARGE = 1000
 MOST_WAIT_S = 180
 
-_SEARCH_FOR_S = "from droneroute.ui import solving; solving.quick_limit_s = lambda _: {}"
+_SEARCH_FOR_S = "from droneroute.ui.session import solving; solving.quick_limit_s = lambda _: {}"
 _NOTE_PLACES = """() => {
     window.places = new Set();
     new MutationObserver(() => {

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from droneroute.analysis.executor import Searched
-from droneroute.analysis.methods.standings import seconds_to_match
+from droneroute.analysis.methods.significance import is_tie
 from droneroute.analysis.methods.trials import Trial
 from droneroute.analysis.searching import checked_search
 from droneroute.io.benchmarks import load_cases, plan_line
@@ -68,6 +68,18 @@ def run_case(case, methods, limit_s, seed):
         trial = Trial.of(method, seed, Searched(report, solution, seconds))
         outcomes[method] = trial, json.dumps(plan_line(case, report, seconds=seconds))
     return outcomes
+
+
+def seconds_to_match(trial, target):
+    """When a run first had a plan as good as `target`. None if it never had."""
+    unserved = target.shortfall[0]
+    for step in trial.solution.trace:
+        if is_tie(step.unserved_priority, unserved):
+            if step.value < target.value or is_tie(step.value, target.value):
+                return step.seconds
+        elif step.unserved_priority < unserved:
+            return step.seconds
+    return None
 
 
 def gap_text(cases, trials):

@@ -2,11 +2,8 @@
 
 import hashlib
 import math
-import threading
-from collections import OrderedDict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +12,7 @@ from droneroute.analysis.searching import checked_search
 from droneroute.analysis.subproblems import without_carriers
 from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
+from droneroute.geo.memo import Memo
 from droneroute.limits import MAX_CACHED_BASELINES
 from droneroute.model.evaluate import evaluate
 from droneroute.model.findings import Baseline, Comparison
@@ -22,7 +20,7 @@ from droneroute.model.plan import Plan
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import Report
 from droneroute.model.transfer import carry_over
-from droneroute.scenario import Rules
+from droneroute.scenario import Rules, Scenario
 from droneroute.solvers.protocol import Search
 
 _TRUCKS_SHARE = 1 / 3
@@ -36,21 +34,30 @@ _LEAST_ITERATIONS = 10_000
 _NAMES_SHOWN = 12
 
 
-class _CachedPlan(NamedTuple):
-    plan: Plan
-    seconds: float
+@dataclass
+class _CacheEntry:
+    """The plan of the longest search so far."""
+
+    plan: Plan | None = None
+    seconds: float = 0.0
 
 
-_cache: OrderedDict[bytes, _CachedPlan] = OrderedDict()
-_cache_lock = threading.Lock()
+_cache: Memo[_CacheEntry] = Memo(MAX_CACHED_BASELINES, most=MAX_CACHED_BASELINES)
+
+
+def ground_is_free(scenario: Scenario) -> bool:
+    return scenario.matrices is not None and scenario.matrices.ground is None
+
+
+def trucks_alone_rules(own: Rules) -> Rules:
+    return Rules(flights_at_hubs=False, reloads=own.reloads, deadline_s=own.deadline_s)
 
 
 def trucks_alone(mapped: MappedProblem, search: Search) -> Report | None:
     """None if there is nothing to compare with, or a stop cut the search short."""
-    matrices, carriers = mapped.scenario.matrices, mapped.problem.carriers
-    ground_is_free = matrices is not None and matrices.ground is None
+    carriers = mapped.problem.carriers
     under_way = any(carrier.start is not None for carrier in carriers)
-    if ground_is_free or under_way or all(carrier.flies for carrier in carriers):
+    if ground_is_free(mapped.scenario) or under_way or all(carrier.flies for carrier in carriers):
         return None
     return _solve_trucks(_trucks_problem(mapped.problem), search)
 
@@ -79,11 +86,7 @@ def _trucks_problem(problem: Problem) -> Problem:
     return Problem(
         nodes=tuple(replace(node, by_air=False) for node in ground.nodes),
         carriers=tuple(replace(carrier, drones=()) for carrier in ground.carriers),
-        rules=Rules(
-            flights_at_hubs=False,
-            reloads=problem.rules.reloads,
-            deadline_s=problem.rules.deadline_s,
-        ),
+        rules=trucks_alone_rules(problem.rules),
         objective=problem.objective,
     )
 
@@ -129,22 +132,15 @@ def _share_of(search: Search, share: float, start: Plan | None) -> Search:
 
 def _solve_trucks(problem: Problem, search: Search, start: Plan | None = None) -> Report | None:
     search = _share_of(search, _TRUCKS_SHARE, start)
-    key = _fingerprint(problem, search)
-    with _cache_lock:
-        known = _cache.get(key)
-        if known:
-            _cache.move_to_end(key)
-    if known and known.seconds >= search.seconds_allowed:
+    known = _cache.get(_fingerprint(problem, search), _CacheEntry)
+    if known.plan is not None and known.seconds >= search.seconds_allowed:
         return evaluate(problem, known.plan)
     if search.stop.is_set():
         return None
-    report, _ = checked_search(problem, replace(search, start=known.plan) if known else search)
+    report, _ = checked_search(problem, replace(search, start=known.plan or start))
     if search.stop.is_set():
         return None
-    with _cache_lock:
-        _cache[key] = _CachedPlan(report.plan, search.seconds_allowed)
-        while len(_cache) > MAX_CACHED_BASELINES:
-            _cache.popitem(last=False)
+    known.plan, known.seconds = report.plan, search.seconds_allowed
     return report
 
 

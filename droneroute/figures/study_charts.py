@@ -39,7 +39,7 @@ class Mark(NamedTuple):
     """Lines for the tooltip."""
     unserved: int = 0
     figure: float = 0.0
-    """In SI units, watt-hours or money."""
+    """The figure as a number, for shading a heat map."""
 
 
 class Scale(NamedTuple):

@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from droneroute.analysis.methods.significance import is_tie
+from droneroute.analysis.methods.significance import PairedTest, is_tie, paired_test
 from droneroute.analysis.methods.trials import Score, Trial
 
 
@@ -89,6 +89,11 @@ class Ranking:
             return None, None
         return gap(value, self.best.score.value), gap(value, self.bound)
 
+    def tests_against(self, reference: str) -> dict[str, PairedTest]:
+        own = self.by_method[reference].trials
+        rivals = (each for each in self.ranked if each.method != reference)
+        return {rival.method: paired_test(own, rival.trials) for rival in rivals}
+
     def convergence(self, method: str, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Each run's value at each time; infinite until it serves as much as the best run."""
         trials = self.by_method[method].trials
@@ -107,15 +112,3 @@ def gap(value: float, reference: float | None) -> float | None:
     if reference is not None and is_tie(value, reference):
         return 0.0
     return value / reference - 1 if reference else None
-
-
-def seconds_to_match(trial: Trial, target: Score) -> float | None:
-    """When a run first had a plan as good as `target`. None if it never had."""
-    unserved = target.shortfall[0]
-    for step in trial.solution.trace:
-        if is_tie(step.unserved_priority, unserved):
-            if step.value < target.value or is_tie(step.value, target.value):
-                return step.seconds
-        elif step.unserved_priority < unserved:
-            return step.seconds
-    return None

@@ -1,11 +1,11 @@
 """The same customers under each way of working, and with each mix of vehicles."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
+from droneroute.analysis.baseline import ground_is_free, trucks_alone_rules
 from droneroute.analysis.studies.study import Case, Point
 from droneroute.errors import InputError
-from droneroute.scenario import CarrierKind, DroneSlots, Fleet, Objective, Rules, Scenario
+from droneroute.scenario import CarrierKind, DroneSlots, Fleet, Objective, Scenario
 from droneroute.scenario.catalogue import default_carrier, default_drone
 from droneroute.scenario.presets import PRESETS, Preset, preset_of
 from droneroute.scenario.resizing import with_carrier_count, with_drones_per_carrier
@@ -27,7 +27,7 @@ def ways_of_working(scenario: Scenario) -> CaseSet:
     scenario.require_complete()
     cases: list[Case] = []
     left_out: dict[str, list[str]] = {}
-    if _ground_is_free(scenario):
+    if ground_is_free(scenario):
         left_out[_FREE_GROUND] = [TRUCKS_ALONE]
     elif not any(spec.count and not spec.flies for spec in scenario.fleet.carriers):
         left_out["the fleet has no trucks or EVs"] = [TRUCKS_ALONE]
@@ -52,30 +52,22 @@ def ways_of_working(scenario: Scenario) -> CaseSet:
 def fleet_mixes(scenario: Scenario) -> CaseSet:
     """The four fleets of Kitjacharoenchai and Sittivijan (2023), Figure 4, then the scenario's."""
     scenario.require_complete()
-    if _ground_is_free(scenario) or not scenario.rules.carriers_serve:
-        cause = _FREE_GROUND if _ground_is_free(scenario) else "this way of working forbids it"
+    if ground_is_free(scenario) or not scenario.rules.carriers_serve:
+        cause = _FREE_GROUND if ground_is_free(scenario) else "this way of working forbids it"
         raise InputError(
             f"Fleet mixes compare trucks that deliver to the door, and {cause}. "
             "Sweep the vehicles and drones instead."
         )
-    types = _VehicleTypes(scenario)
-    fleets = {
-        "One truck": [types.truck],
-        "One truck with drones": [types.hybrid],
-        "A truck with drones and a plain truck": [types.hybrid, types.plain],
-    }
-    if types.cargo_drone:
-        fleets["Both trucks and a cargo drone"] = [types.hybrid, types.plain, types.cargo_drone]
+    fleets, notes = _mixes(scenario)
     cases: list[Case] = []
-    for label, carriers in fleets.items():
-        fleet = Fleet.checked(carriers=carriers, drones=types.drones)
+    for label, fleet in fleets.items():
         before = (len(cases) - 1,) if cases else ()
         # An extra vehicle does not relax the problem if every vehicle must be used.
-        relaxes = () if scenario.rules.use_every_vehicle and len(carriers) > 1 else before
+        relaxes = () if scenario.rules.use_every_vehicle and fleet.carriers[1:] else before
         cases.append(Case(label, scenario.changed(fleet=fleet), before, relaxes))
     if all(_signature(case.scenario.fleet) != _signature(scenario.fleet) for case in cases):
         cases.append(Case("Your fleet", scenario, tuple(range(len(cases)))))
-    return CaseSet(tuple(cases), tuple(types.notes()))
+    return CaseSet(tuple(cases), notes)
 
 
 def saving(point: Point, reference: Point, goal: Objective) -> float | None:
@@ -86,20 +78,14 @@ def saving(point: Point, reference: Point, goal: Objective) -> float | None:
     return 1 - point.report.values[goal] / whole
 
 
-def _ground_is_free(scenario: Scenario) -> bool:
-    return scenario.matrices is not None and scenario.matrices.ground is None
-
-
 def _trucks_alone(scenario: Scenario) -> Scenario:
     fleet = with_drones_per_carrier(with_carrier_count(scenario.fleet, 0, flying=True), 0)
-    own = scenario.rules
-    rules = Rules(flights_at_hubs=False, reloads=own.reloads, deadline_s=own.deadline_s)
-    return scenario.changed(fleet=fleet, rules=rules)
+    return scenario.changed(fleet=fleet, rules=trucks_alone_rules(scenario.rules))
 
 
 def _why_unsuitable(preset: Preset, scenario: Scenario) -> str | None:
     if preset.rules.carriers_serve:
-        return _FREE_GROUND if _ground_is_free(scenario) else None
+        return _FREE_GROUND if ground_is_free(scenario) else None
     return None if scenario.hubs else "the scenario has no hubs"
 
 
@@ -119,35 +105,32 @@ def _signature(fleet: Fleet) -> list[str]:
     )
 
 
-class _VehicleTypes:
-    """One of each kind of vehicle: the scenario's own, or else the catalogue's."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        own = scenario.fleet
-        specs = sorted(own.carriers, key=lambda spec: not spec.count)
-        ground = [spec for spec in specs if not spec.flies] or [default_carrier(CarrierKind.TRUCK)]
-        self.drones = own.drones or (default_drone(),)
-        base = max(ground, key=lambda spec: bool(spec.slots))
-        slots = base.drones if base.slots else (DroneSlots(drone=self.drones[0].name),)
+def _mixes(scenario: Scenario) -> tuple[dict[str, Fleet], tuple[str, ...]]:
+    """The fleets by label, and notes. Vehicles are the scenario's own, or else the catalogue's."""
+    own = scenario.fleet
+    specs = sorted(own.carriers, key=lambda spec: not spec.count)
+    ground = [spec for spec in specs if not spec.flies] or [default_carrier(CarrierKind.TRUCK)]
+    flying = [spec for spec in specs if spec.flies][:1]
+    if not flying and scenario.matrices is None:
+        flying = [default_carrier(CarrierKind.CARGO_DRONE)]
+    drones = own.drones or (default_drone(),)
+    base = max(ground, key=lambda spec: bool(spec.slots))
+    slots = base.drones if base.slots else (DroneSlots(drone=drones[0].name),)
+    hybrid = base.changed(count=1, drones=slots)
+    other = next((spec for spec in ground if spec is not base and not spec.slots), None)
+    plain = (other or base.changed(name=f"Plain {base.name}"[:100])).changed(count=1, drones=())
+    mixes = {
         # It keeps the hybrid's name, so that its plan carries over.
-        self.truck = base.changed(count=1, drones=())
-        self.hybrid = base.changed(count=1, drones=slots)
-        plain = next((spec for spec in ground if spec is not base and not spec.slots), None)
-        self.plain = (plain or base.changed(name=f"Plain {base.name}"[:100])).changed(
-            count=1, drones=()
-        )
-        flying = [spec for spec in specs if spec.flies]
-        if not flying and scenario.matrices is None:
-            flying = [default_carrier(CarrierKind.CARGO_DRONE)]
-        self.cargo_drone = flying[0].changed(count=1) if flying else None
-        self._from_catalogue = [
-            spec.name
-            for spec in (base, self.drones[0], *flying[:1])
-            if spec not in (*own.carriers, *own.drones)
-        ]
-
-    def notes(self) -> Iterator[str]:
-        if self._from_catalogue:
-            yield f"From the catalogue, as the fleet has none: {', '.join(self._from_catalogue)}."
-        if self.cargo_drone is None:
-            yield "There is no mix with a cargo drone, as the fleet has none."
+        "One truck": [hybrid.changed(drones=())],
+        "One truck with drones": [hybrid],
+        "A truck with drones and a plain truck": [hybrid, plain],
+    }
+    notes, owned = [], (*own.carriers, *own.drones)
+    if borrowed := [spec.name for spec in (base, drones[0], *flying) if spec not in owned]:
+        notes.append(f"From the catalogue, as the fleet has none: {', '.join(borrowed)}.")
+    if flying:
+        mixes["Both trucks and a cargo drone"] = [hybrid, plain, flying[0].changed(count=1)]
+    else:
+        notes.append("There is no mix with a cargo drone, as the fleet has none.")
+    fleets = {label: Fleet.checked(carriers=each, drones=drones) for label, each in mixes.items()}
+    return fleets, tuple(notes)

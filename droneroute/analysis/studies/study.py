@@ -78,6 +78,15 @@ class Point:
         raise InputError("The roads have changed since this plan was made. Run it again.")
 
 
+class _Step(NamedTuple):
+    case: int
+    is_last: bool
+    carried: Report | None
+    """The best known plan, kept in case the method ignores its start."""
+    roads_name: str
+    notices: tuple[str, ...]
+
+
 def quick_limit_s(scenario: Scenario) -> float:
     """Short enough for a slider or a grid at 50 customers, and longer as they grow."""
     return min(20.0, max(0.8, len(scenario.customers) / 64))
@@ -100,85 +109,57 @@ def solve_cases(
     """
     if search.time_limit_s is None and search.iterations is None and cases:
         search = replace(search, time_limit_s=quick_limit_s(cases[0].scenario))
-    scheduler = _Scheduler(cases, replace(search, threads=1), method, roads, start, solved or {})
-    for step, searched in executor.dependent_searches(scheduler.next_run, search.stop):
-        if point := scheduler.take(step, searched.report):
-            yield step.case, point
+    points, given = dict(solved or {}), [start] if start else []
+    pending = deque(index for index in range(len(cases)) if index not in points)
+    fresh: dict[int, Report] = {}
 
-
-class _Step(NamedTuple):
-    case: int
-    is_last: bool
-    carried: Report | None
-    """The best known plan, kept in case the method ignores its start."""
-    roads_name: str
-    notices: tuple[str, ...]
-
-
-class _Scheduler:
-    def __init__(
-        self,
-        cases: Sequence[Case],
-        search: Search,
-        method: str,
-        roads: Path | None,
-        start: Report | None,
-        solved: Mapping[int, Point],
-    ) -> None:
-        self._cases, self._search, self._method, self._roads = cases, search, method, roads
-        self._given = [start] if start else []
-        self._points = dict(solved)
-        self._pending = deque(index for index in range(len(cases)) if index not in solved)
-        self._fresh: dict[int, Report] = {}
-
-    def next_run(self) -> tuple[_Step, Run] | None:
-        """Finishing a case comes first, so that results appear steadily."""
-        for index in sorted(self._fresh):
-            case = self._cases[index]
-            if all(other in self._points for other in case.follows):
-                neighbours = [self._points[other].report for other in case.follows]
-                known = [self._fresh.pop(index), *neighbours, *self._given]
-                return self._run(index, known, 1 - _FRESH_SHARE, is_last=True)
-        if not self._pending:
-            return None
-        index = self._pending.popleft()
-        if self._cases[index].follows:
-            return self._run(index, [], _FRESH_SHARE, is_last=False)
-        return self._run(index, self._given, 1.0, is_last=True)
-
-    def take(self, step: _Step, report: Report) -> Point | None:
-        if not step.is_last:
-            self._fresh[step.case] = _without_matrices(report)
-            return None
-        case = self._cases[step.case]
-        report = _without_matrices(_better(report, step.carried) if step.carried else report)
-        point = Point(case, report, case, step.roads_name, step.notices)
-        goal = case.scenario.objective
-        for tighter in (self._points[other] for other in case.relaxes):
-            # A larger fleet may group shipments in another way, so that no plan carries over.
-            if tighter.score_for(goal).beats(point.score_for(goal)._replace(energy_wh=-math.inf)):
-                point = replace(tighter, case=case)
-        self._points[step.case] = point
-        return point
-
-    def _run(
-        self, index: int, known: Sequence[Report], share: float, *, is_last: bool
-    ) -> tuple[_Step, Run]:
-        mapped = build_problem(self._cases[index].scenario, roads=self._roads)
-        problem, whole = mapped.problem, self._search
+    def run_for(index: int, known: list[Report], share: float, is_last: bool) -> tuple[_Step, Run]:
+        mapped = build_problem(cases[index].scenario, roads=roads)
+        problem = mapped.problem
         reports = [evaluate(problem, carry_over(e.plan, e.problem, problem)) for e in known]
         valid = [report for report in reports if report.feasible]
         carried = reduce(_better, valid) if valid else None
-        start = (carried or reports[0]).plan if reports else None
-        search = replace(
-            whole,
-            time_limit_s=whole.time_limit_s and share * whole.time_limit_s,
-            iterations=whole.iterations and math.ceil(share * whole.iterations),
-            seed=whole.seed ^ is_last,
-            start=start,
+        part = replace(
+            search,
+            time_limit_s=search.time_limit_s and share * search.time_limit_s,
+            iterations=search.iterations and math.ceil(share * search.iterations),
+            seed=search.seed ^ is_last,
+            threads=1,
+            start=(carried or reports[0]).plan if reports else None,
         )
         step = _Step(index, is_last, carried, mapped.roads_name, mapped.notices)
-        return step, Run(problem, search, self._method)
+        return step, Run(problem, part, method)
+
+    def next_run() -> tuple[_Step, Run] | None:
+        """Finishing a case comes first, so that results appear steadily."""
+        for index in sorted(fresh):
+            if all(other in points for other in cases[index].follows):
+                neighbours = [points[other].report for other in cases[index].follows]
+                known = [fresh.pop(index), *neighbours, *given]
+                return run_for(index, known, 1 - _FRESH_SHARE, is_last=True)
+        if not pending:
+            return None
+        index = pending.popleft()
+        if cases[index].follows:
+            return run_for(index, [], _FRESH_SHARE, is_last=False)
+        return run_for(index, given, 1.0, is_last=True)
+
+    for step, searched in executor.dependent_searches(next_run, search.stop):
+        if step.is_last:
+            points[step.case] = _point(cases[step.case], step, searched.report, points)
+            yield step.case, points[step.case]
+        else:
+            fresh[step.case] = _without_matrices(searched.report)
+
+
+def _point(case: Case, step: _Step, report: Report, points: Mapping[int, Point]) -> Point:
+    report = _without_matrices(_better(report, step.carried) if step.carried else report)
+    point, goal = Point(case, report, case, step.roads_name, step.notices), case.scenario.objective
+    for tighter in (points[other] for other in case.relaxes):
+        # A larger fleet may group shipments in another way, so that no plan carries over.
+        if tighter.score_for(goal).beats(point.score_for(goal)._replace(energy_wh=-math.inf)):
+            point = replace(tighter, case=case)
+    return point
 
 
 def _better(first: Report, second: Report) -> Report:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from droneroute.analysis.studies.returns import CurvePoint, Metric, returns_sentence
 from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.sweep import Sweep
-from droneroute.scenario import Objective, Rules, Scenario
+from droneroute.scenario import Objective, Scenario
 from droneroute.scenario.setting import NumberSetting
 
 _MOST_NOTES = 3
@@ -47,29 +47,24 @@ def sweep_sentences(
 
 def borrowed_notes(points: Mapping[int, Point]) -> list[str]:
     """A note for each point that shows the plan of another case."""
-    notes = [note for index in sorted(points) if (note := borrowed_note(points[index]))]
+    notes = [note for index in sorted(points) if (note := _borrowed_note(points[index]))]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"So do {len(notes) - _MOST_NOTES} more, each from a smaller fleet."]
     return notes
 
 
-def borrowed_note(point: Point) -> str | None:
+def _borrowed_note(point: Point) -> str | None:
     own, other = point.case, point.planned_for
     if other is own:
         return None
     opening = f"“{own.label}” shows the plan of “{other.label}”, as no better one was found."
-    assumed = (
-        _assumptions(other.scenario.rules) if other.scenario.rules != own.scenario.rules else []
-    )
-    return f"{opening} That assumes more: {', and '.join(assumed)}." if assumed else opening
-
-
-def _assumptions(rules: Rules) -> list[str]:
-    """What a preset's paper assumes, and Best mix does not."""
-    assumed = {
+    rules = other.scenario.rules
+    # What a preset's paper assumes, and Best mix does not.
+    assumptions = {
         "its drones wait on the ground, at no cost in battery": not rules.hover,
         "its drones land at the depot without waiting for their truck": (
             rules.recover_at_depot and not rules.depot_recovery_needs_carrier
         ),
     }
-    return [text for text, holds in assumed.items() if holds]
+    assumed = [text for text, holds in assumptions.items() if holds and rules != own.scenario.rules]
+    return f"{opening} That assumes more: {', and '.join(assumed)}." if assumed else opening

@@ -9,7 +9,6 @@ from droneroute.analysis.methods.significance import in_words, level_for
 from droneroute.analysis.methods.standings import Ranking
 from droneroute.io.spreadsheet import Cell, csv_bytes
 from droneroute.scenario import Objective
-from droneroute.ui.methods.tables import tests_against
 from droneroute.ui.methods.wording import changes
 from droneroute.ui.methods.work import MethodComparison
 from droneroute.ui.widgets import files
@@ -109,7 +108,7 @@ def _convergence(_: MethodComparison, ranking: Ranking) -> Rows:
 def _tests(_: MethodComparison, ranking: Ranking) -> Rows:
     level = level_for(len(ranking.by_method) - 1)
     for method in ranking.by_method:
-        for rival, test in tests_against(ranking, method).items():
+        for rival, test in ranking.tests_against(method).items():
             yield {
                 "method": method,
                 "against": rival,

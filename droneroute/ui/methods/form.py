@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -16,6 +17,7 @@ from droneroute.solvers.registry import METHODS, get_solver, parameters_of
 from droneroute.ui.methods.work import MethodComparison, Setup
 from droneroute.ui.session.solving import quick_limit_s
 from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies.study_controls import choose
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
 
@@ -94,15 +96,11 @@ def _parameters(workspace: Workspace, methods: Sequence[str]) -> dict[str, dict[
     if not tunable:
         return {}
     with st.expander("Parameters"):
-        shown = st.selectbox("Method", **remembered(f"{_KEY}-tuned", tunable[0], among=tunable))
+        shown = choose("Method", f"{_KEY}-tuned", tunable)
         for parameter in parameters_of(shown):
             _field(shown, parameter)
-        st.button(
-            "Back to the defaults",
-            disabled=not _changes(workspace, shown),
-            on_click=_reset,
-            args=(workspace, shown),
-        )
+        is_changed, reset = _changes(workspace, shown), partial(_reset, workspace, shown)
+        st.button("Back to the defaults", disabled=not is_changed, on_click=reset)
     return {method: changes for method in tunable if (changes := _changes(workspace, method))}
 
 

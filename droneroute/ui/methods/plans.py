@@ -13,8 +13,8 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan
 from droneroute.ui.methods.wording import ValueFormat
 from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies.study_controls import choose
 from droneroute.ui.widgets import map_view, plan_views
-from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.tables import show_table
 
 _MAP_PX = 400
@@ -27,7 +27,7 @@ def show(
     runs = {each.method: each.trials for each in ranking.ranked}
     if ranking.proof:
         runs[_PROOF] = (ranking.proof,)
-    unit = ValueFormat.of(mapped.scenario, ranking.best.score.value)
+    unit = ValueFormat.of(mapped.scenario, ranking)
     names = list(runs)
     # The plan of `exact` is usually the same as the engine's.
     rival = next((name for name in names[1:] if name not in (EXACT, _PROOF)), names[-1])
@@ -48,17 +48,16 @@ def _chosen(
     side: str, default: str, runs: dict[str, tuple[Trial, ...]], unit: ValueFormat
 ) -> Trial:
     left, right = st.columns(2, gap="xsmall")
-    method = left.selectbox(
-        f"Method on the {side}", **remembered(f"methods-{side}", default, among=runs)
-    )
+    with left:
+        method = choose(f"Method on the {side}", f"methods-{side}", runs, default)
     trials = {
         f"{f'No. {place}' if place > 1 else 'Best'}: {unit.write(trial.score.value)}"
         + f", {trial.unserved} not delivered" * bool(trial.unserved)
         + f" (seed {trial.seed})": trial
         for place, trial in enumerate(runs[method], start=1)
     }
-    kept = remembered(f"methods-{side}-run", next(iter(trials)), among=trials)
-    return trials[right.selectbox(f"Run on the {side}", **kept)]
+    with right:
+        return trials[choose(f"Run on the {side}", f"methods-{side}-run", trials)]
 
 
 def _result(mapped: MappedProblem, plan: Plan) -> Result:

@@ -5,10 +5,10 @@ import streamlit as st
 from droneroute import units
 from droneroute.analysis.methods import waiting_time
 from droneroute.analysis.methods.standings import Ranking
-from droneroute.errors import InputError
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
+from droneroute.ui.studies.study_controls import errors_as_notes
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.tables import show_table
@@ -21,9 +21,9 @@ def show(problem: Problem, ranking: Ranking | None) -> None:
         notes.note("info", f"These tools are for one truck with drones of one kind. {reason}")
         return
     limit, bound, use = (column.container(border=True) for column in st.columns(3))
-    with limit:
+    with limit, errors_as_notes("warning"):
         _flight_limit(problem)
-    with bound:
+    with bound, errors_as_notes("warning"):
         _savings_bound(problem)
     with use:
         _utilisation(problem, ranking)
@@ -45,11 +45,7 @@ def _why_unsupported(problem: Problem) -> str | None:
 def _flight_limit(problem: Problem) -> None:
     notes.heading("Flight limit from coverage")
     coverage_pct = st.slider("Flights to allow (%)", 1, 100, **remembered("methods-coverage", 25))
-    try:
-        limit_s = waiting_time.flight_limit_for_coverage_s(problem, coverage_pct)
-    except InputError as error:
-        notes.note("warning", str(error))
-        return
+    limit_s = waiting_time.flight_limit_for_coverage_s(problem, coverage_pct)
     notes.note(
         "info",
         f"A limit of {limit_s:,.0f} s ({limit_s / 60:,.1f} min) allows {coverage_pct}% of all "
@@ -63,11 +59,7 @@ def _flight_limit(problem: Problem) -> None:
 
 def _savings_bound(problem: Problem) -> None:
     notes.heading("Bound on savings")
-    try:
-        ratio = waiting_time.greatest_speed_ratio(problem)
-    except InputError as error:
-        notes.note("warning", str(error))
-        return
+    ratio = waiting_time.greatest_speed_ratio(problem)
     customers, drones = len(problem.customers), len(problem.carriers[0].drones)
     times = waiting_time.wait_ratio_bound(customers, drones, ratio)
     notes.note(

@@ -31,8 +31,8 @@ class ValueFormat:
     decimals: int
 
     @classmethod
-    def of(cls, scenario: Scenario, typical: float) -> Self:
-        objective = scenario.objective
+    def of(cls, scenario: Scenario, ranking: Ranking) -> Self:
+        objective, typical = scenario.objective, ranking.best.score.value
         measure = Measure(OBJECTIVE_LABELS[objective], objective, str)
         title, divisor = scale_of(measure, scenario, typical)
         decimals = _DIGITS - 1 - math.floor(math.log10(typical / divisor or 1))

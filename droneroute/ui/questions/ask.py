@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute import units
-from droneroute.analysis.failures.losses import Part, parts_of
+from droneroute.analysis.failures.losses import parts_of
 from droneroute.analysis.questions import Effort, MappedAnswer, Query, Question, ask_mapped
 from droneroute.analysis.result import Result
 from droneroute.limits import MAX_CLOCK_S
@@ -26,10 +26,6 @@ from droneroute.ui.widgets.binding import remembered
 JOB = "ask"
 
 _PROOF_TIMES_SEARCH = 15
-_ONLY_THIS_FLEET = (
-    "Only the {kind}s that this scenario has are tried. "
-    "To see whether more would do, add some and ask again."
-)
 _QUESTIONS = {
     "Can everything be delivered?": Question.FEASIBLE,
     "What is the earliest finish?": Question.EARLIEST_FINISH,
@@ -66,7 +62,10 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         )
         notes.quiet(answered.standing)
         if study.is_current and query and query.question.counts and answered.result.unserved:
-            notes.quiet(_ONLY_THIS_FLEET.format(kind=query.question.counts))
+            notes.quiet(
+                f"Only the {query.question.counts}s that this scenario has are tried. "
+                "To see whether more would do, add some and ask again."
+            )
         plan_views.left_out(answered.result, "What is in the way")
     beside = result.report if study.is_current and workspace.is_current else None
     frame.plan_panel(answered.result, beside=beside, is_current=study.is_current)
@@ -84,11 +83,11 @@ def _form(result: Result) -> Query | None:
         if not parts:
             notes.note("warning", f"This scenario has no {kind} to do without.")
             return None
-        names = dict(map(_choice, parts))
-        chosen = st.selectbox(
-            "Without", **remembered(f"without-{kind}", next(iter(names)), among=names)
-        )
-        subject = names[chosen]
+        names = {
+            frame.listed(each.hub_id or each.name, each.name): each.hub_id or each.name
+            for each in parts
+        }
+        subject = names[study_controls.choose("Without", f"without-{kind}", names)]
     return Query(question, subject, _deadline_s(result))
 
 
@@ -110,13 +109,6 @@ def _deadline_s(result: Result) -> float | None:
         **remembered("question-deadline", float(usual_min)),
     )
     return 60 * minutes
-
-
-def _choice(part: Part) -> tuple[str, str]:
-    """Its label, and the name to ask by."""
-    if part.hub_id is None:
-        return part.name, part.name
-    return frame.listed(part.hub_id, part.name), part.hub_id
 
 
 def _answer(result: Result, query: Query, limit_s: float, job: Job[Any]) -> MappedAnswer:

@@ -12,8 +12,9 @@ from droneroute.scenario import Access, Site
 from droneroute.ui.questions import frame
 from droneroute.ui.session import solving
 from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies.study_controls import choose
 from droneroute.ui.widgets import notes
-from droneroute.ui.widgets.binding import bound, on_click_edit, remembered, showing
+from droneroute.ui.widgets.binding import bound, on_click_edit, showing
 
 _ANY_VEHICLE = "Any vehicle"
 _ACCESS = {
@@ -51,7 +52,7 @@ def _assignment_form(workspace: Workspace) -> None:
     scenario = workspace.scenario
     sites = {frame.listed(site.id, site.label): site for site in scenario.customers}
     notes.heading("Assign a customer to a vehicle")
-    site = sites[st.selectbox("Customer", **remembered("assigned", next(iter(sites)), among=sites))]
+    site = sites[choose("Customer", "assigned", sites)]
     first = site.shipments[0]
     # Its vehicle may have left the fleet, and the assignment still counts.
     vehicle = first.vehicle or _ANY_VEHICLE

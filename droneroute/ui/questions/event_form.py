@@ -22,6 +22,7 @@ from droneroute.scenario.editing import free_ids
 from droneroute.ui.questions.frame import listed
 from droneroute.ui.session import state
 from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.studies.study_controls import choose
 from droneroute.ui.widgets import map_view, notes
 from droneroute.ui.widgets.binding import remembered
 
@@ -82,22 +83,18 @@ def _clock(text: str, what: str) -> int:
 def _one_of(label: str, options: list[str], missing: str) -> str:
     if not options:
         raise InputError(missing)
-    chosen: str = st.selectbox(label, **remembered(f"event-{label}", options[0], among=options))
-    return chosen
+    return choose(label, f"event-{label}", options)
 
 
 def _resend() -> bool:
-    return st.checkbox(
-        "The depot can replace its parcels",
-        help="If not, they stay where they are, and are not delivered.",
-        **remembered("event-resend", False),
-    )
+    why = "If not, they stay where they are, and are not delivered."
+    field = remembered("event-resend", False)
+    return st.checkbox("The depot can replace its parcels", help=why, **field)
 
 
 def _vehicle_lost(result: Result, time_s: float) -> _Described:
-    name = _one_of(
-        "Vehicle", [each.name for each in result.report.problem.carriers], "There is no vehicle."
-    )
+    names = [each.name for each in result.report.problem.carriers]
+    name = _one_of("Vehicle", names, "There is no vehicle.")
     return events.VehicleLost(name, _resend()), f"{name} is lost"
 
 
@@ -141,11 +138,8 @@ def _order_added(result: Result, time_s: float) -> _Described:
             id=new_id, name=name, lat=position[0], lon=position[1], shipments=[{"id": new_id}]
         )
     left, right = st.columns(2, gap="xsmall")
-    kind = left.selectbox(
-        "Job",
-        format_func=str.capitalize,
-        **remembered("event-job", ShipmentKind.DELIVERY, among=ShipmentKind),
-    )
+    with left:
+        kind = choose("Job", "event-job", ShipmentKind, format_func=str.capitalize)
     weight_kg = right.number_input(
         "Weight (kg)", 0.0, step=0.5, format="%g", **remembered("event-kg", 1.0)
     )
@@ -169,7 +163,7 @@ def _place(result: Result) -> tuple[Site | None, LatLon | None]:
     """A customer, or a position that is clicked or typed."""
     sites = {listed(site.id, site.label): site for site in result.scenario.customers}
     places = [*[_ON_THE_MAP] * (result.scenario.matrices is None), *sites]
-    chosen = st.selectbox("Where", **remembered(_WHERE, places[0], among=places))
+    chosen = choose("Where", _WHERE, places)
     if chosen in sites:
         return sites[chosen], sites[chosen].position
     typed = st.text_input(

@@ -2,9 +2,8 @@
 
 from collections import Counter
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -19,7 +18,7 @@ from droneroute.ui.questions import event_form, frame
 from droneroute.ui.questions.event_form import TimedEvent
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import Job
-from droneroute.ui.session.workspace import Workspace
+from droneroute.ui.session.workspace import Level, Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.widgets import notes, plan_views
@@ -39,11 +38,6 @@ _COUNTED_AS = {
 }
 
 
-class _Outcome(NamedTuple):
-    description: str
-    replanned: Replanned
-
-
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     work, timed, missing = None, None, ""
     with st.sidebar, st.container(gap="xsmall"):
@@ -54,12 +48,12 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
             missing = str(error)
     inputs = Inputs.of(workspace.scenario, timed, result.report.plan)
     study = frame.run(workspace, JOB, "Plan again", work, inputs, buttons)
-    outcome: _Outcome | None = study.outcome
+    outcome: tuple[str, Replanned] | None = study.outcome
     with st.container(gap="xsmall"):
         if missing:
             notes.note("warning", missing)
         if outcome:
-            _verdict(outcome)
+            _verdict(*outcome)
         elif not missing:
             notes.note("info", _INTRO)
     # While the result is up to date, a click on the map must not change the form.
@@ -68,7 +62,8 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         frame.plan_panel(result, is_current=workspace.is_current, **picking)
         plan_views.timeline(result, "questions")
         return
-    replanned, after = outcome.replanned, outcome.replanned.after
+    _, replanned = outcome
+    after = replanned.after
     if study.is_current:
         with buttons:
             exports.button(after, "replan-")
@@ -78,24 +73,21 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     plan_views.left_out(after)
 
 
-def _verdict(outcome: _Outcome) -> None:
-    replanned = outcome.replanned
-    dropped = any(change.kind is ChangeKind.DROPPED for change in replanned.changes)
-    text = f"{outcome.description} {_summary(replanned)}"
-    study_controls.verdict("warning" if dropped else "success", text)
-    if replanned.notes:
-        notes.note("info", "\n".join(replanned.notes))
-
-
-def _replan(result: Result, timed: TimedEvent, limit_s: float, job: Job[Any]) -> _Outcome:
+def _replan(
+    result: Result, timed: TimedEvent, limit_s: float, job: Job[Any]
+) -> tuple[str, Replanned]:
     search = solving.search_for(job, limit_s, "Planning the rest of the day")
-    return _Outcome(timed.description, replan(result, timed.time_s, timed.event, search))
+    return timed.description, replan(result, timed.time_s, timed.event, search)
 
 
-def _summary(replanned: Replanned) -> str:
+def _verdict(description: str, replanned: Replanned) -> None:
     counts = Counter(change.kind for change in replanned.changes)
     listed = [f"{counts[kind]} {text}" for kind, text in _COUNTED_AS.items() if counts[kind]]
-    return f"Stops: {', '.join(listed)}." if listed else "No other stop changes."
+    summary = f"Stops: {', '.join(listed)}." if listed else "No other stop changes."
+    level: Level = "warning" if counts[ChangeKind.DROPPED] else "success"
+    study_controls.verdict(level, f"{description} {summary}")
+    if replanned.notes:
+        notes.note("info", "\n".join(replanned.notes))
 
 
 def _changes(replanned: Replanned) -> None:
@@ -119,4 +111,4 @@ def _changes(replanned: Replanned) -> None:
     ]
     if rows:
         notes.heading("What changed")
-        st.dataframe(pd.DataFrame(rows), hide_index=True)
+        st.dataframe(rows, hide_index=True)

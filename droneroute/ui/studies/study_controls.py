@@ -1,14 +1,19 @@
 """The controls that all studies share: search effort, run button, progress and status."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 import streamlit as st
 
+from droneroute.errors import InputError
 from droneroute.ui.session import solving
 from droneroute.ui.session.workspace import Level, Workspace
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.widgets import notes, progress
 from droneroute.ui.widgets.binding import remembered
+
+Option = TypeVar("Option")
 
 _EFFORTS = {"Quick": 1, "Careful": 4, "Thorough": 15}
 """Multiples of the Plan page's first search."""
@@ -19,14 +24,33 @@ def is_running(workspace: Workspace, name: str) -> bool:
     return name in workspace.jobs and workspace.jobs[name].active
 
 
+def choose(
+    label: str, key: str, options: Iterable[Option], default: Option | None = None, **style: Any
+) -> Option:
+    """A selectbox that survives a page switch. The default is the first option."""
+    among = list(options)
+    chosen: Option = st.selectbox(
+        label, **style, **remembered(key, default or among[0], among=among)
+    )
+    return chosen
+
+
+@contextmanager
+def errors_as_notes(level: Level = "error") -> Iterator[None]:
+    """Shows an InputError on the page, and skips the rest of the block."""
+    try:
+        yield
+    except InputError as error:
+        notes.note(level, str(error))
+
+
 def choose_limit_s(workspace: Workspace) -> float:
     """Draws the choice of how long to search."""
-    effort = st.selectbox(
-        "Search",
-        help="A longer search finds plans that a quick one misses, so that small differences "
-        "between plans can be trusted.",
-        **remembered("effort", "Quick", among=_EFFORTS),
+    why = (
+        "A longer search finds plans that a quick one misses, so that small differences "
+        "between plans can be trusted."
     )
+    effort = choose("Search", "effort", _EFFORTS, help=why)
     return _EFFORTS[effort] * solving.quick_limit_s(workspace.scenario)
 
 

@@ -15,8 +15,8 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
+from droneroute.ui.what_if.marks import flights_column, rows_of, show_plans
 from droneroute.ui.what_if.study import Points, Study
-from droneroute.ui.what_if.tables import flights_column, rows_of, show_plans
 from droneroute.ui.widgets import notes
 
 

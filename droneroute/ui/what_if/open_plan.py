@@ -1,6 +1,7 @@
 """The plan that the planner has opened from a study."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,7 +10,6 @@ from droneroute.analysis.pipeline import with_baseline
 from droneroute.analysis.result import Result
 from droneroute.analysis.studies.tradeoffs import with_co2_factors
 from droneroute.errors import DroneRouteError
-from droneroute.scenario import Scenario
 from droneroute.ui.session import solving
 from droneroute.ui.session.compiling import prepare
 from droneroute.ui.session.jobs import Job, Track
@@ -36,16 +36,9 @@ def panel(workspace: Workspace, study: Study, points: Points, *, is_current: boo
         notes.note("error", str(error))
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-            st.selectbox(
-                "Open plan",
-                format_func=lambda index: points[index].case.label,
-                **showing(
-                    f"opened-{study.name}",
-                    study.opened,
-                    lambda index: setattr(study, "opened", index),
-                    among=points,
-                ),
-            )
+            reopen = partial(setattr, study, "opened")
+            field = showing(f"opened-{study.name}", study.opened, reopen, among=points)
+            st.selectbox("Open plan", format_func=lambda index: points[index].case.label, **field)
             if result:
                 pins.pin_button(workspace, result, point.case.label)
                 _use_button(workspace, result, is_current=is_current)
@@ -71,7 +64,10 @@ def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> No
 
 def _use(workspace: Workspace, result: Result) -> None:
     """The plan stays just as it is, and gains the comparison with trucks alone."""
-    scenario = _with_later_edits(result.scenario, workspace.scenario)
+    # Keep the edits since the study that affect no plan: names and CO₂ factors.
+    planned, present = result.scenario, workspace.scenario
+    wording = {field: getattr(present, field) for field in ("name", "description", "currency")}
+    scenario = planned.changed(fleet=with_co2_factors(planned.fleet, present.fleet), **wording)
     result = replace(result, mapped=replace(result.mapped, scenario=scenario))
 
     def compare(job: Job[Any]) -> Result:
@@ -80,10 +76,3 @@ def _use(workspace: Workspace, result: Result) -> None:
 
     workspace.edit(lambda _: scenario)
     workspace.start(solving.JOB, compare, track=Track.PLAN, then=workspace.adopt)
-
-
-def _with_later_edits(planned: Scenario, present: Scenario) -> Scenario:
-    """Applies the edits since the study that affect no plan: names and CO₂ factors."""
-    fleet = with_co2_factors(planned.fleet, present.fleet)
-    wording = {field: getattr(present, field) for field in ("name", "description", "currency")}
-    return planned.changed(fleet=fleet, **wording)

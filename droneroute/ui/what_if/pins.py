@@ -20,7 +20,7 @@ from droneroute.ui.session.jobs import Job, Track
 from droneroute.ui.session.saved_plans import reopened, to_saved
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
-from droneroute.ui.what_if.tables import Row, flights_column, show_plans
+from droneroute.ui.what_if.marks import Row, flights_column, show_plans
 from droneroute.ui.widgets import map_view, notes, plan_views, progress
 from droneroute.ui.widgets.binding import showing
 
@@ -146,8 +146,9 @@ def _side_by_side(
     workspace: Workspace, loaded: Mapping[str, Result | str], names: Mapping[str, str]
 ) -> None:
     results = {pin_id: each for pin_id, each in loaded.items() if isinstance(each, Result)}
-    for pin_id in loaded.keys() - results.keys():
-        notes.note("error", f"“{names[pin_id]}” cannot be opened. {loaded[pin_id]}")
+    for pin_id, cause in loaded.items():
+        if isinstance(cause, str):
+            notes.note("error", f"“{names[pin_id]}” cannot be opened. {cause}")
     if not results:
         return
     _figures({names[pin_id]: result for pin_id, result in results.items()})

@@ -1,4 +1,4 @@
-"""The base class of the page's studies. `view.py` lays one out."""
+"""The base class of the page's studies. `page.py` lays one out."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -53,13 +53,9 @@ class Study(Batch[Point]):
 
     def chart(self, workspace: Workspace, points: Points) -> go.Figure:
         """By default, a bar for each plan's figure under the scenario's goal."""
-        goal = self.measure()
-        scale = marks.scale(points, goal, self.scenario)
-        bars = marks.of_points(points, goal, workspace.scenario).values()
-        placed = [
-            b._replace(x=b.figure / scale.divisor, y=points[b.number].case.label) for b in bars
-        ]
-        return study_charts.bars(placed, scale.title, self.opened)
+        bars, title = marks.of_points(points, self.measure(), workspace.scenario, self.scenario)
+        named = [bar._replace(y=points[index].case.label) for index, bar in bars.items()]
+        return study_charts.bars(named, title, self.opened)
 
     def details(self, workspace: Workspace, points: Points) -> None:
         """Drawn below the open plan, once the run is over."""

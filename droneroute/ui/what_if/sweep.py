@@ -17,6 +17,7 @@ from droneroute.scenario.settings import NUMBER_SETTINGS
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
+from droneroute.ui.studies.study_controls import choose
 from droneroute.ui.what_if import marks
 from droneroute.ui.what_if.study import Points, Study
 from droneroute.ui.widgets import files, notes
@@ -44,20 +45,16 @@ class SweepStudy(Study):
             _with_unit(each): each for each in NUMBER_SETTINGS.values() if each.applies(scenario)
         }
         with st.container(key="what-if-form"):
-            first = st.selectbox(
-                "Vary", **remembered("sweep-first", next(iter(settings)), among=settings)
-            )
+            first = choose("Vary", "sweep-first", settings)
             ranges = [(settings[first], _range(settings[first], scenario))]
             others = [_NOTHING, *(label for label in settings if label != first)]
-            second = st.selectbox("Also vary", **remembered("sweep-second", _NOTHING, among=others))
+            second = choose("Also vary", "sweep-second", others)
             if second != _NOTHING:
                 ranges.append((settings[second], _range(settings[second], scenario)))
-                st.selectbox(
-                    "Draw as", **remembered("sweep-look", _HEAT_MAP, among=(_HEAT_MAP, _CURVES))
-                )
+                choose("Draw as", "sweep-look", (_HEAT_MAP, _CURVES))
             labels = [each.label for each in measures(scenario)]
             goal = study_charts.measure_of(scenario, scenario.objective).label
-            st.selectbox("Figure to show", **remembered(_figure_key(scenario), goal, among=labels))
+            choose("Figure to show", _figure_key(scenario), labels, goal)
         scenario.require_complete()
         sweep = Sweep.of(scenario, [Axis.between(setting, *span) for setting, span in ranges])
         inputs = Inputs.of(scenario, [(axis.setting.key, axis.values) for axis in sweep.axes])
@@ -81,7 +78,7 @@ class SweepStudy(Study):
 
     def chart(self, workspace: Workspace, points: Points) -> go.Figure:
         sweep, measure = self.sweep, self._chosen_measure(workspace)
-        placed = marks.of_points(points, measure, workspace.scenario)
+        placed, title = marks.of_points(points, measure, workspace.scenario, self.scenario)
         across, *others = sweep.axes
         if others and workspace.memory.get("sweep-look", _HEAT_MAP) == _HEAT_MAP:
             rows = len(others[0].values)
@@ -91,16 +88,13 @@ class SweepStudy(Study):
             after = ", counted from the start" * (measure.clock_start_s is not None)
             caption = f"{measure.label}{after}. Darker is better."
             return study_charts.heat_map(cells, xs, ys, titles, caption, self.opened)
-        scale = marks.scale(points, measure, self.scenario)
         lines = {
             "" if held is None else others[0].text(held): [
-                placed[i]._replace(x=sweep.grid[i][0], y=placed[i].figure / scale.divisor)
-                for i in line
-                if i in placed
+                placed[i]._replace(x=sweep.grid[i][0]) for i in line if i in placed
             ]
             for held, line in sweep.lines(0).items()
         }
-        titles = _with_unit(NUMBER_SETTINGS[across.setting.key]), scale.title
+        titles = _with_unit(NUMBER_SETTINGS[across.setting.key]), title
         return study_charts.curves(lines, list(map(float, across.values)), titles, self.opened)
 
     def details(self, workspace: Workspace, points: Points) -> None:

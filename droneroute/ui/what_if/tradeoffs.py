@@ -21,10 +21,9 @@ from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.studies.inputs import Inputs
 from droneroute.ui.what_if import marks
+from droneroute.ui.what_if.marks import rows_of, show_plans
 from droneroute.ui.what_if.study import Points, Study
-from droneroute.ui.what_if.tables import rows_of, show_plans
 from droneroute.ui.widgets import notes
-from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.number_fields import NumberField
 
 _AGAINST = {"Energy": Objective.ENERGY, "Cost": Objective.COST}
@@ -78,7 +77,7 @@ class ParetoFront(Study):
     @classmethod
     def form(cls, workspace: Workspace) -> Self:
         scenario = workspace.scenario
-        label = st.selectbox("Finish time against", **remembered("front", "Energy", among=_AGAINST))
+        label = study_controls.choose("Finish time against", "front", _AGAINST)
         _co2_fields(scenario)
         scenario.require_complete()
         inputs = Inputs.of(scenario, label)
@@ -101,9 +100,8 @@ class ParetoFront(Study):
         time, other = self.measure(Objective.MAKESPAN), self.measure(self.against)
         fastest, *slower = points.values()
         if not slower:
-            text = (
-                f"No trade-off was found: the fastest plan is best for {other.label.lower()} too."
-            )
+            name = other.label.lower()
+            text = f"No trade-off was found: the fastest plan is best for {name} too."
         else:
             lean = slower[-1]
             later = time.write_amount(time.of(lean.report) - time.of(fastest.report))
@@ -118,18 +116,13 @@ class ParetoFront(Study):
         study_controls.verdict("success", text)
 
     def chart(self, workspace: Workspace, points: Points) -> go.Figure:
-        time, other = self.measure(Objective.MAKESPAN), self.measure(self.against)
-        across, up = (marks.scale(points, each, self.scenario) for each in (time, other))
-        unplaced = marks.of_points(points, other, workspace.scenario)
-        placed = [
-            unplaced[index]._replace(
-                x=time.of(point.report) / across.divisor,
-                y=other.of(point.report) / up.divisor,
-                text=marks.co2_text(marks.co2_of(point, workspace.scenario)),
-            )
-            for index, point in points.items()
-        ]
-        return study_charts.front_chart(placed, (across.title, up.title), self.opened)
+        (times, across), (others, up) = (
+            marks.of_points(points, self.measure(goal), workspace.scenario, self.scenario)
+            for goal in (Objective.MAKESPAN, self.against)
+        )
+        co2 = {i: marks.co2_text(marks.co2_of(p, workspace.scenario)) for i, p in points.items()}
+        placed = [others[index]._replace(x=times[index].x, text=co2[index]) for index in points]
+        return study_charts.front_chart(placed, (across, up), self.opened)
 
     def details(self, workspace: Workspace, points: Points) -> None:
         goals = (Objective.MAKESPAN, *_AGAINST.values())

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from droneroute.analysis import subproblems
 from droneroute.analysis.replanning.events import IndexedEvent
-from droneroute.analysis.replanning.remaining.route import remaining_route
-from droneroute.analysis.replanning.remaining.waypoints import (
+from droneroute.analysis.replanning.remaining.start import (
+    remaining_route,
     set_waypoint_legs,
     waypoint_of,
     with_own_drone_matrices,
@@ -52,12 +52,12 @@ class RemainingDay:
         self._away = [each for each in self.working if not each.is_home]
         self.sources = [*range(len(self._day.nodes)), *(each.driver.node for each in self._away)]
         """For each node of `problem`, its index in the whole day's problem."""
+        self._opened_hubs = {hub for each in states for hub in self._hub_stops(each)}
         self.problem = self._problem()
 
     def problems(self) -> list[Problem]:
         """Usually one. If open hubs are limited, one with the planned hubs and one with any."""
-        problem, limit = self.problem, self._day.rules.max_open_hubs
-        opened = {hub for each in self.states for hub in self._hub_stops(each)}
+        problem, limit, opened = self.problem, self._day.rules.max_open_hubs, self._opened_hubs
         if limit is None or not opened or len(problem.hubs) <= limit:
             return [problem]
         planned = opened | set(self._report.open_hubs)
@@ -146,7 +146,7 @@ class RemainingDay:
         for each in self._away:
             for node in each.aboard:
                 nodes[node] = replace(nodes[node], carrier=each.index, aboard=True)
-        for hub in {hub for each in self.states for hub in self._hub_stops(each)}:
+        for hub in self._opened_hubs:
             nodes[hub] = replace(nodes[hub], fixed_cost=0.0)
         return list(subproblems.inert(nodes, {*self.done, *self.stranded, self._event.cancelled}))
 

@@ -1,10 +1,12 @@
-"""The node at which a vehicle on the road starts its new route, and the legs to and from it."""
+"""Where a vehicle starts its new route: its waypoint, and the rest of its old route."""
 
 import math
 from dataclasses import replace
 
+from droneroute.analysis.replanning.state.activities import route_of
 from droneroute.analysis.replanning.state.vehicle import VehicleState
 from droneroute.analysis.subproblems import site_of
+from droneroute.model.plan import Plan, Route, Sortie, Stop, TaskKind
 from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import ActivityKind, is_leg, served_in
 
@@ -56,3 +58,30 @@ def _may_fly(state: VehicleState, day: Problem) -> tuple[bool, bool]:
         allowed = rules.flights_at_customers and in_order and bool(served_in(here))
     used_up = {each.kind for each in here} if rules.one_flight_per_stop else set()
     return allowed and ActivityKind.LAUNCH not in used_up, ActivityKind.RECOVER not in used_up
+
+
+def remaining_route(plan: Plan, state: VehicleState) -> Route | None:
+    old = next((r for r in plan.routes if r.carrier == state.index), None)
+    if old is None:
+        return None
+    sorties: dict[int | None, Sortie] = {
+        step.sortie: old.sorties[step.sortie]
+        for step in state.ahead
+        if step.kind is ActivityKind.LAUNCH and step.sortie is not None
+        if old.sorties[step.sortie].slot not in state.out_of_service
+    }
+    route = route_of(state.index, state.driver.node, state.ahead, sorties)
+    *stops, last = route.stops
+    # A last reload and the route's end have no leg between them, so split them into two stops.
+    landings = sum(task.sortie in sorties for task in old.stops[-1].tasks)
+    earlier = last.tasks[: len(last.tasks) - landings]
+    if old.stops[-2].node == last.node or not stops:
+        stops, last = (
+            [*stops, Stop(last.node, earlier)],
+            Stop(last.node, last.tasks[len(earlier) :]),
+        )
+    first, *others = *stops, last
+    if any(task.kind is TaskKind.SERVE for task in first.tasks):
+        first, others = Stop(first.node), [first, *others]
+    first = Stop(first.node, tuple(t for t in first.tasks if t.kind is not TaskKind.RELOAD))
+    return replace(route, stops=(first, *others))
