@@ -38,22 +38,18 @@ def keeping_locks(mapped: MappedProblem, earlier: Problem) -> MappedProblem:
     problem, notices = mapped.problem, list(mapped.notices)
     for route, name in zip(earlier.locked, locked_names(earlier), strict=True):
         moved = carry_over(Plan((route,)), earlier, problem).routes
-        if all(carrier.name != name for carrier in problem.carriers):
-            fault: str | None = "It is no longer in the fleet."
-        else:
-            fault = _fault(route, moved, problem)
-        if fault:
+        if fault := _why_not_kept(route, name, moved, problem):
             notices.append(f"The route of {name} could not be kept, and is unlocked. {fault}")
         else:
             problem = replace(problem, locked=(*problem.locked, *moved))
     return replace(mapped, problem=problem, notices=tuple(notices))
 
 
-def _fault(route: Route, moved: tuple[Route, ...], problem: Problem) -> str | None:
-    if not moved or (len(moved[0].stops), len(moved[0].served)) != (
-        len(route.stops),
-        len(route.served),
-    ):
+def _why_not_kept(old: Route, name: str, moved: tuple[Route, ...], problem: Problem) -> str | None:
+    if all(carrier.name != name for carrier in problem.carriers):
+        return "It is no longer in the fleet."
+    sizes = [(len(route.stops), len(route.served)) for route in (old, *moved)]
+    if not moved or sizes[0] != sizes[1]:
         return "A stop or a drone that it needs is gone, or a customer's shipments have changed."
     violations = evaluate(problem, Plan((*problem.locked, *moved))).violations
     return violations[0].message if violations else None

@@ -71,21 +71,21 @@ def curves(
 ) -> go.Figure:
     """`xs` includes the values still to be solved, so that the axis does not move."""
     traces, every = [], [mark for marks in lines.values() for mark in marks]
+    is_single, has_room = len(lines) == 1, len(xs) <= _MOST_LABELS
     for rank, (name, marks) in enumerate(lines.items()):
-        colour = _ordered_colour(rank, len(lines))
-        labelled = len(lines) == 1 and len(xs) <= _MOST_LABELS
+        colour = ACCENT if is_single else blend("#6DB6E8", "#06305A", rank / (len(lines) - 1))
         traces.append(
             _scatter(marks)
             | {
                 "name": plain(name),
-                "showlegend": len(lines) > 1,
-                "mode": "lines+markers" + "+text" * labelled,
+                "showlegend": not is_single,
+                "mode": "lines+markers" + "+text" * (is_single and has_room),
                 "textposition": "top right",
                 "line": {"color": colour, "width": 2},
                 "marker": {"color": colour, "size": 10, "symbol": _SYMBOLS[rank % len(_SYMBOLS)]},
             }
         )
-    x = _axis(titles[0]) | _fixed_values(xs)
+    x = _axis(titles[0]) | _padded(xs, 0.05, 0.16) | ({"tickvals": list(xs)} if has_room else {})
     return _clickable([*traces, *_overlays(every, opened)], x, _axis(titles[1]) | _headroom(every))
 
 
@@ -136,7 +136,11 @@ def heat_map(
 def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
     """A mark's y is its name."""
     fewest = min((mark.unserved for mark in marks), default=0)
-    colours = [ACCENT if mark.unserved == fewest else _AMBER for mark in marks]
+
+    def shade(mark: Mark) -> str:
+        colour = ACCENT if mark.unserved == fewest else _AMBER
+        return colour if mark.number == opened else lighter(colour, 0.5)
+
     labels = [plain(m.text) + f", {m.unserved} left out" * (m.unserved > 0) for m in marks]
     trace = _scatter(marks) | {
         "type": "bar",
@@ -144,12 +148,7 @@ def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
         "width": 0.6,
         "text": labels,
         "textposition": "outside",
-        "marker": {
-            "color": [
-                colour if mark.number == opened else lighter(colour, 0.5)
-                for mark, colour in zip(marks, colours, strict=True)
-            ]
-        },
+        "marker": {"color": list(map(shade, marks))},
     }
     longest = max((float(mark.x) for mark in marks), default=0.0) or 1.0
     label_room = _ROOM_PER_LETTER * max(map(len, labels), default=0)
@@ -223,11 +222,6 @@ def _cell_axis(names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _fixed_values(xs: Sequence[float]) -> dict[str, Any]:
-    ticks = {"tickvals": list(xs)} if len(xs) <= _MOST_LABELS else {}
-    return ticks | _padded(xs, 0.05, 0.16)
-
-
 def _headroom(marks: Sequence[Mark]) -> dict[str, Any]:
     return _padded([float(mark.y) for mark in marks], 0.12, 0.14)
 
@@ -239,10 +233,6 @@ def _padded(numbers: Sequence[float], below: float, above: float) -> dict[str, A
     # A floor, so that differences of rounding size do not fill the chart.
     spread = max(high - low, 0.05 * abs(high)) or 1.0
     return {"range": [low - below * spread, high + above * spread]}
-
-
-def _ordered_colour(rank: int, count: int) -> str:
-    return blend("#6DB6E8", "#06305A", rank / (count - 1)) if count > 1 else ACCENT
 
 
 def _value(value: float | str) -> float | str:

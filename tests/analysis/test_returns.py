@@ -3,7 +3,7 @@
 import pytest
 
 from droneroute import units
-from droneroute.analysis.studies.returns import CurvePoint, returns_sentence
+from droneroute.analysis.studies.summary import CurvePoint, returns_sentence
 from droneroute.figures.headline import Measure
 from droneroute.scenario import Objective
 

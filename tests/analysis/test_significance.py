@@ -4,7 +4,12 @@ import math
 
 import pytest
 
-from droneroute.analysis.methods.significance import in_words, level_for, paired_test, pairs_needed
+from droneroute.analysis.methods.significance import (
+    finding_text,
+    level_for,
+    paired_test,
+    pairs_needed,
+)
 from tests.support.trials import trial, trials
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -12,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 def compare(first, second):
     test = paired_test(trials("A", first), trials("B", second))
-    return test, in_words(test, "A", "B")
+    return test, finding_text(test, "A", "B")
 
 
 def test_students_sleep_data_gives_the_published_p():
@@ -73,18 +78,18 @@ def test_one_bad_run_does_not_lend_its_rival_the_rank_tests_verdict():
 def test_serving_less_loses_however_low_the_value():
     test = paired_test(trials("A", [1] * 6, unserved=1), trials("B", [1e12] * 6))
     assert (test.losses, test.t_p, test.saving) == (6, None, None)
-    assert in_words(test, "A", "B").startswith("B is ahead, counting first how much is served.")
+    assert finding_text(test, "A", "B").startswith("B is ahead, counting first how much is served.")
 
 
 def test_runs_are_paired_by_seed_and_not_by_order():
     first = [trial("A", 10, seed=1), trial("A", 20, seed=2), trial("A", 99, seed=3)]
     test = paired_test(first, [trial("B", 21, seed=2), trial("B", 11, seed=1)])
     assert (test.wins, test.pairs) == (2, 2)
-    assert "no run with the same seed" in in_words(paired_test(first, []), "A", "B")
+    assert "no run with the same seed" in finding_text(paired_test(first, []), "A", "B")
 
 
 def test_more_comparisons_ask_for_more_evidence():
     # 2 / 2**6 = 0.031 is under 0.05, but it takes 2 / 2**8 to get under 0.01.
     assert [pairs_needed(level_for(count)) for count in (1, 5)] == [6, 8]
     test, _ = compare([10] * 6, [11] * 6)
-    assert "needs 8 runs" in in_words(test, "A", "B", level_for(5))
+    assert "needs 8 runs" in finding_text(test, "A", "B", level_for(5))

@@ -11,7 +11,7 @@ from droneroute.scenario.editing import new_scenario
 from droneroute.scenario.files import load_builtin
 from droneroute.scenario.settings import apply_settings
 from droneroute.ui.methods.exports import table_csv
-from droneroute.ui.methods.wording import short_of_time, verdict
+from droneroute.ui.methods.wording import time_limit_caveat, verdict
 from droneroute.ui.methods.work import JOB, MethodComparison
 from tests.support.trials import trial, trials
 from tests.ui.scenarios import village
@@ -129,6 +129,6 @@ def test_a_method_that_the_limit_cut_short_is_named():
         trial("late", 9, steps=[(0.9, 9, 0)]),
         trial("exact", 9, steps=[(0.1, 9, 0)]),
     ]
-    words = short_of_time(Ranking(runs), limit_s=1)
+    words = time_limit_caveat(Ranking(runs), limit_s=1)
     assert "near the time limit: late." in words
     assert "In 1 of 1 runs, exact ended without a proof." in words

@@ -56,10 +56,12 @@ def pairs_needed(level: float) -> int:
 def paired_test(first: Iterable[Trial], second: Iterable[Trial]) -> PairedTest:
     """Pairs the runs by seed, and ignores those without a partner."""
     others = {each.seed: each.score for each in second}
-    return _tested(tuple((each.score, others[each.seed]) for each in first if each.seed in others))
+    return _run_tests(
+        tuple((each.score, others[each.seed]) for each in first if each.seed in others)
+    )
 
 
-def in_words(test: PairedTest, first: str, second: str, level: float = LEVEL) -> str:
+def finding_text(test: PairedTest, first: str, second: str, level: float = LEVEL) -> str:
     if not test.pairs:
         return "They have no run with the same seed yet."
     if test.ties == test.pairs:
@@ -98,7 +100,7 @@ def _share(share: float) -> str:
 
 
 @lru_cache(maxsize=64)
-def _tested(pairs: tuple[tuple[Score, Score], ...]) -> PairedTest:
+def _run_tests(pairs: tuple[tuple[Score, Score], ...]) -> PairedTest:
     leads = _leads(pairs)
     decided = [lead for lead in leads if lead]
     serve_alike = all(first.shortfall == second.shortfall for first, second in pairs)

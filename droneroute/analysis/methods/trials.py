@@ -108,7 +108,7 @@ class Experiment:
 def run_trials(
     problem: Problem, experiment: Experiment, executor: Executor, stop: threading.Event
 ) -> Iterator[Trial]:
-    """Each run as it finishes. A fault in the experiment is raised before any has begun."""
+    """Yields each run as it finishes. An invalid experiment raises before any run starts."""
     experiment.check_size(len(problem.nodes))
     for method in experiment.methods:
         fitting_solver(problem, method)

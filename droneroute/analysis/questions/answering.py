@@ -90,7 +90,7 @@ class _Answerer:
         self._provable = tries_exact and not get_solver("exact").why_unsupported(self._priced)
 
     def solve(self, start: Report | None) -> tuple[Report, str | None]:
-        """The best plan, and the proof of what it shows if there is one."""
+        """Returns the best plan, and the reason why the answer is proven if it is."""
         if self._effort.method == "engine":
             best, proven = self._by_engine(start), False
         else:

@@ -149,7 +149,7 @@ class EventOnMap:
         return node
 
     def _exits(self, waypoints: dict[int, int], zone: Zone) -> Iterator[tuple[int, ClosureExit]]:
-        """A truck inside the closure may drive out of it. One that is behind it may not cross."""
+        """A truck inside the closure may drive out. One that is cut off may not drive through."""
         # To stop at a hub would open it.
         may_stop = [
             place.on_road and node.kind is not NodeKind.HUB
@@ -206,7 +206,7 @@ def _with_order(scenario: Scenario, order: Site) -> Scenario:
 
 
 def _with_nodes(built: MappedProblem, nodes: list[Node]) -> MappedProblem:
-    """Keeps the morning's grouping of shipments, which a new build might change."""
+    """Keeps the original grouping of shipments, which a new build might change."""
     at_site = subproblems.first_at_each_site(built.problem)
     sources = [at_site[subproblems.site_of(node)] for node in nodes]
     nodes = [

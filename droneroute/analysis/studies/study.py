@@ -102,7 +102,7 @@ def solve_cases(
     start: Report | None = None,
     solved: Mapping[int, Point] | None = None,
 ) -> Iterator[tuple[int, Point]]:
-    """Each case's index and point, as it is finished, until all are or `search.stop` is set.
+    """Yields each case's index and point as it finishes. Ends early if `search.stop` is set.
 
     The limits of `search` are for each case, which gets one thread. No case ends worse than the
     plan of `start`, if that is valid for it. Cases in `solved` are not solved again.

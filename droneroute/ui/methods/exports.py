@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from droneroute.analysis.methods.significance import in_words, level_for
+from droneroute.analysis.methods.significance import finding_text, level_for
 from droneroute.analysis.methods.standings import Ranking
 from droneroute.io.spreadsheet import Cell, csv_bytes
 from droneroute.scenario import Objective
@@ -118,7 +118,7 @@ def _tests(_: MethodComparison, ranking: Ranking) -> Rows:
                 "t_p": test.t_p,
                 "wilcoxon_p": test.wilcoxon_p,
                 "level": level,
-                "finding": in_words(test, method, rival, level),
+                "finding": finding_text(test, method, rival, level),
             }
 
 

@@ -71,7 +71,7 @@ def show(workspace: Workspace) -> None:
 
 def _setup(workspace: Workspace) -> Setup | None:
     """None while it is being built, or if that failed. The page then says why."""
-    work.keep_set_up(workspace)
+    work.ensure_setup(workspace)
     job = workspace.jobs[SETUP_JOB]
     # It usually takes a moment, and a progress bar would only flicker.
     is_over = job.finished.wait(_QUICK_SETUP_S)

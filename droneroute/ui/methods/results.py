@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from droneroute import units
-from droneroute.analysis.methods.significance import in_words, level_for
+from droneroute.analysis.methods.significance import finding_text, level_for
 from droneroute.analysis.methods.standings import MethodRuns, Ranking
 from droneroute.figures import trial_charts
 from droneroute.figures.chart_style import plain
@@ -28,7 +28,9 @@ def show_running(comparison: MethodComparison) -> None:
     def so_far() -> None:
         if ranking := comparison.ranking():
             _show_ranking(ranking, ValueFormat.of(comparison.mapped.scenario, ranking))
-        notes.quiet(f"{wording.terms(comparison.experiment)} Charts and tests follow at the end.")
+        notes.quiet(
+            f"{wording.run_settings(comparison.experiment)} Charts and tests follow at the end."
+        )
 
     so_far()
 
@@ -37,14 +39,14 @@ def show(comparison: MethodComparison, ranking: Ranking) -> None:
     unit = ValueFormat.of(comparison.mapped.scenario, ranking)
     with st.container(gap="xsmall"):
         study_controls.verdict("success", wording.verdict(ranking))
-        if caveat := wording.other_rules(comparison.mapped.problem, ranking.by_method):
+        if caveat := wording.rules_caveat(comparison.mapped.problem, ranking.by_method):
             notes.note("info", caveat)
         _show_ranking(ranking, unit)
         bound = "No bound is known: only exact gives one, when it fits and has enough time."
         if ranking.bound:
             bound = f"The bound, which no plan can beat, is {unit.write(ranking.bound)}."
-        notes.quiet(f"{wording.terms(comparison.experiment)} Gaps are of the mean. {bound}")
-        if caveat := wording.short_of_time(ranking, comparison.experiment.time_limit_s):
+        notes.quiet(f"{wording.run_settings(comparison.experiment)} Gaps are of the mean. {bound}")
+        if caveat := wording.time_limit_caveat(ranking, comparison.experiment.time_limit_s):
             notes.quiet(caveat)
     _charts(comparison, ranking, unit)
     with st.container(gap="xsmall"):
@@ -119,7 +121,7 @@ def _show_tests(ranking: Ranking) -> None:
             f"{test.wins} / {test.ties} / {test.losses}",
             p_value(test.t_p),
             p_value(test.wilcoxon_p),
-            in_words(test, reference, rival, level),
+            finding_text(test, reference, rival, level),
         ]
         for rival, test in results.items()
     ]

@@ -63,7 +63,7 @@ def changes(experiment: Experiment, method: str) -> str:
     return ", ".join(f"{name}={value:.10g}" for name, value in changed.items())
 
 
-def terms(experiment: Experiment) -> str:
+def run_settings(experiment: Experiment) -> str:
     seeds = experiment.seeds
     which = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
     changed = "".join(
@@ -75,7 +75,7 @@ def terms(experiment: Experiment) -> str:
     )
 
 
-def other_rules(problem: Problem, methods: Collection[str]) -> str:
+def rules_caveat(problem: Problem, methods: Collection[str]) -> str:
     """Empty if the published methods run under their own rules, or only against each other."""
     presets = made_for_other_rules(problem, methods)
     if not presets or len(presets) == len(methods):
@@ -88,7 +88,7 @@ def other_rules(problem: Problem, methods: Collection[str]) -> str:
     )
 
 
-def short_of_time(ranking: Ranking, limit_s: float) -> str:
+def time_limit_caveat(ranking: Ranking, limit_s: float) -> str:
     """Warns where the time limit, and not the method, may have decided the result."""
     sentences, late_s = [], _LATE_SHARE * limit_s
     if late := [each.method for each in ranking.ranked if each.found_after_s > late_s]:

@@ -64,7 +64,7 @@ class MethodComparison(Batch[Trial]):
             self.proof = run_proof(problem, ranking.best, limit_s, executor, job.stop)
 
 
-def keep_set_up(workspace: Workspace) -> None:
+def ensure_setup(workspace: Workspace) -> None:
     """Building a problem may wait for a download, so it is a job too."""
     known = Inputs.of_job(workspace, SETUP_JOB)
     if not (known and known.hold_in(workspace)):

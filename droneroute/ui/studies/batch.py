@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 
 @dataclass(eq=False, kw_only=True)
 class Batch(ABC, Generic[Item]):
-    """Results appear one by one. A batch is its job's subject, and so outlasts a refresh."""
+    """Collects results as they finish. It is stored on its job, so it survives a page refresh."""
 
     noun: ClassVar[str]
     """What the page calls the results."""

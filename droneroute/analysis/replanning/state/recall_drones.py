@@ -1,7 +1,7 @@
 """Recovers a vehicle's airborne drones before its route is re-planned.
 
 The vehicle keeps to its planned stops and launches nothing, until its drones are back and it has
-a road to its depot. Each step is first tried on the evaluator's logbook, which knows the rules.
+a road to its depot. Each step is first tried on a vehicle log, which checks the rules.
 """
 
 from collections.abc import Callable
@@ -20,11 +20,11 @@ def recalled_state(report: Report, event: IndexedEvent, index: int) -> VehicleSt
     return state
 
 
-def _keeps_rules(book: Logbook, action: Callable[[Logbook], object]) -> bool:
-    """Try an action on a copy of the logbook. A drone must then be able to end its flight."""
-    trial = replace(book, activities=list(book.activities), violations=[])
+def _is_feasible(vehicle: Logbook, action: Callable[[Logbook], object]) -> bool:
+    """Try an action on a copy of the log. A drone must then be able to end its flight."""
+    trial = replace(vehicle, activities=list(vehicle.activities), violations=[])
     action(trial)
-    if book.slot is not None:
+    if vehicle.slot is not None:
         trial.end_flight()
     return not trial.violations
 
@@ -72,20 +72,20 @@ class _Recall:
         aboard = self._state.aboard
         has_parcel = node in aboard or not self._problem.nodes[node].has_delivery
         is_wanted = node != self._event.cancelled
-        if is_wanted and has_parcel and _keeps_rules(self._driver, Logbook.serve):
+        if is_wanted and has_parcel and _is_feasible(self._driver, Logbook.serve):
             self._driver.serve()
             aboard.discard(node)
 
     def _recover(self, sortie: int | None) -> None:
         driver, state = self._driver, self._state
         visits = state.nodes(served_in(state.planned.flight(sortie)))
-        if not _keeps_rules(driver, lambda trial: trial.load_pickups(visits)):
+        if not _is_feasible(driver, lambda trial: trial.load_pickups(visits)):
             self._land_alone(sortie, f"{driver.name} has no room for its pickup")
             return
         drone = state.drone_logbook(self._airborne[sortie])
         driver.wait_until(drone.clock_s)
         hovers = self._problem.rules.hover
-        if hovers and not _keeps_rules(
+        if hovers and not _is_feasible(
             drone, lambda trial: trial.wait_until(driver.clock_s, hover=True, sortie=sortie)
         ):
             hovers = False
@@ -96,8 +96,8 @@ class _Recall:
         drone.empty()
         driver.load_pickups(visits)
         recovery_s = self._problem.drone_in(state.index, self._airborne.pop(sortie)).recovery_s
-        for book in (driver, drone):
-            book.log(ActivityKind.RECOVER, recovery_s, sortie=sortie)
+        for vehicle in (driver, drone):
+            vehicle.log(ActivityKind.RECOVER, recovery_s, sortie=sortie)
 
     def _divert(self, sortie: int | None) -> bool:
         """The meeting place is cut off, so fly the drone to the vehicle if it can get there."""
@@ -106,7 +106,7 @@ class _Recall:
         # A drone that has yet to leave its last customer flies straight from there.
         is_early = is_leg(done[-1]) and done[-1].start_s >= self._event.time_s
         drone = state.drone_logbook(slot, done[:-1] if is_early else done)
-        if not _keeps_rules(drone, lambda trial: trial.move_to(driver.node, sortie)):
+        if not _is_feasible(drone, lambda trial: trial.move_to(driver.node, sortie)):
             return False
         drone.move_to(driver.node, sortie)
         state.drones[slot] = drone.activities

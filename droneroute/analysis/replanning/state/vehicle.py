@@ -94,7 +94,7 @@ class VehicleState:
         return evaluate(replace(problem, carriers=(carrier,), rules=rules, locked=()), Plan())
 
     def drone_logbook(self, slot: int, done: list[Activity] | None = None) -> Logbook:
-        """A logbook that appends to the drone's activities, or to `done` if that is given."""
+        """A log that appends to the drone's activities, or to `done` if that is given."""
         done = done or self.drones[slot]
         last, swaps = done[-1], self._problem.rules.swap_batteries
         return Logbook(
