@@ -59,7 +59,7 @@ def lint() -> None:
 
 
 def test(*options: str) -> None:
-    """With no options, the solvers' property tests run a second time, under the checked build."""
+    """With no options, the solvers' tests run a second time, under the checked build."""
     setup()
     compile_all = [str(BIN / "droneroute"), "compile", "--method", "all"]
     pytest = [PYTHON, "-m", "pytest", "-n", "auto", "--dist", "loadfile"]
@@ -68,8 +68,8 @@ def test(*options: str) -> None:
     run(*pytest, *options)
     if checked:
         checked.wait()
-        say("Running the solvers' property tests again, with every index checked.")
-        run(*pytest, "tests/solvers", "-m", "hypothesis or checked_build", env=CHECKED_BUILD)
+        say("Running the solvers' tests again, with every index checked.")
+        run(*pytest, "tests/solvers", "-m", "not shared_data", env=CHECKED_BUILD)
 
 
 def stamp(purpose: str) -> str:

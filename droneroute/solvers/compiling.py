@@ -1,7 +1,7 @@
 """The decorators that compile kernels with Numba.
 
-With DRONEROUTE_CHECKED=1 they make the checked build, in which an index out of bounds raises
-IndexError. The normal build checks nothing, so there a wrong index corrupts memory.
+With DRONEROUTE_CHECKED=1 they make the checked build, in which an index that is negative or too
+large raises IndexError. The normal build checks nothing, so there a wrong index corrupts memory.
 """
 
 import os
@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.np import arrayobj
 
 from droneroute.solvers.kernel_cache import KernelCache
 from droneroute.solvers.linking import EntryPipeline, InnerPipeline
@@ -21,6 +22,12 @@ ENTRY_KERNELS: list[Callable[..., Any]] = []
 """The Python functions of those that have been imported."""
 
 _OPTIONS = {"error_model": "numpy", "boundscheck": CHECKED, "no_cfunc_wrapper": True}
+
+if CHECKED:
+    # Numba counts a negative index from the end, which would hide a stray -1 that means "none".
+    arrayobj.fix_integer_index = lambda context, builder, kind, index, size: context.cast(
+        builder, index, kind, numba.intp if kind.signed else numba.uintp
+    )
 
 
 def kernel(function: Function) -> Function:

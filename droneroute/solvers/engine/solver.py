@@ -11,8 +11,8 @@ from droneroute.solvers.engine.search.run import Run
 from droneroute.solvers.engine.search.tuning import Tuning
 from droneroute.solvers.engine.search.warm_start import link_steps
 from droneroute.solvers.engine.tables.encoding import jobs_of
+from droneroute.solvers.problem_data import warm_up_problem
 from droneroute.solvers.protocol import Search, Solution
-from droneroute.solvers.terms import warm_up_problem
 
 
 class Engine:

@@ -22,9 +22,9 @@ from droneroute.solvers.exact.support import (
     why_not_branching,
     why_unprovable,
 )
+from droneroute.solvers.problem_data import warm_up_problem
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
-from droneroute.solvers.terms import warm_up_problem
 
 _ENGINE_SHARE = 0.15
 _ENGINE_ITERATIONS_PER_CUSTOMER = 500

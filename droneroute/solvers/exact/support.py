@@ -11,7 +11,7 @@ from droneroute.solvers.exact.branching.fleet import fleet_choices
 from droneroute.solvers.exact.hubs.loops import most_hub_stops
 from droneroute.solvers.exact.tours import sets_by_customer
 from droneroute.solvers.exact.vehicles import load_saves_energy
-from droneroute.solvers.terms import has_windows
+from droneroute.solvers.problem_data import has_windows
 
 
 def why_unprovable(problem: Problem) -> str | None:

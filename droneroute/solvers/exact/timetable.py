@@ -19,7 +19,12 @@ from droneroute.model.tolerance import exceeds
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
 from droneroute.solvers.exact.proof import IncompleteProofError, Proof
 from droneroute.solvers.exact.vehicles import with_tolerance
-from droneroute.solvers.terms import FINISH_OBJECTIVES, hover_wh_per_s, leg_tables, wait_weight
+from droneroute.solvers.problem_data import (
+    FINISH_OBJECTIVES,
+    hover_wh_per_s,
+    leg_tables,
+    wait_weight,
+)
 
 _StopTask = tuple[int, Task]
 """A task, with the index of its stop."""

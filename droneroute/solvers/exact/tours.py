@@ -20,7 +20,7 @@ from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
 from droneroute.solvers.load_vectors import KG
-from droneroute.solvers.terms import (
+from droneroute.solvers.problem_data import (
     drones_may_serve,
     energy_line,
     has_window,

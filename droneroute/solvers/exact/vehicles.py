@@ -11,7 +11,7 @@ from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
 from droneroute.model.problem import Carrier, Matrix, Problem, Vehicle
 from droneroute.model.tolerance import TOLERANCE
-from droneroute.solvers.terms import energy_line, leg_tables
+from droneroute.solvers.problem_data import energy_line, leg_tables
 
 LONGEST_OBJECTIVES = (Objective.MAKESPAN, Objective.LAST_DELIVERY)
 """These take the greatest of the routes' values. The others take their sum."""

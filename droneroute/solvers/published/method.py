@@ -12,9 +12,9 @@ from droneroute.model import Rules
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
+from droneroute.solvers.problem_data import warm_up_problem
 from droneroute.solvers.protocol import Progress, Search, Solution
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
-from droneroute.solvers.terms import warm_up_problem
 
 _BATCH_S = 0.01
 """Iterations are run in batches of about this long; the clock and stop are read between them."""

@@ -16,8 +16,6 @@ from droneroute.solvers.protocol import Search
 from tests.fuzz.solvers import check_seed
 from tests.support.builders import RELOAD, SERVE, customer, hub, make_problem, route
 
-pytestmark = pytest.mark.checked_build
-
 
 def solve(problem, **options):
     solution = ENGINE.solve(problem, Search(iterations=500, threads=1, **options))

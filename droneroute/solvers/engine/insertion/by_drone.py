@@ -257,10 +257,8 @@ def _consider_recovery(
     bias += work.state.carrier_bias * (drone.launch_s + drone.recovery_s)
     if is_promising(work, index, estimate, bias):
         insertion = add_insertion(work, NEW_SORTIE, index, take_off.after, estimate, bias)
-        insertion.stop, insertion.group = (
-            take_off.stop,
-            take_off.group - work.carriers[index].first_group,
-        )
+        insertion.stop = take_off.stop
+        insertion.group = take_off.group - work.carriers[index].first_group
         insertion.recover_after, insertion.recover_stop = after, stop
     return waits
 
@@ -270,15 +268,12 @@ def consider_joins(work: WorkArea, job: int, head: int) -> None:
     """Consider each position for a job in an existing sortie."""
     plan, weights, place = work.plan, work.weights, work.places[job]
     sortie, trial = plan.sorties[head], work.trial
-    launch, recovery = (
-        plan.events[launch_of(work, head)],
-        plan.events[recovery_of(work, head)],
-    )
+    launch, recovery = plan.events[launch_of(work, head)], plan.events[recovery_of(work, head)]
     index = launch.route
     group = group_of(work, index, sortie)
-    if sortie.parcels + place.parcels > work.setup.max_sortie_parcels or not fits(
-        sortie.delivery + place.delivery, work.drones[group.drone].capacity
-    ):
+    if sortie.parcels + place.parcels > work.setup.max_sortie_parcels:
+        return
+    if not fits(sortie.delivery + place.delivery, work.drones[group.drone].capacity):
         return
     carrying = weights.energy * carrying_wh(work, index, place, launch.previous)
     spare_wh = group.usable_wh - plan.group_wh[work.carriers[index].first_group + sortie.group]

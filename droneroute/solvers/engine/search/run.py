@@ -48,7 +48,7 @@ class Run:
         self._rates = dict.fromkeys(self._threads, 0.0)
 
     def solve(self) -> Solution:
-        with ThreadPoolExecutor(len(self._threads)) as self._pool:
+        with ThreadPoolExecutor(len(self._threads)) as self._executor:
             try:
                 self._on_each(self._begin)
                 self._search_from_s = self._seconds()
@@ -161,7 +161,7 @@ class Run:
 
     def _on_each(self, task: Callable[[SearchThread], None]) -> None:
         """Run a task on every thread, reporting progress from the caller's meanwhile."""
-        futures = [self._pool.submit(task, thread) for thread in self._threads]
+        futures = [self._executor.submit(task, thread) for thread in self._threads]
         while wait(futures, timeout=_REPORT_EVERY_S).not_done:
             self._report()
         for future in futures:

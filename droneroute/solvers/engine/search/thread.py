@@ -104,12 +104,8 @@ class SearchThread:
         work, weights, objective = self.work, self.work.weights, self.work.objective
         routes = as_array(work.accepted.routes)
         weights.span, weights.wait = objective.span, objective.wait
-        weights.cost, weights.energy, weights.longest, weights.overrun = (
-            objective.cost,
-            objective.energy,
-            0.0,
-            0.0,
-        )
+        weights.cost, weights.energy = objective.cost, objective.energy
+        weights.longest = weights.overrun = 0.0
         spans_s, score = float(routes["span_s"].sum()), float(work.accepted.totals.value)
         if objective.longest:
             score = spans_s

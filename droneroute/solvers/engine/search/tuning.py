@@ -56,7 +56,7 @@ class Tuning:
     radial: float = 1.0
     strings: float = 1.0
     reverse: float = 0.8
-    move: float = 0.7
+    relocate: float = 0.7
     swap_tails: float = 0.2
     shift: float = 0.4
     exchange: float = 0.8
@@ -78,7 +78,7 @@ class Tuning:
     def move_shares(self, setup: Setup) -> Table[float]:
         shares = table(float, ruin.MOVE_KINDS)
         shares[ruin.RADIAL], shares[ruin.STRINGS] = self.radial, self.strings
-        shares[ruin.REVERSE], shares[ruin.RELOCATE] = self.reverse, self.move
+        shares[ruin.REVERSE], shares[ruin.RELOCATE] = self.reverse, self.relocate
         shares[ruin.SWAP_TAILS] = self.swap_tails if setup.carrier_count > 1 else 0.0
         shares[ruin.SHIFT] = self.shift if setup.group_count else 0.0
         shares[ruin.EXCHANGE] = self.exchange if setup.group_count else 0.0

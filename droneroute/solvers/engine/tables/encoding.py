@@ -16,11 +16,12 @@ from droneroute.solvers.engine.tables import records
 from droneroute.solvers.engine.tables.neighbours import depot_distance_m, nearest
 from droneroute.solvers.engine.tables.pointers import Table, as_array, indices, record, table
 from droneroute.solvers.engine.tables.records import NEVER, NONE
-from droneroute.solvers.terms import EnergyLine, drones_may_serve, wait_weight
+from droneroute.solvers.problem_data import EnergyLine, drones_may_serve, wait_weight
 
 _NO_LIMIT = 2**31 - 1
 _NEIGHBOURS = 100
 _NEAR_HUBS = 5
+_COPIED_FROM_NODE = "delivery pickup parcels service_s opens_s priority fixed_cost aboard"
 
 
 @dataclass(frozen=True)
@@ -167,17 +168,7 @@ def _place(problem: Problem, index: int) -> dict[str, Any]:
     rules, node = problem.rules, problem.nodes[index]
     is_depot = node.kind is NodeKind.DEPOT
     allows_flights = rules.flights_at_customers or node.kind is not NodeKind.CUSTOMER
-    copied = (
-        "delivery",
-        "pickup",
-        "parcels",
-        "service_s",
-        "opens_s",
-        "priority",
-        "fixed_cost",
-        "aboard",
-    )
-    return {name: getattr(node, name) for name in copied} | {
+    return {name: getattr(node, name) for name in _COPIED_FROM_NODE.split()} | {
         "closes_s": _with_tolerance(node.closes_s),
         "wait_weight": wait_weight(problem, index),
         "assigned_to": NONE if node.carrier is None else node.carrier,

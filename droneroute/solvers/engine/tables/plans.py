@@ -72,11 +72,8 @@ def empty_tables(problem: Problem, encoded: Encoded) -> PlanTables:
 
 
 def _add_job_events(tables: PlanTables, encoded: Encoded) -> None:
-    events, places, size = (
-        as_array(tables.events),
-        as_array(encoded.places),
-        encoded.setup.node_count,
-    )
+    events, places = as_array(tables.events), as_array(encoded.places)
+    size = encoded.setup.node_count
     events["kind"][: 3 * size] = np.repeat([SERVE, LAUNCH, RECOVER], size)
     events["job"][: 3 * size] = np.tile(np.arange(size), 3)
     events["node"][:size] = events["stop"][:size] = np.arange(size)

@@ -13,8 +13,8 @@ from droneroute.solvers.exact.branching import records
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import Tour, TourFinder
 from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
+from droneroute.solvers.problem_data import hover_wh_per_s, wait_weight
 from droneroute.solvers.records import Records, fill
-from droneroute.solvers.terms import hover_wh_per_s, wait_weight
 
 
 class TourTables(NamedTuple):

@@ -22,14 +22,14 @@ from droneroute.solvers.exact.vehicles import (
     shortest_paths,
     with_tolerance,
 )
-from droneroute.solvers.records import Records, fill
-from droneroute.solvers.terms import (
+from droneroute.solvers.problem_data import (
     FINISH_OBJECTIVES,
     has_windows,
     hover_wh_per_s,
     leg_tables,
     wait_weight,
 )
+from droneroute.solvers.records import Records, fill
 
 
 def build_tables(

@@ -12,7 +12,7 @@ from droneroute.model.problem import Matrix, Problem
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import CustomerSet, Layer, TourFinder
 from droneroute.solvers.exact.vehicles import has_one_charge, leg_energy, with_tolerance
-from droneroute.solvers.terms import FINISH_OBJECTIVES, has_windows, leg_tables
+from droneroute.solvers.problem_data import FINISH_OBJECTIVES, has_windows, leg_tables
 
 
 class Loop(NamedTuple):

@@ -11,7 +11,7 @@ from droneroute.model.problem import Problem
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import TourFinder
 from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
-from droneroute.solvers.terms import hover_wh_per_s, leg_tables
+from droneroute.solvers.problem_data import hover_wh_per_s, leg_tables
 
 START, END = -1, -2
 """A carrier's depot, as its first stop and as its last."""

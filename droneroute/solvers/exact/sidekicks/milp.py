@@ -24,7 +24,7 @@ from droneroute.solvers.exact.sidekicks.flights import (
     horizon_s,
 )
 from droneroute.solvers.exact.vehicles import leg_energy, may_stop_at, with_tolerance
-from droneroute.solvers.terms import leg_tables, wait_weight
+from droneroute.solvers.problem_data import leg_tables, wait_weight
 
 _Job = tuple[TaskKind, int]
 """The driver's service of a customer, or the launch or recovery of the drone that serves it."""

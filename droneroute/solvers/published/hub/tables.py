@@ -9,14 +9,14 @@ from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.problem import Carrier, DroneType, Network, NodeKind, Problem, Vehicle
 from droneroute.scenario.rules import Objective
 from droneroute.solvers.load_vectors import record_with_loads
-from droneroute.solvers.records import Integers, Record, Records, fill, record_type
-from droneroute.solvers.terms import (
+from droneroute.solvers.problem_data import (
     EnergyLine,
     drones_may_serve,
     energy_line,
     has_windows,
     leg_tables,
 )
+from droneroute.solvers.records import Integers, Record, Records, fill, record_type
 
 NONE = -1
 NO_WAY_M = 1e12

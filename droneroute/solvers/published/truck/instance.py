@@ -13,8 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from droneroute.model.energy import SECONDS_PER_HOUR
 from droneroute.model.problem import DroneType, Matrix, Network, Node, Problem
 from droneroute.scenario.rules import Objective, TaskOrder
-from droneroute.solvers.records import Record, Records, fill, record_type
-from droneroute.solvers.terms import (
+from droneroute.solvers.problem_data import (
     FINISH_OBJECTIVES,
     drones_may_serve,
     energy_line,
@@ -22,6 +21,7 @@ from droneroute.solvers.terms import (
     leg_tables,
     wait_weight,
 )
+from droneroute.solvers.records import Record, Records, fill, record_type
 
 NO_FLIGHT_S = 1e12
 """The time of a leg that may not be flown. It is finite, so that no difference is undefined."""

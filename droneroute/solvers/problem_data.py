@@ -1,4 +1,4 @@
-"""Coefficients that several solvers derive from a problem, matching what the evaluator counts."""
+"""What several solvers derive from a problem: leg tables, energy coefficients and weights."""
 
 import math
 from typing import NamedTuple, Self
