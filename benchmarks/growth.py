@@ -1,4 +1,4 @@
-"""How each step from stops to papers grows with their number. Each size has a process of its own.
+"""How each step from stops to exports grows with their number. Each size has a process of its own.
 
 python benchmarks/growth.py ROAD_FILE [--customers 500 5000]
 """

@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from droneroute.analysis.executor import Searched
+from droneroute.analysis.executor import RunResult
 from droneroute.analysis.methods.significance import is_tie
 from droneroute.analysis.methods.trials import Trial
 from droneroute.analysis.searching import checked_search
@@ -65,7 +65,7 @@ def run_case(case, methods, limit_s, seed):
         search = Search(time_limit_s=limit_s, seed=seed, threads=1)
         report, solution = checked_search(problem, search, method)
         seconds = time.perf_counter() - began
-        trial = Trial.of(method, seed, Searched(report, solution, seconds))
+        trial = Trial.of(method, seed, RunResult(report, solution, seconds))
         outcomes[method] = trial, json.dumps(plan_line(case, report, seconds=seconds))
     return outcomes
 

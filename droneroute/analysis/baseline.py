@@ -69,7 +69,7 @@ def better_of(report: Report, other: Report) -> Report:
     Plans that tie may differ in their other figures, so a tie goes to the other's plan too.
     """
     borrowed = evaluate(report.problem, carry_over(other.plan, other.problem, report.problem))
-    return borrowed if borrowed.feasible and not report.merit.beats(borrowed.merit) else report
+    return borrowed if borrowed.feasible and not report.score.beats(borrowed.score) else report
 
 
 def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: Search) -> Baseline:

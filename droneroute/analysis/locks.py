@@ -13,7 +13,7 @@ from droneroute.scenario import Scenario
 from droneroute.scenario.editing import replace_site
 
 
-def with_pin(scenario: Scenario, site_id: str, **changes: str | None) -> Scenario:
+def with_assignment(scenario: Scenario, site_id: str, **changes: str | None) -> Scenario:
     """Set the `vehicle`, the `access` or both, for every shipment of a customer."""
     site = scenario.site(site_id)
     shipments = [each.changed(**changes) for each in site.shipments]
@@ -33,7 +33,7 @@ def with_locks(result: Result, names: Collection[str]) -> Result:
     return replace(result, mapped=mapped, report=replace(result.report, problem=problem))
 
 
-def keeping_locks(mapped: MappedProblem, earlier: Problem) -> MappedProblem:
+def carry_over_locks(mapped: MappedProblem, earlier: Problem) -> MappedProblem:
     """Lock the routes that were locked before. A notice explains each that no longer holds."""
     problem, notices = mapped.problem, list(mapped.notices)
     for route, name in zip(earlier.locked, locked_names(earlier), strict=True):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from droneroute.analysis.baseline import baseline_for, better_of, trucks_alone
 from droneroute.analysis.result import Result
-from droneroute.analysis.searching import checked_search, fitting_solver
+from droneroute.analysis.searching import checked_search, supporting_solver
 from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem
@@ -52,7 +52,7 @@ def solve_mapped(
     problem, search = mapped.problem, search or Search()
     if start is not None:
         search = replace(search, start=carry_over(start.report.plan, start.report.problem, problem))
-    fitting_solver(problem, method).prepare()
+    supporting_solver(problem, method).prepare()
     began = time.perf_counter()
     report, solution = checked_search(problem, search, method)
     seconds = time.perf_counter() - began

@@ -8,11 +8,11 @@ from droneroute.solvers.protocol import Search, Solution, Solver
 from droneroute.solvers.registry import get_solver
 
 
-class BrokenPlanError(RuntimeError):
+class InfeasiblePlanError(RuntimeError):
     """A solver's plan breaks a rule. This is a bug in the solver, never bad input."""
 
 
-def fitting_solver(problem: Problem, method: str) -> Solver:
+def supporting_solver(problem: Problem, method: str) -> Solver:
     solver = get_solver(method)
     if cause := solver.why_unsupported(problem):
         raise UnsupportedError(f"The method {method} does not fit: {cause.rstrip('.')}.")
@@ -22,7 +22,7 @@ def fitting_solver(problem: Problem, method: str) -> Solver:
 def checked_search(
     problem: Problem, search: Search, method: str = "engine"
 ) -> tuple[Report, Solution]:
-    solution = fitting_solver(problem, method).solve(problem, search)
+    solution = supporting_solver(problem, method).solve(problem, search)
     return checked(problem, solution, method), solution
 
 
@@ -30,5 +30,5 @@ def checked(problem: Problem, solution: Solution, method: str) -> Report:
     report = evaluate(problem, solution.plan)
     if not report.feasible:
         broken = " ".join(violation.message for violation in report.violations[:3])
-        raise BrokenPlanError(f"The method {method} made a plan that breaks a rule: {broken}")
+        raise InfeasiblePlanError(f"The method {method} made a plan that breaks a rule: {broken}")
     return report

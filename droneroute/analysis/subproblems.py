@@ -10,7 +10,7 @@ Slot = tuple[int, int]
 """A carrier's index, and one of its drone slots."""
 
 
-def inert(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
+def as_waypoints(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
     """Turn nodes into unused waypoints, which takes them out of play but keeps all indices."""
     return tuple(
         Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id) if index in gone else node

@@ -63,7 +63,7 @@ def run(
     options.prepare(method)
     with options.stop_on_interrupt(search):
         answer = answer_query(mapped, query, method, search, options.prepare)
-    text = f"{answer.sentence}\n{answer.standing}\n\n{summary_text(answer.result)}"
+    text = f"{answer.sentence}\n{answer.proof_sentence}\n\n{summary_text(answer.result)}"
     show(answer.result, json.dumps(answer.to_dict()) if as_json else text, out)
 
 

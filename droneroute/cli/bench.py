@@ -17,7 +17,7 @@ from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
 
 if TYPE_CHECKING:
-    from droneroute.io.benchmarks import Case
+    pass
 
 BROKEN_PLAN = 1
 
@@ -77,7 +77,7 @@ def run(
         raise typer.Exit(BROKEN_PLAN)
 
 
-def _solve(case: "Case", method: str, search: Search) -> tuple[Solution, Report, float]:
+def _solve(case: "BenchmarkCase", method: str, search: Search) -> tuple[Solution, Report, float]:
     solver, problem = get_solver(method), case.problem()
     if reason := solver.why_unsupported(problem):
         raise UnsupportedError(f"{method} cannot take {case.name}. {reason}")

@@ -34,12 +34,12 @@ def run(
     scenario = options.scenario_from(source, stops, settings)
 
     from droneroute.analysis.pipeline import solve_mapped
-    from droneroute.analysis.searching import fitting_solver
+    from droneroute.analysis.searching import supporting_solver
     from droneroute.cli.output import require_writable, show, summary_text
     from droneroute.geo.builder.build import build_problem
 
     mapped = build_problem(scenario, roads=roads)
-    fitting_solver(mapped.problem, method)
+    supporting_solver(mapped.problem, method)
     if out is not None:
         require_writable(out)
     for needed in dict.fromkeys([method, "engine"]):  # The engine plans for trucks alone.

@@ -73,11 +73,13 @@ def run(
     with options.stop_on_interrupt(search), closing(solved):
         points = _print_rows(sweep, solved)
 
-    from droneroute.ui.what_if.wording import borrowed_notes, sweep_sentences
+    from droneroute.analysis.studies.summary import borrowed_notes, sweep_sentences
+    from droneroute.figures.study_charts import measure_of
 
     if len(points) < len(sweep.cases):
         options.notify(f"Stopped, with {len(points)} of {len(sweep.cases)} points done.")
-    for line in (*borrowed_notes(points), *sweep_sentences(sweep, points, scenario)):
+    summary = sweep_sentences(sweep, points, scenario, lambda goal: measure_of(scenario, goal))
+    for line in (*borrowed_notes(points), *summary):
         options.notify(line)
 
 

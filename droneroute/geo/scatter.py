@@ -6,7 +6,7 @@ import numpy as np
 
 from droneroute.errors import InputError
 from droneroute.geo.air.plane import FlightPlane
-from droneroute.geo.builder.layout import Layout
+from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.earth import Bounds, Floats, Plane
 from droneroute.geo.roads.access import snap_to_roads
 from droneroute.geo.roads.roadmap import RoadMap
@@ -31,7 +31,7 @@ def add_random_customers(
 
     Without a map, anywhere. Weights are drawn from the scenario's own, or from 0.5 to 2 kg.
     """
-    layout = Layout.of(scenario)
+    layout = SiteLayout.of(scenario)
     _require_room(scenario, layout, count)
     # Seeded by the number of sites too, so that a second batch does not land on the first.
     random = np.random.default_rng([abs(seed), len(scenario.sites)])
@@ -66,7 +66,7 @@ def add_random_customers(
     return with_sites(scenario, (*scenario.sites, *added))
 
 
-def _require_room(scenario: Scenario, layout: Layout, count: int) -> None:
+def _require_room(scenario: Scenario, layout: SiteLayout, count: int) -> None:
     if scenario.matrices is not None:
         raise InputError(
             f"{scenario.name} is given as travel matrices, so customers cannot be placed in it. "
@@ -81,7 +81,7 @@ def _require_room(scenario: Scenario, layout: Layout, count: int) -> None:
 
 def _plausible(
     scenario: Scenario,
-    layout: Layout,
+    layout: SiteLayout,
     road_map: RoadMap,
     area: Bounds,
     count: int,

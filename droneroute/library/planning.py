@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from droneroute.analysis import pipeline
 from droneroute.analysis.executor import open_executor
-from droneroute.analysis.questions import Effort, MappedAnswer, Query, Question, ask_mapped
+from droneroute.analysis.questions import AskOptions, MappedAnswer, Query, Question, ask_mapped
 from droneroute.analysis.questions.answering import PROOF_LIMIT_S
-from droneroute.analysis.searching import fitting_solver
+from droneroute.analysis.searching import supporting_solver
 from droneroute.analysis.studies.study import Point, solve_cases
 from droneroute.analysis.studies.sweep import Axis, Sweep
 from droneroute.errors import InputError, require_type
@@ -133,7 +133,7 @@ def checked_sweep(
     grid = Sweep.of(scenario, [_axis(key, values) for key, values in vary])
     # The engine fits every problem, so for it one case is enough to try the roads on.
     for case in grid.cases[: 1 if method == "engine" else None]:
-        fitting_solver(build_problem(case.scenario, roads=roads).problem, method)
+        supporting_solver(build_problem(case.scenario, roads=roads).problem, method)
     return grid
 
 
@@ -149,7 +149,7 @@ def solve_sweep(
     with open_executor(cluster, cores=search.threads) as executor:
         if executor.is_local:
             prepare(method)
-        yield from solve_cases(grid.cases, executor, search, method=method, roads=roads)  # type: ignore[arg-type]
+        yield from solve_cases(grid.cases, executor, search, method=method, roads=roads)
 
 
 def query_of(question: str, name: str | int | None, deadline_min: float | None) -> Query:
@@ -165,7 +165,7 @@ def answer_query(
     search: Search,
     prepare: Prepare = lambda method: None,
 ) -> MappedAnswer:
-    effort = Effort(
+    effort = AskOptions(
         search=search,
         method=method,
         proof_limit_s=search.time_limit_s or PROOF_LIMIT_S,

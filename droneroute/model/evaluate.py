@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from droneroute.model.energy import SECONDS_PER_HOUR
-from droneroute.model.logbook import AS_PLANNED, Conditions
 from droneroute.model.plan import Plan, Route, Stop
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import Lane, Report, Service, Violation
 from droneroute.model.route_rules import rule_violations
 from droneroute.model.shape import shape_violations
 from droneroute.model.timeline import Timeline
+from droneroute.model.vehicle_log import AS_PLANNED, Conditions
 from droneroute.scenario.rules import Objective
 
 

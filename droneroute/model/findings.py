@@ -52,7 +52,7 @@ class Baseline:
 
 
 @dataclass(frozen=True, slots=True)
-class Turn:
+class ReplanNotes:
     """When a day was re-planned, and the instructions for its crews."""
 
     time_s: float
@@ -66,4 +66,4 @@ class Findings:
     unserved: tuple[Unserved, ...] = ()
     notices: tuple[str, ...] = ()
     """The mapped problem's notices, then the search's."""
-    turn: Turn | None = None
+    replan_notes: ReplanNotes | None = None

@@ -138,7 +138,7 @@ class Violation:
     """How many trips (for a drone, sorties) that vehicle had finished by then."""
 
 
-class Merit(NamedTuple):
+class PlanScore(NamedTuple):
     """What plans are compared by, field by field. Less is better."""
 
     unserved_priority: float
@@ -147,7 +147,7 @@ class Merit(NamedTuple):
     value: float
     energy_wh: float
 
-    def beats(self, other: "Merit") -> bool:
+    def beats(self, other: "PlanScore") -> bool:
         """Strictly better, with differences of rounding size taken as ties."""
         for mine, theirs in zip(self, other, strict=True):
             if not math.isclose(mine, theirs, rel_tol=1e-9, abs_tol=1e-9):
@@ -206,6 +206,6 @@ class Report:
         return sum(self.problem.nodes[node].priority for node in self.unserved)
 
     @property
-    def merit(self) -> Merit:
+    def score(self) -> PlanScore:
         idle = len(self.idle_carriers) if self.problem.rules.use_every_vehicle else 0
-        return Merit(self.unserved_priority, idle, self.value, self.energy_wh)
+        return PlanScore(self.unserved_priority, idle, self.value, self.energy_wh)

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple, assert_never
 
-from droneroute.model.logbook import AS_PLANNED, Conditions, Logbook
 from droneroute.model.plan import Route, Task, TaskKind
 from droneroute.model.problem import Node, Problem
 from droneroute.model.report import ActivityKind, Flight, Lane, Service, StopTimes, Violation
 from droneroute.model.tolerance import exceeds
+from droneroute.model.vehicle_log import AS_PLANNED, Conditions, VehicleLog
 
 
 class _TakeOff(NamedTuple):
@@ -25,7 +25,7 @@ class Timeline:
         self.stop_times: list[StopTimes] = []
         self.services: dict[int, Service] = {}
         self._problem, self._conditions = problem, conditions
-        self._driver = Logbook(
+        self._driver = VehicleLog(
             problem,
             carrier,
             carrier.name,
@@ -40,7 +40,7 @@ class Timeline:
             conditions=conditions,
         )
         self._drones = {slot: self._drone(slot) for slot in sorted({s.slot for s in route.sorties})}
-        self.logs: dict[int | None, Logbook] = {None: self._driver}
+        self.logs: dict[int | None, VehicleLog] = {None: self._driver}
         """By drone slot; None is the carrier."""
         self.logs.update(self._drones.items())
         self._in_the_air: dict[int, _TakeOff] = {}
@@ -77,7 +77,7 @@ class Timeline:
         if exceeds(finish_s, back_by_s):
             rule = "deadline" if back_by_s == self._problem.rules.deadline_s else "shift"
             message = f"is back {finish_s - back_by_s:.0f} s after its {rule}"
-            self._driver.broke(rule, message, finish_s, back_by_s, "s")
+            self._driver.add_violation(rule, message, finish_s, back_by_s, "s")
 
     def _do(self, task: Task) -> None:
         driver = self._driver
@@ -161,7 +161,7 @@ class Timeline:
             for node in deliveries:
                 if node.has_delivery and not node.aboard:
                     message = f"has not loaded the parcel for {node.label}"
-                    self._driver.broke("not-aboard", message)
+                    self._driver.add_violation("not-aboard", message)
             deliveries = self._problem.aboard(self.route.carrier)
         self._driver.load_deliveries(deliveries)
 
@@ -169,7 +169,7 @@ class Timeline:
         used_m, range_m = self._driver.used_range_m, self.carrier.range_m
         if exceeds(used_m, range_m):
             message = f"covers {used_m:.0f} m on one trip, over {range_m:.0f} m"
-            self._driver.broke("range", message, used_m, range_m, "m")
+            self._driver.add_violation("range", message, used_m, range_m, "m")
         self._driver.end_trip()
 
     def _deliveries_by_trip(self) -> list[list[Node]]:
@@ -187,9 +187,9 @@ class Timeline:
     def _visits(self, sortie: int) -> list[Node]:
         return [self._problem.nodes[node] for node in self.route.sorties[sortie].visits]
 
-    def _drone(self, slot: int) -> Logbook:
+    def _drone(self, slot: int) -> VehicleLog:
         model, origin = self._problem.drone_in(self.route.carrier, slot), self.carrier.origin
-        return Logbook(
+        return VehicleLog(
             self._problem,
             model,
             self.carrier.drone_name(slot),

@@ -49,10 +49,6 @@ class Frozen(BaseModel):
     # path short and turn off the strict reading of files.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
-    @classmethod
-    def checked(cls, **fields: Any) -> Self:
-        return cls(**fields)
-
     def changed(self, **fields: Any) -> Self:
         """A copy with some fields replaced. Unlike `model_copy`, it is validated."""
         return type(self)(**{**dict(self), **fields})

@@ -84,12 +84,12 @@ class Scenario(Frozen):
         """For a complete scenario."""
         return self.depots[0] if carrier.depot is None else self.site(carrier.depot)
 
-    def gaps(self) -> list[str]:
+    def input_errors(self) -> list[str]:
         """What stops it from being solved, as sentences that each say how to fix it."""
         return [*self._site_errors(), *self._fleet_errors()]
 
     def require_complete(self) -> None:
-        if gaps := self.gaps():
+        if gaps := self.input_errors():
             raise InputError(" ".join(gaps))
 
     def _site_errors(self) -> Iterator[str]:

@@ -8,11 +8,11 @@ from droneroute.errors import InputError
 from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_STOPS
 from droneroute.scenario.editing import with_rules
 from droneroute.scenario.fleet import ByPhaseEnergy, CarrierKind, CarrierSpec, VehicleSpec
+from droneroute.scenario.fleet_size import with_carrier_count, with_drones_per_carrier
 from droneroute.scenario.presets import PRESETS, preset_of
-from droneroute.scenario.resizing import with_carrier_count, with_drones_per_carrier
 from droneroute.scenario.rules import Objective
 from droneroute.scenario.scenario import Scenario
-from droneroute.scenario.setting import ChoiceSetting, NumberSetting, Setting, Span
+from droneroute.scenario.setting_types import ChoiceSetting, NumberSetting, Setting, Span
 
 OBJECTIVE_LABELS = {
     Objective.MAKESPAN: "Finish time",

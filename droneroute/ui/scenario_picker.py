@@ -13,7 +13,7 @@ from droneroute.scenario.files import read_scenario
 from droneroute.ui.session import state
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import dialogs, notes
-from droneroute.ui.widgets.binding import showing
+from droneroute.ui.widgets.binding import synced
 from droneroute.ui.widgets.files import scenario_download, upload
 
 _EXAMPLE = "example:"
@@ -34,7 +34,7 @@ def picker(workspace: Workspace) -> None:
         labels[name] = key
     shown = next(iter(labels))
     st.selectbox(
-        "Scenario", **showing("scenario", shown, lambda new: _open(labels[new]), among=labels)
+        "Scenario", **synced("scenario", shown, lambda new: _open(labels[new]), among=labels)
     )
     with st.container(horizontal=True, gap="xsmall"):
         dialogs.button("New", "New scenario", _new_dialog, icon="add", width="stretch")
@@ -56,7 +56,7 @@ def _new_dialog() -> None:
         name = st.text_input("Name", "New scenario", max_chars=MAX_NAME_LENGTH)
         suggested = ", ".join(map(str, SUGGESTED_CENTRE))
         place = st.text_input("Where (latitude, longitude)", suggested, max_chars=80)
-        notes.quiet(
+        notes.caption(
             "The map opens here, and it can be anywhere in the world. If you will import a list "
             "of stops, the map goes to them instead."
         )
@@ -76,7 +76,7 @@ def _new_dialog() -> None:
                 notes.note("error", str(error))
             else:
                 for notice in notices:
-                    state.workspace().tell("warning", notice)
+                    state.workspace().notify("warning", notice)
                 dialogs.close()
 
 
@@ -84,7 +84,7 @@ def _manage_dialog() -> None:
     workspace = state.workspace()
     scenario = workspace.scenario
     for text in filter(None, (scenario.description, scenario.credit)):
-        notes.quiet(text)
+        notes.caption(text)
     name = st.text_input("Name", scenario.name, max_chars=MAX_NAME_LENGTH).strip() or scenario.name
     with st.container(horizontal=True):
         if st.button("Rename", type="primary"):
@@ -94,9 +94,9 @@ def _manage_dialog() -> None:
             _copy(workspace, name)
             dialogs.close()
         scenario_download(scenario, "manage-download")
-    notes.quiet("Every change is saved on this server as you work.")
+    notes.caption("Every change is saved on this server as you work.")
     with st.expander("Delete this scenario"):
-        notes.quiet("Its stops, fleet and plan are deleted, and this cannot be undone.")
+        notes.caption("Its stops, fleet and plan are deleted, and this cannot be undone.")
         if st.button("Delete permanently", icon=":material/delete:"):
             _delete(workspace)
             dialogs.close()
@@ -114,6 +114,6 @@ def _delete(workspace: Workspace) -> None:
             workspace.store.delete(workspace.work.id)
         state.open_latest()
     except StoreError as error:
-        workspace.tell("error", str(error))
+        workspace.notify("error", str(error))
     else:
-        state.workspace().tell("success", f"“{workspace.scenario.name}” is deleted.")
+        state.workspace().notify("success", f"“{workspace.scenario.name}” is deleted.")

@@ -8,7 +8,7 @@ import pytest
 
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
 from droneroute.analysis.executor import base as executor_module
-from droneroute.analysis.searching import BrokenPlanError, checked_search
+from droneroute.analysis.searching import InfeasiblePlanError, checked_search
 from droneroute.geo.builder.build import build_problem
 from droneroute.model.plan import Plan
 from droneroute.solvers.protocol import Search, Solution
@@ -38,7 +38,7 @@ def searching(monkeypatch):
             return Solution(act(search.seed, search.stop) or Plan())
 
         solver = SimpleNamespace(prepare=lambda: None, solve=solve)
-        monkeypatch.setattr(executor_module, "fitting_solver", lambda problem, method: solver)
+        monkeypatch.setattr(executor_module, "supporting_solver", lambda problem, method: solver)
 
     return patch
 
@@ -105,7 +105,10 @@ def test_a_fault_in_a_search_reaches_the_caller(searching):
 
 def test_a_plan_that_comes_back_and_breaks_a_rule_is_refused(searching):
     searching(lambda seed, halt: plan(tour(1)))
-    with LocalExecutor(1) as executor, pytest.raises(BrokenPlanError, match="after its deadline"):
+    with (
+        LocalExecutor(1) as executor,
+        pytest.raises(InfeasiblePlanError, match="after its deadline"),
+    ):
         list(executor.searches(runs_of([0]), threading.Event()))
 
 

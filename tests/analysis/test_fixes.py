@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from droneroute.analysis.fixes.search import find_fixes
-from droneroute.analysis.locks import keeping_locks, locked_names, with_locks, with_pin
+from droneroute.analysis.locks import carry_over_locks, locked_names, with_assignment, with_locks
 from droneroute.analysis.pipeline import solve, solve_mapped
 from droneroute.geo.builder.build import build_problem
 from droneroute.scenario import Access, CarrierSpec, Rules, SiteKind
@@ -161,11 +161,11 @@ def two_vans():
 
 
 def test_an_assignment_is_kept_and_one_that_cannot_be_is_explained_and_fixed():
-    kept = solved(with_pin(two_vans(), "N", vehicle="Van 1", access=Access.TRUCK_ONLY))
+    kept = solved(with_assignment(two_vans(), "N", vehicle="Van 1", access=Access.TRUCK_ONLY))
     service = kept.report.services[3]
     assert (service.carrier, service.slot) == (0, None)
 
-    broken = solved(with_pin(two_vans(), "N", vehicle="Bike 1", access=Access.DRONE_ONLY))
+    broken = solved(with_assignment(two_vans(), "N", vehicle="Bike 1", access=Access.DRONE_ONLY))
     assert "it is assigned to Bike 1; it is drone-only" in broken.unserved[0].reason
     assert (
         next(find_fixes(broken, SEARCH)).fixes[0].description == "lifting its assignment to Bike 1"
@@ -178,7 +178,9 @@ def test_a_locked_route_stays_as_it_is_when_a_customer_appears_beside_it():
     beside = result.mapped.position(route.served[0])
     mapped = build_problem(add_site(result.scenario, SiteKind.CUSTOMER, *beside))
 
-    again = solve_mapped(keeping_locks(mapped, result.report.problem), search=SEARCH, compare=False)
+    again = solve_mapped(
+        carry_over_locks(mapped, result.report.problem), search=SEARCH, compare=False
+    )
 
     assert route in again.report.plan.routes
     assert again.report.services[4].carrier == 0
@@ -188,7 +190,9 @@ def test_a_customer_that_a_lock_keeps_out_is_told_so():
     result = with_locks(solved(town_scenario(depot(), site("A", 900, 0))), ["Van 1"])
     mapped = build_problem(result.scenario.changed(sites=[*result.scenario.sites, site("B", 9, 9)]))
 
-    again = solve_mapped(keeping_locks(mapped, result.report.problem), search=SEARCH, compare=False)
+    again = solve_mapped(
+        carry_over_locks(mapped, result.report.problem), search=SEARCH, compare=False
+    )
 
     assert again.unserved[0].reason.endswith("the route is locked for Van 1.")
     assert next(find_fixes(again, SEARCH)).description == "unlocking the routes"
@@ -201,11 +205,11 @@ def test_a_lock_that_cannot_be_kept_is_explained():
     for scenario, cause in (
         (delete_site(result.scenario, stop), "A stop or a drone that it needs is gone"),
         (
-            with_pin(result.scenario, stop, vehicle="Van 1", access=Access.ANY),
+            with_assignment(result.scenario, stop, vehicle="Van 1", access=Access.ANY),
             "is assigned to another vehicle",
         ),
     ):
-        mapped = keeping_locks(build_problem(scenario), problem)
+        mapped = carry_over_locks(build_problem(scenario), problem)
         assert locked_names(mapped.problem) == []
         assert "The route of Bike 1 could not be kept" in mapped.notices[-1]
         assert cause in mapped.notices[-1]

@@ -9,7 +9,7 @@ import pytest
 import droneroute
 from droneroute.analysis import baseline, searching
 from droneroute.analysis.pipeline import solve
-from droneroute.analysis.searching import BrokenPlanError
+from droneroute.analysis.searching import InfeasiblePlanError
 from droneroute.model.plan import Plan
 from droneroute.scenario import (
     CarrierSpec,
@@ -146,7 +146,7 @@ def test_a_plan_that_breaks_a_rule_is_never_handed_out(monkeypatch):
 
     honest = engine.solve
     monkeypatch.setattr(type(engine), "solve", lambda _, *given: serving_twice(*given))
-    with pytest.raises(BrokenPlanError, match="2 routes"):
+    with pytest.raises(InfeasiblePlanError, match="2 routes"):
         solve(on_a_line([0, 1000]), search=quick())
 
 

@@ -4,10 +4,10 @@ from random import Random
 import pytest
 
 from droneroute.analysis.executor import LocalExecutor
-from droneroute.analysis.failures.losses import PartKind, find_part
 from droneroute.analysis.failures.resilience import resilience
+from droneroute.analysis.failures.resources import ResourceKind, find_resource
 from droneroute.analysis.pipeline import solve_mapped
-from droneroute.analysis.questions import Effort, Query, Question, ask, ask_mapped, counting
+from droneroute.analysis.questions import AskOptions, Query, Question, ask, ask_mapped, counting
 from droneroute.errors import InputError
 from droneroute.geo.builder.build import build_problem
 from droneroute.io.benchmarks import load_cases
@@ -20,8 +20,8 @@ from tests.support.builders import customer, hub, make_problem
 from tests.support.random_problems import PRESET_NAMES, preset_problem, random_problem
 
 SEARCH = Search(iterations=1500, threads=1)
-EFFORT = Effort(search=SEARCH, proof_limit_s=300)
-NO_PROOF = Effort(search=SEARCH, proof_limit_s=1e-9)
+EFFORT = AskOptions(search=SEARCH, proof_limit_s=300)
+NO_PROOF = AskOptions(search=SEARCH, proof_limit_s=1e-9)
 HUBS_ONLY = {"carriers_serve": False, "launch_at_depot": False, "recover_at_later_stop": False}
 
 
@@ -123,7 +123,7 @@ def test_vehicles_are_counted_down_beyond_the_reach_of_the_exact_solver():
     assert (answer.value, answer.proven) == (3, True)
 
 
-@pytest.mark.parametrize("kind", PartKind)
+@pytest.mark.parametrize("kind", ResourceKind)
 @pytest.mark.parametrize("seed", range(25))
 def test_no_lower_bound_is_above_the_count_that_brute_force_finds(seed, kind):
     problem = random_problem(Random(seed), 2, max_carriers=2, max_drones=1, away_starts=False)
@@ -182,7 +182,7 @@ def test_a_lost_drone_is_as_if_the_vehicle_never_had_it(preset):
     answer = asked(problem, "without-drone", first.drone_name(0), effort=exact)
 
     assert answer.proven
-    assert answer.report.merit[:3] == pytest.approx(brute_force(never).merit[:3])
+    assert answer.report.score[:3] == pytest.approx(brute_force(never).score[:3])
 
 
 def test_losing_the_only_vehicle_is_a_proven_no():
@@ -231,7 +231,7 @@ def two_parcels_for_two_drones(*hubs, drone=None, **fields):
 
 def test_shipments_that_cannot_travel_together_by_the_questions_deadline_are_split():
     answer = asked_on_map(two_parcels_for_two_drones(), "feasible", deadline_s=240)
-    assert (answer.answer.value, answer.standing) == (True, "Proven: this plan does it.")
+    assert (answer.answer.value, answer.proof_sentence) == (True, "Proven: this plan does it.")
 
 
 def test_a_deadline_that_does_not_bind_leaves_split_shipments_apart():
@@ -244,7 +244,7 @@ def test_a_deadline_that_does_not_bind_leaves_split_shipments_apart():
 def test_a_proof_says_that_it_keeps_shipments_together():
     answer = asked_on_map(two_parcels_for_two_drones(), "earliest-finish")
     assert answer.answer.value == pytest.approx(650, rel=2e-3)
-    assert "shipments are kept together" in answer.standing
+    assert "shipments are kept together" in answer.proof_sentence
 
 
 def test_shipments_that_only_the_lost_hub_brings_in_reach_at_once_are_split():
@@ -268,7 +268,7 @@ def test_shipments_that_only_the_lost_hub_brings_in_reach_at_once_are_split():
 
 @pytest.mark.parametrize("name", ["Truck 2 drone 1", "truck2-drone1", "3", "drone 3"])
 def test_a_drone_can_be_named_in_several_ways(name):
-    part = find_part(make_problem([0, 100], trucks=2, drones=2), PartKind.DRONE, name)
+    part = find_resource(make_problem([0, 100], trucks=2, drones=2), ResourceKind.DRONE, name)
     assert (part.carrier, part.slot) == (1, 0)
 
 
@@ -277,11 +277,11 @@ def test_a_name_that_fits_nothing_or_too_much_lists_the_choices():
     with pytest.raises(
         InputError, match=r"'mill' fits more than one hub. Choose from: Old Mill, New"
     ):
-        find_part(problem, PartKind.HUB, "mill")
+        find_resource(problem, ResourceKind.HUB, "mill")
     with pytest.raises(InputError, match="There is no hub 'pier'"):
-        find_part(problem, PartKind.HUB, "pier")
+        find_resource(problem, ResourceKind.HUB, "pier")
     with pytest.raises(InputError, match="Say which hub"):
-        find_part(problem, PartKind.HUB, None)
+        find_resource(problem, ResourceKind.HUB, None)
 
 
 def test_failures_are_ranked_by_shipments_lost_and_then_by_the_objective():

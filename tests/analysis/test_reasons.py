@@ -8,9 +8,9 @@ from droneroute.geo.builder.build import build_problem
 from droneroute.geo.mapped import MappedProblem, Place
 from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
-from droneroute.model.logbook import Logbook
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Network
+from droneroute.model.vehicle_log import VehicleLog
 from droneroute.scenario import Scenario
 from droneroute.scenario.files import load_scenario
 from droneroute.scenario.settings import apply_settings
@@ -98,14 +98,14 @@ def test_a_flood_and_a_gale_are_named():
 
 
 def test_a_rule_that_only_the_evaluator_knows_gives_a_reason_and_splits_shipments(monkeypatch):
-    serve = Logbook.serve
+    serve = VehicleLog.serve
 
     def serve_with_a_lifting_limit(log, **options):
         if (weight_kg := log.problem.nodes[log.node].delivery.kg) > 3:
-            log.broke("lifting", f"cannot lift {weight_kg:g} kg", weight_kg, 3, "kg")
+            log.add_violation("lifting", f"cannot lift {weight_kg:g} kg", weight_kg, 3, "kg")
         return serve(log, **options)
 
-    monkeypatch.setattr(Logbook, "serve", serve_with_a_lifting_limit)
+    monkeypatch.setattr(VehicleLog, "serve", serve_with_a_lifting_limit)
     shipments = [{"weight_kg": kg} for kg in (4, 2, 2, 1)]
     mapped = build_problem(town_scenario(depot(), site("A", 1000, 0, *shipments)))
     assert [node.delivery.kg for node in mapped.problem.nodes[1:]] == [4, 3, 2]

@@ -9,7 +9,7 @@ from droneroute.analysis.safety.replay import Variation, replay
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate
-from droneroute.model.logbook import Logbook
+from droneroute.model.vehicle_log import VehicleLog
 from droneroute.scenario import CarrierSpec, DroneSpec, Fleet, Rules, Scenario
 from tests.support.builders import (
     RELOAD,
@@ -181,16 +181,16 @@ def test_wind_does_not_touch_a_plan_with_no_flights():
 
 
 def test_a_rule_that_only_the_evaluator_knows_holds_in_replays(monkeypatch):
-    serve = Logbook.serve
+    serve = VehicleLog.serve
 
     def serve_then_rest(log, **options):
         start_s = serve(log, **options)
         if log.clock_s > 150:
-            log.broke("rest", "drives too long without a rest")
+            log.add_violation("rest", "drives too long without a rest")
         log.wait_until(log.clock_s + 1000)
         return start_s
 
-    monkeypatch.setattr(Logbook, "serve", serve_then_rest)
+    monkeypatch.setattr(VehicleLog, "serve", serve_then_rest)
     # 100 s each way, times 1 to 2: over 150 s on half of the days.
     replayed = replay_of(make_problem([0, 1000]), tour(1), traffic=(1, 2))
     assert replayed.trouble_chance == pytest.approx(0.5, abs=0.02)
@@ -212,6 +212,6 @@ def test_the_same_seed_gives_the_same_days():
 
 def test_bad_ranges_and_counts_are_refused_with_the_fix():
     with pytest.raises(InputError, match="Traffic runs from 2 down to 1"):
-        Variation.checked(traffic=(2, 1))
+        Variation(traffic=(2, 1))
     with pytest.raises(InputError, match="replays is 0"):
         replay(*planned(sample_scenario()), Variation(), runs=0)

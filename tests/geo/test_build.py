@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from droneroute.analysis.failures.losses import repacked_for
+from droneroute.analysis.failures.resources import regrouped_for
 from droneroute.analysis.pipeline import solve
 from droneroute.errors import InputError
 from droneroute.geo.builder.build import build_problem
@@ -153,7 +153,7 @@ def test_weight_classes_round_each_parcel_up():
     assert loads(*shipments, rules={"weight_classes": True})[0].delivery.kg == 1 + 2 + 4
 
 
-def test_a_pin_to_a_vehicle_that_is_gone_is_dropped_with_a_notice():
+def test_an_assignment_to_a_vehicle_that_is_gone_is_dropped_with_a_notice():
     mapped = build_problem(town_scenario(depot(), site("A", 9, 0, {"vehicle": "Van 7"})))
     assert mapped.problem.nodes[1].carrier is None
     assert "assigned to Van 7, which is not in the fleet" in mapped.notices[-1]
@@ -191,7 +191,7 @@ def test_two_sites_at_one_address_need_no_climb_between_them():
 def test_a_drone_stays_grounded_when_shipments_are_regrouped():
     apart = site("A", 1000, 0, {"access": "truck-only"}, {"access": "drone-only"})
     mapped = build_problem(town_scenario(depot(), apart, wind={"speed_mps": 13}))
-    (drone,) = repacked_for(mapped, None).problem.drone_types
+    (drone,) = regrouped_for(mapped, None).problem.drone_types
     assert np.isinf(drone.network.travel_s).sum() == 3 * 2
 
 

@@ -216,7 +216,7 @@ def test_a_history_file_is_refused_since_it_holds_deleted_streets(read):
 def test_a_pbf_is_read_without_the_slow_libraries(home):
     code = (
         "import sys; from droneroute.geo.roads import sources;"
-        "sources._offer_extract('kotka').load();"
+        "sources._extract_candidate('kotka').load();"
         "print(*sys.modules.keys() & {'geopandas', 'networkx', 'pandas', 'osmnx'}, end='')"
     )
     assert subprocess.check_output([sys.executable, "-c", code]) == b""
@@ -224,7 +224,7 @@ def test_a_pbf_is_read_without_the_slow_libraries(home):
 
 @pytest.mark.parametrize("name", ["helsinki", "kotka"])
 def test_the_installed_extracts_cover_what_we_say_they_do(name):
-    offer = sources._offer_extract(name)
+    offer = sources._extract_candidate(name)
     assert offer.load().bounds == pytest.approx(offer.bounds, abs=1e-4)
 
 

@@ -7,7 +7,7 @@ from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
 from droneroute.model.load import Load
 from droneroute.model.problem import Start
-from droneroute.model.report import Merit
+from droneroute.model.report import PlanScore
 from tests.support.builders import (
     RELOAD,
     SERVE,
@@ -171,8 +171,13 @@ def test_a_carrier_that_starts_away_is_sent_home_with_what_it_holds():
 
 
 def test_merit_puts_priority_before_idleness_the_objective_and_energy():
-    ranked = [Merit(0, 1, 9, 9), Merit(1, 0, 9, 9), Merit(1, 1, 1, 9), Merit(1, 1, 2, 1)]
-    ranked.append(Merit(1, 1, 2, 2))
+    ranked = [
+        PlanScore(0, 1, 9, 9),
+        PlanScore(1, 0, 9, 9),
+        PlanScore(1, 1, 1, 9),
+        PlanScore(1, 1, 2, 1),
+    ]
+    ranked.append(PlanScore(1, 1, 2, 2))
     for n, better in enumerate(ranked):
         assert all(better.beats(worse) and not worse.beats(better) for worse in ranked[n + 1 :])
-    assert Merit(0.1 + 0.2, 0, 1, 0).beats(Merit(0.3, 0, 2, 0))
+    assert PlanScore(0.1 + 0.2, 0, 1, 0).beats(PlanScore(0.3, 0, 2, 0))

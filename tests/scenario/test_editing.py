@@ -23,20 +23,23 @@ def test_a_new_scenario_says_what_it_lacks_until_it_can_be_solved():
         scenario.require_complete()
     scenario = add_site(scenario, SiteKind.DEPOT, -1.29, 36.82)
     scenario = add_site(scenario, SiteKind.CUSTOMER, -1.28, 36.81)
-    assert scenario.gaps() == []
-    assert "no vehicles" in scenario.changed(fleet=Fleet()).gaps()[0]
+    assert scenario.input_errors() == []
+    assert "no vehicles" in scenario.changed(fleet=Fleet()).input_errors()[0]
 
 
 def test_a_drone_on_a_map_needs_a_battery():
     scenario = load_scenario("last-mile")
     drones = [scenario.fleet.drones[0].changed(battery_wh=None)]
-    assert "no battery" in scenario.changed(fleet=scenario.fleet.changed(drones=drones)).gaps()[0]
+    assert (
+        "no battery"
+        in scenario.changed(fleet=scenario.fleet.changed(drones=drones)).input_errors()[0]
+    )
 
 
 def test_a_heavy_drone_cannot_fly_on_the_small_quadcopters_power():
     scenario = load_scenario("last-mile")
     drones = [scenario.fleet.drones[0].changed(mass_kg=25)]
-    (gap,) = scenario.changed(fleet=scenario.fleet.changed(drones=drones)).gaps()
+    (gap,) = scenario.changed(fleet=scenario.fleet.changed(drones=drones)).input_errors()
     assert "weighs 25 kg, and its energy model holds only for a frame of 1.5 kg" in gap
 
 
@@ -66,7 +69,7 @@ def test_new_stops_replace_depots_and_hubs_only_if_they_have_any():
     assert [s.id for s in replace_stops(scenario, [customer("A")]).sites] == ["007", "H1", "A"]
     replaced = replace_stops(scenario, [depot, customer("A")])
     assert [site.id for site in replaced.sites] == ["H1", "Yard", "A"]
-    assert replaced.gaps() == []
+    assert replaced.input_errors() == []
 
 
 def test_a_list_for_another_town_leaves_the_old_towns_hubs_behind():

@@ -47,7 +47,7 @@ def test_a_version_1_file_keeps_its_meaning():
     assert scenario.fleet.vehicles["Van 2"].slots == ("Quad", "Quad", "Lifter")
     assert scenario.depot_of(scenario.fleet.carriers[0]).id == "007"
     assert scenario.zones[0].holes[0][2].lon == 25.745
-    assert scenario.gaps() == []
+    assert scenario.input_errors() == []
 
 
 def test_every_default_keeps_its_value():

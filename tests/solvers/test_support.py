@@ -30,7 +30,7 @@ from droneroute.solvers.exact.support import fits_hub_milp, fits_sidekick_milp
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import METHODS, get_solver
 from tests.solvers.published.support import METHODS_BY_FAMILY, QUICK_PARAMETERS
-from tests.support.brute_force import assert_same_merit, brute_force
+from tests.support.brute_force import assert_same_score, brute_force
 from tests.support.builders import customer, hub, make_problem
 from tests.support.random_problems import random_problem, random_rules
 
@@ -177,4 +177,4 @@ def test_a_prover_finds_the_optimum_under_each_feature_it_declares(
     for problem in problems_using_each(declared, accepts, 2, times=3, preset=preset):
         proof = Proof(problem, Search(iterations=0))
         prove(proof)
-        assert_same_merit(proof.best, brute_force(problem))
+        assert_same_score(proof.best, brute_force(problem))

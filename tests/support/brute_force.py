@@ -41,10 +41,10 @@ def brute_force(problem):
     return _Search(problem).run()
 
 
-def assert_same_merit(report, best):
+def assert_same_score(report, best):
     """`report` breaks no rule, and is as good as `best` in all but the energy tie-break."""
     assert not report.violations
-    assert report.merit[:3] == pytest.approx(best.merit[:3], rel=2e-6, abs=1e-5)
+    assert report.score[:3] == pytest.approx(best.score[:3], rel=2e-6, abs=1e-5)
 
 
 def _last_trip(stops, carrier):
@@ -129,10 +129,10 @@ class _Search:
         )
         broken = {violation.rule for violation in report.violations}
         wasteful = self.problem.objective is Objective.ENERGY
-        promising = wasteful or (broken and report.merit.beats(self.best.merit))
+        promising = wasteful or (broken and report.score.beats(self.best.score))
         if hovers and promising and broken <= {"battery", "flight-time"}:
             report = evaluate(self.problem, with_best_delays(report))
-        if report.feasible and report.merit.beats(self.best.merit):
+        if report.feasible and report.score.beats(self.best.score):
             self.best = report
 
     def _extend(self, day, last=False):
@@ -188,8 +188,8 @@ class _Search:
         if self.unserved < self.best.unserved_priority - 1e-9:
             return False
         idle = (day.carrier - len(day.routes)) * self.rules.use_every_vehicle
-        if idle != self.best.merit.idle_carriers:
-            return idle > self.best.merit.idle_carriers
+        if idle != self.best.score.idle_carriers:
+            return idle > self.best.score.idle_carriers
         starts = [*day.served_at, *((now, self.nodes[node].priority) for node in waiting)]
         match self.problem.objective:
             case Objective.MAKESPAN:

@@ -74,9 +74,9 @@ def random_problem(
             slots = tuple(rng.randrange(len(drone_types)) for _ in range(count))
             carrier = replace(_truck(rng, roads, slots), depot=rng.randrange(depots))
         carriers.append(replace(carrier, name=f"Carrier {n + 1}"))
-    pinning = _chance(rng, 20)
+    has_assignments = _chance(rng, 20)
     for index in range(depots, depots + customers):
-        if pinning and _chance(rng, 40):
+        if has_assignments and _chance(rng, 40):
             nodes[index] = replace(nodes[index], carrier=rng.randrange(len(carriers)))
     if replanning:
         carriers[0] = _start_away(rng, carriers[0], nodes, rules)

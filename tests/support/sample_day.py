@@ -1,4 +1,4 @@
-"""A small day on a map, planned by hand, with one of everything that papers and replays meet."""
+"""A small day on a map, planned by hand, with one of everything that exports and replays meet."""
 
 from droneroute.geo.builder.build import build_problem
 from droneroute.model.evaluate import evaluate

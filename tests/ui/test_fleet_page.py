@@ -1,6 +1,6 @@
 import pytest
 
-from droneroute.analysis.locks import with_pin
+from droneroute.analysis.locks import with_assignment
 from droneroute.scenario import Objective, Rules
 from droneroute.scenario.catalogue import load_catalogue
 from droneroute.scenario.presets import PRESETS
@@ -71,7 +71,7 @@ def test_every_vehicle_of_the_catalogue_can_be_added(page):
             page.run().press("Add to the fleet", index)
         assert len((fleet(page).carriers, fleet(page).drones)[index]) == 1 + len(listed)
     assert len(fleet(page).carriers[0].slots) == 2 + len(catalogue.drones)
-    assert page.workspace.scenario.gaps() == []
+    assert page.workspace.scenario.input_errors() == []
 
 
 def test_a_renamed_drone_stays_aboard_and_a_removed_one_leaves(page):
@@ -84,7 +84,7 @@ def test_a_renamed_drone_stays_aboard_and_a_removed_one_leaves(page):
 
 
 def test_a_renamed_vehicle_keeps_its_assigned_shipments(dashboard):
-    page = dashboard(with_pin(village(), "C", vehicle="Van 1"), "fleet")
+    page = dashboard(with_assignment(village(), "C", vehicle="Van 1"), "fleet")
     scenario = page.set("text_input", "Name", "Lorry").workspace.scenario
     assert {each.id: each.vehicle for each in scenario.shipments if each.vehicle} == {
         "C0": "Lorry 1"

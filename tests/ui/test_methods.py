@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from droneroute.analysis.methods.standings import Ranking
+from droneroute.analysis.methods.rankings import Ranking
 from droneroute.scenario.editing import new_scenario
 from droneroute.scenario.files import load_builtin
 from droneroute.scenario.settings import apply_settings

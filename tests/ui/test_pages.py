@@ -158,4 +158,4 @@ def test_offline_no_tile_comes_from_another_machine(monkeypatch, offline, tiles,
 
 
 def test_a_label_cannot_become_an_image_or_a_formula():
-    assert notes.literal("![a](b)\n$x$") == r"!\[a\](b) \$x\$"
+    assert notes.escape_markdown("![a](b)\n$x$") == r"!\[a\](b) \$x\$"

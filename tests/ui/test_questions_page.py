@@ -2,7 +2,7 @@ import re
 from dataclasses import replace
 
 from droneroute import units
-from droneroute.analysis.locks import locked_names, with_pin
+from droneroute.analysis.locks import locked_names, with_assignment
 from droneroute.scenario import Access
 from droneroute.scenario.settings import apply_settings
 from droneroute.ui.questions import failures
@@ -69,7 +69,7 @@ def test_the_verdict_on_failures_is_in_the_tables_terms_and_owns_up_to_a_stop(da
     assert failures.verdict(stopped).startswith("Of the losses tried, no single loss")
 
 
-def test_a_mend_is_reached_from_the_plan_page_and_can_be_used(dashboard):
+def test_a_fix_is_reached_from_the_plan_page_and_can_be_used(dashboard):
     far = site("Far", 6000, 0, {"access": "drone-only"}).changed(name="<b>Far</b>")
     page = dashboard(town_scenario(depot(), far, drone={"battery_wh": 100})).settle()
 
@@ -129,7 +129,7 @@ def test_assignments_and_locks_hold_through_a_new_search_and_a_new_visit(dashboa
 
 
 def test_an_assignment_to_a_vehicle_that_is_gone_is_shown_and_can_be_cleared(dashboard):
-    page = opened(dashboard, "Assign and lock", with_pin(village(), "A", vehicle="Van 2"))
+    page = opened(dashboard, "Assign and lock", with_assignment(village(), "A", vehicle="Van 2"))
     assert page.find("selectbox", "Assigned to")[0].value == "Van 2"
     assert (
         not page.set("selectbox", "Assigned to", "Any vehicle").settle().workspace.result.unserved

@@ -176,7 +176,7 @@ def test_saved_plans_outlive_the_tab_and_names_stay_text(what_if, store):
     assert "<b>" not in other.text
     other.press("Save the Plan page's plan").settle()
     assert "none is marked best" in other.text
-    assert len(row_names(other.press("Remove").settle())) == len(store.pins()) == 2
+    assert len(row_names(other.press("Remove").settle())) == len(store.comparison_plans()) == 2
 
 
 @pytest.mark.parametrize("part", ["Sweep", "Ways of working", "Fleet mixes", "Goals", FRONT])

@@ -60,8 +60,8 @@ def test_a_refused_edit_is_reported_and_changes_nothing(workspace):
 
 def test_only_warnings_follow_the_planner_to_another_page(workspace):
     workspace.visit("Map")
-    workspace.tell("success", "Loaded.")
-    workspace.tell("warning", "Mind this.")
+    workspace.notify("success", "Loaded.")
+    workspace.notify("warning", "Mind this.")
     workspace.visit("Map")
     assert len(workspace.messages) == 2
     workspace.visit("Plan")
@@ -157,7 +157,7 @@ def test_stopping_a_longer_search_keeps_the_plan_and_the_comparison(workspace):
     job.stop.set()
     second = solved(workspace)
     assert second is not first
-    assert not first.report.merit.beats(second.report.merit)
+    assert not first.report.score.beats(second.report.score)
     assert second.findings.baseline.comparison.customers == 5
 
 

@@ -3,9 +3,9 @@
 import os
 from importlib.util import find_spec
 
-from droneroute.analysis.executor.base import ClusterError, Executor, LocalExecutor, Run, Searched
+from droneroute.analysis.executor.base import ClusterError, Executor, LocalExecutor, Run, RunResult
 
-__all__ = ["ClusterError", "Executor", "LocalExecutor", "Run", "Searched", "open_executor"]
+__all__ = ["ClusterError", "Executor", "LocalExecutor", "Run", "RunResult", "open_executor"]
 
 
 def open_executor(address: str | None = None, *, cores: int | None = None) -> Executor:

@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self, TypeVar
 
-from droneroute.analysis.searching import checked, fitting_solver
+from droneroute.analysis.searching import checked, supporting_solver
 from droneroute.errors import DroneRouteError
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
@@ -33,7 +33,7 @@ class Run:
     method: str = "engine"
 
 
-class Searched(NamedTuple):
+class RunResult(NamedTuple):
     report: Report
     solution: Solution
     seconds: float
@@ -55,7 +55,7 @@ class Request(NamedTuple):
         return cls(run.problem, options | {"threads": run.search.threads or 1}, run.method)
 
     def execute(self, halt: threading.Event) -> TimedSolution:
-        solver = fitting_solver(self.problem, self.method)
+        solver = supporting_solver(self.problem, self.method)
         solver.prepare()
         began = time.perf_counter()
         solution = solver.solve(self.problem, Search(**self.options, stop=halt))
@@ -89,14 +89,14 @@ class Executor(ABC):
 
     def searches(
         self, runs: Iterable[Run], stop: threading.Event
-    ) -> Iterator[tuple[int, Searched]]:
+    ) -> Iterator[tuple[int, RunResult]]:
         """Each run's index and result. `runs` is read only as slots come free."""
         numbered = enumerate(runs)
         return self.dependent_searches(lambda: next(numbered, None), stop)
 
     def dependent_searches(
         self, next_run: Callable[[], tuple[Key, Run] | None], stop: threading.Event
-    ) -> Iterator[tuple[Key, Searched]]:
+    ) -> Iterator[tuple[Key, RunResult]]:
         """For runs that need earlier results: `next_run` gives None while none is ready."""
         running: dict[Future[TimedSolution], tuple[Key, Run]] = {}
         halt = threading.Event()
@@ -110,7 +110,7 @@ class Executor(ABC):
                     key, run = running.pop(future)
                     solution, seconds = self._outcome(future)
                     report = checked(run.problem, solution, run.method)
-                    yield key, Searched(report, solution, seconds)
+                    yield key, RunResult(report, solution, seconds)
         finally:
             halt.set()
             for future in running:

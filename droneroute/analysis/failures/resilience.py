@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from droneroute.analysis.executor import Executor, Run
-from droneroute.analysis.failures.losses import (
-    Part,
-    PartKind,
+from droneroute.analysis.failures.resources import (
+    Resource,
+    ResourceKind,
     equivalence_key,
-    parts_of,
-    repacked_for,
+    regrouped_for,
+    resources_of,
     without,
 )
 from droneroute.analysis.pipeline import result_of
@@ -25,10 +25,10 @@ from droneroute.solvers.protocol import Search
 
 @dataclass(frozen=True, eq=False)
 class Failure:
-    resource: Part
+    resource: Resource
     report: Report
     """The best plan found without `shown`."""
-    shown: Part
+    shown: Resource
     """The resource itself or, if its search went better, an identical one."""
 
 
@@ -39,7 +39,7 @@ class Resilience:
     """The best plan found with nothing lost."""
     failures: tuple[Failure, ...]
     """The most harmful first: by the priority left unserved, then by the objective."""
-    untried: tuple[Part, ...]
+    untried: tuple[Resource, ...]
     """Those that were not reached because the search was stopped."""
 
     def result_of(self, failure: Failure) -> Result:
@@ -56,14 +56,16 @@ def resilience(
     """`start` is a plan for `mapped`, and `search` limits each failure's search."""
     problem = replace(mapped.problem, locked=())
     mapped, intact = replace(mapped, problem=problem), evaluate(problem, start.plan)
-    resources = list(dict.fromkeys(each for kind in PartKind for each in parts_of(problem, kind)))
+    resources = list(
+        dict.fromkeys(each for kind in ResourceKind for each in resources_of(problem, kind))
+    )
     to_try = [resource for resource in resources if resource.is_used_in(intact)]
 
-    def run_without(resource: Part) -> Run:
-        left = without(repacked_for(mapped, resource).problem, resource)
+    def run_without(resource: Resource) -> Run:
+        left = without(regrouped_for(mapped, resource).problem, resource)
         return Run(left, replace(search, start=carry_over(intact.plan, problem, left)))
 
-    reports: dict[Part, Report] = {}
+    reports: dict[Resource, Report] = {}
     for index, searched in executor.searches(map(run_without, to_try), search.stop):
         reports[to_try[index]] = searched.report
         on_done(len(reports), len(to_try))
@@ -73,7 +75,7 @@ def resilience(
     best = intact
     for report in reports.values():
         whole = evaluate(problem, carry_over(report.plan, report.problem, problem))
-        if whole.feasible and whole.merit.beats(best.merit):
+        if whole.feasible and whole.score.beats(best.score):
             best = whole
     reports |= {resource: best for resource in reports if not resource.is_used_in(best)}
     failures = _with_best_of_equivalent(problem, reports)
@@ -83,12 +85,12 @@ def resilience(
     return Resilience(mapped, best, tuple(failures), untried)
 
 
-def _with_best_of_equivalent(problem: Problem, reports: dict[Part, Report]) -> list[Failure]:
+def _with_best_of_equivalent(problem: Problem, reports: dict[Resource, Report]) -> list[Failure]:
     """Two identical vans must not rank differently because one search was luckier."""
-    best: dict[object, Part] = {}
+    best: dict[object, Resource] = {}
     for resource, report in reports.items():
         key = equivalence_key(problem, resource)
-        if key not in best or report.merit.beats(reports[best[key]].merit):
+        if key not in best or report.score.beats(reports[best[key]].score):
             best[key] = resource
     shown = {resource: best[equivalence_key(problem, resource)] for resource in reports}
     return [Failure(resource, reports[other], other) for resource, other in shown.items()]

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from scipy import stats
 
-from droneroute.analysis.methods.trials import Score, Trial
+from droneroute.analysis.methods.trials import Trial, TrialScore
 
 LEVEL = 0.05
 """The family-wise significance level, over all the comparisons of one table."""
@@ -100,7 +100,7 @@ def _share(share: float) -> str:
 
 
 @lru_cache(maxsize=64)
-def _run_tests(pairs: tuple[tuple[Score, Score], ...]) -> PairedTest:
+def _run_tests(pairs: tuple[tuple[TrialScore, TrialScore], ...]) -> PairedTest:
     leads = _leads(pairs)
     decided = [lead for lead in leads if lead]
     serve_alike = all(first.shortfall == second.shortfall for first, second in pairs)
@@ -136,7 +136,7 @@ def _wilcoxon_p(leads: list[float]) -> float | None:
     return float(stats.wilcoxon(leads).pvalue)
 
 
-def _leads(pairs: tuple[tuple[Score, Score], ...]) -> list[float]:
+def _leads(pairs: tuple[tuple[TrialScore, TrialScore], ...]) -> list[float]:
     """How far the first is ahead in each pair. Serving more outranks any difference in value.
 
     Counted in whole steps of rounding size, so that equal differences come out equal.
@@ -145,7 +145,7 @@ def _leads(pairs: tuple[tuple[Score, Score], ...]) -> list[float]:
     step = 10.0 ** math.ceil(math.log10(_ROUNDING * max(1.0, largest)))
     beyond_any = 4 / _ROUNDING
 
-    def lead(first: Score, second: Score) -> float:
+    def lead(first: TrialScore, second: TrialScore) -> float:
         if first.shortfall != second.shortfall:
             return beyond_any if first.shortfall < second.shortfall else -beyond_any
         return float(round((second.value - first.value) / step))

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from droneroute.analysis.executor import Executor, Run, Searched
-from droneroute.analysis.searching import fitting_solver
+from droneroute.analysis.executor import Executor, Run, RunResult
+from droneroute.analysis.searching import supporting_solver
 from droneroute.errors import InputError
 from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S, MAX_TRIAL_STOPS
 from droneroute.model.problem import Problem
@@ -20,7 +20,7 @@ from droneroute.solvers.registry import require_parameters
 EXACT = "exact"
 
 
-class Score(NamedTuple):
+class TrialScore(NamedTuple):
     """Less is better. Values are comparable only between plans of equal shortfall."""
 
     shortfall: tuple[float, float]
@@ -34,20 +34,20 @@ class Trial:
 
     method: str
     seed: int
-    score: Score
+    score: TrialScore
     unserved: int
     """A count of shipments."""
     seconds: float
     solution: Solution
 
     @classmethod
-    def of(cls, method: str, seed: int, searched: Searched) -> Self:
+    def of(cls, method: str, seed: int, searched: RunResult) -> Self:
         report = searched.report
         nodes = report.problem.nodes
         # Equal priorities may add up differently in another order.
-        shortfall = round(report.unserved_priority, 9), report.merit.idle_carriers
+        shortfall = round(report.unserved_priority, 9), report.score.idle_carriers
         unserved = sum(len(nodes[node].shipment_ids) or 1 for node in report.unserved)
-        score = Score(shortfall, report.value)
+        score = TrialScore(shortfall, report.value)
         return cls(method, seed, score, unserved, searched.seconds, searched.solution)
 
     @property
@@ -111,7 +111,7 @@ def run_trials(
     """Yields each run as it finishes. An invalid experiment raises before any run starts."""
     experiment.check_size(len(problem.nodes))
     for method in experiment.methods:
-        fitting_solver(problem, method)
+        supporting_solver(problem, method)
         require_parameters(method, experiment.parameters.get(method, {}))
     runs = [
         Run(problem, experiment.search(method, seed), method)

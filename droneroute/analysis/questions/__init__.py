@@ -1,7 +1,7 @@
 """The questions of Sitek et al. (2022) and three more, for every way of working."""
 
-from droneroute.analysis.questions.answering import Effort, ask
+from droneroute.analysis.questions.answering import AskOptions, ask
 from droneroute.analysis.questions.pipeline import MappedAnswer, ask_mapped
 from droneroute.analysis.questions.query import Answer, Query, Question
 
-__all__ = ["Answer", "Effort", "MappedAnswer", "Query", "Question", "ask", "ask_mapped"]
+__all__ = ["Answer", "AskOptions", "MappedAnswer", "Query", "Question", "ask", "ask_mapped"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from droneroute.analysis.failures.losses import PartKind, find_part, without
+from droneroute.analysis.failures.resources import ResourceKind, find_resource, without
 from droneroute.analysis.questions import counting
 from droneroute.analysis.questions.query import Answer, Query, Question
 from droneroute.analysis.searching import checked_search
@@ -28,7 +28,7 @@ RuledOut = Callable[[Problem], Callable[[int], object]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Effort:
+class AskOptions:
     search: Search = field(default_factory=Search)
     """The limits of the first search. Each later search gets half of them."""
     method: str = "engine"
@@ -41,16 +41,16 @@ class Effort:
 def ask(
     problem: Problem,
     query: Query,
-    effort: Effort | None = None,
+    effort: AskOptions | None = None,
     *,
     start: Report | None = None,
     ruled_out: RuledOut = lambda problem: lambda node: False,
 ) -> Answer:
     """`start` is a plan to begin from, for this problem or one like it."""
     question = query.question
-    lost = find_part(problem, question.loses, query.subject) if question.loses else None
+    lost = find_resource(problem, question.loses, query.subject) if question.loses else None
     asked = _with_query(without(problem, lost) if lost else problem, query)
-    answerer = _Answerer(asked, question, effort or Effort(), ruled_out(asked))
+    answerer = _Answerer(asked, question, effort or AskOptions(), ruled_out(asked))
     report, proof = answerer.solve(start)
     infeasible = bool(report.unserved) and bool(proof or answerer.why_infeasible(report))
     return Answer(question, _value(question, report), proof, report, lost, infeasible)
@@ -79,7 +79,7 @@ class _Answerer:
         self,
         asked: Problem,
         question: Question,
-        effort: Effort,
+        effort: AskOptions,
         is_ruled_out: Callable[[int], object],
     ) -> None:
         self._asked, self._question, self._effort = asked, question, effort
@@ -108,7 +108,7 @@ class _Answerer:
                 counting.reduced_to_used(best, self._kind), best, _FOLLOW_UP_SHARE
             )
             improved = _evaluated_on(improved, self._asked)
-            best = best if best.merit.beats(improved.merit) else improved
+            best = best if best.score.beats(improved.score) else improved
         return best, proof
 
     def why_infeasible(self, report: Report) -> str | None:
@@ -150,16 +150,16 @@ class _Answerer:
             by_makespan = replace(priced, rules=rules, objective=Objective.MAKESPAN)
             quickest = self._search(by_makespan, best, _FOLLOW_UP_SHARE)
             again = self._search(priced, quickest, _FOLLOW_UP_SHARE)
-            best = again if again.merit.beats(best.merit) else best
+            best = again if again.score.beats(best.score) else best
         return self._with_fewer(best, self._kind) if self._kind else best
 
-    def _with_fewer(self, best: Report, kind: PartKind) -> Report:
+    def _with_fewer(self, best: Report, kind: ResourceKind) -> Report:
         """A count gives the search no gradient, so remove one at a time while a plan exists."""
         while best.value and not self._by_bounds(best) and not self._effort.search.stop.is_set():
             smaller = counting.reduced_to_used(best, kind, one_fewer=True)
             by_makespan = replace(smaller, objective=Objective.MAKESPAN)
             found = _evaluated_on(self._search(by_makespan, best, _FOLLOW_UP_SHARE), self._priced)
-            if not found.merit.beats(best.merit):
+            if not found.score.beats(best.score):
                 break
             best = found
         return best

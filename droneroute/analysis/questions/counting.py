@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from droneroute.analysis import subproblems
-from droneroute.analysis.failures.losses import PartKind
+from droneroute.analysis.failures.resources import ResourceKind
 from droneroute.model.features import Feature, features_of
 from droneroute.model.load import total_load
 from droneroute.model.problem import Node, NodeKind, Problem
@@ -34,19 +34,19 @@ def supports(problem: Problem) -> bool:
     return not features_of(problem, beyond=[Feature[name] for name in _SUPPORTED.split()])
 
 
-def with_unit_costs(problem: Problem, kind: PartKind) -> Problem:
+def with_unit_costs(problem: Problem, kind: ResourceKind) -> Problem:
     """Each used drone, vehicle or hub of this kind costs 1, and everything else is free."""
-    counts_drones = kind is PartKind.DRONE
+    counts_drones = kind is ResourceKind.DRONE
     return replace(
         problem,
         nodes=tuple(
-            replace(node, fixed_cost=float(kind is PartKind.HUB and node.kind is NodeKind.HUB))
+            replace(node, fixed_cost=float(kind is ResourceKind.HUB and node.kind is NodeKind.HUB))
             for node in problem.nodes
         ),
         carriers=tuple(
             replace(
                 carrier,
-                fixed_cost=float(kind is PartKind.VEHICLE or (counts_drones and carrier.flies)),
+                fixed_cost=float(kind is ResourceKind.VEHICLE or (counts_drones and carrier.flies)),
                 cost_per_km=0.0,
                 cost_per_hour=0.0,
             )
@@ -60,9 +60,9 @@ def with_unit_costs(problem: Problem, kind: PartKind) -> Problem:
     )
 
 
-def workloads(report: Report, kind: PartKind) -> Counter[ResourceKey]:
+def workloads(report: Report, kind: ResourceKind) -> Counter[ResourceKey]:
     """For each resource of this kind that the plan uses, how many customers depend on it."""
-    if kind is PartKind.HUB:
+    if kind is ResourceKind.HUB:
         loads: Counter[ResourceKey] = Counter({(hub, None): 0 for hub in report.open_hubs})
         for flight in report.flights:
             if (flight.path[0], None) in loads:
@@ -73,30 +73,30 @@ def workloads(report: Report, kind: PartKind) -> Counter[ResourceKey]:
         {
             (route.carrier, None): len(route.served)
             for route in report.plan.routes
-            if kind is PartKind.VEHICLE or carriers[route.carrier].flies
+            if kind is ResourceKind.VEHICLE or carriers[route.carrier].flies
         }
     )
-    if kind is PartKind.DRONE:
+    if kind is ResourceKind.DRONE:
         loads.update((s.carrier, s.slot) for s in report.services.values() if s.slot is not None)
     return loads
 
 
-def reduced_to_used(report: Report, kind: PartKind, *, one_fewer: bool = False) -> Problem:
+def reduced_to_used(report: Report, kind: ResourceKind, *, one_fewer: bool = False) -> Problem:
     """The problem with only the resources of this kind that the plan uses, or one fewer."""
     problem, loads = report.problem, workloads(report, kind)
-    if kind is PartKind.HUB:
+    if kind is ResourceKind.HUB:
         rules = problem.rules.changed(max_open_hubs=len(loads) - one_fewer)
         return replace(problem, rules=rules)
     assigned = {node.carrier for node in problem.nodes}
     busiest_first = sorted(loads, key=lambda each: (each[0] not in assigned, -loads[each]))
     kept = set(busiest_first[: len(loads) - one_fewer])
-    if kind is PartKind.DRONE:
+    if kind is ResourceKind.DRONE:
         idle = [slot for slot in subproblems.all_slots(problem) if slot not in kept]
         problem = subproblems.grounded(problem, idle)
     gone = {
         index
         for index, carrier in enumerate(problem.carriers)
-        if (index, None) not in kept and (kind is PartKind.VEHICLE or carrier.flies)
+        if (index, None) not in kept and (kind is ResourceKind.VEHICLE or carrier.flies)
     }
     # The vehicle is unused but not lost, so no other may take the customers assigned to it.
     nodes = tuple(
@@ -106,15 +106,15 @@ def reduced_to_used(report: Report, kind: PartKind, *, one_fewer: bool = False) 
     return subproblems.without_carriers(replace(problem, nodes=nodes), gone)
 
 
-def lower_bound(problem: Problem, kind: PartKind, customers: Sequence[Node]) -> int:
+def lower_bound(problem: Problem, kind: ResourceKind, customers: Sequence[Node]) -> int:
     """No plan that serves these customers uses fewer resources of this kind."""
     rules = problem.rules
     if not (customers and supports(problem)):
         return 0
-    if kind is PartKind.VEHICLE:
+    if kind is ResourceKind.VEHICLE:
         assigned = {node.carrier for node in customers} - {None}
         return max(1, len(assigned), vehicles_for_capacity(problem, customers))
-    if kind is PartKind.DRONE:
+    if kind is ResourceKind.DRONE:
         return int(not rules.carriers_serve or not all(node.by_ground for node in customers))
     from_depot = rules.launch_at_depot and rules.recover_at_depot and rules.depot_to_depot
     return int(not rules.carriers_serve and not from_depot)

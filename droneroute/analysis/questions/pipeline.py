@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from droneroute import units
-from droneroute.analysis.failures.losses import PartKind, find_part, repacked_for
+from droneroute.analysis.failures.resources import ResourceKind, find_resource, regrouped_for
 from droneroute.analysis.pipeline import result_of
-from droneroute.analysis.questions.answering import Effort, ask
+from droneroute.analysis.questions.answering import AskOptions, ask
 from droneroute.analysis.questions.query import Answer, Query, Question
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped
@@ -50,7 +50,7 @@ class MappedAnswer:
         return f"{verdict} For the rest, {_figure(answer, scenario)}."
 
     @property
-    def standing(self) -> str:
+    def proof_sentence(self) -> str:
         answer = self.answer
         if not answer.proof:
             return _NOT_PROVEN
@@ -77,7 +77,7 @@ class MappedAnswer:
 
 
 def ask_mapped(
-    mapped: MappedProblem, query: Query, effort: Effort, *, start: Report | None = None
+    mapped: MappedProblem, query: Query, effort: AskOptions, *, start: Report | None = None
 ) -> MappedAnswer:
     mapped = _regrouped_for(mapped, query)
     began = time.perf_counter()
@@ -100,8 +100,8 @@ def _regrouped_for(mapped: MappedProblem, query: Query) -> MappedProblem:
         rules = problem.rules.changed(deadline_s=query.deadline_s)
         mapped = replace(mapped, problem=replace(problem, rules=rules))
     if kind:
-        return repacked_for(mapped, find_part(problem, kind, query.subject))
-    return repacked_for(mapped, None) if query.deadline_s else mapped
+        return regrouped_for(mapped, find_resource(problem, kind, query.subject))
+    return regrouped_for(mapped, None) if query.deadline_s else mapped
 
 
 def _figure(answer: Answer, scenario: Scenario) -> str:
@@ -114,10 +114,10 @@ def _figure(answer: Answer, scenario: Scenario) -> str:
     return f"the earliest finish {is_} {_finish(answer.report, scenario)}"
 
 
-def _fleet_size(report: Report, kind: PartKind) -> int:
+def _fleet_size(report: Report, kind: ResourceKind) -> int:
     problem = report.problem
-    if kind is not PartKind.DRONE:
-        return len(problem.hubs if kind is PartKind.HUB else problem.carriers)
+    if kind is not ResourceKind.DRONE:
+        return len(problem.hubs if kind is ResourceKind.HUB else problem.carriers)
     size = sum(carrier.flies for carrier in problem.carriers)
     for index, drone in enumerate(problem.drone_types):
         slots = sum(carrier.drones.count(index) for carrier in problem.carriers)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from droneroute.analysis.failures.losses import Part, PartKind
+from droneroute.analysis.failures.resources import Resource, ResourceKind
 from droneroute.errors import InputError
 from droneroute.limits import MAX_CLOCK_S
 from droneroute.model.report import Report
@@ -32,14 +32,14 @@ class Question(StrEnum):
             raise InputError(f"There is no question {name!r}. Choose from: {choices}.") from None
 
     @property
-    def loses(self) -> PartKind | None:
+    def loses(self) -> ResourceKind | None:
         prefix, _, kind = self.partition("-")
-        return PartKind(kind) if prefix == "without" else None
+        return ResourceKind(kind) if prefix == "without" else None
 
     @property
-    def counts(self) -> PartKind | None:
+    def counts(self) -> ResourceKind | None:
         prefix, _, kinds = self.partition("-")
-        return PartKind(kinds.removesuffix("s")) if prefix == "fewest" else None
+        return ResourceKind(kinds.removesuffix("s")) if prefix == "fewest" else None
 
     @property
     def objective(self) -> Objective | None:
@@ -80,7 +80,7 @@ class Answer:
     """Why the answer is certain, as a clause. None if it is only the best found."""
     report: Report
     """The plan that shows it, with the problem's real costs, and without the part that is lost."""
-    lost: Part | None = None
+    lost: Resource | None = None
     infeasible: bool = False
     """No plan serves everyone. This can be certain while a figure is not."""
 

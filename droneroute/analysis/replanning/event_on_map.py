@@ -17,11 +17,11 @@ from droneroute.errors import InputError
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import with_margin, zone_shape
 from droneroute.geo.builder.build import build_problem
-from droneroute.geo.builder.nodes import Consignments
+from droneroute.geo.builder.nodes import ShipmentGrouping
 from droneroute.geo.builder.travel import with_nodes
 from droneroute.geo.earth import LatLon, great_circle_m
 from droneroute.geo.mapped import MappedProblem, Paths
-from droneroute.geo.roads.ground import area_of
+from droneroute.geo.roads.ground import zone_area
 from droneroute.model.problem import Node, NodeKind
 from droneroute.model.report import Activity, Report, is_leg
 from droneroute.scenario import Scenario, Site, SiteKind, Zone, ZoneKind
@@ -115,7 +115,7 @@ class EventOnMap:
         )
         place = built.places[subproblems.first_at_each_site(built.problem)[order.id]]
         alone = built.scenario.changed(sites=[order])
-        loads = Consignments(alone, [place], built.problem).nodes
+        loads = ShipmentGrouping(alone, [place], built.problem).nodes
         return [replace(load, id=f"{load.id} (new)", name=order.label) for load in loads]
 
     def _indexed_event(self) -> IndexedEvent:
@@ -225,5 +225,5 @@ def _point_along(path: list[LatLon], share: float) -> LatLon:
 
 def _contains(zone: Zone, position: LatLon | None) -> bool:
     plane = FlightPlane.around(zone.outline)
-    shape = with_margin(zone_shape(area_of(zone), plane)[0], zone.margin_m)
+    shape = with_margin(zone_shape(zone_area(zone), plane)[0], zone.margin_m)
     return bool(shapely.intersects_xy(shape, plane.to_metres(np.array([position])))[0])

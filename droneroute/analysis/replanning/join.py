@@ -9,7 +9,7 @@ from droneroute.analysis.replanning.events import IndexedEvent
 from droneroute.analysis.replanning.remaining.problem import RemainingDay
 from droneroute.analysis.replanning.state.activities import flight_of, route_of
 from droneroute.analysis.replanning.state.vehicle import VehicleState
-from droneroute.analysis.subproblems import inert
+from droneroute.analysis.subproblems import as_waypoints
 from droneroute.model.evaluate import plan_values
 from droneroute.model.load import Load
 from droneroute.model.plan import Plan, Route, Sortie
@@ -27,7 +27,7 @@ from droneroute.model.report import (
 
 
 def joined_day(remaining: RemainingDay, rest: Report, event: IndexedEvent) -> Report:
-    day = replace(event.problem, nodes=inert(event.problem.nodes, {event.cancelled}))
+    day = replace(event.problem, nodes=as_waypoints(event.problem.nodes, {event.cancelled}))
     lanes = [lane for each in remaining.states for lane in _lanes(remaining, each, rest)]
     by_carrier = {key: list(each) for key, each in groupby(lanes, attrgetter("carrier"))}
     services: dict[int, Service] = {}

@@ -16,7 +16,7 @@ from droneroute.analysis.subproblems import remapped
 from droneroute.analysis.unserved.reasons import explain_unserved
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
-from droneroute.model.findings import Findings, Turn, Unserved
+from droneroute.model.findings import Findings, ReplanNotes, Unserved
 from droneroute.model.report import ActivityKind
 from droneroute.model.tolerance import exceeds
 from droneroute.scenario.clock import clock_text
@@ -57,7 +57,7 @@ def replan(
     findings = Findings(
         unserved=tuple(_unserved(result, on_map.mapped, day)),
         notices=(replanned, *notes, *mapped.notices),
-        turn=Turn(time_s, (replanned, *notes)),
+        replan_notes=ReplanNotes(time_s, (replanned, *notes)),
     )
     after = Result(mapped, day.report, Solution(day.report.plan), findings, seconds)
     changes = changes_between(result.report, day.report)

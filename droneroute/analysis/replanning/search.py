@@ -33,7 +33,7 @@ def replan_day(report: Report, event: IndexedEvent, search: Search) -> Replanned
     dropped = set(day.rest.unserved) & report.services.keys()
     if dropped and (later := [_later_state(report, event, each) for each in earliest]) != earliest:
         other = _solve(RemainingDay(report, event, later), event, search)
-        return other if other.report.merit.beats(day.report.merit) else day
+        return other if other.report.score.beats(day.report.score) else day
     return day
 
 
@@ -42,15 +42,15 @@ def _solve(remaining: RemainingDay, event: IndexedEvent, search: Search) -> Repl
         _repaired_or_better(problem, replace(search, start=remaining.start_for(problem)))
         for problem in remaining.problems()
     )
-    rest = next((other for other in others if other.merit.beats(first.merit)), first)
+    rest = next((other for other in others if other.score.beats(first.score)), first)
     return ReplannedDay(remaining, rest, joined_day(remaining, rest, event))
 
 
 def _repaired_or_better(problem: Problem, search: Search) -> Report:
     repaired, _ = checked_search(problem, replace(search, iterations=0, threads=1))
     searched, _ = checked_search(problem, search)
-    target = repaired.merit._replace(value=repaired.value * (1 - _MIN_GAIN), energy_wh=0.0)
-    return searched if searched.merit.beats(target) else repaired
+    target = repaired.score._replace(value=repaired.value * (1 - _MIN_GAIN), energy_wh=0.0)
+    return searched if searched.score.beats(target) else repaired
 
 
 def _earliest_state(report: Report, event: IndexedEvent, index: int) -> VehicleState:

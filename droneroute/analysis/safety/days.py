@@ -10,8 +10,8 @@ from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.wind import Wind, cruise_s
 from droneroute.geo.earth import Floats
 from droneroute.geo.mapped import MappedProblem
-from droneroute.model.logbook import Conditions, Logbook
 from droneroute.model.report import Activity, ActivityKind, Lane, Report
+from droneroute.model.vehicle_log import Conditions, VehicleLog
 from droneroute.scenario import Scenario
 from droneroute.scenario.base import Frozen
 
@@ -107,12 +107,12 @@ class _DayConditions(Conditions):
     days: Days
     index: int
 
-    def travel_s(self, log: Logbook, destination: int) -> float:
+    def travel_s(self, log: VehicleLog, destination: int) -> float:
         planned_s = super().travel_s(log, destination)
         if not log.flies:
             return planned_s * self.days.traffic[self.index]
         delays_s = self.days.wind_delay_s[log.name, log.node, destination]
         return planned_s + float(delays_s[self.index])
 
-    def service_s(self, log: Logbook) -> float:
+    def service_s(self, log: VehicleLog) -> float:
         return super().service_s(log) * float(self.days.service[log.node][self.index])

@@ -9,7 +9,7 @@ from typing import TypeVar
 from droneroute.analysis.baseline import baseline_for
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.analysis.safety.replay import DEFAULT_RUNS, Replay, Variation, replay
-from droneroute.analysis.searching import fitting_solver
+from droneroute.analysis.searching import supporting_solver
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Network, Problem, Vehicle
@@ -79,7 +79,7 @@ def solve_with_margin(
         ]
     least = min(replayed.trouble_chance for *_, replayed in choices)
     safest = [choice for choice in choices if choice[2].trouble_chance <= least + _SAME_CHANCE]
-    margin, report, after = min(safest, key=lambda choice: (choice[0] > 0, choice[1].merit))
+    margin, report, after = min(safest, key=lambda choice: (choice[0] > 0, choice[1].score))
     if not margin:
         return MarginResult(result, before, before, 0.0)
 
@@ -126,7 +126,7 @@ def _plans_with_margin(
         worse = worse_day(result.mapped, variation, margin)
         if any(flight.chance or flight.overtime_chance for flight in before.flights):
             worse = _with_less_endurance(worse, 1 - margin * _MAX_ENDURANCE_HELD_BACK)
-        solver = fitting_solver(worse, "engine")
+        solver = supporting_solver(worse, "engine")
         plan = solver.solve(worse, replace(search, start=result.report.plan)).plan
         report = evaluate(result.report.problem, plan)
         if report.feasible and report.services.keys() >= result.report.services.keys():

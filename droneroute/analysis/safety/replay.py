@@ -16,10 +16,10 @@ from droneroute.errors import InputError
 from droneroute.geo.earth import Floats
 from droneroute.geo.mapped import MappedProblem
 from droneroute.limits import MAX_REPLAYS
-from droneroute.model.logbook import Conditions
 from droneroute.model.report import Activity, ActivityKind, Lane, Report
 from droneroute.model.timeline import Timeline
 from droneroute.model.tolerance import exceeds
+from droneroute.model.vehicle_log import Conditions
 
 __all__ = ["DEFAULT_RUNS", "FlightRisk", "Replay", "Variation", "WindowRisk", "replay"]
 

@@ -7,8 +7,8 @@ from droneroute.analysis.studies.study import Case, Point
 from droneroute.errors import InputError
 from droneroute.scenario import CarrierKind, DroneSlots, Fleet, Objective, Scenario
 from droneroute.scenario.catalogue import default_carrier, default_drone
+from droneroute.scenario.fleet_size import with_carrier_count, with_drones_per_carrier
 from droneroute.scenario.presets import PRESETS, Preset, preset_of
-from droneroute.scenario.resizing import with_carrier_count, with_drones_per_carrier
 
 TRUCKS_ALONE = "Trucks alone"
 
@@ -132,5 +132,5 @@ def _mixes(scenario: Scenario) -> tuple[dict[str, Fleet], tuple[str, ...]]:
         mixes["Both trucks and a cargo drone"] = [hybrid, plain, flying[0].changed(count=1)]
     else:
         notes.append("There is no mix with a cargo drone, as the fleet has none.")
-    fleets = {label: Fleet.checked(carriers=each, drones=drones) for label, each in mixes.items()}
+    fleets = {label: Fleet(carriers=each, drones=drones) for label, each in mixes.items()}
     return fleets, tuple(notes)

@@ -19,9 +19,10 @@ from droneroute.analysis.executor import Executor, Run
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.errors import InputError
 from droneroute.geo.builder.build import build_problem
+from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Network
-from droneroute.model.report import Merit, Report
+from droneroute.model.report import PlanScore, Report
 from droneroute.model.transfer import carry_over
 from droneroute.scenario import Objective, Scenario
 from droneroute.solvers.protocol import Search
@@ -64,10 +65,10 @@ class Point:
         nodes = self.report.problem.nodes
         return frozenset(id_ for n in self.report.unserved for id_ in nodes[n].shipment_ids)
 
-    def score_for(self, objective: Objective) -> Merit:
+    def score_for(self, objective: Objective) -> PlanScore:
         """For comparing plans made under different rules, so idle vehicles do not count."""
         report = self.report
-        return Merit(report.unserved_priority, 0, report.values[objective], report.energy_wh)
+        return PlanScore(report.unserved_priority, 0, report.values[objective], report.energy_wh)
 
     def result(self) -> Result:
         mapped = build_problem(self.planned_for.scenario)
@@ -98,7 +99,7 @@ def solve_cases(
     search: Search,
     *,
     method: str = "engine",
-    roads: Path | None = None,
+    roads: Path | RoadMap | None = None,
     start: Report | None = None,
     solved: Mapping[int, Point] | None = None,
 ) -> Iterator[tuple[int, Point]]:
@@ -164,9 +165,9 @@ def _point(case: Case, step: _Step, report: Report, points: Mapping[int, Point])
 
 def _better(first: Report, second: Report) -> Report:
     """Ties go to the earlier finish, so that a tie does not look like a loss."""
-    if first.merit.beats(second.merit):
+    if first.score.beats(second.score):
         return first
-    wins = second.merit.beats(first.merit) or second.makespan_s < first.makespan_s
+    wins = second.score.beats(first.score) or second.makespan_s < first.makespan_s
     return second if wins else first
 
 

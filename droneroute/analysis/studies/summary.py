@@ -10,7 +10,7 @@ from droneroute.analysis.studies.sweep import Sweep
 from droneroute.model.report import Report
 from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Objective, Scenario
-from droneroute.scenario.setting import NumberSetting
+from droneroute.scenario.setting_types import NumberSetting
 
 _NOTICEABLE = 0.005
 """Differences below this share of a figure are search noise."""

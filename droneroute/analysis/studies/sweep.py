@@ -10,7 +10,7 @@ from droneroute.analysis.studies.study import Case, Point
 from droneroute.errors import InputError
 from droneroute.limits import MAX_SWEEP_POINTS, MAX_SWEEP_STOPS
 from droneroute.scenario import Scenario
-from droneroute.scenario.setting import ChoiceSetting, NumberSetting, Setting
+from droneroute.scenario.setting_types import ChoiceSetting, NumberSetting, Setting
 from droneroute.scenario.settings import apply_settings, get_setting
 
 Value = float | str
@@ -148,7 +148,7 @@ def _case(
     pairs = list(zip(axes, values, strict=True))
     label = ", ".join(f"{axis.setting.label}: {axis.text(value)}" for axis, value in pairs)
     scenario = apply_settings(base, [(axis.setting.key, value) for axis, value in pairs])
-    if gaps := scenario.gaps():
+    if gaps := scenario.input_errors():
         raise InputError(f"The point “{label}” cannot be planned. {' '.join(gaps)}")
     follows, relaxes = [], []
     for along, (axis, value) in enumerate(pairs):

@@ -4,7 +4,7 @@ import numpy as np
 
 from droneroute.geo.air.airspace import Airspace
 from droneroute.geo.air.wind import CALM, Wind, cruise_s
-from droneroute.geo.builder.layout import Layout
+from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.memo import lazy
 from droneroute.geo.roads.access import RoadAccess, snap_to_roads
@@ -22,7 +22,7 @@ class Corridors:
     One-way rules and closed roads do not restrict a drone; no-fly zones do.
     """
 
-    def __init__(self, road_map: RoadMap, layout: Layout, airspace: Airspace) -> None:
+    def __init__(self, road_map: RoadMap, layout: SiteLayout, airspace: Airspace) -> None:
         self._map, self._layout, self._airspace = road_map, layout, airspace
         self._key = road_map.key, layout.points.tobytes(), layout.is_depot.tobytes(), airspace.zones
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from droneroute.geo.builder.layout import Layout, require_depots_unswapped
-from droneroute.geo.builder.nodes import Consignments, site_nodes
+from droneroute.geo.builder.layout import SiteLayout, require_depots_unswapped
+from droneroute.geo.builder.nodes import ShipmentGrouping, site_nodes
 from droneroute.geo.builder.notices import require_sites_on_map, site_notices, zone_notices
 from droneroute.geo.builder.travel import MapTravel, given_networks, with_nodes
 from droneroute.geo.builder.vehicles import NetworkOf, carriers_of, drone_types_of
@@ -42,13 +42,13 @@ def build_problem(
 def _on_map(
     scenario: Scenario, roads: Path | str | RoadMap | None, waypoints: Mapping[str, LatLon]
 ) -> MappedProblem:
-    layout = Layout.of(scenario)
+    layout = SiteLayout.of(scenario)
     require_depots_unswapped(scenario, layout)
     road_map, source_notices = choose_roads(scenario, roads)
     if road_map:
         require_sites_on_map(scenario, layout, road_map)
     points = np.vstack([layout.points, *waypoints.values()])
-    layout = Layout(points, np.pad(layout.is_depot, (0, len(waypoints))))
+    layout = SiteLayout(points, np.pad(layout.is_depot, (0, len(waypoints))))
 
     travel = MapTravel(scenario, layout, road_map)
     places = [
@@ -118,7 +118,7 @@ def _problem(
         rules=scenario.rules,
         objective=scenario.objective,
     )
-    grouping = Consignments(scenario, places, by_site)
+    grouping = ShipmentGrouping(scenario, places, by_site)
     nodes = (*grouping.nodes, *waypoints)
     rows = (*grouping.rows, *range(len(scenario.sites), len(places)))
     # Unless a site has several nodes, the matrices fit as they are and need no copy.

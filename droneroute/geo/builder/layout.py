@@ -15,7 +15,7 @@ _OUTLIER_FACTOR = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SiteLayout:
     points: Floats
     is_depot: Flags
 
@@ -58,7 +58,7 @@ class Layout:
         return gaps_m
 
 
-def require_depots_unswapped(scenario: Scenario, layout: Layout) -> None:
+def require_depots_unswapped(scenario: Scenario, layout: SiteLayout) -> None:
     """If every other site looks swapped, no plan is worth showing."""
     if layout.looks_swapped(layout.points[~layout.is_depot]).all():
         depot, other = scenario.depots[0], scenario.customers[0]

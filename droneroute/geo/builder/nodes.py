@@ -18,7 +18,7 @@ _MAX_OPEN_GROUPS = 100
 """A shipment is tried in only this many of a site's latest groups, which keeps huge sites quick."""
 
 
-class Consignments:
+class ShipmentGrouping:
     """`nodes` follow the order of the sites, and `rows` gives the index of each one's site.
 
     `by_site` is a problem with the available vehicles and a node at each site.

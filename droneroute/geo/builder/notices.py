@@ -8,7 +8,7 @@ import numpy as np
 
 from droneroute import units
 from droneroute.errors import RoadsError
-from droneroute.geo.builder.layout import Layout
+from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.mapped import Place
 from droneroute.geo.roads.access import DEPOT_REACH_M
 from droneroute.geo.roads.roadmap import RoadMap
@@ -27,7 +27,7 @@ _NO_DRONE = {
 }
 
 
-def require_sites_on_map(scenario: Scenario, layout: Layout, road_map: RoadMap) -> None:
+def require_sites_on_map(scenario: Scenario, layout: SiteLayout, road_map: RoadMap) -> None:
     """A map of somewhere else would give a plan that serves nobody, with no explanation."""
     area = road_map.bounds.grown(scenario.roads.snap_limit_m)
     if area.holds(layout.points).any():
@@ -44,7 +44,7 @@ def require_sites_on_map(scenario: Scenario, layout: Layout, road_map: RoadMap) 
 
 
 def site_notices(
-    scenario: Scenario, layout: Layout, places: Sequence[Place], road_map: RoadMap | None
+    scenario: Scenario, layout: SiteLayout, places: Sequence[Place], road_map: RoadMap | None
 ) -> list[str]:
     swapped = layout.looks_swapped(layout.points)
     if road_map:
@@ -58,7 +58,7 @@ def site_notices(
     return [f"{_listed(names)} {cause}" for cause, names in named.items()]
 
 
-def zone_notices(scenario: Scenario, layout: Layout) -> list[str]:
+def zone_notices(scenario: Scenario, layout: SiteLayout) -> list[str]:
     """GeoJSON puts longitude first. A zone copied from it would silently have no effect."""
     zones = (zone for zone in scenario.zones if layout.looks_swapped(np.array(zone.outline)).all())
     names = [zone.name or zone.label.capitalize() for zone in zones]

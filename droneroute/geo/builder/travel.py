@@ -9,9 +9,9 @@ import numpy as np
 from droneroute.geo.air.airspace import Airspace, airspace_for
 from droneroute.geo.air.corridors import Corridors
 from droneroute.geo.air.wind import Wind, follows_roads, why_grounded
-from droneroute.geo.builder.layout import Layout
+from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.mapped import Paths
-from droneroute.geo.roads.ground import EstimatedGround, RoadGround, area_of
+from droneroute.geo.roads.ground import EstimatedGround, RoadGround, zone_area
 from droneroute.geo.roads.roadmap import RoadMap
 from droneroute.model.problem import Matrix, Network, Node, Problem
 from droneroute.scenario import Legs, Matrices, Scenario, VehicleSpec, ZoneKind
@@ -20,7 +20,7 @@ from droneroute.scenario import Legs, Matrices, Scenario, VehicleSpec, ZoneKind
 class MapTravel:
     """Places are identified by their index in the layout."""
 
-    def __init__(self, scenario: Scenario, layout: Layout, road_map: RoadMap | None) -> None:
+    def __init__(self, scenario: Scenario, layout: SiteLayout, road_map: RoadMap | None) -> None:
         self._scenario = scenario
         self._wind = Wind(scenario.wind.speed_mps, scenario.wind.from_deg)
         self.ground = (
@@ -28,7 +28,7 @@ class MapTravel:
             if road_map
             else EstimatedGround(scenario, layout)
         )
-        no_fly_zones = map(area_of, scenario.zones_of(ZoneKind.NO_FLY))
+        no_fly_zones = map(zone_area, scenario.zones_of(ZoneKind.NO_FLY))
         self.airspace = airspace_for(layout.points.tolist(), no_fly_zones)
         self.drone_paths: Airspace | Corridors = self.airspace
         if road_map and scenario.rules.drones_follow_roads:

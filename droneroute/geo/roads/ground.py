@@ -5,7 +5,7 @@ import shapely
 
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import NoFlyZone, shapes_with_margins
-from droneroute.geo.builder.layout import Layout
+from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.earth import Floats, LatLon, great_circle_m
 from droneroute.geo.mapped import Paths, Place
 from droneroute.geo.memo import Memo, lazy
@@ -31,17 +31,17 @@ def road_matrices_computed() -> int:
     return router_cache.computed
 
 
-def area_of(zone: Zone) -> NoFlyZone:
+def zone_area(zone: Zone) -> NoFlyZone:
     return NoFlyZone(zone.label, zone.outline, zone.holes, zone.margin_m)
 
 
 class RoadGround:
     """Travel on a road map. Places are identified by their index in the layout."""
 
-    def __init__(self, scenario: Scenario, layout: Layout, road_map: RoadMap) -> None:
+    def __init__(self, scenario: Scenario, layout: SiteLayout, road_map: RoadMap) -> None:
         self._layout, self._map, self._settings = layout, road_map, scenario.roads
         graph, plane, limit_m = road_map.graph, road_map.plane, scenario.roads.snap_limit_m
-        self._zones = tuple(map(area_of, scenario.zones_of(ZoneKind.CLOSED_ROAD)))
+        self._zones = tuple(map(zone_area, scenario.zones_of(ZoneKind.CLOSED_ROAD)))
         shapes, self.notices = shapes_with_margins(self._zones, plane)
         outlines = tuple((zone.outline, zone.holes, zone.margin_m) for zone in self._zones)
         points, is_depot = layout.points, layout.is_depot
@@ -99,10 +99,10 @@ class EstimatedGround:
 
     closed_streets: tuple[tuple[LatLon, LatLon], ...] = ()
 
-    def __init__(self, scenario: Scenario, layout: Layout) -> None:
+    def __init__(self, scenario: Scenario, layout: SiteLayout) -> None:
         self._layout, self._settings = layout, scenario.roads
         plane = FlightPlane.around(layout.anchors)
-        zones = list(map(area_of, scenario.zones_of(ZoneKind.CLOSED_ROAD)))
+        zones = list(map(zone_area, scenario.zones_of(ZoneKind.CLOSED_ROAD)))
         shapes, self.notices = shapes_with_margins(zones, plane)
         self._cut_off_by = np.full(len(layout.points), None)
         self._on_road = ~layout.is_stray

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from droneroute.errors import InputError, RoadsError
-from droneroute.geo.builder.layout import Layout
+from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.earth import Bounds, great_circle_m
 from droneroute.geo.roads import download, store
 from droneroute.geo.roads.reading import SUFFIXES
@@ -92,7 +92,7 @@ class _LocalMaps:
     """Looks through the maps on this machine, loading only the one that it takes."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.layout, self.extract = Layout.of(scenario), scenario.roads.extract
+        self.layout, self.extract = SiteLayout.of(scenario), scenario.roads.extract
         self.notices: list[str] = []
         self._partial: list[tuple[float, store.MapCandidate]] = []
 
@@ -123,10 +123,10 @@ class _LocalMaps:
         yield from ((candidate, False, False) for candidate in self._files(self._maps_folder()))
         # A scenario's own extract comes before downloads, so that its results do not drift.
         if self.extract:
-            yield _offer_extract(self.extract), False, True
+            yield _extract_candidate(self.extract), False, True
         yield from ((candidate, False, False) for candidate in store.download_candidates())
         others = (name for name in _EXTRACTS if name != self.extract)
-        yield from ((_offer_extract(name), False, False) for name in others)
+        yield from ((_extract_candidate(name), False, False) for name in others)
 
     def _maps_folder(self) -> list[tuple[Path, str]]:
         folder = maps_dir()
@@ -157,7 +157,7 @@ class _LocalMaps:
         return road_map if any(gap_m < _EMPTY_CORNER_M for gap_m in gaps_m) else None
 
 
-def _offer_extract(name: str) -> store.MapCandidate:
+def _extract_candidate(name: str) -> store.MapCandidate:
     _, title, bounds = _EXTRACTS[name]
     return store.MapCandidate(bounds, lambda: store.open_road_file(_extract_path(name), title))
 
@@ -193,7 +193,7 @@ def _download_automatically(scenario: Scenario) -> RoadMap:
 
 def _download_area(scenario: Scenario) -> Bounds:
     """With room for detours, and on a grid so that a moved stop seldom needs a new download."""
-    layout = Layout.of(scenario)
+    layout = SiteLayout.of(scenario)
     if not len(layout.points):
         raise InputError("There is nowhere to download roads for. Place a depot first.")
     sites = Bounds.around(layout.points[~layout.is_stray])

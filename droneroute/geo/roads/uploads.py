@@ -16,7 +16,7 @@ from droneroute.paths import home_dir
 _LONGEST_NAME = 50
 
 
-class Upload(NamedTuple):
+class StoredRoadFile(NamedTuple):
     key: str
     name: str
     size_bytes: int
@@ -48,10 +48,10 @@ def add_road_file(data: bytes, name: str) -> RoadMap:
     return road_map
 
 
-def uploaded_roads() -> list[Upload]:
+def uploaded_roads() -> list[StoredRoadFile]:
     """The newest first."""
     return [
-        Upload(path.name[:32], path.name[33:], status.st_size, path)
+        StoredRoadFile(path.name[:32], path.name[33:], status.st_size, path)
         for path, status in files_by_age(_folder(), "[0-9a-f]" * 32 + "-*")
     ]
 

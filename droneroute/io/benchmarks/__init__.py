@@ -4,6 +4,6 @@ Each case becomes an ordinary Problem. A set's own units of time and distance st
 seconds and metres, so that a report's value is the set's objective as published.
 """
 
-from droneroute.io.benchmarks.cases import SETS, Case, load_cases, plan_line
+from droneroute.io.benchmarks.cases import SETS, BenchmarkCase, load_cases, plan_line
 
-__all__ = ["SETS", "Case", "load_cases", "plan_line"]
+__all__ = ["SETS", "BenchmarkCase", "load_cases", "plan_line"]

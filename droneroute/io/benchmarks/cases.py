@@ -31,7 +31,7 @@ SETS = tuple(_READERS)
 
 
 @dataclass(frozen=True)
-class Case:
+class BenchmarkCase:
     set_name: str
     name: str
     group: str
@@ -55,7 +55,7 @@ class Case:
 
 def load_cases(
     set_name: str, data_dir: Path, *, groups: Collection[str] = (), names: Collection[str] = ()
-) -> list[Case]:
+) -> list[BenchmarkCase]:
     """The cases of `data_dir/set_name`, narrowed to these groups and then to these names."""
     if set_name not in _READERS:
         raise InputError(f"There is no benchmark set {set_name!r}. Choose from: {', '.join(SETS)}.")
@@ -68,7 +68,7 @@ def load_cases(
         for cells in table
     ]
     cases = [
-        Case(set_name, row.text("case"), row.text("group"), row.number("reference"), row)
+        BenchmarkCase(set_name, row.text("case"), row.text("group"), row.number("reference"), row)
         for row in rows
         if any(row.cells.values())
     ]
@@ -89,7 +89,7 @@ def _require_known(message: str, asked: Iterable[str], known: Iterable[str]) -> 
 
 
 def plan_line(
-    case: Case, report: Report, *, seconds: float, proven: bool = False
+    case: BenchmarkCase, report: Report, *, seconds: float, proven: bool = False
 ) -> dict[str, Any]:
     """Ready for `json.dumps`. Vehicles that serve nobody are left out."""
     return {

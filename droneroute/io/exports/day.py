@@ -71,14 +71,14 @@ class Day:
         self.lanes = [lane for lane in report.lanes if lane.activities]
         self.has_map = all(place.position is not None for place in mapped.places)
         self.baseline = findings.baseline if findings else None
-        self.turn = findings.turn if findings else None
+        self.replan_notes = findings.replan_notes if findings else None
         self.is_estimate = mapped.roads == "estimate"
 
     @property
     def warnings(self) -> list[str]:
         """What a reader must know before acting on the plan."""
         broken = [f"This plan breaks a rule: {each.message}" for each in self.report.violations]
-        changed = self.turn.notes if self.turn else ()
+        changed = self.replan_notes.notes if self.replan_notes else ()
         return [*broken, *changed, *([ESTIMATE] if self.is_estimate else [])]
 
     @property
@@ -162,7 +162,9 @@ class Day:
 
     def has_mission(self, flight: Trip) -> bool:
         """Not if it is over by the time of a re-plan, so that nobody flies it again."""
-        is_over = self.turn and (flight.end_s <= self.turn.time_s or not flight.comes_back)
+        is_over = self.replan_notes and (
+            flight.end_s <= self.replan_notes.time_s or not flight.comes_back
+        )
         return self.has_map and not is_over
 
     def mission_name(self, flight: Trip) -> str:

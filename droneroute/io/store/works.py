@@ -129,7 +129,7 @@ class Store:
         with self._database.transaction(write=True) as db:
             db.execute("DELETE FROM works WHERE id = ?", (work_id,))
 
-    def pin(self, name: str, plan: SavedPlan) -> str:
+    def save_for_comparison(self, name: str, plan: SavedPlan) -> str:
         """Keep a plan for comparison, and give its id."""
         plan_id = secrets.token_hex(8)
         row = (
@@ -144,11 +144,11 @@ class Store:
             db.execute("INSERT INTO pins VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         return plan_id
 
-    def pins(self) -> list[Entry]:
+    def comparison_plans(self) -> list[Entry]:
         """Oldest first."""
         return self._entries("pins ORDER BY rowid")
 
-    def open_pin(self, plan_id: str) -> SavedPlan:
+    def open_comparison_plan(self, plan_id: str) -> SavedPlan:
         with self._database.transaction() as db:
             row = db.execute("SELECT * FROM pins WHERE id = ?", (plan_id,)).fetchone()
         if row is None:
@@ -156,7 +156,7 @@ class Store:
         with _as_store_errors():
             return _saved_plan(row, f"The saved plan {row['name']!r}")
 
-    def unpin(self, plan_id: str) -> None:
+    def delete_comparison_plan(self, plan_id: str) -> None:
         with self._database.transaction(write=True) as db:
             db.execute("DELETE FROM pins WHERE id = ?", (plan_id,))
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.model.energy import EnergyModel, Rates
-from droneroute.model.logbook import Conditions, Leg, Logbook
 from droneroute.model.problem import Matrix, Network
+from droneroute.model.vehicle_log import Conditions, Leg, VehicleLog
 
 Vector = NDArray[np.float64]
 
@@ -31,7 +31,7 @@ class BestCase(Conditions):
     legs: Mapping[tuple[int | None, int], LegBound]
     """By drone slot (None for the carrier) and destination."""
 
-    def leg(self, log: Logbook, destination: int) -> Leg:
+    def leg(self, log: VehicleLog, destination: int) -> Leg:
         travel_s, distance_m = self.legs[log.slot, destination]
         if distance_m is None or log.vehicle.energy is None:
             return Leg(travel_s, distance_m or 0.0, {})

@@ -10,7 +10,6 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from droneroute.model.logbook import Conditions, Logbook
 from droneroute.model.plan import TaskKind
 from droneroute.model.problem import Network, Node, NodeKind, Problem, Start
 from droneroute.model.report import Violation
@@ -24,6 +23,7 @@ from droneroute.model.single_stop.bounds import (
 )
 from droneroute.model.single_stop.launch_sites import LaunchSites
 from droneroute.model.single_stop.routes import round_trip_violations, sortie_violations
+from droneroute.model.vehicle_log import Conditions, VehicleLog
 
 LAUNCH, RECOVER = TaskKind.LAUNCH, TaskKind.RECOVER
 
@@ -205,7 +205,7 @@ class _ServiceOnlyAt(Conditions):
 
     customer: int
 
-    def service_s(self, log: Logbook) -> float:
+    def service_s(self, log: VehicleLog) -> float:
         return super().service_s(log) if log.node == self.customer else 0.0
 
 

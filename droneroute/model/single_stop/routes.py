@@ -1,10 +1,10 @@
 """Builds the routes that serve a single customer, and has the evaluator check them."""
 
 from droneroute.model.evaluate import check_routes
-from droneroute.model.logbook import AS_PLANNED, Conditions
 from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import ActivityKind, Violation
+from droneroute.model.vehicle_log import AS_PLANNED, Conditions
 
 
 def round_trip_violations(

@@ -7,7 +7,7 @@ from droneroute.model.problem import Problem
 from droneroute.solvers import support
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.engine.search.anneal import anneal
-from droneroute.solvers.engine.search.run import Run
+from droneroute.solvers.engine.search.run import SearchRun
 from droneroute.solvers.engine.search.tuning import Tuning
 from droneroute.solvers.engine.search.warm_start import link_steps
 from droneroute.solvers.engine.tables.encoding import jobs_of
@@ -34,11 +34,11 @@ class Engine:
             if not self._prepared:
                 start = Plan((Route(0, (Stop(0), Stop(0))),))
                 search = Search(iterations=1, threads=1, start=start)
-                Run(warm_up_problem(), search, self._tuning).solve()
+                SearchRun(warm_up_problem(), search, self._tuning).solve()
                 self._prepared = True
 
     def solve(self, problem: Problem, search: Search) -> Solution:
         if not problem.carriers or not jobs_of(problem):
             return Solution(Plan(problem.locked))
         self.prepare()
-        return Run(problem, search, self._tuning).solve()
+        return SearchRun(problem, search, self._tuning).solve()

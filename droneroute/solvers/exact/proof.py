@@ -41,7 +41,7 @@ class Proof:
 
     def submit(self, plan: Plan) -> Report:
         report = evaluate(self.problem, plan)
-        if report.feasible and report.merit.beats(self.best.merit):
+        if report.feasible and report.score.beats(self.best.score):
             self.best = report
             self._trace.append(self._report_progress())
         return report

@@ -62,7 +62,7 @@ def best_timetable(
 def without_idle_delays(report: Report) -> Report:
     """The same plan without its delays, if they gain nothing."""
     prompt = evaluate(report.problem, Plan(tuple(map(_without_delays, report.plan.routes))))
-    keep_delays = not prompt.feasible or report.merit.beats(prompt.merit)
+    keep_delays = not prompt.feasible or report.score.beats(prompt.score)
     return report if report.feasible and keep_delays else prompt
 
 

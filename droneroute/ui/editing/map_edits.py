@@ -54,11 +54,11 @@ def _draw_zone(workspace: Workspace, kind: ZoneKind, corners: list[list[float]])
 
     def add(scenario: Scenario) -> Scenario:
         margin_m = DEFAULT_MARGIN_M if kind is ZoneKind.NO_FLY else 0.0
-        zone = Zone.checked(name=name, kind=kind, outline=corners, margin_m=margin_m)
+        zone = Zone(name=name, kind=kind, outline=corners, margin_m=margin_m)
         # A shape that cannot be used is refused now, and not when the plan is asked for.
         _, repair = zone_shape(NoFlyZone(name, zone.outline), FlightPlane.around(zone.outline))
         if repair:
-            workspace.tell("warning", repair)
+            workspace.notify("warning", repair)
         return with_zones(scenario, [zone])
 
     workspace.edit(add)

@@ -41,10 +41,10 @@ def show(site: Site) -> None:
         _HUB_COST.show(site, key, change)
     for index, shipment in enumerate(site.shipments[:_MOST_SHOWN]):
         if len(site.shipments) > 1:
-            notes.quiet(f"Shipment {shipment.id}")
+            notes.caption(f"Shipment {shipment.id}")
         _shipment(site, shipment, f"{key}-{index}")
     if len(site.shipments) > _MOST_SHOWN:
-        notes.quiet("Its other shipments are in the table.")
+        notes.caption("Its other shipments are in the table.")
     if site.shipments:
         add = on_click_edit(partial(_add_shipment, site.id))
         st.button("Add another shipment", icon=":material/add:", type="tertiary", **add)
@@ -87,5 +87,5 @@ def _change_site(site_id: str, scenario: Scenario, fields: dict[str, Any]) -> Sc
 def _add_shipment(site_id: str, scenario: Scenario) -> Scenario:
     taken = {shipment.id for shipment in scenario.shipments}
     new_id = next(each for n in count(2) if (each := f"{site_id}-{n}") not in taken)
-    shipments = (*scenario.site(site_id).shipments, Shipment.checked(id=new_id))
+    shipments = (*scenario.site(site_id).shipments, Shipment(id=new_id))
     return _change_site(site_id, scenario, {"shipments": shipments})

@@ -31,7 +31,7 @@ from droneroute.ui.editing.stop_table import COLUMN_LABELS
 from droneroute.ui.session import state
 from droneroute.ui.session.workspace import Level
 from droneroute.ui.widgets import dialogs, map_view, notes
-from droneroute.ui.widgets.binding import showing
+from droneroute.ui.widgets.binding import synced
 from droneroute.ui.widgets.files import download, upload
 
 # The reader's messages name command-line options, which mean nothing here.
@@ -50,7 +50,7 @@ _MOST_COLUMNS_SHOWN = 40
 def dialog() -> None:
     workspace, given = state.workspace(), _input()
     if given is None:
-        notes.quiet(
+        notes.caption(
             "Each stop needs a latitude and a longitude; addresses are not looked up. Name, kind "
             "(depot, hub or customer), weight, priority and time window are read if they are there."
         )
@@ -151,9 +151,9 @@ def _columns(found: StopList, key: str, roles: dict[int, Role]) -> None:
         for place, column in zip(st.columns(_COLUMNS_PER_ROW), shown[start:], strict=False):
             with place, st.container(gap=None):
                 name, move = f"{key}-column-{column.index}", partial(correct, column.index)
-                role = showing(name, column.role, move, among=Role)
-                st.selectbox(notes.literal(column.label[:40]), **role)
-                notes.quiet(" · ".join(column.examples)[:36])
+                role = synced(name, column.role, move, among=Role)
+                st.selectbox(notes.escape_markdown(column.label[:40]), **role)
+                notes.caption(" · ".join(column.examples)[:36])
 
 
 def _preview(found: StopList) -> None:

@@ -93,10 +93,9 @@ def _site(rows: list[Row]) -> Site:
     try:
         if fields.get("kind", SiteKind.CUSTOMER) == SiteKind.CUSTOMER:
             fields["shipments"] = [
-                Shipment.checked(**{"id": row["id"]} | _filled(row, SHIPMENT_COLUMNS))
-                for row in rows
+                Shipment(**{"id": row["id"]} | _filled(row, SHIPMENT_COLUMNS)) for row in rows
             ]
-        return Site.checked(**fields)
+        return Site(**fields)
     except InputError as error:
         raise InputError(f"{fields.get('name') or fields['id']} is not changed. {error}") from None
 

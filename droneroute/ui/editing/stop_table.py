@@ -78,7 +78,7 @@ def show(workspace: Workspace) -> None:
         matches = accepted and table_matches(table.initial, changes, workspace.scenario)
         table.shown = workspace.scenario if matches else None
 
-    notes.quiet(
+    notes.caption(
         "Double-click a cell to change it. To delete rows, tick them at the left and press Delete."
     )
     columns = _columns(scenario)

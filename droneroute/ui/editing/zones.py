@@ -20,7 +20,7 @@ _MARGIN = NumberField("margin_m", "Safety margin (m)", 10.0)
 
 def listing(scenario: Scenario) -> None:
     if not scenario.zones:
-        notes.quiet("There are no zones. Draw one with the map's tools, or import some.")
+        notes.caption("There are no zones. Draw one with the map's tools, or import some.")
     for index, zone in enumerate(scenario.zones):
         _row(index, zone)
 

@@ -61,7 +61,7 @@ def drone_count(carrier: CarrierSpec, drone: str) -> int:
 
 def set_drone_count(scenario: Scenario, carrier: CarrierSpec, drone: str, number: int) -> Scenario:
     counts = {s.drone: drone_count(carrier, s.drone) for s in current(scenario, carrier).drones}
-    slots = [DroneSlots.checked(drone=d, count=n) for d, n in (counts | {drone: number}).items()]
+    slots = [DroneSlots(drone=d, count=n) for d, n in (counts | {drone: number}).items()]
     return change_vehicle(scenario, carrier, drones=slots)
 
 

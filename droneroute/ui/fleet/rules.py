@@ -85,7 +85,7 @@ def preset_and_goal(scenario: Scenario) -> None:
         if preset is None:
             notes.note("info", "You have rules of your own. Choosing one of these replaces them.")
         elif preset.paper:
-            notes.quiet(f"As in {preset.paper}.")
+            notes.caption(f"As in {preset.paper}.")
     with right:
         notes.heading("Goal")
         st.radio(
@@ -100,12 +100,12 @@ def preset_and_goal(scenario: Scenario) -> None:
                 among=Objective,
             ),
         )
-        notes.quiet("Serving as many customers as possible, by priority, always comes first.")
+        notes.caption("Serving as many customers as possible, by priority, always comes first.")
 
 
 def each_rule(scenario: Scenario) -> None:
     preset = preset_of(scenario.rules, scenario.objective)
-    notes.quiet(
+    notes.caption(
         f"These are the rules of {preset.label}." if preset else "These rules are your own."
     )
     for column, (heading, switches) in zip(

@@ -101,9 +101,9 @@ def show(spec: VehicleSpec, key: str, currency: str) -> None:
         _grid(spec, marked, key, change)
     _energy(spec, key)
     if spec.source:
-        notes.quiet(f"Source: {spec.source}")
+        notes.caption(f"Source: {spec.source}")
     if spec.assumed:
-        notes.quiet("† An assumption, not from the source.")
+        notes.caption("† An assumption, not from the source.")
 
 
 def _grid(model: Any, fields: Sequence[NumberField], key: str, change: Any) -> None:

@@ -94,7 +94,7 @@ def _card(scenario: Scenario, spec: CarrierSpec | DroneSpec, key: str) -> None:
                     _POOL.show(spec, key, lambda s, new: edits.change_vehicle(s, spec, **new))
             st.space("stretch")
             delete_button("Remove", f"{key}-remove", partial(edits.remove_vehicle, spec=spec))
-        notes.quiet(_summary(spec))
+        notes.caption(_summary(spec))
         details = st.expander("Specifications", key=f"{key}-specifications", on_change="rerun")
         if details.open:
             with details:
@@ -110,7 +110,7 @@ def _carrier_fields(scenario: Scenario, spec: CarrierSpec, key: str) -> None:
     )
     for index, drone in enumerate(() if spec.flies else scenario.fleet.drones):
         st.number_input(
-            notes.literal(f"{drone.name}, on each"),
+            notes.escape_markdown(f"{drone.name}, on each"),
             0,
             MAX_DRONES_PER_CARRIER,
             width=210,

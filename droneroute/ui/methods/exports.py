@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
+from droneroute.analysis.methods.rankings import Ranking
 from droneroute.analysis.methods.significance import finding_text, level_for
-from droneroute.analysis.methods.standings import Ranking
 from droneroute.io.spreadsheet import Cell, csv_bytes
 from droneroute.scenario import Objective
 from droneroute.ui.methods.wording import changes

@@ -14,7 +14,7 @@ from droneroute.limits import MAX_TRIAL_RUNS, MAX_TRIAL_SEARCH_S
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.published.parameters import Parameter
 from droneroute.solvers.registry import METHODS, get_solver, parameters_of
-from droneroute.ui.methods.work import MethodComparison, Setup
+from droneroute.ui.methods.work import MethodComparison, MethodSupport
 from droneroute.ui.session.solving import quick_limit_s
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies.study_controls import choose
@@ -26,7 +26,7 @@ _SHORTEST_S = 0.1
 _LAST_FIRST_SEED = 10**9
 
 
-def show(workspace: Workspace, setup: Setup) -> MethodComparison:
+def show(workspace: Workspace, setup: MethodSupport) -> MethodComparison:
     """Draws the controls. The caller checks that the experiment is not too large."""
     methods = _methods(setup)
     left, right = st.columns(2, gap="xsmall")
@@ -65,11 +65,11 @@ def show(workspace: Workspace, setup: Setup) -> MethodComparison:
         proof_s=proof_s,
     )
     with estimate:
-        notes.quiet(_estimate(experiment, 1 if one_at_a_time else Search().thread_count))
+        notes.caption(_estimate(experiment, 1 if one_at_a_time else Search().thread_count))
     return MethodComparison.of(setup.mapped, experiment, 1 if one_at_a_time else None)
 
 
-def _methods(setup: Setup) -> tuple[str, ...]:
+def _methods(setup: MethodSupport) -> tuple[str, ...]:
     notes.heading("Methods that fit")
     with st.container(gap=None):
         return tuple(
@@ -78,7 +78,7 @@ def _methods(setup: Setup) -> tuple[str, ...]:
             if method not in setup.unsupported
             and st.checkbox(
                 method,
-                help=notes.literal(get_solver(method).summary),
+                help=notes.escape_markdown(get_solver(method).summary),
                 **remembered(f"{_KEY}-use-{method}", True),
             )
         )
@@ -113,12 +113,14 @@ def _field(method: str, parameter: Parameter) -> None:
     # A tenth of the default's order of size: 0.01 for 0.85, and 100 for 5,000.
     step = 10.0 ** (math.floor(math.log10(parameter.default or 1)) - 1)
     st.number_input(
-        notes.literal(parameter.name),
+        notes.escape_markdown(parameter.name),
         min_value=number(parameter.low),
         max_value=number(parameter.high),
         step=max(1, int(step)) if parameter.whole else step,
         format="%d" if parameter.whole else "%g",
-        help=notes.literal(f"{parameter.meaning} The default is {parameter.default:,.10g}."),
+        help=notes.escape_markdown(
+            f"{parameter.meaning} The default is {parameter.default:,.10g}."
+        ),
         **remembered(_key(method, parameter), number(parameter.default)),
     )
 

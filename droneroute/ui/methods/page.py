@@ -11,7 +11,7 @@ from droneroute.scenario.presets import Preset
 from droneroute.scenario.settings import SETTINGS
 from droneroute.solvers.registry import METHODS, get_solver
 from droneroute.ui.methods import exports, form, plans, results, waiting, work
-from droneroute.ui.methods.work import JOB, SETUP_JOB, MethodComparison, Setup
+from droneroute.ui.methods.work import JOB, SETUP_JOB, MethodComparison, MethodSupport
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
 from droneroute.ui.widgets import notes, progress
@@ -69,19 +69,19 @@ def show(workspace: Workspace) -> None:
         _show_unsupported(setup)
 
 
-def _setup(workspace: Workspace) -> Setup | None:
+def _setup(workspace: Workspace) -> MethodSupport | None:
     """None while it is being built, or if that failed. The page then says why."""
     work.ensure_setup(workspace)
     job = workspace.jobs[SETUP_JOB]
     # It usually takes a moment, and a progress bar would only flicker.
     is_over = job.finished.wait(_QUICK_SETUP_S)
-    setup: Setup | None = progress.follow(workspace, SETUP_JOB)
+    setup: MethodSupport | None = progress.follow(workspace, SETUP_JOB)
     if is_over and setup is None:
         st.button("Try again", on_click=workspace.cancel, args=(SETUP_JOB,))
     return setup
 
 
-def _planned(workspace: Workspace, setup: Setup) -> MethodComparison | None:
+def _planned(workspace: Workspace, setup: MethodSupport) -> MethodComparison | None:
     with st.sidebar:
         planned = form.show(workspace, setup)
     with study_controls.errors_as_notes():
@@ -90,7 +90,7 @@ def _planned(workspace: Workspace, setup: Setup) -> MethodComparison | None:
     return None
 
 
-def _show_unsupported(setup: Setup) -> None:
+def _show_unsupported(setup: MethodSupport) -> None:
     groups: dict[Unsupported, list[str]] = {}
     for method, why in setup.unsupported.items():
         groups.setdefault(why, []).append(method)
@@ -100,7 +100,7 @@ def _show_unsupported(setup: Setup) -> None:
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             with st.container(gap=None):
                 notes.heading(", ".join(methods))
-                notes.quiet(f"{why.reason} {_advice(why, setup.mapped.scenario)}")
+                notes.caption(f"{why.reason} {_advice(why, setup.mapped.scenario)}")
             if why.preset and not why.remaining:
                 st.button(
                     f"Switch to {why.preset.label}",

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from droneroute.analysis.methods.standings import Ranking
+from droneroute.analysis.methods.rankings import Ranking
 from droneroute.analysis.methods.trials import EXACT, Trial
 from droneroute.analysis.pipeline import Result, result_of
 from droneroute.figures.headline import headline_figures

@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 from droneroute import units
+from droneroute.analysis.methods.rankings import MethodRuns, Ranking
 from droneroute.analysis.methods.significance import finding_text, level_for
-from droneroute.analysis.methods.standings import MethodRuns, Ranking
 from droneroute.figures import trial_charts
 from droneroute.figures.chart_style import plain
 from droneroute.ui.methods import wording
@@ -28,7 +28,7 @@ def show_running(comparison: MethodComparison) -> None:
     def so_far() -> None:
         if ranking := comparison.ranking():
             _show_ranking(ranking, ValueFormat.of(comparison.mapped.scenario, ranking))
-        notes.quiet(
+        notes.caption(
             f"{wording.run_settings(comparison.experiment)} Charts and tests follow at the end."
         )
 
@@ -45,14 +45,16 @@ def show(comparison: MethodComparison, ranking: Ranking) -> None:
         bound = "No bound is known: only exact gives one, when it fits and has enough time."
         if ranking.bound:
             bound = f"The bound, which no plan can beat, is {unit.write(ranking.bound)}."
-        notes.quiet(f"{wording.run_settings(comparison.experiment)} Gaps are of the mean. {bound}")
+        notes.caption(
+            f"{wording.run_settings(comparison.experiment)} Gaps are of the mean. {bound}"
+        )
         if caveat := wording.time_limit_caveat(ranking, comparison.experiment.time_limit_s):
-            notes.quiet(caveat)
+            notes.caption(caveat)
     _charts(comparison, ranking, unit)
     with st.container(gap="xsmall"):
         _show_tests(ranking)
     for notice in comparison.mapped.notices:
-        notes.quiet(notice)
+        notes.caption(notice)
 
 
 def _charts(comparison: MethodComparison, ranking: Ranking, unit: ValueFormat) -> None:
@@ -127,7 +129,7 @@ def _show_tests(ranking: Ranking) -> None:
     ]
     header = ["Method", f"{reference} wins / ties / loses", "t test p", "Wilcoxon p", "Finding"]
     show_table(header, rows, "findings")
-    notes.quiet(
+    notes.caption(
         "Runs are paired by seed. A p is the chance of so large a difference between two equally "
         f"good methods; with {units.count(len(results), 'comparison')}, it must be under "
         f"{level:.2g} to rule out luck. The t test is left out where the difference never "

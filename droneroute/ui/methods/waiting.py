@@ -4,7 +4,7 @@ import streamlit as st
 
 from droneroute import units
 from droneroute.analysis.methods import waiting_time
-from droneroute.analysis.methods.standings import Ranking
+from droneroute.analysis.methods.rankings import Ranking
 from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
@@ -16,7 +16,7 @@ from droneroute.ui.widgets.tables import show_table
 
 def show(problem: Problem, ranking: Ranking | None) -> None:
     """`ranking` must be for this same problem."""
-    notes.quiet("From Moshref-Javadi, Hemmati and Winkenbach (2020), for one truck with drones.")
+    notes.caption("From Moshref-Javadi, Hemmati and Winkenbach (2020), for one truck with drones.")
     if reason := _why_unsupported(problem):
         notes.note("info", f"These tools are for one truck with drones of one kind. {reason}")
         return
@@ -51,7 +51,7 @@ def _flight_limit(problem: Problem) -> None:
         f"A limit of {limit_s:,.0f} s ({limit_s / 60:,.1f} min) allows {coverage_pct}% of all "
         "flights from a stop, to a customer, to another stop.",
     )
-    notes.quiet(
+    notes.caption(
         "Only time on the move counts: add the time at the customer and any hovering before "
         "you set it as the drone's longest flight, on the Fleet page."
     )
@@ -68,7 +68,7 @@ def _savings_bound(problem: Problem) -> None:
         f"{waiting_time.savings_bound_pct(customers, drones, ratio):.2f}%: with the truck alone, "
         f"customers wait at most {times:,.0f} times as long.",
     )
-    notes.quiet(
+    notes.caption(
         f"For {units.count(customers, 'customer')} and {units.count(drones, 'drone')}, up to "
         f"{ratio:.1f} times as fast as the truck, with no service times. This is the worst "
         "case over all maps, not a forecast: the Plan page shows the saving on yours."
@@ -86,7 +86,7 @@ def _utilisation(problem: Problem, ranking: Ranking | None) -> None:
         "that number which a plan reaches.",
     )
     if ranking is None:
-        notes.quiet("Compare methods to see the utilisation of each one's best plan.")
+        notes.caption("Compare methods to see the utilisation of each one's best plan.")
         return
     used_pct = {
         each.method: waiting_time.drone_utilisation_pct(
@@ -97,4 +97,4 @@ def _utilisation(problem: Problem, ranking: Ranking | None) -> None:
     rows = ([method, f"{pct:.0f}%"] for method, pct in used_pct.items())
     show_table(["Best plan of", "Utilisation"], rows)
     if max(used_pct.values()) > 100:
-        notes.quiet("Your way of working allows more than the paper's, so a plan can pass 100%.")
+        notes.caption("Your way of working allows more than the paper's, so a plan can pass 100%.")

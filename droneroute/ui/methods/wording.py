@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from droneroute import units
-from droneroute.analysis.methods.standings import Ranking, gap
+from droneroute.analysis.methods.rankings import Ranking, gap
 from droneroute.analysis.methods.suitability import made_for_other_rules
 from droneroute.analysis.methods.trials import EXACT, Experiment, Trial
 from droneroute.figures.headline import Measure

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple, Self
 
 from droneroute.analysis.executor import Executor
-from droneroute.analysis.methods.standings import Ranking
+from droneroute.analysis.methods.rankings import Ranking
 from droneroute.analysis.methods.suitability import Unsupported, unsupported_methods
 from droneroute.analysis.methods.trials import EXACT, Experiment, Trial, run_proof, run_trials
 from droneroute.geo.builder.build import build_problem
@@ -21,7 +21,7 @@ JOB = "methods"
 SETUP_JOB = "methods-setup"
 
 
-class Setup(NamedTuple):
+class MethodSupport(NamedTuple):
     """The present scenario as a problem, and the methods that do not support it."""
 
     mapped: MappedProblem
@@ -73,8 +73,8 @@ def ensure_setup(workspace: Workspace) -> None:
         workspace.start(SETUP_JOB, work, track=Track.ROADS, subject=inputs)
 
 
-def _set_up(scenario: Scenario, job: Job[Any]) -> Setup:
+def _set_up(scenario: Scenario, job: Job[Any]) -> MethodSupport:
     job.report(0.0, "Working out the roads and flight paths")
     mapped = build_problem(scenario)
     job.report(0.5, "Checking which methods fit")
-    return Setup(mapped, unsupported_methods(mapped.problem))
+    return MethodSupport(mapped, unsupported_methods(mapped.problem))

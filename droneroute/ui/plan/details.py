@@ -14,7 +14,7 @@ from droneroute.figures.headline import measures, saving_text
 from droneroute.figures.plan_scene import vehicle_serving
 from droneroute.ui.plan import safety
 from droneroute.ui.plan.overview import highlighted
-from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.result_cache import cached_on
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes, plan_views
 from droneroute.ui.widgets.chart_view import show_chart
@@ -55,7 +55,7 @@ def _let_the_map_draw() -> None:
 def _timeline(result: Result, highlight: str | None) -> None:
     plan_views.timeline(result, "plan", highlight=highlight)
     if charts.working_lanes(result.report):
-        notes.quiet(
+        notes.caption(
             "Point at a bar for its details. Drag to zoom in, and double-click to zoom out. "
             "The vehicle chosen under Highlight is always shown."
         )
@@ -64,12 +64,12 @@ def _timeline(result: Result, highlight: str | None) -> None:
 def _energy(result: Result, highlight: str | None) -> None:
     report, start_s = result.report, result.scenario.start_at
     if not report.energy_wh:
-        notes.quiet("No energy is counted: no vehicle at work has an energy model.")
+        notes.caption("No energy is counted: no vehicle at work has an energy model.")
         return
 
     def show(heading: str, draw: Callable[..., go.Figure], *args: float) -> None:
         notes.heading(heading)
-        figure = derived(result, heading, lambda: draw(report, *args, highlight), highlight)
+        figure = cached_on(result, heading, lambda: draw(report, *args, highlight), highlight)
         show_chart(figure, heading)
 
     left, right = st.columns(2, gap="large")
@@ -102,7 +102,7 @@ def _stops(result: Result, highlight: str | None) -> None:
 def _trucks_alone(result: Result) -> None:
     baseline = result.findings.baseline
     if baseline is None:
-        notes.quiet(
+        notes.caption(
             "There is no comparison. It needs a truck or an EV whose driving counts, "
             "and a search that was not stopped early."
         )

@@ -4,7 +4,7 @@ import streamlit as st
 
 from droneroute.analysis.result import Result
 from droneroute.io.exports import export_files, zip_files
-from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.result_cache import cached_on
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.files import download, file_name, scenario_download, semicolon_switch
@@ -18,7 +18,7 @@ def button(result: Result, prefix: str = "") -> None:
 
 def _menu(result: Result, prefix: str) -> None:
     semicolons = semicolon_switch()
-    files = derived(
+    files = cached_on(
         result,
         "exports",
         lambda: export_files(result.mapped, result.report, result.findings, semicolons=semicolons),
@@ -33,4 +33,4 @@ def _menu(result: Result, prefix: str) -> None:
     first = next(iter(others))
     file = others[st.selectbox("Or one file", **remembered("export-file", first, among=others))]
     download("Download this file", file.content, prefix + file.file_name, file.mime)
-    notes.quiet("A planning aid, not an authorisation to fly.")
+    notes.caption("A planning aid, not an authorisation to fly.")

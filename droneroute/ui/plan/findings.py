@@ -8,7 +8,7 @@ from droneroute.analysis.locks import locked_names
 from droneroute.analysis.result import Result
 from droneroute.scenario import Scenario
 from droneroute.scenario.editing import with_sites
-from droneroute.ui.questions import mends
+from droneroute.ui.questions import fixes
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import on_click_edit
@@ -21,7 +21,7 @@ def show(workspace: Workspace) -> None:
             return
         if result.unserved:
             _unserved(result)
-            mends.link(workspace)
+            fixes.link(workspace)
         if names := locked_names(result.report.problem):
             locked = ", ".join(names)
             notes.note("info", f"Locked routes: {locked}. Unlock them on the Questions page.")

@@ -10,7 +10,7 @@ from droneroute.figures.headline import Headline, headline_figures, measures
 from droneroute.figures.reach import reach_m, reach_ring, reach_text
 from droneroute.model.problem import NodeKind
 from droneroute.ui.session.workspace import Workspace
-from droneroute.ui.what_if.pins import pin_button
+from droneroute.ui.what_if.saved_comparison import save_button
 from droneroute.ui.widgets import map_view, notes
 from droneroute.ui.widgets.binding import remembered
 from droneroute.ui.widgets.cards import show_cards
@@ -27,7 +27,7 @@ def show(workspace: Workspace) -> None:
             _figures(workspace)
             reach = _controls(result) if result else []
             if result and workspace.is_current:
-                pin_button(workspace, result, text="Save for comparison")
+                save_button(workspace, result)
     with map_slot:
         if result is None:
             map_view.scenario_map(workspace.scenario, "plan")
@@ -62,7 +62,7 @@ def _figures(workspace: Workspace) -> None:
         figures = headline_figures(result.scenario, result.report, baseline, before)
     show_cards(figures, stale=bool(result) and not workspace.is_current, stacked=True)
     if result and any(figure.note.endswith("*") for figure in figures):
-        notes.quiet("* For customers that both serve")
+        notes.caption("* For customers that both serve")
 
 
 def _controls(result: Result) -> list[dict[str, Any]]:
@@ -97,5 +97,5 @@ def _reach(result: Result) -> list[dict[str, Any]]:
             title = f"{drone.name}, " + (f"with {payload_kg:.3g} kg" if payload_kg else "empty")
             rings.append(reach_ring(places[chosen], radii_m, title))
             lines.append(f"{title}: {reach_text(radii_m)}.")
-    notes.quiet(" ".join(lines))
+    notes.caption(" ".join(lines))
     return rings

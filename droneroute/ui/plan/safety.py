@@ -14,7 +14,7 @@ from droneroute.figures.headline import Headline
 from droneroute.figures.risk import finish_spread
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import Job, Track
-from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.result_cache import cached_on
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import remembered
@@ -27,7 +27,7 @@ _TABLE_PX = 250
 
 def show(workspace: Workspace, result: Result) -> None:
     variation = _ranges(result)
-    replayed = derived(
+    replayed = cached_on(
         result, "replay", lambda: replay(result.mapped, result.report, variation), variation
     )
     if not len(replayed.finish_s):
@@ -46,7 +46,7 @@ def show(workspace: Workspace, result: Result) -> None:
         hint = "It plans for a worse day, and may finish later."
         if solving.is_busy(workspace):
             summarised_plan, hint = None, "Solving…"
-        notes.quiet(summary if summarised_plan is result.report.plan else hint)
+        notes.caption(summary if summarised_plan is result.report.plan else hint)
     spread = finish_spread(replayed.finish_s, result.makespan_s, result.scenario.start_at)
     show_chart(spread, "finish-spread")
     _flights(result, replayed)
@@ -55,7 +55,7 @@ def show(workspace: Workspace, result: Result) -> None:
 
 def _ranges(result: Result) -> Variation:
     usual, wind = Variation.usual(result.scenario), result.scenario.wind
-    notes.quiet(
+    notes.caption(
         "The plan is replayed on many days, each drawn from these ranges. "
         "They start at our assumptions: set them from your own experience."
     )
@@ -68,7 +68,7 @@ def _ranges(result: Result) -> Variation:
         ),
     }
     if result.roads == "matrix" or usual.wind_mps is None:
-        return Variation.checked(**ranges)
+        return Variation(**ranges)
     # Kept apart for each forecast, so that the ranges follow the wind slider.
     wind_mps = third.slider(
         "Wind speed",
@@ -80,7 +80,7 @@ def _ranges(result: Result) -> Variation:
     )
     swing = remembered(f"swing-{bool(wind.speed_mps)}", int(usual.wind_swing_deg))
     swing_deg = fourth.slider("Wind may turn by", 0, 180, step=5, format="%d°", **swing)
-    return Variation.checked(**ranges, wind_mps=wind_mps, wind_swing_deg=swing_deg)
+    return Variation(**ranges, wind_mps=wind_mps, wind_swing_deg=swing_deg)
 
 
 def _figures(result: Result, replayed: Replay) -> list[Headline]:

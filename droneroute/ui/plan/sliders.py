@@ -38,7 +38,7 @@ def what_if(workspace: Workspace) -> None:
         with st.expander("More"):
             for key in _MORE:
                 _slider(workspace, key)
-        notes.quiet(workspace.scenario.description)
+        notes.caption(workspace.scenario.description)
 
 
 def _slider(workspace: Workspace, key: str) -> None:

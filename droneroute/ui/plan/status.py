@@ -8,7 +8,7 @@ from droneroute.figures.objectives import OBJECTIVE_NAMES
 from droneroute.solvers.registry import get_solver
 from droneroute.ui.plan import exports
 from droneroute.ui.session import solving
-from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.result_cache import cached_on
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes, progress, roads
 from droneroute.ui.widgets.headers import title_bar
@@ -45,7 +45,7 @@ def _buttons(workspace: Workspace, result: Result | None) -> None:
             "Solve",
             type="primary",
             icon=":material/play_arrow:",
-            disabled=bool(workspace.scenario.gaps()),
+            disabled=bool(workspace.scenario.input_errors()),
             on_click=solving.solve,
             args=(workspace,),
         )
@@ -53,7 +53,7 @@ def _buttons(workspace: Workspace, result: Result | None) -> None:
     if result.roads == "estimate":
         roads.button()
     if not result.solution.proven:
-        if derived(
+        if cached_on(
             result,
             "provable",
             lambda: not get_solver("exact").why_unsupported(result.report.problem),
@@ -77,7 +77,7 @@ def _buttons(workspace: Workspace, result: Result | None) -> None:
 
 
 def _errors(workspace: Workspace) -> None:
-    job, gaps = workspace.jobs.get(solving.JOB), workspace.scenario.gaps()
+    job, gaps = workspace.jobs.get(solving.JOB), workspace.scenario.input_errors()
     if job and job.error:
         notes.note("error", job.error)
     if gaps:

@@ -8,13 +8,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute import units
-from droneroute.analysis.failures.losses import parts_of
-from droneroute.analysis.questions import Effort, MappedAnswer, Query, Question, ask_mapped
+from droneroute.analysis.failures.resources import resources_of
+from droneroute.analysis.questions import AskOptions, MappedAnswer, Query, Question, ask_mapped
 from droneroute.analysis.result import Result
 from droneroute.limits import MAX_CLOCK_S
 from droneroute.solvers.protocol import Search
 from droneroute.ui.plan import exports
-from droneroute.ui.questions import frame
+from droneroute.ui.questions import common
 from droneroute.ui.session.compiling import prepare
 from droneroute.ui.session.jobs import Job
 from droneroute.ui.session.workspace import Workspace
@@ -42,16 +42,16 @@ _QUESTIONS = {
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.sidebar:
         query = _form(result)
-        limit_s = frame.choose_limit_s(workspace)
+        limit_s = common.choose_limit_s(workspace)
     work = partial(_answer, result, query, limit_s) if query else None
     inputs = Inputs.of(workspace.scenario, query)
-    study = frame.run(workspace, JOB, "Answer", work, inputs, buttons)
+    study = common.run(workspace, JOB, "Answer", work, inputs, buttons)
     answered: MappedAnswer | None = study.outcome
     if answered is None:
         notes.note(
             "info", "Pick a question on the left, and press “Answer”. This is the present plan."
         )
-        frame.plan_panel(result, is_current=workspace.is_current)
+        common.plan_panel(result, is_current=workspace.is_current)
         return
     if study.is_current:
         with buttons:
@@ -60,18 +60,18 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
         study_controls.verdict(
             "warning" if answered.result.unserved else "success", answered.sentence
         )
-        notes.quiet(answered.standing)
+        notes.caption(answered.proof_sentence)
         if study.is_current and query and query.question.counts and answered.result.unserved:
-            notes.quiet(
+            notes.caption(
                 f"Only the {query.question.counts}s that this scenario has are tried. "
                 "To see whether more would do, add some and ask again."
             )
         plan_views.left_out(answered.result, "What is in the way")
     beside = result.report if study.is_current and workspace.is_current else None
-    frame.plan_panel(answered.result, beside=beside, is_current=study.is_current)
+    common.plan_panel(answered.result, beside=beside, is_current=study.is_current)
     plan_views.timeline(answered.result, "questions")
     for notice in answered.result.notices:
-        notes.quiet(notice)
+        notes.caption(notice)
 
 
 def _form(result: Result) -> Query | None:
@@ -79,12 +79,12 @@ def _form(result: Result) -> Query | None:
     label = st.radio("Question", **remembered("question", next(iter(_QUESTIONS)), among=_QUESTIONS))
     question = _QUESTIONS[label]
     if kind := question.loses:
-        parts = parts_of(problem, kind)
+        parts = resources_of(problem, kind)
         if not parts:
             notes.note("warning", f"This scenario has no {kind} to do without.")
             return None
         names = {
-            frame.listed(each.hub_id or each.name, each.name): each.hub_id or each.name
+            common.listed(each.hub_id or each.name, each.name): each.hub_id or each.name
             for each in parts
         }
         subject = names[study_controls.choose("Without", f"without-{kind}", names)]
@@ -123,7 +123,7 @@ def _answer(result: Result, query: Query, limit_s: float, job: Job[Any]) -> Mapp
         stop=job.stop,
         on_progress=lambda progress: job.report(progress.fraction, message[0]),
     )
-    effort = Effort(
+    effort = AskOptions(
         search=search, proof_limit_s=_PROOF_TIMES_SEARCH * limit_s, before_proof=before_proof
     )
     return ask_mapped(result.mapped, query, effort, start=result.report)

@@ -6,15 +6,15 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from droneroute import units
-from droneroute.analysis.locks import locked_names, with_locks, with_pin
+from droneroute.analysis.locks import locked_names, with_assignment, with_locks
 from droneroute.analysis.result import Result
 from droneroute.scenario import Access, Site
-from droneroute.ui.questions import frame
+from droneroute.ui.questions import common
 from droneroute.ui.session import solving
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies.study_controls import choose
 from droneroute.ui.widgets import notes
-from droneroute.ui.widgets.binding import bound, on_click_edit, showing
+from droneroute.ui.widgets.binding import bound, on_click_edit, synced
 
 _ANY_VEHICLE = "Any vehicle"
 _ACCESS = {
@@ -42,7 +42,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.container(gap="xsmall"):
         _warnings(result)
     previous = workspace.previous.report if workspace.previous else None
-    frame.plan_panel(
+    common.plan_panel(
         result, beside=previous, is_current=workspace.is_current, against="the plan before"
     )
     _assignments(workspace)
@@ -50,7 +50,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
 
 def _assignment_form(workspace: Workspace) -> None:
     scenario = workspace.scenario
-    sites = {frame.listed(site.id, site.label): site for site in scenario.customers}
+    sites = {common.listed(site.id, site.label): site for site in scenario.customers}
     notes.heading("Assign a customer to a vehicle")
     site = sites[choose("Customer", "assigned", sites)]
     first = site.shipments[0]
@@ -63,7 +63,9 @@ def _assignment_form(workspace: Workspace) -> None:
         **bound(
             f"assignment-vehicle-{site.id}",
             vehicle,
-            lambda s, name: with_pin(s, site.id, vehicle=None if name == _ANY_VEHICLE else name),
+            lambda s, name: with_assignment(
+                s, site.id, vehicle=None if name == _ANY_VEHICLE else name
+            ),
             among=vehicles,
         ),
     )
@@ -72,7 +74,7 @@ def _assignment_form(workspace: Workspace) -> None:
         **bound(
             f"assignment-access-{site.id}",
             next(label for label, access in _ACCESS.items() if access is first.access),
-            lambda s, label: with_pin(s, site.id, access=_ACCESS[label]),
+            lambda s, label: with_assignment(s, site.id, access=_ACCESS[label]),
             among=_ACCESS,
         ),
     )
@@ -81,7 +83,9 @@ def _assignment_form(workspace: Workspace) -> None:
 def _lock_form(workspace: Workspace, result: Result) -> None:
     problem = result.report.problem
     notes.heading("Lock a route")
-    notes.quiet("A locked route and its flights stay as they are, while the rest is planned again.")
+    notes.caption(
+        "A locked route and its flights stay as they are, while the rest is planned again."
+    )
     locked = set(locked_names(problem))
     for route in result.report.plan.routes:
         name = problem.carriers[route.carrier].name
@@ -90,9 +94,9 @@ def _lock_form(workspace: Workspace, result: Result) -> None:
             workspace.adopt(with_locks(result, locked | {name} if is_locked else locked - {name}))
 
         st.toggle(
-            notes.literal(name),
+            notes.escape_markdown(name),
             disabled=solving.is_busy(workspace) or not workspace.is_current,
-            **showing(f"lock-{route.carrier}", name in locked, toggle),
+            **synced(f"lock-{route.carrier}", name in locked, toggle),
         )
 
 
@@ -119,9 +123,9 @@ def _assignments(workspace: Workspace) -> None:
         text = ", ".join(dict.fromkeys(each for each in limits if each and each != Access.ANY))
         with st.container(horizontal=True, vertical_alignment="center"):
             clear = on_click_edit(
-                partial(with_pin, site_id=site.id, vehicle=None, access=Access.ANY)
+                partial(with_assignment, site_id=site.id, vehicle=None, access=Access.ANY)
             )
             st.button("Unassign", f"unassign-{site.id}", icon=":material/close:", **clear)
-            notes.quiet(f"{site.label}: {text}")
+            notes.caption(f"{site.label}: {text}")
     if len(assigned) > _MOST_LISTED:
-        notes.quiet(f"The first {_MOST_LISTED} are shown. Pick any other on the left.")
+        notes.caption(f"The first {_MOST_LISTED} are shown. Pick any other on the left.")

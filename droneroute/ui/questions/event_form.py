@@ -19,7 +19,7 @@ from droneroute.limits import MAX_NAME_LENGTH
 from droneroute.scenario import Shipment, ShipmentKind, Site, SiteKind, Zone, ZoneKind
 from droneroute.scenario.clock import ClockTime, clock_text
 from droneroute.scenario.editing import free_ids
-from droneroute.ui.questions.frame import listed
+from droneroute.ui.questions.common import listed
 from droneroute.ui.session import state
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies.study_controls import choose
@@ -48,7 +48,7 @@ def show(result: Result) -> TimedEvent:
     start_at = result.scenario.start_at
     default = clock_text(start_at + 60 * math.ceil(result.makespan_s / 180))
     typed = st.text_input("At (hh:mm)", **remembered("event-time", default))
-    notes.quiet(
+    notes.caption(
         f"Planned from {units.clock(start_at)} to {units.clock(start_at + result.makespan_s)}."
     )
     kind = st.radio("What happens", **remembered(_EVENT, next(iter(_EVENTS)), among=_EVENTS))
@@ -121,7 +121,7 @@ def _road_closed(result: Result, time_s: float) -> _Described:
     corners = Plane(centre).to_degrees(
         [(radius_m * math.cos(a), radius_m * math.sin(a)) for a in turns]
     )
-    zone = Zone.checked(name="the new closure", kind=ZoneKind.CLOSED_ROAD, outline=corners.tolist())
+    zone = Zone(name="the new closure", kind=ZoneKind.CLOSED_ROAD, outline=corners.tolist())
     where = site.label if site else f"{centre[0]:.5f}, {centre[1]:.5f}"
     return events.RoadClosed(zone), f"roads close within {units.distance(radius_m)} of {where}"
 
@@ -134,7 +134,7 @@ def _order_added(result: Result, time_s: float) -> _Described:
         name = st.text_input(
             "Name", max_chars=MAX_NAME_LENGTH, **remembered("event-name", "New order")
         )
-        site = Site.checked(
+        site = Site(
             id=new_id, name=name, lat=position[0], lon=position[1], shipments=[{"id": new_id}]
         )
     left, right = st.columns(2, gap="xsmall")
@@ -145,7 +145,7 @@ def _order_added(result: Result, time_s: float) -> _Described:
     )
     due = st.text_input("Due by", placeholder="Any time", **remembered("event-due", ""))
     closes_at = _clock(due, "The due time") if due.strip() else None
-    shipment = Shipment.checked(id=new_id, kind=kind, weight_kg=weight_kg, closes_at=closes_at)
+    shipment = Shipment(id=new_id, kind=kind, weight_kg=weight_kg, closes_at=closes_at)
     order = events.OrderAdded(site.changed(shipments=[shipment]))
     return order, f"a {kind} of {weight_kg:g} kg is added for {site.label}"
 

@@ -14,7 +14,7 @@ from droneroute.figures.headline import headline_figures
 from droneroute.figures.study_charts import measure_of
 from droneroute.model.tolerance import exceeds
 from droneroute.solvers.protocol import Search
-from droneroute.ui.questions import frame
+from droneroute.ui.questions import common
 from droneroute.ui.session.jobs import Job
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
@@ -28,19 +28,19 @@ JOB = "failures"
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.sidebar:
-        notes.quiet(
+        notes.caption(
             "Each drone, vehicle and hub is taken away before the day starts, and the day is "
             "planned without it. For a failure during the day, see Re-plan."
         )
-        limit_s = frame.choose_limit_s(workspace)
+        limit_s = common.choose_limit_s(workspace)
     work, inputs = partial(_table, result, limit_s), Inputs.of(workspace.scenario)
-    study = frame.run(workspace, JOB, "Fail each in turn", work, inputs, buttons)
+    study = common.run(workspace, JOB, "Fail each in turn", work, inputs, buttons)
     table: Resilience | None = study.outcome
     if table is None:
         notes.note("info", "Which loss would hurt most? Press “Fail each in turn” to rank them.")
         return
     if table.untried:
-        notes.quiet(f"Not tried: {', '.join(part.name for part in table.untried)}.")
+        notes.caption(f"Not tried: {', '.join(part.name for part in table.untried)}.")
     if not table.failures:
         return
     study_controls.verdict("info", verdict(table))
@@ -112,6 +112,6 @@ def _opened(workspace: Workspace, table: Resilience, *, is_current: bool) -> Non
         "" if failure.shown == failure.resource else f", which is just like {failure.resource.name}"
     )
     notes.heading(f"The plan without {failure.shown.name}{identical}")
-    frame.plan_panel(result, beside=table.intact, is_current=is_current, against="the whole fleet")
+    common.plan_panel(result, beside=table.intact, is_current=is_current, against="the whole fleet")
     plan_views.left_out(result)
     plan_views.timeline(result, "questions")

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from droneroute.ui.questions import ask, assignments, failures, mends, replanning
+from droneroute.ui.questions import ask, assignments, failures, fixes, replanning
 from droneroute.ui.session import solving
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
@@ -12,7 +12,7 @@ from droneroute.ui.widgets.headers import choose_part, title_bar
 _PARTS = {
     "Ask": ask.show,
     "Failures": failures.show,
-    "Not delivered": mends.show,
+    "Not delivered": fixes.show,
     "Re-plan": replanning.show,
     "Assign and lock": assignments.show,
 }

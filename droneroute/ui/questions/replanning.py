@@ -14,7 +14,7 @@ from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.model.report import Service
 from droneroute.ui.plan import exports
-from droneroute.ui.questions import event_form, frame
+from droneroute.ui.questions import common, event_form
 from droneroute.ui.questions.event_form import TimedEvent
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import Job
@@ -43,11 +43,11 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         try:
             timed = event_form.show(result)
-            work = partial(_replan, result, timed, frame.choose_limit_s(workspace))
+            work = partial(_replan, result, timed, common.choose_limit_s(workspace))
         except InputError as error:
             missing = str(error)
     inputs = Inputs.of(workspace.scenario, timed, result.report.plan)
-    study = frame.run(workspace, JOB, "Plan again", work, inputs, buttons)
+    study = common.run(workspace, JOB, "Plan again", work, inputs, buttons)
     outcome: tuple[str, Replanned] | None = study.outcome
     with st.container(gap="xsmall"):
         if missing:
@@ -59,7 +59,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     # While the result is up to date, a click on the map must not change the form.
     picking = {} if study.is_current else event_form.map_options(workspace)
     if outcome is None:
-        frame.plan_panel(result, is_current=workspace.is_current, **picking)
+        common.plan_panel(result, is_current=workspace.is_current, **picking)
         plan_views.timeline(result, "questions")
         return
     _, replanned = outcome
@@ -67,7 +67,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     if study.is_current:
         with buttons:
             exports.button(after, "replan-")
-    frame.plan_panel(after, beside=replanned.before.report, is_current=study.is_current, **picking)
+    common.plan_panel(after, beside=replanned.before.report, is_current=study.is_current, **picking)
     plan_views.timeline(after, "questions", event_s=replanned.time_s)
     _changes(replanned)
     plan_views.left_out(after)

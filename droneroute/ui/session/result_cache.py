@@ -11,7 +11,9 @@ Value = TypeVar("Value")
 _caches: WeakKeyDictionary[Result, dict[str, tuple[object, Any]]] = WeakKeyDictionary()
 
 
-def derived(result: Result, name: str, make: Callable[[], Value], variant: object = None) -> Value:
+def cached_on(
+    result: Result, name: str, make: Callable[[], Value], variant: object = None
+) -> Value:
     """Only the latest `variant` of each name is kept. The value must not refer to `result`."""
     values = _caches.setdefault(result, {})
     if name not in values or values[name][0] != variant:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from droneroute.analysis import pipeline
-from droneroute.analysis.locks import keeping_locks
+from droneroute.analysis.locks import carry_over_locks
 from droneroute.analysis.result import Result
 from droneroute.analysis.studies.study import quick_limit_s as quick_limit_s
 from droneroute.errors import InputError
@@ -43,7 +43,7 @@ def keep_current(workspace: Workspace) -> None:
     saved = workspace.work and workspace.work.plan
     if workspace.result is None and saved and workspace.has_inputs_of(saved.scenario):
         workspace.start(JOB, partial(_restore, saved), track=Track.PLAN, then=workspace.adopt)
-    elif not workspace.is_current and not workspace.scenario.gaps():
+    elif not workspace.is_current and not workspace.scenario.input_errors():
         solve(workspace)
 
 
@@ -90,7 +90,7 @@ def _start(workspace: Workspace, limit_s: float, track: Track, method: str = "en
         if mapped is None:
             return None
         if start is not None:
-            mapped = keeping_locks(mapped, start.report.problem)
+            mapped = carry_over_locks(mapped, start.report.problem)
         search = search_for(job, limit_s, message, seed=seed)
         result = pipeline.solve_mapped(mapped, method=method, search=search, start=start)
         if result.findings.baseline is None and known_baseline:
@@ -128,7 +128,9 @@ def _solve_again(saved: SavedPlan, mapped: MappedProblem, search: Search) -> Res
     problem = mapped.problem
     with suppress(InputError):
         search = replace(search, start=saved.record.plan_for(problem))
-        mapped = keeping_locks(mapped, replace(problem, locked=saved.record.locked_routes(problem)))
+        mapped = carry_over_locks(
+            mapped, replace(problem, locked=saved.record.locked_routes(problem))
+        )
     result = pipeline.solve_mapped(mapped, search=search)
     notices = (_SOLVED_AGAIN, *result.notices)
     return replace(result, findings=replace(result.findings, notices=notices))

@@ -38,7 +38,7 @@ def open_saved(work_id: str) -> None:
     try:
         _open_work(Store().open(work_id))
     except StoreError as error:
-        workspace().tell("error", str(error))
+        workspace().notify("error", str(error))
 
 
 def open_example(name: str) -> None:
@@ -84,7 +84,7 @@ def _open_first() -> None:
     except DroneRouteError as error:
         open_example(builtin_names()[0])
         if str(error) != workspace().save_error:
-            workspace().tell("error", str(error))
+            workspace().notify("error", str(error))
 
 
 def _open_work(work: Work) -> None:

@@ -42,12 +42,12 @@ class Workspace:
         """The latest plan, which may be out of date: see `is_current`."""
         self.previous: Result | None = None
         self.roads_changed = False
-        self._lasting = study_cache.take_over(work.id) if work else study_cache.Lasting()
-        self._inherited = set(self._lasting.jobs.values())
-        self.jobs: dict[str, Job[Any]] = self._lasting.jobs.copy()
-        self.memory: dict[str, Any] = self._lasting.memory
+        self._cache = study_cache.take_over(work.id) if work else study_cache.StudyCache()
+        self._inherited = set(self._cache.jobs.values())
+        self.jobs: dict[str, Job[Any]] = self._cache.jobs.copy()
+        self.memory: dict[str, Any] = self._cache.memory
         """What pages keep across a page switch."""
-        self.lasting_keys = self._lasting.keys
+        self.cached_keys = self._cache.keys
         """The entries of `memory` that also survive a refresh, once a study has been started."""
         self._undo: deque[Scenario] = deque(maxlen=MAX_UNDO_STEPS)
         self._redo: deque[Scenario] = deque()
@@ -64,7 +64,7 @@ class Workspace:
         try:
             changed = change(self.scenario)
         except DroneRouteError as error:
-            self.tell("error", str(error))
+            self.notify("error", str(error))
             return False
         if changed != self.scenario:
             self._undo.append(self.scenario)
@@ -89,7 +89,7 @@ class Workspace:
     def rename(self, name: str) -> None:
         self._set_scenario(self.scenario.changed(name=name))
 
-    def tell(self, level: Level, text: str) -> None:
+    def notify(self, level: Level, text: str) -> None:
         self.messages.append(Message(level, text))
 
     def visit(self, page: str | None) -> None:
@@ -139,8 +139,8 @@ class Workspace:
         job = Job(work, track=track, subject=self.scenario if subject is None else subject)
         self.jobs[name] = QUEUE.submit(job)
         if track is Track.STUDY and not then and self.work:
-            self._lasting.jobs[name] = job
-            study_cache.keep(self.work.id, self._lasting)
+            self._cache.jobs[name] = job
+            study_cache.keep(self.work.id, self._cache)
         return job
 
     def collect(self) -> None:
@@ -201,7 +201,7 @@ class Workspace:
             old_name = self.scenario.name
             copy = self.scenario.changed(name=free_name(self.store, old_name))
             work, self.scenario = self.store.create(copy), copy
-            self.tell(
+            self.notify(
                 "warning",
                 f"Another tab has changed or deleted “{old_name}”. So that nothing is lost, "
                 f"this tab's version is saved separately, as “{copy.name}”.",

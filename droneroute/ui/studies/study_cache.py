@@ -10,7 +10,7 @@ from droneroute.ui.session.jobs import Job
 
 
 @dataclass(eq=False)
-class Lasting:
+class StudyCache:
     """The part of a tab's state that survives a refresh, but not a restart."""
 
     memory: dict[str, Any] = field(default_factory=dict)
@@ -18,16 +18,18 @@ class Lasting:
     """Only these entries of `memory` survive."""
     jobs: dict[str, Job[Any]] = field(default_factory=dict)
 
-    def copy(self) -> "Lasting":
+    def copy(self) -> "StudyCache":
         memory, keys = self.memory.copy(), self.keys.copy()
-        return Lasting({key: memory[key] for key in keys & memory.keys()}, keys, self.jobs.copy())
+        return StudyCache(
+            {key: memory[key] for key in keys & memory.keys()}, keys, self.jobs.copy()
+        )
 
 
 _lock = threading.Lock()
-_by_work: OrderedDict[str, Lasting] = OrderedDict()
+_by_work: OrderedDict[str, StudyCache] = OrderedDict()
 
 
-def keep(work_id: str, cache: Lasting) -> None:
+def keep(work_id: str, cache: StudyCache) -> None:
     with _lock:
         _by_work[work_id] = cache
         _by_work.move_to_end(work_id)
@@ -35,10 +37,10 @@ def keep(work_id: str, cache: Lasting) -> None:
             _by_work.popitem(last=False)
 
 
-def take_over(work_id: str) -> Lasting:
+def take_over(work_id: str) -> StudyCache:
     """A copy, since the tab that made it may still be open."""
     with _lock:
         if work_id not in _by_work:
-            return Lasting()
+            return StudyCache()
         taken = _by_work[work_id] = _by_work[work_id].copy()
         return taken

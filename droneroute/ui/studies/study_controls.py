@@ -82,7 +82,7 @@ def undo_button(workspace: Workspace) -> None:
 
 def can_be_planned(workspace: Workspace) -> bool:
     """If not, says what the scenario lacks."""
-    if gaps := workspace.scenario.gaps():
+    if gaps := workspace.scenario.input_errors():
         notes.note("warning", "This scenario cannot be planned yet. " + " ".join(gaps))
     return not gaps
 

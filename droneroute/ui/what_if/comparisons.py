@@ -63,7 +63,7 @@ class WaysOfWorking(_Comparison):
     def form(cls, workspace: Workspace) -> Self:
         with st.expander("What each way means"):
             for preset in PRESETS.values():
-                notes.quiet(f"{preset.label}: {preset.summary}")
+                notes.caption(f"{preset.label}: {preset.summary}")
         return cls.of(workspace.scenario, comparisons.ways_of_working(workspace.scenario))
 
 

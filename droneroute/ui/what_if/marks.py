@@ -55,23 +55,25 @@ def co2_text(kg: float) -> str:
     return f"{1000 * kg:.0f} g" if kg < 0.9995 else f"{kg:,.2f} kg"
 
 
-class Row(NamedTuple):
+class PlanRow(NamedTuple):
     name: str
     report: Report
     co2_kg: float
 
 
-def rows_of(points: Mapping[int, Point], scenario: Scenario) -> list[Row]:
-    return [Row(each.case.label, each.report, co2_of(each, scenario)) for each in points.values()]
+def rows_of(points: Mapping[int, Point], scenario: Scenario) -> list[PlanRow]:
+    return [
+        PlanRow(each.case.label, each.report, co2_of(each, scenario)) for each in points.values()
+    ]
 
 
-def flights_column(rows: Sequence[Row]) -> dict[str, list[str]]:
+def flights_column(rows: Sequence[PlanRow]) -> dict[str, list[str]]:
     return {"Flights": [f"{len(row.report.flights):,}" for row in rows]}
 
 
 def show_plans(
     corner: str,
-    rows: Sequence[Row],
+    rows: Sequence[PlanRow],
     measures: Sequence[Measure],
     extras: Mapping[str, Sequence[str]] | None = None,
     *,
@@ -84,7 +86,7 @@ def show_plans(
     # Leaving parcels behind is no saving, so only the plans that serve the most compete.
     competes = [not exceeds(row.report.unserved_priority, least_unserved) for row in rows]
 
-    def column(figure: Callable[[Row], float], text: Callable[[Row], str]) -> list[Cell]:
+    def column(figure: Callable[[PlanRow], float], text: Callable[[PlanRow], str]) -> list[Cell]:
         best = min(figure(row) for row, is_full in zip(rows, competes, strict=True) if is_full)
         cells = []
         for row, is_full in zip(rows, competes, strict=True):

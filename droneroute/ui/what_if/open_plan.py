@@ -14,11 +14,11 @@ from droneroute.ui.session import solving
 from droneroute.ui.session.compiling import prepare
 from droneroute.ui.session.jobs import Job, Track
 from droneroute.ui.session.workspace import Workspace
-from droneroute.ui.what_if import pins
+from droneroute.ui.what_if import saved_comparison
 from droneroute.ui.what_if.marks import figure_lines
 from droneroute.ui.what_if.study import Points, Study
 from droneroute.ui.widgets import map_view, navigation, notes, plan_views
-from droneroute.ui.widgets.binding import showing
+from droneroute.ui.widgets.binding import synced
 
 _MAP_PX = 400
 _FIGURES_A_LINE = 3
@@ -26,7 +26,7 @@ _FIGURES_A_LINE = 3
 
 def panel(workspace: Workspace, study: Study, points: Points, *, is_current: bool) -> Result | None:
     if study.opened is None or study.opened not in points:
-        notes.quiet("Click a result to open its plan, even while others are still coming.")
+        notes.caption("Click a result to open its plan, even while others are still coming.")
         return None
     point, result = points[study.opened], None
     try:
@@ -37,17 +37,17 @@ def panel(workspace: Workspace, study: Study, points: Points, *, is_current: boo
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             reopen = partial(setattr, study, "opened")
-            field = showing(f"opened-{study.name}", study.opened, reopen, among=points)
+            field = synced(f"opened-{study.name}", study.opened, reopen, among=points)
             st.selectbox("Open plan", format_func=lambda index: points[index].case.label, **field)
             if result:
-                pins.pin_button(workspace, result, point.case.label)
+                saved_comparison.save_button(workspace, result, point.case.label)
                 _use_button(workspace, result, is_current=is_current)
         if result:
             map_view.plan_map(result, "what-if", height=_MAP_PX, stale=not is_current)
             figures = figure_lines(point, workspace.scenario)
             with st.container(gap=None):
                 for line in figures[:_FIGURES_A_LINE], figures[_FIGURES_A_LINE:]:
-                    notes.quiet(" · ".join(line))
+                    notes.caption(" · ".join(line))
     return result
 
 

@@ -12,7 +12,7 @@ from droneroute.analysis.studies.summary import borrowed_notes
 from droneroute.solvers.protocol import Search
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
-from droneroute.ui.what_if import comparisons, open_plan, pins, sweep, tradeoffs
+from droneroute.ui.what_if import comparisons, open_plan, saved_comparison, sweep, tradeoffs
 from droneroute.ui.what_if.study import Points, Study
 from droneroute.ui.widgets import notes, plan_views
 from droneroute.ui.widgets.headers import choose_part, title_bar
@@ -34,7 +34,7 @@ def show(workspace: Workspace) -> None:
     if part in _STUDIES:
         _show_study(_STUDIES[part], workspace, buttons)
     else:
-        pins.show(workspace, buttons)
+        saved_comparison.show(workspace, buttons)
 
 
 def _show_study(kind: type[Study], workspace: Workspace, buttons: DeltaGenerator) -> None:
@@ -60,7 +60,7 @@ def _planned(kind: type[Study], workspace: Workspace) -> Study | None:
         with st.sidebar:
             planned = kind.form(workspace)
             planned.time_limit_s = study_controls.choose_limit_s(workspace)
-            notes.quiet(_estimate(planned.size, planned.time_limit_s))
+            notes.caption(_estimate(planned.size, planned.time_limit_s))
         # Start from the Plan page's plan, so that no study contradicts it.
         planned.warm_start = workspace.result.report if workspace.result else None
         return planned
@@ -94,7 +94,7 @@ def _results(study: Study, workspace: Workspace, *, is_current: bool) -> None:
         study.details(workspace, points)
     notices = dict.fromkeys(notice for point in points.values() for notice in point.notices)
     for text in (*study.notes, *borrowed_notes(points), *notices):
-        notes.quiet(text)
+        notes.caption(text)
 
 
 def _chart(study: Study, workspace: Workspace, points: Points) -> None:

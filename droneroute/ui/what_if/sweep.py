@@ -12,7 +12,7 @@ from droneroute.figures import study_charts
 from droneroute.figures.headline import Measure, measures
 from droneroute.io.spreadsheet import csv_bytes
 from droneroute.scenario import Scenario
-from droneroute.scenario.setting import NumberSetting, Span
+from droneroute.scenario.setting_types import NumberSetting, Span
 from droneroute.scenario.settings import NUMBER_SETTINGS
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.studies import study_controls
@@ -72,7 +72,7 @@ class SweepStudy(Study):
         if self.is_complete and lines:
             study_controls.verdict("success", "\n".join(lines))
         if measure.objective is not self.scenario.objective:
-            notes.quiet(
+            notes.caption(
                 f"These plans were not made for {measure.label.lower()}, so it may go either way."
             )
 

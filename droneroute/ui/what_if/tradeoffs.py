@@ -34,7 +34,7 @@ def _co2_fields(scenario: Scenario) -> None:
         return change_vehicle(edited, spec, **fields)
 
     with st.expander("CO₂, in grams a kWh"):
-        notes.quiet("Of each vehicle's fuel or electricity. A change needs no new run.")
+        notes.caption("Of each vehicle's fuel or electricity. A change needs no new run.")
         for number, spec in enumerate((*scenario.fleet.carriers, *scenario.fleet.drones)):
             field = NumberField("co2_g_per_kwh", spec.name, 10.0)
             field.show(spec, f"what-if-{number}", partial(change, spec))
@@ -64,7 +64,7 @@ class Goals(Study):
     def summary(self, workspace: Workspace, points: Points) -> None:
         shown = [self.measure(point.case.scenario.objective) for point in points.values()]
         show_plans("Planned for", rows_of(points, workspace.scenario), shown, gaps=True)
-        notes.quiet("Each row is one plan. A percentage is its gap to the column's best.")
+        notes.caption("Each row is one plan. A percentage is its gap to the column's best.")
 
 
 @dataclass(eq=False, kw_only=True)

@@ -26,7 +26,7 @@ def bound(
     def apply(new: Any) -> None:
         state.workspace().edit(lambda scenario: change(scenario, new))
 
-    return showing(key, value, apply, among=among)
+    return synced(key, value, apply, among=among)
 
 
 def remembered(
@@ -37,14 +37,14 @@ def remembered(
     A multiselect, pills or a segmented control needs `parameter="default"`.
     """
     memory, options = state.workspace().memory, None if among is None else list(among)
-    state.workspace().lasting_keys.add(key)
+    state.workspace().cached_keys.add(key)
     if key not in memory or (options is not None and memory[key] not in options):
         memory[key] = default
-    arguments = showing(key, memory[key], lambda new: memory.update({key: new}), among=options)
+    arguments = synced(key, memory[key], lambda new: memory.update({key: new}), among=options)
     return {parameter if name == "value" else name: each for name, each in arguments.items()}
 
 
-def showing(
+def synced(
     key: str, value: Any, on_change: Callable[[Any], object], *, among: Iterable[Any] | None = None
 ) -> dict[str, Any]:
     """For any value. `on_change` is called with the user's new one."""

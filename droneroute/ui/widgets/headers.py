@@ -15,7 +15,7 @@ def title_bar(title: str, summary: str) -> DeltaGenerator:
     with st.container(horizontal=True, vertical_alignment="center", key="title-bar"):
         with st.container(gap=None):
             notes.title(title)
-            notes.quiet(summary)
+            notes.caption(summary)
         return st.container(horizontal=True, width="content", gap="xsmall")
 
 
@@ -44,7 +44,7 @@ def edit_header(workspace: Workspace, summary: str) -> None:
         if st.button("See the plan", type="primary", icon=":material/route:"):
             navigation.go_to("plan")
     with st.sidebar:
-        for gap in workspace.scenario.gaps():
+        for gap in workspace.scenario.input_errors():
             notes.note("warning", gap)
         if workspace.scenario.description:
-            notes.quiet(workspace.scenario.description)
+            notes.caption(workspace.scenario.description)

@@ -22,7 +22,7 @@ from droneroute.geo.roads.sources import local_roads
 from droneroute.paths import is_loopback, is_offline
 from droneroute.scenario import Scenario
 from droneroute.ui.session import state
-from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.result_cache import cached_on
 from droneroute.ui.session.workspace import Workspace
 
 Event = Mapping[str, Any]
@@ -41,7 +41,7 @@ def tiles_address() -> str | None:
 def plan_map(result: Result, key: str, **options: Any) -> None:
     """A plan's routes, with playback. `options` are `height`, `on_event` and MapSpec's fields."""
     mapped = result.mapped
-    scene = derived(result, "scene", lambda: maps.to_json(_scene_of(result)))
+    scene = cached_on(result, "scene", lambda: maps.to_json(_scene_of(result)))
     options.setdefault("banner", maps.BANNERS[mapped.roads])
     _show(mapped.scenario, scene, mapped.base_map, key, **options)
 

@@ -38,10 +38,10 @@ def reasons(rows: Sequence[tuple[str, str]]) -> None:
     )
     st.html(f'<div class="reasons"><table>{cells}</table></div>')
     if len(rows) > _MOST_REASONS:
-        quiet(f"The first {_MOST_REASONS} are shown. The customers' CSV has them all.")
+        caption(f"The first {_MOST_REASONS} are shown. The customers' CSV has them all.")
 
 
-def quiet(text: str) -> None:
+def caption(text: str) -> None:
     """A caption of plain text."""
     st.html(f'<p class="quiet">{escape(text)}</p>')
 
@@ -54,7 +54,7 @@ def heading(text: str) -> None:
     st.html(f'<h2 class="heading">{escape(text)}</h2>')
 
 
-def literal(text: str) -> str:
+def escape_markdown(text: str) -> str:
     """Escape text for a label or a tooltip, which Streamlit always parses as Markdown."""
     # Shortcodes and links are found after escapes are undone, so a word joiner breaks them up.
     return _MARKUP.sub(r"\\\g<0>", " ".join(text.split())).replace(":", ":\u2060")

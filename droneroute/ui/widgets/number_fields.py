@@ -38,7 +38,7 @@ class NumberField:
             number = self._read(typed) if isinstance(typed, str) else typed
             return change(scenario, {self.name: number and number * self.scale})
 
-        label, key = notes.literal(self.label), f"{key}-{self.name}"
+        label, key = notes.escape_markdown(self.label), f"{key}-{self.name}"
         if self.empty:
             # Streamlit's number field cannot be emptied once it has been given a value.
             text = "" if value is None else f"{value:.10g}"

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from droneroute.analysis.result import Result
 from droneroute.figures import charts
 from droneroute.figures.chart_style import on_clock
-from droneroute.ui.session.result_cache import derived
+from droneroute.ui.session.result_cache import cached_on
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.chart_view import show_chart
@@ -35,7 +35,7 @@ def timeline(
     """`event_s` marks a moment. `longest_s` gives plans shown side by side one time axis."""
     report, start_s = result.report, result.scenario.start_at
     if not charts.working_lanes(report):
-        notes.quiet("No vehicle goes out in this plan.")
+        notes.caption("No vehicle goes out in this plan.")
         return
 
     def draw() -> go.Figure:
@@ -48,7 +48,7 @@ def timeline(
         return figure.update_layout(showlegend=legend)
 
     options = highlight, event_s, longest_s, legend
-    show_chart(derived(result, "gantt", draw, options), f"{key}-gantt")
+    show_chart(cached_on(result, "gantt", draw, options), f"{key}-gantt")
 
 
 def left_out(result: Result, title: str = "Not delivered") -> None:

@@ -51,7 +51,9 @@ def _show(job: Job[Any], key: str, quick: bool, interval_s: float) -> None:
     if ahead and shown is job:
         message = f"Waiting in the queue, behind {units.count(len(ahead), 'job')}"
     with st.container(horizontal=True, vertical_alignment="center", key=f"progress-{key}"):
-        st.progress(shown.fraction, "Stopping" if job.stop.is_set() else notes.literal(message))
+        st.progress(
+            shown.fraction, "Stopping" if job.stop.is_set() else notes.escape_markdown(message)
+        )
         st.button(
             "Stop",
             key=f"stop-{key}",

@@ -27,7 +27,7 @@ def button(**options: Any) -> None:
 def _dialog() -> None:
     workspace = state.workspace()
     scenario, in_use = workspace.scenario, sources.local_roads(workspace.scenario)
-    notes.quiet(
+    notes.caption(
         f"This scenario is on the map {in_use.name}."
         if in_use
         else "No map on this server covers these stops, so driving is estimated."
@@ -38,7 +38,7 @@ def _dialog() -> None:
     if st.button("Download the roads instead", icon=":material/download:", disabled=is_offline()):
         _load(workspace, "Downloading the roads", lambda: sources.download_roads(scenario))
     if is_offline():
-        notes.quiet("This server is set to work offline, so it downloads nothing.")
+        notes.caption("This server is set to work offline, so it downloads nothing.")
     _uploaded(workspace)
 
 
@@ -48,12 +48,12 @@ def _uploaded(workspace: Workspace) -> None:
         notes.heading("Road files on this server")
     for each in uploads:
         with st.container(horizontal=True, vertical_alignment="center"):
-            notes.quiet(each.name)
+            notes.caption(each.name)
             if st.button("Remove", key=f"remove-roads-{each.key}", type="tertiary"):
                 try:
                     remove_road_file(each.key)
                 except DroneRouteError as error:
-                    workspace.tell("error", str(error))
+                    workspace.notify("error", str(error))
                 solving.roads_changed(workspace)
                 dialogs.close()
 
@@ -76,10 +76,10 @@ def _loaded(workspace: Workspace, loaded: RoadMap) -> None:
     in_use = sources.local_roads(workspace.scenario)
     if in_use and in_use.key == loaded.key:
         solving.roads_changed(workspace)
-        workspace.tell("success", f"The roads are loaded: {loaded.name}.")
+        workspace.notify("success", f"The roads are loaded: {loaded.name}.")
         return
     south, west, north, east = loaded.bounds
-    workspace.tell(
+    workspace.notify(
         "warning",
         f"{loaded.name} is kept, but is not used here: it covers latitudes {south:.3f} to "
         f"{north:.3f} and longitudes {west:.3f} to {east:.3f}, and the stops lie outside that.",

@@ -70,19 +70,19 @@ def test_naming_and_deleting(path):
     with pytest.raises(MissingWorkError):
         store.open(work.id)
     with pytest.raises(InputError, match="Give a name"):
-        store.pin(" ", SOLVED)
+        store.save_for_comparison(" ", SOLVED)
 
 
 def test_plans_saved_for_comparison_outlive_their_scenario(path):
     store = Store(path)
     work = store.create(MONDAY, SOLVED)
-    pin_id = store.pin("Two drones", work.plan)
+    plan_id = store.save_for_comparison("Two drones", work.plan)
     store.delete(work.id)
-    assert [entry.name for entry in store.pins()] == ["Two drones"]
-    assert store.open_pin(pin_id) == SOLVED
-    store.unpin(pin_id)
+    assert [entry.name for entry in store.comparison_plans()] == ["Two drones"]
+    assert store.open_comparison_plan(plan_id) == SOLVED
+    store.delete_comparison_plan(plan_id)
     with pytest.raises(MissingWorkError):
-        store.open_pin(pin_id)
+        store.open_comparison_plan(plan_id)
 
 
 def test_a_stale_tab_can_save_neither_its_scenario_nor_its_plan(path):

@@ -18,10 +18,14 @@ def store(tmp_path):
 
 
 def test_saved_work_opens_and_can_be_saved_again(store):
-    work, (pin,) = store.latest(), store.pins()
-    assert (work.scenario.name, pin.name, pin.customers) == ("Monday", "Two vans", 5)
+    work, (saved,) = store.latest(), store.comparison_plans()
+    assert (work.scenario.name, saved.name, saved.customers) == ("Monday", "Two vans", 5)
     assert work.plan.details == {"method": "engine", "seconds": 2.5, "proven": False, "roads": ""}
-    assert work.plan.record == store.open_pin(pin.id).record == PlanRecord.from_json(PLAN, "plan")
+    assert (
+        work.plan.record
+        == store.open_comparison_plan(saved.id).record
+        == PlanRecord.from_json(PLAN, "plan")
+    )
     assert store.save(work, work.scenario.changed(name="Tuesday")).revision == 2
 
 

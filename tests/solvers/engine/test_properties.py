@@ -53,12 +53,12 @@ def test_a_search_never_ends_worse_than_the_plan_it_starts_from(problem):
     before, _ = solve(problem)
     after, _ = solve(problem, 20, start=before.plan, seed=1)
     assert after.feasible
-    assert not before.merit.beats(after.merit)
+    assert not before.score.beats(after.score)
 
 
 @settings(max_examples=80)
 @given(problems(max_customers=15, away_starts=False), st.randoms(use_true_random=True))
-def test_a_start_that_breaks_the_rules_of_a_changed_problem_is_mended(problem, rng):
+def test_a_start_that_breaks_the_rules_of_a_changed_problem_is_repaired(problem, rng):
     weaker = [replace(drone, battery_wh=drone.battery_wh / 2) for drone in problem.drone_types]
     changed = replace(problem, rules=random_rules(rng), drone_types=tuple(weaker))
     start = carry_over(solve(problem)[0].plan, problem, changed)
@@ -72,6 +72,6 @@ def test_a_locked_route_is_kept_and_counted(problem):
     report, solution = solve(locked)
     assert report.violations == ()
     assert set(locked.locked) <= set(report.plan.routes)
-    assert not evaluate(locked, Plan(locked.locked)).merit.beats(report.merit)
+    assert not evaluate(locked, Plan(locked.locked)).score.beats(report.score)
     for last in solution.trace[-1:]:
         assert last.value == pytest.approx(report.value, rel=1e-6)

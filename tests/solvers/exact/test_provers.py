@@ -15,7 +15,7 @@ from droneroute.solvers.exact.proof import IncompleteProofError, Proof
 from droneroute.solvers.exact.solver import prove_by_hub_milp, prove_by_sidekick_milp
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
-from tests.support.brute_force import assert_same_merit, brute_force
+from tests.support.brute_force import assert_same_score, brute_force
 from tests.support.builders import customer, hub, make_problem
 from tests.support.random_problems import (
     HUB_PRESETS,
@@ -45,15 +45,15 @@ def milp_for(preset):
 def test_the_search_and_the_milp_equal_the_brute_force(preset, seed):
     problem = preset_problem(Random(seed), preset, 3, extras=seed % 2)
     best = brute_force(problem)
-    assert_same_merit(proved(prove_by_branching, problem), best)
+    assert_same_score(proved(prove_by_branching, problem), best)
     if preset in PAPERS and (preset in HUB_PRESETS or not any(n.has_pickup for n in problem.nodes)):
-        assert_same_merit(proved(milp_for(preset), problem), best)
+        assert_same_score(proved(milp_for(preset), problem), best)
 
 
 @pytest.mark.parametrize("change", SINGLE_RULE_CHANGES, ids=str)
 def test_the_search_equals_the_brute_force_under_each_rule(change):
     problem = random_problem(Random(str(change)), 2, rules=Rules(**change), **SMALL_FLEET)
-    assert_same_merit(proved(prove_by_branching, problem), brute_force(problem))
+    assert_same_score(proved(prove_by_branching, problem), brute_force(problem))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -64,7 +64,7 @@ def test_the_hub_milp_equals_the_search_with_mixed_fleets_and_deadlines(preset, 
     problem = random_problem(
         Random(seed), 4, rules=rules, objective=objectives[seed % 4], **SMALL_FLEET
     )
-    assert_same_merit(proved(prove_by_hub_milp, problem), proved(prove_by_branching, problem))
+    assert_same_score(proved(prove_by_hub_milp, problem), proved(prove_by_branching, problem))
 
 
 @pytest.mark.parametrize("objective", Objective)
@@ -74,7 +74,7 @@ def test_the_engine_never_beats_a_proof(objective, seed):
         Random(f"{objective}{seed}"), 4, objective=objective, away_starts=False
     )
     found = get_solver("engine").solve(problem, Search(iterations=500, threads=1))
-    best, rival = proved(prove_by_branching, problem).merit, evaluate(problem, found.plan).merit
+    best, rival = proved(prove_by_branching, problem).score, evaluate(problem, found.plan).score
     assert not rival.beats(best._replace(value=best.value * (1 - 2e-6), energy_wh=0))
 
 

@@ -61,7 +61,7 @@ class RemainingDay:
         if limit is None or not opened or len(problem.hubs) <= limit:
             return [problem]
         planned = opened | set(self._report.open_hubs)
-        nodes = subproblems.inert(problem.nodes, set(problem.hubs) - planned)
+        nodes = subproblems.as_waypoints(problem.nodes, set(problem.hubs) - planned)
         problems = [replace(problem, nodes=nodes)]
         if limit > len(opened):
             rules = problem.rules.changed(max_open_hubs=limit - len(opened))
@@ -148,7 +148,9 @@ class RemainingDay:
                 nodes[node] = replace(nodes[node], carrier=each.index, aboard=True)
         for hub in self._opened_hubs:
             nodes[hub] = replace(nodes[hub], fixed_cost=0.0)
-        return list(subproblems.inert(nodes, {*self.done, *self.stranded, self._event.cancelled}))
+        return list(
+            subproblems.as_waypoints(nodes, {*self.done, *self.stranded, self._event.cancelled})
+        )
 
     def _with_drones_left(self, problem: Problem) -> Problem:
         """A drone of a pool that has left the depot belongs to its carrier from then on."""

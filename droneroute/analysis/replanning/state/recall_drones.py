@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from droneroute.analysis.replanning.events import IndexedEvent
 from droneroute.analysis.replanning.state.vehicle import VehicleState
-from droneroute.model.logbook import Logbook
 from droneroute.model.report import SERVING, ActivityKind, Report, is_leg, served_in
+from droneroute.model.vehicle_log import VehicleLog
 
 
 def recalled_state(report: Report, event: IndexedEvent, index: int) -> VehicleState:
@@ -20,7 +20,7 @@ def recalled_state(report: Report, event: IndexedEvent, index: int) -> VehicleSt
     return state
 
 
-def _is_feasible(vehicle: Logbook, action: Callable[[Logbook], object]) -> bool:
+def _is_feasible(vehicle: VehicleLog, action: Callable[[VehicleLog], object]) -> bool:
     """Try an action on a copy of the log. A drone must then be able to end its flight."""
     trial = replace(vehicle, activities=list(vehicle.activities), violations=[])
     action(trial)
@@ -72,7 +72,7 @@ class _Recall:
         aboard = self._state.aboard
         has_parcel = node in aboard or not self._problem.nodes[node].has_delivery
         is_wanted = node != self._event.cancelled
-        if is_wanted and has_parcel and _is_feasible(self._driver, Logbook.serve):
+        if is_wanted and has_parcel and _is_feasible(self._driver, VehicleLog.serve):
             self._driver.serve()
             aboard.discard(node)
 
@@ -82,7 +82,7 @@ class _Recall:
         if not _is_feasible(driver, lambda trial: trial.load_pickups(visits)):
             self._land_alone(sortie, f"{driver.name} has no room for its pickup")
             return
-        drone = state.drone_logbook(self._airborne[sortie])
+        drone = state.drone_log(self._airborne[sortie])
         driver.wait_until(drone.clock_s)
         hovers = self._problem.rules.hover
         if hovers and not _is_feasible(
@@ -105,7 +105,7 @@ class _Recall:
         done = state.drones[slot]
         # A drone that has yet to leave its last customer flies straight from there.
         is_early = is_leg(done[-1]) and done[-1].start_s >= self._event.time_s
-        drone = state.drone_logbook(slot, done[:-1] if is_early else done)
+        drone = state.drone_log(slot, done[:-1] if is_early else done)
         if not _is_feasible(drone, lambda trial: trial.move_to(driver.node, sortie)):
             return False
         drone.move_to(driver.node, sortie)
@@ -115,7 +115,7 @@ class _Recall:
 
     def _land_alone(self, sortie: int | None, cause: str) -> None:
         slot = self._airborne.pop(sortie)
-        drone = self._state.drone_logbook(slot)
+        drone = self._state.drone_log(slot)
         drone.log(ActivityKind.RECOVER, 0.0, sortie=sortie)
         self._state.out_of_service.add(slot)
         fetch = "" if drone.node in self._problem.depots else " It must be fetched."

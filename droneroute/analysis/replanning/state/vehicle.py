@@ -13,10 +13,10 @@ from droneroute.analysis.replanning.state.activities import (
 )
 from droneroute.model.evaluate import evaluate
 from droneroute.model.load import UNLIMITED, Load
-from droneroute.model.logbook import Logbook
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Node, Start
 from droneroute.model.report import SERVING, Activity, ActivityKind, Report, is_leg, served_in
+from droneroute.model.vehicle_log import VehicleLog
 
 SAME_LEG_S = 1.0
 """Tolerance for an unchanged leg: splitting a road at a waypoint changes its rounding."""
@@ -93,11 +93,11 @@ class VehicleState:
         rules = problem.rules.changed(deadline_s=None)
         return evaluate(replace(problem, carriers=(carrier,), rules=rules, locked=()), Plan())
 
-    def drone_logbook(self, slot: int, done: list[Activity] | None = None) -> Logbook:
+    def drone_log(self, slot: int, done: list[Activity] | None = None) -> VehicleLog:
         """A log that appends to the drone's activities, or to `done` if that is given."""
         done = done or self.drones[slot]
         last, swaps = done[-1], self._problem.rules.swap_batteries
-        return Logbook(
+        return VehicleLog(
             self._problem,
             self._problem.drone_in(self.index, slot),
             self.carrier.drone_name(slot),
@@ -183,9 +183,9 @@ class VehicleState:
         self.interrupted = rest if is_open else None
         return [*before, driven]
 
-    def _driver_after(self, past: list[Activity]) -> Logbook:
+    def _driver_after(self, past: list[Activity]) -> VehicleLog:
         carrier, trip = self.carrier, last_trip(past)
-        driver = Logbook(
+        driver = VehicleLog(
             self._problem,
             carrier,
             carrier.name,

@@ -6,7 +6,7 @@ from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.primitives import uniform
 from droneroute.solvers.engine.routes.scoring import route_score, span_score
 from droneroute.solvers.engine.tables.load_vector import fits
-from droneroute.solvers.engine.tables.records import Event, Place
+from droneroute.solvers.engine.tables.records import Event, NodeRow
 from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, Insertion, WorkArea
 
 # Puts a first job for an idle vehicle ahead of all else, under Rules.use_every_vehicle.
@@ -40,7 +40,7 @@ def opening_cost(work: WorkArea, index: int) -> float:
 
 
 @kernel
-def carrying_wh(work: WorkArea, index: int, place: Place, after: int) -> float:
+def carrying_wh(work: WorkArea, index: int, place: NodeRow, after: int) -> float:
     """The least energy to bring a job's parcels to an event and back; infinite without room."""
     if not work.setup.tracks_loads:
         return 0.0

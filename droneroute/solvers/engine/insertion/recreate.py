@@ -22,7 +22,7 @@ from droneroute.solvers.engine.routes.links import (
 )
 from droneroute.solvers.engine.routes.rules import route_is_legal
 from droneroute.solvers.engine.routes.scoring import evaluate_route, route_score, update_slack
-from droneroute.solvers.engine.tables.records import NONE, TINY, Place
+from droneroute.solvers.engine.tables.records import NONE, TINY, NodeRow
 from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, RemovedJob, WorkArea
 
 # While a plan is this empty, a job's neighbours say little about where it belongs.
@@ -108,7 +108,7 @@ def _order_pool(work: WorkArea, is_random: bool) -> None:
 
 
 @kernel
-def _reserve_drones(removed: RemovedJob, place: Place, small_drones_too: bool) -> None:
+def _reserve_drones(removed: RemovedJob, place: NodeRow, small_drones_too: bool) -> None:
     """Order the pool so that drones are left free for the jobs that no truck can serve."""
     if not (place.by_ground or place.by_small_drone):
         removed.key -= 8

@@ -12,7 +12,7 @@ import numpy as np
 
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
-from droneroute.model.report import Merit
+from droneroute.model.report import PlanScore
 from droneroute.solvers.engine.search.thread import SearchThread
 from droneroute.solvers.engine.search.tuning import Tuning
 from droneroute.solvers.engine.tables.encoding import encode
@@ -27,7 +27,7 @@ _ROUNDS = 10
 _MAX_CYCLES = 40
 
 
-class Run:
+class SearchRun:
     """One solve. Progress runs from 0 to 1, by the clock or by the count of iterations."""
 
     def __init__(self, problem: Problem, search: Search, tuning: Tuning) -> None:
@@ -40,7 +40,7 @@ class Run:
             for thread in range(search.thread_count)
         ]
         self._trace: list[Progress] = []
-        self._traced: Merit | None = None
+        self._traced: PlanScore | None = None
         self._tracing = threading.Lock()
         self._halted = False
         self._reported_s = 0.0
@@ -65,7 +65,7 @@ class Run:
             self._record(best)
         plan, given = read_plan(best.work.best, self._problem), self._given
         # A given plan may hold what the engine never plans, such as a hover at a customer.
-        if given and given.feasible and given.merit.beats(evaluate(self._problem, plan).merit):
+        if given and given.feasible and given.score.beats(evaluate(self._problem, plan).score):
             plan = given.plan
         return Solution(plan, sum(each.iterations for each in self._threads), tuple(self._trace))
 
@@ -117,8 +117,8 @@ class Run:
 
     def _best_thread(self, which: str) -> SearchThread:
         def better(first: SearchThread, second: SearchThread) -> SearchThread:
-            merits = [each.merit(getattr(each.work, which)) for each in (first, second)]
-            return second if merits[1].beats(merits[0]) else first
+            scores = [each.score(getattr(each.work, which)) for each in (first, second)]
+            return second if scores[1].beats(scores[0]) else first
 
         return reduce(better, self._threads)
 
@@ -177,13 +177,13 @@ class Run:
             listener(Progress(seconds, fraction, best.value, best.unserved_priority))
 
     def _record(self, thread: SearchThread) -> None:
-        merit = thread.merit(thread.work.best)
+        score = thread.score(thread.work.best)
         with self._tracing:
-            if self._traced is None or merit[:3] < self._traced[:3]:
-                self._traced = merit
+            if self._traced is None or score[:3] < self._traced[:3]:
+                self._traced = score
                 fraction = self._progress(thread) if self._search_from_s else 0.0
                 self._trace.append(
-                    Progress(self._seconds(), fraction, merit.value, merit.unserved_priority)
+                    Progress(self._seconds(), fraction, score.value, score.unserved_priority)
                 )
 
     def _seconds(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
-from droneroute.model.report import Merit
+from droneroute.model.report import PlanScore
 from droneroute.solvers.engine.search.anneal import anneal
 from droneroute.solvers.engine.search.tuning import Tuning
 from droneroute.solvers.engine.search.warm_start import load_plan
@@ -53,11 +53,11 @@ class SearchThread:
             slack_by_slot=table(float, 64),
         )
 
-    def merit(self, tables: PlanTables) -> Merit:
+    def score(self, tables: PlanTables) -> PlanScore:
         totals = tables.totals
         idle = int(totals.idle_carriers) if self.work.setup.use_every_vehicle else 0
         unserved = round(float(totals.unserved_priority), 9) if totals.unserved_count else 0.0
-        return Merit(unserved, idle, float(totals.value), float(totals.energy_wh))
+        return PlanScore(unserved, idle, float(totals.value), float(totals.energy_wh))
 
     def begin(self, start: Plan | None) -> None:
         """Build a first plan, from a given one or from nothing."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from droneroute.solvers.engine.moves import ruin
-from droneroute.solvers.engine.tables.pointers import Table, as_array, record, table
+from droneroute.solvers.engine.tables.pointers import Rows, as_array, record, table
 from droneroute.solvers.engine.tables.records import Setup
 from droneroute.solvers.engine.tables.work_area import MoveSettings
 
@@ -75,7 +75,7 @@ class Tuning:
             settings.near_stops = self.near_stops_shared_flights
         return settings
 
-    def move_shares(self, setup: Setup) -> Table[float]:
+    def move_shares(self, setup: Setup) -> Rows[float]:
         shares = table(float, ruin.MOVE_KINDS)
         shares[ruin.RADIAL], shares[ruin.STRINGS] = self.radial, self.strings
         shares[ruin.REVERSE], shares[ruin.RELOCATE] = self.reverse, self.relocate

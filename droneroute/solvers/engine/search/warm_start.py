@@ -16,7 +16,7 @@ from droneroute.solvers.engine.routes.sorties import (
     recovery_of,
     update_sortie,
 )
-from droneroute.solvers.engine.tables.pointers import Table, by_reference, table
+from droneroute.solvers.engine.tables.pointers import Rows, by_reference, table
 from droneroute.solvers.engine.tables.records import (
     END,
     LAUNCH,
@@ -124,7 +124,7 @@ def _steps(route: Route) -> list[tuple[int, int, int]]:
 
 
 @entry_kernel
-def link_steps(area: WorkArea, index: int, steps: Table[Step], count: int) -> None:
+def link_steps(area: WorkArea, index: int, steps: Rows[Step], count: int) -> None:
     """Link each stop's main event, then the launches and recoveries between them."""
     work: WorkArea = by_reference(area)
     route = work.plan.routes[index]

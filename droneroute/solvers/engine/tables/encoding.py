@@ -14,7 +14,7 @@ from droneroute.model.problem import Carrier, Matrix, NodeKind, Problem, Vehicle
 from droneroute.solvers.engine.primitives import RATE_ROWS
 from droneroute.solvers.engine.tables import records
 from droneroute.solvers.engine.tables.neighbours import depot_distance_m, nearest
-from droneroute.solvers.engine.tables.pointers import Table, as_array, indices, record, table
+from droneroute.solvers.engine.tables.pointers import Rows, as_array, indices, record, table
 from droneroute.solvers.engine.tables.records import NEVER, NONE
 from droneroute.solvers.problem_data import EnergyLine, drones_may_serve, wait_weight
 
@@ -29,15 +29,15 @@ class Encoded:
     """The fields are named as in `WorkArea`."""
 
     setup: records.Setup
-    places: Table[records.Place]
-    carriers: Table[records.Carrier]
-    drones: Table[records.Drone]
-    groups: Table[records.DroneGroup]
-    rates: Table[records.Rate]
-    jobs: Table[int]
-    carrier_types: Table[int]
-    neighbours: Table[int]
-    near_hubs: Table[int]
+    places: Rows[records.NodeRow]
+    carriers: Rows[records.Carrier]
+    drones: Rows[records.Drone]
+    groups: Rows[records.DroneGroup]
+    rates: Rows[records.Rate]
+    jobs: Rows[int]
+    carrier_types: Rows[int]
+    neighbours: Rows[int]
+    near_hubs: Rows[int]
     objective: records.Weights
     matrices: list[Matrix]
     """Kept alive here, because the tables hold only their addresses."""
@@ -105,7 +105,7 @@ def _has_drones(problem: Problem) -> bool:
     return any(carrier.drones for carrier in problem.carriers)
 
 
-def _rows(row: type[Any], rows: list[dict[str, Any]]) -> Table[Any]:
+def _rows(row: type[Any], rows: list[dict[str, Any]]) -> Rows[Any]:
     columns = {name: [each[name] for each in rows] for name in (rows[0] if rows else ())}
     return table(row, len(rows), **columns)
 
@@ -151,11 +151,11 @@ def _rule_fields(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _places(problem: Problem, hubs: list[int]) -> Table[records.Place]:
+def _places(problem: Problem, hubs: list[int]) -> Rows[records.NodeRow]:
     hub_numbers = {node: number for number, node in enumerate(hubs)}
     depot_distances_m = depot_distance_m(problem)
     return _rows(
-        records.Place,
+        records.NodeRow,
         [
             _place(problem, k)
             | {"hub": hub_numbers.get(k, NONE), "depot_distance_m": depot_distances_m[k]}
@@ -214,7 +214,7 @@ class _Fleet:
         self.carriers = [self._carrier(k, carrier) for k, carrier in enumerate(problem.carriers)]
         self.carrier_types = self._link_types()
 
-    def rate_table(self) -> Table[records.Rate]:
+    def rate_table(self) -> Rows[records.Rate]:
         rates = table(records.Rate, RATE_ROWS * len(self._rates))
         for (model, top_kg), first in self._rates.items():
             as_array(rates)[first : first + RATE_ROWS] = _sampled(model, top_kg)

@@ -45,7 +45,7 @@ _FORMATS: dict[object, str] = {
 }
 
 
-class Table(Protocol[Row]):
+class Rows(Protocol[Row]):
     """A one-dimensional NumPy array whose rows have the fields annotated on a class."""
 
     def __getitem__(self, index: int, /) -> Row: ...
@@ -53,12 +53,12 @@ class Table(Protocol[Row]):
     def __setitem__(self, index: int, row: Row, /) -> None: ...
 
 
-def table(row: type[Row], size: int, **columns: Any) -> Table[Row]:
+def table(row: type[Row], size: int, **columns: Any) -> Rows[Row]:
     """Zeros, except for the given columns."""
     rows = np.zeros(size, _dtype(cast(type, row)))
     for name, values in columns.items():
         rows[name] = values
-    return cast(Table[Row], rows)
+    return cast(Rows[Row], rows)
 
 
 def record(row: type[Row], **fields: Any) -> Row:
@@ -66,11 +66,11 @@ def record(row: type[Row], **fields: Any) -> Row:
     return table(row, 1, **fields)[0]
 
 
-def indices(values: Any) -> Table[int]:
-    return cast(Table[int], np.array(values, dtype=np.int32).ravel())
+def indices(values: Any) -> Rows[int]:
+    return cast(Rows[int], np.array(values, dtype=np.int32).ravel())
 
 
-def as_array(rows: Table[Any]) -> np.ndarray:
+def as_array(rows: Rows[Any]) -> np.ndarray:
     return cast(np.ndarray, rows)
 
 

@@ -12,7 +12,7 @@ and the other main events follow from 3N.
 from typing import NamedTuple
 
 from droneroute.model.load import Load
-from droneroute.solvers.engine.tables.pointers import Table, Wide
+from droneroute.solvers.engine.tables.pointers import Rows, Wide
 
 NONE = -1
 NEVER = 1e17
@@ -22,7 +22,7 @@ TINY = 1e-7
 START, END, SERVE, PARK, RELOAD, LAUNCH, RECOVER = range(7)
 
 
-class Place:
+class NodeRow:
     """A node of the problem."""
 
     delivery: Load
@@ -296,15 +296,15 @@ class Totals:
 class PlanTables(NamedTuple):
     """One plan."""
 
-    events: Table[Event]
-    loads: Table[LoadState]
-    visits: Table[Visit]
-    sorties: Table[Sortie]
-    routes: Table[Route]
-    group_wh: Table[float]
-    unserved: Table[int]
-    hub_stops: Table[int]
-    drones_out: Table[int]
-    idle_of_type: Table[int]
+    events: Rows[Event]
+    loads: Rows[LoadState]
+    visits: Rows[Visit]
+    sorties: Rows[Sortie]
+    routes: Rows[Route]
+    group_wh: Rows[float]
+    unserved: Rows[int]
+    hub_stops: Rows[int]
+    drones_out: Rows[int]
+    idle_of_type: Rows[int]
     """For each type of carrier, at its first member: how many have no job."""
     totals: Totals

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from droneroute.solvers.engine.tables.pointers import Table, Wide
+from droneroute.solvers.engine.tables.pointers import Rows, Wide
 from droneroute.solvers.engine.tables.records import (
     Carrier,
     Drone,
     DroneGroup,
-    Place,
+    NodeRow,
     PlanTables,
     Rate,
     Setup,
@@ -99,17 +99,17 @@ class RemovedJob:
 class WorkArea(NamedTuple):
     # The problem, shared between threads.
     setup: Setup
-    places: Table[Place]
-    carriers: Table[Carrier]
-    drones: Table[Drone]
-    groups: Table[DroneGroup]
-    rates: Table[Rate]
-    jobs: Table[int]
-    carrier_types: Table[int]
-    neighbours: Table[int]
-    near_hubs: Table[int]
+    places: Rows[NodeRow]
+    carriers: Rows[Carrier]
+    drones: Rows[Drone]
+    groups: Rows[DroneGroup]
+    rates: Rows[Rate]
+    jobs: Rows[int]
+    carrier_types: Rows[int]
+    neighbours: Rows[int]
+    near_hubs: Rows[int]
     settings: MoveSettings
-    move_shares: Table[float]
+    move_shares: Rows[float]
     objective: Weights
     # The plan being changed, the last one accepted, and the best.
     plan: PlanTables
@@ -119,12 +119,12 @@ class WorkArea(NamedTuple):
     weights: Weights
     state: IterationState
     trial: Sortie
-    insertions: Table[Insertion]
-    pool: Table[RemovedJob]
-    route_flags: Table[RouteFlags]
-    changed: Table[int]
-    stamps: Table[Wide]
-    stops: Table[int]
-    joins: Table[int]
-    path: Table[int]
-    slack_by_slot: Table[float]
+    insertions: Rows[Insertion]
+    pool: Rows[RemovedJob]
+    route_flags: Rows[RouteFlags]
+    changed: Rows[int]
+    stamps: Rows[Wide]
+    stops: Rows[int]
+    joins: Rows[int]
+    path: Rows[int]
+    slack_by_slot: Rows[float]

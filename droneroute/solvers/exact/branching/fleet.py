@@ -99,7 +99,7 @@ def _rank(unserved_priority: float, idle_carriers: int) -> tuple[float, int]:
 
 
 def _could_beat(split: _Split, proof: Proof) -> bool:
-    best = proof.best.merit
+    best = proof.best.score
     return (*_rank(*split[:2]), split.value) < (*_rank(*best[:2]), just_below(best.value))
 
 
@@ -120,12 +120,12 @@ class _FleetSearch:
 
     def bound(self) -> float:
         as_much = self._unserved <= round(self._proof.best.unserved_priority, 9)
-        as_busy = self._least[-1][: self._proof.best.merit.idle_carriers + 1]
+        as_busy = self._least[-1][: self._proof.best.score.idle_carriers + 1]
         return float(as_busy[:, as_much].min() + self._hub_cost)
 
     def search_a_route(self) -> None:
         """Search the smallest unsolved set of the split, since that is the quickest."""
-        sets, best = self.split.sets, self._proof.best.merit
+        sets, best = self.split.sets, self._proof.best.score
         bounds = [
             search.bounds[served] for search, served in zip(self._searches, sets, strict=True)
         ]

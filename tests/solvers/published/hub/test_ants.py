@@ -82,8 +82,8 @@ def test_each_operator_saves_energy_and_moves_customers_only_within_its_scope(op
         apply_operator(tables, routes, *OPERATORS[operator])
         after = evaluate(problem, plan_of(tables, routes))
         assert after.feasible
-        assert not before.merit.beats(after.merit)
-        improved += not before.unserved and after.merit.beats(before.merit)
+        assert not before.score.beats(after.score)
+        improved += not before.unserved and after.score.beats(before.score)
         for node, old in before.services.items():
             new = after.services[node]
             assert (new.carrier, new.slot)[:kept] == (old.carrier, old.slot)[:kept]

@@ -85,4 +85,4 @@ def plan_panel(
             figures = headline_figures(result.scenario, result.report, previous=beside)
             show_cards(figures, stale=not is_current, stacked=True)
             if beside:
-                notes.quiet(f"Changes are against {against}.")
+                notes.caption(f"Changes are against {against}.")

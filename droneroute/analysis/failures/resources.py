@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from droneroute.analysis import subproblems
 from droneroute.errors import InputError
-from droneroute.geo.builder.nodes import Consignments, site_nodes
+from droneroute.geo.builder.nodes import ShipmentGrouping, site_nodes
 from droneroute.geo.builder.travel import with_nodes
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Problem
@@ -16,17 +16,17 @@ from droneroute.units import listed
 _NAMES_SHOWN = 12
 
 
-class PartKind(StrEnum):
+class ResourceKind(StrEnum):
     DRONE = "drone"
     VEHICLE = "vehicle"
     HUB = "hub"
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class Resource:
     """A hub, a carrier, the drone in one of its slots, or any one drone of a pool."""
 
-    kind: PartKind
+    kind: ResourceKind
     name: str
     aliases: tuple[str, ...] = ()
     hub_id: str | None = None
@@ -48,20 +48,20 @@ class Part:
         return any(route.carrier == self.carrier for route in report.plan.routes)
 
 
-def parts_of(problem: Problem, kind: PartKind) -> list[Part]:
+def resources_of(problem: Problem, kind: ResourceKind) -> list[Resource]:
     """A cargo drone is a vehicle, and it is a drone too."""
-    if kind is PartKind.HUB:
+    if kind is ResourceKind.HUB:
         hubs = [problem.nodes[index] for index in problem.hubs]
-        return [Part(kind, hub.label, (hub.id,), hub_id=hub.id) for hub in hubs]
+        return [Resource(kind, hub.label, (hub.id,), hub_id=hub.id) for hub in hubs]
     vehicles = [
-        Part(PartKind.VEHICLE, carrier.name, carrier=index)
+        Resource(ResourceKind.VEHICLE, carrier.name, carrier=index)
         for index, carrier in enumerate(problem.carriers)
-        if kind is PartKind.VEHICLE or carrier.flies
+        if kind is ResourceKind.VEHICLE or carrier.flies
     ]
-    return vehicles if kind is PartKind.VEHICLE else [*_small_drones(problem), *vehicles]
+    return vehicles if kind is ResourceKind.VEHICLE else [*_small_drones(problem), *vehicles]
 
 
-def _small_drones(problem: Problem) -> list[Part]:
+def _small_drones(problem: Problem) -> list[Resource]:
     resources = []
     slots = {
         each: problem.carriers[each[0]].drone_name(each[1])
@@ -69,7 +69,9 @@ def _small_drones(problem: Problem) -> list[Part]:
     }
     for (carrier, slot), name in slots.items():
         if (drone := problem.drone_in(carrier, slot)).pool is None:
-            resources.append(Part(PartKind.DRONE, name, (drone.name,), carrier=carrier, slot=slot))
+            resources.append(
+                Resource(ResourceKind.DRONE, name, (drone.name,), carrier=carrier, slot=slot)
+            )
     for kind, drone in enumerate(problem.drone_types):
         names = [
             name for (c, slot), name in slots.items() if problem.carriers[c].drones[slot] == kind
@@ -77,16 +79,16 @@ def _small_drones(problem: Problem) -> list[Part]:
         if drone.pool and names:
             numbered = (f"{drone.name} {number + 1}" for number in range(drone.pool))
             aliases = (drone.name, *names, *numbered)
-            resources.append(Part(PartKind.DRONE, f"one {drone.name}", aliases, pool=kind))
+            resources.append(Resource(ResourceKind.DRONE, f"one {drone.name}", aliases, pool=kind))
     return resources
 
 
-def find_part(problem: Problem, kind: PartKind, name: str | None) -> Part:
+def find_resource(problem: Problem, kind: ResourceKind, name: str | None) -> Resource:
     """By name, id, type or number from 1, in any case; part of a name will do if it is unique.
 
     The name may be left out if there is nothing to choose.
     """
-    resources = parts_of(problem, kind)
+    resources = resources_of(problem, kind)
     if not resources:
         raise InputError(f"This scenario has no {kind} to do without. Ask another question.")
     matches = resources if name is None else _matching(problem, kind, resources, name)
@@ -103,7 +105,9 @@ def _normalised(name: str) -> str:
     return " ".join(re.findall(r"\d+|[^\W\d_]+", name.casefold()))
 
 
-def _matching(problem: Problem, kind: PartKind, resources: list[Part], name: str) -> list[Part]:
+def _matching(
+    problem: Problem, kind: ResourceKind, resources: list[Resource], name: str
+) -> list[Resource]:
     text = _normalised(name)
     singles = [
         each
@@ -119,7 +123,7 @@ def _matching(problem: Problem, kind: PartKind, resources: list[Part], name: str
     )
 
 
-def equivalence_key(problem: Problem, resource: Part) -> object:
+def equivalence_key(problem: Problem, resource: Resource) -> object:
     """Equal for interchangeable resources, such as two identical vans with no assignments."""
     if resource.carrier is None:
         return resource
@@ -129,7 +133,7 @@ def equivalence_key(problem: Problem, resource: Part) -> object:
     return carrier if is_assigned else replace(carrier, name=""), drone_type
 
 
-def without(problem: Problem, resource: Part) -> Problem:
+def without(problem: Problem, resource: Resource) -> Problem:
     """A vehicle's own drones go with it. Those of a pool stay for the others."""
     if resource.hub_id is not None:
         kept = [index for index, node in enumerate(problem.nodes) if node.id != resource.hub_id]
@@ -142,7 +146,7 @@ def without(problem: Problem, resource: Part) -> Problem:
     return subproblems.without_carriers(problem, {resource.carrier})
 
 
-def repacked_for(mapped: MappedProblem, resource: Part | None) -> MappedProblem:
+def regrouped_for(mapped: MappedProblem, resource: Resource | None) -> MappedProblem:
     """Regroup each customer's shipments, for the problem's deadline and without the resource.
 
     The returned problem still has all vehicles and hubs.
@@ -155,6 +159,6 @@ def repacked_for(mapped: MappedProblem, resource: Part | None) -> MappedProblem:
     places = [mapped.places[node] for node in firsts]
     by_site = with_nodes(problem, site_nodes(scenario, places), firsts)
     available = without(by_site, resource) if resource else by_site
-    nodes = Consignments(scenario, places, available).nodes
+    nodes = ShipmentGrouping(scenario, places, available).nodes
     sources = [at_site[node.site_id] for node in nodes]
     return subproblems.remapped(mapped, with_nodes(problem, nodes, sources))

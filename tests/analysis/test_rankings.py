@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from droneroute.analysis.methods.standings import Ranking, gap
-from droneroute.analysis.methods.trials import Score
+from droneroute.analysis.methods.rankings import Ranking, gap
+from droneroute.analysis.methods.trials import TrialScore
 from tests.support.trials import trial, trials
 
 
@@ -68,4 +68,4 @@ def test_a_curve_begins_when_its_run_serves_everyone():
 def test_matching_a_plan_means_serving_as_much(unserved, value, seconds):
     run = trial("A", 70, steps=[(0.1, 5, 2), (0.3, 90, 0), (0.6, 70, 0)])
     script = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "methods.py")
-    assert script["seconds_to_match"](run, Score((unserved, 0), value)) == seconds
+    assert script["seconds_to_match"](run, TrialScore((unserved, 0), value)) == seconds

@@ -11,7 +11,7 @@ from droneroute.analysis import pipeline
 from droneroute.analysis.fixes.search import Fix, NodeFixes, find_fixes
 from droneroute.analysis.result import Result
 from droneroute.solvers.protocol import Search
-from droneroute.ui.questions import frame
+from droneroute.ui.questions import common
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import Job, Track
 from droneroute.ui.session.workspace import Workspace
@@ -35,13 +35,15 @@ def link(workspace: Workspace) -> None:
     if st.button("What would get them delivered?", icon=":material/build:"):
         workspace.memory["questions-part"] = "Not delivered"
         if workspace.result and workspace.is_current:
-            frame.start(workspace, JOB, partial(_find, workspace.result), _inputs(workspace.result))
+            common.start(
+                workspace, JOB, partial(_find, workspace.result), _inputs(workspace.result)
+            )
         navigation.go_to("questions")
 
 
 def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     with st.sidebar:
-        notes.quiet(
+        notes.caption(
             "Each fix is checked by solving: its plan delivers the shipment, and all that are "
             "delivered now. Figures are the smallest round ones that worked."
         )
@@ -50,7 +52,7 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
             notes.out_of_date()
         notes.note("success", "The present plan delivers everything, so there is nothing to fix.")
         return
-    study = frame.run(
+    study = common.run(
         workspace, JOB, "Find fixes", partial(_find, result), _inputs(result), buttons
     )
     found: _Found | None = study.outcome
@@ -64,10 +66,10 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
     for node_fixes in found.node_fixes:
         with st.container(border=True, gap="xsmall"):
             notes.heading(found.result.report.problem.nodes[node_fixes.node].label)
-            notes.quiet(reasons[node_fixes.node])
+            notes.caption(reasons[node_fixes.node])
             _show_fixes(workspace, node_fixes, is_current=study.is_current)
     if rest := len(reasons) - len(found.node_fixes):
-        notes.quiet(f"{rest} more were not looked into. The most urgent come first.")
+        notes.caption(f"{rest} more were not looked into. The most urgent come first.")
 
 
 def _inputs(result: Result) -> Inputs:
@@ -83,7 +85,7 @@ def _show_fixes(workspace: Workspace, node_fixes: NodeFixes, *, is_current: bool
     with st.container(horizontal=True, gap="xsmall"):
         for number, fix in enumerate(node_fixes.fixes):
             st.button(
-                notes.literal(f"Use: {fix.description}"),
+                notes.escape_markdown(f"Use: {fix.description}"),
                 key=f"fix-{node_fixes.node}-{number}",
                 disabled=not is_current,
                 help="Changes the scenario and its plan, and unlocks any routes.",
@@ -117,4 +119,4 @@ def _use(workspace: Workspace, fix: Fix) -> None:
     if workspace.edit(lambda scenario: scenario.changed(**fields)):
         workspace.cancel(JOB)
         workspace.start(solving.JOB, improve, track=Track.PLAN, then=workspace.adopt)
-        workspace.tell("success", f"The scenario is changed: {fix.description}.")
+        workspace.notify("success", f"The scenario is changed: {fix.description}.")

@@ -28,17 +28,17 @@ class Conditions:
     Subclass it to time a route on another day, or on lower bounds, without copying a matrix.
     """
 
-    def leg(self, log: "Logbook", destination: int) -> Leg:
+    def leg(self, log: "VehicleLog", destination: int) -> Leg:
         """From where the vehicle is now. The time is infinite if there is no way."""
         travel_s = self.travel_s(log, destination)
         distance_m = float(log.vehicle.network.distance_m[log.node, destination])
         rates = log.vehicle.rates(log.load.kg)
         return Leg(travel_s, distance_m, rates.leg_wh(travel_s, distance_m, flies=log.flies))
 
-    def travel_s(self, log: "Logbook", destination: int) -> float:
+    def travel_s(self, log: "VehicleLog", destination: int) -> float:
         return float(log.vehicle.network.travel_s[log.node, destination])
 
-    def service_s(self, log: "Logbook") -> float:
+    def service_s(self, log: "VehicleLog") -> float:
         """At the customer where the vehicle is now."""
         return log.vehicle.service_s + log.problem.nodes[log.node].service_s
 
@@ -47,7 +47,7 @@ AS_PLANNED = Conditions()
 
 
 @dataclass
-class Logbook:
+class VehicleLog:
     problem: Problem
     vehicle: Vehicle
     name: str
@@ -77,7 +77,7 @@ class Logbook:
     def place(self) -> str:
         return self.problem.nodes[self.node].label
 
-    def broke(
+    def add_violation(
         self, rule: str, message: str, amount: float = 0.0, limit: float = 0.0, unit: str = ""
     ) -> None:
         """`message` follows the vehicle's name."""
@@ -123,7 +123,7 @@ class Logbook:
         self.node = node
         if not math.isfinite(travel_s + distance_m):
             message = f"has no way from {self.problem.nodes[origin].label} to {self.place}"
-            self.broke("no-way", message)
+            self.add_violation("no-way", message)
             travel_s, distance_m, energy = 0.0, 0.0, {}
         kind = ActivityKind.FLY if self.flies else ActivityKind.DRIVE
         self.log(kind, travel_s, sortie=sortie, origin=origin, distance_m=distance_m, energy=energy)
@@ -144,7 +144,7 @@ class Logbook:
         start_s, duration_s = self.clock_s, self.conditions.service_s(self)
         if exceeds(start_s, node.closes_s):
             message = f"is {start_s - node.closes_s:.0f} s late at {node.label}"
-            self.broke("time-window", message, start_s, node.closes_s, "s")
+            self.add_violation("time-window", message, start_s, node.closes_s, "s")
         if node.has_delivery:
             self.unload_deliveries([node])
             self.log(ActivityKind.DELIVER, duration_s, sortie=sortie)
@@ -177,7 +177,7 @@ class Logbook:
         used_wh, usable_wh = self.used_wh, self.vehicle.usable_wh
         if exceeds(used_wh, usable_wh):
             message = f"needs {used_wh:.1f} Wh to reach {self.place}, over its {usable_wh:.1f} Wh"
-            self.broke("battery", message, used_wh, usable_wh, "Wh")
+            self.add_violation("battery", message, used_wh, usable_wh, "Wh")
 
     def end_trip(self) -> None:
         """Check the battery and unload, at the end of a carrier's trip or a drone's sortie."""
@@ -206,11 +206,11 @@ class Logbook:
         flight_s = sum(each.end_s - each.start_s for each in flown)
         if exceeds(flight_s, limit_s := self.problem.flight_limit_s(self.vehicle)):
             message = f"flies {flight_s:.0f} s to {self.place}, over {limit_s:.0f} s"
-            self.broke("flight-time", message, flight_s, limit_s, "s")
+            self.add_violation("flight-time", message, flight_s, limit_s, "s")
         self.end_trip()
         return flight_s
 
     def _check_load(self) -> None:
         for unit, amount, limit in self.load.excesses(self.capacity):
             message = f"holds {amount:g} {unit} at {self.place}, over {limit:g}"
-            self.broke("capacity", message, amount, limit, unit)
+            self.add_violation("capacity", message, amount, limit, unit)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.analysis.methods.significance import PairedTest, is_tie, paired_test
-from droneroute.analysis.methods.trials import Score, Trial
+from droneroute.analysis.methods.trials import Trial, TrialScore
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +31,9 @@ class MethodRuns:
         return fmean(self.values)
 
     @property
-    def mean_score(self) -> Score:
+    def mean_score(self) -> TrialScore:
         unserved, idle = zip(*(each.score.shortfall for each in self.trials), strict=True)
-        return Score((round(fmean(unserved), 9), fmean(idle)), self.mean)
+        return TrialScore((round(fmean(unserved), 9), fmean(idle)), self.mean)
 
     @property
     def seconds(self) -> float:
@@ -74,9 +74,9 @@ class Ranking:
     def ranked(self) -> list[MethodRuns]:
         """By what they serve on average, and then by mean value. Ties keep their order."""
 
-        def rank(runs: MethodRuns) -> Score:
+        def rank(runs: MethodRuns) -> TrialScore:
             shortfall, mean = runs.mean_score
-            return Score(shortfall, float(f"{mean:.9g}"))
+            return TrialScore(shortfall, float(f"{mean:.9g}"))
 
         return sorted(self.by_method.values(), key=rank)
 
