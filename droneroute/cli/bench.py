@@ -17,7 +17,7 @@ from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
 
 if TYPE_CHECKING:
-    pass
+    from droneroute.io.benchmarks import BenchmarkCase
 
 BROKEN_PLAN = 1
 
