@@ -67,15 +67,13 @@ class Server:
 @contextmanager
 def running_server(home, prelude="", **environment):
     """`prelude` is Python that the server's process runs first."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     command = [sys.executable, "-c", f"{prelude}\nfrom droneroute.cli.main import main; main()"]
     settings = os.environ | {"DRONEROUTE_HOME": str(home), "DRONEROUTE_OFFLINE": "1"} | environment
     process = subprocess.Popen([*command, "app", "--port", str(port)], env=settings)
     try:
         deadline = time.monotonic() + TIMEOUT_MS / 1000
-        while not _answers(port):
+        while not answers(port):
             assert process.poll() is None, "the server ended as it started"
             assert time.monotonic() < deadline, "the server did not start"
             time.sleep(0.1)
@@ -85,7 +83,13 @@ def running_server(home, prelude="", **environment):
         process.wait()
 
 
-def _answers(port):
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def answers(port):
     try:
         with closing(HTTPConnection("127.0.0.1", port, timeout=2)) as connection:
             connection.request("GET", "/_stcore/health")
