@@ -12,7 +12,9 @@ from droneroute.errors import InputError
 from droneroute.geo.builder.build import build_problem
 from droneroute.io.benchmarks import load_cases
 from droneroute.model import Objective
+from droneroute.model.features import Feature
 from droneroute.scenario import CarrierSpec, Rules
+from droneroute.solvers import support
 from droneroute.solvers.protocol import Search
 from tests.geo.towns import depot, site, town_scenario
 from tests.support.brute_force import brute_force
@@ -140,7 +142,7 @@ def test_a_count_is_not_proven_with_a_feature_that_the_bounds_do_not_list(monkey
     limits = {"truck": {"capacity_kg": 1}, "reloads": False, "deadline_s": 900}
     problem = make_problem([0, 1000, -1000], trucks=3, drones=0, **limits)
     assert asked(problem, "fewest-vehicles").proven
-    monkeypatch.setattr(counting, "_SUPPORTED", counting._SUPPORTED.replace("DEADLINE", ""))
+    monkeypatch.setattr(support, "COUNT_BOUNDS", support.COUNT_BOUNDS - {Feature.DEADLINE})
 
     answer = asked(problem, "fewest-vehicles")
 

@@ -8,7 +8,10 @@ from droneroute.analysis.replanning.events import IndexedEvent
 from droneroute.analysis.replanning.search import replan_day
 from droneroute.analysis.searching import checked_search
 from droneroute.analysis.subproblems import all_slots
+from droneroute.errors import UnsupportedError
 from droneroute.model.evaluate import evaluate
+from droneroute.model.features import Feature
+from droneroute.solvers import support
 from droneroute.solvers.protocol import Search
 from tests.analysis.replanned_days import assert_is_one_day, assert_past_is_unchanged
 from tests.support.builders import (
@@ -146,3 +149,11 @@ def test_a_large_fleet_is_replanned_late_in_the_day(time_s, trucks):
     after = replan_day(before, spare_is_lost, Search(iterations=5000, threads=1)).report
 
     assert (after.services, after.makespan_s) == (before.services, 600)
+
+
+def test_replanning_refuses_a_feature_that_it_does_not_declare(monkeypatch):
+    problem = make_problem([0, 1000], truck={"range_m": 5000})
+    monkeypatch.setattr(support, "REPLANNING", support.REPLANNING - {Feature.RANGE_LIMITS})
+    event = IndexedEvent(time_s=10, problem=problem, cancelled=1)
+    with pytest.raises(UnsupportedError, match="does not support range limits"):
+        replan_day(evaluate(problem, plan(tour(1))), event, SEARCH)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_SCENARIO_BYTES, MAX_STOPS
-from droneroute.scenario import Access, Rules, ShipmentKind, TaskOrder
+from droneroute.scenario import Access, ShipmentKind, TaskOrder
 from droneroute.scenario.files import (
     builtin_names,
     load_builtin,
@@ -63,11 +63,16 @@ def test_every_default_keeps_its_value():
         "sites": [{"id": "A", "lat": 1, "lon": 2, "shipments": [{"id": "A"}]}],
     }
     in_full = json.loads((VERSION_1.parent / "version-1-defaults.json").read_bytes())
-    assert read_scenario(json.dumps(bare)).model_dump(mode="json") == in_full
+    assert limited_to(in_full, read_scenario(json.dumps(bare)).model_dump(mode="json")) == in_full
 
 
-def test_the_fixture_names_every_rule():
-    assert set(json.loads(TEXT)["rules"]) == set(Rules.model_fields)
+def limited_to(fixture, document):
+    """Without the fields that were added after the fixture's version."""
+    if isinstance(fixture, dict):
+        return {name: limited_to(value, document[name]) for name, value in fixture.items()}
+    if isinstance(fixture, list):
+        return [limited_to(*pair) for pair in zip(fixture, document, strict=True)]
+    return document
 
 
 @pytest.mark.parametrize("source", [*builtin_names(), VERSION_1])

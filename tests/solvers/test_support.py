@@ -60,8 +60,9 @@ def test_every_part_of_the_model_belongs_to_a_feature_or_is_basic():
     assert not PARTS - model, "model/features.py names parts that the model does not have."
 
 
-def test_the_engine_supports_every_feature():
-    assert not set(Feature) - support.ENGINE, "Add each to ENGINE in solvers/support.py."
+@pytest.mark.parametrize("name", ["ENGINE", "REPLANNING"])
+def test_the_engine_and_replanning_support_every_feature(name):
+    assert not set(Feature) - getattr(support, name), f"See {name} in solvers/support.py."
 
 
 def test_a_problem_lists_the_features_that_it_uses():

@@ -11,9 +11,11 @@ import numpy as np
 
 from droneroute.model import Objective, Rules, TaskOrder
 from droneroute.model.energy import ByPhase, MeasuredQuadcopter, PerKgKm
+from droneroute.model.features import features_of
 from droneroute.model.load import Load, capacity_of, total_load
 from droneroute.model.problem import Carrier, DroneType, Network, NodeKind, Problem, Start
 from droneroute.scenario.presets import PRESETS
+from droneroute.solvers.support import BRANCH_AND_BOUND
 from tests.support.builders import customer, depot, hub, network, numbered, waypoint
 
 PRESET_NAMES = tuple(PRESETS)
@@ -84,6 +86,14 @@ def random_problem(
     return Problem(numbered(nodes), tuple(carriers), drone_types, rules, objective)
 
 
+def provable_problem(rng, customers, **options):
+    """A `random_problem` that uses only features which branch and bound supports."""
+    while True:
+        problem = random_problem(rng, customers, away_starts=False, **options)
+        if not features_of(problem, beyond=BRANCH_AND_BOUND):
+            return problem
+
+
 def random_rules(rng):
     """Best mix or a preset, with up to five rules changed."""
     base = PRESETS[rng.choice(PRESET_NAMES)].rules if _chance(rng, 30) else Rules()
@@ -127,6 +137,7 @@ def _chance(rng, percent):
 
 
 def _sometimes(rng, percent, *values, otherwise=math.inf):
+    """One of the values with this chance, or else no limit."""
     return rng.choice(values) if _chance(rng, percent) else otherwise
 
 

@@ -7,31 +7,21 @@ from itertools import accumulate
 
 from droneroute.analysis import subproblems
 from droneroute.analysis.failures.resources import ResourceKind
-from droneroute.model.features import Feature, features_of
+from droneroute.model.features import features_of
 from droneroute.model.load import total_load
 from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import Report
 from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Objective
+from droneroute.solvers import support
 
 ResourceKey = tuple[int, int | None]
 """A carrier and a slot, which is None for the carrier itself; or a hub's node and None."""
 
-_SUPPORTED = """
-    TIME_WINDOWS PRIORITIES ACCESS_LIMITS ASSIGNMENTS PICKUPS DRONE_PICKUPS HUBS SEVERAL_DEPOTS
-    CARGO_DRONES MIXED_DRONES DRONE_POOLS BATTERIES RANGE_LIMITS SHIFTS RELOADS ENERGY_PER_KG_KM
-    ENERGY_BY_PHASE ENERGY_MEASURED DRIVER_DELIVERIES DRONE_ONLY DEPOT_LAUNCHES NO_CUSTOMER_LAUNCHES
-    DEPOT_FLIGHT_LIMITS SAME_STOP_RECOVERY LATER_STOP_RECOVERY SAME_STOP_ONLY LATER_STOP_ONLY
-    ONE_FLIGHT_PER_STOP ONE_SORTIE REPEATED_SORTIES MULTI_PARCEL_SORTIES HOVER SORTIE_LOAD_LIMITS
-    FLIGHT_TIME_LIMIT SINGLE_CHARGE UNATTENDED_LANDING FIXED_TASK_ORDER DEADLINE HUB_LIMITS
-    EVERY_VEHICLE MAKESPAN TOTAL_WAIT WEIGHTED_WAIT LAST_DELIVERY RETURN_TIMES COST ENERGY
-"""
-"""Add a feature only once the bounds below hold with it, and `with_unit_costs` clears its costs."""
-
 
 def supports(problem: Problem) -> bool:
     """If not, the bounds here are 0 and no count is called proven."""
-    return not features_of(problem, beyond=[Feature[name] for name in _SUPPORTED.split()])
+    return not features_of(problem, beyond=support.COUNT_BOUNDS)
 
 
 def with_unit_costs(problem: Problem, kind: ResourceKind) -> Problem:

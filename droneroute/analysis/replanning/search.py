@@ -10,8 +10,10 @@ from droneroute.analysis.replanning.remaining.problem import RemainingDay
 from droneroute.analysis.replanning.state.recall_drones import recalled_state
 from droneroute.analysis.replanning.state.vehicle import SAME_LEG_S, VehicleState
 from droneroute.analysis.searching import checked_search
+from droneroute.errors import UnsupportedError
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report, is_leg, served_in
+from droneroute.solvers import support
 from droneroute.solvers.protocol import Search
 
 _MIN_GAIN = 0.01
@@ -28,6 +30,8 @@ class ReplannedDay:
 
 
 def replan_day(report: Report, event: IndexedEvent, search: Search) -> ReplannedDay:
+    if reason := support.why_features_unsupported(event.problem, support.REPLANNING):
+        raise UnsupportedError(f"Re-planning cannot be used for this scenario. {reason}")
     earliest = [_earliest_state(report, event, c) for c in range(len(event.problem.carriers))]
     day = _solve(RemainingDay(report, event, earliest), event, search)
     dropped = set(day.rest.unserved) & report.services.keys()

@@ -22,12 +22,12 @@ from tests.support.random_problems import (
     PRESET_NAMES,
     SINGLE_RULE_CHANGES,
     preset_problem,
-    random_problem,
+    provable_problem,
 )
 
 PAPERS = [name for name in PRESET_NAMES if name != "best-mix"]
 SIDEKICKS = PRESETS["flying-sidekicks"].rules.changed(depot_recovery_needs_carrier=True)
-SMALL_FLEET = {"max_carriers": 2, "max_drones": 2, "away_starts": False}
+SMALL_FLEET = {"max_carriers": 2, "max_drones": 2}
 
 
 def proved(prove, problem):
@@ -52,7 +52,7 @@ def test_the_search_and_the_milp_equal_the_brute_force(preset, seed):
 
 @pytest.mark.parametrize("change", SINGLE_RULE_CHANGES, ids=str)
 def test_the_search_equals_the_brute_force_under_each_rule(change):
-    problem = random_problem(Random(str(change)), 2, rules=Rules(**change), **SMALL_FLEET)
+    problem = provable_problem(Random(str(change)), 2, rules=Rules(**change), **SMALL_FLEET)
     assert_same_score(proved(prove_by_branching, problem), brute_force(problem))
 
 
@@ -61,7 +61,7 @@ def test_the_search_equals_the_brute_force_under_each_rule(change):
 def test_the_hub_milp_equals_the_search_with_mixed_fleets_and_deadlines(preset, seed):
     objectives = [Objective.COST, Objective.ENERGY, Objective.MAKESPAN, Objective.RETURN_TIMES]
     rules = PRESETS[preset].rules.changed(deadline_s=1100 if seed % 3 else None, hover=seed > 4)
-    problem = random_problem(
+    problem = provable_problem(
         Random(seed), 4, rules=rules, objective=objectives[seed % 4], **SMALL_FLEET
     )
     assert_same_score(proved(prove_by_hub_milp, problem), proved(prove_by_branching, problem))
@@ -70,9 +70,7 @@ def test_the_hub_milp_equals_the_search_with_mixed_fleets_and_deadlines(preset, 
 @pytest.mark.parametrize("objective", Objective)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_engine_never_beats_a_proof(objective, seed):
-    problem = random_problem(
-        Random(f"{objective}{seed}"), 4, objective=objective, away_starts=False
-    )
+    problem = provable_problem(Random(f"{objective}{seed}"), 4, objective=objective)
     found = get_solver("engine").solve(problem, Search(iterations=500, threads=1))
     best, rival = proved(prove_by_branching, problem).score, evaluate(problem, found.plan).score
     assert not rival.beats(best._replace(value=best.value * (1 - 2e-6), energy_wh=0))

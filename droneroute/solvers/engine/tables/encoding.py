@@ -115,7 +115,7 @@ def _with_tolerance(limit: float) -> float:
     return limit + 1e-9 * (1 + abs(limit))
 
 
-def _count(limit: int | None) -> int:
+def _whole_limit(limit: int | None) -> int:
     return _NO_LIMIT if limit is None else min(limit, _NO_LIMIT)
 
 
@@ -124,9 +124,9 @@ def _rule_fields(problem: Problem) -> dict[str, Any]:
     loads_once = not rules.reloads and not any(carrier.start for carrier in carriers)
     return {
         "reusable_slots": 0 if rules.one_sortie_per_drone else -1,
-        "max_sortie_parcels": _count(rules.max_sortie_parcels),
-        "max_hubs_per_carrier": _count(rules.max_hubs_per_carrier),
-        "max_open_hubs": _count(rules.max_open_hubs),
+        "max_sortie_parcels": _whole_limit(rules.max_sortie_parcels),
+        "max_hubs_per_carrier": _whole_limit(rules.max_hubs_per_carrier),
+        "max_open_hubs": _whole_limit(rules.max_open_hubs),
         "serve_rank": rules.task_order.rank("serve"),
         "launch_rank": rules.task_order.rank("launch"),
         "recover_rank": rules.task_order.rank("recover"),
@@ -181,7 +181,7 @@ def _place(problem: Problem, index: int) -> dict[str, Any]:
             <= _with_tolerance(problem.sortie_capacity(drone).kg)
             for drone in problem.drone_types
         )
-        and node.parcels <= _count(rules.max_sortie_parcels),
+        and node.parcels <= _whole_limit(rules.max_sortie_parcels),
         "must_load": node.has_delivery and not node.aboard,
         "allows_launch": rules.launch_at_depot if is_depot else allows_flights,
         "allows_recovery": rules.recover_at_depot if is_depot else allows_flights,
@@ -206,7 +206,7 @@ class _Fleet:
                 "launch_s": drone.launch_s,
                 "recovery_s": drone.recovery_s,
                 "flight_limit_s": min(NEVER, _with_tolerance(problem.flight_limit_s(drone))),
-                "pool": _count(drone.pool),
+                "pool": _whole_limit(drone.pool),
             }
             for drone in problem.drone_types
         ]
