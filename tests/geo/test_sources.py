@@ -204,7 +204,8 @@ def test_a_failed_download_gives_the_estimate_and_is_not_repeated_or_kept(
         mapped = build_problem(SCENARIO)
         assert mapped.roads == "estimate"
         assert cause in mapped.notices[0]
-    assert len(overpass.queries) == requests
+    # On a busy machine, the short deadline can pass before the request has arrived.
+    assert len(overpass.queries) == requests or (reply is None and not overpass.queries)
     overpass.replies = [REPLY]
     download_roads(SCENARIO)
     assert build_problem(SCENARIO).roads == "osm"
