@@ -6,6 +6,7 @@ The environment is read at each call.
 import contextlib
 import ipaddress
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 import platformdirs
@@ -29,13 +30,13 @@ def data_dir() -> Path:
 
 def home_dir() -> Path:
     """For saved work."""
-    return _folder("DRONEROUTE_HOME") or platformdirs.user_data_path("droneroute", appauthor=False)
+    return _folder("DRONEROUTE_HOME") or _user_folder(platformdirs.user_data_path)
 
 
 def cache_dir() -> Path:
     """For what can be made again."""
     home = _folder("DRONEROUTE_HOME")
-    return home / "cache" if home else platformdirs.user_cache_path("droneroute", appauthor=False)
+    return home / "cache" if home else _user_folder(platformdirs.user_cache_path)
 
 
 def kernel_cache_dirs() -> list[Path]:
@@ -44,10 +45,7 @@ def kernel_cache_dirs() -> list[Path]:
         return [chosen]
     # Beside the package, they serve every user of an install that was compiled in advance.
     installed, own = _PACKAGE / "__pycache__" / "kernels", cache_dir() / "kernels"
-    if _folder("DRONEROUTE_HOME"):
-        return [own, installed]
-    # For a user with no home folder, "~" is not expanded.
-    return [installed, own] if own.is_absolute() else [installed]
+    return [own, installed] if _folder("DRONEROUTE_HOME") else [installed, own]
 
 
 def writable_kernel_cache_dir() -> Path | None:
@@ -75,6 +73,14 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+def _user_folder(locate: Callable[..., Path]) -> Path:
+    """For a user with no home, a path that cannot be written, which every caller allows for."""
+    try:
+        return locate("droneroute", appauthor=False)
+    except RuntimeError:
+        return Path(os.devnull, "no-home-folder")
 
 
 def _folder(variable: str) -> Path | None:

@@ -2,13 +2,14 @@
 
 import os
 import socket
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from droneroute.cli.options import notify
 from droneroute.errors import InputError
-from droneroute.paths import is_loopback
+from droneroute.paths import home_dir, is_loopback
 
 
 def run(
@@ -33,6 +34,11 @@ def run(
 
     # First, since on a fresh installation everything else is ready long before the solver.
     precompile.start("engine")
+
+    try:
+        Path.home()
+    except RuntimeError:  # Streamlit cannot start without one, and a service user may have none.
+        os.environ["HOME"] = str(home_dir())
 
     from droneroute.ui.server import serve
 

@@ -90,7 +90,8 @@ def _load_download(path: Path) -> RoadMap:
 def files_by_age(folder: Path, pattern: str) -> list[tuple[Path, os.stat_result]]:
     """The newest first, without any that another process removes meanwhile."""
     files = []
-    for path in folder.glob(pattern):
+    # Not Path.is_dir, which raises if this user may not enter a folder above it.
+    for path in folder.glob(pattern) if os.path.isdir(folder) else ():  # noqa: PTH112
         with contextlib.suppress(OSError):
             files.append((path, path.stat()))
     return sorted(files, key=lambda file: -file[1].st_mtime_ns)
