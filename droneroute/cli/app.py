@@ -9,7 +9,7 @@ import typer
 
 from droneroute.cli.options import notify
 from droneroute.errors import InputError
-from droneroute.paths import home_dir, is_loopback
+from droneroute.paths import is_loopback
 
 
 def run(
@@ -38,7 +38,7 @@ def run(
     try:
         Path.home()
     except RuntimeError:  # Streamlit cannot start without one, and a service user may have none.
-        os.environ["HOME"] = str(home_dir())
+        os.environ["HOME"] = "/nonexistent"
 
     from droneroute.ui.server import serve
 
