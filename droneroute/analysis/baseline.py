@@ -81,7 +81,7 @@ def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: 
 
 
 def _trucks_problem(problem: Problem) -> Problem:
-    """Holds nothing about drones, so that a change to them still hits the cache."""
+    """The problem with no drones in it, so that a change to them still hits the cache."""
     ground = without_carriers(problem, [c for c, each in enumerate(problem.carriers) if each.flies])
     return Problem(
         nodes=tuple(replace(node, by_air=False) for node in ground.nodes),
@@ -108,7 +108,7 @@ def _compare(fleet: Report, trucks: Report, search: Search) -> Comparison | None
 
 
 def _only(problem: Problem, customers: Collection[int]) -> Problem:
-    """The other customers stay as nodes that no one may serve, so that plans still fit."""
+    """Restrict a problem to these customers. Others stay as unservable nodes, to keep indices."""
     nodes = tuple(
         replace(node, by_ground=False, by_air=False)
         if node.kind is NodeKind.CUSTOMER and index not in customers

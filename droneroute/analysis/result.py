@@ -19,7 +19,7 @@ class Result:
     solution: Solution
     findings: Findings
     seconds: float
-    """Of the search for this plan: without roads, compiling or the trucks-alone baseline."""
+    """Search time, without roads, compiling or the trucks-alone baseline."""
     method: str = "engine"
 
     @property
@@ -32,7 +32,7 @@ class Result:
 
     @property
     def value(self) -> float:
-        """Of the objective: seconds, watt-hours or money."""
+        """The objective's value, in seconds, watt-hours or money."""
         return self.report.value
 
     @property
@@ -49,7 +49,7 @@ class Result:
 
     @property
     def served(self) -> int:
-        """A count of shipments."""
+        """How many shipments are served."""
         return self.report.shipments_served
 
     @property

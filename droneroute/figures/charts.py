@@ -132,7 +132,7 @@ def energy_by_phase(report: Report, highlight: str | None = None) -> go.Figure:
 
 
 def battery_levels(report: Report, day_start_s: float, highlight: str | None = None) -> go.Figure:
-    """It has no traces if no vehicle at work has a battery."""
+    """Each battery through the day. The chart is empty if no vehicle in use has one."""
     colours = _colours(report, highlight)
     lanes = [lane for lane in working_lanes(report) if battery_points(report, lane)]
     traces = []
@@ -201,7 +201,7 @@ def _until(lane: Lane, end_s: float) -> Lane:
 
 
 def _with_swaps(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """Draw a battery swap as a step at the recovery, since a slope would style like charging."""
+    """Draw a battery swap as a step at the recovery, since a slope would look like charging."""
     stepped = points[:1]
     for (before_s, before_pct), (time_s, level_pct) in pairwise(points):
         if level_pct > before_pct + 1e-6:

@@ -59,7 +59,7 @@ def _one_sortie_problem(problem: Problem, drone: DroneType, payload_kg: float) -
 
 
 def reach_ring(centre: LatLon, radii_m: Floats, title: str) -> dict[str, Any]:
-    """For Frame.reach."""
+    """One ring for `MapSpec.reach`."""
     points = FlightPlane(*centre).to_positions(_HEADINGS * radii_m[:, None])
     return {"points": rounded(points), "lines": [title, reach_text(radii_m)]}
 

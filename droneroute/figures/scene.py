@@ -85,7 +85,7 @@ def zone_id(zone: Zone) -> int:
 
 
 def rounded(points: Iterable[Sequence[float]]) -> list[list[float]]:
-    """To about 10 cm, which halves what is sent to the browser."""
+    """Coordinates to about 10 cm, which halves what is sent to the browser."""
     return [[round(lat, 6), round(lon, 6)] for lat, lon in points]
 
 

@@ -134,7 +134,7 @@ def heat_map(
 
 
 def bars(marks: Sequence[Mark], title: str, opened: int | None) -> go.Figure:
-    """A mark's y is its name."""
+    """A bar chart, in which each mark's y is the label of its bar."""
     fewest = min((mark.unserved for mark in marks), default=0)
 
     def shade(mark: Mark) -> str:

@@ -108,7 +108,7 @@ def export(
 
 
 write_papers = export
-"""Its name in version 0.1."""
+"""The name that `export` had in version 0.1."""
 
 
 def _frame(table: ExportTable) -> "pd.DataFrame":

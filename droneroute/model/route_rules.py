@@ -10,7 +10,7 @@ from droneroute.scenario.rules import Rules
 
 
 def rule_violations(problem: Problem, route: Route) -> Iterator[Violation]:
-    """For a well-formed route."""
+    """The timing-independent rules that a well-formed route breaks."""
     yield from _stops(problem, route)
     yield from _who_serves(problem, route)
     yield from _sorties(problem, route)
@@ -60,7 +60,7 @@ def _who_serves(problem: Problem, route: Route) -> Iterator[Violation]:
         if not by_air and not node.by_ground:
             yield Violation("drone-only", f"{node.label} may not be served by road.")
         if node.carrier not in (None, route.carrier):
-            message = f"{node.label} is assigned to another vehicle than {carrier.name}."
+            message = f"{node.label} is assigned to a vehicle other than {carrier.name}."
             yield Violation("assignment", message)
         if index in flown and node.has_pickup and not problem.rules.drone_pickups:
             yield Violation("drone-pickup", f"A drone picks up at {node.label}; none may.")

@@ -26,7 +26,7 @@ from droneroute import paths
 
 _SOLVERS = Path(__file__).resolve().parent
 _VERSIONS_KEPT = 4
-"""Of each kernel in a folder, so that installs and branches which share it do not evict another."""
+"""For each kernel, so that installs and branches that share a folder do not evict each other."""
 
 
 class KernelCache:

@@ -31,7 +31,7 @@ _PAGE = "page"
 
 
 def run() -> None:
-    """For app.py."""
+    """The entry point that app.py calls."""
     st.set_page_config("droneroute", _STATIC / "icon.svg", "wide", "expanded")
     st.logo(_STATIC / "logo.svg", icon_image=_STATIC / "icon.svg")
     st.html(_STATIC / "app.css")

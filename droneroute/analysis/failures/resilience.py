@@ -86,7 +86,7 @@ def resilience(
 
 
 def _with_best_of_equivalent(problem: Problem, reports: dict[Resource, Report]) -> list[Failure]:
-    """Two identical vans must not rank differently because one search was luckier."""
+    """Give identical resources the best of their results, so that search noise cannot rank them."""
     best: dict[object, Resource] = {}
     for resource, report in reports.items():
         key = equivalence_key(problem, resource)

@@ -49,7 +49,7 @@ class Resource:
 
 
 def resources_of(problem: Problem, kind: ResourceKind) -> list[Resource]:
-    """A cargo drone is a vehicle, and it is a drone too."""
+    """The resources of one kind. A cargo drone counts both as a vehicle and as a drone."""
     if kind is ResourceKind.HUB:
         hubs = [problem.nodes[index] for index in problem.hubs]
         return [Resource(kind, hub.label, (hub.id,), hub_id=hub.id) for hub in hubs]
@@ -134,7 +134,7 @@ def equivalence_key(problem: Problem, resource: Resource) -> object:
 
 
 def without(problem: Problem, resource: Resource) -> Problem:
-    """A vehicle's own drones go with it. Those of a pool stay for the others."""
+    """The problem without a resource. A vehicle takes its own drones, but not pooled ones."""
     if resource.hub_id is not None:
         kept = [index for index, node in enumerate(problem.nodes) if node.id != resource.hub_id]
         return with_nodes(problem, [problem.nodes[index] for index in kept], kept)

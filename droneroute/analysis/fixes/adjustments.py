@@ -173,7 +173,7 @@ def _for_hubs(scenario: Scenario) -> Iterator[Adjustment]:
 
 
 def _for_drone_counts(scenario: Scenario) -> Iterator[Adjustment]:
-    """One for each pool and each kind of slot, so that each adds only what it describes."""
+    """Adjustments that add drones: one for each pool, and one for each kind of slot."""
     for drone in _drones_aboard(scenario):
         if drone.pool is not None:
             yield Adjustment(

@@ -123,7 +123,7 @@ class _FixSearch:
         return tuple(self._fix(self._minimised(settings)) for settings in working)
 
     def _combination(self) -> list[_Settings]:
-        """For a load that is too heavy and too far, say. The hardest changes are dropped first."""
+        """Try adjustments together if none works alone, then drop needless ones, hardest first."""
         settings = {adjustment: adjustment.steps[-1] for adjustment in self._adjustments}
         if not self._works(settings):
             return []
@@ -134,7 +134,7 @@ class _FixSearch:
         return [settings]
 
     def _minimised(self, settings: _Settings) -> _Settings:
-        """The last step is known to work, so bisection always ends on one that does."""
+        """Bisect for the smallest step that works. The largest is known to work."""
         for adjustment in settings:
             options = [settings | {adjustment: step} for step in adjustment.steps]
             settings = options[bisect_left(options, True, hi=len(options) - 1, key=self._works)]

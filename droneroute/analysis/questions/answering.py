@@ -154,7 +154,7 @@ class _Answerer:
         return self._with_fewer(best, self._kind) if self._kind else best
 
     def _with_fewer(self, best: Report, kind: ResourceKind) -> Report:
-        """A count gives the search no gradient, so remove one at a time while a plan exists."""
+        """Remove one resource at a time while a plan exists, as a count cannot guide a search."""
         while best.value and not self._by_bounds(best) and not self._effort.search.stop.is_set():
             smaller = counting.reduced_to_used(best, kind, one_fewer=True)
             by_makespan = replace(smaller, objective=Objective.MAKESPAN)

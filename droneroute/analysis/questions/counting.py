@@ -20,7 +20,7 @@ ResourceKey = tuple[int, int | None]
 
 
 def supports(problem: Problem) -> bool:
-    """If not, the bounds here are 0 and no count is called proven."""
+    """Whether the bounds here hold for the problem. If not, they are 0 and no count is proven."""
     return not features_of(problem, beyond=support.COUNT_BOUNDS)
 
 

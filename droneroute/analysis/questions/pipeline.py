@@ -29,7 +29,7 @@ class MappedAnswer:
 
     @property
     def sentence(self) -> str:
-        """An unproven answer claims only what was found."""
+        """The answer in words. If it is unproven, it claims only what was found."""
         answer, report, scenario = self.answer, self.answer.report, self.result.scenario
         terms = f" without {answer.lost.name}" if answer.lost else ""
         if deadline_s := report.problem.rules.deadline_s:
@@ -94,7 +94,7 @@ def ask_mapped(
 
 
 def _regrouped_for(mapped: MappedProblem, query: Query) -> MappedProblem:
-    """Which shipments can travel together depends on the deadline, and on what is lost."""
+    """Regroup shipments for the query, since its deadline or loss changes what fits together."""
     problem, kind = mapped.problem, query.question.loses
     if query.deadline_s:
         rules = problem.rules.changed(deadline_s=query.deadline_s)

@@ -11,7 +11,7 @@ from droneroute.scenario import Objective
 
 
 class Question(StrEnum):
-    """Q1 to Q8 of Sitek et al. (2022) are the first six: Q3 and Q4 are two with a deadline."""
+    """The first six are Q1 to Q8 of Sitek et al. (2022): Q3 and Q4 add a deadline to Q1 and Q2."""
 
     FEASIBLE = "feasible"
     CHEAPEST = "cheapest"

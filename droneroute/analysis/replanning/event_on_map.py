@@ -179,7 +179,7 @@ def why_too_late(report: Report, node: int, time_s: float) -> str | None:
 
 
 def _named(choices: Mapping[str, _Index], name: str, noun: str) -> _Index:
-    """Needs the full name, since vehicles of one type differ once the day has begun."""
+    """Look up by full name only, since vehicles of one type differ once the day has begun."""
     if name not in choices:
         fix = f"Choose from: {listed(list(choices))}." if choices else "The fleet has none."
         raise InputError(f"There is no {noun} {name!r}. {fix}")

@@ -58,7 +58,7 @@ def _repaired_or_better(problem: Problem, search: Search) -> Report:
 
 
 def _earliest_state(report: Report, event: IndexedEvent, index: int) -> VehicleState:
-    """A locked route is driven to its end, unless the event affects it."""
+    """When a vehicle can first take a new route. An unaffected locked route runs to its end."""
     if all(route.carrier != index for route in report.problem.locked):
         return recalled_state(report, event, index)
     name = report.problem.carriers[index].name

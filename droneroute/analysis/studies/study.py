@@ -89,7 +89,7 @@ class _Step(NamedTuple):
 
 
 def quick_limit_s(scenario: Scenario) -> float:
-    """Short enough for a slider or a grid at 50 customers, and longer as they grow."""
+    """A search time that suits a slider at 50 customers, and grows with their number."""
     return min(20.0, max(0.8, len(scenario.customers) / 64))
 
 
@@ -164,7 +164,7 @@ def _point(case: Case, step: _Step, report: Report, points: Mapping[int, Point])
 
 
 def _better(first: Report, second: Report) -> Report:
-    """Ties go to the earlier finish, so that a tie does not look like a loss."""
+    """The better plan. A tie goes to the earlier finish, so that it does not look like a loss."""
     if first.score.beats(second.score):
         return first
     wins = second.score.beats(first.score) or second.makespan_s < first.makespan_s

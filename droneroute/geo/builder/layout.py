@@ -59,7 +59,7 @@ class SiteLayout:
 
 
 def require_depots_unswapped(scenario: Scenario, layout: SiteLayout) -> None:
-    """If every other site looks swapped, no plan is worth showing."""
+    """Raise an error if latitude and longitude look swapped between the depots and all the rest."""
     if layout.looks_swapped(layout.points[~layout.is_depot]).all():
         depot, other = scenario.depots[0], scenario.customers[0]
         raise InputError(

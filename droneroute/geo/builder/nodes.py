@@ -146,7 +146,7 @@ def site_nodes(scenario: Scenario, places: Sequence[Place]) -> list[Node]:
 
 
 def _site_node(site: Site, place: Place) -> Node:
-    """A vehicle may stop where it may take some shipment."""
+    """A site's node, open to any mode of travel that one of its shipments allows."""
     modes = {shipment.access for shipment in site.shipments}
     return Node(
         id=site.id,

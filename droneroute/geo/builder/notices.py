@@ -28,7 +28,7 @@ _NO_DRONE = {
 
 
 def require_sites_on_map(scenario: Scenario, layout: SiteLayout, road_map: RoadMap) -> None:
-    """A map of somewhere else would give a plan that serves nobody, with no explanation."""
+    """Refuse a road map of another area, which would give a plan that serves nobody."""
     area = road_map.bounds.grown(scenario.roads.snap_limit_m)
     if area.holds(layout.points).any():
         return
@@ -59,7 +59,7 @@ def site_notices(
 
 
 def zone_notices(scenario: Scenario, layout: SiteLayout) -> list[str]:
-    """GeoJSON puts longitude first. A zone copied from it would silently have no effect."""
+    """Warn of zones whose corners look like (lon, lat), as when copied from GeoJSON."""
     zones = (zone for zone in scenario.zones if layout.looks_swapped(np.array(zone.outline)).all())
     names = [zone.name or zone.label.capitalize() for zone in zones]
     cause = (

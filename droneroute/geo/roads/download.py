@@ -43,7 +43,7 @@ class ServiceError(RoadsError):
 
 
 class _BusyError(ServiceError):
-    """Worth another try."""
+    """The service is busy, so the request is worth retrying."""
 
 
 def service_url() -> str:
@@ -146,7 +146,7 @@ def _fetch(url: str, bounds: Bounds, ends_at: float, answered: threading.Event) 
 def _osmnx_settings(
     settings: Any, url: str, ends_at: float, on_reply: Callable[..., None]
 ) -> Iterator[None]:
-    """They are global, so one download runs at a time and leaves them as it found them."""
+    """Set OSMnx's global settings for one download at a time, and restore them afterwards."""
     with _osmnx_settings_lock:
         left_s = ends_at - time.monotonic()
         if left_s <= 0:

@@ -85,7 +85,7 @@ class _Nodes:
 
 
 def _covered_area(declared: Bounds | None, graph: RoadGraph) -> Bounds:
-    """A cut-out may keep the bounds of the country that it was cut from."""
+    """The area that the map covers. An extract's stated bounds may be its whole country's."""
     extent = Bounds.around(graph.points)
     if declared is None or not declared.holds(graph.points).any():
         return extent

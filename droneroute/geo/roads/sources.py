@@ -112,7 +112,7 @@ class _LocalMaps:
         return None
 
     def covering_most(self) -> RoadMap | None:
-        """After `covering_all` has found none."""
+        """A map that covers most of the sites, for when `covering_all` has found none."""
         by_share = sorted(self._partial, key=lambda entry: -entry[0])
         return next(filter(None, (self._load(candidate) for _, candidate in by_share)), None)
 

@@ -33,7 +33,7 @@ class MapCandidate(NamedTuple):
     bounds: Bounds
     load: Callable[[], RoadMap]
     fills_bounds: bool = False
-    """A download does. An extract of a region leaves the corners of its bounds empty."""
+    """True for a download. An extract of a region leaves the corners of its bounds empty."""
 
 
 def open_road_file(path: Path, name: str | None = None) -> RoadMap:

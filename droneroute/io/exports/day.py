@@ -102,7 +102,7 @@ class Day:
         return self.nodes[node].site_id or self.nodes[node].id
 
     def position(self, node: int) -> LatLon:
-        """For a day that has a map."""
+        """A node's coordinates. The scenario must have a map."""
         position = self.mapped.position(node)
         assert position is not None
         return position
@@ -161,7 +161,7 @@ class Day:
         return self._stems[lane.name]
 
     def has_mission(self, flight: Trip) -> bool:
-        """Not if it is over by the time of a re-plan, so that nobody flies it again."""
+        """Whether a flight gets a mission file. One that ended before a re-plan does not."""
         is_over = self.replan_notes and (
             flight.end_s <= self.replan_notes.time_s or not flight.comes_back
         )

@@ -138,7 +138,7 @@ def _launch_notes(day: Day, flight: Trip) -> tuple[str, ...]:
 
 
 def _return_note(day: Day, flight: Trip) -> str:
-    """The crew must know when a drone will be overhead, and not only when it is recovered."""
+    """Tell the crew when a drone will be overhead, which may be before it is recovered."""
     if not flight.comes_back:
         return "Does not come back"
     *_, before, recovery = flight.activities

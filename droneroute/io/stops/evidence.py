@@ -76,7 +76,7 @@ def is_in_metres(cell: str) -> bool:
 
 
 def _is_planned_time(cell: str, header: str) -> bool:
-    """Under "start" or "to" there may also be a year, an id, or the moment of a survey."""
+    """Tell a time of day from a year, an id or a timestamp, which a "start" column may hold too."""
     if re.search(r"\d:\d\d:(?!00)", cell) and date_in(cell):
         return False
     is_count = (

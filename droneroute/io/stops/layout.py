@@ -125,7 +125,7 @@ def _known_words(row: Row, index: int, has_data: bool) -> tuple[int, int]:
 
 
 def _first_of_table(rows: list[Row]) -> int:
-    """With no header, a title is the lone cells at the top."""
+    """Where a table with no header starts. Single-cell rows at the top are taken as a title."""
     top = enumerate(rows[:HEADER_SEARCH_ROWS])
     return next((i for i, row in top if len(row.filled) > 1 or holds_coordinates(row.cells)), 0)
 

@@ -145,7 +145,7 @@ def _best_order(rows: list[RawPosition], grid: Grid | None, options: ReadOptions
 
 
 def _metres(row: RawPosition) -> tuple[float, float]:
-    """Beside 6.672.000, 385.000 is in thousands too."""
+    """Read projected coordinates. Next to 6.672.000, the point in 385.000 groups thousands too."""
     north, east = (
         angle.value * (1000 if angle.maybe_grouped and other.grouped else 1)
         for angle, other in ((row.north, row.east), (row.east, row.north))

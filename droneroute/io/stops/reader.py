@@ -176,7 +176,7 @@ class _StopReader:
         return located
 
     def _without_totals(self, raw: list[RawPosition]) -> list[RawPosition]:
-        """Total is also a chain of petrol stations, so a row with its own position is kept."""
+        """Drop totals rows. One with its own position stays, as "Total" may be a stop's name."""
         totals: list[str] = []
         for place in self.errors:
             row = self.rows[place]
@@ -227,7 +227,7 @@ def _starts_with_total(row: Row) -> bool:
 
 
 def _may_be_total(row: Row) -> bool:
-    """Not if it says what kind of stop it is, as every exported row does."""
+    """Whether a row could be a totals row. One that names its kind of stop cannot."""
     return _starts_with_total(row) and not any(cell in tuple(SiteKind) for cell in row.cells)
 
 

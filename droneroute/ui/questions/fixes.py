@@ -31,7 +31,7 @@ class _Found(NamedTuple):
 
 
 def link(workspace: Workspace) -> None:
-    """For the Plan page."""
+    """The Plan page's link to this section."""
     if st.button("What would get them delivered?", icon=":material/build:"):
         workspace.memory["questions-part"] = "Not delivered"
         if workspace.result and workspace.is_current:

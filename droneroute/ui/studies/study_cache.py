@@ -38,7 +38,7 @@ def keep(work_id: str, cache: StudyCache) -> None:
 
 
 def take_over(work_id: str) -> StudyCache:
-    """A copy, since the tab that made it may still be open."""
+    """Give a new tab a copy of the cached studies, since the old tab may still be open."""
     with _lock:
         if work_id not in _by_work:
             return StudyCache()

@@ -40,7 +40,7 @@ def figure_lines(point: Point, scenario: Scenario) -> list[str]:
 
 
 def written(measure: Measure, report: Report) -> str:
-    """A clock time is followed by its duration."""
+    """A figure as text. A clock time is followed by its duration."""
     if measure.clock_start_s is None:
         return measure.write(report)
     return f"{measure.write(report)} ({units.duration(measure.of(report))})"

@@ -63,7 +63,7 @@ def _use_button(workspace: Workspace, result: Result, *, is_current: bool) -> No
 
 
 def _use(workspace: Workspace, result: Result) -> None:
-    """The plan stays just as it is, and gains the comparison with trucks alone."""
+    """Make it the Plan page's plan, unchanged, and add the comparison with trucks alone."""
     # Keep the edits since the study that affect no plan: names and CO₂ factors.
     planned, present = result.scenario, workspace.scenario
     wording = {field: getattr(present, field) for field in ("name", "description", "currency")}

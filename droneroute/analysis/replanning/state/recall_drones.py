@@ -68,7 +68,7 @@ class _Recall:
         driver.reload(state.nodes(state.aboard), state.carrier.reload_s)
 
     def _serve(self, node: int) -> None:
-        """The vehicle may now be late, or too full, as parcels that were to fly are still on it."""
+        """Serve the stop if still feasible: the vehicle may be late, or full of unflown parcels."""
         aboard = self._state.aboard
         has_parcel = node in aboard or not self._problem.nodes[node].has_delivery
         is_wanted = node != self._event.cancelled
