@@ -10,7 +10,6 @@ Each first installs what it needs into .venv.
 
 import hashlib
 import os
-import re
 import subprocess
 import sys
 import venv
@@ -82,27 +81,26 @@ def is_installed(purpose: str) -> bool:
 
 
 def make_environment() -> None:
-    say("Making a virtual environment in .venv. This happens once.")
-    venv.create(VENV, with_pip=True, symlinks=os.name == "posix")
+    if not STAMP.is_file():
+        say("Making a virtual environment in .venv. This happens once.")
+        venv.create(VENV, with_pip=True, symlinks=os.name == "posix")
     subprocess.run([PYTHON, "-m", "pip", "install", "-q", "--only-binary=:all:", UV], check=False)
 
 
 def install(*requirements: str) -> None:
-    """With uv, which is many times quicker, or with pip wherever uv fails."""
+    """With uv, which is many times quicker, or else with pip."""
     arguments = ["install", "-c", "constraints.txt", *requirements]
-    uv = [PYTHON, "-m", "uv", "pip", *arguments, "--python", PYTHON, *pip_index_options()]
-    if subprocess.run(uv, check=False).returncode:
-        say("uv could not install them. Trying pip, which is slower.")
+    uv = [PYTHON, "-m", "uv", "pip", *arguments, "--python", PYTHON]
+    if has_own_index() or subprocess.run(uv, check=False).returncode:
+        say("Installing with pip, which takes a few minutes.")
         run(PYTHON, "-m", "pip", *arguments)
 
 
-def pip_index_options() -> list[str]:
+def has_own_index() -> bool:
     """uv does not read pip's settings, and must not go round a mirror that is set there."""
     listing = [PYTHON, "-m", "pip", "config", "list"]
     settings = subprocess.run(listing, capture_output=True, text=True, check=False).stdout
-    found = dict(re.findall(r"^(:env:|install|global)\.index-url='(.+)'$", settings, re.MULTILINE))
-    url = found.get(":env:") or found.get("install") or found.get("global")
-    return ["--default-index", url] if url else []
+    return ".index-url=" in settings or ".no-index=" in settings
 
 
 def run(*command: str, env: "dict[str, str] | None" = None) -> None:

@@ -16,7 +16,7 @@ from droneroute.analysis.pipeline import solve
 from droneroute.analysis.safety.replay import Variation, replay
 from droneroute.geo.air.airspace import airspace_for
 from droneroute.geo.air.plane import FlightPlane
-from droneroute.geo.air.wind import Wind
+from droneroute.geo.air.wind import WindVector
 from droneroute.geo.air.zones import NoFlyZone
 from droneroute.scenario.files import load_builtin
 from droneroute.solvers.protocol import Search
@@ -50,9 +50,9 @@ def time_matrices(stops: int, zones: int, corners: int) -> None:
     no_fly = [random_zone(random, corners, spiky=index % 2 == 0) for index in range(zones)]
     with timed(f"Distances and times in wind, {stops} stops, {zones} zones of {corners} corners"):
         airspace = airspace_for(positions, no_fly)
-        assert airspace.distance_m.shape == airspace.travel_s(15, Wind(5, 240)).shape
+        assert airspace.distance_m.shape == airspace.travel_s(15, WindVector(5, 240)).shape
     with timed("Times again, after a change of wind"):
-        airspace_for(positions, no_fly).travel_s(15, Wind(7, 200))
+        airspace_for(positions, no_fly).travel_s(15, WindVector(7, 200))
 
 
 def time_replays(runs: int) -> None:

@@ -6,6 +6,7 @@ The environment is read at each call.
 import contextlib
 import ipaddress
 import os
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 
@@ -53,8 +54,11 @@ def writable_kernel_cache_dir() -> Path | None:
     for folder in kernel_cache_dirs():
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK):
-                return folder
+            # Not os.access, which ignores Windows' access lists.
+            probe = folder / f"{uuid.uuid4().hex}.probe"
+            probe.touch()
+            probe.unlink()
+            return folder
     return None
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from droneroute import units
 from droneroute.figures.scene import rounded
 from droneroute.geo.air.plane import FlightPlane
-from droneroute.geo.air.wind import Wind, cruise_s
+from droneroute.geo.air.wind import WindVector, cruise_s
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.load import Load
@@ -24,7 +24,7 @@ _RADII_M = range(1, 200_001)
 
 def reach_m(mapped: MappedProblem, drone: DroneType, payload_kg: float) -> Floats:
     """For every 5° from north: straight out with the payload, and back empty. Zones are ignored."""
-    spec, wind = mapped.scenario.fleet.drone(drone.name), Wind(**dict(mapped.scenario.wind))
+    spec, wind = mapped.scenario.fleet.drone(drone.name), WindVector(**dict(mapped.scenario.wind))
     if spec.speed_mps is None or mapped.why_grounded(spec):
         return np.zeros(len(_BEARINGS))
     network = Network(np.zeros((2, 2)), np.zeros((2, 2)))

@@ -37,6 +37,9 @@ class KernelCache:
     def __init__(self, function: Callable[..., Any], build: str) -> None:
         self._function = function
         self._prefix = f"{function.__module__}.{function.__name__}-{build}-"
+        # Read them now. By the first call, a checkout may have changed under the imported code.
+        for source in (*_SOLVERS.glob("*.py"), *map(_source_of, call_tree(function))):
+            _sources_digest(source)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         target_context.refresh()
@@ -78,7 +81,7 @@ class KernelCache:
         machine = cpu_target.target_context.codegen().magic_tuple()
         digest = hashlib.sha256(repr((numba.__version__, sys.version_info[:2], machine)).encode())
         for function in call_tree(self._function):
-            digest.update(_sources_digest(Path(inspect.getfile(function)).resolve()))
+            digest.update(_sources_digest(_source_of(function)))
             # Numba freezes constants, and these may come from outside the solver's folder.
             constants = [v for v in _globals_used(function) if isinstance(v, int | float | str)]
             digest.update(repr(constants).encode())
@@ -102,6 +105,10 @@ def _globals_used(function: Callable[..., Any]) -> Iterator[Any]:
             yield from map(vars(value).get, names)
         else:
             yield value
+
+
+def _source_of(function: Callable[..., Any]) -> Path:
+    return Path(inspect.getfile(function)).resolve()
 
 
 @cache

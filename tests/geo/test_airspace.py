@@ -12,7 +12,7 @@ from pyproj import Geod, Proj
 from droneroute.errors import InputError
 from droneroute.geo.air import detours
 from droneroute.geo.air.airspace import airspace_for
-from droneroute.geo.air.wind import Wind
+from droneroute.geo.air.wind import WindVector
 from droneroute.geo.air.zones import NoFlyZone
 
 HELSINKI, FIJI, SOUTH_POLE = (60.17, 24.94), (-16.8, 180.0), (-89.9, 0.0)
@@ -82,7 +82,7 @@ def test_wind_is_met_leg_by_leg_along_a_detour():
     # Round the north side at 15 m/s, in 5 m/s from the west. The two slanting legs have
     # 4 m/s behind and 3 m/s across; the side has it all behind. Coming back, it is ahead.
     air = MAP.airspace(EITHER_SIDE, MAP.zone(box(-300, -900, 300, 300)))
-    times_s = air.travel_s(15, Wind(5, 270))
+    times_s = air.travel_s(15, WindVector(5, 270))
     assert times_s[0, 1] == pytest.approx(1000 / (216**0.5 + 4) + 600 / 20, abs=0.1)
     assert times_s[1, 0] == pytest.approx(1000 / (216**0.5 - 4) + 600 / 10, abs=0.1)
 
@@ -90,12 +90,12 @@ def test_wind_is_met_leg_by_leg_along_a_detour():
 def test_a_misplaced_site_does_not_turn_the_wind_for_the_others():
     # 1,400 m due east at 15 m/s, in 9 m/s from the north: a 9-12-15 triangle.
     air = airspace_for([*MAP.positions(EITHER_SIDE), HELSINKI[::-1]])
-    assert air.travel_s(15, Wind(9, 0))[0, 1] == pytest.approx(1400 / 12, abs=0.05)
+    assert air.travel_s(15, WindVector(9, 0))[0, 1] == pytest.approx(1400 / 12, abs=0.05)
 
 
 def test_a_detour_with_one_leg_that_cannot_be_flown_cannot_be_flown():
     # 12 m/s in 21 m/s from the west: due east is possible, but a slant has 12.6 m/s across.
-    gale = Wind(21, 270)
+    gale = WindVector(21, 270)
     assert MAP.airspace(EITHER_SIDE).travel_s(12, gale)[0, 1] == pytest.approx(1400 / 33)
     assert MAP.airspace(EITHER_SIDE, MAP.zone(SQUARE)).travel_s(12, gale)[0, 1] == math.inf
 
@@ -127,7 +127,7 @@ def test_nothing_flies_to_or_from_a_stop_in_a_zone_or_its_margin():
     zone = MAP.zone(SQUARE, margin_m=50, name="Prison")
     air = MAP.airspace([(0, 0), (0, 0), (340, 0), (360, 0), (700, 0)], zone)
     assert air.zone_at == (zone, zone, zone, None, None)
-    possible = np.isfinite(air.travel_s(15, Wind(3, 0))) & ~np.eye(5, dtype=bool)
+    possible = np.isfinite(air.travel_s(15, WindVector(3, 0))) & ~np.eye(5, dtype=bool)
     assert np.argwhere(possible).tolist() == [[3, 4], [4, 3]]
 
 
@@ -238,5 +238,5 @@ def test_ways_are_as_short_as_in_a_full_visibility_graph(seed):
 @given(seed=seeds, margin_m=margins, wind_mps=st.floats(0, 20), source=st.floats(0, 360))
 def test_a_round_trip_in_wind_is_never_quicker_than_in_calm(seed, margin_m, wind_mps, source):
     *_, air = random_field(seed, margin_m)
-    windy_s, calm_s = air.travel_s(15, Wind(wind_mps, source)), air.travel_s(15)
+    windy_s, calm_s = air.travel_s(15, WindVector(wind_mps, source)), air.travel_s(15)
     assert (windy_s + windy_s.T >= calm_s + calm_s.T - 1e-6).all()

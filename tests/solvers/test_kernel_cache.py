@@ -54,6 +54,13 @@ def test_a_kernel_is_compiled_again_only_when_something_that_it_uses_changes(run
     assert run() == "False 16 0"
 
 
+def test_code_that_was_imported_before_an_edit_is_not_saved_as_the_edited_code(run, tmp_path):
+    edited = MODULES["inner.py"].replace("* number", "+ number")
+    edit = f"open(__file__.replace('outer.py', 'inner.py'), 'w').write({edited!r})\nprint("
+    (tmp_path / "outer.py").write_text(MODULES["outer.py"].replace("print(", edit))
+    assert [run(), run()] == ["False 21 0", "False 13 0"]
+
+
 @pytest.mark.parametrize(
     "damage",
     [lambda data: data[: len(data) // 2], lambda data: data[:500] + bytes(50) + data[550:]],

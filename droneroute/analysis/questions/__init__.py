@@ -2,6 +2,6 @@
 
 from droneroute.analysis.questions.answering import AskOptions, ask
 from droneroute.analysis.questions.pipeline import MappedAnswer, ask_mapped
-from droneroute.analysis.questions.query import Answer, Query, Question
+from droneroute.analysis.questions.query import ProblemAnswer, Query, Question
 
-__all__ = ["Answer", "AskOptions", "MappedAnswer", "Query", "Question", "ask", "ask_mapped"]
+__all__ = ["AskOptions", "MappedAnswer", "ProblemAnswer", "Query", "Question", "ask", "ask_mapped"]

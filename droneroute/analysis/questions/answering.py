@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from droneroute.analysis.failures.resources import ResourceKind, find_resource, without
 from droneroute.analysis.questions import counting
-from droneroute.analysis.questions.query import Answer, Query, Question
+from droneroute.analysis.questions.query import ProblemAnswer, Query, Question
 from droneroute.analysis.searching import checked_search
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
@@ -45,7 +45,7 @@ def ask(
     *,
     start: Report | None = None,
     ruled_out: RuledOut = lambda problem: lambda node: False,
-) -> Answer:
+) -> ProblemAnswer:
     """`start` is a plan to begin from, for this problem or one like it."""
     question = query.question
     lost = find_resource(problem, question.loses, query.subject) if question.loses else None
@@ -53,7 +53,7 @@ def ask(
     answerer = _Answerer(asked, question, effort or AskOptions(), ruled_out(asked))
     report, proof = answerer.solve(start)
     infeasible = bool(report.unserved) and bool(proof or answerer.why_infeasible(report))
-    return Answer(question, _value(question, report), proof, report, lost, infeasible)
+    return ProblemAnswer(question, _value(question, report), proof, report, lost, infeasible)
 
 
 def _with_query(problem: Problem, query: Query) -> Problem:

@@ -8,7 +8,7 @@ from droneroute import units
 from droneroute.analysis.failures.resources import ResourceKind, find_resource, regrouped_for
 from droneroute.analysis.pipeline import result_of
 from droneroute.analysis.questions.answering import AskOptions, ask
-from droneroute.analysis.questions.query import Answer, Query, Question
+from droneroute.analysis.questions.query import ProblemAnswer, Query, Question
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import remapped
 from droneroute.analysis.unserved.obstacles import Obstacles
@@ -24,7 +24,7 @@ _JOINT_LOADS = "A customer's shipments are kept together where one vehicle can t
 
 @dataclass(frozen=True, eq=False)
 class MappedAnswer:
-    answer: Answer
+    answer: ProblemAnswer
     result: Result
 
     @property
@@ -104,7 +104,7 @@ def _regrouped_for(mapped: MappedProblem, query: Query) -> MappedProblem:
     return regrouped_for(mapped, None) if query.deadline_s else mapped
 
 
-def _figure(answer: Answer, scenario: Scenario) -> str:
+def _figure(answer: ProblemAnswer, scenario: Scenario) -> str:
     is_ = "is" if answer.proven else "found is"
     if kind := answer.question.counts:
         fleet = _fleet_size(answer.report, kind)

@@ -72,7 +72,7 @@ class Query:
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
+class ProblemAnswer:
     question: Question
     value: bool | int | float
     """Yes or no, a count, a cost, or seconds. A figure is for the shipments that are served."""

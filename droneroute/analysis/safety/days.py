@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from droneroute.geo.air.plane import FlightPlane
-from droneroute.geo.air.wind import Wind, cruise_s
+from droneroute.geo.air.wind import WindVector, cruise_s
 from droneroute.geo.earth import Floats
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.report import Activity, ActivityKind, Lane, Report
@@ -58,11 +58,11 @@ class Days:
         self, mapped: MappedProblem, report: Report, variation: Variation, count: int, seed: int
     ) -> None:
         random, wind = np.random.default_rng(seed), mapped.scenario.wind
-        self._mapped, self._forecast = mapped, Wind(wind.speed_mps, wind.from_deg)
+        self._mapped, self._forecast = mapped, WindVector(wind.speed_mps, wind.from_deg)
         self.traffic: list[float] = random.uniform(*variation.traffic, count).tolist()
         speeds_mps = random.uniform(*(variation.wind_mps or (wind.speed_mps,) * 2), count)
         swings_deg = variation.wind_swing_deg * random.uniform(-1, 1, count)
-        self._winds = Wind(speeds_mps, wind.from_deg + swings_deg)
+        self._winds = WindVector(speeds_mps, wind.from_deg + swings_deg)
         self.service = {
             node: np.random.default_rng([seed, 1, node]).uniform(*variation.service, count)
             for node in report.services

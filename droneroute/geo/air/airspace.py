@@ -9,7 +9,7 @@ import shapely
 from droneroute.geo.air.detours import Detours, LegCost, length_m
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.visibility import ObstacleShapes
-from droneroute.geo.air.wind import CALM, Wind, cruise_s
+from droneroute.geo.air.wind import CALM, WindVector, cruise_s
 from droneroute.geo.air.zones import NoFlyZone, relevant_obstacles, shapes_with_margins
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.memo import Memo, lazy
@@ -56,7 +56,7 @@ class Airspace:
         """Shared by all who use this airspace: do not write to it."""
         return self._matrix(length_m)
 
-    def travel_s(self, airspeed_mps: float, wind: Wind = CALM) -> Floats:
+    def travel_s(self, airspeed_mps: float, wind: WindVector = CALM) -> Floats:
         """A new matrix of cruise times, without climb and descent."""
         if wind.speed_mps == 0:
             return self.distance_m / airspeed_mps

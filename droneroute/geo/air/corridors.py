@@ -3,7 +3,7 @@
 import numpy as np
 
 from droneroute.geo.air.airspace import Airspace
-from droneroute.geo.air.wind import CALM, Wind, cruise_s
+from droneroute.geo.air.wind import CALM, WindVector, cruise_s
 from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.earth import Floats, LatLon
 from droneroute.geo.memo import lazy
@@ -31,7 +31,7 @@ class Corridors:
         hop_m = np.hypot(*self._hops_m.T)
         return self._with_hops(self._shortest.distance_m, hop_m, hop_m)
 
-    def travel_s(self, airspeed_mps: float, wind: Wind = CALM) -> Floats:
+    def travel_s(self, airspeed_mps: float, wind: WindVector = CALM) -> Floats:
         if wind.speed_mps == 0:
             return self.distance_m / airspeed_mps
         out_s, in_s = (cruise_s(way * self._hops_m, airspeed_mps, wind) for way in (1, -1))
@@ -79,7 +79,7 @@ class Corridors:
         snapped_m = plane.to_metres(access.graph.points[access.nodes])
         return snapped_m - plane.to_metres(self._layout.points)
 
-    def _router(self, airspeed_mps: float, wind: Wind) -> Router:
+    def _router(self, airspeed_mps: float, wind: WindVector) -> Router:
         def make() -> Router:
             graph = self._access.graph
             points_m = self._airspace.plane.to_metres(graph.points)

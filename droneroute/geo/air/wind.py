@@ -15,7 +15,7 @@ _STANDSTILL_MPS = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
-class Wind:
+class WindVector:
     """One wind, or arrays of many, which broadcast against the legs."""
 
     speed_mps: float | Floats = 0.0
@@ -23,7 +23,7 @@ class Wind:
     """Where it blows from, clockwise from north."""
 
 
-CALM = Wind()
+CALM = WindVector()
 
 
 def follows_roads(scenario: Scenario, spec: VehicleSpec) -> bool:
@@ -46,7 +46,7 @@ def why_grounded(
     return None
 
 
-def cruise_s(legs_m: Floats, airspeed_mps: float, wind: Wind) -> Floats:
+def cruise_s(legs_m: Floats, airspeed_mps: float, wind: WindVector) -> Floats:
     """Time for each straight leg, whose last axis holds metres east and north.
 
     With airspeed V, wind W, and d the direction that the wind comes from minus the course,

@@ -8,7 +8,7 @@ import numpy as np
 
 from droneroute.geo.air.airspace import Airspace, airspace_for
 from droneroute.geo.air.corridors import Corridors
-from droneroute.geo.air.wind import Wind, follows_roads, why_grounded
+from droneroute.geo.air.wind import WindVector, follows_roads, why_grounded
 from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.mapped import Paths
 from droneroute.geo.roads.ground import EstimatedGround, RoadGround, zone_area
@@ -22,7 +22,7 @@ class MapTravel:
 
     def __init__(self, scenario: Scenario, layout: SiteLayout, road_map: RoadMap | None) -> None:
         self._scenario = scenario
-        self._wind = Wind(scenario.wind.speed_mps, scenario.wind.from_deg)
+        self._wind = WindVector(scenario.wind.speed_mps, scenario.wind.from_deg)
         self.ground = (
             RoadGround(scenario, layout, road_map)
             if road_map
