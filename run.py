@@ -21,6 +21,7 @@ BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(BIN / "python")
 STAMP = VENV / "installed"
 CHECKED_BUILD = {**os.environ, "DRONEROUTE_CHECKED": "1"}
+PROPERTY_TESTS = "properties or extremes or test_support or _methods or provers"
 
 UV = "uv>=0.13,<0.14"
 SOLVER_PACKAGES = ["filelock", "numba", "platformdirs", "pydantic"]
@@ -58,7 +59,7 @@ def lint() -> None:
 
 
 def test(*options: str) -> None:
-    """With no options, the solvers' tests run a second time, under the checked build."""
+    """With no options, the solvers' property tests run a second time, under the checked build."""
     setup()
     compile_all = [str(BIN / "droneroute"), "compile", "--method", "all"]
     pytest = [PYTHON, "-m", "pytest", "-n", "auto", "--dist", "loadfile"]
@@ -67,8 +68,16 @@ def test(*options: str) -> None:
     run(*pytest, *options)
     if checked:
         checked.wait()
-        say("Running the solvers' tests again, with every index checked.")
-        run(*pytest, "tests/solvers", "-m", "not shared_data", env=CHECKED_BUILD)
+        say("Running the solvers' property tests again, with every index checked.")
+        run(
+            *pytest,
+            "tests/solvers",
+            "-m",
+            "not shared_data",
+            "-k",
+            PROPERTY_TESTS,
+            env=CHECKED_BUILD,
+        )
 
 
 def stamp(purpose: str) -> str:

@@ -206,7 +206,7 @@ def test_a_lock_that_cannot_be_kept_is_explained():
         (delete_site(result.scenario, stop), "A stop or a drone that it needs is gone"),
         (
             with_assignment(result.scenario, stop, vehicle="Van 1", access=Access.ANY),
-            "is assigned to another vehicle",
+            "is assigned to a vehicle other than Bike 1",
         ),
     ):
         mapped = carry_over_locks(build_problem(scenario), problem)
