@@ -45,10 +45,6 @@ class Compilation:
             self._fraction = float(self._progress_file.read_text(encoding="ascii"))
         return self._fraction
 
-    def wait(self) -> None:
-        if self._process:
-            self._process.wait()
-
 
 def start(method: str) -> Compilation:
     """Returns at once. Later calls for the same method return the same compilation."""
