@@ -11,6 +11,24 @@ MAX_NO_FLY_CORNERS = 3_000
 MAX_SHIPMENTS = 20_000
 """In one scenario: a few for each stop."""
 
+MAX_NODES = 45_000
+"""What the solver places: shipments, the parts of divisible ones, and collections."""
+
+MAX_WINDOWS = 10
+"""Of one shipment."""
+
+MAX_SKILLS = 20
+"""That one shipment needs, or one vehicle has."""
+
+MAX_BREAKS = 8
+"""Of one vehicle. Each is placed anew whenever its route changes."""
+
+MAX_RELOAD_DEPOTS = 20
+"""Of one vehicle. Each is tried for every new trip."""
+
+MAX_SPARE_BATTERIES = 50
+"""For each drone."""
+
 MAX_CARRIERS = 500
 """Trucks, EVs and cargo drones together. A search keeps a route for each."""
 

@@ -5,6 +5,7 @@ a rule. Every part of the model belongs to a `Feature` or is in `BASIC`, which a
 Parts are named like "Node.priority", "Objective.COST" and, for a switch, "Rules.hover=True".
 """
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
 from enum import Enum
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 from droneroute.model import Objective, Rules
 from droneroute.model.energy import ByPhase, MeasuredQuadcopter, PerKgKm
-from droneroute.model.problem import Carrier, DroneType, Node, Problem, Vehicle
+from droneroute.model.problem import Carrier, DroneType, Node, NodeKind, Problem, Vehicle
 
 
 class Use(NamedTuple):
@@ -72,13 +73,63 @@ def _has_pickups(problem: Problem) -> bool:
     return any(node.has_pickup for node in problem.nodes)
 
 
+def _has_hours(problem: Problem, *, customers: bool) -> bool:
+    return any(
+        node.opens_s != 0 or node.closes_s < math.inf
+        for node in problem.nodes
+        if (node.kind is NodeKind.CUSTOMER) == customers
+    )
+
+
+def _pays_for_waiting(problem: Problem) -> bool:
+    return (
+        problem.objective is Objective.COST
+        and any(carrier.cost_per_hour for carrier in problem.carriers)
+        and any(node.opens_s > 0 for node in problem.nodes)
+    )
+
+
 class Feature(Enum):
     """A label that completes "This method does not support ...", and the feature's `Use`.
 
     A permission is a feature as much as a limit is: a proof that overlooks one is false.
     """
 
-    TIME_WINDOWS = "time windows", _not_default(Node, "opens_s", "closes_s")
+    TIME_WINDOWS = (
+        "time windows",
+        Use("Node.opens_s Node.closes_s", lambda p: _has_hours(p, customers=True)),
+    )
+    SEVERAL_WINDOWS = "several windows for a shipment", _not_default(Node, "gaps")
+    SOFT_WINDOWS = "soft windows", _not_default(Node, "late_cost_per_hour")
+    READY_TIMES = "ready times", _not_default(Node, "ready_s")
+    PAID_WAITING = "leaving later to save paid waiting", Use("", _pays_for_waiting)
+    VOLUMES = (
+        "volumes",
+        Use("Load.m3", lambda p: any(node.delivery.m3 or node.pickup.m3 for node in p.nodes)),
+    )
+    SKILLS = "skills", _not_default(Node, "needs", also="Vehicle.skills")
+    HANDLING_TIMES = "a shipment's own service time", _not_default(Node, "handling_s")
+    SHARED_PLACES = (
+        "several visits to one customer",
+        Use("Node.wait_share", lambda p: p.shares_places),
+    )
+    TRANSFERS = (
+        "collection at one site for another",
+        _not_default(Node, "collected_at", "delivered_at"),
+    )
+    DEPOT_STOCK = "stock tied to a depot", _not_default(Node, "depot")
+    TYPE_ASSIGNMENTS = (
+        "shipments assigned to a type of vehicle",
+        _not_default(Node, "vehicle_type", also="Carrier.type_name"),
+    )
+    OPENING_HOURS = (
+        "opening hours of depots and hubs",
+        Use("", lambda p: _has_hours(p, customers=False)),
+    )
+    TRAFFIC = (
+        "traffic by the hour",
+        _not_default(Problem, "traffic", also="Traffic.by_hour Traffic.start_clock_s"),
+    )
     PRIORITIES = "priorities", _not_default(Node, "priority")
     ACCESS_LIMITS = "truck-only or drone-only stops", _not_default(Node, "by_ground", "by_air")
     ASSIGNMENTS = "shipments assigned to a vehicle", _not_default(Node, "carrier")
@@ -105,6 +156,24 @@ class Feature(Enum):
     BATTERIES = "battery limits", _not_default(Vehicle, "battery_wh", also="Vehicle.reserve")
     RANGE_LIMITS = "range limits", _not_default(Carrier, "range_m")
     SHIFTS = "shift limits", _not_default(Carrier, "shift_s")
+    OWN_SHIFTS = (
+        "a vehicle's own shift",
+        _not_default(Carrier, "available_from_s", "available_until_s"),
+    )
+    DUTY_LIMITS = "a limit on duty time", _not_default(Carrier, "max_duty_s")
+    BREAKS = (
+        "breaks",
+        _not_default(Carrier, "breaks", also="Break.duration_s Break.opens_s Break.closes_s"),
+    )
+    OPEN_ROUTES = "open routes", _not_default(Carrier, "returns")
+    END_DEPOTS = "ending at another depot", _not_default(Carrier, "end_depot")
+    RELOAD_DEPOTS = "a choice of depots for reloading", _not_default(Carrier, "reload_depots")
+    STOP_LIMITS = "a limit on stops", _not_default(Carrier, "max_stops")
+    AIRBORNE_LIMITS = "a limit on drones in the air", _not_default(Carrier, "max_airborne")
+    SPARE_BATTERIES = (
+        "a limited number of spare batteries",
+        _not_default(DroneType, "spare_batteries", also="DroneType.charge_s"),
+    )
     ENERGY_PER_KG_KM = "energy given for each kg and km", _energy(PerKgKm)
     ENERGY_BY_PHASE = "energy given by flight phase", _energy(ByPhase)
     ENERGY_MEASURED = "the measured quadcopter's energy", _energy(MeasuredQuadcopter)
@@ -115,7 +184,8 @@ class Feature(Enum):
             Carrier,
             "start",
             also="""NodeKind.WAYPOINT Node.aboard Start.node Start.time_s Start.used_wh
-                Start.used_range_m Start.collected Start.drone_used_wh""",
+                Start.used_range_m Start.collected Start.drone_used_wh Start.pack_used_wh
+                Start.on_duty""",
         ),
     )
 
@@ -190,9 +260,10 @@ BASIC = """
     Rules.depot_to_depot=True Rules.one_flight_per_stop=False Rules.drone_pickups=False
     Rules.limit_flight_time=False Rules.hover=False Rules.swap_batteries=True TaskOrder.BEST
     Rules.depot_recovery_needs_carrier=True Rules.use_every_vehicle=False Rules.reloads=False
-    Rules.weight_classes Rules.drones_follow_roads
+    Node.place Problem.restricted
+    Rules.weight_classes Rules.drones_follow_roads Rules.split_shipments
 """
-"""What every method must handle. The last two are applied when the problem is built."""
+"""What every method must handle. The last three are applied when the problem is built."""
 
 
 def features_of(problem: Problem, *, beyond: Collection[Feature] = ()) -> list[Feature]:

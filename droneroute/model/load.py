@@ -13,6 +13,7 @@ class Load(NamedTuple):
 
     kg: float = 0.0
     parcels: float = 0
+    m3: float = 0.0
 
     def __add__(self, other: "Load") -> "Load":  # type: ignore[override]
         return Load(*map(operator.add, self, other))

@@ -9,6 +9,7 @@ class TaskKind(StrEnum):
     LAUNCH = "launch"
     RECOVER = "recover"
     RELOAD = "reload"
+    BREAK = "break"
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +21,8 @@ class Task:
     """For a launch or a recovery: an index into Route.sorties."""
     not_before_s: float = 0.0
     """A deliberate wait, such as a launch held back to shorten a hover."""
+    break_index: int | None = None
+    """For a break: an index into Carrier.breaks."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,11 +43,16 @@ class Sortie:
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """One carrier's day, from its start to its depot. Nothing is launched at the last stop."""
+    """One carrier's day, from its start to its end depot. Nothing is launched at the last stop.
+
+    The last stop of a carrier that does not return repeats the node before it, with no tasks.
+    """
 
     carrier: int
     stops: tuple[Stop, ...]
     sorties: tuple[Sortie, ...] = ()
+    depart_s: float = 0.0
+    """Its duty starts no earlier than this."""
 
     def stop_indices(self, kind: TaskKind) -> dict[int, int]:
         """For each sortie, the index of the stop where it is launched, or recovered."""

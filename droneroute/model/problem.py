@@ -30,10 +30,14 @@ class NodeKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """A place. A customer node is shipments that travel together; a site may have several."""
+    """A depot, a hub, or one service at a customer. Several nodes may share a place.
+
+    A customer node is a shipment, a part of a divisible one, the collection of one, or a group
+    of shipments that must travel together.
+    """
 
     id: str
-    """Unique among nodes. It is the site's id, unless the site's shipments were split."""
+    """Unique among nodes. It is the site's id, unless the site has several nodes."""
     kind: NodeKind
     name: str = ""
     site_id: str = ""
@@ -42,10 +46,10 @@ class Node:
     pickup: Load = EMPTY
     priority: float = 1.0
     service_s: float = 0.0
-    """Added to the service time of whichever vehicle serves it."""
+    """The site's. Like the vehicle's own service time, it is paid once a visit."""
     opens_s: float = 0.0
     closes_s: float = math.inf
-    """Service starts within opens_s..closes_s."""
+    """Service starts within opens_s..closes_s. For a depot or a hub, its opening hours."""
     by_ground: bool = True
     by_air: bool = True
     """May be served by a small drone or a cargo drone."""
@@ -55,6 +59,27 @@ class Node:
     """Already loaded on the assigned carrier, which started away from its depot."""
     fixed_cost: float = 0.0
     """Of a hub, paid once if any carrier parks there."""
+    place: int | None = None
+    """Its row in the matrices. None: its own index. Read it from `Problem.places`."""
+    handling_s: float = 0.0
+    """The shipment's own service time, or this part's share of it."""
+    wait_share: float = 1.0
+    """How much of one customer it counts for in the total wait."""
+    gaps: tuple[tuple[float, float], ...] = ()
+    """The periods between its windows, in order. Service may start at either end of one."""
+    late_cost_per_hour: float | None = None
+    """Makes `closes_s` soft."""
+    ready_s: float = 0.0
+    """The trip that loads it at a depot leaves no earlier."""
+    needs: frozenset[str] = frozenset()
+    vehicle_type: str | None = None
+    """Assigned: only carriers with this `type_name`, or their drones, may serve it."""
+    depot: int | None = None
+    """The only depot at which it can be loaded."""
+    collected_at: int | None = None
+    """The node whose `pickup` is this node's `delivery`, earlier on the same trip."""
+    delivered_at: int | None = None
+    """The reverse of `collected_at`. A collection has no priority and no wait share."""
 
     @property
     def label(self) -> str:
@@ -72,10 +97,19 @@ class Node:
     def has_delivery(self) -> bool:
         return bool(self.delivery) or not self.pickup
 
+    @property
+    def latest_s(self) -> float:
+        """The latest start of service that breaks no rule."""
+        return self.closes_s if self.late_cost_per_hour is None else math.inf
+
+    def starts_with(self, before: "Node") -> bool:
+        """Whether it is open whenever `before` can start, so that a visit starts both at once."""
+        return self.opens_s <= before.opens_s and self.gaps in ((), before.gaps)
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Network:
-    """Times and distances between all nodes for one way of moving.
+    """Times and distances between all places for one way of moving.
 
     A leg that cannot be made has an infinite time. Vehicles may share a network, and networks
     may share a matrix, which saves memory.
@@ -83,6 +117,16 @@ class Network:
 
     travel_s: Matrix
     distance_m: Matrix
+
+
+@dataclass(frozen=True, slots=True)
+class Traffic:
+    """Factors on the driving time of ground vehicles, which repeat every day."""
+
+    by_hour: tuple[float, ...]
+    """24 of them, starting with the hour from midnight."""
+    start_clock_s: float = 0.0
+    """The time of day at time 0."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,6 +143,7 @@ class Vehicle:
     """The share of the battery that a plan must leave unused."""
     fixed_cost: float = 0.0
     cost_per_km: float = 0.0
+    skills: frozenset[str] = frozenset()
 
     @property
     def usable_wh(self) -> float:
@@ -117,6 +162,10 @@ class DroneType(Vehicle):
     """From the end of launch to the start of recovery, under Rules.limit_flight_time."""
     pool: int | None = None
     """How many of this type may fly in all. None: one for every slot."""
+    spare_batteries: int | None = None
+    """For each drone. None: a full pack for every flight. See `Problem.pack_count`."""
+    charge_s: float = math.inf
+    """To fill an empty pack on the carrier."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,6 +183,19 @@ class Start:
     """Load that rides along until the next depot: pickups, or parcels that were cancelled."""
     drone_used_wh: tuple[float, ...] = ()
     """For each slot; counts only where batteries are not swapped."""
+    pack_used_wh: tuple[tuple[float, ...], ...] = ()
+    """For each slot, what each of its packs lacks; counts only where packs are limited."""
+    on_duty: bool = False
+    """It has left already. That is implied if it starts away from its depot."""
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """It starts within opens_s..closes_s, unless the carrier is off duty at `closes_s`."""
+
+    duration_s: float
+    opens_s: float
+    closes_s: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -151,6 +213,40 @@ class Carrier(Vehicle):
     reload_s: float = 0.0
     cost_per_hour: float = 0.0
     start: Start | None = None
+    type_name: str = ""
+    available_from_s: float = 0.0
+    available_until_s: float = math.inf
+    max_duty_s: float = math.inf
+    """From its own departure until it and its drones are finished."""
+    breaks: tuple[Break, ...] = ()
+    """In order of `closes_s`."""
+    returns: bool = True
+    end_depot: int | None = None
+    """None: its own depot. Read it from `end`."""
+    reload_depots: tuple[int, ...] | None = None
+    """None: its own depot. Read them from `reloads_at`."""
+    max_stops: int | None = None
+    """Visits at which it delivers or collects itself."""
+    max_airborne: int | None = None
+
+    @property
+    def end(self) -> int:
+        """Where its day ends, if it returns."""
+        return self.depot if self.end_depot is None else self.end_depot
+
+    @property
+    def reloads_at(self) -> tuple[int, ...]:
+        return (self.depot,) if self.reload_depots is None else self.reload_depots
+
+    @property
+    def on_duty(self) -> bool:
+        """It has left already, so it is paid from its start and cannot leave later."""
+        return self.starts_away or self.origin.on_duty
+
+    @property
+    def needs_route(self) -> bool:
+        """Even with nobody to serve, it has a route to finish."""
+        return self.starts_away or (self.on_duty and self.returns and self.end != self.depot)
 
     @property
     def origin(self) -> Start:
@@ -175,17 +271,23 @@ class Problem:
     objective: Objective = Objective.MAKESPAN
     locked: tuple[Route, ...] = ()
     """Routes that every plan must contain unchanged."""
+    traffic: Traffic | None = None
+    restricted: bool = False
+    """Some parcels were put into one node that the planner allows to travel apart. A best plan for
+    this problem is then not proven best for the planner's."""
 
     def __post_init__(self) -> None:
         _require_unique("node id", [node.id for node in self.nodes])
         _require_unique("vehicle name", [carrier.name for carrier in self.carriers])
-        shape = (len(self.nodes), len(self.nodes))
+        size = max(self.places, default=-1) + 1
         for vehicle in (*self.carriers, *self.drone_types):
-            if not vehicle.network.travel_s.shape == vehicle.network.distance_m.shape == shape:
-                raise InputError(f"{vehicle.name}: its matrices must be {shape[0]} x {shape[0]}.")
+            travel_s, distance_m = vehicle.network.travel_s, vehicle.network.distance_m
+            if not travel_s.shape == distance_m.shape == (max(size, len(travel_s)),) * 2:
+                raise InputError(f"{vehicle.name}: its matrices must be {size} x {size}.")
         for carrier in self.carriers:
-            if carrier.depot not in self.depots:
-                raise InputError(f"{carrier.name}: node {carrier.depot} is not a depot.")
+            for depot in (carrier.depot, carrier.end, *carrier.reloads_at):
+                if depot not in self.depots:
+                    raise InputError(f"{carrier.name}: node {depot} is not a depot.")
             if not all(0 <= kind < len(self.drone_types) for kind in carrier.drones):
                 raise InputError(f"{carrier.name} carries a drone type that is not defined.")
             if len(carrier.drones) > MAX_DRONES_PER_CARRIER:
@@ -193,6 +295,15 @@ class Problem:
                     f"{carrier.name} has {len(carrier.drones)} drones. "
                     f"The most for one vehicle is {MAX_DRONES_PER_CARRIER}."
                 )
+
+    @cached_property
+    def places(self) -> tuple[int, ...]:
+        """Each node's row in the matrices."""
+        return tuple(k if node.place is None else node.place for k, node in enumerate(self.nodes))
+
+    @cached_property
+    def shares_places(self) -> bool:
+        return len(set(self.places)) < len(self.nodes)
 
     @cached_property
     def depots(self) -> tuple[int, ...]:
@@ -207,7 +318,15 @@ class Problem:
         return self._of_kind(NodeKind.HUB)
 
     def count_shipments(self, nodes: Iterable[int]) -> int:
-        return sum(len(self.nodes[node].shipment_ids) for node in nodes)
+        """How many shipments have a node among these."""
+        return len({each for node in nodes for each in self.nodes[node].shipment_ids})
+
+    def travel_s(self, vehicle: Vehicle, origin: int, end: int) -> float:
+        """Between two nodes, with no traffic."""
+        return float(vehicle.network.travel_s[self.places[origin], self.places[end]])
+
+    def distance_m(self, vehicle: Vehicle, origin: int, end: int) -> float:
+        return float(vehicle.network.distance_m[self.places[origin], self.places[end]])
 
     def drone_in(self, carrier: int, slot: int) -> DroneType:
         return self.drone_types[self.carriers[carrier].drones[slot]]
@@ -227,7 +346,14 @@ class Problem:
         return drone.max_flight_s if self.rules.limit_flight_time else math.inf
 
     def back_by_s(self, carrier: Carrier) -> float:
-        return min(carrier.origin.time_s + carrier.shift_s, self.rules.deadline_s or math.inf)
+        shift_ends_s = min(carrier.origin.time_s + carrier.shift_s, carrier.available_until_s)
+        return min(shift_ends_s, self.rules.deadline_s or math.inf)
+
+    def pack_count(self, drone: DroneType) -> int | None:
+        """How many battery packs each such drone has. None if they are not counted."""
+        is_limited = self.rules.swap_batteries and drone.battery_wh < math.inf
+        spares = drone.spare_batteries if is_limited else None
+        return None if spares is None else 1 + spares
 
     def _of_kind(self, kind: NodeKind) -> tuple[int, ...]:
         return tuple(index for index, node in enumerate(self.nodes) if node.kind is kind)

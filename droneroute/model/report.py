@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from droneroute.model.energy import Phase
+from droneroute.model.energy import SECONDS_PER_HOUR, Phase
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 from droneroute.scenario.rules import Objective
@@ -22,6 +22,7 @@ class ActivityKind(StrEnum):
     WAIT = "wait"
     HOVER = "hover"
     RELOAD = "reload"
+    BREAK = "break"
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +41,8 @@ class Activity:
     battery_pct: float | None
     """When the activity ends, of the whole battery. None without a battery."""
     sortie: int | None = None
+    served: tuple[int, ...] = ()
+    """For a delivery or a pickup: the nodes of one place that are served together."""
 
     @property
     def energy_wh(self) -> float:
@@ -54,7 +57,7 @@ def is_leg(activity: Activity) -> bool:
 
 
 def served_in(activities: Iterable[Activity]) -> list[int]:
-    return list(dict.fromkeys(each.node for each in activities if each.kind in SERVING))
+    return list(dict.fromkeys(node for each in activities for node in each.served))
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +68,11 @@ class Lane:
     carrier: int
     slot: int | None
     activities: tuple[Activity, ...]
+
+    @property
+    def start_s(self) -> float:
+        """For a carrier, its departure."""
+        return self.activities[0].start_s if self.activities else 0.0
 
     @property
     def finish_s(self) -> float:
@@ -104,6 +112,8 @@ class Flight:
     energy_wh: float
     battery_pct: float | None
     """On landing."""
+    pack: int | None = None
+    """Which of the drone's battery packs it flies on, where they are counted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +129,8 @@ class Service:
     start_s: float
     carrier: int
     slot: int | None
+    late_s: float = 0.0
+    """After the close of a soft window."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,12 +156,22 @@ class PlanScore(NamedTuple):
     unserved_priority: float
     idle_carriers: int
     """Counted only under Rules.use_every_vehicle."""
+    late_cost: float
+    """Zero where the objective is cost, which includes it."""
     value: float
     energy_wh: float
+    distance_m: float
+
+    @property
+    def without_tie_breaks(self) -> tuple[float, ...]:
+        return self[:4]
 
     def beats(self, other: "PlanScore") -> bool:
         """Strictly better, with differences of rounding size taken as ties."""
-        for mine, theirs in zip(self, other, strict=True):
+        # However small a priority is, it counts.
+        if not math.isclose(self.unserved_priority, other.unserved_priority, rel_tol=1e-14):
+            return self.unserved_priority < other.unserved_priority
+        for mine, theirs in zip(self[1:], other[1:], strict=True):
             if not math.isclose(mine, theirs, rel_tol=1e-9, abs_tol=1e-9):
                 return mine < theirs
         return False
@@ -195,7 +217,27 @@ class Report:
 
     @property
     def shipments_served(self) -> int:
-        return self.problem.count_shipments(self.services)
+        """Those of which every part is served."""
+        problem = self.problem
+        return problem.count_shipments(problem.customers) - problem.count_shipments(self.unserved)
+
+    @property
+    def distance_m(self) -> float:
+        return sum(lane.distance_m for lane in self.lanes)
+
+    @property
+    def late_s(self) -> float:
+        """In all. A divided shipment is as late as its last part."""
+        by_shipment: dict[str, float] = {}
+        for index, service in self.services.items():
+            node = self.problem.nodes[index]
+            for name in node.shipment_ids or (node.id,):
+                by_shipment[name] = max(service.late_s, by_shipment.get(name, 0.0))
+        return sum(by_shipment.values(), 0.0)
+
+    @property
+    def late_cost(self) -> float:
+        return late_cost(self.problem, self.services)
 
     @property
     def unserved(self) -> tuple[int, ...]:
@@ -203,9 +245,19 @@ class Report:
 
     @property
     def unserved_priority(self) -> float:
-        return sum(self.problem.nodes[node].priority for node in self.unserved)
+        return math.fsum(self.problem.nodes[node].priority for node in self.unserved)
 
     @property
     def score(self) -> PlanScore:
         idle = len(self.idle_carriers) if self.problem.rules.use_every_vehicle else 0
-        return PlanScore(self.unserved_priority, idle, self.value, self.energy_wh)
+        late = 0.0 if self.problem.objective is Objective.COST else self.late_cost
+        return PlanScore(
+            self.unserved_priority, idle, late, self.value, self.energy_wh, self.distance_m
+        )
+
+
+def late_cost(problem: Problem, services: Mapping[int, Service]) -> float:
+    return math.fsum(
+        (problem.nodes[node].late_cost_per_hour or 0.0) * service.late_s / SECONDS_PER_HOUR
+        for node, service in services.items()
+    )

@@ -112,6 +112,7 @@ class VehicleLog:
                 energy_by_phase=energy or {},
                 battery_pct=self.battery_pct,
                 sortie=sortie,
+                served=(self.node,) if kind in (ActivityKind.DELIVER, ActivityKind.PICKUP) else (),
             )
         )
 

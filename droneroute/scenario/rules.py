@@ -60,6 +60,8 @@ class Rules(Frozen):
     """A limit on a sortie's load, beside the drone's own payload."""
     weight_classes: bool = False
     """Weights round up to whole kilograms, as in Kyriakakis et al. (2022)."""
+    split_shipments: bool = True
+    """A customer's shipments may travel apart. If not, they do only where no vehicle fits all."""
     drone_pickups: bool = True
     limit_flight_time: bool = False
     """Enforce each drone's `max_flight_s`. Battery limits are always enforced."""

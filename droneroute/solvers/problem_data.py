@@ -65,7 +65,7 @@ def wait_weight(problem: Problem, node: int) -> float:
     """What a second of this customer's wait adds to the objective."""
     if problem.objective is Objective.WEIGHTED_WAIT:
         return problem.nodes[node].priority
-    return float(problem.objective is Objective.TOTAL_WAIT)
+    return problem.nodes[node].wait_share if problem.objective is Objective.TOTAL_WAIT else 0.0
 
 
 def drones_may_serve(problem: Problem, node: Node) -> bool:

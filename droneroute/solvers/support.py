@@ -61,10 +61,17 @@ COUNT_BOUNDS = _ANY_WAY_OF_WORKING
 """With any other feature, no "fewest" answer is called proven. Add one only if the bounds in
 `analysis/questions/counting.py` hold with it, and `with_unit_costs` there clears its costs."""
 
-ENGINE = _ANY_WAY_OF_WORKING | _features("LOCKED_ROUTES UNDER_WAY")
+_WORKING_DAY = _features(
+    """SEVERAL_WINDOWS SOFT_WINDOWS READY_TIMES PAID_WAITING VOLUMES SKILLS HANDLING_TIMES
+    SHARED_PLACES TRANSFERS DEPOT_STOCK TYPE_ASSIGNMENTS OPENING_HOURS TRAFFIC OWN_SHIFTS
+    DUTY_LIMITS BREAKS OPEN_ROUTES END_DEPOTS RELOAD_DEPOTS STOP_LIMITS AIRBORNE_LIMITS
+    SPARE_BATTERIES"""
+)
+
+ENGINE = _ANY_WAY_OF_WORKING | _WORKING_DAY | _features("LOCKED_ROUTES UNDER_WAY")
 """Every feature. Add a new one here once the engine keeps it."""
 
-REPLANNING = _ANY_WAY_OF_WORKING | _features("LOCKED_ROUTES UNDER_WAY")
+REPLANNING = _ANY_WAY_OF_WORKING | _WORKING_DAY | _features("LOCKED_ROUTES UNDER_WAY")
 """Every feature. The evaluator sees only the rest of the day, so before you add a limit on a whole
 day here, subtract what has been used of it in `analysis/replanning/remaining/problem.py`."""
 

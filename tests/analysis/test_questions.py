@@ -184,7 +184,9 @@ def test_a_lost_drone_is_as_if_the_vehicle_never_had_it(preset):
     answer = asked(problem, "without-drone", first.drone_name(0), effort=exact)
 
     assert answer.proven
-    assert answer.report.score[:3] == pytest.approx(brute_force(never).score[:3])
+    assert answer.report.score.without_tie_breaks == pytest.approx(
+        brute_force(never).score.without_tie_breaks
+    )
 
 
 def test_losing_the_only_vehicle_is_a_proven_no():

@@ -52,7 +52,9 @@ def check_seed(seed, methods=METHODS):
 
 def _is_clearly_better(report, other):
     """A proof does not break ties by energy."""
-    for mine, theirs in zip(report.score[:3], other.score[:3], strict=True):
+    for mine, theirs in zip(
+        report.score.without_tie_breaks, other.score.without_tie_breaks, strict=True
+    ):
         if mine != pytest.approx(theirs, rel=1e-5, abs=1e-6):
             return mine < theirs
     return False

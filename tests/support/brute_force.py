@@ -44,7 +44,9 @@ def brute_force(problem):
 def assert_same_score(report, best):
     """`report` breaks no rule, and is as good as `best` in all but the energy tie-break."""
     assert not report.violations
-    assert report.score[:3] == pytest.approx(best.score[:3], rel=2e-6, abs=1e-5)
+    assert report.score.without_tie_breaks == pytest.approx(
+        best.score.without_tie_breaks, rel=2e-6, abs=1e-5
+    )
 
 
 def _last_trip(stops, carrier):

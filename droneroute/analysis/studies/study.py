@@ -68,7 +68,9 @@ class Point:
     def score_for(self, objective: Objective) -> PlanScore:
         """For comparing plans made under different rules, so idle vehicles do not count."""
         report = self.report
-        return PlanScore(report.unserved_priority, 0, report.values[objective], report.energy_wh)
+        late_cost = 0.0 if objective is Objective.COST else report.late_cost
+        value = report.values[objective]
+        return report.score._replace(idle_carriers=0, late_cost=late_cost, value=value)
 
     def result(self) -> Result:
         mapped = build_problem(self.planned_for.scenario)

@@ -51,18 +51,23 @@ def prove_by_cuts(proof: Proof, model: Formulation) -> None:
     nodes = proof.problem.nodes
     unserved = total(left * nodes[node].priority for node, left in model.unserved.items())
     for level, goal in enumerate((unserved, model.idle_carriers, model.value)):
-        while proof.best.score[level] > 0 and _may_improve(proof, model, level, goal):
+        while _best(proof, level) > 0 and _may_improve(proof, model, level, goal):
             proof.raise_if_stopped()
-        model.milp.require(goal <= proof.best.score[level] + 1e-9)
+        model.milp.require(goal <= _best(proof, level) + 1e-9)
     left_out = [nodes[node].priority for node in proof.best.unserved]
     if min(left_out, default=math.inf) <= 2 * TOLERANCE * sum(left_out):
         # Serving that customer too would have looked like rounding error.
         raise IncompleteProofError
 
 
+def _best(proof: Proof, level: int) -> float:
+    score = proof.best.score
+    return (score.unserved_priority, score.idle_carriers, score.value)[level]
+
+
 def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> bool:
     """One round. False once the best plan is known to be best at this level."""
-    cutoff = just_below(proof.best.score[level])
+    cutoff = just_below(_best(proof, level))
     is_makespan = level == _VALUE and proof.problem.objective is Objective.MAKESPAN
     if is_makespan:
         model.finish_before(cutoff)
@@ -74,7 +79,7 @@ def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> 
         proof.submit(without_idle_delays(evaluate(proof.problem, Plan(routes))).plan)
     if not outcome.finished:
         raise IncompleteProofError
-    if outcome.values is None or just_below(proof.best.score[level]) <= outcome.bound:
+    if outcome.values is None or just_below(_best(proof, level)) <= outcome.bound:
         return False
 
     timed = [best_timetable(proof, choice.routes[0], choice.slots) for choice in choices]
@@ -91,7 +96,7 @@ def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> 
         served = {node for choice in choices for node in choice.routes[0].served}
         more = (1 - left for node, left in model.unserved.items() if node not in served)
         model.milp.require(total([*(choice.changes for choice in choices), *more]) >= 1)
-    return just_below(proof.best.score[level]) > outcome.bound
+    return just_below(_best(proof, level)) > outcome.bound
 
 
 def count_changes(on: Iterable[Linear], off: Iterable[Linear] = ()) -> Linear:

@@ -179,7 +179,7 @@ class SearchRun:
     def _record(self, thread: SearchThread) -> None:
         score = thread.score(thread.work.best)
         with self._tracing:
-            if self._traced is None or score[:3] < self._traced[:3]:
+            if self._traced is None or score.without_tie_breaks < self._traced.without_tie_breaks:
                 self._traced = score
                 fraction = self._progress(thread) if self._search_from_s else 0.0
                 self._trace.append(

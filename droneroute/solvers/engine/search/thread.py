@@ -57,7 +57,7 @@ class SearchThread:
         totals = tables.totals
         idle = int(totals.idle_carriers) if self.work.setup.use_every_vehicle else 0
         unserved = round(float(totals.unserved_priority), 9) if totals.unserved_count else 0.0
-        return PlanScore(unserved, idle, float(totals.value), float(totals.energy_wh))
+        return PlanScore(unserved, idle, 0.0, float(totals.value), float(totals.energy_wh), 0.0)
 
     def begin(self, start: Plan | None) -> None:
         """Build a first plan, from a given one or from nothing."""
