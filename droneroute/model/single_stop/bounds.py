@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.model.energy import EnergyModel, Rates
-from droneroute.model.problem import Matrix, Network
+from droneroute.model.problem import Matrix, Network, Problem
 from droneroute.model.vehicle_log import Conditions, Leg, VehicleLog
 
 Vector = NDArray[np.float64]
 
 _PAYLOAD_SAMPLES = 9
+_CACHED_PATHS = 64
 
 
 class LegBound(NamedTuple):
@@ -64,14 +65,23 @@ class ShortestLegs(NamedTuple):
         return LegBound(float(self.travel_s[node]), float(self.distance_m[node]))
 
 
-def shortest_from(network: Network, node: int, *, detours: bool) -> ShortestLegs:
-    """With `detours`, a path through other nodes counts where it beats the direct leg."""
-    matrices = network.travel_s, network.distance_m
-    return ShortestLegs(*(_dijkstra(legs, node) if detours else legs[node] for legs in matrices))
+class ShortestPaths:
+    """With `detours`, a path through other places counts where it beats the direct leg."""
 
+    def __init__(self, problem: Problem, *, detours: bool) -> None:
+        self._places, self._detours = np.array(problem.places), detours
+        self._shortest = lru_cache(_CACHED_PATHS)(self._search)
 
-def shortest_to(network: Network, node: int, *, detours: bool) -> ShortestLegs:
-    return shortest_from(Network(network.travel_s.T, network.distance_m.T), node, detours=detours)
+    def starting(self, network: Network, node: int) -> ShortestLegs:
+        return self._shortest(network, int(self._places[node]), False)
+
+    def ending(self, network: Network, node: int) -> ShortestLegs:
+        return self._shortest(network, int(self._places[node]), True)
+
+    def _search(self, network: Network, place: int, backwards: bool) -> ShortestLegs:
+        matrices = (m.T if backwards else m for m in (network.travel_s, network.distance_m))
+        rows = (_dijkstra(legs, place) if self._detours else legs[place] for legs in matrices)
+        return ShortestLegs(*(row[self._places] for row in rows))
 
 
 def _dijkstra(legs: Matrix, source: int) -> Vector:

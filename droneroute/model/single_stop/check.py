@@ -17,9 +17,8 @@ from droneroute.model.single_stop.bounds import (
     BestCase,
     LegBound,
     ShortestLegs,
+    ShortestPaths,
     Vector,
-    shortest_from,
-    shortest_to,
 )
 from droneroute.model.single_stop.launch_sites import LaunchSites
 from droneroute.model.single_stop.routes import round_trip_violations, sortie_violations
@@ -51,6 +50,8 @@ class SingleStopCheck:
         # Other customers are only places to launch from, so they lose their loads and windows.
         # The list is changed in place, since a new Problem for each question would take O(n).
         self._original, self._nodes = problem, [_without_demand(node) for node in problem.nodes]
+        size = max(problem.places, default=-1) + 1
+        self._nodes.append(Node("the nearest launch site", NodeKind.HUB, place=0))
         self._problem = replace(
             problem,
             nodes=cast("tuple[Node, ...]", self._nodes),
@@ -66,15 +67,22 @@ class SingleStopCheck:
             max_open_hubs=None,
             max_hubs_per_carrier=None,
         )
-        self._with_ideal_hub = replace(self._problem, rules=any_hub)
-        self._nodes.append(Node("the nearest launch site", NodeKind.HUB))
+        self._nodes[-1] = replace(self._nodes[-1], place=size)
+        unread = Network(*[np.broadcast_to(0.0, (size + 1, size + 1))] * 2)
+        self._with_ideal_hub = replace(
+            self._problem,
+            rules=any_hub,
+            carriers=tuple(replace(each, network=unread) for each in self._problem.carriers),
+            drone_types=tuple(replace(each, network=unread) for each in problem.drone_types),
+        )
+        drives = ShortestPaths(problem, detours=carrier_detours)
         self._sites = [
-            LaunchSites(self._problem, index, carrier, detours=carrier_detours)
+            LaunchSites(self._problem, index, carrier, drives)
             for index, carrier in enumerate(problem.carriers)
         ]
         unnamed = [replace(carrier, name="") for carrier in problem.carriers]
         self._distinct_carriers = [unnamed.index(carrier) for carrier in dict.fromkeys(unnamed)]
-        self._drone_detours = drone_detours
+        self._flight_paths = ShortestPaths(problem, detours=drone_detours)
         self._flights = lru_cache(len(problem.drone_types))(self._shortest_flights)
 
     def options(self, index: int) -> list[Option]:
@@ -192,8 +200,11 @@ class SingleStopCheck:
     def _shortest_flights(self, network: Network, index: int) -> dict[TaskKind, ShortestLegs]:
         """To the customer from each launch site, and from it to each recovery site."""
         flights = {}
-        for task, shortest in ((LAUNCH, shortest_to), (RECOVER, shortest_from)):
-            costs = np.array(shortest(network, index, detours=self._drone_detours))
+        for task, shortest in (
+            (LAUNCH, self._flight_paths.ending),
+            (RECOVER, self._flight_paths.starting),
+        ):
+            costs = np.array(shortest(network, index))
             costs[:, index] = math.inf
             flights[task] = ShortestLegs(*costs)
         return flights
@@ -212,7 +223,14 @@ class _ServiceOnlyAt(Conditions):
 def _without_demand(node: Node) -> Node:
     if node.kind is not NodeKind.CUSTOMER:
         return node
-    return Node(node.id, node.kind, node.name, by_ground=node.by_ground, by_air=node.by_air)
+    return Node(
+        node.id,
+        node.kind,
+        node.name,
+        by_ground=node.by_ground,
+        by_air=node.by_air,
+        place=node.place,
+    )
 
 
 def _least_in_common(

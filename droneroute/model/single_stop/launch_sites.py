@@ -13,9 +13,8 @@ from droneroute.model.single_stop.bounds import (
     BestCase,
     LegBound,
     ShortestLegs,
+    ShortestPaths,
     Vector,
-    shortest_from,
-    shortest_to,
 )
 from droneroute.model.single_stop.routes import round_trip_violations
 
@@ -29,18 +28,20 @@ class LaunchSites:
     `problem` starts the carrier at its depot; `carrier` has its true start.
     """
 
-    def __init__(self, problem: Problem, index: int, carrier: Carrier, *, detours: bool) -> None:
-        self._problem, self._index, self._carrier, self._detours = problem, index, carrier, detours
+    def __init__(
+        self, problem: Problem, index: int, carrier: Carrier, paths: ShortestPaths
+    ) -> None:
+        self._problem, self._index, self._carrier, self._paths = problem, index, carrier, paths
         self._usable = {carrier.depot, carrier.origin.node}
 
     @cached_property
     def outbound(self) -> ShortestLegs:
         carrier = self._carrier
-        return shortest_from(carrier.network, carrier.origin.node, detours=self._detours)
+        return self._paths.starting(carrier.network, carrier.origin.node)
 
     @cached_property
     def homebound(self) -> ShortestLegs:
-        return shortest_to(self._carrier.network, self._carrier.depot, detours=self._detours)
+        return self._paths.ending(self._carrier.network, self._carrier.depot)
 
     def best_case_violations(self, node: int) -> list[Violation]:
         """Of the carrier's round trip to a customer or hub. Any plan that stops there has them."""
@@ -77,7 +78,7 @@ class LaunchSites:
     def _penalties(self) -> dict[TaskKind, Vector]:
         """For each node: infinite once it is ruled out as a site for the task, and otherwise 0."""
         problem, carrier = self._problem, self._carrier
-        kinds = [node.kind for node in problem.nodes[: len(carrier.network.travel_s)]]
+        kinds = [node.kind for node in problem.nodes[:-1]]
         penalties = {}
         for task in (TaskKind.LAUNCH, TaskKind.RECOVER):
             allowed = {kind for kind in NodeKind if allows_flight_task(problem.rules, task, kind)}
