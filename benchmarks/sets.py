@@ -41,15 +41,32 @@ GROUPS = [
     ("cvrp", "x", 10),
     ("cvrp", "x1000", 60),
     ("solomon", "n100", 5),
+    ("pdptw", "n100", 5),
+    ("pdptw", "n400", 30),
+    ("multi-trip", "n100", 5),
+    ("multi-trip", "n200", 10),
+    ("site-dependent", "small", 5),
+    ("site-dependent", "large", 10),
+    ("mdvrptw", "medium", 5),
+    ("mdvrptw", "large", 30),
+    ("hfvrp", "small", 5),
+    ("hfvrp", "large", 10),
+    ("open", "all", 5),
+    ("split", "small", 5),
+    ("split", "medium", 5),
+    ("split", "large", 10),
+    ("vrptw1000", "n1000", 5),
+    ("vrptw1000", "n1000", 30),
 ]
 
 
 def run_group(cases, limit_s):
-    """Yields each case's plan as a JSON object."""
+    """Yields each case's plan as a JSON object, and how many shipments it leaves out."""
     for case in cases:
         problem, began = case.problem(), time.perf_counter()
         report, _ = checked_search(problem, Search(time_limit_s=limit_s, threads=2))
-        yield plan_line(case, report, seconds=time.perf_counter() - began, proven=False)
+        line = plan_line(case, report, seconds=time.perf_counter() - began, proven=False)
+        yield line, problem.count_shipments(report.unserved)
 
 
 def main():
@@ -64,12 +81,17 @@ def main():
         if options.sets and not {name, f"{name}/{group}"} & set(options.sets):
             continue
         cases = load_cases(name, options.data, groups=[group] if group else [])
-        plans = list(run_group(cases, limit_s))
+        plans, unserved = zip(*run_group(cases, limit_s), strict=True)
         gap = sum(plan["objective"] for plan in plans) / sum(c.reference for c in cases) - 1
         longest_s = max(plan["seconds"] for plan in plans)
+        remark = ""
+        if fewest := sum(case.reference_trucks or 0 for case in cases):
+            remark = f", {sum(len(plan['routes']) for plan in plans)} trucks (reference {fewest})"
+        if name != "hub-questions" and any(unserved):
+            remark += f", {sum(unserved)} not served"
         print(
             f"| {name} | {group or 'all'} | {len(cases)} | {limit_s} s "
-            f"| {gap:+z.2%} | {longest_s:.2f} s |",
+            f"| {gap:+z.2%}{remark} | {longest_s:.2f} s |",
             flush=True,
         )
         if options.plans:

@@ -29,6 +29,8 @@ class _Score:
     reference: float
     seconds: float
     proven: bool
+    trucks: int
+    reference_trucks: int | None
 
 
 def run(
@@ -63,9 +65,18 @@ def run(
         for violation in report.violations:
             options.notify(f"{case.name}: {violation.message}")
             all_valid = False
-        score = _Score(case.group, report.value, case.reference, seconds, solution.proven)
+        line = plan_line(case, report, seconds=seconds, proven=solution.proven)
+        score = _Score(
+            case.group,
+            line["objective"],
+            case.reference,
+            seconds,
+            solution.proven,
+            len(line["routes"]),
+            case.reference_trucks,
+        )
         if as_json:
-            typer.echo(json.dumps(plan_line(case, report, seconds=seconds, proven=solution.proven)))
+            typer.echo(json.dumps(line))
         else:
             if not scores:
                 typer.echo(_heading("case", width))
@@ -95,7 +106,7 @@ def _remark(solution: Solution, report: Report) -> str:
     elif solution.bound is not None:
         remarks.append(f"bound {solution.bound:.3f}, {_gap(report.value, solution.bound)} above it")
     if report.unserved:
-        remarks.append(f"{len(report.unserved)} not served")
+        remarks.append(f"{report.problem.count_shipments(report.unserved)} not served")
     if not report.feasible:
         remarks.append("breaks a rule")
     return "; ".join(remarks)
@@ -119,6 +130,9 @@ def _row(name: str, scores: list[_Score], width: int, remark: str) -> str:
     reference = sum(score.reference for score in scores) / len(scores)
     seconds = sum(score.seconds for score in scores) / len(scores)
     figures = f"{value:12.3f}  {reference:12.3f}  {_gap(value, reference):>8}  {seconds:7.2f}"
+    if fewest := sum(score.reference_trucks or 0 for score in scores):
+        trucks = f"{sum(score.trucks for score in scores)} trucks (reference {fewest})"
+        remark = "; ".join(filter(None, [remark, trucks]))
     return options.printable(f"{name:<{width}}  {figures}  {remark}".rstrip())
 
 

@@ -2,13 +2,16 @@
 
 import csv
 import io
+import math
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from droneroute.errors import InputError
-from droneroute.io.benchmarks import hubs, sidekicks, trucks
+from droneroute.io.benchmarks import hubs, sidekicks, trucks, vrplib
 from droneroute.io.benchmarks.parsing import CaseRow, read_text
 from droneroute.model.plan import Route, TaskKind
 from droneroute.model.problem import Problem
@@ -25,9 +28,18 @@ _READERS: dict[str, Callable[[CaseRow], Problem]] = {
     "vrpd": sidekicks.read_vrpd,
     "cvrp": trucks.read_cvrp,
     "solomon": trucks.read_solomon,
+    "pdptw": trucks.read_pdptw,
+    "multi-trip": vrplib.read_multi_trip,
+    "site-dependent": vrplib.read_limited_duty,
+    "mdvrptw": vrplib.read_limited_duty,
+    "hfvrp": vrplib.read_hfvrp,
+    "open": vrplib.read_open,
+    "vrptw1000": vrplib.read_vrptw1000,
 }
 
 SETS = tuple(_READERS)
+
+_TRUCKS_DIFFER = ("site-dependent", "mdvrptw", "hfvrp")
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,11 @@ class BenchmarkCase:
     """The value to compare with. No solver sees it."""
     row: CaseRow
     """All its columns in cases.csv."""
+
+    @property
+    def reference_trucks(self) -> int | None:
+        """Where the fewest trucks come before the value, how many the reference uses."""
+        return self.row.count("reference_vehicles") if self.set_name == "pdptw" else None
 
     def problem(self) -> Problem:
         """Read the instance. A node's id is its number in a plan line."""
@@ -92,16 +109,39 @@ def plan_line(
     case: BenchmarkCase, report: Report, *, seconds: float, proven: bool = False
 ) -> dict[str, Any]:
     """Ready for `json.dumps`. Vehicles that serve nobody are left out."""
+    routes = [_route(case, report, route) for route in report.plan.routes if route.served]
+    objective = report.value
+    if case.set_name in ("pdptw", "split"):
+        # The distance alone, of the stops as they are written.
+        lengths = report.problem.carriers[0].network.distance_m
+        objective = math.fsum(lengths[leg] for route in routes for leg in pairwise(route["stops"]))
     return {
         "case": case.name,
-        "objective": report.value,
+        "objective": objective,
         "seconds": round(seconds, 3),
         "proven": proven,
-        "routes": [_route(report, route) for route in report.plan.routes if route.served],
+        "routes": routes,
     }
 
 
-def _route(report: Report, route: Route) -> dict[str, Any]:
+def _route(case: BenchmarkCase, report: Report, route: Route) -> dict[str, Any]:
+    problem, carrier = report.problem, report.problem.carriers[route.carrier]
+    if case.set_name == "split":
+        # The set allows one visit to a customer on each route.
+        amounts: Counter[int] = Counter()
+        for node in route.served:
+            amounts[problem.places[node]] += int(problem.nodes[node].delivery.parcels)
+        return {"kind": "truck", "stops": [0, *amounts, 0], "amounts": [0, *amounts.values(), 0]}
+    line = _timed_route(report, route)
+    if not carrier.returns:
+        for key in ("stops", "arrive", "serve", "depart"):
+            line[key].pop()
+    if case.set_name in _TRUCKS_DIFFER:
+        line["vehicle"] = int(carrier.name.split()[-1]) - 1
+    return line
+
+
+def _timed_route(report: Report, route: Route) -> dict[str, Any]:
     nodes, carrier = report.problem.nodes, report.problem.carriers[route.carrier]
     times = report.stop_times[route.carrier]
     launches, recoveries = route.stop_indices(TaskKind.LAUNCH), route.stop_indices(TaskKind.RECOVER)

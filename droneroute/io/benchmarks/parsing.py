@@ -11,7 +11,7 @@ import numpy as np
 
 from droneroute.decoding import decode_text
 from droneroute.errors import InputError
-from droneroute.limits import MAX_STOPS
+from droneroute.limits import MAX_CARRIERS, MAX_STOPS
 from droneroute.model.load import Load
 from droneroute.model.problem import Carrier, Matrix, Node, NodeKind
 
@@ -109,11 +109,21 @@ class Tsplib:
             raise ValueError(f"it has no {key}")
         return float(self._fields[key])
 
+    def rows(self, name: str) -> list[list[float]]:
+        """A section's rows with their ids. There are none if it is missing."""
+        return number_rows(self._sections.get(name, []))
+
+    def column(self, name: str, length: int, default: float | None = None) -> list[float]:
+        """A value for each row: from the section of this name, or else from the field."""
+        if f"{name}_SECTION" in self._sections:
+            return list(map(float, self.section(f"{name}_SECTION", columns=1, length=length)[:, 0]))
+        return [self.number(name) if name in self._fields or default is None else default] * length
+
     def section(self, name: str, *, columns: int, length: float) -> Matrix:
         """A section's columns after the id."""
         if name not in self._sections:
             raise ValueError(f"it has no {name}")
-        return table(number_rows(self._sections[name]), columns=columns + 1, length=length)[:, 1:]
+        return table(self.rows(name), columns=columns + 1, length=length)[:, 1:]
 
 
 def distances(points: Matrix) -> Matrix:
@@ -123,6 +133,17 @@ def distances(points: Matrix) -> Matrix:
     east, north = points.T
     lengths: Matrix = np.sqrt((east[:, None] - east) ** 2 + (north[:, None] - north) ** 2)
     return lengths
+
+
+def cut_to_tenths(lengths: Matrix) -> Matrix:
+    return np.floor(10 * lengths) / 10
+
+
+def enough_trucks(demand: float, capacity: float) -> int:
+    """Good plans fill their trucks, so a quarter more than the load needs is never the limit."""
+    if capacity <= 0:
+        raise ValueError("its capacity must be above 0")
+    return math.ceil(1.25 * demand / capacity) + 2
 
 
 def customer(number: int, kg: float = 0.0, **details: Any) -> Node:
@@ -141,6 +162,8 @@ def depot_and_customers(weights_kg: Iterable[float]) -> tuple[Node, ...]:
 
 
 def fleet_of(model: Carrier, count: int) -> tuple[Carrier, ...]:
+    if count > MAX_CARRIERS:
+        raise InputError(f"The instance needs {count:,} vehicles. The most is {MAX_CARRIERS}.")
     return tuple(replace(model, name=f"{model.name} {n}") for n in range(1, count + 1))
 
 
