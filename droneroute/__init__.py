@@ -10,6 +10,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Answer",
+    "Break",
     "Carrier",
     "Drone",
     "DroneRouteError",
@@ -20,6 +21,7 @@ __all__ = [
     "Shipment",
     "Site",
     "Stops",
+    "Window",
     "Zone",
     "__version__",
     "ask",
@@ -38,7 +40,7 @@ if TYPE_CHECKING:
     from droneroute.library.planning import ask, solve, sweep
     from droneroute.library.results import Answer, Result, export, write_papers
     from droneroute.library.stops import Stops, read_stops
-    from droneroute.scenario import Fleet, Rules, Scenario, Shipment, Site, Zone
+    from droneroute.scenario import Break, Fleet, Rules, Scenario, Shipment, Site, Window, Zone
     from droneroute.scenario.files import save_scenario
 else:
     _NAMES_BY_MODULE = {
@@ -47,7 +49,7 @@ else:
         "library.planning": ("ask", "solve", "sweep"),
         "library.results": ("Answer", "Result", "export", "write_papers"),
         "library.stops": ("Stops", "read_stops"),
-        "scenario": ("Fleet", "Rules", "Scenario", "Shipment", "Site", "Zone"),
+        "scenario": ("Break", "Fleet", "Rules", "Scenario", "Shipment", "Site", "Window", "Zone"),
         "scenario.files": ("save_scenario",),
     }
 

@@ -2,6 +2,7 @@
 
 from droneroute.scenario.base import Position
 from droneroute.scenario.fleet import (
+    Break,
     ByPhaseEnergy,
     CarrierKind,
     CarrierSpec,
@@ -14,12 +15,13 @@ from droneroute.scenario.fleet import (
 )
 from droneroute.scenario.rules import Objective, Rules, TaskOrder
 from droneroute.scenario.scenario import Scenario
-from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind
+from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind, Window
 from droneroute.scenario.travel import Legs, Matrices, RoadSettings, Wind
 from droneroute.scenario.zones import Zone, ZoneKind
 
 __all__ = [
     "Access",
+    "Break",
     "ByPhaseEnergy",
     "CarrierKind",
     "CarrierSpec",
@@ -42,6 +44,7 @@ __all__ = [
     "TaskOrder",
     "VehicleSpec",
     "Wind",
+    "Window",
     "Zone",
     "ZoneKind",
 ]

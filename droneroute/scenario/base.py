@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, FailFast, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from droneroute.errors import InputError
-from droneroute.limits import MAX_AMOUNT, MAX_COUNT, MAX_NAME_LENGTH, MAX_NOTE_LENGTH
+from droneroute.limits import MAX_AMOUNT, MAX_COUNT, MAX_NAME_LENGTH, MAX_NOTE_LENGTH, MAX_SKILLS
 from droneroute.scenario.validation import describe
 
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
@@ -22,8 +22,10 @@ Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
 Note = Annotated[str, Field(max_length=MAX_NOTE_LENGTH)]
 
 _Entry = TypeVar("_Entry")
-Many = Annotated[tuple[_Entry, ...], FailFast()]
+Many = Annotated[tuple[_Entry, ...], Field(fail_fast=True)]
 """A tuple whose validation stops at the first bad entry, so that a huge bad list fails fast."""
+
+Skills = Annotated[Many[Id], Field(max_length=MAX_SKILLS)]
 
 
 class Position(NamedTuple):

@@ -1,12 +1,12 @@
 """Edits to a scenario. Each returns a new one, or raises an InputError and changes nothing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 from typing import Any
 
 from droneroute.errors import InputError
 from droneroute.scenario.catalogue import default_carrier, default_drone
-from droneroute.scenario.fleet import CarrierKind, DroneSlots, Fleet
+from droneroute.scenario.fleet import CarrierKind, CarrierSpec, DroneSlots, Fleet
 from droneroute.scenario.scenario import Scenario
 from droneroute.scenario.sites import Shipment, Site, SiteKind
 
@@ -49,8 +49,10 @@ def add_site(
 
 
 def replace_site(scenario: Scenario, site_id: str, site: Site) -> Scenario:
+    """If the id changes, the vehicles and shipments that name the site follow."""
     old = scenario.site(site_id)
-    return with_sites(scenario, (site if each is old else each for each in scenario.sites))
+    sites = [site if each is old else each for each in scenario.sites]
+    return with_sites(scenario, sites, renamed={site_id: site.id})
 
 
 def move_site(scenario: Scenario, site_id: str, lat: float, lon: float) -> Scenario:
@@ -80,15 +82,13 @@ def replace_stops(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
         kept = [hub for hub in kept if any(_in_one_region(hub, site) for site in sites)]
     new_ids = {site.id for site in sites}
     taken = new_ids | {site.id for site in kept}
-    renamed: dict[str | None, str] = {
+    renamed = {
         site.id: next(new for n in count(2) if (new := f"{site.id}-{n}") not in taken)
         for site in kept
         if site.id in new_ids
     }
     kept = [site.changed(id=renamed.get(site.id, site.id)) for site in kept]
-    carriers = [s.changed(depot=renamed.get(s.depot, s.depot)) for s in scenario.fleet.carriers]
-    scenario = scenario.changed(fleet=scenario.fleet.changed(carriers=carriers))
-    return with_sites(scenario, (*kept, *sites))
+    return _with_places(scenario, (*kept, *sites), renamed)
 
 
 def _in_one_region(site: Site, other: Site) -> bool:
@@ -99,18 +99,58 @@ def _in_one_region(site: Site, other: Site) -> bool:
     return max(abs(here.lat - there.lat), abs(east_deg)) < _REGION_DEG
 
 
-def with_sites(scenario: Scenario, sites: Iterable[Site]) -> Scenario:
-    """A vehicle whose depot is gone moves to the first. The map stays put if no site is left."""
-    sites = tuple(sites)
+def with_sites(
+    scenario: Scenario, sites: Iterable[Site], *, renamed: Mapping[str, str] | None = None
+) -> Scenario:
+    """Goods that were tied to a depot that is gone load at any. `renamed` has old and new ids.
+
+    A customer at which goods are collected cannot go, since they would have no origin.
+    """
+    sites, renamed = tuple(sites), renamed or {}
+    origins = {site.id for site in sites if site.kind is not SiteKind.HUB}
+    before = {site.id: site for site in scenario.sites if site.kind is not SiteKind.HUB}
+
+    def relinked(shipment: Shipment) -> Shipment:
+        old = before.get(shipment.from_site or "")
+        if old is None:
+            return shipment
+        if (origin := renamed.get(old.id, old.id)) in origins:
+            return shipment if origin == old.id else shipment.changed(from_site=origin)
+        if old.kind is SiteKind.DEPOT:
+            return shipment.changed(from_site=None)
+        raise InputError(
+            f"The shipment {shipment.id!r} is collected at {old.label}, so that customer must "
+            "stay. Delete the shipment first, or collect it elsewhere."
+        )
+
+    def with_relinked(site: Site) -> Site:
+        shipments = tuple(map(relinked, site.shipments))
+        return site if shipments == site.shipments else site.changed(shipments=shipments)
+
+    return _with_places(scenario, tuple(map(with_relinked, sites)), renamed)
+
+
+def _with_places(
+    scenario: Scenario, sites: tuple[Site, ...], renamed: Mapping[str, str]
+) -> Scenario:
+    """A vehicle's depot that is gone gives way to the default. With no sites, the map stays put."""
     depot_ids = {site.id for site in sites if site.kind is SiteKind.DEPOT}
-    carriers = [
-        spec if spec.depot is None or spec.depot in depot_ids else spec.changed(depot=None)
-        for spec in scenario.fleet.carriers
-    ]
+
+    def depot(old: str | None) -> str | None:
+        new = old and renamed.get(old, old)
+        return new if new in depot_ids else None
+
+    def moved(spec: CarrierSpec) -> CarrierSpec:
+        reloads = spec.reload_depots
+        if reloads:
+            reloads = tuple(filter(None, map(depot, reloads))) or None
+        return spec.changed(
+            depot=depot(spec.depot), end_depot=depot(spec.end_depot), reload_depots=reloads
+        )
+
+    fleet = scenario.fleet.changed(carriers=[moved(spec) for spec in scenario.fleet.carriers])
     centre = scenario.sites[0].position if scenario.sites and not sites else scenario.centre
-    return scenario.changed(
-        sites=sites, centre=centre, fleet=scenario.fleet.changed(carriers=carriers)
-    )
+    return scenario.changed(sites=sites, centre=centre, fleet=fleet)
 
 
 def with_rules(scenario: Scenario, **rules: Any) -> Scenario:

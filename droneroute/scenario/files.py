@@ -1,4 +1,4 @@
-"""The scenario file: JSON, format version 1. Built-in scenarios are such files."""
+"""The scenario file: JSON, format version 2. Built-in scenarios are such files."""
 
 import json
 import os
@@ -17,7 +17,8 @@ from droneroute.scenario.base import Frozen
 from droneroute.scenario.scenario import Scenario
 from droneroute.scenario.validation import describe
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 only adds optional fields, so a file of version 1 is read as it is."""
 SCENARIO_FORMAT = "droneroute-scenario"
 
 _LISTED_FIRST = ("last-mile", "disaster-relief", "chania", "chania-2", "chania-3")
@@ -169,7 +170,9 @@ def _without_header(document: Any, source: str, format_name: str) -> dict[str, A
         )
     version = document.pop("version", None)
     if type(version) is not int or version < 1:
-        raise InputError(f'{source}: version: it must be a whole number. Write "version": 1.')
+        raise InputError(
+            f'{source}: version: it must be a whole number. Write "version": {FORMAT_VERSION}.'
+        )
     if version > FORMAT_VERSION:
         raise InputError(
             f"{source} has format version {version}, and this droneroute reads up to "

@@ -5,9 +5,18 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from droneroute.limits import MAX_AMOUNT, MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_VEHICLE_TYPES
+from droneroute.limits import (
+    MAX_AMOUNT,
+    MAX_BREAKS,
+    MAX_CARRIERS,
+    MAX_DRONES_PER_CARRIER,
+    MAX_RELOAD_DEPOTS,
+    MAX_SPARE_BATTERIES,
+    MAX_VEHICLE_TYPES,
+)
 from droneroute.scenario.base import (
     Amount,
+    Count,
     Frozen,
     Id,
     Many,
@@ -15,9 +24,11 @@ from droneroute.scenario.base import (
     Note,
     Positive,
     PositiveCount,
+    Skills,
     Speed,
     require_unique,
 )
+from droneroute.scenario.clock import ClockTime
 
 
 class PerKgKmEnergy(Frozen):
@@ -57,6 +68,9 @@ class VehicleSpec(Frozen):
     """Empty, with its battery."""
     capacity_kg: Positive | None = None
     capacity_parcels: PositiveCount | None = None
+    capacity_m3: Positive | None = None
+    skills: Skills = ()
+    """What it offers to shipments that need it, such as "cold"."""
     speed_mps: Speed | None = None
     """In the air: the airspeed. On the ground: one mean speed, in place of each road's own."""
     service_s: Amount = 0.0
@@ -111,6 +125,10 @@ class DroneSpec(VehicleSpec):
     """Counts only under Rules.limit_flight_time."""
     pool: int | None = Field(default=None, ge=0, le=MAX_CARRIERS * MAX_DRONES_PER_CARRIER)
     """How many there are, for the solver to share out. None: one for every slot."""
+    spare_batteries: int | None = Field(default=None, ge=0, le=MAX_SPARE_BATTERIES)
+    """Packs beside its own, for each drone on board."""
+    charge_s: Positive | None = None
+    """To fill an empty pack on the carrier. None: packs are not charged during the day."""
 
 
 class CarrierKind(StrEnum):
@@ -126,6 +144,14 @@ class DroneSlots(Frozen):
     count: int = Field(default=1, ge=0, le=MAX_DRONES_PER_CARRIER)
 
 
+class Break(Frozen):
+    """A driver's paid rest at a stop. It starts within opens_at..closes_at."""
+
+    duration_s: Positive
+    opens_at: ClockTime
+    closes_at: ClockTime
+
+
 class CarrierSpec(VehicleSpec):
     """A number of identical trucks, EVs or cargo drones. A truck with drones is a hybrid truck."""
 
@@ -136,8 +162,25 @@ class CarrierSpec(VehicleSpec):
     drones: Many[DroneSlots] = ()
     range_m: Positive | None = None
     shift_s: Positive | None = None
+    """From the scenario's start until it and its drones are finished."""
     reload_s: Amount = 0.0
     cost_per_hour: Amount = 0.0
+    """Paid from its own departure."""
+    available_from: ClockTime | None = None
+    available_until: ClockTime | None = None
+    max_duty_s: Positive | None = None
+    """From its own departure until it and its drones are finished."""
+    breaks: Many[Break] = Field(default=(), max_length=MAX_BREAKS)
+    returns: bool = True
+    """If not, its day ends at its last stop."""
+    end_depot: Id | None = None
+    """None: its own depot."""
+    reload_depots: Many[Id] | None = Field(default=None, max_length=MAX_RELOAD_DEPOTS)
+    """None: its own depot. With an empty list it never reloads."""
+    max_stops: Count | None = None
+    """Visits at which it delivers or collects itself."""
+    max_airborne: int | None = Field(default=None, ge=1, le=MAX_DRONES_PER_CARRIER)
+    """Its drones in the air at once."""
 
     @property
     def flies(self) -> bool:
@@ -158,6 +201,20 @@ class CarrierSpec(VehicleSpec):
         count = sum(slots.count for slots in self.drones)
         if count > MAX_DRONES_PER_CARRIER:
             raise ValueError(f"it has {count} drones. Give it at most {MAX_DRONES_PER_CARRIER}")
+        return self
+
+    @model_validator(mode="after")
+    def _day_is_consistent(self) -> Self:
+        require_unique("reload depot", self.reload_depots or ())
+        if self.end_depot is not None and not self.returns:
+            raise ValueError(
+                "it has an end_depot, but with returns off its day ends at its last stop. "
+                "Remove the end_depot, or let it return"
+            )
+        if self.available_from is not None and self.available_from == self.available_until:
+            raise ValueError("its shift ends as it starts. Give a later available_until, or none")
+        if self.max_duty_s and any(rest.duration_s >= self.max_duty_s for rest in self.breaks):
+            raise ValueError("a break takes all of max_duty_s. Shorten it, or allow a longer duty")
         return self
 
 

@@ -32,6 +32,7 @@ _SIDEKICKS = Rules(
     limit_flight_time=True,
     depot_recovery_needs_carrier=False,
     reloads=False,
+    split_shipments=False,
 )
 
 _HUB_LOOPS = Rules(
@@ -43,6 +44,7 @@ _HUB_LOOPS = Rules(
     recover_at_later_stop=False,
     hover=False,
     reloads=False,
+    split_shipments=False,
 )
 
 _ALL = (

@@ -1,15 +1,17 @@
 """Everything that a planner edits, as one immutable value."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from droneroute.errors import InputError
 from droneroute.limits import MAX_SHIPMENTS, MAX_STOPS, MAX_ZONE_CORNERS, MAX_ZONES
 from droneroute.scenario.base import Frozen, Many, Name, Note, Position, require_unique
 from droneroute.scenario.clock import ClockTime
-from droneroute.scenario.fleet import CarrierKind, CarrierSpec, Fleet, QuadcopterEnergy, VehicleSpec
+from droneroute.scenario.completeness import input_errors
+from droneroute.scenario.fleet import CarrierSpec, Fleet
+from droneroute.scenario.presets import preset_of
 from droneroute.scenario.rules import Objective, Rules
 from droneroute.scenario.sites import Shipment, Site, SiteKind
 from droneroute.scenario.travel import Matrices, RoadSettings, Wind
@@ -86,43 +88,23 @@ class Scenario(Frozen):
 
     def input_errors(self) -> list[str]:
         """What stops it from being solved, as sentences that each say how to fix it."""
-        return [*self._site_errors(), *self._fleet_errors()]
+        return list(input_errors(self))
 
     def require_complete(self) -> None:
         if gaps := self.input_errors():
             raise InputError(" ".join(gaps))
 
-    def _site_errors(self) -> Iterator[str]:
-        if not self.depots:
-            yield "There is no depot. Add one, for the vehicles to start from."
-        if not self.customers:
-            yield "There are no customers. Add some, or import a list of stops."
-
-    def _fleet_errors(self) -> Iterator[str]:
-        in_use = [spec for spec in self.fleet.carriers if spec.count]
-        if not in_use:
-            yield "There are no vehicles. Add a truck, an EV or a cargo drone."
-        depot_ids = {depot.id for depot in self.depots}
-        for spec in in_use:
-            if depot_ids and spec.depot is not None and spec.depot not in depot_ids:
-                yield f"{spec.name} starts at {spec.depot!r}, which is no depot. Choose another."
-        for flyer in (*in_use, *self.fleet.drones):
-            # The model ignores the mass, so it would promise a heavier drone a light one's range.
-            if isinstance(flyer.energy, QuadcopterEnergy) and flyer.mass_kg > flyer.energy.FRAME_KG:
-                yield (
-                    f"{flyer.name} weighs {flyer.mass_kg:g} kg, and its energy model holds only "
-                    f"for a frame of {flyer.energy.FRAME_KG:g} kg. Choose another energy model."
-                )
-        if self.matrices is None:
-            electric: list[VehicleSpec] = [s for s in in_use if s.kind is not CarrierKind.TRUCK]
-            for vehicle in (*electric, *self.fleet.drones):
-                if vehicle.battery_wh is None:
-                    yield f"{vehicle.name} has no battery. Give it battery_wh and an energy model."
-                if vehicle.flies and vehicle.speed_mps is None:
-                    yield f"{vehicle.name} has no airspeed. Give it speed_mps."
-
     def _of_kind(self, kind: SiteKind) -> tuple[Site, ...]:
         return tuple(site for site in self.sites if site.kind is kind)
+
+    @field_validator("rules")
+    @classmethod
+    def _papers_keep_shipments_together(cls, rules: Rules) -> Rules:
+        """Rules that spell out a paper's preset without `split_shipments` are that preset."""
+        if "split_shipments" in rules.model_fields_set:
+            return rules
+        together = rules.changed(split_shipments=False)
+        return together if preset_of(together) else rules
 
     @model_validator(mode="after")
     def _is_within_limits(self) -> Self:

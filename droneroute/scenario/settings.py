@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from droneroute.errors import InputError
-from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_STOPS
+from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_SPARE_BATTERIES, MAX_STOPS
 from droneroute.scenario.editing import with_rules
 from droneroute.scenario.fleet import ByPhaseEnergy, CarrierKind, CarrierSpec, VehicleSpec
 from droneroute.scenario.fleet_size import with_carrier_count, with_drones_per_carrier
@@ -43,6 +43,10 @@ def _evs(scenario: Scenario) -> Sequence[VehicleSpec]:
     return [spec for spec in scenario.fleet.carriers if spec.kind is CarrierKind.EV]
 
 
+def _with_drones(scenario: Scenario) -> Sequence[VehicleSpec]:
+    return [spec for spec in scenario.fleet.carriers if spec.drones]
+
+
 def _always(scenario: Scenario) -> bool:
     return True
 
@@ -53,6 +57,13 @@ def _may_idle(scenario: Scenario) -> bool:
 
 def _needs_a_map(scenario: Scenario) -> str | None:
     return "this scenario's travel is given as matrices" if scenario.matrices else None
+
+
+def _needs_packs(scenario: Scenario) -> str | None:
+    if not scenario.rules.swap_batteries:
+        return "under its rules, one charge lasts for all of a drone's flights"
+    has_battery = any(spec.battery_wh for spec in _drones(scenario))
+    return None if has_battery else "its small drones have no battery"
 
 
 def _by_mass(vehicles: _Vehicles, per_kg: float, step: float) -> Callable[[Scenario], Span]:
@@ -66,10 +77,10 @@ def _by_mass(vehicles: _Vehicles, per_kg: float, step: float) -> Callable[[Scena
     return span
 
 
-def _with_field(spec: VehicleSpec, field: str, value: float) -> VehicleSpec:
+def _with_field(spec: VehicleSpec, field: str, value: float | None) -> VehicleSpec:
     changes: dict[str, Any] = {field: value}
     # Cruise power is known at one speed only. Scale it, or a higher speed would save energy.
-    if field == "speed_mps" and isinstance(spec.energy, ByPhaseEnergy) and spec.speed_mps:
+    if field == "speed_mps" and value and isinstance(spec.energy, ByPhaseEnergy) and spec.speed_mps:
         changes["energy"] = spec.energy.changed(
             cruise_w=spec.energy.cruise_w * value / spec.speed_mps
         )
@@ -77,7 +88,14 @@ def _with_field(spec: VehicleSpec, field: str, value: float) -> VehicleSpec:
 
 
 def _vehicle_field(
-    key: str, field: str, vehicles: _Vehicles, what: str, *, on_map: bool = False, **details: Any
+    key: str,
+    field: str,
+    vehicles: _Vehicles,
+    what: str,
+    *,
+    needs: Callable[[Scenario], str | None] = lambda scenario: None,
+    may_clear: bool = False,
+    **details: Any,
 ) -> NumberSetting:
     """A setting that gives one field the same value on each of some vehicles."""
 
@@ -85,7 +103,7 @@ def _vehicle_field(
         values = [getattr(spec, field) for spec in vehicles(scenario)]
         return max((value for value in values if value is not None), default=None)
 
-    def change(scenario: Scenario, value: float) -> Scenario:
+    def change(scenario: Scenario, value: float | None) -> Scenario:
         new = {spec: _with_field(spec, field, value) for spec in vehicles(scenario)}
         fleet = scenario.fleet.changed(
             carriers=[new.get(spec, spec) for spec in scenario.fleet.carriers],
@@ -98,8 +116,10 @@ def _vehicle_field(
             return f"the fleet has no {what}"
         if field == "battery_wh" and any(spec.energy is None for spec in vehicles(scenario)):
             return f"its {what} have no energy model"
-        return _needs_a_map(scenario) if on_map else None
+        return needs(scenario)
 
+    if may_clear:
+        details["clear"] = lambda scenario: change(scenario, None)
     return NumberSetting(
         key=key, read=read, change=change, why_unavailable=why_unavailable, **details
     )
@@ -162,7 +182,7 @@ _ALL: tuple[Setting, ...] = (
         label="EV battery", unit="Wh", usual_span=_by_mass(_evs, 18, 100.0), relaxes=_always,
     ),
     _vehicle_field(
-        "drone_speed_mps", "speed_mps", _drones, "small drones", on_map=True,
+        "drone_speed_mps", "speed_mps", _drones, "small drones", needs=_needs_a_map,
         label="Drone speed", unit="m/s", usual_span=lambda s: Span(3.0, 35.0, 0.1),
     ),
     _vehicle_field(
@@ -183,6 +203,16 @@ _ALL: tuple[Setting, ...] = (
         "drone_pool", "pool", _drones, "small drones",
         label="Drones of each type, in all", whole=True, usual_span=lambda s: Span(0, 12, 1),
         relaxes=_always,
+    ),
+    _vehicle_field(
+        "max_airborne", "max_airborne", _with_drones, "vehicles that carry drones", may_clear=True,
+        label="Drones in the air, per vehicle", whole=True, maximum=MAX_DRONES_PER_CARRIER,
+        usual_span=lambda s: Span(1, 6, 1), relaxes=_always,
+    ),
+    _vehicle_field(
+        "spare_batteries", "spare_batteries", _drones, "small drones", needs=_needs_packs,
+        may_clear=True, label="Spare batteries per drone", whole=True,
+        maximum=MAX_SPARE_BATTERIES, usual_span=lambda s: Span(0, 8, 1), relaxes=_always,
     ),
     NumberSetting(
         key="open_hubs",

@@ -1,12 +1,13 @@
 """Travel conditions: wind and road settings, or matrices that replace the map."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from droneroute.scenario.base import Amount, Frozen, Id, Many, Speed, require_unique
 
 Rows = Many[Many[Amount | None]]
+TrafficFactor = Annotated[float, Field(ge=0.1, le=20)]
 
 
 class Wind(Frozen):
@@ -22,12 +23,23 @@ class RoadSettings(Frozen):
     """The embedded map that the scenario was drawn on."""
     snap_limit_m: float = Field(default=200.0, gt=0, le=50_000)
     """A stop farther than this from a road is drone-only."""
-    traffic_factor: float = Field(default=1.0, ge=0.1, le=20)
+    traffic_factor: TrafficFactor = 1.0
     """Driving takes this many times as long as on empty roads."""
+    traffic_by_hour: Many[TrafficFactor] | None = None
+    """A further factor for each hour, starting at midnight. It applies to given matrices too."""
     detour_factor: float = Field(default=1.3, ge=1, le=10)
     """With no roads, a drive is this many times the straight line."""
     estimate_speed_mps: Speed = 8.0
     """With no roads, the speed of a ground vehicle that has none of its own."""
+
+    @field_validator("traffic_by_hour")
+    @classmethod
+    def _covers_the_day(cls, factors: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if factors is not None and len(factors) != 24:
+            raise ValueError(
+                f"give 24 factors, starting with the hour from 00:00, and not {len(factors):,}"
+            )
+        return factors
 
 
 class Legs(Frozen):

@@ -118,8 +118,6 @@ def test_a_guessed_code_page_is_told():
         (("sites", 2, "lat"), float("nan"), "sites[2].lat"),
         (("sites", 2, "lat"), None, "Give both lat and lon"),
         (("sites", 3, "id"), "C1", "site id 'C1' is used 2 times"),
-        (("sites", 3, "shipments"), [], "a customer needs a shipment"),
-        (("sites", 2, "shipments", 0, "closes_at"), "07:00", "before it opens at 08:00"),
         (("start_at",), 8, "not a clock time"),
         (("start_at",), "8:75", "not a clock time"),
         (("start_at",), "200:00", "200:00 is too late. Give at most 168:00"),
@@ -136,7 +134,7 @@ def test_a_guessed_code_page_is_told():
         (("fleet", "drones", 1, "energy", "hover_w"), -1, "drones[1].energy.hover_w ('Lifter')"),
         (("zones", 1, "outline"), [[62, 25], [62, 26]], "zones[1].outline: it has too few"),
         (("name",), "\ud800", "half of a character"),
-        (("version",), 2, "Upgrade droneroute"),
+        (("version",), 3, "Upgrade droneroute"),
         (("version",), "1", "version"),
         (("format",), "geojson", "is not a droneroute-scenario file"),
         # A file from a stranger must not make the server read a file or call an address.

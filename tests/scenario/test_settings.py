@@ -15,6 +15,7 @@ def changed(name, **values):
 @pytest.mark.parametrize("key", NUMBER_SETTINGS)
 def test_each_end_of_a_slider_can_be_set_and_leaves_its_range_alone(key):
     scenario, setting = load_scenario("chania"), NUMBER_SETTINGS[key]
+    scenario = scenario.changed(rules=scenario.rules.changed(swap_batteries=True))
     span = setting.span(scenario)
     assert span.low < span.high
     for value in (span.low, span.high):
