@@ -5,7 +5,7 @@ from typing import Any
 
 from droneroute.geo.mapped import MappedProblem, RoadsKind
 from droneroute.model.findings import Findings, Unserved
-from droneroute.model.report import Report
+from droneroute.model.report import ActivityKind, Report
 from droneroute.scenario import Objective, Scenario
 from droneroute.solvers.protocol import Solution
 
@@ -48,8 +48,22 @@ class Result:
         return self.report.cost
 
     @property
+    def late_s(self) -> float:
+        """After the close of soft windows, summed over the shipments."""
+        return self.report.late_s
+
+    @property
+    def drive_km(self) -> float:
+        return self._km(ActivityKind.DRIVE)
+
+    @property
+    def fly_km(self) -> float:
+        """By small drones and cargo drones."""
+        return self._km(ActivityKind.FLY)
+
+    @property
     def served(self) -> int:
-        """How many shipments are served."""
+        """How many shipments are served in full."""
         return self.report.shipments_served
 
     @property
@@ -79,6 +93,9 @@ class Result:
             "makespan_s": self.makespan_s,
             "energy_wh": self.energy_wh,
             "cost": self.cost,
+            "late_s": self.late_s,
+            "drive_km": self.drive_km,
+            "fly_km": self.fly_km,
             "flights": len(self.report.flights),
             "roads": self.roads,
             "seconds": self.seconds,
@@ -88,15 +105,20 @@ class Result:
             "notices": list(self.notices),
         }
 
+    def _km(self, kind: ActivityKind) -> float:
+        activities = (each for lane in self.report.lanes for each in lane.activities)
+        return sum((each.distance_m for each in activities if each.kind is kind), 0.0) / 1000
+
     def _trucks_alone(self) -> dict[str, Any] | None:
         baseline = self.findings.baseline
         if baseline is None:
             return None
         nodes, comparison = self.report.problem.nodes, baseline.comparison
+        unreachable = (each for node in baseline.unreachable for each in nodes[node].shipment_ids)
         return {
             "value": baseline.report.value,
             "served": baseline.report.shipments_served,
-            "unreachable": [id_ for n in baseline.unreachable for id_ in nodes[n].shipment_ids],
+            "unreachable": list(dict.fromkeys(unreachable)),
             "compared_customers": comparison.customers if comparison else 0,
             "saving": comparison.saving(self.objective) if comparison else None,
         }

@@ -10,9 +10,9 @@ from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.cli.options import notify, printable
 from droneroute.errors import InputError
-from droneroute.figures.headline import saving_text
+from droneroute.figures.headline import lateness_text, saving_text
 from droneroute.figures.objectives import objective_value
-from droneroute.model.report import served_in
+from droneroute.figures.visits import can_be_late, visits_on
 from droneroute.scenario.settings import OBJECTIVE_LABELS
 
 
@@ -61,6 +61,7 @@ def _figures(result: Result) -> Iterator[str]:
         "Served": f"{result.served} of {units.count(len(scenario.shipments), 'shipment')}, "
         f"with {units.count(len(report.flights), 'small-drone flight')}",
         "Finish": f"{finish}, after {units.duration(result.makespan_s)}",
+        **({"Late": lateness_text(report)} if can_be_late(report) else {}),
         "Energy": units.energy(result.energy_wh),
         "Cost": units.money(report.cost, scenario.currency),
         "Roads": roads[result.roads],
@@ -73,11 +74,17 @@ def _vehicles(result: Result) -> Iterator[str]:
     lanes = result.report.lanes
     width = max((len(lane.name) for lane in lanes), default=0)
     for lane in lanes:
-        stops = units.count(len(served_in(lane.activities)), "stop")
+        stops = units.count(len(visits_on(result.report, lane)), "stop")
+        leaves, ends = (
+            units.clock(result.scenario.start_at + time_s)
+            for time_s in (lane.start_s, lane.finish_s)
+        )
+        leaving = f"leaves at {leaves}, " if lane.slot is None and lane.start_s > 0 else ""
+        returns = lane.slot is not None or result.report.problem.carriers[lane.carrier].returns
         yield (
             f"  {lane.name:<{width}}  {stops:>9}  "
             f"{units.distance(lane.distance_m):>9}  {units.energy(lane.energy_wh):>9}  "
-            f"back at {units.clock(result.scenario.start_at + lane.finish_s)}"
+            f"{leaving}{'back' if returns else 'finished'} at {ends}"
         )
 
 

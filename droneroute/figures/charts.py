@@ -1,5 +1,6 @@
 """A plan's timeline and energy. `highlight` names one vehicle, and fades the others."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
@@ -9,7 +10,9 @@ import plotly.graph_objects as go
 
 from droneroute import units
 from droneroute.figures.chart_style import chart, clock_axis, on_clock, plain
-from droneroute.figures.colours import INK, MUTED, blend, lighter, vehicle_colours
+from droneroute.figures.colours import ALARM, GRID, INK, MUTED, blend, lighter, vehicle_colours
+from droneroute.figures.periods import carrier_shift, shift_text
+from droneroute.figures.visits import visits_on
 from droneroute.model.energy import Phase
 from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
 
@@ -17,7 +20,10 @@ MAX_TIMELINE_BARS = 3_000
 """A browser freezes while Plotly draws, and a timeline has several bars for each stop."""
 
 _FADED = 0.82
+_SHIFT_END_IN_VIEW = 1.25
+"""The axis reaches the end of a shift that is within this multiple of the plan's length."""
 _LANE_PX = 46
+_WHITE_EDGE = {"color": "white", "width": 1.5}
 _TITLE = {"font": {"size": 13}, "x": 0.01, "yref": "container", "automargin": True}
 
 
@@ -54,6 +60,7 @@ _ACTIVITIES = {
     ActivityKind.HOVER: _BarStyle("Hovering", 0.7, ".", thickness=0.36),
     ActivityKind.WAIT: _BarStyle("Waiting", 0.75, thickness=0.14),
     ActivityKind.RELOAD: _BarStyle("Reloading", 0.7, "x"),
+    ActivityKind.BREAK: _BarStyle("On a break", 0.9, "|"),
 }
 _PHASES = {
     Phase.DRIVE: _BarStyle("Driving"),
@@ -75,7 +82,7 @@ def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> g
         end_s = starts_s[MAX_TIMELINE_BARS]
         lanes = [_until(lane, end_s) for lane in lanes]
         limits.append(f"until {units.clock(day_start_s + end_s)}")
-    traces = []
+    traces, axis = _shifts(report, lanes, day_start_s)
     for kind, style in _ACTIVITIES.items():
         bars = [(lane, each) for lane in lanes for each in lane.activities if each.kind is kind]
         if bars:
@@ -87,9 +94,14 @@ def gantt(report: Report, day_start_s: float, highlight: str | None = None) -> g
                 x=[1000 * (each.end_s - each.start_s) for _, each in bars],
                 hovertext=[_describe(report, *bar, day_start_s) for bar in bars],
             )
+    traces += _lateness(report, lanes, day_start_s)
     title = f"Large plan, shown in part: {', '.join(limits)}" if limits else None
     return _lane_chart(
-        traces, lanes, x=clock_axis(), barmode="overlay", title=title and _TITLE | {"text": title}
+        traces,
+        lanes,
+        x=clock_axis() | axis,
+        barmode="overlay",
+        title=title and _TITLE | {"text": title},
     )
 
 
@@ -186,6 +198,55 @@ def activity_label(kind: ActivityKind) -> str:
     return _ACTIVITIES[kind].label
 
 
+def _shifts(
+    report: Report, lanes: list[Lane], day_start_s: float
+) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """A band behind each carrier that has a shift, and an axis that long shifts do not stretch."""
+    carriers = (report.problem.carriers[lane.carrier] for lane in lanes if lane.slot is None)
+    shifts = {carrier: shift for carrier in carriers if (shift := carrier_shift(carrier))}
+    if not shifts:
+        return [], {}
+    first_s, finish_s = min(lane.start_s for lane in lanes), max(lane.finish_s for lane in lanes)
+    in_view_s = first_s + _SHIFT_END_IN_VIEW * (finish_s - first_s)
+    last_s = max([finish_s, *(end_s for _, end_s in shifts.values() if end_s <= in_view_s)])
+    margin_s = 0.02 * (last_s - first_s) + 1
+    ends_s = [end_s if math.isfinite(end_s) else last_s + margin_s for _, end_s in shifts.values()]
+    starts_s = [start_s for start_s, _ in shifts.values()]
+    bands = {
+        "type": "bar",
+        "orientation": "h",
+        "name": "Shift",
+        "y": [plain(carrier.name) for carrier in shifts],
+        "base": [on_clock(day_start_s + start_s) for start_s in starts_s],
+        "x": [1000 * (end_s - start_s) for start_s, end_s in zip(starts_s, ends_s, strict=True)],
+        "hovertext": [f"Shift: {shift_text(carrier, day_start_s)}" for carrier in shifts],
+        "hoverinfo": "text",
+        "width": 0.92,
+        "marker": {"color": lighter(GRID, 0.35), "line": {"color": MUTED, "width": 0.5}},
+    }
+    view = [on_clock(day_start_s + time_s) for time_s in (first_s - margin_s, last_s + margin_s)]
+    return [bands], {"range": view}
+
+
+def _lateness(report: Report, lanes: list[Lane], day_start_s: float) -> list[dict[str, Any]]:
+    late = [visit for lane in lanes for visit in visits_on(report, lane) if visit.late_s]
+    marks = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Late",
+        "y": [plain(visit.lane.name) for visit in late],
+        "x": [on_clock(day_start_s + visit.start_s) for visit in late],
+        "hovertext": [
+            f"{units.duration(visit.late_s)} late at "
+            + plain(report.problem.nodes[visit.nodes[0]].label)
+            for visit in late
+        ],
+        "hoverinfo": "text",
+        "marker": {"symbol": "diamond", "size": 11, "color": ALARM, "line": _WHITE_EDGE},
+    }
+    return [marks] if late else []
+
+
 def _first_carriers(lanes: list[Lane], highlight: str | None) -> list[Lane]:
     """As many carriers, with their drones, as fit the limit: the highlighted one at least."""
     bars: Counter[int] = Counter()
@@ -203,8 +264,9 @@ def _until(lane: Lane, end_s: float) -> Lane:
 def _with_swaps(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
     """Draw a battery swap as a step at the recovery, since a slope would look like charging."""
     stepped = points[:1]
-    for (before_s, before_pct), (time_s, level_pct) in pairwise(points):
-        if level_pct > before_pct + 1e-6:
+    for index, ((before_s, before_pct), (time_s, level_pct)) in enumerate(pairwise(points)):
+        is_between_activities = index % 2 == 1
+        if is_between_activities and abs(level_pct - before_pct) > 1e-6:
             stepped.append((before_s, level_pct))
         stepped.append((time_s, level_pct))
     return stepped

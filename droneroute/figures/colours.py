@@ -3,6 +3,7 @@
 from droneroute.model.problem import Problem
 
 ACCENT = "#0B5FA5"
+ALARM = "#C1121F"
 INK = "#1B2733"
 MUTED = "#66727F"
 GRID = "#E6EAEE"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from droneroute import units
+from droneroute.figures.visits import can_be_late
 from droneroute.model.findings import Baseline
 from droneroute.model.report import Report
 from droneroute.scenario import Objective, Scenario
@@ -41,7 +42,8 @@ class Measure:
         if not self.per_customer:
             return total
         nodes, weighted = report.problem.nodes, self.objective is Objective.WEIGHTED_WAIT
-        return total / (sum(nodes[i].priority if weighted else 1 for i in report.services) or 1)
+        weights = (nodes[i].priority if weighted else nodes[i].wait_share for i in report.services)
+        return total / (sum(weights) or 1)
 
     def write(self, report: Report) -> str:
         if self.clock_start_s is None:
@@ -75,6 +77,8 @@ def headline_figures(
     previous: Report | None = None,
 ) -> list[Headline]:
     figures = [_delivered(report, baseline, previous)]
+    if can_be_late(report):
+        figures.append(_lateness(report, previous))
     for measure in measures(scenario):
         change, tone = _change(measure, report, previous) if previous else ("", "neutral")
         trucks = _trucks_note(measure, report, baseline) if baseline else ""
@@ -89,6 +93,13 @@ def delivered_text(report: Report) -> str:
     """Such as "48 of 50", in shipments."""
     total = report.problem.count_shipments(report.problem.customers)
     return f"{report.shipments_served:,} of {total:,}"
+
+
+def lateness_text(report: Report) -> str:
+    """Such as "24 min in all, for 2 shipments"."""
+    if not report.late_s:
+        return "none"
+    return f"{units.duration(report.late_s)} in all, for {_late_shipments(report)}"
 
 
 def saving_text(saving: float | None) -> str:
@@ -108,6 +119,22 @@ def _delivered(report: Report, baseline: Baseline | None, previous: Report | Non
     )
 
 
+def _lateness(report: Report, previous: Report | None) -> Headline:
+    more_s = round(report.late_s - previous.late_s) if previous else 0
+    return Headline(
+        "Lateness",
+        units.duration(report.late_s) if report.late_s else "None",
+        ("+" if more_s > 0 else "−") + units.duration(abs(more_s)) if more_s else "",
+        "worse" if more_s > 0 else "better" if more_s < 0 else "neutral",
+        f"In all, for {_late_shipments(report)}" if report.late_s else "",
+    )
+
+
+def _late_shipments(report: Report) -> str:
+    late = (node for node, service in report.services.items() if service.late_s)
+    return units.count(report.problem.count_shipments(late), "shipment")
+
+
 def _change(measure: Measure, report: Report, previous: Report) -> tuple[str, Tone]:
     change = measure.of(report) - measure.of(previous)
     if abs(change) <= _NOTICEABLE * abs(measure.of(previous)):
@@ -123,7 +150,7 @@ def _trucks_note(measure: Measure, report: Report, baseline: Baseline) -> str:
     comparison = baseline.comparison
     if comparison is None:
         return ""
-    if comparison.customers == len(report.services):
+    if len(comparison.trucks.services) == len(report.services):
         return f"Trucks alone: {measure.write(comparison.trucks)}"
     saving = saving_text(comparison.saving(measure.objective))
     conjunction = "as" if saving == "the same" else "than"

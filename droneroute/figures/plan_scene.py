@@ -1,19 +1,21 @@
 """What a map shows of a plan: who serves each stop, and each vehicle's path and timing."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from droneroute import units
 from droneroute.figures.charts import activity_label, battery_points, working_lanes
 from droneroute.figures.colours import vehicle_colours
 from droneroute.figures.scene import Scene, rounded, scenario_scene, site_positions
+from droneroute.figures.visits import Visit, amount_text, parts_of, visits_by_site, visits_on
 from droneroute.geo.earth import LatLon
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import NodeKind
-from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg
+from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg, served_in
 
 _MOST_NUMBERED_STOPS = 99
+_MOST_LISTED_VISITS = 5
 _DRONE_EVENTS = {ActivityKind.LAUNCH: "launched", ActivityKind.RECOVER: "recovered"}
 # How far a diagram's legs bow, as a share of their length, so that both directions show.
 _BOW = 0.07
@@ -34,51 +36,51 @@ def plan_scene(
     }
 
 
-def vehicle_serving(report: Report, node: int) -> str:
-    service = report.services[node]
-    carrier = report.problem.carriers[service.carrier]
-    return carrier.name if service.slot is None else carrier.drone_name(service.slot)
-
-
 class _SceneBuilder:
     def __init__(self, mapped: MappedProblem, report: Report, reasons: Mapping[str, str]) -> None:
         self.mapped, self.report, self.reasons = mapped, report, reasons
         self._positions = site_positions(mapped.scenario)
         self._colours = vehicle_colours(report.problem)
+        self._visits = visits_by_site(report)
         self._stop_numbers = _stop_numbers(report)
-        self._served_by = {node: vehicle_serving(report, node) for node in report.services}
-        self._customer_counts = Counter(self._served_by.values())
+        self._shipments = {shipment.id: shipment for shipment in mapped.scenario.shipments}
         self._nodes_by_site = defaultdict(list)
         for index, node in enumerate(report.problem.nodes):
             self._nodes_by_site[node.site_id].append(index)
 
     def outcome_at(self, site: dict[str, Any]) -> dict[str, Any]:
-        nodes = self._nodes_by_site[site["id"]]
+        nodes, visits = self._nodes_by_site[site["id"]], self._visits[site["id"]]
         if site["kind"] == NodeKind.HUB and not set(nodes) & set(self.report.open_hubs):
             return {"state": "unused", "lines": [site["lines"][0], "Hub, not used"]}
         if site["kind"] != NodeKind.CUSTOMER or not nodes:
             return {}
-        served = [node for node in nodes if node in self.report.services]
-        lines = [*site["lines"], *map(self._service_line, served)]
-        if len(served) < len(nodes):
-            reason = self.reasons.get(site["id"], "Not delivered")
-            return {"state": "unserved", "mark": "×", "lines": [*lines, reason]}
-        service, name = self.report.services[served[0]], self._served_by[served[0]]
-        flown = service.slot is not None or self.report.problem.carriers[service.carrier].flies
+        missed = [self.report.problem.nodes[n] for n in nodes if n not in self.report.services]
+        lines = [*site["lines"], *self._visit_lines(visits, says_what=bool(missed or visits[1:]))]
+        # A collection that is left out is marked where it was to be delivered.
+        if any(node.delivered_at is None for node in missed):
+            lines.append(self.reasons.get(site["id"], "Not delivered"))
+            if not visits:
+                return {"state": "unserved", "mark": "×", "lines": lines}
+            return {"state": "partly", "colour": self._colours[visits[0].lane.name], "lines": lines}
+        if not visits:
+            return {"state": "unused", "lines": [*lines, "Nothing is collected"]}
+        lane = visits[0].lane
+        flown = lane.slot is not None or self.report.problem.carriers[lane.carrier].flies
         return {
             "state": "by-air" if flown else "by-road",
-            "mark": None if flown else self._stop_numbers.get(served[0]),
-            "vehicle": name,
-            "colour": self._colours[name],
+            "mark": None if flown else self._stop_numbers.get(visits[0].nodes[0]),
+            "vehicle": lane.name,
+            "colour": self._colours[lane.name],
             "lines": lines,
-        }
+        } | ({"late": True} if any(visit.late_s for visit in visits) else {})
 
     def vehicle(self, lane: Lane) -> dict[str, Any]:
         carrier = self.report.problem.carriers[lane.carrier]
-        stops = self._customer_counts[lane.name]
+        stops = len({self.report.problem.places[node] for node in served_in(lane.activities)})
         flights = sum(each.kind is ActivityKind.LAUNCH for each in lane.activities)
         work = units.count(stops, "customer") if stops else units.count(flights, "flight")
         summary = f"{work}, {units.distance(lane.distance_m)}"
+        ends = "Back" if carrier.returns or lane.slot is not None else "Finished"
         levels = [round(level, 1) for _, level in battery_points(self.report, lane)]
         return {
             "name": lane.name,
@@ -86,7 +88,7 @@ class _SceneBuilder:
             "flies": carrier.flies or lane.slot is not None,
             "rides": None if lane.slot is None else carrier.name,
             "summary": summary,
-            "lines": [lane.name, summary, f"Back at {self._clock(lane.finish_s)}"],
+            "lines": [lane.name, summary, f"{ends} at {self._clock(lane.finish_s)}"],
             "steps": [
                 step | {"battery": levels[2 * i : 2 * i + 2] or None}
                 for i, step in enumerate(self._steps(lane))
@@ -133,8 +135,17 @@ class _SceneBuilder:
             "lines": [lane.name, f"{event}, {self._clock(activity.start_s)}"],
         }
 
-    def _service_line(self, node: int) -> str:
-        return f"{self._served_by[node]} at {self._clock(self.report.services[node].start_s)}"
+    def _visit_lines(self, visits: list[Visit], *, says_what: bool) -> Iterator[str]:
+        for visit in visits[:_MOST_LISTED_VISITS]:
+            line = f"{visit.lane.name} at {self._clock(visit.start_s)}"
+            if visit.late_s:
+                line += f", {units.duration(visit.late_s)} late"
+            if says_what:
+                nodes = (self.report.problem.nodes[node] for node in visit.nodes)
+                line += f": {amount_text(parts_of(nodes, self._shipments))}"
+            yield line
+        if more := len(visits[_MOST_LISTED_VISITS:]):
+            yield f"and {units.count(more, 'more visit')}"
 
     def _clock(self, time_s: float) -> str:
         return units.clock(self.mapped.scenario.start_at + time_s)
@@ -145,13 +156,11 @@ class _SceneBuilder:
 
 
 def _stop_numbers(report: Report) -> dict[int, int]:
-    """Each truck's customers, numbered in the order that it serves them."""
-    if len(report.services) > _MOST_NUMBERED_STOPS:
-        return {}
-    routes = (
-        [n for n in route.served if report.services[n].slot is None] for route in report.plan.routes
-    )
-    return {node: number for route in routes for number, node in enumerate(route, start=1)}
+    """Each truck's visits, numbered in order, by their first node."""
+    routes = (visits_on(report, lane) for lane in report.lanes if lane.slot is None)
+    numbers = {visit.nodes[0]: n for route in routes for n, visit in enumerate(route, start=1)}
+    places = {report.problem.places[node] for node in report.services}
+    return numbers if len(places) <= _MOST_NUMBERED_STOPS else {}
 
 
 def _bowed(start: LatLon, end: LatLon, pieces: int = 8) -> list[LatLon]:

@@ -40,11 +40,10 @@ _MOST_BUILDINGS = 8_000
 
 def scenario_scene(scenario: Scenario) -> Scene:
     """The stops and zones, with no plan."""
-    positions = site_positions(scenario)
     diagram = scenario.matrices is not None
     return {
         "diagram": diagram,
-        "sites": [_site(site, positions[site.id], captioned=diagram) for site in scenario.sites],
+        "sites": _sites(scenario),
         "zones": [] if diagram else [_zone(zone) for zone in scenario.zones],
         "closedStreets": [],
         "vehicles": [],
@@ -89,33 +88,62 @@ def rounded(points: Iterable[Sequence[float]]) -> list[list[float]]:
     return [[round(lat, 6), round(lon, 6)] for lat, lon in points]
 
 
-def _site(site: Site, position: LatLon, *, captioned: bool) -> dict[str, Any]:
-    details = [_shipment_line(each) for each in site.shipments[:_MOST_LISTED_SHIPMENTS]]
-    if (unlisted := len(site.shipments) - len(details)) > 0:
+def _sites(scenario: Scenario) -> list[dict[str, Any]]:
+    positions, labels = site_positions(scenario), {site.id: site.label for site in scenario.sites}
+    tasks: dict[str, list[str]] = {site.id: [] for site in scenario.sites}
+    givers = {site.id for site in scenario.customers}
+    for site in scenario.sites:
+        for shipment in site.shipments:
+            tasks[site.id].append(_shipment_line(shipment, labels))
+            if shipment.from_site in givers:
+                tasks[shipment.from_site].append(
+                    f"Collect {shipment.weight_kg:g} kg for {site.label}"
+                )
+    givers &= {shipment.from_site for shipment in scenario.shipments}
+    return [
+        {
+            "id": site.id,
+            "kind": site.kind.value,
+            "at": rounded([positions[site.id]])[0],
+            "mark": _MARKS.get(site.kind),
+            "state": None,
+            "caption": site.label if scenario.matrices else None,
+            "lines": [site.label, *_details(site, tasks[site.id])],
+        }
+        | ({"gives": True} if site.id in givers else {})
+        for site in scenario.sites
+    ]
+
+
+def _details(site: Site, tasks: list[str]) -> list[str]:
+    details = tasks[:_MOST_LISTED_SHIPMENTS] or [site.kind.capitalize()]
+    if unlisted := len(tasks[_MOST_LISTED_SHIPMENTS:]):
         details.append(f"and {unlisted} more")
-    return {
-        "id": site.id,
-        "kind": site.kind.value,
-        "at": rounded([position])[0],
-        "mark": _MARKS.get(site.kind),
-        "state": None,
-        "caption": site.label if captioned else None,
-        "lines": [site.label, *(details or [site.kind.capitalize()])],
-    }
+    if hours := _hours(site.opens_at, site.closes_at, "until"):
+        details.append(f"Open {hours}")
+    return details
 
 
-def _shipment_line(shipment: Shipment) -> str:
+def _shipment_line(shipment: Shipment, labels: Mapping[str, str]) -> str:
     verb = "Pick up" if shipment.kind is ShipmentKind.PICKUP else "Deliver"
-    facts = [f"{verb} {shipment.weight_kg:g} kg"]
-    if shipment.opens_at is not None:
-        facts.append(f"from {units.clock(shipment.opens_at)}")
-    if shipment.closes_at is not None:
-        facts.append(f"by {units.clock(shipment.closes_at)}")
-    if shipment.priority != 1:
-        facts.append(f"priority {shipment.priority:g}")
-    if shipment.access is not Access.ANY:
-        facts.append(shipment.access.replace("-", " "))
-    return ", ".join(facts)
+    giver = labels.get(shipment.from_site or "")
+    windows = shipment.all_windows
+    facts = [
+        f"{verb} {shipment.weight_kg:g} kg" + (f" from {giver}" if giver else ""),
+        f"{shipment.volume_m3:g} m³" if shipment.volume_m3 else "",
+        " or ".join(_hours(each.opens_at, each.closes_at, "by") for each in windows),
+        f"priority {shipment.priority:g}" if shipment.priority != 1 else "",
+        shipment.access.replace("-", " ") if shipment.access is not Access.ANY else "",
+        f"needs {' and '.join(shipment.needs)}" if shipment.needs else "",
+    ]
+    return ", ".join(filter(None, facts))
+
+
+def _hours(opens_at: int | None, closes_at: int | None, closing: str) -> str:
+    if closes_at is None:
+        return "" if opens_at is None else f"from {units.clock(opens_at)}"
+    closes = units.clock(closes_at)
+    return f"{closing} {closes}" if opens_at is None else f"{units.clock(opens_at)} to {closes}"
 
 
 def _zone(zone: Zone) -> dict[str, Any]:

@@ -55,7 +55,9 @@ def test_a_long_timeline_keeps_whole_vehicles_and_says_so(
         replace(lane, name=name, carrier=index // 2, activities=lane.activities[:2])
         for index, name in enumerate("AaBbCc")
     )
-    layout = charts.gantt(replace(day[1], lanes=lanes), EIGHT, highlight).layout
+    vans = tuple(replace(day[1].problem.carriers[0], name=name) for name in "ABC")
+    report = replace(day[1], problem=replace(day[1].problem, carriers=vans), lanes=lanes)
+    layout = charts.gantt(report, EIGHT, highlight).layout
     assert "".join(layout.yaxis.categoryarray) == shown
     assert (f"{len(shown)} of 6 vehicles" in (layout.title.text or "")) == (len(shown) < 6)
 

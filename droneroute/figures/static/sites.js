@@ -3,8 +3,8 @@
 "use strict";
 
 DroneRoute.Sites = class {
-  static SIZES = { depot: 26, hub: 22, customer: 13, numbered: 19, unserved: 20 };
-  static Z_OFFSETS = { depot: 600, unserved: 500, hub: 400 };
+  static SIZES = { depot: 26, hub: 22, customer: 13, numbered: 19, unserved: 20, partly: 20 };
+  static Z_OFFSETS = { depot: 600, unserved: 500, partly: 500, hub: 400 };
   static MOST_MARKERS = 300;
   static HOVER_PX = 6;
   // These match the markers in map.css, since CSS does not apply to a canvas.
@@ -12,6 +12,8 @@ DroneRoute.Sites = class {
     default: (fillColor = "#3d4b57") => ({ radius: 4.3, weight: 1.2, color: "#fff", fillColor }),
     "by-air": (color) => ({ radius: 3.6, weight: 2.4, color, fillColor: "#fff" }),
     unserved: () => ({ radius: 5.5, weight: 1.5, color: "#1b2733", fillColor: "#c1121f" }),
+    partly: (fillColor) => ({ radius: 5, weight: 2.5, color: "#c1121f", fillColor }),
+    late: (fillColor) => ({ radius: 5, weight: 2.5, color: "#e69f00", fillColor }),
   };
 
   static marker(site, options) {
@@ -20,6 +22,8 @@ DroneRoute.Sites = class {
     const size = SIZES[site.state] ?? SIZES[numbered ? "numbered" : site.kind];
     const badge = DroneRoute.element("div", `dr-site dr-${site.kind}`, null, site.mark ?? "");
     if (site.state) badge.classList.add(`dr-${site.state}`);
+    if (site.late) badge.classList.add("dr-late");
+    if (site.gives) badge.classList.add("dr-gives");
     if (site.colour) badge.style.setProperty("--colour", site.colour);
     if (site.vehicle) badge.dataset.vehicle = site.vehicle;
     if (site.id) badge.dataset.site = site.id;
@@ -74,7 +78,8 @@ DroneRoute.Sites = class {
 
   dot(site) {
     const { DOTS } = DroneRoute.Sites;
-    const style = { ...(DOTS[site.state] ?? DOTS.default)(site.colour), ...this.fading(site) };
+    const look = DOTS[site.late ? "late" : site.state] ?? DOTS.default;
+    const style = { ...look(site.colour), ...this.fading(site) };
     return L.circleMarker(site.at, { renderer: this.canvas, interactive: false, ...style });
   }
 

@@ -5,13 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, pairwise
 
 from droneroute import units
+from droneroute.figures.periods import Window
+from droneroute.figures.visits import Part, Visit, parts_of, reasons_by_site, visits_of
 from droneroute.geo.earth import LatLon
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Findings
-from droneroute.model.report import SERVING, Activity, ActivityKind, Lane, Report, is_leg, served_in
+from droneroute.model.report import Activity, ActivityKind, Lane, Report, is_leg, served_in
 from droneroute.scenario.clock import clock_text
 from droneroute.scenario.sites import Shipment
 
@@ -59,6 +61,16 @@ class Trip:
     @property
     def served(self) -> list[int]:
         return served_in(self.activities)
+
+
+@dataclass(frozen=True)
+class Omission:
+    """What one site does not get, or keeps, for one reason."""
+
+    nodes: tuple[int, ...]
+    reason: str
+    """Empty if that has not been looked into."""
+    window: Window
 
 
 class Day:
@@ -110,8 +122,8 @@ class Day:
     def path(self, lane: Lane, activities: Iterable[Activity]) -> list[LatLon]:
         return self.mapped.path_along(lane, list(filter(is_leg, activities)))
 
-    def shipments(self, node: int) -> list[Shipment]:
-        return [self._shipments[each] for each in self.nodes[node].shipment_ids]
+    def parts(self, nodes: Iterable[int]) -> list[Part]:
+        return parts_of((self.nodes[node] for node in nodes), self._shipments)
 
     def carrier_name(self, lane: Lane) -> str:
         """Empty except for a small drone."""
@@ -134,28 +146,49 @@ class Day:
     def flights(self) -> list[Trip]:
         """Of small drones and cargo drones."""
         flying = (lane for lane in self.lanes if self.flies(lane))
-        return [trip for lane in flying for trip in self.trips(lane) if trip.legs]
+        return [trip for lane in flying for trip in self.trips(lane) if trip.legs or trip.served]
+
+    def pack(self, flight: Trip) -> int | None:
+        """The battery pack that a flight takes, where packs are counted."""
+        if flight.lane.slot is None:
+            return None
+        return self._packs.get((flight.lane.carrier, flight.activities[0].sortie))
+
+    def battery_swaps(self, carrier: int) -> int:
+        """How often the crew changes a drone's battery."""
+        own = (f for f in self.flights if f.lane.carrier == carrier and f.lane.slot is not None)
+        return self.problem.rules.swap_batteries * sum(
+            self.pack(after) is None or self.pack(after) != self.pack(before)
+            for before, after in pairwise(own)
+            if after.lane is before.lane and after.activities[0].battery_pct is not None
+        )
 
     @cached_property
-    def arrivals(self) -> dict[int, tuple[Lane, float]]:
-        """For each served customer, who comes and when. Service may start later."""
-        found: dict[int, tuple[Lane, float]] = {}
-        for lane in self.lanes:
-            arrival_s = lane.activities[0].start_s  # A re-planned vehicle may start at a customer.
-            for each in lane.activities:
-                if is_leg(each):
-                    arrival_s = each.end_s
-                elif each.kind in SERVING:
-                    found[each.node] = lane, arrival_s
-        return found
+    def visits(self) -> list[Visit]:
+        """In order of time."""
+        return visits_of(self.report)
 
-    def reason(self, node: int) -> str:
-        """Why a customer is not served, if that has been looked into."""
-        return self._reasons.get(node, "")
+    @cached_property
+    def omissions(self) -> list[Omission]:
+        """A collection is left out with its delivery, so only the delivery is listed."""
+        groups: dict[tuple[str, str, Window], list[int]] = {}
+        for index in self.report.unserved:
+            node = self.nodes[index]
+            if node.delivered_at is None:
+                reason = self._reasons.get((*node.shipment_ids, node.id)[0], "")
+                key = self.site_id(index), reason, (node.opens_s, node.closes_s)
+                groups.setdefault(key, []).append(index)
+        return [Omission(tuple(nodes), *key[1:]) for key, nodes in groups.items()]
+
+    @property
+    def outcomes(self) -> list[Visit | Omission]:
+        """In the order of the sites, and at each its visits first."""
+        outcomes: list[Visit | Omission] = [*self.visits, *self.omissions]
+        return sorted(outcomes, key=lambda each: self.problem.places[each.nodes[0]])
 
     @property
     def reasons_by_site(self) -> dict[str, str]:
-        return {self.site_id(node): self.reason(node) for node in self.report.unserved}
+        return reasons_by_site(self.problem, self.findings.unserved if self.findings else ())
 
     def file_stem(self, lane: Lane) -> str:
         return self._stems[lane.name]
@@ -165,7 +198,7 @@ class Day:
         is_over = self.replan_notes and (
             flight.end_s <= self.replan_notes.time_s or not flight.comes_back
         )
-        return self.has_map and not is_over
+        return self.has_map and bool(flight.legs) and not is_over
 
     def mission_name(self, flight: Trip) -> str:
         return f"{self.file_stem(flight.lane)}-flight-{flight.number}.plan"
@@ -175,8 +208,12 @@ class Day:
         return {shipment.id: shipment for shipment in self.scenario.shipments}
 
     @cached_property
-    def _reasons(self) -> dict[int, str]:
-        return {each.node: each.reason for each in self.findings.unserved} if self.findings else {}
+    def _reasons(self) -> dict[str, str]:
+        return {each.id: each.reason for each in self.findings.unserved} if self.findings else {}
+
+    @cached_property
+    def _packs(self) -> dict[tuple[int, int | None], int | None]:
+        return {(flight.carrier, flight.sortie): flight.pack for flight in self.report.flights}
 
     @cached_property
     def _stems(self) -> dict[str, str]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import shapely
 
+from droneroute.figures.visits import Visit, names_text
 from droneroute.geo.earth import LatLon
-from droneroute.io.exports.day import Day, Trip
+from droneroute.io.exports.day import Day, Omission, Trip
 from droneroute.io.exports.tables import Columns
 from droneroute.model.problem import NodeKind
 
@@ -37,7 +38,7 @@ def routes_geojson(day: Day) -> bytes:
         "description": " ".join([*day.warnings, *day.footnotes]),
         "features": [
             *route_features(day),
-            *(_site(day, node) for node in range(len(day.nodes))),
+            *_sites(day),
             *_zones(day),
         ],
     }
@@ -79,21 +80,40 @@ def _line_coordinates(day: Day, trip: Trip) -> list[list[float]]:
     return _coordinates(path if len(path) > 1 else path * 2)
 
 
-def _site(day: Day, index: int) -> Feature:
-    node = day.nodes[index]
-    facts: dict[str, Any] = {}
-    if index in day.arrivals:
-        start_s = day.report.services[index].start_s
-        facts = {"status": "served", "vehicle": day.arrivals[index][0].name}
-        facts |= {"start": day.timestamp(start_s), "start_s": round(start_s, 3)}
-    elif node.kind is NodeKind.CUSTOMER:
-        facts = {"status": "not served", "reason": day.reason(index)}
-    elif node.kind is NodeKind.HUB:
-        facts = {"status": "used" if index in day.report.open_hubs else "not used"}
-    (point,) = _coordinates([day.position(index)])
-    return _feature(
-        "Point", point, kind=node.kind.value, name=node.label, site_id=day.site_id(index), **facts
-    )
+def _sites(day: Day) -> Iterator[Feature]:
+    """A point for each row of customers.csv, and for each other place, in the sites' order."""
+    points = [(each.nodes[0], _customer_facts(day, each)) for each in day.outcomes]
+    for index, node in enumerate(day.nodes):
+        if node.kind is NodeKind.HUB:
+            points.append(
+                (index, {"status": "used" if index in day.report.open_hubs else "not used"})
+            )
+        elif node.kind is not NodeKind.CUSTOMER:
+            points.append((index, {}))
+    for index, facts in sorted(points, key=lambda point: day.problem.places[point[0]]):
+        node, (point,) = day.nodes[index], _coordinates([day.position(index)])
+        yield _feature(
+            "Point",
+            point,
+            kind=node.kind.value,
+            name=node.label,
+            site_id=day.site_id(index),
+            **facts,
+        )
+
+
+def _customer_facts(day: Day, outcome: Visit | Omission) -> dict[str, Any]:
+    shipments = names_text(day.parts(outcome.nodes))
+    if isinstance(outcome, Omission):
+        return {"status": "not served", "reason": outcome.reason, "shipments": shipments}
+    return {
+        "status": "served",
+        "vehicle": outcome.lane.name,
+        "start": day.timestamp(outcome.start_s),
+        "start_s": round(outcome.start_s, 3),
+        "late_s": round(outcome.late_s, 3),
+        "shipments": shipments,
+    }
 
 
 def _zones(day: Day) -> Iterator[Feature]:

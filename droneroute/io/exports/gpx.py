@@ -20,7 +20,10 @@ def truck_gpx(day: Day, lane: Lane) -> bytes:
 
     route = _describe(Element("rte"), lane.name, about)
     for stop in itinerary(day, lane):
-        tasks = [f"{day.timestamp(task.start_s)} {task.summary}" for task in stop.tasks]
+        tasks = [
+            ". ".join([f"{day.timestamp(task.start_s)} {task.summary}", *task.details])
+            for task in stop.tasks
+        ]
         arrival = f"{day.timestamp(stop.arrive_s)} {'Arrive' if stop.leg else 'Start'}"
         text = "; ".join([arrival, *tasks])
         for parent, tag in ((gpx, "wpt"), (route, "rtept")):

@@ -6,10 +6,12 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from droneroute import units
+from droneroute.figures import visits
 from droneroute.figures.colours import vehicle_colours
 from droneroute.figures.objectives import OBJECTIVE_NAMES
+from droneroute.figures.periods import shift_text
 from droneroute.io.exports.day import Day
-from droneroute.io.exports.itinerary import amount, flight_name, itinerary
+from droneroute.io.exports.itinerary import flight_name, itinerary
 from droneroute.model.report import Lane
 
 
@@ -19,6 +21,8 @@ def sheet_page(day: Day, lane: Lane) -> bytes:
         "sheet.html",
         day,
         lane=lane,
+        carrier=day.problem.carriers[lane.carrier],
+        shift=shift_text(day.problem.carriers[lane.carrier], day.scenario.start_at),
         stops=itinerary(day, lane),
         flights=[flight for flight in day.flights if flight.lane.carrier == lane.carrier],
     )
@@ -75,5 +79,5 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(units=units, amount=amount, flight_name=flight_name)
+    templates.globals.update(units=units, visits=visits, flight_name=flight_name)
     return templates

@@ -1,15 +1,17 @@
 """A carrier's itinerary for its crew: what to load, where to stop and what to do there."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, groupby
+from typing import assert_never
 
 from droneroute import units
+from droneroute.figures.periods import windows_text
+from droneroute.figures.visits import Part, amount_text, names_text
 from droneroute.io.exports.day import Day, Trip
 from droneroute.model.problem import NodeKind
 from droneroute.model.report import Activity, ActivityKind, Lane, is_leg
-from droneroute.scenario.sites import Shipment, ShipmentKind
 
 # A shorter wait is not worth a line of the sheet.
 _SHORTEST_WAIT_S = 30.0
@@ -17,10 +19,7 @@ _SHORTEST_WAIT_S = 30.0
 
 @dataclass(frozen=True)
 class LoadingItem:
-    """A shipment on a loading list."""
-
-    shipment: Shipment
-    customer: str
+    part: Part
     delivered_by: str
 
 
@@ -30,7 +29,15 @@ class LoadingList:
 
     start_s: float
     is_reload: bool
-    parcels: list[LoadingItem] = field(default_factory=list)
+    items: list[LoadingItem] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[Part]:
+        return [item.part for item in self.items]
+
+    def add(self, parts: Sequence[Part], delivered_by: str) -> None:
+        loaded = (p for p in parts if not p.is_pickup and p.node.collected_at is None)
+        self.items.extend(LoadingItem(part, delivered_by) for part in loaded)
 
 
 @dataclass(frozen=True)
@@ -84,9 +91,9 @@ def itinerary(day: Day, lane: Lane) -> list[ItineraryStop]:
             load = LoadingList(each.start_s, is_reload=True)
             stops[-1].loads.append(load)
         elif each.kind is ActivityKind.DELIVER:
-            load.parcels.extend(_parcels(day, [each.node], lane.name))
+            load.add(day.parts(each.served), lane.name)
         elif each.kind is ActivityKind.LAUNCH and flight:
-            load.parcels.extend(_parcels(day, flight.served, flight_name(flight)))
+            load.add(day.parts(flight.served), flight_name(flight))
     return stops
 
 
@@ -98,43 +105,73 @@ def flight_name(flight: Trip) -> str:
     )
 
 
-def amount(shipments: Iterable[Shipment]) -> str:
-    listed = list(shipments)
-    parcels, weight_kg = sum(s.parcels for s in listed), sum(s.weight_kg for s in listed)
-    return f"{units.count(parcels, 'parcel')}, {round(weight_kg, 3):,.10g} kg"
-
-
 def _task(day: Day, activity: Activity, flight: Trip | None) -> StopTask | None:
-    kind, start_s, node = activity.kind, activity.start_s, activity.node
-    if kind is ActivityKind.WAIT:
-        wait_s = activity.end_s - start_s
-        long_enough = wait_s >= _SHORTEST_WAIT_S
-        return StopTask(kind, start_s, f"Wait {units.duration(wait_s)}") if long_enough else None
-    if kind is ActivityKind.RELOAD:
-        swap = "" if activity.battery_pct is None else ", and swap the battery"
-        return StopTask(kind, start_s, f"Reload{swap}")
-    if flight is None and kind in (ActivityKind.LAUNCH, ActivityKind.RECOVER):
-        return StopTask(kind, start_s, f"{kind.value.capitalize()} a drone", ("It flies nowhere",))
-    if flight is None:
-        delivers = kind is ActivityKind.DELIVER
-        shipments = _shipments(
-            day, node, ShipmentKind.DELIVERY if delivers else ShipmentKind.PICKUP
-        )
-        summary = f"{'Deliver' if delivers else 'Pick up'} {_listed(shipments)}"
-        return StopTask(kind, start_s, summary, _window(day, node))
-    if kind is ActivityKind.LAUNCH:
-        return StopTask(kind, start_s, f"Launch {flight_name(flight)}", _launch_notes(day, flight))
-    return StopTask(kind, start_s, f"Recover {flight_name(flight)}", _recovery_notes(day, flight))
+    kind, start_s = activity.kind, activity.start_s
+    duration_s = activity.end_s - start_s
+    details: Sequence[str] = ()
+    match kind:
+        case ActivityKind.WAIT | ActivityKind.HOVER | ActivityKind.DRIVE | ActivityKind.FLY:
+            if duration_s < _SHORTEST_WAIT_S:
+                return None
+            summary = f"Wait {units.duration(duration_s)}"
+        case ActivityKind.BREAK:
+            summary = f"Break of {units.duration(duration_s)}, until {day.clock(activity.end_s)}"
+        case ActivityKind.RELOAD:
+            summary = "Reload" + ("" if activity.battery_pct is None else ", and swap the battery")
+        case ActivityKind.DELIVER | ActivityKind.PICKUP:
+            picks_up = kind is ActivityKind.PICKUP
+            parts = [part for part in day.parts(activity.served) if part.is_pickup == picks_up]
+            summary = f"{'Pick up' if picks_up else 'Deliver'} {_listed(parts)}"
+            details = list(
+                _service_notes(day, parts, day.report.services[activity.served[0]].start_s)
+            )
+        case ActivityKind.LAUNCH | ActivityKind.RECOVER:
+            summary = f"{kind.capitalize()} {flight_name(flight) if flight else 'a drone'}"
+            notes = _launch_notes if kind is ActivityKind.LAUNCH else _recovery_notes
+            details = list(notes(day, flight)) if flight else ["It flies nowhere"]
+        case _:
+            assert_never(kind)
+    return StopTask(kind, start_s, summary, tuple(details))
 
 
-def _launch_notes(day: Day, flight: Trip) -> tuple[str, ...]:
-    orders = []
-    for node in flight.served:
-        at = day.clock(day.report.services[node].start_s)
-        for kind, word in ((ShipmentKind.DELIVERY, "To"), (ShipmentKind.PICKUP, "From")):
-            if shipments := _shipments(day, node, kind):
-                orders.append(f"{word} {day.nodes[node].label} at {at}: {_listed(shipments)}")
-    return (*orders, _return_note(day, flight))
+def _service_notes(day: Day, parts: Sequence[Part], start_s: float) -> Iterator[str]:
+    """What holds for only some of the shipments starts with their ids."""
+    ids_by_note: dict[str, list[str]] = {}
+    for part in parts:
+        for note in _notes_on(day, part, start_s):
+            ids_by_note.setdefault(note, []).append(part.shipment.id)
+    for note, ids in ids_by_note.items():
+        yield note[0].upper() + note[1:] if len(ids) == len(parts) else f"{', '.join(ids)}: {note}"
+
+
+def _notes_on(day: Day, part: Part, start_s: float) -> Iterator[str]:
+    node = part.node
+    if windows := windows_text(node, day.scenario.start_at):
+        opens_only = windows.startswith("from ")
+        yield f"not before {day.clock(node.opens_s)}" if opens_only else f"due {windows}"
+    if (late_s := start_s - node.closes_s) >= 1:
+        yield f"planned {units.duration(late_s)} late"
+    if node.delivered_at is not None:
+        yield f"goes to {day.nodes[node.delivered_at].label}"
+    if node.collected_at is not None:
+        yield f"collected at {day.nodes[node.collected_at].label}"
+    if node.needs:
+        yield f"needs {', '.join(sorted(node.needs))}"
+
+
+def _launch_notes(day: Day, flight: Trip) -> Iterator[str]:
+    if (pack := day.pack(flight)) is not None:
+        yield f"On battery pack {pack + 1}, at {flight.activities[0].battery_pct:.0f}%"
+    services = day.report.services
+    for (label, start_s), nodes in groupby(
+        flight.served, lambda node: (day.nodes[node].label, services[node].start_s)
+    ):
+        parts = day.parts(nodes)
+        for picks_up, word in ((False, "To"), (True, "From")):
+            if some := [part for part in parts if part.is_pickup == picks_up]:
+                order = f"{word} {label} at {day.clock(start_s)}: {_listed(some)}"
+                yield ". ".join([order, *_service_notes(day, some, start_s)])
+    yield _return_note(day, flight)
 
 
 def _return_note(day: Day, flight: Trip) -> str:
@@ -142,7 +179,7 @@ def _return_note(day: Day, flight: Trip) -> str:
     if not flight.comes_back:
         return "Does not come back"
     *_, before, recovery = flight.activities
-    same_place = recovery.node == flight.activities[0].node
+    same_place = day.site_id(recovery.node) == day.site_id(flight.activities[0].node)
     place = "here" if same_place else f"to {day.nodes[recovery.node].label}"
     if before.kind is ActivityKind.HOVER and before.end_s - before.start_s >= _SHORTEST_WAIT_S:
         arrival, end = day.clock(before.start_s), day.clock(before.end_s)
@@ -151,38 +188,26 @@ def _return_note(day: Day, flight: Trip) -> str:
     return f"Comes back {place} at {day.clock(recovery.start_s)}"
 
 
-def _recovery_notes(day: Day, flight: Trip) -> tuple[str, ...]:
-    notes = []
-    if pickups := [s for n in flight.served for s in _shipments(day, n, ShipmentKind.PICKUP)]:
-        notes.append(f"Brings {_listed(pickups)}")
-    battery_pct = flight.activities[-1].battery_pct
-    if battery_pct is not None:
-        flies_again = flight.activities[-1] is not flight.lane.activities[-1]
+def _recovery_notes(day: Day, flight: Trip) -> Iterator[str]:
+    served = flight.served
+    kept = day.parts(node for node in served if day.nodes[node].delivered_at not in served)
+    if pickups := [part for part in kept if part.is_pickup]:
+        yield f"Brings {_listed(pickups)}"
+    battery_pct, pack = flight.activities[-1].battery_pct, day.pack(flight)
+    if battery_pct is None:
+        return
+    flies_again = flight.activities[-1] is not flight.lane.activities[-1]
+    if pack is None:
         swap = ": swap it" if flies_again and day.problem.rules.swap_batteries else ""
-        notes.append(f"Battery should be at {battery_pct:.0f}%{swap}")
-    return tuple(notes)
+        yield f"Battery should be at {battery_pct:.0f}%{swap}"
+    else:
+        charges = (
+            day.problem.drone_in(flight.lane.carrier, flight.lane.slot or 0).charge_s < math.inf
+        )
+        charge = ": put it on charge" if flies_again and charges else ""
+        yield f"Battery pack {pack + 1} should be at {battery_pct:.0f}%{charge}"
 
 
-def _window(day: Day, index: int) -> tuple[str, ...]:
-    node = day.nodes[index]
-    opens = day.clock(node.opens_s) if node.opens_s > 0 else None
-    if math.isinf(node.closes_s):
-        return (f"Not before {opens}",) if opens else ()
-    closes = day.clock(node.closes_s)
-    return (f"Due between {opens} and {closes}" if opens else f"Due by {closes}",)
-
-
-def _parcels(day: Day, nodes: Iterable[int], delivered_by: str) -> list[LoadingItem]:
-    return [
-        LoadingItem(shipment, day.nodes[node].label, delivered_by)
-        for node in nodes
-        for shipment in _shipments(day, node, ShipmentKind.DELIVERY)
-    ]
-
-
-def _shipments(day: Day, node: int, kind: ShipmentKind) -> list[Shipment]:
-    return [shipment for shipment in day.shipments(node) if shipment.kind is kind]
-
-
-def _listed(shipments: list[Shipment]) -> str:
-    return f"{', '.join(shipment.id for shipment in shipments)} ({amount(shipments)})"
+def _listed(parts: Sequence[Part]) -> str:
+    names = parts[0].shipment.id if len(parts) == 1 else names_text(parts)
+    return f"{names} ({amount_text(parts)})"

@@ -72,11 +72,14 @@ def no_fly_fence(day: Day) -> list[Json]:
 
 def _items(day: Day, flight: Trip, altitude_m: float) -> Iterator[Json]:
     """Each leg climbs, cruises and lands, as the plan's time and energy assume."""
+    done_here: set[ActivityKind] = set()
     for activity in flight.activities:
-        if activity.kind in _GRIPPER_ACTIONS:
+        if activity.kind in _GRIPPER_ACTIONS.keys() - done_here:
+            done_here.add(activity.kind)
             action = _GRIPPER_ACTIONS[activity.kind]
             yield _item(_Command.GRIPPER, _FRAME_NO_POSITION, [1, action, 0, 0, 0, 0, 0])
         elif activity.kind is ActivityKind.FLY:
+            done_here.clear()
             start, *onward = day.path(flight.lane, [activity]) or [day.position(activity.origin)]
             if onward:
                 yield _item_at(_Command.TAKE_OFF, start, altitude_m)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from droneroute.io.exports.day import ESTIMATE, Day
+from droneroute.figures.visits import Visit
+from droneroute.io.exports.day import ESTIMATE, Day, Omission
 from droneroute.io.spreadsheet import Cell, csv_bytes
 from droneroute.model.report import ActivityKind
-from droneroute.scenario.sites import ShipmentKind
 
 Columns = dict[str, type]
 """Each column's name and the type of its values."""
@@ -35,6 +35,7 @@ _CUSTOMER_COLUMNS: Columns = {
     "arrival_s": float,
     "start_s": float,
     "reason": str,
+    "late_s": float,
 }
 
 
@@ -51,8 +52,8 @@ def plan_table(day: Day) -> ExportTable:
 
 
 def customers_table(day: Day) -> ExportTable:
-    """A customer whose shipments were split has a row for each part."""
-    rows = ([*_order(day, node), *_outcome(day, node)] for node in day.problem.customers)
+    """A row for each visit, and for what each site does not get."""
+    rows = ([*_order(day, each), *_outcome(day, each)] for each in day.outcomes)
     return _table(day, _CUSTOMER_COLUMNS, rows)
 
 
@@ -89,30 +90,30 @@ def _site(day: Day, node: int) -> list[Cell]:
     return [day.site_id(node), day.nodes[node].label, *position]
 
 
-def _order(day: Day, index: int) -> list[Cell]:
-    node, shipments = day.nodes[index], day.shipments(index)
+def _order(day: Day, outcome: Visit | Omission) -> list[Cell]:
+    parts, (opens_s, closes_s) = day.parts(outcome.nodes), outcome.window
     return [
-        *_site(day, index),
-        ", ".join(node.shipment_ids),
-        *(sum(each.weight_kg for each in shipments if each.kind is kind) for kind in ShipmentKind),
-        node.priority,
-        day.timestamp(node.opens_s) if node.opens_s > 0 else None,
-        day.timestamp(node.closes_s) if math.isfinite(node.closes_s) else None,
+        *_site(day, outcome.nodes[0]),
+        ", ".join(part.shipment.id for part in parts),
+        sum(part.weight_kg for part in parts if not part.is_pickup),
+        sum(part.weight_kg for part in parts if part.is_pickup),
+        math.fsum(day.nodes[node].priority for node in outcome.nodes),
+        day.timestamp(opens_s) if opens_s > 0 else None,
+        day.timestamp(closes_s) if math.isfinite(closes_s) else None,
     ]
 
 
-def _outcome(day: Day, node: int) -> list[Cell]:
-    if node not in day.arrivals:
-        return ["not served", None, None, None, None, None, None, day.reason(node)]
-    lane, arrival_s = day.arrivals[node]
-    start_s = day.report.services[node].start_s
+def _outcome(day: Day, outcome: Visit | Omission) -> list[Cell]:
+    if isinstance(outcome, Omission):
+        return ["not served", None, None, None, None, None, None, outcome.reason, None]
     return [
         "served",
-        lane.name,
-        day.carrier_name(lane),
-        day.timestamp(arrival_s),
-        day.timestamp(start_s),
-        round(arrival_s, 3),
-        round(start_s, 3),
+        outcome.lane.name,
+        day.carrier_name(outcome.lane),
+        day.timestamp(outcome.arrival_s),
+        day.timestamp(outcome.start_s),
+        round(outcome.arrival_s, 3),
+        round(outcome.start_s, 3),
         None,
+        round(outcome.late_s, 3),
     ]

@@ -11,7 +11,7 @@ from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.figures import charts
 from droneroute.figures.headline import measures, saving_text
-from droneroute.figures.plan_scene import vehicle_serving
+from droneroute.figures.visits import can_be_late, parts_of, visit_text, visits_of
 from droneroute.ui.plan import safety
 from droneroute.ui.plan.overview import highlighted
 from droneroute.ui.session.result_cache import cached_on
@@ -82,20 +82,26 @@ def _energy(result: Result, highlight: str | None) -> None:
 
 
 def _stops(result: Result, highlight: str | None) -> None:
-    report, start_s = result.report, result.scenario.start_at
-    rows = [
-        {
-            "Served at": units.clock(start_s + service.start_s),
-            "Stop": (node := report.problem.nodes[index]).label,
-            "By": vehicle_serving(report, index),
-            "Delivered (kg)": node.delivery.kg,
-            "Picked up (kg)": node.pickup.kg,
-            "Priority": node.priority,
-            "Due by": units.clock(start_s + node.closes_s) if node.closes_s < float("inf") else "",
+    report, start_s, nodes = result.report, result.scenario.start_at, result.report.problem.nodes
+    shipments = {shipment.id: shipment for shipment in result.scenario.shipments}
+    has_lateness, rows = can_be_late(report), []
+    for visit in visits_of(report):
+        if highlight not in (None, visit.lane.name):
+            continue
+        served, (_, closes_s) = [nodes[node] for node in visit.nodes], visit.window
+        parts = parts_of(served, shipments)
+        row = {
+            "Served at": units.clock(start_s + visit.start_s),
+            "Stop": served[0].label,
+            "Shipments": visit_text(parts, nodes),
+            "By": visit.lane.name,
+            "Delivered (kg)": sum(part.weight_kg for part in parts if not part.is_pickup),
+            "Picked up (kg)": sum(part.weight_kg for part in parts if part.is_pickup),
+            "Priority": sum(node.priority for node in served),
+            "Due by": units.clock(start_s + closes_s) if closes_s < float("inf") else "",
         }
-        for index, service in sorted(report.services.items(), key=lambda pair: pair[1].start_s)
-        if highlight in (None, vehicle_serving(report, index))
-    ]
+        late = units.duration(visit.late_s) if visit.late_s else ""
+        rows.append(row | {"Late by": late} if has_lateness else row)
     st.dataframe(pd.DataFrame(rows), hide_index=True)
 
 

@@ -33,7 +33,8 @@ def show(workspace: Workspace) -> None:
 def _unserved(result: Result) -> None:
     nodes = result.report.problem.nodes
     with st.expander(f"Not delivered: {units.count(len(result.unserved), 'shipment')}", True):
-        notes.reasons([(nodes[each.node].label, each.reason) for each in result.unserved])
+        rows = ((nodes[each.node].label, each.reason) for each in result.unserved)
+        notes.reasons(list(dict.fromkeys(rows)))
 
 
 def _offer_swap(result: Result) -> None:

@@ -18,6 +18,8 @@ _MORE = (
     "service_s",
     "drone_service_s",
 )
+_OPTIONAL_LIMITS = ("max_airborne", "spare_batteries")
+_NO_LIMIT = "none"
 _STEPS_PER_DECADE = (10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 70, 80)
 _HELP = {"wind_from_deg": "0° is from the north, 90° from the east."}
 
@@ -38,6 +40,8 @@ def what_if(workspace: Workspace) -> None:
         with st.expander("More"):
             for key in _MORE:
                 _slider(workspace, key)
+            for key in _OPTIONAL_LIMITS:
+                _limit_slider(workspace, key)
         notes.caption(workspace.scenario.description)
 
 
@@ -67,6 +71,20 @@ def _slider(workspace: Workspace, key: str) -> None:
         format=("%.0f" if step >= 1 else "%.1f") + unit,
         help=_HELP.get(key),
         **bound(f"slider-{key}", number(value), setting.apply),
+    )
+
+
+def _limit_slider(workspace: Workspace, key: str) -> None:
+    """For a count whose last step lifts the limit."""
+    scenario, setting = workspace.scenario, NUMBER_SETTINGS[key]
+    if not setting.applies(scenario):
+        return
+    value, (low, high, _) = setting.read(scenario), setting.span(scenario)
+    st.select_slider(
+        setting.label,
+        [*map(str, range(int(low), int(high) + 1)), _NO_LIMIT],
+        format_func=lambda step: "No limit" if step == _NO_LIMIT else step,
+        **bound(f"slider-{key}", _NO_LIMIT if value is None else f"{value:.0f}", setting.apply),
     )
 
 
