@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from droneroute.model.energy import SECONDS_PER_HOUR
-from droneroute.model.plan import Plan, Route, Stop
+from droneroute.model.plan import Plan, Route, Stop, Task, TaskKind
 from droneroute.model.problem import NodeKind, Problem
-from droneroute.model.report import Lane, Report, Service, Violation
+from droneroute.model.report import Lane, Report, Service, Violation, late_cost
 from droneroute.model.route_rules import rule_violations
 from droneroute.model.shape import shape_violations
 from droneroute.model.timeline import Timeline
@@ -17,8 +17,8 @@ from droneroute.scenario.rules import Objective
 def evaluate(problem: Problem, plan: Plan) -> Report:
     """Time a plan, compute every objective and list the rules that it breaks.
 
-    A carrier that starts away from its depot and has no route is sent straight home, so the
-    report's plan may hold routes that the given one lacks.
+    A carrier that is under way and has no route is sent straight to its end, so the report's
+    plan may hold routes that the given one lacks.
     """
     plan = _with_drives_home(problem, plan)
     timelines, violations = check_routes(problem, plan.routes)
@@ -65,11 +65,24 @@ def _open_hubs(problem: Problem, routes: Sequence[Route]) -> tuple[int, ...]:
 def _with_drives_home(problem: Problem, plan: Plan) -> Plan:
     routed = {route.carrier for route in plan.routes}
     drives_home = [
-        Route(index, (Stop(carrier.origin.node), Stop(carrier.depot)))
+        _drive_home(problem, index)
         for index, carrier in enumerate(problem.carriers)
-        if carrier.starts_away and index not in routed
+        if carrier.needs_route and index not in routed
     ]
     return Plan((*plan.routes, *drives_home)) if drives_home else plan
+
+
+def _drive_home(problem: Problem, index: int) -> Route:
+    """Straight to the carrier's end, after as many breaks as it would otherwise miss."""
+    carrier = problem.carriers[index]
+    here, breaks = carrier.origin.node, list[Task]()
+    while True:
+        route = Route(index, (Stop(here, tuple(breaks)), Stop(carrier.last_node(here))))
+        if len(breaks) == len(carrier.breaks) or all(
+            each.rule != "break-missed" for each in Timeline(problem, route).violations
+        ):
+            return route
+        breaks.append(Task(TaskKind.BREAK, break_index=len(breaks)))
 
 
 def _fleet_violations(problem: Problem, routes: Sequence[Route]) -> Iterator[Violation]:
@@ -107,24 +120,25 @@ def plan_values(
     finishes = finish_by_carrier.values()
     waits = {node: service.start_s for node, service in services.items()}
     hub_cost = sum(problem.nodes[hub].fixed_cost for hub in open_hubs)
+    vehicle_cost = sum((lane_cost(problem, lane) for lane in lanes), 0.0)
     return {
         Objective.MAKESPAN: max(finishes, default=0.0),
-        Objective.TOTAL_WAIT: sum(waits.values(), 0.0),
+        Objective.TOTAL_WAIT: sum((problem.nodes[n].wait_share * s for n, s in waits.items()), 0.0),
         Objective.WEIGHTED_WAIT: sum(
             (problem.nodes[n].priority * s for n, s in waits.items()), 0.0
         ),
         Objective.LAST_DELIVERY: max(waits.values(), default=0.0),
         Objective.RETURN_TIMES: sum(finishes, 0.0),
-        Objective.COST: sum((lane_cost(problem, lane) for lane in lanes), 0.0) + hub_cost,
+        Objective.COST: vehicle_cost + hub_cost + late_cost(problem, services),
         Objective.ENERGY: sum((lane.energy_wh for lane in lanes), 0.0),
     }
 
 
 def lane_cost(problem: Problem, lane: Lane) -> float:
-    """What one carrier or drone costs. A carrier's lane lasts until its drones are back."""
+    """What one carrier or drone costs. A carrier is paid until its drones are back."""
     carrier = problem.carriers[lane.carrier]
     vehicle = problem.vehicle(lane.carrier, lane.slot)
     cost = vehicle.fixed_cost + vehicle.cost_per_km * lane.distance_m / 1000
     if lane.slot is None and lane.activities:
-        cost += carrier.cost_per_hour * (lane.finish_s - carrier.origin.time_s) / SECONDS_PER_HOUR
+        cost += carrier.cost_per_hour * (lane.finish_s - lane.start_s) / SECONDS_PER_HOUR
     return cost

@@ -98,6 +98,10 @@ class Node:
         return bool(self.delivery) or not self.pickup
 
     @property
+    def loads_at_depot(self) -> bool:
+        return self.collected_at is None and self.has_delivery
+
+    @property
     def latest_s(self) -> float:
         """The latest start of service that breaks no rule."""
         return self.closes_s if self.late_cost_per_hour is None else math.inf
@@ -256,6 +260,10 @@ class Carrier(Vehicle):
     def starts_away(self) -> bool:
         return self.origin.node != self.depot
 
+    def last_node(self, before: int) -> int:
+        """The node of a route's last stop, given that of the stop before it."""
+        return self.end if self.returns else before
+
     def drone_name(self, slot: int) -> str:
         return f"{self.name} drone {slot + 1}"
 
@@ -303,7 +311,7 @@ class Problem:
 
     @cached_property
     def shares_places(self) -> bool:
-        return len(set(self.places)) < len(self.nodes)
+        return len(set(self.places)) < len(self.places)
 
     @cached_property
     def depots(self) -> tuple[int, ...]:
@@ -320,6 +328,9 @@ class Problem:
     def count_shipments(self, nodes: Iterable[int]) -> int:
         """How many shipments have a node among these."""
         return len({each for node in nodes for each in self.nodes[node].shipment_ids})
+
+    def same_place(self, one: int, other: int) -> bool:
+        return one == other or (self.shares_places and self.places[one] == self.places[other])
 
     def travel_s(self, vehicle: Vehicle, origin: int, end: int) -> float:
         """Between two nodes, with no traffic."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from droneroute.model.load import EMPTY, Load
 from droneroute.model.problem import DroneType, Node, Problem, Vehicle
 from droneroute.model.report import Activity, ActivityKind, Violation
 from droneroute.model.tolerance import exceeds
+from droneroute.model.traffic import driving_s
+from droneroute.model.visits import service_start_s
 
 _SHORTEST_WAIT_S = 1e-7
 """A shorter wait is a rounding error, and would be drawn as an empty bar."""
@@ -29,18 +31,27 @@ class Conditions:
     """
 
     def leg(self, log: "VehicleLog", destination: int) -> Leg:
-        """From where the vehicle is now. The time is infinite if there is no way."""
+        """From where the vehicle is, with no traffic. The time is infinite if there is no way."""
         travel_s = self.travel_s(log, destination)
-        distance_m = float(log.vehicle.network.distance_m[log.node, destination])
+        distance_m = log.problem.distance_m(log.vehicle, log.node, destination)
         rates = log.vehicle.rates(log.load.kg)
         return Leg(travel_s, distance_m, rates.leg_wh(travel_s, distance_m, flies=log.flies))
 
     def travel_s(self, log: "VehicleLog", destination: int) -> float:
-        return float(log.vehicle.network.travel_s[log.node, destination])
+        return log.problem.travel_s(log.vehicle, log.node, destination)
+
+    def driving_s(self, log: "VehicleLog", free_flow_s: float) -> float:
+        """How long a leg on the ground takes in the traffic, if it starts now."""
+        traffic = log.problem.traffic
+        return driving_s(traffic, log.clock_s, free_flow_s) if traffic else free_flow_s
 
     def service_s(self, log: "VehicleLog") -> float:
-        """At the customer where the vehicle is now."""
-        return log.vehicle.service_s + log.problem.nodes[log.node].service_s
+        """For `log.batch`, which the vehicle is about to serve."""
+        nodes = log.problem.nodes
+        service_s = 0.0 if log.in_visit else log.vehicle.service_s + nodes[log.node].service_s
+        for index in log.batch:
+            service_s += nodes[index].handling_s
+        return service_s
 
 
 AS_PLANNED = Conditions()
@@ -66,6 +77,12 @@ class VehicleLog:
     conditions: Conditions = AS_PLANNED
     battery_pct_by_trip: tuple[float | None, ...] = ()
     """What was left at the end of each finished trip or sortie."""
+    batch: tuple[int, ...] = ()
+    """The nodes that it is serving, or served last."""
+    in_visit: bool = False
+    """It has served someone since it came to this place, so the site's service time is paid."""
+    pack_lacked_wh: float = 0.0
+    """The part of a drone's `used_wh` that its battery pack lacked at the launch."""
 
     @property
     def battery_pct(self) -> float | None:
@@ -78,13 +95,18 @@ class VehicleLog:
         return self.problem.nodes[self.node].label
 
     def add_violation(
-        self, rule: str, message: str, amount: float = 0.0, limit: float = 0.0, unit: str = ""
+        self,
+        rule: str,
+        message: str,
+        amount: float = 0.0,
+        limit: float = 0.0,
+        unit: str = "",
+        node: int | None = None,
     ) -> None:
-        """`message` follows the vehicle's name."""
+        """`message` follows the vehicle's name. By default `node` is where the vehicle is."""
+        node = self.node if node is None else node
         trip, message = len(self.battery_pct_by_trip), f"{self.name} {message}."
-        self.violations.append(
-            Violation(rule, message, amount, limit, unit, self.node, self.slot, trip)
-        )
+        self.violations.append(Violation(rule, message, amount, limit, unit, node, self.slot, trip))
 
     def log(
         self,
@@ -95,7 +117,9 @@ class VehicleLog:
         origin: int | None = None,
         distance_m: float = 0.0,
         energy: Mapping[Phase, float] | None = None,
+        served: tuple[int, ...] = (),
     ) -> None:
+        node = served[0] if served else self.node
         start_s, self.clock_s = self.clock_s, self.clock_s + duration_s
         if energy:
             self.used_wh += sum(energy.values())
@@ -103,8 +127,8 @@ class VehicleLog:
         self.activities.append(
             Activity(
                 kind=kind,
-                origin=self.node if origin is None else origin,
-                node=self.node,
+                origin=node if origin is None else origin,
+                node=node,
                 start_s=start_s,
                 end_s=self.clock_s,
                 distance_m=distance_m,
@@ -112,18 +136,24 @@ class VehicleLog:
                 energy_by_phase=energy or {},
                 battery_pct=self.battery_pct,
                 sortie=sortie,
-                served=(self.node,) if kind in (ActivityKind.DELIVER, ActivityKind.PICKUP) else (),
+                served=served,
             )
         )
 
     def move_to(self, node: int, sortie: int | None = None) -> None:
-        origin = self.node
+        origin, problem = self.node, self.problem
         if origin == node:
             return
+        stays = problem.same_place(origin, node)
+        if stays and not problem.travel_s(self.vehicle, origin, node):
+            self.node = node
+            return
         travel_s, distance_m, energy = self.conditions.leg(self, node)
-        self.node = node
+        if not self.flies and math.isfinite(travel_s):
+            travel_s = self.conditions.driving_s(self, travel_s)
+        self.node, self.in_visit = node, self.in_visit and stays
         if not math.isfinite(travel_s + distance_m):
-            message = f"has no way from {self.problem.nodes[origin].label} to {self.place}"
+            message = f"has no way from {problem.nodes[origin].label} to {self.place}"
             self.add_violation("no-way", message)
             travel_s, distance_m, energy = 0.0, 0.0, {}
         kind = ActivityKind.FLY if self.flies else ActivityKind.DRIVE
@@ -138,21 +168,34 @@ class VehicleLog:
             self.log(ActivityKind.WAIT, duration_s, sortie=sortie)
         self.clock_s = max(self.clock_s, time_s)
 
-    def serve(self, *, hover: bool = False, sortie: int | None = None) -> float:
-        """Deliver and pick up at the current node. Returns the time at which service starts."""
-        node = self.problem.nodes[self.node]
-        self.wait_until(node.opens_s, hover=hover, sortie=sortie)
+    def serve(
+        self, *, batch: tuple[int, ...] = (), hover: bool = False, sortie: int | None = None
+    ) -> float:
+        """Deliver, then pick up. Returns the time at which service starts.
+
+        `batch` is the current node and those that start with it. By default there are none.
+        """
+        nodes, self.batch = self.problem.nodes, batch or (self.node,)
+        self.wait_until(service_start_s(nodes[self.node], self.clock_s), hover=hover, sortie=sortie)
         start_s, duration_s = self.clock_s, self.conditions.service_s(self)
-        if exceeds(start_s, node.closes_s):
-            message = f"is {start_s - node.closes_s:.0f} s late at {node.label}"
-            self.add_violation("time-window", message, start_s, node.closes_s, "s")
-        if node.has_delivery:
-            self.unload_deliveries([node])
-            self.log(ActivityKind.DELIVER, duration_s, sortie=sortie)
+        self.in_visit = True
+        deliveries, pickups = [], []
+        for index in self.batch:
+            node = nodes[index]
+            if exceeds(start_s, node.latest_s):
+                message = f"is {start_s - node.closes_s:.0f} s late at {node.label}"
+                self.add_violation("time-window", message, start_s, node.closes_s, "s", index)
+            if node.has_delivery:
+                deliveries.append(index)
+                self.load -= node.delivery
+            if node.has_pickup:
+                pickups.append(index)
+        if deliveries:
+            self.log(ActivityKind.DELIVER, duration_s, sortie=sortie, served=tuple(deliveries))
             duration_s = 0.0
-        if node.has_pickup:
-            self.load_pickups([node])
-            self.log(ActivityKind.PICKUP, duration_s, sortie=sortie)
+        if pickups:
+            self.load_pickups(nodes[index] for index in pickups)
+            self.log(ActivityKind.PICKUP, duration_s, sortie=sortie, served=tuple(pickups))
         return start_s
 
     def empty(self) -> None:
@@ -177,7 +220,9 @@ class VehicleLog:
     def check_battery(self) -> None:
         used_wh, usable_wh = self.used_wh, self.vehicle.usable_wh
         if exceeds(used_wh, usable_wh):
-            message = f"needs {used_wh:.1f} Wh to reach {self.place}, over its {usable_wh:.1f} Wh"
+            needs = f"needs {used_wh - self.pack_lacked_wh:.1f} Wh to reach {self.place}"
+            left = f"the {max(0.0, usable_wh - self.pack_lacked_wh):.1f} Wh left in its best pack"
+            message = f"{needs}, over {left if self.pack_lacked_wh else f'its {usable_wh:.1f} Wh'}"
             self.add_violation("battery", message, used_wh, usable_wh, "Wh")
 
     def end_trip(self) -> None:
@@ -192,6 +237,20 @@ class VehicleLog:
         self.used_wh = self.used_range_m = 0.0
         self.load_deliveries(deliveries)
         self.log(ActivityKind.RELOAD, duration_s)
+
+    def start_flight(self, node: int, time_s: float) -> None:
+        self.node, self.clock_s, self.in_visit = node, time_s, False
+        if self.problem.rules.swap_batteries:
+            self.used_wh = self.pack_lacked_wh = 0.0
+
+    def flew_on_pack(self, lacked_wh: float) -> None:
+        """Correct the charge on this flight, as the choice of pack depends on what it needed."""
+        self.used_wh, self.pack_lacked_wh = self.used_wh + lacked_wh, lacked_wh
+        lacked_pct, first = 100 * lacked_wh / self.vehicle.battery_wh, -1 - len(self.since_launch())
+        self.activities[first:] = [
+            replace(each, battery_pct=(each.battery_pct or 0.0) - lacked_pct)
+            for each in self.activities[first:]
+        ]
 
     def since_launch(self) -> list[Activity]:
         """What a drone has done since it was last launched."""

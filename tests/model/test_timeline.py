@@ -170,14 +170,17 @@ def test_a_carrier_that_starts_away_is_sent_home_with_what_it_holds():
     assert report.unserved == (1,)
 
 
-def test_merit_puts_priority_before_idleness_the_objective_and_energy():
+def test_plans_rank_by_priority_idleness_lateness_objective_energy_and_distance():
     ranked = [
-        PlanScore(0, 1, 9, 9),
-        PlanScore(1, 0, 9, 9),
-        PlanScore(1, 1, 1, 9),
-        PlanScore(1, 1, 2, 1),
+        PlanScore(0, 1, 9, 9, 9, 9),
+        PlanScore(1, 0, 9, 9, 9, 9),
+        PlanScore(1, 1, 0, 9, 9, 9),
+        PlanScore(1, 1, 1, 1, 9, 9),
+        PlanScore(1, 1, 1, 2, 1, 9),
+        PlanScore(1, 1, 1, 2, 2, 1),
+        PlanScore(1, 1, 1, 2, 2, 2),
     ]
-    ranked.append(PlanScore(1, 1, 2, 2))
     for n, better in enumerate(ranked):
         assert all(better.beats(worse) and not worse.beats(better) for worse in ranked[n + 1 :])
-    assert PlanScore(0.1 + 0.2, 0, 1, 0).beats(PlanScore(0.3, 0, 2, 0))
+    assert PlanScore(0.1 + 0.2, 0, 0, 1, 0, 0).beats(PlanScore(0.3, 0, 0, 2, 0, 0))
+    assert PlanScore(0, 0, 0, 2, 0, 0).beats(PlanScore(1e-12, 0, 0, 1, 0, 0))
