@@ -186,7 +186,8 @@ def test_what_stops_prints(run, tmp_path):
     (tmp_path / "stops.csv").write_text("name,lat,lon\nShop,60.166,24.946\n")
     assert header(run("stops", tmp_path / "stops.csv")[1]) == (
         "id name kind lat lon weight_kg parcels shipment_kind priority opens_at closes_at access "
-        "pinned_vehicle service_s fixed_cost shipment_id"
+        "pinned_vehicle service_s fixed_cost shipment_id volume_m3 needs from_site ready_at "
+        "late_cost_per_hour divisible windows shipment_service_s"
     )
 
 

@@ -117,6 +117,9 @@ SEEDS = {
         "lat;lon;window;weight\n60°10'12\"N;24 56.4 E;8-10 am;2 lb\n601.712;249.415;8.00-9;1 234,5",
         "name,wkt,from,service\nA,SRID=4326;POINT(24.9 60.1),0.375,0:05",
         "lat,min,sec,lon,min,sec,ns,ew,type,qty\n33,51,36,70,39,18,S,W,Hub 2,3",
+        "id,lat,lon,kind,Volume (l),skills,from site,ready at,late cost,split,windows\n"
+        "D,60.1,24.9,depot,,,,,,,22-06\nLab,60.2,24.9,,,,,,,,\n"
+        "A,60.3,24.9,,2 ft3,\"['cold', 'a;b']\",lab,8.30,1/min,ja,\"until 9; 2-4 pm, 23-1:00\"",
         "x,y,epsg,priority,pickup kg\n385000,6672000,3067,high,2",
         "名称,緯度,経度\n山王小学校,37.04,136.96".encode("cp932"),
     ),

@@ -46,7 +46,7 @@ def test_a_frame_gives_the_same_stops_as_its_file(dtypes, tmp_path):
     with pytest.warns(UserWarning, match="priority"):
         stops = [read_stops(each) for each in (path, pd.read_csv(path, **dtypes))]
     assert stops[0] == stops[1]
-    assert ids(stops[1]) == ["D1", "H1", "C1", "C2"]
+    assert ids(stops[1]) == ["D1", "H1", "C1", "C2", "C3"]
 
 
 @pytest.mark.parametrize("opened", [io.StringIO, lambda text: io.BytesIO(text.encode())])

@@ -161,10 +161,28 @@ class _ColumnFinder:
                     yield role, fit
             elif score > _SURE:
                 yield role, score if values else 1.0
+            elif role is Role.FROM_SITE:
+                if self._names_other_stops(index):
+                    yield role, score
             elif values and values_fit(role, header, values):
                 yield role, score
             elif role is Role.NAME and score > LIKELY - 50 and values:
                 yield role, 1.0
+
+    def _names_other_stops(self, index: int) -> bool:
+        """Whether a column refers to other rows, since an "origin" may also be a country."""
+        others = [
+            other
+            for other in range(len(self.values))
+            for role, score in meanings(self._header(other)).items()
+            if other != index and role in (Role.ID, Role.NAME) and score > POSSIBLE
+        ]
+        rows = {row.cell(other).casefold(): row for row in self.layout.rows for other in others}
+
+        def is_another(value: str) -> bool:
+            return value.casefold() in rows and rows[value.casefold()].cell(index) != value
+
+        return most(self.values[index], is_another)
 
     def _coordinate_score(self, index: int, role: Role, score: float) -> float | None:
         """The header's score, reduced if the values fit badly. None if they rule the role out."""

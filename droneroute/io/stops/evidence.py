@@ -14,11 +14,12 @@ from droneroute.io.stops.times import (
     SECONDS_PER_WORD,
     date_in,
     has_time,
-    split_window,
     time_unit_s,
 )
 from droneroute.io.stops.vocabulary import ACCESSES, DIRECTIONS, NO, PRIORITIES, SITE_KINDS, YES
+from droneroute.io.stops.volumes import spell_cubes
 from droneroute.io.stops.weights import KG_PER_WORD
+from droneroute.io.stops.windows import split_windows
 from droneroute.scenario.sites import SiteKind
 
 _UNDER_SIXTY = re.compile(r"0?[0-5]?\d(?:[.,]\d+)?")
@@ -119,22 +120,29 @@ def values_fit(role: Role, header: str, values: Sequence[str]) -> bool:
             return most(found, ACCESSES.__contains__)
         case Role.WEIGHT_UNIT:
             return most(found, KG_PER_WORD.__contains__)
-        case Role.OPENS | Role.CLOSES:
+        case Role.OPENS | Role.CLOSES | Role.READY:
             are_times = most(values, lambda value: _is_planned_time(value, header))
             return are_times and not are_flags(values)
         case Role.WINDOW:
-            return most(values, split_window)
+            return most(values, split_windows)
         case Role.PRIORITY:
             return most(values, lambda value: is_number(value) or key(value) in PRIORITIES)
         case Role.PICKUP_WEIGHT:
             return most(values, split_unit) and not are_flags(values)
         case Role.PARCELS:
             return all(value.isdigit() for value in values)
-        case Role.SERVICE:
+        case Role.VOLUME:
+            return most(values, lambda v: split_unit(spell_cubes(v)) and not is_weight(v))
+        case Role.DIVISIBLE:
+            return are_flags(values)
+        case Role.NEEDS | Role.FROM_SITE:
+            return most(values, is_text)
+        case Role.SERVICE | Role.SHIPMENT_SERVICE:
             return most(values, lambda value: split_unit(value) or has_time(value))
         case (
             Role.WEIGHT
             | Role.FIXED_COST
+            | Role.LATE_COST
             | Role.CRS
             | Role.VEHICLE
             | Role.SHIPMENT_ID

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 
 from droneroute.io.spreadsheet import Cell, csv_bytes
+from droneroute.io.stops.skills import skills_text
+from droneroute.io.stops.vocabulary import NO_SHIPMENT
+from droneroute.io.stops.windows import windows_text
 from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind
 
 _HEADER = (
@@ -22,8 +25,21 @@ _HEADER = (
     "service_s",
     "fixed_cost",
     "shipment_id",
+    "volume_m3",
+    "needs",
+    "from_site",
+    "ready_at",
+    "late_cost_per_hour",
+    "divisible",
+    "windows",
+    "shipment_service_s",
 )
-_SHIPMENT_HEADERS = {"id": "shipment_id", "kind": "shipment_kind", "vehicle": "pinned_vehicle"}
+_SHIPMENT_HEADERS = {
+    "id": "shipment_id",
+    "kind": "shipment_kind",
+    "vehicle": "pinned_vehicle",
+    "service_s": "shipment_service_s",
+}
 
 
 def stops_csv(sites: Iterable[Site], *, semicolons: bool = False) -> bytes:
@@ -33,15 +49,43 @@ def stops_csv(sites: Iterable[Site], *, semicolons: bool = False) -> bytes:
 
 
 def template_csv(*, semicolons: bool = False) -> bytes:
-    """A few stops in central Helsinki that show each column in use."""
-    morning = Shipment(id="C1", weight_kg=2.5, opens_at=9 * 3600, closes_at=12 * 3600, priority=2)
-    heavy = Shipment(id="C2", weight_kg=18, parcels=3, access=Access.TRUCK_ONLY)
+    """A few stops in central Helsinki that show the columns in use.
+
+    None needs a skill, so that any fleet can serve them.
+    """
+    morning = Shipment(id="C1", weight_kg=2.5, opens_at="09:00", closes_at="12:00", priority=2)
+    heavy = Shipment(
+        id="C2",
+        weight_kg=18,
+        parcels=3,
+        access=Access.TRUCK_ONLY,
+        volume_m3=0.12,
+        divisible=True,
+        ready_at="08:30",
+        service_s=120,
+    )
     returned = Shipment(id="C2-return", weight_kg=0.8, kind=ShipmentKind.PICKUP)
+    windows = [
+        {"opens_at": "08:00", "closes_at": "10:00"},
+        {"opens_at": "14:00", "closes_at": "16:00"},
+    ]
+    collected = Shipment(
+        id="C3", weight_kg=0.5, from_site="C1", windows=windows, late_cost_per_hour=20
+    )
     sites = (
-        Site(id="D1", name="Depot", kind=SiteKind.DEPOT, lat=60.1712, lon=24.9441),
+        Site(
+            id="D1",
+            name="Depot",
+            kind=SiteKind.DEPOT,
+            lat=60.1712,
+            lon=24.9441,
+            opens_at="06:00",
+            closes_at="20:00",
+        ),
         Site(id="H1", name="Car park", kind=SiteKind.HUB, lat=60.1676, lon=24.9477, fixed_cost=5),
         Site(id="C1", name="Pharmacy", lat=60.1689, lon=24.9402, shipments=(morning,)),
         Site(id="C2", name="Bookshop", lat=60.1681, lon=24.9435, shipments=(heavy, returned)),
+        Site(id="C3", name="Clinic", lat=60.1660, lon=24.9460, shipments=(collected,)),
     )
     return stops_csv(sites, semicolons=semicolons)
 
@@ -50,6 +94,15 @@ def _row(site: Site, shipment: Shipment | None) -> dict[str, Cell]:
     row = site.model_dump(mode="json", exclude={"shipments"})
     row |= {"service_s": site.service_s or None, "fixed_cost": site.fixed_cost or None}
     if shipment is None:
-        return row | {"weight_kg": 0}
+        only_gives = site.kind is SiteKind.CUSTOMER
+        return row | {"weight_kg": 0, "shipment_kind": NO_SHIPMENT if only_gives else None}
     fields = shipment.model_dump(mode="json")
+    fields |= {
+        **next(iter(fields["windows"]), {}),
+        "windows": windows_text(shipment.windows),
+        "needs": skills_text(shipment.needs),
+        "volume_m3": shipment.volume_m3 or None,
+        "service_s": shipment.service_s or None,
+        "divisible": "yes" if shipment.divisible else None,
+    }
     return row | {_SHIPMENT_HEADERS.get(name, name): value for name, value in fields.items()}

@@ -15,6 +15,7 @@ from droneroute.io.stops.vocabulary import (
     TIME_FILLERS,
     HeaderWords,
 )
+from droneroute.io.stops.volumes import volume_unit_in
 from droneroute.io.stops.weights import KG_PER_WORD
 from droneroute.limits import MAX_HEADER_LENGTH
 
@@ -80,7 +81,13 @@ def _meanings(header: str) -> tuple[tuple[Role, float], ...]:
         is_other = any(word in HEADERS[Role.WEIGHT].unless for word in all_words)
         floor = LIKELY + _preference(all_words)
         scores[Role.WEIGHT] = 0 if is_other else max(scores[Role.WEIGHT] + 1, floor)
-        scores[Role.PARCELS] = 0
+        scores[Role.PARCELS] = scores[Role.VOLUME] = 0
+    if scores[Role.VOLUME] > POSSIBLE:
+        # With no unit, its values must fit: a volume may also be "high" or "low".
+        level = CERTAIN - 25 if volume_unit_in(header) else LIKELY - 25
+        scores[Role.VOLUME] = level - len(all_words) / 100 + _preference(all_words)
+    if 0 < scores[Role.FROM_SITE] <= POSSIBLE:
+        scores[Role.FROM_SITE] -= 2  # Under "from", an 8 is an hour before it is a stop's id.
     if scores[Role.PICKUP_WEIGHT] and scores[Role.WEIGHT]:
         scores[Role.PICKUP_WEIGHT], scores[Role.WEIGHT] = CERTAIN, 0
     if scores[Role.LATITUDE] and scores[Role.LONGITUDE]:

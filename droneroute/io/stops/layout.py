@@ -15,7 +15,7 @@ from droneroute.io.stops.times import SECONDS_PER_WORD
 from droneroute.io.stops.weights import KG_PER_WORD
 from droneroute.units import listed
 
-_UNIT_WORDS = {*KG_PER_WORD, *SECONDS_PER_WORD, "d", "deg", "degrees", "hhmm", ""}
+_UNIT_WORDS = {*KG_PER_WORD, *SECONDS_PER_WORD, "d", "deg", "degrees", "hhmm", "m3", "l", "ft3", ""}
 
 
 @dataclass(frozen=True, slots=True)

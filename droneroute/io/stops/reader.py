@@ -11,6 +11,7 @@ from droneroute.io.stops.columns import find_columns
 from droneroute.io.stops.coordinates import CoordinateColumns
 from droneroute.io.stops.fields import Fields
 from droneroute.io.stops.formats import read_table
+from droneroute.io.stops.givers import link_givers, unknown_givers
 from droneroute.io.stops.layout import find_layout
 from droneroute.io.stops.positions import LocatedRows, RawPosition, locate
 from droneroute.io.stops.records import (
@@ -22,7 +23,7 @@ from droneroute.io.stops.records import (
     Role,
     StopList,
 )
-from droneroute.io.stops.sites import ParsedRow, assemble, likely_depots, parse_row
+from droneroute.io.stops.sites import ParsedRow, as_depot, assemble, likely_depots, parse_row
 from droneroute.io.stops.table import Row, Table
 from droneroute.io.stops.vocabulary import TOTALS
 from droneroute.limits import MAX_FILE_BYTES, MAX_SHIPMENTS, MAX_STOPS
@@ -144,12 +145,24 @@ class _StopReader:
                 raise AmbiguousError(f"{place}: {error}") from None
         if not parsed_rows:
             return []
-        self.notices += fields.notices
-        if self.options.guess_depot and not fields.has(Role.KIND):
-            parsed_rows = self._with_guessed_depots(parsed_rows)
+        parsed_rows, giver_notices = link_givers(parsed_rows)
+        depots = (
+            likely_depots(parsed_rows)
+            if self.options.guess_depot and not fields.has(Role.KIND)
+            else {}
+        )
+        parsed_rows = [
+            as_depot(each, fields) if each.place in depots else each for each in parsed_rows
+        ]
+        self.notices += [*fields.notices, *giver_notices]
+        if depots:
+            self.notices.append(
+                f"Taken for a depot, because {next(iter(depots.values()))}: {listed([*depots])}. "
+                "Add a column headed kind to say otherwise."
+            )
         self._note_weights(parsed_rows)
         sites, notices = assemble(parsed_rows)
-        self.notices += notices
+        self.notices += [*notices, *unknown_givers(sites)]
         self._require_at_most(MAX_STOPS, len(sites), "stops")
         self._require_at_most(MAX_SHIPMENTS, sum(len(s.shipments) for s in sites), "shipments")
         return sites
@@ -191,20 +204,6 @@ class _StopReader:
             self.errors = {p: error for p, error in self.errors.items() if p not in skipped}
             self.notices.append(f"Skipped as totals: {listed(totals)}.")
         return raw
-
-    def _with_guessed_depots(self, parsed_rows: list[ParsedRow]) -> list[ParsedRow]:
-        depots = likely_depots(parsed_rows)
-        if depots:
-            self.notices.append(
-                f"Taken for a depot, because {next(iter(depots.values()))}: {listed([*depots])}. "
-                "Add a column headed kind to say otherwise."
-            )
-        return [
-            replace(parsed, site=parsed.site.changed(kind=SiteKind.DEPOT, shipments=()))
-            if parsed.place in depots
-            else parsed
-            for parsed in parsed_rows
-        ]
 
     def _note_weights(self, parsed_rows: list[ParsedRow]) -> None:
         if idle := [d.place for d in parsed_rows if d.weight_kg and not d.site.shipments]:

@@ -38,6 +38,13 @@ class Role(StrEnum):
     SERVICE = "service time"
     FIXED_COST = "hub cost"
     SHIPMENT_ID = "shipment id"
+    VOLUME = "volume"
+    NEEDS = "skills needed"
+    FROM_SITE = "from site"
+    READY = "ready at"
+    LATE_COST = "late cost"
+    DIVISIBLE = "divisible"
+    SHIPMENT_SERVICE = "shipment service time"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

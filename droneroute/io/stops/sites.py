@@ -1,7 +1,7 @@
 """Makes sites of the rows. Rows with one id and one position are one customer's shipments."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from droneroute.geo.earth import LatLon
 from droneroute.io.stops.cells import key, quoted
@@ -14,6 +14,8 @@ from droneroute.scenario.sites import Shipment, ShipmentKind, Site, SiteKind
 from droneroute.units import listed
 
 _UNNAMED = "?"
+_OF_THE_DELIVERY = ("volume_m3", "from_site", "ready_at", "service_s")
+"""Not repeated for a pickup in the same row."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,19 +27,25 @@ class ParsedRow:
     site_id: str
     shipment_id: str
     weight_kg: float | None
+    has_goods: bool
+    """False if nothing in the row describes a shipment."""
+    row: Row
 
 
 def parse_row(row: Row, place: str, position: LatLon, fields: Fields) -> ParsedRow:
     """Raises InputError for a value that the scenario would refuse."""
     kind, weight_kg = fields.kind(row), fields.weight_kg(row)
     site_id, shipment_id = fields.text(row, Role.ID), fields.text(row, Role.SHIPMENT_ID)
-    shipments = []
-    if kind is SiteKind.CUSTOMER:
+    shipments, hours = [], {}
+    if kind is not SiteKind.CUSTOMER:
+        hours = fields.opening_hours(row, place)
+    elif not fields.has_no_shipment(row):
         details = {"id": shipment_id or _UNNAMED, **fields.shipment_fields(row)}
         pickup_kg = fields.weight_kg(row, Role.PICKUP_WEIGHT)
         if weight_kg or not pickup_kg:
             weight = {} if weight_kg is None else {"weight_kg": weight_kg}
             shipments.append(Shipment(**details, **weight))
+            details = {name: details[name] for name in details if name not in _OF_THE_DELIVERY}
         if pickup_kg:
             details |= {"kind": ShipmentKind.PICKUP, "weight_kg": pickup_kg}
             shipments.append(Shipment(**details))
@@ -51,8 +59,10 @@ def parse_row(row: Row, place: str, position: LatLon, fields: Fields) -> ParsedR
         lon=round(position[1], 9),
         shipments=tuple(shipments),
         **fields.site_fields(row),
+        **hours,
     )
-    return ParsedRow(place, site, site_id, shipment_id, weight_kg)
+    has_goods = bool(weight_kg) or fields.describes_goods(row)
+    return ParsedRow(place, site, site_id, shipment_id, weight_kg, has_goods, row)
 
 
 def likely_depots(parsed_rows: list[ParsedRow]) -> dict[str, str]:
@@ -65,9 +75,16 @@ def likely_depots(parsed_rows: list[ParsedRow]) -> dict[str, str]:
         in (SITE_KINDS.get(key(parsed.site.name)), SITE_KINDS.get(key(parsed.site_id)))
     }
     first, *rest = parsed_rows
-    if not found and len(rest) > 1 and first.weight_kg == 0 and all(d.weight_kg for d in rest):
+    rest = [parsed for parsed in rest if parsed.site.shipments]
+    is_weightless = first.weight_kg == 0 and first.site.shipments
+    if not found and len(rest) > 1 and is_weightless and all(d.weight_kg for d in rest):
         return {first.place: "it comes first and it alone has no weight"}
     return found if len(found) < len(parsed_rows) else {}
+
+
+def as_depot(parsed: ParsedRow, fields: Fields) -> ParsedRow:
+    hours = fields.opening_hours(parsed.row, parsed.place)
+    return replace(parsed, site=parsed.site.changed(kind=SiteKind.DEPOT, shipments=(), **hours))
 
 
 def assemble(parsed_rows: list[ParsedRow]) -> tuple[list[Site], list[str]]:

@@ -152,8 +152,11 @@ HEADERS = {
     Role.WINDOW: _names(
         whole="""time window, delivery window, zeitfenster, lieferfenster, ventana horaria,
         franja horaria, créneau, plage horaire, fascia oraria, janela, tijdvenster, aikaikkuna,
-        時間帯, 时间窗""",
-        weak="window, tw, slot, time slot, time, delivery time, hours, opening hours, horario",
+        時間帯, 时间窗, windows, time windows, delivery windows, ventanas horarias,
+        franjas horarias, créneaux, plages horaires, fasce orarie, janelas, tijdvensters,
+        aikaikkunat""",
+        weak="""window, tw, slot, time slot, time, delivery time, hours, opening hours, horario,
+        slots, time slots, opening times, öffnungszeiten, horaires, horarios, orari""",
     ),
     Role.ACCESS: _names(
         weak="access, served by, deliver by, mode, delivery mode, vehicle type, vehicle, only",
@@ -172,6 +175,51 @@ HEADERS = {
     ),
     Role.FIXED_COST: _names(whole="fixed cost, hub cost, opening cost"),
     Role.SHIPMENT_ID: _names(whole="shipment id"),
+    Role.VOLUME: _names(
+        """volume, volumen, vol, cbm, tilavuus, volym, volum, objętość, objem, hacim, объем, όγκος,
+        体積, 容積, 体积, 부피, الحجم""",
+        weak="""m3, cube, cubage, cubic metres, cubic meters, cubic feet, cu ft, ft3, litres,
+        liters, liter, litros, litri""",
+        unless="""max, maximum, capacity, limit, per, each, unit, weight, price, cost, sales,
+        annual, monthly, tank, index, id, no, number, code, class, factor, discount, unitario,
+        unitaire, stück""",
+    ),
+    Role.NEEDS: _names(
+        whole="""needs, skills, skill, required skills, skills required, skills needed, requires,
+        vehicle skills, vehicle requirements, fähigkeiten, qualifikationen, habilidades,
+        competencias, compétences, competenze, vaardigheden, umiejętności, навыки, スキル, 技能""",
+    ),
+    Role.FROM_SITE: _names(
+        whole="""from site, from site id, from stop, from depot, pickup site, pickup site id,
+        collection site, origin site, source site""",
+        weak="""collect from, collected at, collected from, pickup from, pickup at, ship from,
+        pickup location, pickup id, origin, origin id, source, from, sender, abholort, absender,
+        origen, origem, origine, remitente, expéditeur, mittente, ophaaladres, noutopaikka,
+        откуда, 集荷元, 发货地""",
+    ),
+    Role.READY: _names(
+        whole="""ready at, goods ready, goods ready at, release time, bereit ab, abholbereit ab,
+        listo a las, prêt à, pronto alle, gereed om""",
+        weak="""ready from, released at, release, available at, packed at, verfügbar ab,
+        disponible desde, disponible à, pronto às, valmis, готов к, 出荷可能時刻""",
+    ),
+    Role.LATE_COST: _names(
+        whole="""late cost per, late cost, lateness cost per, lateness cost, late penalty per,
+        late penalty, lateness penalty per, lateness penalty, verspätungskosten pro,
+        verspätungskosten, coste retraso por, coste retraso, costo retraso, custo atraso por,
+        custo atraso, coût retard par, coût retard, pénalité retard, costo ritardo, 遅延コスト""",
+    ),
+    Role.DIVISIBLE: _names(
+        whole="""divisible, splittable, can split, can be split, may split, allow split,
+        split allowed, teilbar, divisibile, divisível, fraccionable, fractionnable, deelbaar,
+        jaettava, podzielny, делимый, 分割可, 可拆分""",
+        weak="split, split delivery, partial delivery, teillieferung",
+    ),
+    Role.SHIPMENT_SERVICE: _names(
+        whole="""shipment service, shipment service time, order service time, service per shipment,
+        service time per shipment, service time per order, shipment handling time,
+        servicezeit pro sendung, tiempo por envío, temps par envoi"""
+    ),
 }
 
 FILLERS = keys("of, the, in, en, de, del, da, di, du, der, deg, degrees, dd, decimal, wgs, 84")
@@ -209,6 +257,8 @@ DIRECTIONS = word_table(
         集荷, 取件""",
     }
 )
+NO_SHIPMENT = "no-shipment"
+"""In place of delivery or pickup, for a customer at which goods are only collected."""
 ACCESSES = word_table(
     {
         Access.ANY: "any, both, either, all, ambos, beide, tous",

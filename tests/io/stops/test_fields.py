@@ -56,7 +56,9 @@ def test_a_scaled_unit_is_not_read_as_the_plain_one(header):
         ("qty\tkg", "10\t2", "not times 'qty'"),
         ("Rice (kg)\tBeans (kg)", "50\t20", "not from 'Beans (kg)'"),
         ("category", "Home Depot", "'Home Depot' is read as a depot"),
-        ("kind\tlatest", "depot\t12:00", "Only customers have windows"),
+        ("from\tto", "22:00\t02:00", "running past midnight"),
+        ("Volume", "12", "is read as m³"),
+        ("Needs", "water", "the skills that a vehicle must have"),
     ],
 )
 def test_a_reading_that_may_be_wrong_is_told(header, cell, notice):
@@ -139,10 +141,6 @@ def test_windows_in_one_column():
     stop_list = with_column("time window", "8-12", "de 9h30 à 11h", "2–4 pm", "11-1 pm", "22-0:00")
     assert shipments(stop_list, "opens_at") == [clock(8), clock(9, 30), *map(clock, (14, 11, 22))]
     assert shipments(stop_list, "closes_at") == [*map(clock, (12, 11, 16, 13, 24))]
-
-
-def test_a_window_that_closes_before_it_opens_is_rejected_with_the_fix():
-    assert "write 26:00" in with_column("from\tto", "22:00\t02:00").problem
 
 
 def test_service_times():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from droneroute.errors import InputError
 from droneroute.io.stops import stops_csv, template_csv
-from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind
+from droneroute.scenario.sites import Access, Shipment, ShipmentKind, Site, SiteKind, Window
 from tests.io.stops.reading import HELSINKI, read
 
 AWKWARD = [
@@ -29,6 +29,10 @@ texts = st.one_of(
     st.text(st.characters(exclude_categories=["C"]), min_size=1, max_size=8),
 ).filter(lambda text: text == text.strip() and is_normalized("NFC", text) and "\xa0" not in text)
 amounts = st.integers(0, 10**7).map(lambda thousandths: thousandths / 1000)
+opening, closing = st.integers(0, 90_000), st.integers(1, 600_000)
+windows = st.builds(Window, opens_at=opening, closes_at=st.none() | closing) | st.builds(
+    Window, closes_at=closing
+)
 
 
 @st.composite
@@ -38,7 +42,7 @@ def site_lists(draw):
     sites = []
     for site_id in draw(st.lists(texts, min_size=1, max_size=4, unique=True)):
         kind = draw(st.sampled_from(SiteKind))
-        count = draw(st.integers(1, 2)) if kind is SiteKind.CUSTOMER else 0
+        count = draw(st.integers(0, 2)) if kind is SiteKind.CUSTOMER else 0
         shipments = [
             Shipment(
                 id=f"{site_id}/{len(sites)}{number}",
@@ -46,13 +50,20 @@ def site_lists(draw):
                 weight_kg=draw(amounts),
                 parcels=draw(st.integers(1, 2000)),
                 priority=draw(amounts.filter(bool)),
-                opens_at=draw(st.none() | st.integers(0, 40_000)),
-                closes_at=draw(st.none() | st.integers(40_000, 600_000)),
+                volume_m3=draw(amounts),
+                needs=draw(st.lists(texts, max_size=2, unique=True)),
+                ready_at=draw(st.none() | opening),
+                late_cost_per_hour=draw(st.none() | amounts),
+                divisible=draw(st.booleans()),
+                service_s=draw(amounts),
                 access=draw(st.sampled_from(Access)),
                 vehicle=draw(st.none() | texts),
-            )
+            ).with_windows(draw(st.lists(windows, max_size=3)))
             for number in range(count)
         ]
+        if sites and shipments and draw(st.booleans()):
+            shipments[0] = shipments[0].changed(kind="delivery", from_site=sites[0].id)
+        has_hours = kind is not SiteKind.CUSTOMER and draw(st.booleans())
         sites.append(
             Site(
                 id=site_id,
@@ -63,6 +74,7 @@ def site_lists(draw):
                 shipments=shipments,
                 service_s=draw(amounts),
                 fixed_cost=draw(amounts),
+                **dict(draw(windows)) if has_hours else {},
             )
         )
     return tuple(site for site in sites if site.position != (0, 0)) or draw(st.nothing())
@@ -80,7 +92,7 @@ def test_no_name_is_exported_as_a_formula():
 
 def test_the_template_reads_with_nothing_left_out():
     stop_list = read(template_csv())
-    assert [len(site.shipments) for site in stop_list.sites] == [0, 0, 1, 2]
+    assert [len(site.shipments) for site in stop_list.sites] == [0, 0, 1, 2, 1]
     assert "unused" not in {column.role for column in stop_list.columns}
 
 
