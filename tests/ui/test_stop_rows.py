@@ -1,11 +1,11 @@
 import pytest
 
 from droneroute.errors import InputError
-from droneroute.scenario import SiteKind
+from droneroute.scenario import Shipment, Site, SiteKind
 from droneroute.ui.editing.stop_rows import edited_sites, rows_of, table_matches
 from tests.geo.towns import depot, site
 from tests.support.sample_day import sample_scenario
-from tests.ui.scenarios import village
+from tests.ui.scenarios import clinic_day, village
 
 # Row 0 is the depot, rows 1 and 2 are the shop's two shipments, and row 3 is the farm.
 SCENARIO = village().changed(
@@ -13,8 +13,8 @@ SCENARIO = village().changed(
 )
 
 
-def test_rows_that_are_written_back_give_the_same_sites():
-    scenario = sample_scenario()
+@pytest.mark.parametrize("scenario", [sample_scenario(), clinic_day()])
+def test_rows_that_are_written_back_give_the_same_sites(scenario):
     changes = {"edited_rows": dict(enumerate(rows_of(scenario.sites)))}
     assert tuple(edited_sites(scenario, changes)) == scenario.sites
 
@@ -24,6 +24,27 @@ def test_a_stops_own_cell_changes_it_whichever_of_its_rows_is_edited():
     shop = edited_sites(SCENARIO, changes)[1]
     assert shop.name == "Corner shop"
     assert [(each.weight_kg, each.opens_at) for each in shop.shipments] == [(2, None), (0.1, 34200)]
+
+
+def test_every_field_of_a_shipment_and_a_site_is_in_the_rows_that_are_written_back():
+    sites = clinic_day().sites
+    for model, found in ((Shipment, clinic_day().shipments), (Site, sites)):
+        used = {name for each in found for name in each.model_dump(exclude_defaults=True)}
+        assert used == set(model.model_fields)
+
+
+def test_the_next_window_moves_up_when_the_first_is_cleared():
+    changes = {"edited_rows": {3: {"opens_at": None, "closes_at": ""}}}
+    samples = edited_sites(clinic_day(), changes)[3].shipments[0]
+    assert (samples.opens_at, samples.closes_at, samples.windows) == (14 * 3600, None, ())
+
+
+def test_a_stop_that_only_gives_gets_a_shipment_only_when_one_is_described():
+    def shipments(cells):
+        return edited_sites(clinic_day(), {"edited_rows": {2: cells}})[2].shipments
+
+    assert shipments({"name": "Surgery"}) == ()
+    assert [each.weight_kg for each in shipments({"weight_kg": 3})] == [3]
 
 
 def test_a_stop_goes_with_its_last_row():
@@ -56,10 +77,11 @@ def test_a_bad_cell_is_refused_with_its_stop_and_field(cells):
     [
         ({"edited_rows": {3: {"name": "Barn", "weight_kg": 4, "opens_at": "9:30"}}}, True),
         ({"deleted_rows": [1], "added_rows": [{"lat": 0.0, "lon": 30.01}]}, True),
-        # The weight becomes 1 kg, the shop's other row is renamed, and a depot has no window.
+        # The weight becomes 1 kg, the shop's other row is renamed, and a depot has no weight.
         ({"edited_rows": {3: {"weight_kg": None}}}, False),
         ({"edited_rows": {2: {"name": "Corner shop"}}}, False),
-        ({"edited_rows": {0: {"opens_at": "9:30"}}}, False),
+        ({"edited_rows": {0: {"weight_kg": 2}}}, False),
+        ({"edited_rows": {0: {"opens_at": "9:30"}, 3: {"divisible": False}}}, True),
     ],
 )
 def test_an_edit_that_does_more_or_less_than_the_table_shows_is_noticed(changes, matches):

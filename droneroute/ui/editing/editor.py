@@ -36,7 +36,7 @@ def sidebar(workspace: Workspace) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         if site:
             with st.container(border=True, gap="xsmall"):
-                selected_stop.show(site)
+                selected_stop.show(workspace.scenario, site)
         if workspace.scenario.matrices:
             return
         notes.heading("Add to the map")

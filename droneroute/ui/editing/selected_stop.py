@@ -6,21 +6,20 @@ from typing import Any
 
 import streamlit as st
 
+from droneroute import units
 from droneroute.limits import MAX_NAME_LENGTH
-from droneroute.scenario import Access, Scenario, Shipment, ShipmentKind, Site, SiteKind
-from droneroute.scenario.clock import clock_text
+from droneroute.scenario import Scenario, Shipment, Site, SiteKind
 from droneroute.scenario.editing import delete_site, replace_site
+from droneroute.ui.editing import shipment_form
 from droneroute.ui.editing.map_edits import SELECTED
-from droneroute.ui.editing.stop_table import PRIORITY_HELP
 from droneroute.ui.session.workspace import Workspace
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import bound, delete_button, on_click_edit
+from droneroute.ui.widgets.fields import ClockField, grid
 from droneroute.ui.widgets.number_fields import NumberField
 
-_WEIGHT = NumberField("weight_kg", "Weight (kg)", 0.5)
-_PRIORITY = NumberField("priority", "Priority", help=PRIORITY_HELP)
 _HUB_COST = NumberField("fixed_cost", "Cost, if it is used")
-_ACCESS = {Access.ANY: "Any", Access.TRUCK_ONLY: "Truck", Access.DRONE_ONLY: "Drone"}
+_HOURS = (ClockField("opens_at", "Opens"), ClockField("closes_at", "Closes"))
 _MOST_SHOWN = 4
 
 
@@ -29,7 +28,7 @@ def selected(workspace: Workspace) -> Site | None:
     return next((site for site in workspace.scenario.sites if site.id == site_id), None)
 
 
-def show(site: Site) -> None:
+def show(scenario: Scenario, site: Site) -> None:
     change = partial(_change_site, site.id)
     with st.container(horizontal=True, vertical_alignment="center"):
         notes.heading(f"{site.kind.capitalize()} {site.id}")
@@ -39,45 +38,25 @@ def show(site: Site) -> None:
     st.text_input("Name", max_chars=MAX_NAME_LENGTH, **named)
     if site.kind is SiteKind.HUB:
         _HUB_COST.show(site, key, change)
+    if site.kind is not SiteKind.CUSTOMER:
+        grid(site, _HOURS, key, change, per_row=2)
+    takers = [s.label for s in scenario.sites if any(e.from_site == site.id for e in s.shipments)]
+    if takers:
+        notes.caption(f"Goods are loaded here for {units.listed(takers)}.")
     for index, shipment in enumerate(site.shipments[:_MOST_SHOWN]):
-        if len(site.shipments) > 1:
-            notes.caption(f"Shipment {shipment.id}")
-        _shipment(site, shipment, f"{key}-{index}")
+        own_key = f"{key}-{index}"
+        if len(site.shipments) > 1 or takers:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                notes.caption(f"Shipment {shipment.id}")
+                remove = partial(_remove_shipment, site.id, shipment.id)
+                delete_button("Remove", f"{own_key}-remove", remove)
+        shipment_form.show(scenario, site, shipment, own_key)
     if len(site.shipments) > _MOST_SHOWN:
         notes.caption("Its other shipments are in the table.")
-    if site.shipments:
+    if site.kind is SiteKind.CUSTOMER:
+        label = "Add another shipment" if site.shipments else "Add a shipment"
         add = on_click_edit(partial(_add_shipment, site.id))
-        st.button("Add another shipment", icon=":material/add:", type="tertiary", **add)
-
-
-def _shipment(site: Site, shipment: Shipment, key: str) -> None:
-    def change(scenario: Scenario, fields: dict[str, Any]) -> Scenario:
-        shipments = [
-            each.changed(**fields) if each.id == shipment.id else each
-            for each in scenario.site(site.id).shipments
-        ]
-        return _change_site(site.id, scenario, {"shipments": shipments})
-
-    def field(name: str, value: Any, among: Any = None) -> dict[str, Any]:
-        return bound(
-            f"{key}-{name}", value, lambda s, new: change(s, {name: new or None}), among=among
-        )
-
-    left, right = st.columns(2, gap="xsmall")
-    with left:
-        _WEIGHT.show(shipment, key, change)
-    with right:
-        _PRIORITY.show(shipment, key, change)
-    for column, name, label in ((left, "opens_at", "From"), (right, "closes_at", "Until")):
-        clock_s = getattr(shipment, name)
-        text = "" if clock_s is None else clock_text(clock_s)
-        column.text_input(label, placeholder="hh:mm", **field(name, text))
-    kind, access = (
-        field("kind", shipment.kind, ShipmentKind),
-        field("access", shipment.access, Access),
-    )
-    left.selectbox("Job", format_func=str.capitalize, **kind)
-    right.selectbox("Carried by", format_func=_ACCESS.__getitem__, **access)
+        st.button(label, icon=":material/add:", type="tertiary", **add)
 
 
 def _change_site(site_id: str, scenario: Scenario, fields: dict[str, Any]) -> Scenario:
@@ -89,3 +68,8 @@ def _add_shipment(site_id: str, scenario: Scenario) -> Scenario:
     new_id = next(each for n in count(2) if (each := f"{site_id}-{n}") not in taken)
     shipments = (*scenario.site(site_id).shipments, Shipment(id=new_id))
     return _change_site(site_id, scenario, {"shipments": shipments})
+
+
+def _remove_shipment(site_id: str, shipment_id: str, scenario: Scenario) -> Scenario:
+    kept = [each for each in scenario.site(site_id).shipments if each.id != shipment_id]
+    return _change_site(site_id, scenario, {"shipments": kept})

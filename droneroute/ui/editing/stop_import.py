@@ -26,8 +26,8 @@ from droneroute.io.stops import (
 from droneroute.limits import MAX_FILE_BYTES
 from droneroute.scenario import Scenario
 from droneroute.scenario.editing import SUGGESTED_CENTRE
+from droneroute.ui.editing.stop_columns import LABELS
 from droneroute.ui.editing.stop_rows import rows_of
-from droneroute.ui.editing.stop_table import COLUMN_LABELS
 from droneroute.ui.session import state
 from droneroute.ui.session.workspace import Level
 from droneroute.ui.widgets import dialogs, map_view, notes
@@ -52,7 +52,8 @@ def dialog() -> None:
     if given is None:
         notes.caption(
             "Each stop needs a latitude and a longitude; addresses are not looked up. Name, kind "
-            "(depot, hub or customer), weight, priority and time window are read if they are there."
+            "(depot, hub or customer), weight, volume, time windows and the template's other "
+            "columns are read if they are there."
         )
         download("A template (CSV)", template_csv, "stops.csv", "text/csv", width="content")
         return
@@ -172,9 +173,9 @@ def _preview(found: StopList) -> None:
         table = pd.DataFrame(rows, columns=["Left out", "Why", "As written"])
         st.dataframe(table, hide_index=True, height=min(180, 38 + 35 * len(rows)))
     if found.sites:
-        table = pd.DataFrame(rows_of(found.sites))[list(COLUMN_LABELS)].dropna(axis=1, how="all")
+        table = pd.DataFrame(rows_of(found.sites))[list(LABELS)].dropna(axis=1, how="all")
         st.dataframe(
-            table.rename(columns=COLUMN_LABELS),
+            table.rename(columns=LABELS),
             hide_index=True,
             height=min(215, 38 + 35 * len(table)),
             placeholder="",

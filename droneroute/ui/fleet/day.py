@@ -1,11 +1,12 @@
 """The start time, the currency, and the settings for driving times."""
 
 from datetime import time
-from typing import Any
 
 import streamlit as st
 
 from droneroute.scenario import Scenario
+from droneroute.ui.fleet import traffic
+from droneroute.ui.fleet.edits import with_roads
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import bound
 from droneroute.ui.widgets.number_fields import NumberField
@@ -43,6 +44,8 @@ def show(scenario: Scenario) -> None:
         st.time_input("Starts at", step=300, **bound("start", start, _start_at))
         currency = bound("currency", scenario.currency, lambda s, sign: s.changed(currency=sign))
         st.text_input("Currency", max_chars=8, **currency)
+    if scenario.matrices is None or scenario.matrices.ground:
+        traffic.show(scenario)
     if scenario.matrices:
         return
     for column, heading, fields in (
@@ -52,12 +55,8 @@ def show(scenario: Scenario) -> None:
         with column:
             notes.heading(heading)
             for field in fields:
-                field.show(scenario.roads, "roads", _with_roads)
+                field.show(scenario.roads, "roads", with_roads)
 
 
 def _start_at(scenario: Scenario, start: time | None) -> Scenario:
     return scenario.changed(start_at=3600 * start.hour + 60 * start.minute) if start else scenario
-
-
-def _with_roads(scenario: Scenario, fields: dict[str, Any]) -> Scenario:
-    return scenario.changed(roads=scenario.roads.changed(**fields))

@@ -55,6 +55,12 @@ def change_vehicle(scenario: Scenario, spec: VehicleSpec, **fields: Any) -> Scen
     )
 
 
+def specify(spec: VehicleSpec, scenario: Scenario, fields: dict[str, Any]) -> Scenario:
+    """A value that the planner gives is no longer an assumption."""
+    assumed = [name for name in current(scenario, spec).assumed if name not in fields]
+    return change_vehicle(scenario, spec, assumed=assumed, **fields)
+
+
 def drone_count(carrier: CarrierSpec, drone: str) -> int:
     return carrier.slots.count(drone)
 
@@ -65,8 +71,14 @@ def set_drone_count(scenario: Scenario, carrier: CarrierSpec, drone: str, number
     return change_vehicle(scenario, carrier, drones=slots)
 
 
+def with_roads(scenario: Scenario, fields: dict[str, Any]) -> Scenario:
+    return scenario.changed(roads=scenario.roads.changed(**fields))
+
+
 def _reassigned(scenario: Scenario, old: CarrierSpec, new: CarrierSpec) -> Scenario:
     names = dict(zip(old.vehicle_names, new.vehicle_names, strict=False))
+    if old.name not in scenario.fleet.vehicles:  # A vehicle's name goes before a type's.
+        names[old.name] = new.name
 
     def follow(shipment: Shipment) -> Shipment:
         name = names.get(shipment.vehicle or "")

@@ -20,6 +20,7 @@ SWITCHES = {
     "Vehicles": {
         "carriers_serve": "Drivers deliver parcels themselves",
         "reloads": "Vehicles may reload at the depot",
+        "split_shipments": "A customer's shipments may travel apart",
         "use_every_vehicle": "Every vehicle should be used",
     },
     "Where drones take off and land": {

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,15 +16,18 @@ from droneroute.scenario import (
     VehicleSpec,
 )
 from droneroute.scenario.catalogue import load_catalogue
-from droneroute.ui.fleet.edits import change_vehicle, current
+from droneroute.ui.fleet.edits import change_vehicle, current, specify
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import bound
+from droneroute.ui.widgets.fields import Field, SkillsField, grid
 from droneroute.ui.widgets.number_fields import NumberField
 
 _NO_LIMIT = "No limit"
 _LOAD = (
     NumberField("capacity_kg", "Payload (kg)", 0.5, empty=_NO_LIMIT),
     NumberField("capacity_parcels", "Parcels", 1, empty=_NO_LIMIT),
+    NumberField("capacity_m3", "Volume (m³)", empty=_NO_LIMIT),
+    SkillsField("skills", "Skills", "What it offers to the shipments that need it."),
     NumberField("mass_kg", "Weight when empty (kg)"),
     NumberField("service_s", "Time at a customer (s)", 10.0),
 )
@@ -48,7 +52,6 @@ _SMALL_DRONE = (
 )
 _CARRIER = (
     NumberField("range_m", "Range (km)", scale=1000, empty=_NO_LIMIT),
-    NumberField("shift_s", "Shift (h)", 0.5, scale=3600, empty=_NO_LIMIT),
     NumberField("reload_s", "Reloading (min)", scale=60),
 )
 _BATTERY = (
@@ -61,6 +64,22 @@ _BATTERY = (
         help="The share of the battery that no plan may use.",
     ),
     NumberField("co2_g_per_kwh", "CO₂ (g a kWh)", 10.0),
+)
+_SPARES = (
+    NumberField(
+        "spare_batteries",
+        "Spare batteries",
+        1,
+        empty=_NO_LIMIT,
+        help="For each drone on board, beside its own. Counts where batteries are swapped.",
+    ),
+    NumberField(
+        "charge_s",
+        "Charging time (min)",
+        scale=60,
+        empty="No charger",
+        help="To fill an empty battery on the vehicle. Counts with a limit on spare batteries.",
+    ),
 )
 _COSTS = (
     NumberField("fixed_cost", "If used at all"),
@@ -81,24 +100,18 @@ _ENERGY_MODELS: dict[str, type] = {
     "By flight phase": ByPhaseEnergy,
     "Measured 1.5 kg quadcopter": QuadcopterEnergy,
 }
-_FIELDS_PER_ROW = 4
 
 
 def show(spec: VehicleSpec, key: str, currency: str) -> None:
-    def change(scenario: Scenario, fields: dict[str, Any]) -> Scenario:
-        assumed = [name for name in current(scenario, spec).assumed if name not in fields]
-        return change_vehicle(scenario, spec, assumed=assumed, **fields)
-
     own = _SMALL_DRONE if isinstance(spec, DroneSpec) else _CARRIER
     for heading, fields in (
         ("Load", _LOAD),
         ("Speed and time", (*(_FLYING if spec.flies else _DRIVING), *own)),
         (f"Cost ({currency})", _COSTS),
-        ("Battery and energy", _BATTERY),
+        ("Battery and energy", (*_BATTERY, *_SPARES)),
     ):
         notes.heading(heading)
-        marked = [replace(f, label=f"{f.label} †") if f.name in spec.assumed else f for f in fields]
-        _grid(spec, marked, key, change)
+        show_fields(spec, fields, key)
     _energy(spec, key)
     if spec.source:
         notes.caption(f"Source: {spec.source}")
@@ -106,12 +119,11 @@ def show(spec: VehicleSpec, key: str, currency: str) -> None:
         notes.caption("† An assumption, not from the source.")
 
 
-def _grid(model: Any, fields: Sequence[NumberField], key: str, change: Any) -> None:
-    fields = [field for field in fields if hasattr(model, field.name)]
-    for start in range(0, len(fields), _FIELDS_PER_ROW):
-        for column, field in zip(st.columns(_FIELDS_PER_ROW), fields[start:], strict=False):
-            with column:
-                field.show(model, key, change)
+def show_fields(spec: VehicleSpec, fields: Sequence[Field], key: str) -> None:
+    """Those of the fields that this kind of vehicle has, with its assumptions marked."""
+    own = [field for field in fields if hasattr(spec, field.name)]
+    marked = [replace(f, label=f"{f.label} †") if f.name in spec.assumed else f for f in own]
+    grid(spec, marked, key, partial(specify, spec))
 
 
 def _energy(spec: VehicleSpec, key: str) -> None:
@@ -129,7 +141,7 @@ def _energy(spec: VehicleSpec, key: str) -> None:
     label = "Energy model" + " †" * ("energy" in spec.assumed)
     st.selectbox(label, width=320, **bound(f"{key}-energy", chosen, choose, among=labels))
     fields = [field for field in _ENERGY_FIELDS if spec.flies or "hover" not in field.name]
-    _grid(spec.energy, fields, key, change)
+    grid(spec.energy, [each for each in fields if hasattr(spec.energy, each.name)], key, change)
 
 
 def _default_energy(model: type, spec: VehicleSpec) -> Any:

@@ -9,9 +9,10 @@ from droneroute import units
 from droneroute.limits import MAX_CARRIERS, MAX_DRONES_PER_CARRIER, MAX_NAME_LENGTH
 from droneroute.scenario import CarrierKind, CarrierSpec, DroneSpec, Scenario, VehicleSpec
 from droneroute.scenario.catalogue import default_carrier, default_drone, load_catalogue
-from droneroute.ui.fleet import edits, specifications
+from droneroute.ui.fleet import edits, specifications, working_day
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import bound, delete_button, on_click_edit
+from droneroute.ui.widgets.fields import choose, folded, site_choice
 from droneroute.ui.widgets.number_fields import NumberField
 
 _KINDS = {CarrierKind.TRUCK: "Truck", CarrierKind.EV: "EV", CarrierKind.CARGO_DRONE: "Cargo drone"}
@@ -72,10 +73,18 @@ def _summary(spec: VehicleSpec) -> str:
     facts = [_KINDS[spec.kind] if isinstance(spec, CarrierSpec) else "Small drone"]
     if spec.capacity_kg:
         facts.append(f"carries {spec.capacity_kg:,.10g} kg")
+    if spec.capacity_m3:
+        facts.append(f"holds {spec.capacity_m3:,.10g} m³")
     if spec.flies and spec.speed_mps:
         facts.append(f"{spec.speed_mps:.3g} m/s")
     if spec.battery_wh:
         facts.append(f"{units.energy(spec.battery_wh)} battery")
+    if isinstance(spec, DroneSpec) and spec.spare_batteries is not None:
+        facts.append(units.count(spec.spare_batteries, "spare"))
+    if isinstance(spec, DroneSpec) and spec.charge_s:
+        facts.append(f"charged in {units.duration(spec.charge_s)}")
+    if spec.skills:
+        facts.append(f"skills: {', '.join(spec.skills)}")
     return ", ".join(facts)
 
 
@@ -95,10 +104,19 @@ def _card(scenario: Scenario, spec: CarrierSpec | DroneSpec, key: str) -> None:
             st.space("stretch")
             delete_button("Remove", f"{key}-remove", partial(edits.remove_vehicle, spec=spec))
         notes.caption(_summary(spec))
-        details = st.expander("Specifications", key=f"{key}-specifications", on_change="rerun")
-        if details.open:
-            with details:
-                specifications.show(spec, key, scenario.currency)
+        if isinstance(spec, CarrierSpec) and (day := " · ".join(working_day.facts(scenario, spec))):
+            notes.caption(day[0].upper() + day[1:])
+        folded(
+            "Specifications",
+            f"{key}-specifications",
+            partial(specifications.show, spec, key, scenario.currency),
+        )
+        if isinstance(spec, CarrierSpec):
+            folded(
+                "Shift, breaks and depots",
+                f"{key}-day",
+                partial(working_day.show, scenario, spec, key),
+            )
 
 
 def _carrier_fields(scenario: Scenario, spec: CarrierSpec, key: str) -> None:
@@ -120,18 +138,15 @@ def _carrier_fields(scenario: Scenario, spec: CarrierSpec, key: str) -> None:
                 partial(_set_drones, spec, drone.name),
             ),
         )
-    depots = {f"{depot.label} ({depot.id})": depot.id for depot in scenario.depots}
+    depots = {site_choice(depot): depot.id for depot in scenario.depots}
     if len(depots) > 1 or (depots and spec.depot not in (None, *depots.values())):
-        labels = {depot_id: label for label, depot_id in depots.items()}
-        st.selectbox(
+        choose(
             "Starts from",
+            f"{key}-depot",
+            depots,
+            spec.depot or scenario.depots[0].id,
+            lambda s, depot: edits.change_vehicle(s, spec, depot=depot),
             width=200,
-            **bound(
-                f"{key}-depot",
-                labels.get(spec.depot or next(iter(labels))),
-                lambda s, label: edits.change_vehicle(s, spec, depot=depots[label]),
-                among=depots,
-            ),
         )
 
 

@@ -12,6 +12,9 @@ from droneroute.scenario import Scenario
 from droneroute.ui.widgets import notes
 from droneroute.ui.widgets.binding import bound
 
+Change = Callable[[Scenario, dict[str, Any]], Scenario]
+"""Gives some fields of one of the scenario's models new values."""
+
 
 @dataclass(frozen=True, slots=True)
 class NumberField:
@@ -26,9 +29,7 @@ class NumberField:
     """What an empty field means. Without it, the field needs a number."""
     help: str | None = None
 
-    def show(
-        self, model: Any, key: str, change: Callable[[Scenario, dict[str, Any]], Scenario]
-    ) -> None:
+    def show(self, model: Any, key: str, change: Change) -> None:
         """The model checks the value's range, and its error names the field."""
         value, whole = getattr(model, self.name), isinstance(self.step, int)
         if value is not None and not whole:
