@@ -49,7 +49,7 @@ class Packer:
         merged: list[Node] = []
         for index in indices:
             node = nodes[index]
-            room = reduce(Load.maximum, (hold.capacity for hold in self._holds(node, place)), EMPTY)
+            room = reduce(Load.maximum, (hold.capacity for hold in self.holds(node, place)), EMPTY)
             delivery_room, pickup_room = room - node.delivery, room - node.pickup
             for k in range(max(0, len(groups) - _MAX_OPEN_GROUPS), len(groups)):
                 has_room = merged[k].delivery.fits(delivery_room) and merged[k].pickup.fits(
@@ -69,11 +69,12 @@ class Packer:
         if not _can_merge(nodes):
             return None
         node = merged_node(nodes, place)
-        if not any(hold.takes(node) for hold in self._holds(node, place)):
+        if not any(hold.takes(node) for hold in self.holds(node, place)):
             return None
         return node if self._can_serve is None or self._can_serve(node) else None
 
-    def _holds(self, node: Node, place: int) -> Iterator[_Hold]:
+    def holds(self, node: Node, place: int) -> Iterator[_Hold]:
+        """Of the kinds of vehicle that may take a node and can reach its place."""
         access = node.by_ground, node.by_air, node.has_pickup
         key = *access, node.needs, node.carrier, node.vehicle_type, node.depot
         if key not in self._holds_by_rules:

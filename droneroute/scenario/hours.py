@@ -7,7 +7,7 @@ from typing import NamedTuple
 from droneroute.scenario.fleet import Break, CarrierSpec
 from droneroute.scenario.sites import Shipment
 
-_DAY_S = 24 * 3600
+DAY_S = 24 * 3600
 _EVENING_S = 18 * 3600
 """A day that starts at this time or later is night work."""
 _MORNING_S = 6 * 3600
@@ -30,18 +30,18 @@ def period(
     """
     opens, closes = opens_at or 0, math.inf if closes_at is None else closes_at
     if closes < opens:
-        closes += _DAY_S * math.ceil((opens - closes) / _DAY_S)
-        if start_at < closes - _DAY_S and opens < _DAY_S:  # Last night's is still open.
-            opens, closes = opens - _DAY_S, closes - _DAY_S
+        closes += DAY_S * math.ceil((opens - closes) / DAY_S)
+        if start_at < closes - DAY_S and opens < DAY_S:  # Last night's is still open.
+            opens, closes = opens - DAY_S, closes - DAY_S
 
     is_night = start_at >= _EVENING_S
-    fits_tomorrow = opens + _DAY_S - start_at <= until_s < math.inf
+    fits_tomorrow = opens + DAY_S - start_at <= until_s < math.inf
     days = 0
     if closes <= start_at and (is_night or fits_tomorrow):
-        days = int((start_at - closes) // _DAY_S) + 1
+        days = int((start_at - closes) // DAY_S) + 1
     elif closes_at is None and opens_at is not None and is_night and opens < start_at:
         days = int(opens < _MORNING_S or fits_tomorrow)
-    offset_s = days * _DAY_S - start_at
+    offset_s = days * DAY_S - start_at
     opens_s = 0 if opens_at is None else max(0, opens + offset_s)
     return Period(float(opens_s), float(closes + offset_s))
 

@@ -55,7 +55,7 @@ def site_notices(
         for cause, gap_m in causes:
             gap = "" if gap_m is None else f" ({units.distance(gap_m)})"
             named[cause].append(site.label + gap)
-    return [f"{_listed(names)} {cause}" for cause, names in named.items()]
+    return [f"{listed(names)} {cause}" for cause, names in named.items()]
 
 
 def zone_notices(scenario: Scenario, layout: SiteLayout) -> list[str]:
@@ -66,7 +66,7 @@ def zone_notices(scenario: Scenario, layout: SiteLayout) -> list[str]:
         "far from every depot, and of no effect. Latitude and longitude look swapped: "
         "write each corner as latitude, longitude."
     )
-    return [f"{_listed(names)} {cause}"] if names else []
+    return [f"{listed(names)} {cause}"] if names else []
 
 
 def _causes(
@@ -93,7 +93,7 @@ def _causes(
         yield f"inside {place.no_fly_zone}, where no drone may fly. {_NO_DRONE[kind]}", None
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     if len(names) == 1:
         return f"{names[0]} is"
     if len(names) > _MAX_NAMED + 1:

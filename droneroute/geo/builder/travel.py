@@ -98,13 +98,13 @@ class GroundedNetwork(Network):
     @classmethod
     def of_size(cls, size: int) -> Self:
         matrix = np.full((size, size), np.inf)
-        np.fill_diagonal(matrix, 0.0)
         return cls(matrix, matrix)
 
 
 def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) -> Problem:
     """Each new node lies where its source does. The matrices are copies, and may be changed."""
-    picked = np.ix_(sources, sources)
+    rows = [problem.places[source] for source in sources]
+    picked = np.ix_(rows, rows)
     matrices: dict[int, Matrix] = {}
     networks: dict[Network, Network] = {}
     for old in {vehicle.network for vehicle in (*problem.carriers, *problem.drone_types)}:
@@ -116,7 +116,7 @@ def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) 
         networks[old] = Network(old.travel_s[picked], matrices[id(old.distance_m)])
     return replace(
         problem,
-        nodes=tuple(nodes),
+        nodes=tuple(replace(node, place=None) for node in nodes),
         carriers=tuple(
             replace(each, network=networks[each.network], depot=sources.index(each.depot))
             for each in problem.carriers
