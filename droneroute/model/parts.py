@@ -12,7 +12,7 @@ FEW_PARCELS = 12
 
 _FEW_LOADS = 24
 _COMPARABLE_RATIO = 10
-"""The bulk is cut for a smaller vehicle if that needs few loads, or is at least a tenth as large."""
+"""The bulk is cut for a smaller vehicle that needs few loads, or is at least a tenth as large."""
 
 _SMALL_VEHICLE_LOADS = 8
 """What is set aside for each vehicle that is too small to have the bulk cut for it."""

@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from droneroute.analysis.failures.resources import regrouped_for
 from droneroute.analysis.pipeline import solve
 from droneroute.errors import InputError
-from droneroute.geo.builder.build import build_problem
+from droneroute.geo.builder.build import build_problem, with_new_nodes
 from droneroute.geo.roads.sources import local_roads
 from droneroute.geo.scatter import add_random_customers
 from droneroute.model.problem import NodeKind
@@ -20,12 +19,13 @@ from droneroute.scenario.files import builtin_names, load_scenario
 from droneroute.solvers.protocol import Search
 from tests.geo.towns import FLYING, ROAD, at, box, depot, site, town_scenario, write_town, zone
 
-HUBS_ONLY = {"carriers_serve": False}
+TOGETHER = {"split_shipments": False}
+HUBS_ONLY = {"carriers_serve": False, **TOGETHER}
 
 
-def loads(*shipments, **fields):
-    mapped = build_problem(town_scenario(depot(), site("A", 1000, 0, *shipments), **fields))
-    return mapped.problem.nodes[1:]
+def loads(*shipments, rules=TOGETHER, **fields):
+    sites = depot(), site("A", 1000, 0, *shipments)
+    return build_problem(town_scenario(*sites, rules=rules | TOGETHER, **fields)).problem.nodes[1:]
 
 
 def grouping(*shipments, **fields):
@@ -92,7 +92,7 @@ def test_a_larger_payload_leaves_no_shipment_behind(capacity_kg):
 )
 def test_a_nearer_place_to_launch_keeps_them_together(near, rules, stops):
     sites, drone = (depot(), near, site("A", 1000, 0, *PAIR)), {"battery_wh": 10}
-    problem = build_problem(town_scenario(*sites, drone=drone, rules=rules)).problem
+    problem = build_problem(town_scenario(*sites, drone=drone, rules=rules | TOGETHER)).problem
     assert len(problem.nodes[2:]) == stops
 
 
@@ -142,7 +142,9 @@ def test_the_nodes_of_a_split_site_share_its_place_and_get_free_ids():
     mapped = build_problem(town_scenario(*sites, rules=HUBS_ONLY))
     assert [node.id for node in mapped.problem.nodes] == ["A/A0/", "A/A1", "A/A0", "D"]
     assert mapped.problem.carriers[0].depot == 3
-    flights_m = mapped.problem.drone_types[0].network.distance_m[1]
+    assert mapped.problem.places == (0, 0, 1, 2)
+    drone = mapped.problem.drone_types[0]
+    flights_m = [mapped.problem.distance_m(drone, 1, node) for node in range(4)]
     assert flights_m == pytest.approx([0, 0, 500, 1000], rel=2e-3)
     assert mapped.drone_path(1, 3) == [at(1000, 0), at(0, 0)]
 
@@ -191,14 +193,14 @@ def test_two_sites_at_one_address_need_no_climb_between_them():
 def test_a_drone_stays_grounded_when_shipments_are_regrouped():
     apart = site("A", 1000, 0, {"access": "truck-only"}, {"access": "drone-only"})
     mapped = build_problem(town_scenario(depot(), apart, wind={"speed_mps": 13}))
-    (drone,) = regrouped_for(mapped, None).problem.drone_types
-    assert np.isinf(drone.network.travel_s).sum() == 3 * 2
+    (drone,) = with_new_nodes(mapped).problem.drone_types
+    assert np.isinf(drone.network.travel_s).all()
 
 
 def test_wind_over_its_rating_grounds_a_drone_even_between_loads_at_one_site():
     apart = site("A", 1000, 0, {"access": "truck-only"}, {"access": "drone-only"})
     mapped = build_problem(town_scenario(depot(), apart, wind={"speed_mps": 13}))
-    assert np.isinf(mapped.problem.drone_types[0].network.travel_s).sum() == 3 * 2
+    assert np.isinf(mapped.problem.drone_types[0].network.travel_s).all()
     notice = "the wind of 13 m/s is over the 12 m/s that Quad is rated for."
     assert f"Quad stays on the ground: {notice}" in mapped.notices
 
