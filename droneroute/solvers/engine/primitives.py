@@ -1,10 +1,10 @@
-"""The smallest kernels: random numbers, neighbours, legs, energy rates and bit masks."""
+"""The smallest kernels: random numbers, neighbours, legs, places, energy rates and bit masks."""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.engine.tables.pointers import flat_index, float_at
+from droneroute.solvers.engine.tables.pointers import flat_index, float_at, int_at
 from droneroute.solvers.engine.tables.records import NONE, Vehicle
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
@@ -39,17 +39,54 @@ def nearby_hub(work: WorkArea, node: int, rank: int) -> int:
 
 
 @kernel
+def _leg(vehicle: Vehicle, matrix_address: int, origin: int, end: int) -> float:
+    if vehicle.places_address:
+        origin = int_at(vehicle.places_address, flat_index(0, 1, origin, vehicle.node_count))
+        end = int_at(vehicle.places_address, flat_index(0, 1, end, vehicle.node_count))
+        if origin == NONE or end == NONE:
+            return 0.0
+    size = vehicle.place_count
+    amount: float = float_at(matrix_address, flat_index(origin, size, end, size))
+    return amount
+
+
+@kernel
 def leg_s(vehicle: Vehicle, origin: int, end: int) -> float:
-    size = vehicle.node_count
-    travel_s: float = float_at(vehicle.travel_address, flat_index(origin, size, end, size))
-    return travel_s
+    return _leg(vehicle, vehicle.travel_address, origin, end)
 
 
 @kernel
 def leg_m(vehicle: Vehicle, origin: int, end: int) -> float:
-    size = vehicle.node_count
-    distance_m: float = float_at(vehicle.distance_address, flat_index(origin, size, end, size))
-    return distance_m
+    return _leg(vehicle, vehicle.distance_address, origin, end)
+
+
+@kernel
+def same_customer(work: WorkArea, first: int, second: int) -> bool:
+    """Whether two nodes are at one customer's place."""
+    place = work.places[first]
+    return place.is_customer and place.place == work.places[second].place
+
+
+@kernel
+def starts_with(work: WorkArea, job: int, before: int) -> bool:
+    """Whether a job that directly follows another is served at the same moment."""
+    place, earlier = work.places[job], work.places[before]
+    return (
+        place.place == earlier.place
+        and place.opens_s <= earlier.opens_s
+        and (place.first_gap == place.gap_end or place.first_gap == earlier.first_gap)
+    )
+
+
+@kernel
+def is_suitable(work: WorkArea, job: int, vehicle: Vehicle) -> bool:
+    """Whether a vehicle has the skills, the type and the depot that a job requires."""
+    setup, row = work.setup, work.places[job].requirement
+    columns = setup.carrier_count + setup.drone_count
+    return (
+        row == NONE
+        or work.suitable[flat_index(row, setup.requirement_count, vehicle.column, columns)]
+    )
 
 
 @kernel

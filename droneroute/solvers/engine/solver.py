@@ -1,13 +1,16 @@
 """The engine behind the solver protocol."""
 
 import threading
+from dataclasses import replace
 
+from droneroute.model.departure import leave_late
 from droneroute.model.plan import Plan, Route, Stop
 from droneroute.model.problem import Problem
 from droneroute.solvers import support
 from droneroute.solvers.compiling import is_cached
 from droneroute.solvers.engine.search.anneal import anneal
 from droneroute.solvers.engine.search.run import SearchRun
+from droneroute.solvers.engine.search.stages import solve_in_stages
 from droneroute.solvers.engine.search.tuning import Tuning
 from droneroute.solvers.engine.search.warm_start import link_steps
 from droneroute.solvers.engine.tables.encoding import jobs_of
@@ -41,4 +44,5 @@ class Engine:
         if not problem.carriers or not jobs_of(problem):
             return Solution(Plan(problem.locked))
         self.prepare()
-        return SearchRun(problem, search, self._tuning).solve()
+        solution = solve_in_stages(problem, search, self._tuning)
+        return replace(solution, plan=leave_late(problem, solution.plan))

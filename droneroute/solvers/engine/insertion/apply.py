@@ -25,6 +25,7 @@ from droneroute.solvers.engine.tables.work_area import (
     NEW_SORTIE,
     RELOAD_THEN_STOP,
     STOP,
+    TWO_STOPS,
     Insertion,
     WorkArea,
 )
@@ -45,7 +46,9 @@ def apply_best_insertion(work: WorkArea, job: int) -> bool:
         is_settled = k == best
         if feasible and added <= state.budget and added + insertion.bias < best_rank:
             best, best_rank = k, added + insertion.bias
-        has_next = k + 1 < state.insertion_count and insertions[k + 1].rank < best_rank - TINY
+        has_next = k + 1 < state.insertion_count and (
+            state.is_lenient or insertions[k + 1].rank < best_rank - TINY
+        )
         if is_settled or (best == k and not has_next):
             update_slack(work, insertion.route)
             return True
@@ -68,14 +71,18 @@ def _apply(work: WorkArea, job: int, insertion: Insertion) -> tuple[bool, int]:
         work.plan.sorties[job].group = insertion.group
         count_job(work, job, insertion.route, 1)
         link_task(work, launch, insertion.after, insertion.stop)
-        after = launch if insertion.recover_after == insertion.after else insertion.recover_after
+        after = launch if insertion.second_after == insertion.after else insertion.second_after
         link_task(work, recovery_of(work, job), after, insertion.recover_stop)
         return update_sortie(work, job), NONE
+    if insertion.kind == TWO_STOPS:
+        add_customer_stop(work, job, insertion.second_after)
+        add_customer_stop(work, work.places[job].partner, insertion.after)
+        return True, NONE
     add_customer_stop(work, job, insertion.after)
     if insertion.kind == STOP:
         return True, NONE
     after = insertion.after if insertion.kind == RELOAD_THEN_STOP else job
-    reload = add_extra_stop(work, work.carriers[insertion.route].depot, after)
+    reload = add_extra_stop(work, insertion.stop, after)
     return reload != NONE, reload
 
 
@@ -83,6 +90,8 @@ def _apply(work: WorkArea, job: int, insertion: Insertion) -> tuple[bool, int]:
 def _undo(work: WorkArea, job: int, insertion: Insertion, reload: int) -> None:
     if reload != NONE:
         drop_stop(work, reload)
+    if insertion.kind == TWO_STOPS:
+        drop_stop(work, work.places[job].partner)
     if work.plan.visits[job].head == NONE:
         drop_stop(work, job)
     elif drop_visit(work, job) != NONE:

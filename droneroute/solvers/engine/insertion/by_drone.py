@@ -8,10 +8,22 @@ from droneroute.solvers.engine.insertion.estimates import (
     add_insertion,
     carrying_wh,
     delay_score,
+    done_s,
+    is_late,
     is_promising,
     opening_cost,
+    score_per_m,
+    service_score,
 )
-from droneroute.solvers.engine.primitives import leg_m, leg_s, leg_wh, rates_at
+from droneroute.solvers.engine.primitives import (
+    is_suitable,
+    leg_m,
+    leg_s,
+    leg_wh,
+    rates_at,
+    same_customer,
+)
+from droneroute.solvers.engine.routes.clock import FORWARDS, out_of_gap_s, own_late_cost
 from droneroute.solvers.engine.routes.links import first_of_stop
 from droneroute.solvers.engine.routes.rules import may_fly_between, task_fits_stop
 from droneroute.solvers.engine.routes.sorties import (
@@ -68,7 +80,8 @@ def consider_sorties(work: WorkArea, job: int, stop: int) -> None:
         if plan.drones_out[group.drone] >= drone.pool:
             slots &= used
         slots &= ~used | work.setup.reusable_slots
-        if slots and fits(maximum(place.delivery, place.pickup), drone.capacity):
+        can_lift = fits(maximum(place.delivery, place.pickup), drone.capacity)
+        if slots and can_lift and is_suitable(work, job, drone):
             _consider_launches(work, job, stop, k, slots)
 
 
@@ -83,14 +96,14 @@ def _consider_launches(work: WorkArea, job: int, stop: int, group: int, slots: i
     served_s = out_s + drone.service_s + place.service_s
     if not (served_s <= drone.flight_limit_s and spare_wh >= 0):
         return
-    outbound = weights.cost * (drone.cost_per_m * out_m + opening_cost(work, index))
+    outbound = score_per_m(work, drone) * out_m + weights.cost * opening_cost(work, index)
     outbound += weights.energy * out_wh + weights.flight * served_s
     back_rates = rates_at(work, drone, place.pickup.kg)
     inbound = 0.0
     if not work.setup.later_stop:
         back_s, back_m = leg_s(drone, job, events[stop].node), leg_m(drone, job, events[stop].node)
         back_wh = leg_wh(back_rates[0], back_rates[1], back_rates[2], back_s, back_m)
-        inbound = weights.cost * drone.cost_per_m * back_m + weights.energy * back_wh
+        inbound = score_per_m(work, drone) * back_m + weights.energy * back_wh
     if not is_promising(work, index, outbound + inbound, 0.0):
         return
     least_bias = work.state.drone_bias * served_s
@@ -100,17 +113,21 @@ def _consider_launches(work: WorkArea, job: int, stop: int, group: int, slots: i
         left = events[after]
         right = events[left.next]
         if slots & ~left.busy_slots and _may_add_task(work, LAUNCH, stop, stop, left):
-            ready_s = (
-                left.start_s + left.duration_s + (right.travel_s if left.stop != stop else 0.0)
-            )
+            ready_s = done_s(work, place, after)
+            if left.stop != stop:
+                ready_s += right.travel_s
+                if not work.places[right.node].is_customer:
+                    ready_s = max(ready_s, work.places[right.node].opens_s)
             airborne_s = max(ready_s + drone.launch_s, place.opens_s - out_s)
-            estimate = outbound + weights.wait * place.wait_weight * (airborne_s + out_s)
+            if work.setup.has_gaps:
+                airborne_s = out_of_gap_s(work, place, airborne_s + out_s, FORWARDS) - out_s
+            estimate = outbound + service_score(work, place, airborne_s + out_s)
             estimate += weights.energy * carrying_wh(work, index, place, after)
             onward_s = airborne_s + (right.travel_s if right.stop != stop else 0.0)
             at_least = estimate + delay_score(work, index, right, onward_s, airborne_s + out_s)
             if (
-                airborne_s + out_s <= place.closes_s
-                and onward_s <= right.latest_s
+                not is_late(work, airborne_s + out_s, place.closes_s)
+                and not is_late(work, onward_s, right.latest_s)
                 and drone.launch_s <= left.hover_slack_s
                 and is_promising(work, index, at_least + inbound, least_bias)
             ):
@@ -136,7 +153,14 @@ def _consider_launches(work: WorkArea, job: int, stop: int, group: int, slots: i
 def _may_add_task(work: WorkArea, kind: int, launch_stop: int, stop: int, left: Event) -> bool:
     """Whether a new launch or recovery may, and should, be tried at a stop after `left`."""
     setup, right = work.setup, work.plan.events[left.next]
-    is_instant = right.kind == PARK or (right.kind == SERVE and not setup.fixed_order)
+    if setup.shares_places and left.kind == SERVE and right.kind == SERVE:
+        # A task in the middle of a visit seldom pays, and its estimate is too good.
+        is_optional = setup.later_stop and not work.state.is_lenient
+        if is_optional and same_customer(work, left.node, right.node):
+            return False
+    is_instant = right.kind == PARK or (
+        right.kind == SERVE and not (setup.fixed_order or setup.shares_places)
+    )
     if is_instant and right.stop == stop and right.duration_s == 0 and right.opens_s == 0:
         return False  # The position just after that event is as good.
     if not (setup.fixed_order or setup.one_flight_per_stop):
@@ -173,7 +197,11 @@ def _consider_recoveries(work: WorkArea, take_off: _TakeOff, at_least: float) ->
             out_of_time = setup.hover and busy_s > drone.flight_limit_s
             if recovery_stops <= 0 or out_of_time or not setup.later_stop:
                 break
-        elif right.kind == END or clock_s > right.closes_s or not slots & ~right.busy_slots:
+        elif (
+            right.kind == END
+            or is_late(work, clock_s, right.closes_s)
+            or not slots & ~right.busy_slots
+        ):
             return
         else:
             pushed_wait += work.weights.wait * right.wait_weight * max(0.0, clock_s - right.start_s)
@@ -225,33 +253,36 @@ def _consider_recovery(
     lands_s = take_off.airborne_s + flight_s
     waits = lands_s > clock_s
     back_m = back_wh = hover_wh_per_s = 0.0
-    if weights.cost > 0 or drone.first_rate != NONE:
+    if score_per_m(work, drone) > 0 or drone.first_rate != NONE:
         back_m = leg_m(drone, job, end)
         per_leg, per_s, per_m, hover_wh_per_s = take_off.back_rates
         back_wh = leg_wh(per_leg, per_s, per_m, back_s, back_m)
     if not (flight_s <= drone.flight_limit_s and back_wh <= take_off.spare_wh):
         return False
-    done_s = lands_s - back_s - drone.service_s - work.places[job].service_s
+    ends_s = lands_s - back_s - drone.service_s - work.places[job].service_s
     if work.setup.lands_alone and events[stop].kind == END:
         ready_s, away_s = clock_s, flight_s
         if lands_s + drone.recovery_s > work.carriers[index].back_by_s:
             return waits
         if not work.setup.span_ends_at_last_delivery:
-            done_s = lands_s + drone.recovery_s
+            ends_s = lands_s + drone.recovery_s
     else:
         away_s = max(lands_s, clock_s) - take_off.airborne_s
         ready_s = take_off.airborne_s + away_s + drone.recovery_s
         ready_s += right.travel_s if right.stop != stop else 0.0
         longest_s = endurance_s(work, drone, flight_s, take_off.spare_wh - back_wh, hover_wh_per_s)
-        if busy_s > longest_s or ready_s > right.latest_s or drone.recovery_s > left.hover_slack_s:
+        if busy_s > longest_s or drone.recovery_s > left.hover_slack_s:
             return waits
+        if is_late(work, ready_s, right.latest_s):
+            return waits
+        if work.setup.leaves_late:
+            paid_s = drone.launch_s + max(0.0, lands_s - clock_s) + drone.recovery_s
+            extra += weights.cost * work.carriers[index].cost_per_s * paid_s
         back_wh += (away_s - flight_s) * hover_wh_per_s if work.setup.hover else 0.0
-    estimate = take_off.estimate + extra + delay_score(work, index, right, ready_s, done_s)
+    estimate = take_off.estimate + extra + delay_score(work, index, right, ready_s, ends_s)
     estimate = max(estimate, at_least)
     estimate += (
-        weights.cost * drone.cost_per_m * back_m
-        + weights.energy * back_wh
-        + weights.flight * back_s
+        score_per_m(work, drone) * back_m + weights.energy * back_wh + weights.flight * back_s
     )
     bias = work.state.drone_bias * away_s
     bias += work.state.carrier_bias * (drone.launch_s + drone.recovery_s)
@@ -259,7 +290,7 @@ def _consider_recovery(
         insertion = add_insertion(work, NEW_SORTIE, index, take_off.after, estimate, bias)
         insertion.stop = take_off.stop
         insertion.group = take_off.group - work.carriers[index].first_group
-        insertion.recover_after, insertion.recover_stop = after, stop
+        insertion.second_after, insertion.recover_stop = after, stop
     return waits
 
 
@@ -273,9 +304,11 @@ def consider_joins(work: WorkArea, job: int, head: int) -> None:
     group = group_of(work, index, sortie)
     if sortie.parcels + place.parcels > work.setup.max_sortie_parcels:
         return
-    if not fits(sortie.delivery + place.delivery, work.drones[group.drone].capacity):
-        return
-    carrying = weights.energy * carrying_wh(work, index, place, launch.previous)
+    carrying = 0.0
+    if place.partner == NONE or place.is_collection or plan.visits[place.partner].head != head:
+        if not fits(sortie.delivery + place.delivery, work.drones[group.drone].capacity):
+            return
+        carrying = weights.energy * carrying_wh(work, index, place, launch.previous)
     spare_wh = group.usable_wh - plan.group_wh[work.carriers[index].first_group + sortie.group]
     after = NONE
     while True:
@@ -283,6 +316,10 @@ def consider_joins(work: WorkArea, job: int, head: int) -> None:
             added_wh = trial.energy_wh - sortie.energy_wh
             estimate = (
                 carrying + weights.cost * (trial.cost - sortie.cost) + weights.energy * added_wh
+            )
+            estimate += weights.distance * (trial.distance_m - sortie.distance_m)
+            estimate += weights.lateness * own_late_cost(
+                place, launch.start_s + trial.last_offset_s
             )
             estimate += _join_delay_score(work, head, launch, recovery)
             estimate += weights.flight * (trial.flight_s - sortie.flight_s)
@@ -300,15 +337,17 @@ def _join_delay_score(work: WorkArea, head: int, launch: Event, recovery: Event)
     sortie, trial = work.plan.sorties[head], work.trial
     start_s = max(launch.start_s, trial.opens_s)
     lands_s = start_s + launch.duration_s + trial.flight_s
-    ready_s, done_s = lands_s, start_s + trial.last_offset_s
+    ready_s, ends_s = lands_s, start_s + trial.last_offset_s
     if sortie.lands_alone:
         ready_s = recovery.start_s
         if not work.setup.span_ends_at_last_delivery:
-            done_s = lands_s + trial.recovery_s
+            ends_s = lands_s + trial.recovery_s
     elif sortie.busy_s > trial.endurance_s:
         return math.inf
-    if start_s > min(trial.closes_s, launch.latest_s) or lands_s > recovery.latest_s:
+    if is_late(work, start_s, min(trial.closes_s, launch.latest_s)):
+        return math.inf
+    if is_late(work, lands_s, recovery.latest_s):
         return math.inf
     wait_s = trial.wait_weight * start_s + trial.wait_offset_s
     wait_s -= sortie.wait_weight * launch.start_s + sortie.wait_offset_s
-    return work.weights.wait * wait_s + delay_score(work, launch.route, recovery, ready_s, done_s)
+    return work.weights.wait * wait_s + delay_score(work, launch.route, recovery, ready_s, ends_s)

@@ -1,17 +1,15 @@
 """Lists the stops and sorties at which to try a job, and collects the insertions there."""
 
-import math
-
 from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.insertion.by_carrier import consider_stop, consider_trip
 from droneroute.solvers.engine.insertion.by_drone import consider_joins, consider_sorties
-from droneroute.solvers.engine.primitives import neighbour, random_index
+from droneroute.solvers.engine.primitives import neighbour, random_index, same_customer
 from droneroute.solvers.engine.routes.links import first_of_stop, last_of_stop
-from droneroute.solvers.engine.routes.rules import may_stop
+from droneroute.solvers.engine.routes.rules import may_carry, may_stop
 from droneroute.solvers.engine.routes.sorties import launch_of, recovery_of
 from droneroute.solvers.engine.tables.load_vector import fits
 from droneroute.solvers.engine.tables.records import END, LAUNCH, NONE, PARK, RELOAD, START
-from droneroute.solvers.engine.tables.work_area import WorkArea
+from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, WorkArea
 
 _SMALL_FLEET = 6
 
@@ -44,11 +42,12 @@ def _list_sortie(work: WorkArea, head: int) -> None:
 def has_room(work: WorkArea, job: int, index: int) -> bool:
     carrier, place, route = work.carriers[index], work.places[job], work.plan.routes[index]
     load = place.delivery + route.load if work.setup.loads_once else place.delivery
-    return (
-        fits(load, carrier.capacity)
-        and (place.assigned_to == NONE or place.assigned_to == index)
-        and not carrier.locked
-    )
+    partner_route = NONE if place.partner == NONE else work.plan.visits[place.partner].route
+    if partner_route != NONE and partner_route != index:
+        return False
+    if route.job_count == 0 and work.plan.totals.idle_carriers <= work.state.least_idle:
+        return False
+    return fits(load, carrier.capacity) and may_carry(work, job, index) and not carrier.locked
 
 
 @kernel
@@ -74,6 +73,7 @@ def list_nearby(work: WorkArea, job: int) -> None:
     """List the stops and sorties of a job's nearest neighbours, and some vehicles besides."""
     plan, setup, wanted = work.plan, work.setup, work.settings.near_stops
     begin_list(work)
+    last_listed = job
     for rank in range(setup.neighbour_count):
         other = neighbour(work, job, rank)
         visit = plan.visits[other]
@@ -85,7 +85,8 @@ def list_nearby(work: WorkArea, job: int) -> None:
             _list_sortie(work, visit.head)
             list_stop(work, plan.events[launch_of(work, visit.head)].stop)
             list_stop(work, plan.events[recovery_of(work, visit.head)].stop)
-        wanted -= 1
+        wanted -= not (setup.shares_places and same_customer(work, other, last_listed))
+        last_listed = other
         if wanted == 0:
             break
     _list_other_routes(work, job)
@@ -130,7 +131,6 @@ def list_everything(work: WorkArea, job: int) -> None:
 def collect_insertions(work: WorkArea, job: int, by_carrier: bool, by_drone: bool) -> None:
     """Fill the shortlist from the listed stops and sorties."""
     state, events = work.state, work.plan.events
-    state.insertion_count, state.cutoff = 0, math.inf
     for k in range(state.stop_count if by_carrier else 0):
         stop = work.stops[k]
         if not may_stop(work, job, events[stop].route):
@@ -149,9 +149,16 @@ def collect_insertions(work: WorkArea, job: int, by_carrier: bool, by_drone: boo
                 if work.setup.reloads:
                     consider_trip(work, job, after)
     if by_drone and work.places[job].by_small_drone:
+        has_fallback = work.setup.has_rough_estimates and state.insertion_count > 0
+        if has_fallback:
+            work.insertions[MAX_INSERTIONS + 1] = work.insertions[0]
         for k in range(state.join_count):
             consider_joins(work, job, work.joins[k])
         for k in range(state.stop_count):
             main_event = events[work.stops[k]]
             if main_event.kind != END and work.places[main_event.node].allows_launch:
                 consider_sorties(work, job, work.stops[k])
+        # Flights can look better than they are, so the best stop keeps its place on the list.
+        last = state.insertion_count - 1
+        if has_fallback and work.insertions[MAX_INSERTIONS + 1].rank > work.insertions[last].rank:
+            work.insertions[last] = work.insertions[MAX_INSERTIONS + 1]

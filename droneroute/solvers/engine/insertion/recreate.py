@@ -12,21 +12,24 @@ from droneroute.solvers.engine.insertion.positions import (
     list_nearby,
     list_stop,
 )
+from droneroute.solvers.engine.insertion.transfers import consider_transfers
 from droneroute.solvers.engine.moves.hubs import near_hub, open_hub
-from droneroute.solvers.engine.primitives import nearby_hub, random_index, uniform
+from droneroute.solvers.engine.moves.removal import remove_job
+from droneroute.solvers.engine.primitives import nearby_hub, random_index, same_customer, uniform
 from droneroute.solvers.engine.routes.links import (
     add_extra_stop,
     drop_stop,
     first_of_stop,
     mark_changed,
 )
-from droneroute.solvers.engine.routes.rules import route_is_legal
+from droneroute.solvers.engine.routes.rules import reload_depot_for, route_is_legal
 from droneroute.solvers.engine.routes.scoring import evaluate_route, route_score, update_slack
-from droneroute.solvers.engine.tables.records import NONE, TINY, NodeRow
+from droneroute.solvers.engine.tables.records import NONE, NodeRow
 from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, RemovedJob, WorkArea
 
 # While a plan is this empty, a job's neighbours say little about where it belongs.
 _SPARSE_PLAN = 300
+_BY_CUSTOMER_SHARE = 0.7
 _FROM_NEW_STOP, _BY_CARRIER, _NEAR, _EVERYWHERE, _WITH_ADDED_STOP = range(5)
 
 
@@ -57,12 +60,16 @@ def recreate(work: WorkArea, allowance: float, may_give_up: bool) -> bool:
         placed_count = work.setup.job_count - totals.unserved_count - state.pool_count + k
         if not may_give_up and placed_count < _SPARSE_PLAN:
             attempt = _EVERYWHERE
-        if not _place(work, removed.job, attempt, allowance, removed.was_unserved):
+        if work.places[removed.job].partner == NONE:
+            is_placed = _place(work, removed.job, attempt, allowance, removed.was_unserved)
+        else:
+            is_placed = _place_transfer(work, removed, attempt, allowance)
+        if not is_placed:
             work.plan.unserved[totals.unserved_count] = removed.job
             totals.unserved_count += 1
             totals.unserved_priority += work.places[removed.job].priority
-            is_worse = totals.unserved_priority > work.accepted.totals.unserved_priority + TINY
-            if may_give_up and is_worse:
+            lost = totals.unserved_priority - work.accepted.totals.unserved_priority
+            if may_give_up and not state.least_idle and lost > work.setup.priority_tolerance:
                 return False
     return True
 
@@ -97,6 +104,8 @@ def _order_pool(work: WorkArea, is_random: bool) -> None:
             removed.key -= 1
         if reserves_drones:
             _reserve_drones(removed, place, is_random)
+    if work.setup.shares_places and is_random and uniform(work) < _BY_CUSTOMER_SHARE:
+        _keep_customers_together(work)
     _sort_pool(work)
     by_carrier_count = (
         random_index(work, count)
@@ -115,6 +124,15 @@ def _reserve_drones(removed: RemovedJob, place: NodeRow, small_drones_too: bool)
     elif place.by_ground and small_drones_too:
         removed.key -= 4
         removed.carrier_first = True
+
+
+@kernel
+def _keep_customers_together(work: WorkArea) -> None:
+    """Give each job the key and the role of the one before it in the pool, if at the same place."""
+    for k in range(1, work.state.pool_count):
+        removed, before = work.pool[k], work.pool[k - 1]
+        if same_customer(work, removed.job, before.job):
+            removed.key, removed.carrier_first = before.key, before.carrier_first
 
 
 @kernel
@@ -151,11 +169,7 @@ def _place(work: WorkArea, job: int, first_attempt: int, allowance: float, thoro
             continue
         elif not (attempt == _NEAR and first_attempt == _BY_CARRIER):
             list_nearby(work, job)
-        state.budget = allowance - score_change(work) if allowance < math.inf else allowance
-        state.insertion_limit = (
-            MAX_INSERTIONS if attempt == _EVERYWHERE else work.settings.insertions
-        )
-        state.blink = 0.0 if attempt >= _EVERYWHERE else work.settings.blink
+        _begin_attempt(work, attempt, allowance)
         by_carrier = _FROM_NEW_STOP < attempt < _WITH_ADDED_STOP
         by_carrier = by_carrier and not (attempt == _NEAR and first_attempt == _BY_CARRIER)
         collect_insertions(work, job, by_carrier, attempt != _BY_CARRIER)
@@ -163,6 +177,59 @@ def _place(work: WorkArea, job: int, first_attempt: int, allowance: float, thoro
             return True
         _drop_stops(work, first_stop, second_stop)
     return False
+
+
+@kernel
+def _begin_attempt(work: WorkArea, attempt: int, allowance: float) -> None:
+    state = work.state
+    state.budget = allowance - score_change(work) if allowance < math.inf else allowance
+    is_wide = attempt == _EVERYWHERE or state.is_lenient
+    state.insertion_limit = MAX_INSERTIONS if is_wide else work.settings.insertions
+    state.blink = 0.0 if attempt >= _EVERYWHERE else work.settings.blink
+    state.insertion_count, state.cutoff = 0, math.inf
+
+
+@kernel
+def _place_transfer(work: WorkArea, removed: RemovedJob, attempt: int, allowance: float) -> bool:
+    """Place a delivery and its collection: as two stops at once, or one after the other."""
+    place, thorough = work.places[removed.job], removed.was_unserved
+    may_fly = place.by_small_drone or work.places[place.partner].by_small_drone
+    tries_in_turn = may_fly or (thorough and work.setup.reloads)
+    as_stops_first = removed.carrier_first or not may_fly or uniform(work) < 0.5
+    for as_stops in (as_stops_first, not as_stops_first):
+        if as_stops:
+            _begin_attempt(work, _EVERYWHERE if thorough else _NEAR, allowance)
+            if thorough:
+                list_everything(work, place.partner)
+            else:
+                list_nearby(work, place.partner)
+            consider_transfers(work, removed.job)
+            if apply_best_insertion(work, removed.job):
+                return True
+        elif tries_in_turn and _place_in_turn(work, removed.job, attempt, allowance, thorough):
+            return True
+    return False
+
+
+@kernel
+def _place_in_turn(
+    work: WorkArea, delivery: int, attempt: int, allowance: float, thorough: bool
+) -> bool:
+    state, collection = work.state, work.places[delivery].partner
+    # Each end tries the carrier first now and then, so that every mix of the two is found.
+    if attempt == _NEAR and uniform(work) < 0.3:
+        attempt = _BY_CARRIER
+    state.open_collection = collection
+    is_placed = _place(work, collection, attempt, allowance, thorough)
+    attempt = _BY_CARRIER if uniform(work) < 0.3 else _NEAR
+    if is_placed and not _place(work, delivery, attempt, allowance, True):
+        index, pool_count = work.plan.visits[collection].route, state.pool_count
+        remove_job(work, collection)
+        state.pool_count, is_placed = pool_count, False
+        evaluate_route(work, index)
+        update_slack(work, index)
+    state.open_collection = NONE
+    return is_placed
 
 
 @kernel
@@ -175,10 +242,11 @@ def _add_stops(work: WorkArea, job: int, attempt: int, in_order: bool) -> tuple[
     first = second = NONE
     if setup.reloads and (hub == NONE or (attempt >= setup.near_hub_count and attempt % 2 == 0)):
         index = random_index(work, setup.carrier_count)
-        if work.carriers[index].slot_count and has_room(work, job, index):
+        depot = reload_depot_for(work, index, work.places[job].stock_depot)
+        if depot != NONE and work.carriers[index].slot_count and has_room(work, job, index):
             mark_changed(work, index)
             after = events[first_of_stop(work, work.plan.routes[index].end)].previous
-            first = add_extra_stop(work, work.carriers[index].depot, after)
+            first = add_extra_stop(work, depot, after)
             may_park = hub != NONE and work.plan.hub_stops[work.places[hub].hub] > 0
             if first != NONE and may_park and uniform(work) < 0.7:
                 second = add_extra_stop(work, hub, first)

@@ -3,7 +3,8 @@
 from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.routes.links import drop_stop, mark_changed
 from droneroute.solvers.engine.routes.sorties import drop_visit, update_sortie
-from droneroute.solvers.engine.tables.records import END, NONE, PARK, RELOAD, SERVE
+from droneroute.solvers.engine.routes.transfers import misplaced_job
+from droneroute.solvers.engine.tables.records import END, NONE, PARK, RELOAD, SERVE, START, Event
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 
@@ -63,9 +64,50 @@ def remove_job(work: WorkArea, job: int) -> None:
 
 
 @kernel
+def remove_broken_transfers(work: WorkArea) -> None:
+    """Remove both ends of each transfer that a move has split or put out of order.
+
+    In the pool, the delivery then stands for both.
+    """
+    state, pool, checked = work.state, work.pool, 0
+    while True:
+        while checked < state.pool_count:
+            partner = work.places[pool[checked].job].partner
+            checked += 1
+            if partner != NONE:
+                remove_job(work, partner)
+        for k in range(state.changed_count):
+            job = misplaced_job(work, work.changed[k])
+            if job != NONE:
+                remove_job(work, job)
+        if checked == state.pool_count:
+            break
+    state.pool_count = 0
+    for k in range(checked):
+        if not work.places[pool[k].job].is_collection:
+            pool[state.pool_count] = pool[k]
+            state.pool_count += 1
+
+
+@kernel
+def _is_needless_reload(work: WorkArea, reload: Event) -> bool:
+    left, right = work.plan.events[reload.previous], work.plan.events[reload.next]
+    carrier = work.carriers[reload.route]
+    # Drones may leave with goods that are ready, before the carrier loads those that are not.
+    awaits_goods = work.setup.has_ready_times and left.kind != START and left.kind != RELOAD
+    if right.node == reload.node or (
+        left.node == reload.node and carrier.starts_fresh and not awaits_goods
+    ):
+        return True
+    has_no_job = work.plan.routes[reload.route].job_count == 0 and not carrier.needs_route
+    is_only_charging = right.kind == END or right.kind == RELOAD
+    return (is_only_charging and not carrier.has_range) or (has_no_job and right.kind == END)
+
+
+@kernel
 def prune_idle_stops(work: WorkArea, index: int, only_count: bool) -> int:
     """Remove hub stops with no flights, and reloads with no trip. Returns how many there were."""
-    events, carrier = work.plan.events, work.carriers[index]
+    events = work.plan.events
     at, count = events[work.plan.routes[index].start].next, 0
     while events[at].kind != END:
         event, following = events[at], events[at].next
@@ -73,8 +115,7 @@ def prune_idle_stops(work: WorkArea, index: int, only_count: bool) -> int:
             left, right = events[event.previous], events[following]
             is_idle = left.stop != at and right.stop != at
             if event.kind == RELOAD:
-                just_loaded = left.node == event.node and carrier.starts_fresh
-                is_idle = is_idle and (just_loaded or right.node == event.node)
+                is_idle = is_idle and _is_needless_reload(work, event)
             count += is_idle
             if is_idle and not only_count:
                 drop_stop(work, at)

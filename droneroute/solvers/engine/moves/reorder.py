@@ -10,7 +10,7 @@ from droneroute.solvers.engine.moves.segments import (
 )
 from droneroute.solvers.engine.primitives import neighbour, random_index, uniform
 from droneroute.solvers.engine.routes.links import mark_changed, next_stop, previous_stop, unlink
-from droneroute.solvers.engine.routes.rules import ends_are_legal, may_stop
+from droneroute.solvers.engine.routes.rules import ends_are_legal, may_carry, may_stop
 from droneroute.solvers.engine.routes.sorties import (
     launch_of,
     link_task,
@@ -145,7 +145,8 @@ def exchange_stop(work: WorkArea, seed: int) -> None:
     elif (
         visit.route != NONE
         and may_stop(work, other, index)
-        and work.places[other].assigned_to == NONE
+        and may_carry(work, other, index)
+        and work.places[other].partner == NONE
     ):
         remove_job(work, other)
         take_from_pool(work, other)

@@ -20,6 +20,7 @@ from droneroute.solvers.engine.moves.reorder import (
 from droneroute.solvers.engine.moves.replace_stop import remove_stop_keeping_flights
 from droneroute.solvers.engine.primitives import neighbour, random_index, uniform
 from droneroute.solvers.engine.routes.links import add_extra_stop, last_of_stop, mark_changed
+from droneroute.solvers.engine.routes.rules import reload_depot_for
 from droneroute.solvers.engine.routes.sorties import launch_of
 from droneroute.solvers.engine.tables.records import LAUNCH, NONE, PARK, RELOAD, SERVE
 from droneroute.solvers.engine.tables.work_area import WorkArea
@@ -161,8 +162,9 @@ def _add_reload(work: WorkArea, seed: int, count: int) -> None:
     else:
         stop = stop_of(work, seed)
     index = events[stop].route
-    if not work.carriers[index].locked:
+    depot = reload_depot_for(work, index, work.places[seed].stock_depot)
+    if depot != NONE and not work.carriers[index].locked:
         mark_changed(work, index)
-        reload = add_extra_stop(work, work.carriers[index].depot, last_of_stop(work, stop))
+        reload = add_extra_stop(work, depot, last_of_stop(work, stop))
         work.state.new_stop = reload if uniform(work) < 0.5 else NONE
     _remove_nearest(work, seed, count)

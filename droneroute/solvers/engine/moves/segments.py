@@ -15,10 +15,17 @@ from droneroute.solvers.engine.routes.links import (
     mark_changed,
     unlink,
 )
-from droneroute.solvers.engine.routes.rules import ends_are_legal, may_stop
+from droneroute.solvers.engine.routes.rules import (
+    ends_are_legal,
+    may_carry,
+    may_stop,
+    reload_depot_for,
+)
 from droneroute.solvers.engine.routes.sorties import (
     change_head,
+    first_job,
     launch_of,
+    next_job,
     recovery_of,
     update_sortie,
 )
@@ -136,13 +143,13 @@ def _remove_incompatible(work: WorkArea, before: int, after: int, index: int) ->
         at = events[kept].next
         event = events[at]
         job = event.job if event.kind == LAUNCH else NONE
-        while job != NONE and work.places[job].assigned_to == NONE:
+        while job != NONE and may_carry(work, job, index):
             job = visits[job].next
         if event.kind == LAUNCH and (job != NONE or not is_same_type):
             remove_sortie(work, event.job)
-        elif event.kind == SERVE and not (
-            may_stop(work, at, index) and work.places[at].assigned_to == NONE
-        ):
+        elif (
+            event.kind == SERVE and not (may_stop(work, at, index) and may_carry(work, at, index))
+        ) or (event.kind == RELOAD and reload_depot_for(work, index, event.node) == NONE):
             remove_stop(work, at)
             kept = last_of_stop(work, before)
         else:
@@ -156,12 +163,12 @@ def _move_to_route(work: WorkArea, at: int, source: int, index: int) -> None:
     if event.kind == SERVE:
         event.duration_s = carrier.service_s + work.places[at].service_s
     elif event.kind == RELOAD:
-        event.node, event.duration_s = carrier.depot, carrier.reload_s
+        event.node, event.duration_s = reload_depot_for(work, index, event.node), carrier.reload_s
     elif event.kind == PARK:
         count_hub(work, event.node, source, -1)
         count_hub(work, event.node, index, 1)
-    job = event.job if event.kind == SERVE or event.kind == LAUNCH else NONE
+    job = first_job(event)
     while job != NONE:
         count_job(work, job, source, -1)
         count_job(work, job, index, 1)
-        job = work.plan.visits[job].next if event.kind == LAUNCH else NONE
+        job = next_job(work, event, job)

@@ -24,6 +24,7 @@ def copy_changed(work: WorkArea, source: PlanTables, target: PlanTables) -> None
     new, old = source.totals, target.totals
     old.unserved_priority, old.unserved_count = new.unserved_priority, new.unserved_count
     old.value, old.energy_wh, old.idle_carriers = new.value, new.energy_wh, new.idle_carriers
+    old.late_cost, old.distance_m = new.late_cost, new.distance_m
     old.hub_cost, old.open_hubs, old.spans_s = new.hub_cost, new.open_hubs, new.spans_s
 
 
@@ -44,11 +45,14 @@ def _clear_route(plan: PlanTables, index: int) -> None:
 def _copy_route(work: WorkArea, source: PlanTables, target: PlanTables, index: int) -> None:
     target.routes[index] = source.routes[index]
     at, tracks_loads = source.routes[index].start, work.setup.tracks_loads
+    keeps_times = work.setup.keeps_times
     while at != NONE:
         event = source.events[at]
         target.events[at] = event
         if tracks_loads:
             target.loads[at] = source.loads[at]
+        if keeps_times:
+            target.times[at] = source.times[at]
         if event.kind == SERVE:
             target.visits[at] = source.visits[at]
         elif event.kind == LAUNCH:
@@ -58,6 +62,6 @@ def _copy_route(work: WorkArea, source: PlanTables, target: PlanTables, index: i
                 target.visits[job] = source.visits[job]
                 job = source.visits[job].next
         at = event.next
-    if work.setup.one_charge:
+    if work.setup.one_charge or work.setup.pack_count:
         for group in range(work.carriers[index].first_group, work.carriers[index].group_end):
             target.group_wh[group] = source.group_wh[group]

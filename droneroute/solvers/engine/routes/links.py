@@ -4,7 +4,7 @@ import math
 
 from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.primitives import leg_m, leg_s
-from droneroute.solvers.engine.tables.records import NONE, PARK, RELOAD, SERVE
+from droneroute.solvers.engine.tables.records import END, NONE, PARK, RELOAD, SERVE, START, Event
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 
@@ -22,12 +22,23 @@ def join(work: WorkArea, first: int, second: int) -> None:
     """Make `second` follow `first`."""
     left, right = work.plan.events[first], work.plan.events[second]
     left.next, right.previous = second, first
-    if left.node == right.node:
+    if left.node == right.node or _stays_at_home(work, left, right):
         right.travel_s = right.travel_m = 0.0
     else:
         carrier = work.carriers[left.route]
         right.travel_s = leg_s(carrier, left.node, right.node)
         right.travel_m = leg_m(carrier, left.node, right.node)
+
+
+@kernel
+def _stays_at_home(work: WorkArea, left: Event, right: Event) -> bool:
+    return right.kind == END and left.kind == START and not work.carriers[left.route].needs_route
+
+
+@kernel
+def is_unused(work: WorkArea, index: int) -> bool:
+    events, route = work.plan.events, work.plan.routes[index]
+    return _stays_at_home(work, events[route.start], events[events[route.start].next])
 
 
 @kernel
@@ -82,7 +93,8 @@ def count_job(work: WorkArea, job: int, index: int, change: int) -> None:
     plan.idle_of_type[work.carriers[index].first_of_type] += idle_change
     plan.totals.idle_carriers += idle_change
     route.job_count += change
-    route.load = route.load + place.delivery if change > 0 else route.load - place.delivery
+    if place.partner == NONE:
+        route.load = route.load + place.delivery if change > 0 else route.load - place.delivery
     plan.visits[job].route = index if change > 0 else NONE
 
 
@@ -97,7 +109,7 @@ def add_customer_stop(work: WorkArea, job: int, after: int) -> None:
 
 @kernel
 def add_extra_stop(work: WorkArea, node: int, after: int) -> int:
-    """Add a stop at a hub, or at the depot to reload. Returns its event, or NONE."""
+    """Add a stop at a hub, or at a depot to reload. Returns its event, or NONE."""
     events, state = work.plan.events, work.state
     first = work.setup.first_spare_event
     for _ in range(first, work.setup.event_count):

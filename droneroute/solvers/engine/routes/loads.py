@@ -3,6 +3,7 @@
 from droneroute.model.load import Load
 from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.primitives import count_bits, leg_wh, rates_at
+from droneroute.solvers.engine.routes.sorties import first_job, next_job
 from droneroute.solvers.engine.tables.load_vector import fits, maximum, no_load
 from droneroute.solvers.engine.tables.records import LAUNCH, NONE, RECOVER, RELOAD, SERVE
 from droneroute.solvers.engine.tables.work_area import WorkArea
@@ -46,10 +47,10 @@ def _deliveries(work: WorkArea, index: int, trip: int) -> Load:
     load: Load = no_load()
     while at != NONE and events[at].kind != RELOAD:
         event = events[at]
-        if event.kind == SERVE:
+        if event.kind == SERVE and work.places[at].partner == NONE:
             load += work.places[at].delivery
         elif event.kind == LAUNCH:
-            load += work.plan.sorties[event.job].delivery
+            load += work.plan.sorties[event.job].from_depot
         at = event.next
     return load
 
@@ -58,12 +59,11 @@ def _deliveries(work: WorkArea, index: int, trip: int) -> Load:
 def _delivers_from_depot(work: WorkArea, trip: int) -> bool:
     events, at = work.plan.events, trip
     while at != NONE and events[at].kind != RELOAD:
-        kind = events[at].kind
-        job = events[at].job if kind == SERVE or kind == LAUNCH else NONE
+        job = first_job(events[at])
         while job != NONE:
             if work.places[job].must_load:
                 return True
-            job = work.plan.visits[job].next if kind == LAUNCH else NONE
+            job = next_job(work, events[at], job)
         at = events[at].next
     return False
 
@@ -78,13 +78,16 @@ def _follow_trip(work: WorkArea, index: int, trip: int, load: Load) -> tuple[int
         event, state = events[at], loads[at]
         if event.kind == SERVE:
             place = work.places[at]
-            load += place.pickup - place.delivery
+            # A collection takes no room until its delivery has been placed too.
+            if not (place.is_collection and work.plan.visits[place.partner].route == NONE):
+                load += place.pickup - place.delivery
         elif event.kind == LAUNCH:
             load -= work.plan.sorties[event.job].delivery
         elif event.kind == RECOVER and not work.plan.sorties[event.job].lands_alone:
             load += work.plan.sorties[event.job].pickup
         peak = maximum(peak, load)
-        state.trip, state.peak, state.wh_per_extra_kg = trip, peak, wh_per_extra_kg
+        state.load, state.peak = load, peak
+        state.trip, state.wh_per_extra_kg = trip, wh_per_extra_kg
         at = event.next
         if at == NONE:
             break

@@ -1,6 +1,7 @@
 """The rules on who may do what and where."""
 
 from droneroute.solvers.compiling import kernel
+from droneroute.solvers.engine.primitives import is_suitable, random_index, same_customer
 from droneroute.solvers.engine.routes.links import first_of_stop
 from droneroute.solvers.engine.routes.sorties import launch_of, recovery_of
 from droneroute.solvers.engine.tables.records import LAUNCH, NONE, PARK, RECOVER, RELOAD, SERVE
@@ -14,13 +15,36 @@ def may_stop(work: WorkArea, job: int, route: int) -> bool:
 
 
 @kernel
+def may_carry(work: WorkArea, job: int, index: int) -> bool:
+    """Whether a job may be on a carrier's route, served by it or by one of its drones."""
+    assigned_to = work.places[job].assigned_to
+    return (assigned_to == NONE or assigned_to == index) and is_suitable(
+        work, job, work.carriers[index]
+    )
+
+
+@kernel
+def reload_depot_for(work: WorkArea, index: int, wanted: int) -> int:
+    """`wanted` if the carrier may reload there, or else any depot where it may, or NONE."""
+    carrier = work.carriers[index]
+    count = carrier.reload_end - carrier.first_reload
+    for k in range(carrier.first_reload, carrier.reload_end):
+        if work.reload_depots[k] == wanted or count == 1:
+            return work.reload_depots[k]
+    return work.reload_depots[carrier.first_reload + random_index(work, count)] if count else NONE
+
+
+@kernel
 def may_fly_between(work: WorkArea, launch_stop: int, recovery_stop: int) -> bool:
     setup, events = work.setup, work.plan.events
-    origin, end = work.places[events[launch_stop].node], work.places[events[recovery_stop].node]
+    launch_node, recovery_node = events[launch_stop].node, events[recovery_stop].node
+    origin, end = work.places[launch_node], work.places[recovery_node]
+    is_one_visit = setup.splits_shipments and same_customer(work, launch_node, recovery_node)
     return (
         origin.allows_launch
         and end.allows_recovery
         and (setup.same_stop if launch_stop == recovery_stop else setup.later_stop)
+        and (setup.same_stop or not is_one_visit)
         and (setup.depot_to_depot or not (origin.is_depot and end.is_depot))
     )
 

@@ -3,10 +3,27 @@
 import math
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.engine.primitives import leg_m, leg_s, leg_wh, rates_at
+from droneroute.solvers.engine.primitives import (
+    is_suitable,
+    leg_m,
+    leg_s,
+    leg_wh,
+    rates_at,
+    same_customer,
+    starts_with,
+)
 from droneroute.solvers.engine.routes.links import count_job, link, unlink
 from droneroute.solvers.engine.tables.load_vector import fits, no_load
-from droneroute.solvers.engine.tables.records import END, NONE, Drone, DroneGroup, Sortie
+from droneroute.solvers.engine.tables.records import (
+    END,
+    LAUNCH,
+    NONE,
+    SERVE,
+    Drone,
+    DroneGroup,
+    Event,
+    Sortie,
+)
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 
@@ -18,6 +35,23 @@ def launch_of(work: WorkArea, head: int) -> int:
 @kernel
 def recovery_of(work: WorkArea, head: int) -> int:
     return 2 * work.setup.node_count + head
+
+
+@kernel
+def first_job(event: Event) -> int:
+    """The first of the jobs that an event serves or launches, or NONE."""
+    return event.job if event.kind == SERVE or event.kind == LAUNCH else NONE
+
+
+@kernel
+def next_job(work: WorkArea, event: Event, job: int) -> int:
+    return work.plan.visits[job].next if event.kind == LAUNCH else NONE
+
+
+@kernel
+def offset_s(work: WorkArea, event: Event, job: int) -> float:
+    """From the start of an event to the service of one of its jobs."""
+    return work.plan.visits[job].offset_s if event.kind == LAUNCH else 0.0
 
 
 @kernel
@@ -45,7 +79,7 @@ def evaluate_path(work: WorkArea, sortie: Sortie, group: DroneGroup, length: int
     """
     drone, path = work.drones[group.drone], work.path
     _add_up_parcels(work, sortie, length)
-    load = sortie.delivery
+    load, owed_s = sortie.delivery, 0.0
     clock_s, distance_m, energy_wh, hover_wh_per_s = drone.launch_s, 0.0, 0.0, 0.0
     sortie.opens_s, sortie.closes_s, sortie.wait_offset_s = 0.0, math.inf, 0.0
     for k in range(1, length):
@@ -58,14 +92,20 @@ def evaluate_path(work: WorkArea, sortie: Sortie, group: DroneGroup, length: int
         energy_wh += leg_wh(per_leg, per_s, per_m, travel_s, travel_m)
         if k < length - 1:
             place = work.places[path[k]]
+            if not is_suitable(work, path[k], drone):
+                return False
             sortie.opens_s = max(sortie.opens_s, place.opens_s - clock_s)
             sortie.closes_s = min(sortie.closes_s, place.closes_s - clock_s)
             sortie.wait_offset_s += place.wait_weight * clock_s
-            sortie.last_offset_s = clock_s
-            clock_s += drone.service_s + place.service_s
+            sortie.last_offset_s = work.path_offsets_s[k] = clock_s
+            owed_s += drone.service_s + place.service_s
+            if k > 1 and same_customer(work, path[k], path[k - 1]):
+                owed_s -= drone.service_s + place.site_service_s
+            if k == length - 2 or not starts_with(work, path[k + 1], path[k]):
+                clock_s, owed_s = clock_s + owed_s, 0.0
             load += place.pickup - place.delivery
     sortie.slots, sortie.recovery_s = group.slots, drone.recovery_s
-    sortie.flight_s = clock_s - drone.launch_s
+    sortie.flight_s, sortie.distance_m = clock_s - drone.launch_s, distance_m
     sortie.cost, sortie.energy_wh = drone.cost_per_m * distance_m, energy_wh
     sortie.hover_wh_per_s = hover_wh_per_s if work.setup.hover else 0.0
     sortie.endurance_s = endurance_s(
@@ -89,6 +129,15 @@ def _add_up_parcels(work: WorkArea, sortie: Sortie, length: int) -> None:
         sortie.pickup += place.pickup
         sortie.wait_weight += place.wait_weight
         sortie.parcels += place.parcels
+    sortie.from_depot = sortie.delivery
+    for k in range(1, length - 1 if work.setup.has_transfers else 0):
+        place = work.places[work.path[k]]
+        if place.partner != NONE:
+            sortie.from_depot -= place.delivery
+            for earlier in range(1, k):
+                if work.path[earlier] == place.partner:  # These goods never touch the carrier.
+                    sortie.delivery -= place.delivery
+                    sortie.pickup -= place.delivery
 
 
 @kernel
@@ -119,7 +168,10 @@ def update_sortie(work: WorkArea, head: int) -> bool:
     events, sortie = work.plan.events, work.plan.sorties[head]
     launch, recovery = events[launch_of(work, head)], events[recovery_of(work, head)]
     group = group_of(work, launch.route, sortie)
-    flyable = evaluate_path(work, sortie, group, write_path(work, head, NONE, NONE))
+    length = write_path(work, head, NONE, NONE)
+    flyable = evaluate_path(work, sortie, group, length)
+    for k in range(1, length - 1 if work.setup.has_clock_rules else 0):
+        work.plan.visits[work.path[k]].offset_s = work.path_offsets_s[k]
     sortie.lands_alone = work.setup.lands_alone and events[recovery.stop].kind == END
     launch.duration_s, launch.wait_weight = work.drones[group.drone].launch_s, sortie.wait_weight
     launch.opens_s, launch.closes_s = sortie.opens_s, sortie.closes_s

@@ -1,47 +1,65 @@
 """The earliest schedule of a route, with launches held back where a hover would be too long."""
 
+import math
+
 from droneroute.solvers.compiling import kernel
+from droneroute.solvers.engine.routes.clock import arrival_s, earliest_start_s, late_cost
+from droneroute.solvers.engine.routes.packs import reset_packs, use_pack
 from droneroute.solvers.engine.routes.sorties import launch_of
-from droneroute.solvers.engine.tables.records import LAUNCH, NONE, RECOVER, SERVE, TINY
+from droneroute.solvers.engine.tables.records import LAUNCH, LEG_M, NONE, RECOVER, SERVE, TINY
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 _ON_TIME = NONE
 _BROKEN = -2
 # Holds that chase each other round this often at one place will never settle.
 _MAX_HOLDS_IN_PLACE = 8
+_ALL_SLOTS = -1
 
 
 @kernel
-def time_route(work: WorkArea, index: int) -> bool:
+def time_route(work: WorkArea, index: int, departure_s: float) -> bool:
     """Set each event's start and drone, and the route's span, wait, cost and drone energy."""
     outcome = _ON_TIME
-    for with_holds in (False, True):
-        outcome = _forward_pass(work, index, with_holds)
-        if outcome < 0 or with_holds or not _hold_launches(work, outcome):
+    # Under the clock's rules a hold has effects that `_hold_launches` does not foresee.
+    last_round = _MAX_HOLDS_IN_PLACE if work.setup.has_clock_rules else 1
+    for round_ in range(last_round + 1):
+        outcome = _forward_pass(work, index, departure_s, round_ > 0)
+        if outcome < 0 or round_ == last_round or not _hold_launches(work, outcome):
             break
     return outcome == _ON_TIME
 
 
 @kernel
-def _forward_pass(work: WorkArea, index: int, with_holds: bool) -> int:
+def _forward_pass(work: WorkArea, index: int, departure_s: float, with_holds: bool) -> int:
     """One pass. Returns _ON_TIME, _BROKEN, or the first recovery that comes too late."""
     events, sorties, route = work.plan.events, work.plan.sorties, work.plan.routes[index]
     carrier, reusable = work.carriers[index], work.setup.reusable_slots
-    clock_s = finish_s = carrier.start_s
+    clock_s = finish_s = departure_s
     busy_s = distance_m = wait_s = last_delivery_s = flights_s = flight_cost = flight_wh = 0.0
     at, order, busy, used, outcome = route.start, 0, 0, 0, _ON_TIME
+    legs, airborne, by_clock = 0, 0, work.setup.has_clock_rules
+    route.late_cost = flight_m = 0.0
+    if work.setup.pack_count:
+        reset_packs(work, index)
     while at != NONE:
         event = events[at]
-        ready_s = clock_s + event.travel_s
+        ready_s = arrival_s(work, at, clock_s) if by_clock else clock_s + event.travel_s
         busy_s += event.travel_s
         distance_m += event.travel_m
-        clock_s = max(ready_s, event.start_s if with_holds else event.opens_s)
+        legs += event.travel_m > 0
+        is_held = with_holds and event.kind == LAUNCH
+        clock_s = max(ready_s, event.start_s if is_held else event.opens_s)
+        if by_clock:
+            busy_s += work.plan.times[at].rest_s
+            clock_s = earliest_start_s(work, at, clock_s, with_holds)
+            route.late_cost += late_cost(work, at, clock_s)
         if event.kind == SERVE:
             last_delivery_s = max(last_delivery_s, clock_s)
         elif event.kind == LAUNCH:
             sortie = sorties[event.job]
             free = sortie.slots & ~busy
-            if free == 0:
+            airborne += 1
+            if free == 0 or airborne > carrier.max_airborne:
                 return _BROKEN
             sortie.slot_bit = free & -free
             busy |= sortie.slot_bit
@@ -52,39 +70,50 @@ def _forward_pass(work: WorkArea, index: int, with_holds: bool) -> int:
             last_delivery_s = max(last_delivery_s, clock_s + sortie.last_offset_s)
             flight_cost += sortie.cost
             flights_s += sortie.flight_s
+            flight_m += sortie.distance_m
         elif event.kind == RECOVER:
             sortie = sorties[event.job]
             busy &= ~(sortie.slot_bit & reusable)
             lands_s = sortie.airborne_s + sortie.flight_s
-            flight_wh += sortie.energy_wh
+            used_wh = sortie.energy_wh
+            airborne -= 1
             if sortie.lands_alone:
-                finish_s = max(finish_s, lands_s + sortie.recovery_s)
+                finish_s = max(finish_s, max(lands_s, event.opens_s) + sortie.recovery_s)
             else:
                 clock_s = max(clock_s, lands_s)
-                flight_wh += (clock_s - lands_s) * sortie.hover_wh_per_s
+                used_wh += (clock_s - lands_s) * sortie.hover_wh_per_s
                 sortie.busy_s = busy_s - sortie.busy_s
                 if clock_s - sortie.airborne_s > sortie.endurance_s + TINY:
                     if sortie.busy_s > sortie.endurance_s:
                         return _BROKEN
                     outcome = at if outcome == _ON_TIME else outcome
+            flight_wh += used_wh
+            charging_s = use_pack(work, at, used_wh, clock_s) if work.setup.pack_count else 0.0
+            if charging_s > TINY and outcome == _ON_TIME:
+                if charging_s == math.inf:
+                    return _BROKEN
+                outcome = at
         if clock_s > event.closes_s:
             return _BROKEN
         wait_s += event.wait_weight * clock_s
         event.start_s, event.idle_s = clock_s, clock_s - ready_s
-        event.order, event.busy_slots = order, busy
+        event.order = order
+        event.busy_slots = _ALL_SLOTS if airborne == carrier.max_airborne else busy
         clock_s += event.duration_s
         busy_s += event.duration_s
         at, order = event.next, order + 1
 
-    finish_s = max(finish_s, clock_s)
-    route.wait_s, route.flights_s = wait_s, flights_s
+    route.finish_s = finish_s = max(finish_s, clock_s)
+    route.departure_s = departure_s if carrier.on_duty else events[route.start].start_s
+    route.wait_s, route.flights_s, route.busy_s = wait_s, flights_s, busy_s
+    route.distance_m = distance_m + flight_m + LEG_M * legs
     route.energy_wh, route.used_slots = flight_wh, used
-    if order == 2 and not carrier.starts_away:
+    if order == 2 and not carrier.needs_route:
         route.span_s = route.cost = 0.0
         return _ON_TIME
     route.span_s = last_delivery_s if work.setup.span_ends_at_last_delivery else finish_s
     route.cost = carrier.fixed_cost + carrier.cost_per_m * distance_m + flight_cost
-    route.cost += carrier.cost_per_s * (finish_s - carrier.start_s)
+    route.cost += carrier.cost_per_s * (finish_s - route.departure_s)
     return outcome if finish_s <= carrier.back_by_s else _BROKEN
 
 

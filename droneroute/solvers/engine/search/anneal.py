@@ -7,6 +7,7 @@ from droneroute.solvers.engine.insertion.recreate import recreate, score_change
 from droneroute.solvers.engine.moves.removal import (
     add_to_pool,
     prune_idle_stops,
+    remove_broken_transfers,
     remove_sortie,
     remove_stop,
 )
@@ -16,27 +17,39 @@ from droneroute.solvers.engine.routes.copying import copy_changed
 from droneroute.solvers.engine.routes.links import mark_changed, previous_stop
 from droneroute.solvers.engine.routes.rules import route_is_legal
 from droneroute.solvers.engine.routes.scoring import evaluate_route, update_slack
+from droneroute.solvers.engine.search.fewer_vehicles import (
+    absences_of,
+    count_absences,
+    empty_a_route,
+)
 from droneroute.solvers.engine.search.seed import any_job, pick_seed
 from droneroute.solvers.engine.tables.pointers import by_reference
 from droneroute.solvers.engine.tables.records import LAUNCH, NONE, TINY, Totals
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
+IMPROVE, REPAIR, REDUCE_FLEET = range(3)
+
 _UNSERVED_SHARE = 0.3
+_MOST_RETRIED = 10
 
 
 @entry_kernel
-def anneal(area: WorkArea, iterations: int, hot: float, cold: float, repairs: bool) -> None:
+def anneal(area: WorkArea, iterations: int, hot: float, cold: float, mode: int) -> None:
     """Run iterations, cooling from one temperature to the other.
 
-    With `repairs`, an iteration makes the plan feasible and tries every unserved job everywhere.
+    To REPAIR, an iteration makes the plan feasible and tries every unserved job everywhere.
     """
     work: WorkArea = by_reference(area)
+    state, repairs = work.state, mode == REPAIR
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
     for _ in range(iterations):
         threshold = -temperature * math.log(1 - uniform(work))
         temperature *= cooling
         move = _pick_move(work)
-        allowance = _prepare_repair(work) if repairs else _ruin_plan(work, move, threshold)
+        if work.setup.has_rough_estimates:
+            state.is_lenient = not repairs and uniform(work) < work.settings.lenient_share
+            state.leeway_s = work.setup.leeway_s * uniform(work) if state.is_lenient else 0.0
+        allowance = _prepare_repair(work) if repairs else _ruin_plan(work, move, threshold, mode)
         is_feasible = allowance > -math.inf and recreate(work, allowance, not repairs)
         is_feasible = is_feasible and _remove_idle_stops(work)
         if is_feasible and (repairs or _is_accepted(work, threshold)):
@@ -57,21 +70,31 @@ def _pick_move(work: WorkArea) -> int:
 
 
 @kernel
-def _ruin_plan(work: WorkArea, move: int, threshold: float) -> float:
+def _ruin_plan(work: WorkArea, move: int, threshold: float, mode: int) -> float:
     """Apply a move. Returns how far the score may rise, or minus infinity if it is infeasible."""
     setup, totals = work.setup, work.plan.totals
     work.state.pool_count, work.state.new_stop = 0, NONE
     seed, allowance = pick_seed(work), threshold
-    if totals.unserved_count and uniform(work) < _UNSERVED_SHARE:
+    if mode == REDUCE_FLEET:
+        allowance = math.inf
+        if not (totals.unserved_count or empty_a_route(work)):
+            return -math.inf
+        count_absences(work)
+        for _ in range(min(_MOST_RETRIED, totals.unserved_count)):
+            absent = _retry_unserved(work, random_index(work, totals.unserved_count), False)
+            seed = absent if uniform(work) < 0.3 else seed
+    elif totals.unserved_count and uniform(work) < _UNSERVED_SHARE:
         for _ in range(1 + random_index(work, min(3, totals.unserved_count))):
-            seed = _retry_unserved(work, random_index(work, totals.unserved_count))
+            seed = _retry_unserved(work, random_index(work, totals.unserved_count), True)
         allowance = math.inf
         if uniform(work) < 0.4:
             seed = any_job(work)  # The job that blocks it may be far away.
-    if setup.use_every_vehicle and totals.idle_carriers:
+    if work.state.is_lenient or (setup.use_every_vehicle and totals.idle_carriers):
         allowance = math.inf
     if not ruin(work, seed, move):
         return -math.inf
+    if setup.has_transfers:
+        remove_broken_transfers(work)
     keeps_idle_stops = move == HUBS or move == NEW_TRIP or uniform(work) < 0.5
     for k in range(work.state.changed_count):
         index = work.changed[k]
@@ -87,14 +110,14 @@ def _ruin_plan(work: WorkArea, move: int, threshold: float) -> float:
 
 
 @kernel
-def _retry_unserved(work: WorkArea, position: int) -> int:
+def _retry_unserved(work: WorkArea, position: int, thorough: bool) -> int:
     unserved, totals = work.plan.unserved, work.plan.totals
     job = unserved[position]
     totals.unserved_count -= 1
     unserved[position] = unserved[totals.unserved_count]
     totals.unserved_priority -= work.places[job].priority
     add_to_pool(work, job, False)
-    work.pool[work.state.pool_count - 1].was_unserved = True
+    work.pool[work.state.pool_count - 1].was_unserved = thorough
     return job
 
 
@@ -105,13 +128,16 @@ def _prepare_repair(work: WorkArea) -> float:
     for index in range(work.setup.carrier_count):
         if not work.carriers[index].locked:
             mark_changed(work, index)
+            work.state.pool_count = 0
             while not evaluate_route(work, index) and _shorten(work, index):
+                if work.setup.has_transfers:
+                    remove_broken_transfers(work)
                 work.state.pool_count = 0
             update_slack(work, index)
     work.state.pool_count = plan.totals.unserved_count = 0
     plan.totals.unserved_priority = 0.0
     for k in range(work.setup.job_count):
-        if plan.visits[work.jobs[k]].route == NONE:
+        if plan.visits[work.jobs[k]].route == NONE and not work.places[work.jobs[k]].is_collection:
             add_to_pool(work, work.jobs[k], False)
             work.pool[work.state.pool_count - 1].was_unserved = True
     return math.inf
@@ -148,14 +174,21 @@ def _remove_idle_stops(work: WorkArea) -> bool:
 @kernel
 def _coverage_change(work: WorkArea, new: Totals, old: Totals) -> float:
     """Below zero if more priority is served, or as much with fewer idle vehicles."""
-    if abs(new.unserved_priority - old.unserved_priority) > TINY:
+    if abs(new.unserved_priority - old.unserved_priority) > work.setup.priority_tolerance:
         return new.unserved_priority - old.unserved_priority
     return new.idle_carriers - old.idle_carriers if work.setup.use_every_vehicle else 0.0
 
 
 @kernel
 def _is_accepted(work: WorkArea, threshold: float) -> bool:
-    change = _coverage_change(work, work.plan.totals, work.accepted.totals)
+    new, old = work.plan.totals, work.accepted.totals
+    change = _coverage_change(work, new, old)
+    if work.state.least_idle:
+        if new.idle_carriers < work.state.least_idle:
+            return False
+        if old.idle_carriers < work.state.least_idle or new.unserved_count < old.unserved_count:
+            return True
+        change = absences_of(work, work.plan) - absences_of(work, work.accepted)
     if change != 0:
         return change < 0
     # Leaving out the hardest job gives the lowest score, and would trap the search there.
@@ -189,27 +222,34 @@ def _update_totals(work: WorkArea) -> None:
     """Compute the true objective, as opposed to the weighted score that steers the search."""
     objective, totals = work.objective, work.plan.totals
     totals.value, totals.energy_wh, longest_s = objective.cost * totals.hub_cost, 0.0, 0.0
-    totals.spans_s = 0.0
+    totals.spans_s = totals.distance_m = late_cost = 0.0
     for index in range(work.setup.carrier_count):
         route = work.plan.routes[index]
         totals.spans_s += route.span_s
         totals.value += objective.span * route.span_s + objective.wait * route.wait_s
         totals.value += objective.cost * route.cost + objective.energy * route.energy_wh
         totals.energy_wh += route.energy_wh
+        totals.distance_m += route.distance_m
+        late_cost += route.late_cost
         longest_s = max(longest_s, route.span_s)
-    totals.value += objective.longest * longest_s
+    totals.value += objective.longest * longest_s + objective.cost * late_cost
+    totals.late_cost = 0.0 if objective.cost else late_cost
 
 
 @kernel
 def _beats(work: WorkArea, new: Totals, old: Totals) -> bool:
-    """By unserved priority, idle vehicles, objective and energy, then by the sum of spans."""
+    """By unserved priority, idle vehicles, lateness, objective, energy, distance and spans."""
     change = _coverage_change(work, new, old)
     if change != 0:
         return change < 0
+    if abs(new.late_cost - old.late_cost) > 1e-9 * (1 + old.late_cost):
+        return new.late_cost < old.late_cost
     if abs(new.value - old.value) > 1e-10 * (1 + old.value):
         return new.value < old.value
     if abs(new.energy_wh - old.energy_wh) > TINY:
         return new.energy_wh < old.energy_wh
+    if abs(new.distance_m - old.distance_m) > 1e-10 * (1 + old.distance_m):
+        return new.distance_m < old.distance_m
     return new.spans_s < old.spans_s - TINY
 
 

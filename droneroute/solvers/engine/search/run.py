@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack
 from functools import reduce
 from itertools import pairwise
 
@@ -77,12 +78,14 @@ class SearchRun:
         """Where there is time, cool several plans quickly and refine the best. Else cool one."""
         tuning = self._tuning
         self._advance(0.0, _TRIAL_SHARE, 0.0, 0.0)
-        breaks_ties = self._threads[0].work.best.totals.energy_wh > 0
-        end = 1 - tuning.tie_break_share if breaks_ties else 1.0
+        end = 1 - tuning.tie_break_share
         expected = self._threads[0].iterations / _TRIAL_SHARE
         needed = tuning.cycle_iterations * float(self._encoded.setup.job_count) ** 2 + 1000
         starts = int(min(_MAX_CYCLES, tuning.explore_share * expected / needed))
-        if starts:
+        if starts < _MAX_CYCLES and self._best_thread("best").vehicles_dominate_cost():
+            self._reduce_fleet(_TRIAL_SHARE, tuning.reduce_fleet_share)
+            self._cool_together(tuning.reduce_fleet_share, end, 0.0)
+        elif starts:
             explored = tuning.explore_share
             for first, last in _parts(_TRIAL_SHARE, explored, starts):
                 self._advance(first, last, 0.0, 1.0)
@@ -98,9 +101,16 @@ class SearchRun:
             self._cool_together(_TRIAL_SHARE, end, tuning.reheat)
         else:
             self._cool_together(_TRIAL_SHARE, end, 0.0)
-        if breaks_ties:
-            self._share("best")
-            self._advance(end, 1.0, 1.0, 1.0)
+        self._share("best")
+        self._advance(end, 1.0, 1.0, 1.0)
+
+    def _reduce_fleet(self, first: float, last: float) -> None:
+        self._share("best")
+        with ExitStack() as stack:
+            for thread in self._threads:
+                stack.enter_context(thread.reducing_fleet())
+            self._advance(first, last, 0.0, 0.0)
+        self._share("best")
 
     def _cool_together(self, first: float, last: float, cooled: float) -> None:
         rounds = zip(_parts(first, last, _ROUNDS), _parts(cooled, 1, _ROUNDS), strict=True)

@@ -23,11 +23,21 @@ class Tuning:
     sharing_from: float = 0.5
     """How far into a single, long cooling the threads start to share their best plan."""
     tie_break_share: float = 0.05
+    reduce_fleet_share: float = 0.4
+    dominant_fixed_share: float = 0.75
+    """Where vehicles' fixed costs are this share of the total, the search first tries for fewer."""
+    grouped_share: float = 0.5
+    """Of the time, for the stage in which each customer's shipments stay together."""
+    least_merged_share: float = 0.1
+    ungrouped_job_count: int = 20
+    """That stage is left out if it would merge fewer of the jobs, or with no more than this."""
 
     # Weights beside the objective, as shares of the average score per second.
     span_share: float = 0.02
     """On every route's length, where only the longest counts."""
     flight: float = 0.1
+    distance: float = 0.1
+    """Where vehicles wait for windows, so that time alone does not keep their routes short."""
     carrier_second: float = 0.2
     drone_second: float = 0.2
     swap_unserved: float = 0.3
@@ -47,6 +57,12 @@ class Tuning:
     """A new sortie is tried up to this many stops at which the carrier would not wait for it."""
     blink: float = 0.02
     carrier_first_share: float = 0.35
+    rough_insertions: int = 6
+    """In place of `insertions`, where the estimates leave out part of a rule."""
+    lenient_share: float = 0.02
+    small_lenient_share: float = 0.4
+    """Of iterations there that doubt the estimates. Up to `small_job_count` jobs, that is cheap."""
+    small_job_count: int = 12
     keep_flights_share: float = 0.6
     focus_iterations: int = 40
     """Further iterations in one neighbourhood, with more than `large_job_count` jobs."""
@@ -73,6 +89,10 @@ class Tuning:
             settings.mean_removed = self.mean_removed_by_trucks
         elif setup.max_sortie_parcels > 1 and setup.job_count <= self.packing_jobs:
             settings.near_stops = self.near_stops_shared_flights
+        if setup.has_rough_estimates:
+            settings.insertions = self.rough_insertions
+        if setup.job_count <= self.small_job_count:
+            settings.lenient_share = self.small_lenient_share
         return settings
 
     def move_shares(self, setup: Setup) -> Rows[float]:

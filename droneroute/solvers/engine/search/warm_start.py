@@ -1,7 +1,6 @@
 """Loads a given plan into the tables, without the parts that the problem's rules forbid."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from droneroute.model.plan import Plan, Route, Stop, TaskKind
 from droneroute.model.problem import NodeKind, Problem
@@ -28,6 +27,10 @@ from droneroute.solvers.engine.tables.records import (
     Setup,
 )
 from droneroute.solvers.engine.tables.work_area import WorkArea
+
+_DRIVEN = {TaskKind.SERVE, TaskKind.RELOAD}
+_SEARCHED = {*_DRIVEN, TaskKind.LAUNCH, TaskKind.RECOVER}
+"""Breaks are placed anew whenever a route is timed."""
 
 
 class Step:
@@ -67,7 +70,7 @@ def _allowed_routes(problem: Problem, plan: Plan, setup: Setup) -> Iterator[Rout
     for given in plan.routes:
         if given.carrier in carriers or shape_violations(problem, given):
             continue
-        for route in (_without_idle_hubs(given), _driven_part(given)):
+        for route in (_with_tasks(given, _SEARCHED), _with_tasks(given, _DRIVEN)):
             hubs = open_hubs | _hubs(problem, route)
             extra_stops = sum(
                 problem.nodes[s.node].kind is not NodeKind.CUSTOMER for s in route.stops[1:-1]
@@ -89,17 +92,14 @@ def _hubs(problem: Problem, route: Route) -> set[int]:
     return {s.node for s in route.stops[1:-1] if problem.nodes[s.node].kind is NodeKind.HUB}
 
 
-def _without_idle_hubs(route: Route) -> Route:
-    first, *middle, last = route.stops
-    return replace(route, stops=(first, *(stop for stop in middle if stop.tasks), last))
-
-
-def _driven_part(route: Route) -> Route:
-    stops = tuple(
-        Stop(stop.node, tuple(task for task in stop.tasks if task.sortie is None))
+def _with_tasks(route: Route, kinds: set[TaskKind]) -> Route:
+    """The route with tasks of these kinds only, and without the hub stops that are then idle."""
+    first, *middle, last = (
+        Stop(stop.node, tuple(task for task in stop.tasks if task.kind in kinds))
         for stop in route.stops
     )
-    return _without_idle_hubs(Route(route.carrier, stops))
+    stops = (first, *(stop for stop in middle if stop.tasks), last)
+    return Route(route.carrier, stops, route.sorties if TaskKind.LAUNCH in kinds else ())
 
 
 def _steps(route: Route) -> list[tuple[int, int, int]]:

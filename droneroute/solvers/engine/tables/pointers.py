@@ -66,8 +66,9 @@ def record(row: type[Row], **fields: Any) -> Row:
     return table(row, 1, **fields)[0]
 
 
-def indices(values: Any) -> Rows[int]:
-    return cast(Rows[int], np.array(values, dtype=np.int32).ravel())
+def numbers(values: Any, kind: type[Row]) -> Rows[Row]:
+    """A list, or a matrix row by row."""
+    return cast(Rows[Row], np.array(values, dtype=_FORMATS[kind]).ravel())
 
 
 def as_array(rows: Rows[Any]) -> np.ndarray:
@@ -227,12 +228,18 @@ def flat_index(typing_context: Any, row: Any, rows: Any, column: Any, columns: A
     return types.int64(*[types.int64] * 4), generate
 
 
+def _read_at(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    first = builder.inttoptr(args[0], context.get_value_type(signature.return_type).as_pointer())
+    return builder.load(builder.gep(first, [args[1]]))
+
+
 @intrinsic
 def float_at(typing_context: Any, address: Any, index: Any) -> Any:
     """Read a float64 array by its address, at a `flat_index`, so that no matrix is copied."""
+    return types.float64(types.int64, types.int64), _read_at
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.inttoptr(args[0], ir.DoubleType().as_pointer())
-        return builder.load(builder.gep(first, [args[1]]))
 
-    return types.float64(types.int64, types.int64), generate
+@intrinsic
+def int_at(typing_context: Any, address: Any, index: Any) -> Any:
+    """The same for an int32 array."""
+    return types.int32(types.int64, types.int64), _read_at

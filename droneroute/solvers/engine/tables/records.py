@@ -7,6 +7,8 @@ before or after it, and name it as their `stop`.
 A sortie is a linked list of visits, and is known by its head, the first of them. With N nodes,
 event `job` serves that customer, events `N + head` and `2N + head` launch and recover a sortie,
 and the other main events follow from 3N.
+
+The last node is not one of the problem's: it is where open routes end, and no leg to it takes time.
 """
 
 from typing import NamedTuple
@@ -18,8 +20,21 @@ NONE = -1
 NEVER = 1e17
 """Later than any real time, but finite, so that an impossible leg is later still."""
 TINY = 1e-7
+LEG_M = 0.5
+"""Added to a route's length for each drive, so that stops at one position are served in a row."""
+
+_NO_LIMIT = 2**31 - 1
 
 START, END, SERVE, PARK, RELOAD, LAUNCH, RECOVER = range(7)
+
+
+def with_tolerance(limit: float) -> float:
+    """A limit with room for rounding, though less than the evaluator allows."""
+    return limit + 1e-9 * (1 + abs(limit))
+
+
+def whole_limit(limit: int | None) -> int:
+    return _NO_LIMIT if limit is None else min(limit, _NO_LIMIT)
 
 
 class NodeRow:
@@ -29,22 +44,38 @@ class NodeRow:
     pickup: Load
     wait_weight: float
     service_s: float
+    site_service_s: float
+    """The part of `service_s` that is paid once a visit."""
     opens_s: float
     closes_s: float
+    """Infinite for a soft window."""
+    due_s: float
+    late_cost_per_s: float
+    ready_s: float
     priority: float
     fixed_cost: float
     depot_distance_m: float
     parcels: int
+    place: int
+    first_gap: int
+    gap_end: int
     assigned_to: int
+    requirement: int
+    """Its row in WorkArea.suitable, or NONE if any vehicle will do."""
+    stock_depot: int
+    partner: int
+    """The other end of a transfer, or NONE."""
     hub: int
     """Its number among the hubs, or NONE."""
     is_depot: bool
+    is_customer: bool
+    is_collection: bool
     by_ground: bool
     by_cargo_drone: bool
     by_small_drone: bool
     aboard: bool
     must_load: bool
-    """A carrier that starts away has to fetch it from the depot first."""
+    """It has to be fetched from a depot."""
     allows_launch: bool
     allows_recovery: bool
 
@@ -52,7 +83,10 @@ class NodeRow:
 class Vehicle:
     travel_address: Wide
     distance_address: Wide
+    places_address: Wide
+    """Of each node's row in the matrices, or 0 if that is the node's own index."""
     node_count: Wide
+    place_count: Wide
     capacity: Load
     service_s: float
     usable_wh: float
@@ -61,21 +95,28 @@ class Vehicle:
     rows_per_kg: float
     first_rate: int
     """Where its rows begin in WorkArea.rates, or NONE without an energy model."""
+    column: int
+    """In WorkArea.suitable."""
 
 
 class Drone(Vehicle):
     launch_s: float
     recovery_s: float
     flight_limit_s: float
+    charge_wh_per_s: float
     pool: int
+    pack_count: int
+    """0 if its battery packs are not counted."""
 
 
 class Carrier(Vehicle):
     range_m: float
     back_by_s: float
+    max_duty_s: float
     reload_s: float
     cost_per_s: float
     start_s: float
+    charges_from_s: float
     start_wh: float
     start_m: float
     start_load: Load
@@ -83,7 +124,12 @@ class Carrier(Vehicle):
     extra_kg_wh_per_s: float
     extra_kg_wh_per_m: float
     """What one more kilogram adds to a leg, at least."""
-    depot: int
+    first_reload: int
+    reload_end: int
+    first_break: int
+    break_end: int
+    max_stops: int
+    max_airborne: int
     first_group: int
     group_end: int
     slot_count: int
@@ -93,6 +139,10 @@ class Carrier(Vehicle):
     flies: bool
     starts_away: bool
     starts_fresh: bool
+    on_duty: bool
+    needs_route: bool
+    has_range: bool
+    """Its battery or its range limits a trip."""
     locked: bool
 
 
@@ -100,12 +150,21 @@ class DroneGroup:
     """Interchangeable drones of one carrier.
 
     A sortie names a group, and gets its drone only when the route is timed. Where batteries are
-    not swapped, each drone is a group of its own.
+    not swapped, or are counted, each drone is a group of its own.
     """
 
     slots: Wide
     usable_wh: float
     drone: int
+    first_pack: int
+
+
+class Period:
+    """A gap between two windows, or the window and duration of a break."""
+
+    from_s: float
+    until_s: float
+    duration_s: float
 
 
 class Rate:
@@ -122,12 +181,18 @@ class Setup:
 
     reusable_slots: Wide
     max_sortie_parcels: float
+    priority_tolerance: float
+    start_clock_s: float
+    leeway_s: float
+    """Roughly how much later than the truth an estimated time can be."""
     node_count: int
     job_count: int
     hub_count: int
     carrier_count: int
     drone_count: int
     group_count: int
+    requirement_count: int
+    pack_count: int
     type_count: int
     event_count: int
     first_spare_event: int
@@ -157,6 +222,23 @@ class Setup:
     loads_once: bool
     """Every carrier is at its fullest when it sets out."""
     span_ends_at_last_delivery: bool
+    splits_shipments: bool
+    shares_places: bool
+    has_transfers: bool
+    has_ready_times: bool
+    has_gaps: bool
+    has_soft_windows: bool
+    has_traffic: bool
+    has_breaks: bool
+    has_visit_rules: bool
+    """An event's duration or window depends on the events around it; see `routes/visits.py`."""
+    has_clock_rules: bool
+    """It depends on the time of day; see `routes/clock.py`."""
+    leaves_late: bool
+    """The time of departure can change a route's cost, or whether it is feasible."""
+    keeps_times: bool
+    """PlanTables.times is in use."""
+    has_rough_estimates: bool
 
 
 class Weights:
@@ -166,6 +248,8 @@ class Weights:
     wait: float
     cost: float
     energy: float
+    distance: float
+    lateness: float
     flight: float
     """On the drones' flying time, so that flights off the critical path are kept short too."""
     longest: float
@@ -202,7 +286,7 @@ class Event:
     idle_s: float
     """How long the driver waits before it."""
     busy_slots: Wide
-    """Drones that are away once it is done."""
+    """Drones that are away once it is done; all of them if no more may be in the air."""
     tail_s: float
     """The longest chain of work from its start to the end of the span."""
     latest_s: float
@@ -213,9 +297,34 @@ class Event:
     """How much work may be added after it before a drone in the air runs out."""
 
 
+class EventTimes:
+    """What only breaks, departure times, ready times and soft windows need to know of an event."""
+
+    start_s: float
+    idle_s: float
+    """As driven, if the route leaves late. The event itself keeps the earliest schedule."""
+    rest_s: float
+    """The breaks between the event before and this one."""
+    breaks_before_leg: int
+    breaks_on_arrival: int
+    """Bit masks of the carrier's breaks."""
+    latest_s: float
+    """Its latest start if the route is to finish as early as it can."""
+    busy_s: float
+    """The work from the departure to its start, without waiting."""
+    latest_departure_s: float
+    """For the events up to this one to be in time."""
+    due_s: float
+    due_cost_per_s: float
+    """The start after which one more customer from here on is late, and what that costs."""
+    late_cost_per_s: float
+    """Of the customers from here on that are late already."""
+
+
 class LoadState:
     """A carrier's state once an event is done."""
 
+    load: Load
     peak: Load
     wh_per_extra_kg: float
     wh_per_leg: float
@@ -232,6 +341,8 @@ class LoadState:
 class Visit:
     """Where a job is in the plan."""
 
+    offset_s: float
+    """From the start of its sortie's launch. Kept only with Setup.has_clock_rules."""
     route: int
     head: int
     """The first visit of its sortie, or NONE if the carrier serves it."""
@@ -252,14 +363,19 @@ class Sortie:
     wait_offset_s: float
     last_offset_s: float
     cost: float
+    distance_m: float
     energy_wh: float
     hover_wh_per_s: float
+    used_wh: float
+    """With the hover, when the route was last timed. Kept only where packs are counted."""
     recovery_s: float
     opens_s: float
     closes_s: float
     wait_weight: float
     delivery: Load
     pickup: Load
+    """What it takes from the carrier, and brings back."""
+    from_depot: Load
     parcels: int
     group: int
     """Counted from the carrier's first group, so that it holds on any carrier of the type."""
@@ -274,8 +390,18 @@ class Route:
     flights_s: float
     cost: float
     energy_wh: float
+    distance_m: float
+    late_cost: float
+    departure_s: float
+    finish_s: float
+    busy_s: float
+    """The driver's work and breaks, without waiting."""
     load: Load
+    """All that it loads at depots."""
+    leaves_late: bool
     job_count: int
+    customer_stops: int
+    """Counted only with Setup.has_visit_rules."""
     hub_stops: int
     reload_stops: int
     start: int
@@ -284,8 +410,11 @@ class Route:
 
 class Totals:
     unserved_priority: float
+    late_cost: float
+    """Zero where the objective includes it."""
     value: float
     energy_wh: float
+    distance_m: float
     spans_s: float
     hub_cost: float
     unserved_count: int
@@ -298,6 +427,7 @@ class PlanTables(NamedTuple):
 
     events: Rows[Event]
     loads: Rows[LoadState]
+    times: Rows[EventTimes]
     visits: Rows[Visit]
     sorties: Rows[Sortie]
     routes: Rows[Route]

@@ -8,6 +8,7 @@ from droneroute.solvers.engine.tables.records import (
     Drone,
     DroneGroup,
     NodeRow,
+    Period,
     PlanTables,
     Rate,
     Setup,
@@ -15,7 +16,7 @@ from droneroute.solvers.engine.tables.records import (
     Weights,
 )
 
-STOP, RELOAD_THEN_STOP, STOP_THEN_RELOAD, NEW_SORTIE, JOIN_SORTIE = range(5)
+STOP, RELOAD_THEN_STOP, STOP_THEN_RELOAD, NEW_SORTIE, JOIN_SORTIE, TWO_STOPS = range(6)
 
 MAX_INSERTIONS = 12
 
@@ -32,8 +33,9 @@ class Insertion:
     after: int
     """The event to follow; when joining a sortie, the visit to follow, or NONE to go first."""
     stop: int
-    """The launch stop; when joining a sortie, its first visit."""
-    recover_after: int
+    """The launch stop; when joining a sortie, its first visit; with a reload, the depot."""
+    second_after: int
+    """The event that the recovery, or the delivery of a transfer, is to follow."""
     recover_stop: int
     group: int
 
@@ -46,6 +48,7 @@ class MoveSettings:
     keep_flights_share: float
     blink: float
     carrier_first_share: float
+    lenient_share: float
     insertions: int
     near_stops: int
     recovery_stops: int
@@ -57,6 +60,7 @@ class IterationState:
 
     random: Wide
     stamp: Wide
+    mark: Wide
     budget: float
     """The most that the next insertion may add to the score."""
     cutoff: float
@@ -64,6 +68,13 @@ class IterationState:
     carrier_bias: float
     drone_bias: float
     blink: float
+    leeway_s: float
+    is_lenient: bool
+    """Insertions that seem late by `leeway_s` are shortlisted too, and all are evaluated."""
+    least_idle: int
+    """So many carriers must stay unused. Above 0 only in the search for fewer vehicles."""
+    open_collection: int
+    """A collection whose delivery is still to be placed, or NONE."""
     pool_count: int
     changed_count: int
     insertion_count: int
@@ -104,6 +115,14 @@ class WorkArea(NamedTuple):
     drones: Rows[Drone]
     groups: Rows[DroneGroup]
     rates: Rows[Rate]
+    gaps: Rows[Period]
+    breaks: Rows[Period]
+    traffic: Rows[float]
+    reload_depots: Rows[int]
+    suitable: Rows[bool]
+    """A row for each requirement of the jobs, and a column for each vehicle."""
+    first_pack_wh: Rows[float]
+    """What each battery pack lacks at the start."""
     jobs: Rows[int]
     carrier_types: Rows[int]
     neighbours: Rows[int]
@@ -126,5 +145,10 @@ class WorkArea(NamedTuple):
     stamps: Rows[Wide]
     stops: Rows[int]
     joins: Rows[int]
+    marks: Rows[Wide]
+    absences: Rows[Wide]
+    break_positions: Rows[int]
+    packs: Rows[float]
     path: Rows[int]
+    path_offsets_s: Rows[float]
     slack_by_slot: Rows[float]
