@@ -157,3 +157,27 @@ def test_cells_are_edited_one_after_another_and_zones_are_imported(server, plann
     planner.uploads("zone.geojson", json.dumps({"type": "Polygon", "coordinates": [ring]}).encode())
     planner.press("Add 1 zone")
     expect(planner.map.locator(".dr-zone")).to_have_count(1)
+
+
+def test_a_new_skill_is_typed_and_outlasts_an_edit_in_the_table(server, planner):
+    page = planner.page
+    page.goto(server.link(village(), "map"))
+
+    def saved():
+        return server.store.open(planner.work_id).scenario.site("A")
+
+    planner.map.locator("[data-site=A]").click()
+    page.get_by_text("More", exact=True).click()
+    page.get_by_role("combobox", name="Needs").fill("cold")
+    page.get_by_role("option", name="cold").click()
+    planner.sees("Needs cold")
+    page.keyboard.press("Escape")
+
+    grid = page.get_by_test_id("stDataFrame")
+    grid.scroll_into_view_if_needed()
+    planner.waits_for_idle()
+    grid.dblclick(position={"x": 130, "y": 33 * 2 + 16})
+    page.locator("#portal textarea").fill("Chemist")
+    page.locator("#portal textarea").press("Enter")
+    planner.waits_until(lambda: saved().name == "Chemist")
+    assert saved().shipments[0].needs == ("cold",)

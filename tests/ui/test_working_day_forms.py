@@ -51,7 +51,7 @@ def test_a_vehicles_day_is_set_and_named_on_its_card(dashboard):
         )
     )
     assert page.workspace.scenario.fleet.carriers == (van,)
-    assert "Works from 07:00 until 15:00" in page.text
+    assert "works from 07:00 until 15:00" in page.text
 
     page.set("text_input", "Latest start", "noon")
     assert "is not a clock time" in page.text

@@ -63,7 +63,7 @@ def _more(scenario: Scenario, site: Site, shipment: Shipment, key: str, change: 
         return bound(f"{key}-{name}", value, lambda s, new: change(s, {name: new}))
 
     later = field("more_windows", windows_text(shipment.windows[1:]))
-    st.text_input("More windows", placeholder="14:00-16:00", help=HELP["more_windows"], **later)
+    st.text_input("More windows", placeholder="Such as 14-16", help=HELP["more_windows"], **later)
     for each in _RARER:
         each.show(shipment, key, change)
     if shipment.kind is ShipmentKind.DELIVERY:

@@ -1,6 +1,6 @@
 """The stop table's columns: their labels, their help and their choices."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from streamlit import column_config as config
@@ -89,13 +89,15 @@ def vehicle_choices(scenario: Scenario) -> dict[str, str]:
     return types | {name: name for name in scenario.fleet.vehicles}
 
 
-def column_config(scenario: Scenario, names: Iterable[str]) -> dict[str, Any]:
+def column_config(scenario: Scenario, names: Sequence[str]) -> dict[str, Any]:
     enums = {"kind": SiteKind, "job": (*ShipmentKind, NO_SHIPMENT), "access": Access}
     choices = {name: {str(each): str(each) for each in enum} for name, enum in enums.items()}
     # A name that the scenario no longer has is still shown, so that it can be corrected.
     for name, known in (("from_site", origins(scenario)), ("vehicle", vehicle_choices(scenario))):
         used = filter(None, (getattr(shipment, name) for shipment in scenario.shipments))
         choices[name] = known | {each: each for each in used if each not in known}
+
+    is_wide = any(name in OPTIONAL for name in names)
 
     def column(name: str) -> Any:
         label, text = LABELS[name], HELP.get(name)
@@ -110,7 +112,7 @@ def column_config(scenario: Scenario, names: Iterable[str]) -> dict[str, Any]:
         if name == "divisible":
             return config.CheckboxColumn(label, help=text)
         return config.TextColumn(
-            label, disabled=name == "id", help=text, pinned=name in ("id", "name")
+            label, disabled=name == "id", help=text, pinned=is_wide and name in ("id", "name")
         )
 
     return {name: column(name) for name in names}

@@ -86,7 +86,7 @@ def _table(workspace: Workspace, asked_for: list[str]) -> _Table:
     frame = frame.astype({name: dtype(name) for name in LABELS})
     hidden = {name for name in OPTIONAL if name not in asked_for and frame[name].isna().all()}
     hidden |= set(PLACE if scenario.matrices else ())
-    columns = column_config(scenario, (name for name in LABELS if name not in hidden))
+    columns = column_config(scenario, [name for name in LABELS if name not in hidden])
     version = st.session_state["tables"] = st.session_state.get("tables", 0) + 1
     table = workspace.memory[_KEY] = _Table(scenario, scenario, frame, asked_for, columns, version)
     return table

@@ -80,7 +80,9 @@ def _summary(spec: VehicleSpec) -> str:
     if spec.battery_wh:
         facts.append(f"{units.energy(spec.battery_wh)} battery")
     if isinstance(spec, DroneSpec) and spec.spare_batteries is not None:
-        facts.append(units.count(spec.spare_batteries, "spare"))
+        facts.append(
+            f"{spec.spare_batteries} spare batter{'y' if spec.spare_batteries == 1 else 'ies'}"
+        )
     if isinstance(spec, DroneSpec) and spec.charge_s:
         facts.append(f"charged in {units.duration(spec.charge_s)}")
     if spec.skills:
@@ -103,9 +105,8 @@ def _card(scenario: Scenario, spec: CarrierSpec | DroneSpec, key: str) -> None:
                     _POOL.show(spec, key, lambda s, new: edits.change_vehicle(s, spec, **new))
             st.space("stretch")
             delete_button("Remove", f"{key}-remove", partial(edits.remove_vehicle, spec=spec))
-        notes.caption(_summary(spec))
-        if isinstance(spec, CarrierSpec) and (day := " · ".join(working_day.facts(scenario, spec))):
-            notes.caption(day[0].upper() + day[1:])
+        day = working_day.facts(scenario, spec) if isinstance(spec, CarrierSpec) else ()
+        notes.caption(" · ".join((_summary(spec), *day)))
         folded(
             "Specifications",
             f"{key}-specifications",
