@@ -13,6 +13,7 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.features import BASIC, Feature, Use, features_of
 from droneroute.model.load import Load
 from droneroute.model.problem import (
+    Break,
     Carrier,
     DroneType,
     Network,
@@ -20,6 +21,7 @@ from droneroute.model.problem import (
     NodeKind,
     Problem,
     Start,
+    Traffic,
     Vehicle,
 )
 from droneroute.scenario.presets import PRESETS
@@ -32,13 +34,15 @@ from droneroute.solvers.registry import METHODS, get_solver
 from tests.solvers.published.support import METHODS_BY_FAMILY, QUICK_PARAMETERS
 from tests.support.brute_force import assert_same_score, brute_force
 from tests.support.builders import customer, hub, make_problem
+from tests.support.random_days import DAY_FEATURES
 from tests.support.random_problems import random_problem, random_rules
 
 PARTS = {part for feature in Feature for part in feature.use.parts.split()} | set(BASIC.split())
 
 
 def parts_of_the_model():
-    for owner in (Problem, Node, Network, Vehicle, Carrier, DroneType, Start, energy.Rates):
+    owners = Problem, Node, Network, Vehicle, Carrier, DroneType, Start, Break, Traffic
+    for owner in (*owners, energy.Rates):
         own_fields = inspect.get_annotations(owner)
         yield from (f"{owner.__name__}.{name}" for name in own_fields)
     yield from (f"Load.{unit}" for unit in Load._fields)
@@ -128,6 +132,7 @@ def problems_using_each(declared, accepts, customers, *, times, preset="best-mix
             max_carriers=carriers,
             max_drones=2,
             away_starts=Feature.UNDER_WAY in declared,
+            day=DAY_FEATURES.intersection(wanted) if rng.randrange(2) else (),
         )
         if wanted[Feature.LOCKED_ROUTES]:
             first = get_solver("engine").solve(problem, Search(iterations=0, threads=1)).plan

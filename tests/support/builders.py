@@ -62,6 +62,7 @@ def make_problem(
     drone=None,
     objective=Objective.MAKESPAN,
     rules=None,
+    traffic=None,
     **rule_changes,
 ):
     """Equal trucks with `drones` equal drones each.
@@ -78,6 +79,7 @@ def make_problem(
         (DroneType(**vehicle_fields(**drone)),),
         (rules or Rules()).changed(**rule_changes),
         objective,
+        traffic=traffic,
     )
 
 
@@ -89,12 +91,17 @@ def recover(sortie=0):
     return Task(TaskKind.RECOVER, sortie)
 
 
-def route(*stops, sorties=(), carrier=0):
+def rest(break_index=0, not_before_s=0.0):
+    return Task(TaskKind.BREAK, None, not_before_s, break_index)
+
+
+def route(*stops, sorties=(), carrier=0, depart_s=0.0):
     """A stop is a node or (node, *tasks). A sortie is (slot, *visits)."""
     return Route(
         carrier,
         tuple(Stop(s) if isinstance(s, int) else Stop(s[0], tuple(s[1:])) for s in stops),
         tuple(Sortie(slot, tuple(visits)) for slot, *visits in sorties),
+        depart_s,
     )
 
 

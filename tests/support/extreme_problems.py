@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from droneroute.limits import MAX_DRONES_PER_CARRIER
+from droneroute.limits import MAX_BREAKS, MAX_DRONES_PER_CARRIER, MAX_SPARE_BATTERIES, MAX_WINDOWS
 from droneroute.model.evaluate import evaluate
 from droneroute.model.load import Load
 from droneroute.model.plan import Plan, Route, Sortie, Stop
-from droneroute.model.problem import Network, NodeKind
+from droneroute.model.problem import Break, Network, NodeKind, Traffic
 from droneroute.model.transfer import carry_over
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
-from tests.support.builders import RELOAD, SERVE, launch, recover
+from tests.support.builders import RELOAD, SERVE, launch, recover, rest
+from tests.support.random_days import DAY_FEATURES
 from tests.support.random_problems import (
     PRESET_NAMES,
     preset_problem,
@@ -22,14 +23,17 @@ from tests.support.random_problems import (
 )
 
 
-def extreme_problem(rng):
+def extreme_problem(rng, *, day=False):
     """Few customers, and often a huge fleet, many drones or hubs, or nothing that can be served.
 
-    Half have a preset's shape, so that the published methods accept them.
+    Half have a preset's shape, so that the published methods accept them. With `day`, all have
+    features of a working day too.
     """
     customers = rng.choice([0, 1, 1, 1, 2, 2, 2, 3, 4, 5, 14])
     hubs = rng.choice([None, None, customers + 1, customers + 7])
-    if rng.randrange(2):
+    if day:
+        problem = _extreme_day(rng, random_problem(rng, customers, hubs=hubs, day=DAY_FEATURES))
+    elif rng.randrange(2):
         preset, extras = rng.choice(PRESET_NAMES), bool(rng.randrange(2))
         problem = preset_problem(rng, preset, customers, extras=extras, hubs=hubs)
     else:
@@ -57,6 +61,50 @@ def with_start_and_locks(rng, problem):
     return problem, start
 
 
+def _extreme_day(rng, problem):
+    for change in (_most_breaks, _most_packs, _most_windows, _gridlock, _one_customer_place):
+        if rng.randrange(8) == 0 and evaluate(changed := change(problem), Plan()).feasible:
+            problem = changed
+    return problem
+
+
+def _most_breaks(problem):
+    breaks = tuple(Break(20.0, 100.0 * n, 100.0 * n + 350) for n in range(MAX_BREAKS))
+    return replace(problem, carriers=tuple(replace(c, breaks=breaks) for c in problem.carriers))
+
+
+def _most_packs(problem):
+    drones = (replace(each, spare_batteries=MAX_SPARE_BATTERIES) for each in problem.drone_types)
+    return replace(problem, drone_types=tuple(drones))
+
+
+def _most_windows(problem):
+    """Each is a single moment."""
+    gaps = tuple((150.0 * n, 150.0 * (n + 1)) for n in range(MAX_WINDOWS - 1))
+    windows = {"opens_s": 0.0, "gaps": gaps, "closes_s": gaps[-1][1]}
+    nodes = [
+        replace(n, **windows) if n.kind is NodeKind.CUSTOMER and n.delivered_at is None else n
+        for n in problem.nodes
+    ]
+    return replace(problem, nodes=tuple(nodes))
+
+
+def _gridlock(problem):
+    """Drives take hours, and pass midnight."""
+    return replace(problem, traffic=Traffic((100.0, 20.0) * 12, 86_399.0))
+
+
+def _one_customer_place(problem):
+    """All but the collections, whose two ends must differ."""
+    nodes = list(problem.nodes)
+    givers = {node.place for node in nodes if node.delivered_at is not None}
+    moved = [index for index in problem.customers if nodes[index].place not in givers]
+    for index in moved:
+        site = {name: getattr(nodes[moved[0]], name) for name in ("place", "site_id", "service_s")}
+        nodes[index] = replace(nodes[index], **site)
+    return replace(problem, nodes=tuple(nodes))
+
+
 def _many_drones(rng, problem):
     first, *others = problem.carriers
     count = rng.choice([30, 30, 33, MAX_DRONES_PER_CARRIER])
@@ -68,7 +116,9 @@ def _resized_fleet(rng, problem):
     """Copies of a vehicle that is under way are under way too, as they are late in a day."""
     count = rng.choice([75, 75, 13, 7, 0])
     if count == 0:
-        nodes = tuple(replace(node, carrier=None, aboard=False) for node in problem.nodes)
+        nodes = tuple(
+            replace(node, carrier=None, aboard=False, depot=None) for node in problem.nodes
+        )
         return replace(problem, nodes=nodes, carriers=())
     copies = [
         replace(rng.choice(problem.carriers), name=f"Carrier {index + 1}")
@@ -81,10 +131,13 @@ def _nothing_servable(rng, problem):
     obstacle = rng.choice(["access", "window", "weight", "no way"])
     changes = {
         "access": {"by_ground": False, "by_air": False},
-        "window": {"opens_s": 0.0, "closes_s": -1.0},
+        "window": {"opens_s": 0.0, "closes_s": -1.0, "gaps": (), "late_cost_per_hour": None},
         "weight": {"delivery": Load(1e6, 1), "aboard": False},
     }.get(obstacle, {})
     nodes = [replace(n, **changes) if n.kind is NodeKind.CUSTOMER else n for n in problem.nodes]
+    for index, node in enumerate(nodes):
+        if node.delivered_at is not None:
+            nodes[index] = replace(node, delivery=Load(), pickup=nodes[node.delivered_at].delivery)
     problem = replace(problem, nodes=tuple(nodes))
     if obstacle == "weight":
         trucks = [
@@ -93,8 +146,8 @@ def _nothing_servable(rng, problem):
         ]
         return replace(problem, carriers=tuple(trucks))
     if obstacle == "no way":
-        closed = np.zeros((len(nodes), len(nodes)), bool)
-        closed[:, problem.customers] = True
+        closed = np.zeros(problem.drone_types[0].network.travel_s.shape, bool)
+        closed[:, [problem.places[index] for index in problem.customers]] = True
         np.fill_diagonal(closed, False)
         return _with_matrices(problem, lambda matrix: np.where(closed, math.inf, matrix))
     return problem
@@ -133,7 +186,8 @@ def _arbitrary_plan(rng, problem):
         stops, sorties = [Stop(carrier.origin.node)], []
         for kind in (rng.randrange(4) for _ in range(rng.choice([0, 2, 5, 20]))):
             if kind == 0:
-                stops.append(Stop(carrier.depot, (RELOAD,)))
+                depots = carrier.reloads_at or problem.depots
+                stops.append(Stop(depots[len(stops) % len(depots)], (RELOAD,)))
             elif kind == 1 and problem.hubs:
                 stops.append(Stop(rng.choice(problem.hubs)))
             elif kind == 2 and waiting:
@@ -142,5 +196,9 @@ def _arbitrary_plan(rng, problem):
                 for at, task in ((rng.randrange(len(stops)), launch), (-1, recover)):
                     stops[at] = replace(stops[at], tasks=(*stops[at].tasks, task(len(sorties))))
                 sorties.append(Sortie(rng.randrange(len(carrier.drones)), (waiting.pop(),)))
-        routes.append(Route(index, (*stops, Stop(carrier.depot)), tuple(sorties)))
+        for number in range(len(carrier.breaks)):
+            at = rng.randrange(len(stops))
+            stops[at] = replace(stops[at], tasks=(*stops[at].tasks, rest(number)))
+        last = Stop(carrier.last_node(stops[-1].node))
+        routes.append(Route(index, (*stops, last), tuple(sorties)))
     return Plan(tuple(routes))

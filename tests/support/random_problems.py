@@ -17,6 +17,8 @@ from droneroute.model.problem import Carrier, DroneType, Network, NodeKind, Prob
 from droneroute.scenario.presets import PRESETS
 from droneroute.solvers.support import BRANCH_AND_BOUND
 from tests.support.builders import customer, depot, hub, network, numbered, waypoint
+from tests.support.draws import chance, sometimes
+from tests.support.random_days import DAY_FEATURES, with_day_features
 
 PRESET_NAMES = tuple(PRESETS)
 HUB_PRESETS = ("mobile-hubs", "ev-motherships")
@@ -50,40 +52,47 @@ def random_problem(
     max_drones=3,
     away_starts=True,
     hubs=None,
+    day=(),
 ):
-    """Anything that the model allows. Rules and objective are random unless given."""
+    """Rules and objective are random unless given. `day` has those of `DAY_FEATURES` to draw."""
     rules = rules or random_rules(rng)
-    depots = 1 + _chance(rng, 20)
+    depots = 1 + chance(rng, 50 if day else 20)
     hubs = hubs or rng.randint(0 if rules.carriers_serve else 1, 2)
     nodes = [depot() for _ in range(depots)] + _customers(rng, customers, rules, extras=True)
     nodes += [hub(fixed_cost=rng.choice([0.0, 2.0])) for _ in range(hubs)]
-    replanning = away_starts and _chance(rng, 20)
+    replanning = away_starts and chance(rng, 20)
     nodes += [waypoint()] * replanning
     points = _points(rng, len(nodes))
-    roads = _roads(rng, points, cut=_chance(rng, 20))
+    roads = _roads(rng, points, cut=chance(rng, 20))
     drone_types = tuple(
-        _drone_type(rng, f"Drone {n + 1}", points, cut=_chance(rng, 15), pool=_chance(rng, 25))
+        _drone_type(rng, f"Drone {n + 1}", points, cut=chance(rng, 15), pool=chance(rng, 25))
         for n in range(rng.randint(1, 2))
     )
     carriers = []
     for n in range(rng.randint(1, max_carriers)):
-        if carriers and _chance(rng, 40):
+        if carriers and chance(rng, 40):
             carrier = carriers[-1]
-        elif _chance(rng, 20):
+        elif chance(rng, 20):
             carrier = replace(_cargo_drone(rng, points), depot=rng.randrange(depots))
         else:
             count = rng.choice([*range(1, max_drones + 1), 0])
             slots = tuple(rng.randrange(len(drone_types)) for _ in range(count))
             carrier = replace(_truck(rng, roads, slots), depot=rng.randrange(depots))
         carriers.append(replace(carrier, name=f"Carrier {n + 1}"))
-    has_assignments = _chance(rng, 20)
+    has_assignments = chance(rng, 20)
     for index in range(depots, depots + customers):
-        if has_assignments and _chance(rng, 40):
+        if has_assignments and chance(rng, 40):
             nodes[index] = replace(nodes[index], carrier=rng.randrange(len(carriers)))
     if replanning:
         carriers[0] = _start_away(rng, carriers[0], nodes, rules)
     objective = objective or rng.choice(list(Objective))
-    return Problem(numbered(nodes), tuple(carriers), drone_types, rules, objective)
+    problem = Problem(numbered(nodes), tuple(carriers), drone_types, rules, objective)
+    return with_day_features(rng, problem, day, away_starts=away_starts) if day else problem
+
+
+def day_problem(rng, customers, *, features=DAY_FEATURES, **options):
+    """Anything that the model allows. `customers` counts nodes: parts and collections too."""
+    return random_problem(rng, customers, day=features, **options)
 
 
 def provable_problem(rng, customers, **options):
@@ -96,7 +105,7 @@ def provable_problem(rng, customers, **options):
 
 def random_rules(rng):
     """Best mix or a preset, with up to five rules changed."""
-    base = PRESETS[rng.choice(PRESET_NAMES)].rules if _chance(rng, 30) else Rules()
+    base = PRESETS[rng.choice(PRESET_NAMES)].rules if chance(rng, 30) else Rules()
     rules = base.model_dump()
     for _ in range(rng.randint(0, 5)):
         name = rng.choice(list(_RULE_VALUES))
@@ -114,14 +123,14 @@ def preset_problem(rng, preset, customers, *, extras=False, max_drones=2, hubs=N
     """
     rules, objective = PRESETS[preset].rules, rng.choice(PRESETS[preset].objectives)
     hubs = hubs or (rng.randint(1, 3) if preset in HUB_PRESETS else int(preset == "best-mix"))
-    if extras and _chance(rng, 40):
+    if extras and chance(rng, 40):
         rules = rules.changed(deadline_s=rng.choice(_RULE_VALUES["deadline_s"]))
     if preset == "mobile-hubs":
         rules = rules.changed(max_open_hubs=rng.randint(1, 2))
     nodes = [depot(), *_customers(rng, customers, rules, extras, preset == "mobile-hubs")]
     nodes += [hub(fixed_cost=rng.choice([0.0, 2.0])) for _ in range(hubs)]
     points = _points(rng, len(nodes))
-    drone = _drone_type(rng, "Drone", points, pool=preset == "mobile-hubs" and _chance(rng, 50))
+    drone = _drone_type(rng, "Drone", points, pool=preset == "mobile-hubs" and chance(rng, 50))
     slots = (0,) * (1 if preset == "relief-fleet" else rng.randint(1, max_drones))
     truck = _truck(rng, _roads(rng, points), slots, limited=extras)
     if preset == "relief-fleet":
@@ -132,31 +141,22 @@ def preset_problem(rng, preset, customers, *, extras=False, max_drones=2, hubs=N
     return Problem(numbered(nodes), carriers, (drone,), rules, objective)
 
 
-def _chance(rng, percent):
-    return rng.randrange(100) >= 100 - percent
-
-
-def _sometimes(rng, percent, *values, otherwise=math.inf):
-    """One of the values with this chance, or else no limit."""
-    return rng.choice(values) if _chance(rng, percent) else otherwise
-
-
 def _customers(rng, count, rules, extras, pickups=False):
-    windows, priorities, modes, collects = (extras and _chance(rng, 30) for _ in range(4))
+    windows, priorities, modes, collects = (extras and chance(rng, 30) for _ in range(4))
     weights = [1.0, 2.0, 3.0] if rules.weight_classes else [1.0, 0.1, 0.5, 2.0, 1.5, 3.0, 8.0]
     nodes = []
     for _ in range(count):
         node = customer(rng.choice(weights))
-        if (pickups or collects) and _chance(rng, 40):
+        if (pickups or collects) and chance(rng, 40):
             node = customer(rng.choice([0.0, 1.0]), pickup_kg=rng.choice(weights))
-        elif extras and _chance(rng, 10):
+        elif extras and chance(rng, 10):
             node = replace(node, delivery=node.delivery._replace(parcels=2), service_s=45.0)
-        if windows and _chance(rng, 50):
+        if windows and chance(rng, 50):
             opens_s = 100.0 * rng.randint(0, 8)
             node = replace(node, opens_s=opens_s, closes_s=opens_s + rng.choice([900, 300, 60]))
         if priorities:
             node = replace(node, priority=rng.choice([1.0, 2.0, 5.0, 0.5]))
-        if modes and _chance(rng, 40):
+        if modes and chance(rng, 40):
             node = replace(node, **{rng.choice(["by_air", "by_ground"]): False})
         nodes.append(node)
     return nodes
@@ -169,7 +169,7 @@ def _points(rng, count):
 def _roads(rng, points, cut=False):
     """Half are one-way and winding, and break the triangle inequality."""
     roads = network(points, 8.0)
-    if _chance(rng, 50):
+    if chance(rng, 50):
         detours = np.random.default_rng(rng.randrange(1000)).uniform(1, 1.6, roads.travel_s.shape)
         roads = Network(roads.travel_s * detours, roads.distance_m * detours.T)
     return _cut(rng, roads) if cut else roads
@@ -201,11 +201,11 @@ def _drone_type(rng, name, points, cut=False, pool=False):
             PerKgKm(1.2, 4.0),
         ]
     )
-    air, timed = _air(points, 16.0), not _chance(rng, 25)
+    air, timed = _air(points, 16.0), not chance(rng, 25)
     return DroneType(
         name=name,
         network=_cut(rng, air) if cut else air,
-        capacity=Load(rng.choice([4.0, 2.0]), _sometimes(rng, 20, 2, 1)),
+        capacity=Load(rng.choice([4.0, 2.0]), sometimes(rng, 20, 2, 1)),
         service_s=30.0 * timed,
         launch_s=40.0 * timed,
         recovery_s=20.0 * timed,
@@ -225,12 +225,12 @@ def _truck(rng, roads, slots, limited=True):
         name="Truck",
         network=roads,
         drones=slots,
-        capacity=Load(_sometimes(rng, percent, 10.0, 4.0), _sometimes(rng, percent, 4, 2)),
+        capacity=Load(sometimes(rng, percent, 10.0, 4.0), sometimes(rng, percent, 4, 2)),
         service_s=rng.choice([60.0, 0.0]),
         energy=PerKgKm(0.12, rng.choice([300.0, 30.0])),
-        battery_wh=_sometimes(rng, percent, 400.0, 200.0),
-        range_m=_sometimes(rng, percent // 2, 9000.0, 6000.0),
-        shift_s=_sometimes(rng, percent // 2, 1600.0, 900.0),
+        battery_wh=sometimes(rng, percent, 400.0, 200.0),
+        range_m=sometimes(rng, percent // 2, 9000.0, 6000.0),
+        shift_s=sometimes(rng, percent // 2, 1600.0, 900.0),
         reload_s=rng.choice([90.0, 0.0]),
         fixed_cost=rng.choice([0.0, 3.0]),
         cost_per_km=0.6,
@@ -248,7 +248,7 @@ def _cargo_drone(rng, points):
         energy=ByPhase(20.0, 2000.0, 1500.0, 1200.0, 1700.0, _CLIMB_S, _DESCENT_S),
         battery_wh=rng.choice([600.0, 250.0]),
         reserve=0.2,
-        range_m=_sometimes(rng, 30, 6000.0),
+        range_m=sometimes(rng, 30, 6000.0),
         reload_s=60.0,
         cost_per_km=0.3,
     )
@@ -261,7 +261,7 @@ def _start_away(rng, carrier, nodes, rules):
     """
     here, aboard = len(nodes) - 1, []
     for index, node in enumerate(nodes):
-        if node.kind is NodeKind.CUSTOMER and node.delivery.parcels and _chance(rng, 50):
+        if node.kind is NodeKind.CUSTOMER and node.delivery.parcels and chance(rng, 50):
             nodes[index] = replace(node, carrier=0, aboard=True)
             aboard.append(node)
     way = carrier.network
