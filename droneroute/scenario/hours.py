@@ -9,7 +9,6 @@ from droneroute.scenario.sites import Shipment
 
 DAY_S = 24 * 3600
 _EVENING_S = 18 * 3600
-"""A day that starts at this time or later is night work."""
 _MORNING_S = 6 * 3600
 
 
@@ -18,6 +17,10 @@ class Period(NamedTuple):
 
     opens_s: float = 0.0
     closes_s: float = math.inf
+
+
+def is_night_work(start_at: int) -> bool:
+    return start_at >= _EVENING_S
 
 
 def period(
@@ -34,7 +37,7 @@ def period(
         if start_at < closes - DAY_S and opens < DAY_S:  # Last night's is still open.
             opens, closes = opens - DAY_S, closes - DAY_S
 
-    is_night = start_at >= _EVENING_S
+    is_night = is_night_work(start_at)
     fits_tomorrow = opens + DAY_S - start_at <= until_s < math.inf
     days = 0
     if closes <= start_at and (is_night or fits_tomorrow):

@@ -1,17 +1,20 @@
 """A plan by node id and vehicle name, which outlives the indices of any one Problem."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Literal, Self
 
 from pydantic import Field
 
 from droneroute.errors import InputError
+from droneroute.io.store.version_1 import groups_of_version_1
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Problem
 from droneroute.scenario.base import Frozen
 
-PLAN_VERSION = 1
+PLAN_VERSION = 2
+"""It added departures and breaks. In version 1, one node stood for a group of shipments."""
 
 
 class DamagedPlanError(InputError):
@@ -22,6 +25,7 @@ class _Task(Frozen):
     kind: TaskKind
     sortie: int | None = Field(default=None, ge=0)
     not_before_s: float = 0.0
+    break_index: int | None = Field(default=None, ge=0)
 
 
 class _Stop(Frozen):
@@ -37,6 +41,7 @@ class _Sortie(Frozen):
 class _Route(Frozen):
     vehicle: str
     locked: bool = False
+    depart_s: float = 0.0
     stops: tuple[_Stop, ...]
     sorties: tuple[_Sortie, ...] = ()
 
@@ -71,28 +76,41 @@ class PlanRecord(Frozen):
 
     def plan_for(self, problem: Problem) -> Plan:
         """Raises InputError if the problem lacks a stop or a vehicle that the plan uses."""
-        nodes = {node.id: index for index, node in enumerate(problem.nodes)}
-        carriers = {carrier.name: index for index, carrier in enumerate(problem.carriers)}
-        try:
-            return Plan(tuple(_indexed(route, nodes, carriers) for route in self.routes))
-        except KeyError as missing:
-            raise InputError(
-                f"The saved plan uses {missing}, which the scenario no longer has. Solve it again."
-            ) from None
+        return self._plan_of(self.routes, problem)
 
     def locked_routes(self, problem: Problem) -> tuple[Route, ...]:
         """What to give as `Problem.locked`."""
-        locked = PlanRecord(routes=tuple(route for route in self.routes if route.locked))
-        return locked.plan_for(problem).routes
+        locked = [route for route in self.routes if route.locked]
+        return self._plan_of(locked, problem).routes if locked else ()
+
+    def _plan_of(self, routes: Sequence[_Route], problem: Problem) -> Plan:
+        if self.version > 1 or not problem.rules.split_shipments:
+            return _indexed_plan(routes, [node.id for node in problem.nodes], problem)
+        named = {stop.node for route in self.routes for stop in route.stops}
+        named |= {node for route in self.routes for each in route.sorties for node in each.visits}
+        grouping, ids = groups_of_version_1(problem, named)
+        return grouping.expand(_indexed_plan(routes, ids, problem))
+
+
+def _indexed_plan(routes: Sequence[_Route], node_ids: Sequence[str], problem: Problem) -> Plan:
+    nodes = {node_id: index for index, node_id in enumerate(node_ids)}
+    carriers = {carrier.name: index for index, carrier in enumerate(problem.carriers)}
+    try:
+        return Plan(tuple(_indexed(route, nodes, carriers) for route in routes))
+    except KeyError as missing:
+        raise InputError(
+            f"The saved plan uses {missing}, which the scenario no longer has. Solve it again."
+        ) from None
 
 
 def _named(route: Route, problem: Problem) -> _Route:
     def task(task: Task) -> _Task:
-        return _Task(kind=task.kind, sortie=task.sortie, not_before_s=task.not_before_s)
+        return _Task(**asdict(task))
 
     return _Route(
         vehicle=problem.carriers[route.carrier].name,
         locked=route in problem.locked,
+        depart_s=route.depart_s,
         stops=tuple(
             _Stop(node=problem.nodes[stop.node].id, tasks=tuple(map(task, stop.tasks)))
             for stop in route.stops
@@ -108,10 +126,9 @@ def _indexed(route: _Route, nodes: Mapping[str, int], carriers: Mapping[str, int
     return Route(
         carriers[route.vehicle],
         tuple(
-            Stop(
-                nodes[stop.node], tuple(Task(t.kind, t.sortie, t.not_before_s) for t in stop.tasks)
-            )
+            Stop(nodes[stop.node], tuple(Task(**dict(task)) for task in stop.tasks))
             for stop in route.stops
         ),
         tuple(Sortie(s.slot, tuple(nodes[node] for node in s.visits)) for s in route.sorties),
+        route.depart_s,
     )

@@ -13,6 +13,7 @@ from typing import Any
 from droneroute.errors import InputError
 from droneroute.io.store.database import ConflictError, Database, MissingWorkError, StoreError
 from droneroute.io.store.plan_record import DamagedPlanError, PlanRecord
+from droneroute.io.store.version_1 import proof_still_holds
 from droneroute.limits import (
     MAX_COMPARISON_PLANS,
     MAX_NAME_LENGTH,
@@ -236,4 +237,7 @@ def _saved_plan(row: sqlite3.Row, source: str) -> SavedPlan:
         details = dict(json.loads(row["details"]))
     except (ValueError, TypeError):
         details = {}
-    return SavedPlan(read_scenario(row["scenario"].encode(), source), record, details)
+    scenario = read_scenario(row["scenario"].encode(), source)
+    if record.version == 1 and details.get("proven") and not proof_still_holds(scenario):
+        details["proven"] = False
+    return SavedPlan(scenario, record, details)

@@ -173,7 +173,7 @@ def test_a_damaged_plan_leaves_its_scenario_open_but_a_newer_one_is_not_put_at_r
     work = store.create(MONDAY, SOLVED)
     run_sql(path, "UPDATE plans SET plan = '{'")
     assert store.open(work.id) == replace(work, plan=None)
-    run_sql(path, """UPDATE plans SET plan = '{"version": 2}'""")
+    run_sql(path, """UPDATE plans SET plan = '{"version": 3}'""")
     with pytest.raises(StoreError, match="Upgrade"):
         store.open(work.id)
 
@@ -204,4 +204,4 @@ def test_a_plan_for_stops_that_are_gone_or_from_a_newer_version_is_refused():
     with pytest.raises(InputError, match="uses '2'"):
         SOLVED.record.plan_for(make_problem([0, 1000]))
     with pytest.raises(InputError, match="Upgrade"):
-        PlanRecord.from_json('{"version": 2, "legs": []}', "plan")
+        PlanRecord.from_json('{"version": 3, "legs": []}', "plan")

@@ -42,7 +42,8 @@ def test_its_names_and_slots_still_mean_the_same_vehicles_and_shipments(store):
     assert {problem.nodes[i].shipment_ids: server(s) for i, s in report.services.items()} == {
         ("flour",): "Van 1",
         ("salt",): "Van 1",
-        ("vaccine", "samples"): "Van 1, Heavy",
+        ("vaccine",): "Van 1, Heavy",
+        ("samples",): "Van 1, Heavy",
         ("chalk",): "Van 2, Light",
         ("seed",): "Van 2, Heavy",
         ("pump",): "Lifter 1",
@@ -51,9 +52,11 @@ def test_its_names_and_slots_still_mean_the_same_vehicles_and_shipments(store):
     assert report.flights[0].launch_s == 300
 
 
-def test_a_plan_is_still_written_as_version_1(store):
+def test_a_plan_is_written_again_with_a_node_for_each_shipment(store):
     _, report = reopened(store.latest().plan)
-    assert json.loads(PlanRecord.of(report.plan, report.problem).to_json()) == json.loads(PLAN)
+    expected = json.loads(PLAN.replace('"Clinic"', '"Clinic/vaccine", "Clinic/samples"'))
+    written = PlanRecord.of(report.plan, report.problem).to_json()
+    assert json.loads(written) == expected | {"version": 2}
 
 
 def test_a_new_database_still_has_the_version_1_schema(store, tmp_path):
