@@ -34,6 +34,7 @@ _READERS: dict[str, Callable[[CaseRow], Problem]] = {
     "mdvrptw": vrplib.read_limited_duty,
     "hfvrp": vrplib.read_hfvrp,
     "open": vrplib.read_open,
+    "split": trucks.read_split,
     "vrptw1000": vrplib.read_vrptw1000,
 }
 
@@ -58,7 +59,7 @@ class BenchmarkCase:
         return self.row.count("reference_vehicles") if self.set_name == "pdptw" else None
 
     def problem(self) -> Problem:
-        """Read the instance. A node's id is its number in a plan line."""
+        """Read the instance. A node's place, or else its id, is its number in a plan line."""
         try:
             return _READERS[self.set_name](self.row)
         except InputError:

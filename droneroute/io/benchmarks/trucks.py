@@ -19,8 +19,10 @@ from droneroute.io.benchmarks.parsing import (
     read_text,
     table,
 )
+from droneroute.limits import MAX_NODES
 from droneroute.model import Objective, Rules
-from droneroute.model.load import EMPTY, capacity_of
+from droneroute.model.load import EMPTY, Load, capacity_of
+from droneroute.model.parts import part_sizes
 from droneroute.model.problem import Carrier, Matrix, Network, Node, Problem
 
 _TRUCK_COST = 100_000.0
@@ -50,7 +52,7 @@ def read_solomon(row: CaseRow) -> Problem:
 
 
 def read_pdptw(row: CaseRow) -> Problem:
-    """Li and Lim (2003): pickup and delivery, with the fewest trucks and then the least distance."""
+    """Li and Lim (2003): pickup and delivery, with the fewest trucks, then least distance."""
     (trucks, capacity, _), *rows = number_rows(read_text(row.path("file")).splitlines())
     lengths = distances(table(rows, columns=9)[:, 1:3])
     nodes = [DEPOT]
@@ -73,6 +75,29 @@ def _collection(node: Node, delivered_at: int) -> Node:
         wait_share=0.0,
         delivered_at=delivered_at,
     )
+
+
+def read_split(row: CaseRow) -> Problem:
+    """The 12th DIMACS Challenge: any number of trucks may share a customer's demand."""
+    lines = number_rows(read_text(row.path("file")).splitlines())
+    count, capacity, *rest = (int(number) for line in lines for number in line)
+    if len(rest) != 3 * count + 2 or min(rest[:count]) < 1:
+        raise ValueError(f"it must have {count} demands above 0, and {count + 1} positions")
+    demands, trucks = rest[:count], enough_trucks(sum(rest[:count]), capacity)
+    lengths = np.floor(distances(np.reshape(rest[count:], (-1, 2))) + 0.5)
+    parts = [
+        replace(
+            customer(number, place=number),
+            id=f"{number}/{k}",
+            delivery=Load(size, size),
+            priority=size / demand,
+            wait_share=size / demand,
+        )
+        for number, demand in enumerate(demands, start=1)
+        for k, size in enumerate(part_sizes(demand, [capacity], MAX_NODES // count))
+    ]
+    problem = _least_distance((DEPOT, *parts), lengths, trucks, capacity)
+    return replace(problem, restricted=any(part.parcels > 1 for part in parts))
 
 
 def _least_distance(
