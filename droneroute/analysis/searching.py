@@ -1,6 +1,9 @@
 """Runs a solver on a problem, and checks its plan with the evaluator."""
 
+from dataclasses import replace
+
 from droneroute.errors import UnsupportedError
+from droneroute.model.departure import leave_late
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
@@ -22,8 +25,16 @@ def supporting_solver(problem: Problem, method: str) -> Solver:
 def checked_search(
     problem: Problem, search: Search, method: str = "engine"
 ) -> tuple[Report, Solution]:
-    solution = supporting_solver(problem, method).solve(problem, search)
+    solution = solved(problem, search, method)
     return checked(problem, solution, method), solution
+
+
+def solved(problem: Problem, search: Search, method: str) -> Solution:
+    """Whatever the method, a vehicle that would wait leaves later instead."""
+    solution = supporting_solver(problem, method).solve(problem, search)
+    if method == "engine":  # It has seen to that itself.
+        return solution
+    return replace(solution, plan=leave_late(problem, solution.plan))
 
 
 def checked(problem: Problem, solution: Solution, method: str) -> Report:

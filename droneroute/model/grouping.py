@@ -3,17 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
-
-import numpy as np
 
 from droneroute.model.packing import Packer, merged_node
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
-from droneroute.model.problem import Carrier, Matrix, Network, Node, Problem, Vehicle
+from droneroute.model.problem import Carrier, Node, Problem
 from droneroute.scenario.rules import TaskOrder
 
 Group = tuple[int, ...]
-_V = TypeVar("_V", bound=Vehicle)
 
 _SERVE = Task(TaskKind.SERVE)
 
@@ -157,28 +153,6 @@ class Grouping:
         if not self.original.carriers[route.carrier].returns:
             stops[-1] = Stop(stops[-2].node)
         return replace(route, stops=tuple(stops), sorties=tuple(sorties.values()))
-
-
-def with_node_matrices(problem: Problem) -> Problem:
-    """The same nodes and indices, but each node is a place of its own, with its own matrix row."""
-    places, size = problem.places, len(problem.nodes)
-    networks = dict.fromkeys(each.network for each in (*problem.carriers, *problem.drone_types))
-    if places == tuple(range(size)) and all(len(each.travel_s) == size for each in networks):
-        return problem
-    cells = np.ix_(places, places)
-    matrices = {id(each): each for old in networks for each in (old.travel_s, old.distance_m)}
-    by_node: dict[int, Matrix] = {key: matrix[cells] for key, matrix in matrices.items()}
-    new = {old: Network(by_node[id(old.travel_s)], by_node[id(old.distance_m)]) for old in networks}
-
-    def moved(vehicles: Sequence[_V]) -> tuple[_V, ...]:
-        return tuple(replace(vehicle, network=new[vehicle.network]) for vehicle in vehicles)
-
-    return replace(
-        problem,
-        nodes=tuple(replace(node, place=None) for node in problem.nodes),
-        carriers=moved(problem.carriers),
-        drone_types=moved(problem.drone_types),
-    )
 
 
 def _partition(problem: Problem, groups: Iterable[Group]) -> list[Group]:

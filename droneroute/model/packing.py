@@ -1,7 +1,7 @@
 """Decides which nodes of one place may be merged, and packs them into few groups."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple, TypeVar
@@ -113,7 +113,7 @@ def _can_merge(nodes: Sequence[Node]) -> bool:
     if max(node.opens_s for node in nodes) > min(node.latest_s for node in nodes):
         return False
     timed = [node for node in nodes if _window(node)]
-    must_agree: list[set[object]] = [
+    must_agree: list[Collection[object]] = [
         {(node.ready_s, node.aboard) for node in nodes},
         {node.carrier for node in nodes} - {None},
         {node.vehicle_type for node in nodes} - {None},

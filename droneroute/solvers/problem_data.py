@@ -22,11 +22,12 @@ FINISH_OBJECTIVES = (Objective.MAKESPAN, Objective.RETURN_TIMES)
 """Those for which a route's value is its finish time."""
 
 
-def leg_tables(network: Network) -> tuple[Matrix, Matrix]:
-    """Travel times and distances. A leg that cannot be made has infinite time and no distance."""
-    closed = ~np.isfinite(network.travel_s + network.distance_m)
-    travel_s = np.where(closed, math.inf, network.travel_s)
-    distance_m = np.where(closed, 0.0, network.distance_m)
+def leg_tables(problem: Problem, network: Network) -> tuple[Matrix, Matrix]:
+    """Times and distances by node. A leg that cannot be made has infinite time and no distance."""
+    by_node = np.ix_(problem.places, problem.places)
+    travel_s, distance_m = network.travel_s[by_node], network.distance_m[by_node]
+    closed = ~np.isfinite(travel_s + distance_m)
+    travel_s, distance_m = np.where(closed, math.inf, travel_s), np.where(closed, 0.0, distance_m)
     np.fill_diagonal(travel_s, 0.0)
     np.fill_diagonal(distance_m, 0.0)
     return travel_s, distance_m

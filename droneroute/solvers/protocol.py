@@ -80,6 +80,8 @@ class Solution:
     """No plan serves more priority, and none that serves as much has a lower objective."""
     bound: float | None = None
     """A lower bound on the objective of plans that serve as much."""
+    notice: str | None = None
+    """For the planner, such as why a search that ran to its end proves nothing."""
 
 
 class Solver(Protocol):

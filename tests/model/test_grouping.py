@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from droneroute.model.grouping import Grouping, group_nodes, with_node_matrices
+from droneroute.model.grouping import Grouping, group_nodes
 from droneroute.model.load import Load
 from droneroute.model.plan import Stop
 from droneroute.model.problem import Network
@@ -112,9 +112,3 @@ def test_contracting_drops_a_flight_whose_parcels_join_a_stop():
 def test_a_locked_route_keeps_its_nodes_under_their_new_numbers():
     problem = replace(shared(customer(), customer(), customer(), trucks=2), locked=(tour(3),))
     assert Grouping(problem, group_nodes(problem)).problem.locked == (tour(2),)
-
-
-def test_node_matrices_repeat_the_rows_of_a_shared_place():
-    problem = with_node_matrices(shared(customer(place=2), customer(), customer(place=2)))
-    assert problem.carriers[0].network.travel_s[1].tolist() == [200, 0, 100, 0]
-    assert not problem.shares_places

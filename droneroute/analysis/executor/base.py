@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self, TypeVar
 
-from droneroute.analysis.searching import checked, supporting_solver
+from droneroute.analysis.searching import checked, solved, supporting_solver
 from droneroute.errors import DroneRouteError
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
@@ -55,10 +55,9 @@ class Request(NamedTuple):
         return cls(run.problem, options | {"threads": run.search.threads or 1}, run.method)
 
     def execute(self, halt: threading.Event) -> TimedSolution:
-        solver = supporting_solver(self.problem, self.method)
-        solver.prepare()
+        supporting_solver(self.problem, self.method).prepare()
         began = time.perf_counter()
-        solution = solver.solve(self.problem, Search(**self.options, stop=halt))
+        solution = solved(self.problem, Search(**self.options, stop=halt), self.method)
         return solution, time.perf_counter() - began
 
 

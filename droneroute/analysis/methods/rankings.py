@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from droneroute.analysis.methods.significance import PairedTest, is_tie, paired_test
-from droneroute.analysis.methods.trials import Trial, TrialScore
+from droneroute.analysis.methods.trials import Trial, TrialScore, rounded_priority
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,8 @@ class MethodRuns:
 
     @property
     def mean_score(self) -> TrialScore:
-        unserved, idle = zip(*(each.score.shortfall for each in self.trials), strict=True)
-        return TrialScore((round(fmean(unserved), 9), fmean(idle)), self.mean)
+        parts = zip(*(each.score.shortfall for each in self.trials), strict=True)
+        return TrialScore(tuple(rounded_priority(fmean(part)) for part in parts), self.mean)
 
     @property
     def seconds(self) -> float:

@@ -20,11 +20,16 @@ from droneroute.solvers.registry import require_parameters
 EXACT = "exact"
 
 
+def rounded_priority(priority: float) -> float:
+    """Equal sums may differ in their last digits. However small a priority is, it counts."""
+    return float(f"{priority:.14g}")
+
+
 class TrialScore(NamedTuple):
     """Less is better. Values are comparable only between plans of equal shortfall."""
 
-    shortfall: tuple[float, float]
-    """The priority left unserved, and the vehicles left idle against the rules."""
+    shortfall: tuple[float, ...]
+    """The priority left unserved, the vehicles left idle against the rules, and lateness cost."""
     value: float
 
 
@@ -43,10 +48,9 @@ class Trial:
     @classmethod
     def of(cls, method: str, seed: int, searched: RunResult) -> Self:
         report = searched.report
-        nodes = report.problem.nodes
-        # Equal priorities may add up differently in another order.
-        shortfall = round(report.unserved_priority, 9), report.score.idle_carriers
-        unserved = sum(len(nodes[node].shipment_ids) or 1 for node in report.unserved)
+        priority, idle, late_cost, *_ = report.score
+        shortfall = rounded_priority(priority), idle, round(late_cost, 6)
+        unserved = report.problem.count_shipments(report.unserved)
         score = TrialScore(shortfall, report.value)
         return cls(method, seed, score, unserved, searched.seconds, searched.solution)
 

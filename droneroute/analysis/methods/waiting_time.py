@@ -10,6 +10,11 @@ from droneroute.model.problem import Matrix, Problem
 from droneroute.model.report import Report
 
 
+def customer_places(problem: Problem) -> list[int]:
+    """A customer counts once, however many shipments it has."""
+    return list(dict.fromkeys(problem.places[node] for node in problem.customers))
+
+
 def flight_limit_for_coverage_s(problem: Problem, coverage_pct: float, step_s: float = 1) -> float:
     """The least multiple of `step_s` that allows this share of all flights (Algorithm 9).
 
@@ -23,9 +28,9 @@ def flight_limit_for_coverage_s(problem: Problem, coverage_pct: float, step_s: f
     _drones_of_one_truck(problem)
     if len(set(problem.carriers[0].drones)) > 1:
         raise InputError("A flight limit is for one kind of drone, and this truck has several.")
-    depot, customers = problem.carriers[0].depot, len(problem.customers)
-    nodes = [*problem.customers, depot, depot]
-    travel_s = problem.drone_in(0, 0).network.travel_s[np.ix_(nodes, nodes)]
+    depot, sites = problem.places[problem.carriers[0].depot], customer_places(problem)
+    customers, places = len(sites), [*sites, depot, depot]
+    travel_s = problem.drone_in(0, 0).network.travel_s[np.ix_(places, places)]
     flights = customers**2 * (customers + 1)
     most_steps = math.ceil(2 * travel_s[np.isfinite(travel_s)].max(initial=0) / step_s) + 1
 
@@ -59,7 +64,7 @@ def greatest_speed_ratio(problem: Problem) -> float:
     """
     _drones_of_one_truck(problem)
     truck = problem.carriers[0]
-    legs = np.ix_(*[[truck.depot, *problem.customers]] * 2)
+    legs = np.ix_(*[[problem.places[truck.depot], *customer_places(problem)]] * 2)
     truck_s = truck.network.travel_s[legs]
     drone_s = np.min([problem.drone_types[k].network.travel_s[legs] for k in set(truck.drones)], 0)
     if not np.isfinite(truck_s).all() or not all(
@@ -91,8 +96,9 @@ def drone_utilisation_pct(report: Report) -> float:
     It can pass 100 under rules that allow several parcels a flight or a return to the same stop.
     """
     drones = _drones_of_one_truck(report.problem)
-    flown = sum(service.slot is not None for service in report.services.values())
-    return 100 * flown / most_drone_customers(len(report.problem.customers), drones)
+    places = report.problem.places
+    flown = {places[node] for node, service in report.services.items() if service.slot is not None}
+    return 100 * len(flown) / most_drone_customers(len(customer_places(report.problem)), drones)
 
 
 def _flights_within(travel_s: Matrix, limit_s: float) -> int:

@@ -14,7 +14,6 @@ from droneroute.model.report import Report
 from droneroute.model.transfer import carry_over
 from droneroute.scenario import Objective
 from droneroute.solvers.protocol import Search
-from droneroute.solvers.registry import get_solver
 
 PROOF_LIMIT_S = 30.0
 
@@ -70,6 +69,12 @@ def _value(question: Question, report: Report) -> bool | int | float:
     return not report.unserved if question.is_yes_or_no else report.value
 
 
+def _can_prove(problem: Problem) -> bool:
+    from droneroute.solvers.exact.support import can_prove  # It loads Numba and HiGHS.
+
+    return can_prove(problem)
+
+
 def _evaluated_on(report: Report, problem: Problem) -> Report:
     return evaluate(problem, carry_over(report.plan, report.problem, problem))
 
@@ -87,7 +92,7 @@ class _Answerer:
         self._priced = counting.with_unit_costs(asked, self._kind) if self._kind else asked
         self._can_prove_count = not self._kind or counting.supports(asked)
         tries_exact = effort.method == "engine" and self._can_prove_count
-        self._provable = tries_exact and not get_solver("exact").why_unsupported(self._priced)
+        self._provable = tries_exact and _can_prove(self._priced)
 
     def solve(self, start: Report | None) -> tuple[Report, str | None]:
         """Returns the best plan, and the reason why the answer is proven if it is."""

@@ -25,12 +25,17 @@ def supports(problem: Problem) -> bool:
 
 
 def with_unit_costs(problem: Problem, kind: ResourceKind) -> Problem:
-    """Each used drone, vehicle or hub of this kind costs 1, and everything else is free."""
+    """Each used drone, vehicle or hub of this kind costs 1, and all else is free, lateness too."""
     counts_drones = kind is ResourceKind.DRONE
     return replace(
         problem,
         nodes=tuple(
-            replace(node, fixed_cost=float(kind is ResourceKind.HUB and node.kind is NodeKind.HUB))
+            replace(
+                node,
+                fixed_cost=float(kind is ResourceKind.HUB and node.kind is NodeKind.HUB),
+                closes_s=node.latest_s,
+                late_cost_per_hour=None,
+            )
             for node in problem.nodes
         ),
         carriers=tuple(
@@ -89,8 +94,11 @@ def reduced_to_used(report: Report, kind: ResourceKind, *, one_fewer: bool = Fal
         if (index, None) not in kept and (kind is ResourceKind.VEHICLE or carrier.flies)
     }
     # The vehicle is unused but not lost, so no other may take the customers assigned to it.
+    types = {None, *(each.type_name for k, each in enumerate(problem.carriers) if k not in gone)}
     nodes = tuple(
-        replace(node, by_ground=False, by_air=False) if node.carrier in gone else node
+        replace(node, by_ground=False, by_air=False)
+        if node.carrier in gone or node.vehicle_type not in types
+        else node
         for node in problem.nodes
     )
     return subproblems.without_carriers(replace(problem, nodes=nodes), gone)
@@ -103,7 +111,8 @@ def lower_bound(problem: Problem, kind: ResourceKind, customers: Sequence[Node])
         return 0
     if kind is ResourceKind.VEHICLE:
         assigned = {node.carrier for node in customers} - {None}
-        return max(1, len(assigned), vehicles_for_capacity(problem, customers))
+        types = {node.vehicle_type for node in customers} - {None}
+        return max(1, len(assigned), len(types), vehicles_for_capacity(problem, customers))
     if kind is ResourceKind.DRONE:
         return int(not rules.carriers_serve or not all(node.by_ground for node in customers))
     from_depot = rules.launch_at_depot and rules.recover_at_depot and rules.depot_to_depot
@@ -111,13 +120,13 @@ def lower_bound(problem: Problem, kind: ResourceKind, customers: Sequence[Node])
 
 
 def vehicles_for_capacity(problem: Problem, customers: Sequence[Node]) -> int:
-    """The fewest that can load all deliveries; more than the fleet has, if it is too small."""
+    """The fewest that can load all at the depots; more than the fleet has, if it is too small."""
     if problem.rules.reloads or not supports(problem):
         return 0
     return max(
         sum(exceeds(amount, room) for room in accumulate(sorted(rooms, reverse=True), initial=0.0))
         for amount, *rooms in zip(
-            total_load(node.delivery for node in customers),
+            total_load(node.delivery for node in customers if node.collected_at is None),
             *(carrier.capacity for carrier in problem.carriers),
             strict=True,
         )

@@ -19,7 +19,7 @@ from droneroute.scenario import Scenario
 _PLAN_FIELDS = ("served", "unserved", "makespan_s", "energy_wh", "cost", "roads", "notices")
 _NAMES_SHOWN = 6
 _NOT_PROVEN = "Not proven: this is the best that the search found, and a longer one may do better."
-_JOINT_LOADS = "A customer's shipments are kept together where one vehicle can take them at once."
+_JOINT_LOADS = "This way of working keeps a customer's shipments together where they fit at once."
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +132,7 @@ def _finish(report: Report, scenario: Scenario) -> str:
 
 def _left_out(report: Report) -> str:
     problem = report.problem
-    names = list(dict.fromkeys(problem.nodes[node].label for node in report.unserved))
+    nodes = (problem.nodes[node] for node in report.unserved)
+    names = list(dict.fromkeys(node.label for node in nodes if node.delivered_at is None))
     shipments = units.count(problem.count_shipments(report.unserved), "shipment")
     return f"This plan leaves out {shipments}: {units.listed(names, _NAMES_SHOWN)}."

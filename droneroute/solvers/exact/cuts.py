@@ -20,6 +20,8 @@ from droneroute.solvers.exact.timetable import best_timetable, without_idle_dela
 
 _VALUE = 2
 """The objective's index among the goals."""
+_RESOLUTION = 3 * TOLERANCE
+"""Sums of priority that differ by a smaller share may look equal to the MILP."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,16 +50,37 @@ class Formulation(Protocol):
 
 
 def prove_by_cuts(proof: Proof, model: Formulation) -> None:
+    while (left_out := proof.best.unserved_priority) > 0:
+        may_improve = _may_improve(proof, model, 0, _shortfall(proof, model))
+        # After a gain, what is left out is looked at again on its own scale.
+        if not may_improve and proof.best.unserved_priority == left_out:
+            break
+        proof.raise_if_stopped()
     nodes = proof.problem.nodes
-    unserved = total(left * nodes[node].priority for node, left in model.unserved.items())
-    for level, goal in enumerate((unserved, model.idle_carriers, model.value)):
+    for node, left in model.unserved.items():
+        priority = nodes[node].priority
+        if (
+            priority > 0
+            and node in proof.best.services
+            and not _RESOLUTION * left_out < priority <= 2 * left_out
+        ):
+            # Too large to give up, or too small for the row below to notice.
+            model.milp.require(left <= 0)
+    if left_out > 0:
+        model.milp.require(_shortfall(proof, model) <= 1 + 1e-9)
+    for level, goal in enumerate((model.idle_carriers, model.value), start=1):
         while _best(proof, level) > 0 and _may_improve(proof, model, level, goal):
             proof.raise_if_stopped()
         model.milp.require(goal <= _best(proof, level) + 1e-9)
-    left_out = [nodes[node].priority for node in proof.best.unserved]
-    if min(left_out, default=math.inf) <= 2 * TOLERANCE * sum(left_out):
-        # Serving that customer too would have looked like rounding error.
-        raise IncompleteProofError
+    proof.check_priorities(_RESOLUTION)
+
+
+def _shortfall(proof: Proof, model: Formulation) -> Linear:
+    """The priority left out as a share of the best plan's, as HiGHS's tolerances are absolute."""
+    nodes, left_out = proof.problem.nodes, proof.best.unserved_priority
+    return total(
+        left * min(2.0, nodes[n].priority / left_out) for n, left in model.unserved.items()
+    )
 
 
 def _best(proof: Proof, level: int) -> float:
@@ -67,7 +90,8 @@ def _best(proof: Proof, level: int) -> float:
 
 def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> bool:
     """One round. False once the best plan is known to be best at this level."""
-    cutoff = just_below(_best(proof, level))
+    unit = proof.best.unserved_priority if level == 0 else 1.0
+    cutoff = just_below(_best(proof, level) / unit)
     is_makespan = level == _VALUE and proof.problem.objective is Objective.MAKESPAN
     if is_makespan:
         model.finish_before(cutoff)
@@ -79,7 +103,7 @@ def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> 
         proof.submit(without_idle_delays(evaluate(proof.problem, Plan(routes))).plan)
     if not outcome.finished:
         raise IncompleteProofError
-    if outcome.values is None or just_below(_best(proof, level)) <= outcome.bound:
+    if outcome.values is None or just_below(_best(proof, level) / unit) <= outcome.bound:
         return False
 
     timed = [best_timetable(proof, choice.routes[0], choice.slots) for choice in choices]
@@ -96,7 +120,7 @@ def _may_improve(proof: Proof, model: Formulation, level: int, goal: Linear) -> 
         served = {node for choice in choices for node in choice.routes[0].served}
         more = (1 - left for node, left in model.unserved.items() if node not in served)
         model.milp.require(total([*(choice.changes for choice in choices), *more]) >= 1)
-    return just_below(_best(proof, level)) > outcome.bound
+    return just_below(_best(proof, level) / unit) > outcome.bound
 
 
 def count_changes(on: Iterable[Linear], off: Iterable[Linear] = ()) -> Linear:

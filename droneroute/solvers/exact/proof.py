@@ -7,6 +7,7 @@ from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
 from droneroute.model.tolerance import TOLERANCE
+from droneroute.solvers.exact.doubts import TINY_PRIORITY, priority_is_lost
 from droneroute.solvers.protocol import Progress, Search, Solution
 
 _REPORT_EVERY_S = 0.25
@@ -29,6 +30,8 @@ class Proof:
         self.best = evaluate(problem, Plan())
         self.bound = 0.0
         """A lower bound on the objective of plans that serve as much as `best`."""
+        self.doubt: str | None = None
+        """Why neither a proof nor the bound may be claimed."""
         self.steps = 0
         self._search = search
         self._began = time.perf_counter()
@@ -56,7 +59,14 @@ class Proof:
         if self.should_stop():
             raise IncompleteProofError
 
+    def check_priorities(self, resolution: float) -> None:
+        if priority_is_lost(self.best, resolution):
+            self.doubt = self.doubt or TINY_PRIORITY
+
     def solution(self, *, proven: bool) -> Solution:
+        if self.doubt:
+            notice = f"Not proven best. {self.doubt}"
+            return Solution(self.best.plan, self.steps, tuple(self._trace), notice=notice)
         bound = self.best.value if proven else min(self.bound, self.best.value)
         return Solution(self.best.plan, self.steps, tuple(self._trace), proven, bound)
 

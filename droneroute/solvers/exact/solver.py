@@ -3,11 +3,15 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from droneroute.errors import InputError, UnsupportedError
+from droneroute.model.features import Feature, features_of
+from droneroute.model.grouping import Grouping
 from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
+from droneroute.solvers.exact import doubts
 from droneroute.solvers.exact.branching.fleet import prove_by_branching
 from droneroute.solvers.exact.branching.search import advance
 from droneroute.solvers.exact.cuts import prove_by_cuts
@@ -22,9 +26,12 @@ from droneroute.solvers.exact.support import (
     why_not_branching,
     why_unprovable,
 )
+from droneroute.solvers.exact.vehicles import pays_for_waiting
+from droneroute.solvers.grouped import servable_grouping, why_unsupported_even_grouped
 from droneroute.solvers.problem_data import warm_up_problem
 from droneroute.solvers.protocol import Search, Solution
 from droneroute.solvers.registry import get_solver
+from droneroute.solvers.support import SIDEKICK_MILP
 
 _ENGINE_SHARE = 0.15
 _ENGINE_ITERATIONS_PER_CUSTOMER = 500
@@ -47,7 +54,7 @@ class ExactSolver:
         self._preparing = threading.Lock()
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        return why_unprovable(problem)
+        return why_unsupported_even_grouped(problem, why_unprovable)
 
     def is_prepared(self) -> bool:
         return is_cached(advance) and get_solver("engine").is_prepared()
@@ -61,23 +68,48 @@ class ExactSolver:
     def solve(self, problem: Problem, search: Search) -> Solution:
         if reason := self.why_unsupported(problem):
             raise UnsupportedError(f"The exact method cannot take this problem. {reason}")
-        prove = _choose_prover(problem, search)
+        too_large = why_unprovable(problem)
+        grouping = servable_grouping(problem) if too_large else Grouping(problem, [])
+        prove = _choose_prover(grouping.problem, search)
         self.prepare()
         proof = Proof(problem, search)
         if not (problem.customers and problem.carriers):
             return proof.solution(proven=True)
+        proof.doubt = (
+            doubts.TOO_MANY_SHIPMENTS if too_large else doubts.doubt_about_problem(problem)
+        )
+        if prove is not prove_by_branching and pays_for_waiting(problem):
+            proof.doubt = proof.doubt or doubts.PAID_WAITING
         if search.start:
             proof.submit(search.start)
         _run_engine(proof, search)
         first = proof.best
+        if too_large:
+            _search_groups(proof, grouping, prove, search)
+            return proof.solution(proven=False)
         try:
             prove(proof)
         except IncompleteProofError:
             return proof.solution(proven=False)
         if proof.best is not first and not proof.should_stop():
-            # A proof does not break ties by energy, and the engine does.
+            # A proof does not break ties by energy and distance, and the engine does.
             _run_engine(proof, replace(search, start=proof.best.plan))
         return proof.solution(proven=True)
+
+
+def _search_groups(
+    proof: Proof, grouping: Grouping, prove: Callable[[Proof], None], search: Search
+) -> None:
+    """Find the best plan that keeps each group together, and let the engine divide them."""
+    grouped = Proof(grouping.problem, _for_share_of_time(proof, search, 1 - _ENGINE_SHARE))
+    grouped.submit(grouping.contract(proof.best.plan))
+    with suppress(IncompleteProofError):
+        prove(grouped)
+    proof.steps += grouped.steps
+    plan = grouping.expand(grouped.best.plan)
+    proof.submit(plan)
+    if not proof.should_stop():
+        _run_engine(proof, replace(search, start=plan))
 
 
 def _choose_prover(problem: Problem, search: Search) -> Callable[[Proof], None]:
@@ -94,6 +126,10 @@ def _choose_prover(problem: Problem, search: Search) -> Callable[[Proof], None]:
         return prove_by_branching
     if fits_sidekick_milp(problem):
         return prove_by_sidekick_milp
+    if not features_of(
+        problem, beyond=SIDEKICK_MILP | {Feature.SHARED_PLACES, Feature.PAID_WAITING}
+    ):
+        return prove_by_branching
     raise UnsupportedError("No MILP models these rules at this size. Leave out the parameter milp.")
 
 
@@ -102,12 +138,12 @@ def _run_engine(proof: Proof, search: Search) -> None:
     iterations = search.iterations
     if iterations is None:
         iterations = _ENGINE_ITERATIONS_PER_CUSTOMER * len(proof.problem.customers)
-    share_s = _ENGINE_SHARE * max(proof.seconds_left, 1e-3)
-    short = replace(
-        search,
-        time_limit_s=share_s if math.isfinite(share_s) else None,
-        iterations=iterations,
-        on_progress=None,
-        parameters={},
-    )
+    short = replace(_for_share_of_time(proof, search, _ENGINE_SHARE), iterations=iterations)
     proof.submit(get_solver("engine").solve(proof.problem, short).plan)
+
+
+def _for_share_of_time(proof: Proof, search: Search, share: float) -> Search:
+    """For a part of the work, which reports no progress of its own."""
+    share_s = share * max(proof.seconds_left, 1e-3)
+    time_limit_s = share_s if math.isfinite(share_s) else None
+    return replace(search, time_limit_s=time_limit_s, on_progress=None, parameters={})

@@ -4,13 +4,15 @@ import math
 from itertools import islice
 
 from droneroute import limits
-from droneroute.model.features import features_of
+from droneroute.model.features import Feature, features_of
 from droneroute.model.problem import Problem
 from droneroute.solvers import support
 from droneroute.solvers.exact.branching.fleet import fleet_choices
+from droneroute.solvers.exact.doubts import doubt_about_problem
 from droneroute.solvers.exact.hubs.loops import most_hub_stops
 from droneroute.solvers.exact.tours import sets_by_customer
-from droneroute.solvers.exact.vehicles import load_saves_energy
+from droneroute.solvers.exact.vehicles import load_saves_energy, pays_for_waiting
+from droneroute.solvers.grouped import customer_count
 from droneroute.solvers.problem_data import has_windows
 
 
@@ -24,8 +26,17 @@ def why_unprovable(problem: Problem) -> str | None:
     return too_large_for_hub_milp(problem) if reason and fits_hub_milp(problem) else reason
 
 
+def can_prove(problem: Problem) -> bool:
+    """Whether the method takes it, and a search that ends would be a proof."""
+    if why_unprovable(problem) or doubt_about_problem(problem):
+        return False
+    return not (pays_for_waiting(problem) and why_not_branching(problem))
+
+
 def fits_hub_milp(problem: Problem) -> bool:
-    return problem.rules.flights_at_hubs and not features_of(problem, beyond=support.HUB_MILP)
+    """It can search where waiting is paid, too, but then proves nothing."""
+    searched = support.HUB_MILP | {Feature.PAID_WAITING}
+    return problem.rules.flights_at_hubs and not features_of(problem, beyond=searched)
 
 
 def fits_sidekick_milp(problem: Problem) -> bool:
@@ -43,7 +54,7 @@ def why_not_branching(problem: Problem) -> str | None:
         most = limits.MAX_EXACT_SIDEKICK_CUSTOMERS
     if reason := (
         support.why_features_unsupported(problem, support.BRANCH_AND_BOUND, "Use the engine.")
-        or _too_many("customers", len(problem.customers), most)
+        or _too_many("customers", len(problem.customers), most, customer_count(problem))
         or _too_many("hubs", hubs, limits.MAX_EXACT_HUBS)
         or _too_many("places", len(problem.nodes), limits.MAX_EXACT_PLACES)
     ):
@@ -85,13 +96,13 @@ def too_large_for_hub_milp(problem: Problem) -> str | None:
         if loops > limits.MAX_EXACT_PARTIAL_LOOPS:
             most = count
             break
-    return _too_many("customers", len(problem.customers), most)
+    return _too_many("customers", len(problem.customers), most, customer_count(problem))
 
 
-def _too_many(things: str, count: int, most: int) -> str | None:
+def _too_many(things: str, count: int, most: int, worded: str = "") -> str | None:
     if count <= most:
         return None
     return (
         f"With these rules and drones it can prove a plan best for up to {most} {things}, "
-        f"and there are {count:,}. Remove some, or use the engine."
+        f"and there are {worded or format(count, ',')}. Remove some, or use the engine."
     )

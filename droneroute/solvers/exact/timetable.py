@@ -1,7 +1,8 @@
 """The best times for a route whose stops and sorties are fixed.
 
 The searches work with bounds on hover, energy and waiting. Where those bounds are not met, this
-small MILP chooses the launch delays and, if asked, the order of tasks and each sortie's drone.
+small MILP chooses the departure, the launch delays and, if asked, the order of tasks and each
+sortie's drone.
 """
 
 import math
@@ -18,7 +19,12 @@ from droneroute.model.report import ActivityKind, Report
 from droneroute.model.tolerance import exceeds
 from droneroute.solvers.exact.milp import Linear, Milp, Values, is_set, total, value_of
 from droneroute.solvers.exact.proof import IncompleteProofError, Proof
-from droneroute.solvers.exact.vehicles import with_tolerance
+from droneroute.solvers.exact.vehicles import (
+    flown_service_s,
+    pays_for_waiting,
+    starts_together,
+    with_tolerance,
+)
 from droneroute.solvers.problem_data import (
     FINISH_OBJECTIVES,
     hover_wh_per_s,
@@ -71,7 +77,7 @@ def _without_delays(route: Route) -> Route:
         replace(stop, tasks=tuple(Task(task.kind, task.sortie) for task in stop.tasks))
         for stop in route.stops
     )
-    return replace(route, stops=tuple(stops))
+    return replace(route, stops=tuple(stops), depart_s=0.0)
 
 
 def _most_wh_of_a_trip(report: Report) -> float:
@@ -103,6 +109,9 @@ class _Timetable:
         self.recovery = {p[1].sortie: p for p in places if p[1].kind is TaskKind.RECOVER}
         self.before: dict[tuple[_StopTask, _StopTask], Linear] = {}
         self.finish = self.milp.continuous(with_tolerance(self.problem.back_by_s(self.carrier)))
+        self.leaves_late = pays_for_waiting(self.problem)
+        self.departure = self.milp.continuous(self.horizon_s * self.leaves_late)
+        self.batch_of, self.service_s = self._batches(places)
         self.services: dict[int, Linear] = {}
         self.takes: list[dict[int, Linear]] = []
 
@@ -113,12 +122,35 @@ class _Timetable:
         values = self.milp.minimise_exactly(self._objective(energies))
         return None if values is None else self._read(values)
 
+    def _batches(
+        self, places: Sequence[_StopTask]
+    ) -> tuple[dict[_StopTask, _StopTask], dict[_StopTask, float]]:
+        """The first task of each task's batch, and how long each batch of services lasts."""
+        problem, nodes = self.problem, [stop.node for stop in self.route.stops]
+        batch_of = {place: place for place in places}
+        service_s: dict[_StopTask, float] = {}
+        for index, place in enumerate(places):
+            stop, task = place
+            if task.kind is not TaskKind.SERVE:
+                continue
+            before = (stop - 1, task)
+            if places[index - 1] == before and starts_together(problem, nodes[stop - 1], nodes[stop]):
+                batch_of[place] = batch_of[before]
+            else:
+                arrives = problem.places[nodes[stop - 1]] != problem.places[nodes[stop]]
+                service_s[place] = (
+                    self.carrier.service_s + problem.nodes[nodes[stop]].service_s
+                ) * arrives
+        return batch_of, service_s
+
     def _objective(self, energies: Sequence[Linear]) -> Linear:
         objective = self.problem.objective
         if objective is Objective.ENERGY:
             return total(energies)
         if objective is Objective.COST:
-            return Linear(self.finish * (self.carrier.cost_per_hour / SECONDS_PER_HOUR))
+            return Linear(
+                (self.finish - self.departure) * (self.carrier.cost_per_hour / SECONDS_PER_HOUR)
+            )
         if objective in FINISH_OBJECTIVES:
             return self.finish
         if objective is Objective.LAST_DELIVERY:
@@ -130,19 +162,21 @@ class _Timetable:
         return stop == len(self.route.stops) - 1 and not needs_carrier
 
     def _end(self, place: _StopTask) -> Linear:
-        stop, task = place
+        task = place[1]
         if task.sortie is not None:
             drone = self.drones[task.sortie]
             is_launch = task.kind is TaskKind.LAUNCH
             return Linear(self.start[place] + (drone.launch_s if is_launch else drone.recovery_s))
         if task.kind is TaskKind.RELOAD:
             return Linear(self.start[place] + self.carrier.reload_s)
-        node = self.problem.nodes[self.route.stops[stop].node]
-        return Linear(self.start[place] + self.carrier.service_s + node.service_s)
+        return Linear(self.start[place] + self.service_s[self.batch_of[place]])
 
     def _drive(self) -> None:
-        require, travel_s = self.milp.require, leg_tables(self.carrier.network)[0].tolist()
-        departs, here = Linear(0.0), self.route.stops[0].node
+        require, travel_s = (
+            self.milp.require,
+            leg_tables(self.problem, self.carrier.network)[0].tolist(),
+        )
+        departs, here = self.departure, self.route.stops[0].node
         for index, stop in enumerate(self.route.stops):
             arrives = departs + travel_s[here][stop.node]
             departs, here = self.milp.continuous(), stop.node
@@ -154,7 +188,9 @@ class _Timetable:
                     self._serve(here, self.start[place])
             if not self._lands_alone(index):
                 for place in places:
-                    require(self.start[place] >= arrives)
+                    first = self.batch_of[place]
+                    start = self.start[place]
+                    require(start >= arrives if first == place else start == self.start[first])
                 self._one_at_a_time(places)
                 if self.reorders:
                     self._limit_load(index, places)
@@ -164,7 +200,11 @@ class _Timetable:
         node = self.problem.nodes[customer]
         self.services[customer] = start
         self.milp.require(start >= node.opens_s)
-        self.milp.require(start <= with_tolerance(node.closes_s))
+        latest_s = with_tolerance(node.closes_s)
+        if self.leaves_late:
+            # The tolerance is for rounding, and not for a later departure.
+            latest_s = min(latest_s, max(node.closes_s, self.untimed.services[customer].start_s))
+        self.milp.require(start <= latest_s)
 
     def _one_at_a_time(self, places: Sequence[_StopTask]) -> None:
         """Ranks keep the order consistent among tasks that take no time."""
@@ -221,7 +261,7 @@ class _Timetable:
         energy, waited = Linear(sum(leg.energy_wh for leg in legs)), Linear(0.0)
         for step, (origin, end) in enumerate(pairwise(flight.path), start=1):
             node, wait = problem.nodes[end], milp.continuous()
-            clock = clock + float(drone.network.travel_s[origin, end]) + wait
+            clock = clock + problem.travel_s(drone, origin, end) + wait
             energy, waited = energy + wait * hover_wh_per_s(problem, drone, load_kg), waited + wait
             if step < len(flight.path) - 1:
                 # A drone waits only if it is early, and then only until the window opens.
@@ -229,7 +269,7 @@ class _Timetable:
                 milp.require(wait <= early * self.horizon_s)
                 milp.require(clock <= node.opens_s + (1 - early) * self.horizon_s)
                 self._serve(end, clock)
-                clock = clock + drone.service_s + node.service_s
+                clock = clock + flown_service_s(problem, drone, end, flight.path[step + 1])
                 load_kg += node.pickup.kg - node.delivery.kg
             elif self._lands_alone(self.recovery[index][0]):
                 milp.require(wait <= 0)
@@ -287,4 +327,5 @@ class _Timetable:
             replace(sortie, slot=next(slot for slot in takes if is_set(takes[slot], values)))
             for sortie, takes in zip(self.route.sorties, self.takes, strict=True)
         )
-        return Route(self.route.carrier, tuple(stops), tuple(sorties))
+        depart_s = value_of(self.departure, values)
+        return Route(self.route.carrier, tuple(stops), tuple(sorties), depart_s)

@@ -18,7 +18,12 @@ from droneroute.model.load import EMPTY, Load
 from droneroute.model.problem import DroneType, Matrix, Node, Problem
 from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
+from droneroute.solvers.exact.vehicles import (
+    energy_matters,
+    flown_service_s,
+    starts_together,
+    with_tolerance,
+)
 from droneroute.solvers.load_vectors import KG
 from droneroute.solvers.problem_data import (
     drones_may_serve,
@@ -109,7 +114,7 @@ class TourFinder:
     def __init__(self, proof: Proof, drone: DroneType) -> None:
         problem = self._problem = proof.problem
         self._proof, self._drone = proof, drone
-        self._travel_s, self._distance_m = leg_tables(drone.network)
+        self._travel_s, self._distance_m = leg_tables(problem, drone.network)
         self._counts_energy = energy_matters(problem, drone)
         self._energy_line = cache(self._line_for)
         loads = [CustomerSet(), *(load for new in sets_by_customer(problem, drone) for load in new)]
@@ -130,8 +135,10 @@ class TourFinder:
         self._weight = self._holds @ np.array([wait_weight(problem, node) for node in nodes])
         windowed = self._holds[:, [has_window(node) for node in problem.nodes]]
         self._has_window: Any = windowed.any(axis=1)
-        self._opens_closes_service_s = np.array(
-            [(node.opens_s, node.closes_s, node.service_s) for node in problem.nodes]
+        self._windows_s = np.array([(node.opens_s, node.closes_s) for node in problem.nodes])
+        self._in_batch = np.array([[starts_together(problem, a, b) for b in nodes] for a in nodes])
+        self._service_s = np.array(
+            [[flown_service_s(problem, drone, a, b) for b in nodes] for a in nodes]
         )
 
     def leg(self, origin: int, end: int, load_kg: float) -> tuple[float, float, float]:
@@ -177,12 +184,15 @@ class TourFinder:
     def _one_longer(self, layer: Layer) -> Layer:
         collected = self._pickup[layer.pickups] - self._pickup[layer.served]
         aboard = self._delivery[layer.served] + collected
-        fits = (aboard <= self._capacity).all(axis=1)
+        fits = (aboard <= self._capacity).all(axis=1)[:, None]
+        if layer.paths.shape[1]:
+            # A batch unloads before it loads, so there is no load between its nodes to check.
+            fits = fits | self._in_batch[:, layer.paths[:, 0]].T
         still_to_collect = self._holds[layer.pickups] & ~self._holds[layer.served]
         may_join = np.where(
             self._is_pickup, still_to_collect, self._joined[layer.planned] != _NO_SET
         )
-        rows, first = np.nonzero(may_join & fits[:, None])
+        rows, first = np.nonzero(may_join & fits)
         layer = layer.rows(rows)
         planned = np.where(
             self._is_pickup[first], layer.planned, self._joined[layer.planned, first]
@@ -193,7 +203,7 @@ class TourFinder:
     def _with_first(self, layer: Layer, first: Indices, load_kg: Matrix, served: Indices) -> Layer:
         """Put a node before each path, and keep those that break no limit."""
         drone = self._drone
-        opens_s, closes_s, service_s = self._opens_closes_service_s[first].T
+        opens_s, closes_s = self._windows_s[first].T
         legs = first, layer.paths[:, 0] if layer.paths.shape[1] else first
         is_open = np.isfinite(self._travel_s[legs])
         travel_s, distance_m = np.where(is_open, self._travel_s[legs], 0.0), self._distance_m[legs]
@@ -201,7 +211,7 @@ class TourFinder:
         leg_wh = (fixed_wh + wh_per_s * travel_s + wh_per_m * distance_m) * (
             travel_s + distance_m > 0
         )
-        step_s = travel_s + (drone.service_s + service_s) * (served != layer.served)
+        step_s = travel_s + self._service_s[legs] * (served != layer.served)
         longer = layer._replace(
             paths=np.column_stack([first, layer.paths]),
             served=served,

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
+from droneroute.model.features import Feature
 from droneroute.model.problem import Carrier, Matrix, Problem, Vehicle
 from droneroute.model.tolerance import TOLERANCE
 from droneroute.solvers.problem_data import energy_line, leg_tables
@@ -16,10 +17,12 @@ from droneroute.solvers.problem_data import energy_line, leg_tables
 LONGEST_OBJECTIVES = (Objective.MAKESPAN, Objective.LAST_DELIVERY)
 """These take the greatest of the routes' values. The others take their sum."""
 
+SLACK = 0.9 * TOLERANCE
+
 
 def with_tolerance(limit: float) -> float:
     """A limit plus most of the evaluator's tolerance, so both agree on a sum that just fits."""
-    return limit + 0.9 * TOLERANCE * (1 + abs(limit))
+    return limit + SLACK * (1 + abs(limit))
 
 
 def shortest_paths(legs: Matrix) -> Matrix:
@@ -44,6 +47,22 @@ def may_stop_at(problem: Problem, carrier: int, customer: int) -> bool:
     return problem.rules.carriers_serve and reaches and node.carrier in (None, carrier)
 
 
+def starts_together(problem: Problem, first: int, second: int) -> bool:
+    """Whether `second`, if served directly after `first`, is in the same batch."""
+    one_place = first != second and problem.places[first] == problem.places[second]
+    return one_place and problem.nodes[second].starts_with(problem.nodes[first])
+
+
+def flown_service_s(problem: Problem, drone: Vehicle, node: int, after: int) -> float:
+    """A batch's service time is put after its last node, so that all of them start at once."""
+    is_last = not starts_together(problem, node, after)
+    return (drone.service_s + problem.nodes[node].service_s) * is_last
+
+
+def pays_for_waiting(problem: Problem) -> bool:
+    return bool(Feature.PAID_WAITING.use.test(problem))
+
+
 def are_identical(problem: Problem, one: int, other: int) -> bool:
     """Whether two carriers could swap their routes in any plan."""
     first, second = problem.carriers[one], problem.carriers[other]
@@ -64,7 +83,7 @@ class LegEnergy(NamedTuple):
 
 
 def leg_energy(problem: Problem, carrier: Carrier) -> LegEnergy:
-    travel_s, distance_m = leg_tables(carrier.network)
+    travel_s, distance_m = leg_tables(problem, carrier.network)
     if not energy_matters(problem, carrier):
         return LegEnergy(np.zeros_like(travel_s), np.zeros_like(travel_s), is_exact=True)
     lightest_kg = _lightest_kg(problem)

@@ -9,17 +9,24 @@ from typing import Any, Protocol
 
 from droneroute.errors import UnsupportedError
 from droneroute.model import Rules
+from droneroute.model.evaluate import evaluate
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Problem
 from droneroute.solvers.compiling import is_cached
+from droneroute.solvers.grouped import servable_grouping, why_unsupported_even_grouped
 from droneroute.solvers.problem_data import warm_up_problem
 from droneroute.solvers.protocol import Progress, Search, Solution
 from droneroute.solvers.published.parameters import Parameter, Settings, settings_for
+from droneroute.solvers.registry import get_solver
 
 _BATCH_S = 0.01
 """Iterations are run in batches of about this long; the clock and stop are read between them."""
 _REPORT_EVERY_S = 0.1
 _WARM_UP_ITERATIONS = 30
+_REPAIRED = (
+    "This method takes two stops in a row at one customer for separate visits, and its plan broke "
+    "a rule there. The engine has repaired it."
+)
 
 StopCheck = Callable[[], bool]
 """Whether the search must end now. A run whose iterations can be long asks it in between."""
@@ -45,7 +52,7 @@ class PublishedMethod:
     """A `Solver` for a paper's algorithm.
 
     As in the papers, it runs on one thread and builds its own initial solution, so
-    `Search.threads` and `Search.start` have no effect.
+    `Search.threads` and `Search.start` have no effect. It plans groups of shipments.
     """
 
     def __init__(
@@ -63,7 +70,7 @@ class PublishedMethod:
         self._prepared = False
 
     def why_unsupported(self, problem: Problem) -> str | None:
-        return self._check_support(problem)
+        return why_unsupported_even_grouped(problem, self._check_support)
 
     def is_prepared(self) -> bool:
         return self._prepared or is_cached(*self.kernels)
@@ -89,9 +96,15 @@ class PublishedMethod:
         def should_stop() -> bool:
             return search.stop.is_set() or time.perf_counter() - started_s >= search.seconds_allowed
 
-        return _run_in_batches(
-            self._begin(problem, settings, search.seed, should_stop), search, started_s
-        )
+        grouping = servable_grouping(problem)
+        run = self._begin(grouping.problem, settings, search.seed, should_stop)
+        solution = _run_in_batches(run, search, started_s)
+        plan = grouping.expand(solution.plan)
+        if grouping.problem.shares_places and not evaluate(problem, plan).feasible:
+            repair = Search(iterations=0, threads=1, start=plan)
+            plan = get_solver("engine").solve(problem, repair).plan
+            return replace(solution, plan=plan, notice=_REPAIRED)
+        return replace(solution, plan=plan)
 
 
 def _run_in_batches(run: MethodRun, search: Search, started_s: float) -> Solution:

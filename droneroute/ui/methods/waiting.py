@@ -37,7 +37,7 @@ def _why_unsupported(problem: Problem) -> str | None:
         return f"{truck.name} is a cargo drone."
     if len(set(truck.drones)) != 1:
         return f"{truck.name} carries {'several kinds' if truck.drones else 'none'}."
-    if not 1 <= len(problem.customers) <= MAX_ONE_TRUCK_CUSTOMERS:
+    if not 1 <= len(waiting_time.customer_places(problem)) <= MAX_ONE_TRUCK_CUSTOMERS:
         return f"They take from 1 to {MAX_ONE_TRUCK_CUSTOMERS} customers."
     return None
 
@@ -60,7 +60,7 @@ def _flight_limit(problem: Problem) -> None:
 def _savings_bound(problem: Problem) -> None:
     notes.heading("Bound on savings")
     ratio = waiting_time.greatest_speed_ratio(problem)
-    customers, drones = len(problem.customers), len(problem.carriers[0].drones)
+    customers, drones = len(waiting_time.customer_places(problem)), len(problem.carriers[0].drones)
     times = waiting_time.wait_ratio_bound(customers, drones, ratio)
     notes.note(
         "info",
@@ -77,7 +77,7 @@ def _savings_bound(problem: Problem) -> None:
 
 def _utilisation(problem: Problem, ranking: Ranking | None) -> None:
     notes.heading("Drone utilisation")
-    customers = len(problem.customers)
+    customers = len(waiting_time.customer_places(problem))
     most = waiting_time.most_drone_customers(customers, len(problem.carriers[0].drones))
     notes.note(
         "info",

@@ -129,6 +129,9 @@ def _optimality(ranking: Ranking) -> str:
     if proof and (better := _improvement(proof, best)):
         proven = ", and is optimal" if proof.solution.proven else ""
         return f"Given more time, exact found a plan that {better} than every run{proven}."
+    runs = (*ranking.trials, *([proof] if proof else []))
+    if notice := next((each.solution.notice for each in runs if each.method == EXACT), None):
+        return notice
     if ranking.bound:
         room = 1 - ranking.bound / best.score.value
         return f"Not proven, but no plan is more than {percent(room)} better than the best found."

@@ -1,7 +1,8 @@
 """Lower bounds on the rest of a route, by dynamic programming over the customers left.
 
 The relaxation has no windows, loads or batteries, and each drone is back aboard by the next stop.
-A customer that is both left and the present node is waiting to be served there.
+A customer that is both left and the present node is waiting to be served there. A site's service
+time is paid with the last of its nodes.
 """
 
 import math
@@ -95,7 +96,10 @@ def _solve(tables: RouteTables, rate: Matrix, leg_price: Matrix, launches: list[
         for node in np.flatnonzero(places["may_stop"] & (bits > 0)):
             is_left = sets & bits[node] > 0
             owing = sets[is_left]
-            serving = rate[owing ^ bits[node], None] * places["service_s"][node]
+            is_last_there = owing & places["at_site"][node] == bits[node]
+            serving = (rate[owing ^ bits[node]] * places["service_s"][node] * is_last_there)[
+                :, None
+            ]
             rest[owing, node] = np.minimum(
                 rest[owing, node], serving + rest[owing ^ bits[node], node]
             )

@@ -19,8 +19,12 @@ from droneroute.model.plan import Plan
 from droneroute.model.problem import Matrix, Problem
 from droneroute.solvers.exact.branching.flights import tour_tables
 from droneroute.solvers.exact.branching.routes import RouteSearch
-from droneroute.solvers.exact.proof import Proof, just_below
+from droneroute.solvers.exact.doubts import TINY_PRIORITY
+from droneroute.solvers.exact.proof import IncompleteProofError, Proof, just_below
 from droneroute.solvers.exact.vehicles import LONGEST_OBJECTIVES, are_identical
+
+_SAME_PRIORITY = 1e-14
+"""Sums of priority that differ by a smaller share are equal, as in `PlanScore.beats`."""
 
 
 class FleetChoice(NamedTuple):
@@ -32,7 +36,7 @@ class FleetChoice(NamedTuple):
 
 
 class _Split(NamedTuple):
-    unserved_priority: float
+    shortfall: int
     idle_carriers: int
     value: float
     sets: tuple[int, ...]
@@ -77,55 +81,74 @@ def prove_by_branching(proof: Proof) -> None:
     first_identical = [
         next(one for one in carriers if are_identical(problem, one, each)) for each in carriers
     ]
-    fleets = []
+    fleets, shortfalls = [], _shortfalls(problem)
     for hubs, slots in fleet_choices(problem):
         proof.raise_if_stopped()
         fleets.append(
             _FleetSearch(
-                proof, [search_for(first_identical[c], slots[c], hubs) for c in carriers], hubs
+                proof,
+                [search_for(first_identical[c], slots[c], hubs) for c in carriers],
+                hubs,
+                shortfalls,
             )
         )
     while True:
         proof.bound = min(fleet.bound() for fleet in fleets)
         fleet = min(fleets, key=lambda fleet: fleet.split)
-        if not _could_beat(fleet.split, proof):
+        if fleet.split[:3] >= (*fleet.best_rank(), just_below(proof.best.value)):
+            proof.check_priorities(resolution=10 * _SAME_PRIORITY)
             return
         proof.raise_if_stopped()
         fleet.search_a_route()
 
 
-def _rank(unserved_priority: float, idle_carriers: int) -> tuple[float, int]:
-    return round(unserved_priority, 9), idle_carriers
-
-
-def _could_beat(split: _Split, proof: Proof) -> bool:
-    best = proof.best.score
-    return (*_rank(*split[:2]), split.value) < (*_rank(*best[:2]), just_below(best.value))
+def _shortfalls(problem: Problem) -> NDArray[np.intp]:
+    """By the set that is served: the rank of the priority left out, from 0 for the least."""
+    priorities = [problem.nodes[node].priority for node in problem.customers]
+    left_out = [
+        math.fsum(priority for k, priority in enumerate(priorities) if not served >> k & 1)
+        for served in range(1 << len(priorities))
+    ]
+    sums, which = np.unique(left_out, return_inverse=True)
+    ranks: NDArray[np.intp] = np.r_[0, np.cumsum(np.diff(sums) > _SAME_PRIORITY * sums[1:])]
+    return ranks[which]
 
 
 class _FleetSearch:
     """The search under one FleetChoice. Route searches may be shared, so `split` can be stale."""
 
-    def __init__(self, proof: Proof, searches: Sequence[RouteSearch], hubs: Sequence[int]) -> None:
+    def __init__(
+        self,
+        proof: Proof,
+        searches: Sequence[RouteSearch],
+        hubs: Sequence[int],
+        shortfalls: NDArray[np.intp],
+    ) -> None:
         problem = proof.problem
         self._proof, self._searches = proof, searches
         self._counts_idle = problem.rules.use_every_vehicle
         self._join = np.maximum if problem.objective in LONGEST_OBJECTIVES else np.add
         is_cost = problem.objective is Objective.COST
         self._hub_cost = sum(problem.nodes[hub].fixed_cost for hub in hubs) * is_cost
-        priorities = [problem.nodes[node].priority for node in problem.customers]
-        left_out = ~np.arange(1 << len(priorities))[:, None] >> np.arange(len(priorities)) & 1
-        self._unserved = (left_out @ np.array(priorities)).round(9)
+        self._unserved = shortfalls
         self._find_split()
 
+    def best_rank(self) -> tuple[int, int]:
+        """The shortfall and the idle carriers of the best plan so far."""
+        best = self._proof.best
+        served = sum(
+            1 << k for k, node in enumerate(best.problem.customers) if node in best.services
+        )
+        return int(self._unserved[served]), best.score.idle_carriers
+
     def bound(self) -> float:
-        as_much = self._unserved <= round(self._proof.best.unserved_priority, 9)
+        as_much = self._unserved <= self.best_rank()[0]
         as_busy = self._least[-1][: self._proof.best.score.idle_carriers + 1]
         return float(as_busy[:, as_much].min() + self._hub_cost)
 
     def search_a_route(self) -> None:
         """Search the smallest unsolved set of the split, since that is the quickest."""
-        sets, best = self.split.sets, self._proof.best.score
+        split, sets, best = self.split, self.split.sets, self._proof.best.score
         bounds = [
             search.bounds[served] for search, served in zip(self._searches, sets, strict=True)
         ]
@@ -133,7 +156,7 @@ class _FleetSearch:
         if unsolved:
             carrier = min(unsolved, key=lambda carrier: sets[carrier].bit_count())
             cutoff = math.inf
-            if _rank(*self.split[:2]) == _rank(*best[:2]):
+            if self.split[:2] == self.best_rank():
                 others = sum(bounds) - bounds[carrier] if self._join is np.add else 0.0
                 # Slightly above what is needed, so that rounding cannot bring this split back.
                 cutoff = just_below(best.value) - self._hub_cost - others + 1e-8 * best.value
@@ -143,6 +166,10 @@ class _FleetSearch:
         else:
             self._submit(sets)
         self._find_split()
+        if not unsolved and (self.split, self._proof.best.score) == (split, best):
+            # The evaluator tells apart two sums of priority that have one rank here.
+            self._proof.doubt = TINY_PRIORITY
+            raise IncompleteProofError
 
     def _submit(self, sets: Sequence[int]) -> None:
         found = [self._searches[c].routes.get(served) for c, served in enumerate(sets)]
@@ -161,7 +188,9 @@ class _FleetSearch:
         values = self._least[-1][idle, served] + self._hub_cost
         first = np.lexsort((values, idle, self._unserved[served]))[0]
         sets = self._trace_back(int(idle[first]), int(served[first]))
-        self.split = _Split(self._unserved[served[first]], int(idle[first]), values[first], sets)
+        self.split = _Split(
+            int(self._unserved[served[first]]), int(idle[first]), values[first], sets
+        )
 
     def _with_carrier(self, least: Matrix, search: RouteSearch, is_first: bool) -> Matrix:
         working = np.full_like(least, math.inf)

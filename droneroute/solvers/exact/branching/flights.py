@@ -12,7 +12,7 @@ from droneroute.model.problem import Carrier, DroneType, Matrix, Problem
 from droneroute.solvers.exact.branching import records
 from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.tours import Tour, TourFinder
-from droneroute.solvers.exact.vehicles import energy_matters, with_tolerance
+from droneroute.solvers.exact.vehicles import energy_matters, flown_service_s, with_tolerance
 from droneroute.solvers.problem_data import hover_wh_per_s, wait_weight
 from droneroute.solvers.records import Records, fill
 
@@ -140,7 +140,7 @@ def _time_visits(
         earliest_s = max(earliest_s, node.opens_s)
         weight = wait_weight(problem, here)
         fill(visits[place], offset_s=offset_s, earliest_s=earliest_s, weight=weight)
-        step_s = drone.service_s + node.service_s + finder.leg(here, after, 0.0)[0]
+        step_s = flown_service_s(problem, drone, here, after) + finder.leg(here, after, 0.0)[0]
         offset_s, earliest_s = offset_s + step_s, earliest_s + step_s
     return earliest_s
 

@@ -20,7 +20,14 @@ from droneroute.solvers.exact.branching.records import (
     SearchStack,
 )
 from droneroute.solvers.exact.branching.timing import ROUNDING
-from droneroute.solvers.load_vectors import KG, LoadVector, add_load, clear_load, raise_peak
+from droneroute.solvers.load_vectors import (
+    KG,
+    LoadVector,
+    add_load,
+    clear_load,
+    copy_load,
+    raise_peak,
+)
 from droneroute.solvers.records import Record
 
 
@@ -47,7 +54,11 @@ def drive(tables: RouteTables, stack: SearchStack, depth: int, node: int, is_las
     step = _begin(stack, depth, DRIVE, leg.travel_s)
     step.previous_node, step.node, step.is_last = before.node, node, is_last
     step.stop += 1
-    step.tasks = step.rank = step.launches = step.recoveries = 0
+    step.tasks = step.rank = 0
+    step.is_parked = _share_a_site(tables, before.node, node)
+    if not (step.is_parked and setup.rules_by_visit):
+        step.visit += 1
+        step.launches = step.recoveries = 0
     step.price += leg.price
     step.range_m += leg.distance_m
     step.used_wh += leg.empty_wh + leg.wh_per_kg * step.collected[KG]
@@ -63,8 +74,15 @@ def drive(tables: RouteTables, stack: SearchStack, depth: int, node: int, is_las
 
 
 @kernel
+def _share_a_site(tables: RouteTables, one: int, other: int) -> bool:
+    return bool(tables.places[one].at_site & tables.bits[other])
+
+
+@kernel
 def _is_detour(tables: RouteTables, at_hub: Record, node: int) -> bool:
     """Whether a hub with no tasks is passed for nothing: it is useful only as a short cut."""
+    if _share_a_site(tables, at_hub.previous_node, node):
+        return False  # It makes two visits of one, each with its own flights.
     direct = tables.legs[at_hub.previous_node, node]
     there, on = tables.legs[at_hub.previous_node, at_hub.node], tables.legs[at_hub.node, node]
     return bool(
@@ -77,11 +95,22 @@ def _is_detour(tables: RouteTables, at_hub: Record, node: int) -> bool:
 
 @kernel
 def serve(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
-    setup, place = tables.setup[0], tables.places[stack.steps[depth - 1].node]
-    step = _begin(stack, depth, SERVE, place.service_s)
+    before, setup = stack.steps[depth - 1], tables.setup[0]
+    place = tables.places[before.node]
+    step = _begin(stack, depth, SERVE, 0.0 if before.is_parked else place.service_s)
+    if before.is_parked and before.kind == DRIVE and stack.steps[depth - 2].kind == SERVE:
+        opened_s = tables.places[before.previous_node].opens_s
+        if place.opens_s == opened_s and before.node < before.previous_node:
+            return False  # The order of these two changes nothing.
+        step.joins_batch = place.opens_s <= opened_s
+    if step.joins_batch:
+        step.duration_s = stack.steps[depth - 2].duration_s
+        copy_load(step.peak, step.batch_peak)
+    step.is_parked = True
     step.left &= ~tables.bits[step.node]
     step.earliest_s, step.latest_s = place.opens_s, place.closes_s
     _deliver(setup, step, place.delivery)
+    copy_load(step.batch_peak, step.peak)
     _collect(step, place.pickup)
     return _in_order(step, setup.serve_rank)
 
@@ -160,7 +189,11 @@ def recover(tables: RouteTables, stack: SearchStack, depth: int, slot: int) -> b
     if launched.stop != step.stop and not _in_order(step, setup.recover_rank):
         return False
     away_s = 0.0 if step.is_alone else before.busy_s - launched.busy_s
-    return _fly_back(tables, step, launched, drone, away_s)
+    if not _fly_back(tables, step, launched, drone, away_s):
+        return False
+    aboard_s = launched.duty_s - launched.duration_s + step.shortest_lag_s + step.duration_s
+    step.duty_s = max(before.duty_s if step.is_alone else step.duty_s, aboard_s)
+    return True
 
 
 @kernel
@@ -169,7 +202,7 @@ def _may_recover(tables: RouteTables, step: Record, launched: Record) -> bool:
     return bool(
         tables.places[step.node].may_recover
         and not (setup.one_flight_per_stop and step.recoveries)
-        and (setup.same_stop or launched.stop != step.stop)
+        and (setup.same_stop or launched.visit != step.visit)
         and (setup.depot_to_depot or step.node != setup.depot or launched.node != setup.depot)
     )
 
@@ -217,7 +250,9 @@ def _begin(stack: SearchStack, depth: int, kind: int, duration_s: float) -> Reco
     step = stack.steps[depth]
     step.cursor, step.kind, step.duration_s = 0, kind, duration_s
     step.earliest_s, step.latest_s = 0.0, math.inf
+    step.joins_batch = False
     step.busy_s += duration_s
+    step.duty_s += duration_s
     step.tasks += 1
     return step
 

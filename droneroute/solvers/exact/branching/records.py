@@ -20,22 +20,25 @@ SETUP = record_with_loads(
     loads="capacity",
     flags="""depot_to_depot same_stop later_stop one_flight_per_stop one_sortie
         reloads_amid_loops hovers lands_alone counts_finish counts_last_delivery counts_energy
-        has_windows is_timed may_dominate""",
+        has_windows is_timed may_dominate leaves_late rules_by_visit""",
     counts="depot most_hub_stops serve_rank launch_rank recover_rank",
     figures="reload_s back_by_s usable_wh range_m fixed_cost",
 )
 """The rules, the objective and the carrier. A `price` is the objective's part that is not time.
 
 Under `reloads_amid_loops` a carrier may stay at its depot for another stop with nothing done, so
-that it can launch, reload and recover at one stop.
+that it can launch, reload and recover at one stop. Under `rules_by_visit`, the stops of one visit
+count as one for the limits on flights. Under `leaves_late`, waiting is paid and can be saved.
 """
 
 PLACE = record_with_loads(
     loads="delivery pickup",
     flags="may_stop may_launch may_recover serves_first",
-    counts="kind",
+    counts="kind at_site",
     figures="service_s opens_s closes_s weight",
 )
+"""A node. `at_site` is the set of customers at its place."""
+
 LEG = record_type(figures="travel_s distance_m empty_wh wh_per_kg price reach_s")
 """`reach_s` is the least time by any vehicle and any way."""
 
@@ -60,12 +63,12 @@ and `endurance_s` the longest that it can stay out."""
 DRONE = record_type(counts="launch_step sorties", figures="used_wh")
 
 STEP = record_with_loads(
-    loads="peak collected",
-    flags="is_last must_reload has_worked came_idle is_alone",
-    counts="""cursor kind slot tour launch_step node previous_node stop left hubs hub_stops flown
-        tasks rank launches recoveries aloft""",
+    loads="peak batch_peak collected",
+    flags="is_last must_reload has_worked came_idle is_alone is_parked joins_batch",
+    counts="""cursor kind slot tour launch_step node previous_node stop visit left hubs hub_stops
+        flown tasks rank launches recoveries aloft""",
     figures="""duration_s earliest_s latest_s shortest_lag_s longest_lag_s clock_s busy_s waited_s
-        price used_wh wh_per_kg range_m""",
+        price used_wh wh_per_kg range_m duty_s depart_by_s""",
 )
 """One drive or task, and the state after it.
 
@@ -74,12 +77,16 @@ starts between the two lags after its launch starts. `peak` is the trip's greate
 and `wh_per_kg` what one more kilogram would have cost since the carrier last loaded.
 `has_worked` counts from the last arrival at the depot. If nothing was done before that either,
 the carrier `came_idle`, and a reload is of no use until it has worked.
+
+The carrier `is_parked` once this visit's service time is paid. `batch_peak` is `peak` without the
+latest batch's pickups. `duty_s` is the clock if no window were waited for, and `depart_by_s` the
+latest departure that meets the windows so far (Savelsbergh's forward time slack).
 """
 
 LABEL = record_with_loads(
     loads="peak collected",
     counts="search hubs hub_stops flown",
-    figures="score clock_s used_wh wh_per_kg range_m",
+    figures="score clock_s duty_s depart_by_s used_wh wh_per_kg range_m",
 )
 """A state reached before, on arrival at a customer with every drone aboard."""
 

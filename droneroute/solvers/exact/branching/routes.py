@@ -68,6 +68,7 @@ class RouteSearch:
             node=setup["depot"],
             left=customers,
             price=setup["fixed_cost"],
+            depart_by_s=math.inf,
         )
         self._stack.drones["launch_step"][0] = records.ABOARD
         while (
@@ -121,4 +122,7 @@ class RouteSearch:
                 sortie = list(sorties).index(step["launch_step"])
             stops[-1][1].append(Task(_TASKS[step["kind"]], sortie, held_s))
         made = tuple(Stop(node, tuple(tasks)) for node, tasks in stops)
-        return Route(self._carrier, made, tuple(sorties.values()))
+        last, depart_s = steps[depth], 0.0
+        if self._tables.setup[0]["leaves_late"] and last["clock_s"] > last["duty_s"] + ROUNDING:
+            depart_s = float(min(last["depart_by_s"], last["clock_s"] - last["duty_s"]))
+        return Route(self._carrier, made, tuple(sorties.values()), depart_s)

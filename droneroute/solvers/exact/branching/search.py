@@ -115,9 +115,18 @@ def _is_promising(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
     if progress.value >= progress.cutoff or (setup.has_windows and _misses_a_window(tables, step)):
         return False
     is_comparable = (
-        step.kind == DRIVE and tables.places[step.node].kind == CUSTOMER and not step.aloft
+        step.kind == DRIVE
+        and tables.places[step.node].kind == CUSTOMER
+        and not (step.aloft or step.is_parked)
     )
     return not (setup.may_dominate and is_comparable and _is_dominated(tables, stack, step))
+
+
+@kernel
+def _prepaid_s(tables: RouteTables, step: Record) -> float:
+    """This visit's service time, if the bounds will count it again for a node that is left."""
+    place = tables.places[step.node]
+    return float(place.service_s) if step.is_parked and step.left & place.at_site else 0.0
 
 
 @kernel
@@ -125,7 +134,8 @@ def _least_finish_s(tables: RouteTables, stack: SearchStack, depth: int) -> floa
     """Infinite if a drone has been out too long to come back."""
     step, setup = stack.steps[depth], tables.setup[0]
     launches = min(step.launches, tables.remaining_s.shape[2] - 1)
-    finish_s = step.clock_s + tables.remaining_s[step.left, step.node, launches]
+    finish_s = step.clock_s - _prepaid_s(tables, step)
+    finish_s += tables.remaining_s[step.left, step.node, launches]
     for slot in range(len(tables.slots)):
         launch_step = stack.drones[depth, slot].launch_step
         if launch_step != ABOARD:
@@ -141,8 +151,11 @@ def _least_finish_s(tables: RouteTables, stack: SearchStack, depth: int) -> floa
 @kernel
 def _least_value(tables: RouteTables, step: Record) -> float:
     launches = min(step.launches, tables.remaining_value.shape[2] - 1)
+    elapsed_s = step.clock_s
+    if tables.setup[0].leaves_late:
+        elapsed_s = max(step.duty_s, step.clock_s - step.depart_by_s)
     to_come = (
-        tables.rate[step.left] * step.clock_s
+        tables.rate[step.left] * (elapsed_s - _prepaid_s(tables, step))
         + tables.remaining_value[step.left, step.node, launches]
     )
     if tables.setup[0].counts_last_delivery:
@@ -153,7 +166,7 @@ def _least_value(tables: RouteTables, step: Record) -> float:
 @kernel
 def _misses_a_window(tables: RouteTables, step: Record) -> bool:
     for node in range(len(tables.places)):
-        soonest_s = step.clock_s + tables.legs[step.node, node].reach_s
+        soonest_s = step.clock_s - _prepaid_s(tables, step) + tables.legs[step.node, node].reach_s
         if step.left & tables.bits[node] and soonest_s > tables.places[node].closes_s:
             return True
     return False
@@ -163,7 +176,7 @@ def _misses_a_window(tables: RouteTables, step: Record) -> bool:
 def _is_dominated(tables: RouteTables, stack: SearchStack, step: Record) -> bool:
     """Whether this search has been in a state that dominates this one. If not, store it."""
     setup, progress = tables.setup[0], stack.progress[0]
-    score = step.price + tables.rate[step.left] * step.clock_s
+    score = step.price + (0.0 if setup.leaves_late else tables.rate[step.left] * step.clock_s)
     if not setup.counts_last_delivery:
         score += step.waited_s
     spare, spare_score = 0, -math.inf
@@ -176,6 +189,7 @@ def _is_dominated(tables: RouteTables, stack: SearchStack, step: Record) -> bool
             spare, spare_score = index, label.score if is_live else math.inf
     label = stack.labels[step.left, step.node, spare]
     label.search, label.score, label.clock_s = progress.search, score, step.clock_s
+    label.duty_s, label.depart_by_s = step.duty_s, step.depart_by_s
     label.hubs, label.hub_stops, label.flown = step.hubs, step.hub_stops, step.flown
     copy_load(label.peak, step.peak)
     copy_load(label.collected, step.collected)
@@ -189,6 +203,8 @@ def _has_no_less_room(setup: Record, label: Record, step: Record) -> bool:
     for unit in range(UNITS):
         if label.peak[unit] > step.peak[unit] and setup.capacity[unit] < math.inf:
             return False
+    if setup.leaves_late and (label.duty_s > step.duty_s or label.depart_by_s < step.depart_by_s):
+        return False
     return bool(
         (label.clock_s <= step.clock_s or not setup.is_timed)
         and label.flown == step.flown

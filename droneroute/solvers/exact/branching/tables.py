@@ -19,6 +19,7 @@ from droneroute.solvers.exact.vehicles import (
     has_one_charge,
     leg_energy,
     may_stop_at,
+    pays_for_waiting,
     shortest_paths,
     with_tolerance,
 )
@@ -55,7 +56,11 @@ def build_tables(
     }
     slot_table = _slots(problem, [carrier.drones[slot] for slot in slots], flights)
     joined = TourTables.joined(problem, list(flights.values()))
-    setup = _setup(problem, index, _partial_costs_are_exact(problem, kinds, energy))
+    setup = _setup(
+        problem,
+        index,
+        _partial_costs_are_exact(problem, [carrier.drones[slot] for slot in slots], energy),
+    )
     rate = _rates(problem, index, bits)
     tables = RouteTables(
         setup,
@@ -101,6 +106,8 @@ def _setup(problem: Problem, index: int, may_dominate: bool) -> Records:
         has_windows=has_windows(problem),
         is_timed=has_windows(problem) or math.isfinite(problem.back_by_s(carrier)),
         may_dominate=may_dominate,
+        leaves_late=pays_for_waiting(problem),
+        rules_by_visit=rules.split_shipments,
         reload_s=carrier.reload_s,
         back_by_s=with_tolerance(problem.back_by_s(carrier)),
         capacity=_binding_capacity(problem, carrier.capacity),
@@ -120,6 +127,9 @@ def _binding_capacity(problem: Problem, capacity: Load) -> list[float]:
 
 def _partial_costs_are_exact(problem: Problem, kinds: Sequence[int], energy: LegEnergy) -> bool:
     """Whether the search costs a partial route exactly, which dominance checks need."""
+    if pays_for_waiting(problem) and problem.rules.hover and len(kinds) > 1:
+        # One drone may hold back another's launch, which limits how late the carrier can leave.
+        return False
     waits = any(node.opens_s for node in problem.nodes)
     for drone in (problem.drone_types[kind] for kind in kinds):
         hover_counts = energy_matters(problem, drone) and hover_wh_per_s(problem, drone, 1.0) > 0
@@ -134,6 +144,7 @@ def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
     rules, carrier = problem.rules, problem.carriers[index]
     places = np.zeros(len(problem.nodes), records.PLACE)
     serve_may_lead = rules.task_order in (TaskOrder.BEST, TaskOrder.SERVE_RECOVER_LAUNCH)
+    bits = customer_bits(problem)
     for number, node in enumerate(problem.nodes):
         place = places[number]
         if number == carrier.depot:
@@ -149,10 +160,13 @@ def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
         elif node.kind is NodeKind.CUSTOMER:
             may_stop = may_stop_at(problem, index, number)
             service_s = carrier.service_s + node.service_s
-            holds_up_nothing = not (service_s or node.opens_s or node.has_pickup)
+            at_site = [n for n in problem.customers if problem.places[n] == problem.places[number]]
+            has_pickups = any(problem.nodes[other].has_pickup for other in at_site)
+            holds_up_nothing = not (service_s or node.opens_s or has_pickups)
             fill(
                 place,
                 kind=records.CUSTOMER,
+                at_site=sum(bits[other] for other in at_site),
                 may_stop=may_stop,
                 may_launch=may_stop and rules.flights_at_customers,
                 may_recover=may_stop and rules.flights_at_customers,
@@ -170,7 +184,7 @@ def _places(problem: Problem, index: int, hubs: Collection[int]) -> Records:
 def _legs(problem: Problem, index: int, places: Records, energy: LegEnergy) -> Records:
     """A leg is closed if even the shortest trip over it would break a limit."""
     carrier = problem.carriers[index]
-    travel_s, distance_m = leg_tables(carrier.network)
+    travel_s, distance_m = leg_tables(problem, carrier.network)
     loads = np.maximum(places["delivery"], places["pickup"])
     usable = places["may_stop"] & (loads <= list(map(with_tolerance, carrier.capacity))).all(axis=1)
     usable[carrier.depot] = True
@@ -187,7 +201,9 @@ def _legs(problem: Problem, index: int, places: Records, energy: LegEnergy) -> R
         Objective.COST: carrier.cost_per_km * distance_m / 1000,
         Objective.ENERGY: energy.empty_wh,
     }
-    air_s = [leg_tables(problem.drone_types[kind].network)[0] for kind in set(carrier.drones)]
+    air_s = [
+        leg_tables(problem, problem.drone_types[kind].network)[0] for kind in set(carrier.drones)
+    ]
     legs = np.zeros(travel_s.shape, records.LEG)
     fill(
         legs,

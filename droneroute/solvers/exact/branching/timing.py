@@ -12,6 +12,7 @@ from droneroute.solvers.exact.branching.records import (
     RouteTables,
     SearchStack,
 )
+from droneroute.solvers.exact.vehicles import SLACK
 
 ROUNDING = 1e-7
 
@@ -23,6 +24,9 @@ def time_new_step(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
         stack.starts_s[depth, index] = stack.starts_s[depth - 1, index]
     stack.starts_s[depth, depth] = 0.0
     step, first = stack.steps[depth], depth
+    # The tolerance in `latest_s` is for rounding, and not for a later departure.
+    latest_s = (step.latest_s - SLACK) / (1 + SLACK)
+    step.depart_by_s = max(0.0, min(step.depart_by_s, latest_s - step.duty_s + step.duration_s))
     # Each pass follows one more lag backwards. More passes than steps means a cycle.
     for _ in range(depth):
         if first < depth:
@@ -42,7 +46,9 @@ def time_new_step(tables: RouteTables, stack: SearchStack, depth: int) -> bool:
 def _start(tables: RouteTables, stack: SearchStack, depth: int, index: int) -> bool:
     step, newest = stack.steps[index], stack.steps[depth]
     start_s = max(stack.starts_s[depth, index], step.earliest_s)
-    if not step.is_alone:
+    if step.joins_batch:
+        start_s = stack.starts_s[depth, index - 2]
+    elif not step.is_alone:
         start_s = max(start_s, stack.starts_s[depth, index - 1] + stack.steps[index - 1].duration_s)
     if step.kind == RECOVER:
         start_s = max(start_s, stack.starts_s[depth, step.launch_step] + step.shortest_lag_s)

@@ -54,7 +54,10 @@ def most_hub_stops(problem: Problem) -> int:
 
 def hub_routes(problem: Problem, index: int) -> Iterator[HubRoute]:
     carrier = problem.carriers[index]
-    (travel_s, distance_m), energy = leg_tables(carrier.network), leg_energy(problem, carrier)
+    (travel_s, distance_m), energy = (
+        leg_tables(problem, carrier.network),
+        leg_energy(problem, carrier),
+    )
     for size in range(1, most_hub_stops(problem) + 1):
         for hubs in permutations(problem.hubs, size):
             legs = (carrier.depot, *hubs), (*hubs, carrier.depot)

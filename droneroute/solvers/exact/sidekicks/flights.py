@@ -68,7 +68,7 @@ def horizon_s(problem: Problem) -> float:
     """An upper bound on any time: all work done in sequence, after the last window opens."""
     longest_s = 0.0
     for vehicle in (*problem.carriers, *problem.drone_types):
-        travel_s = leg_tables(vehicle.network)[0]
+        travel_s = leg_tables(problem, vehicle.network)[0]
         longest_s = max(longest_s, np.max(travel_s, where=travel_s < math.inf, initial=0.0))
     handling_s = max(
         (d.launch_s + d.recovery_s + d.service_s for d in problem.drone_types), default=0

@@ -107,7 +107,7 @@ class _RouteModel:
         self.model, self.index, self.carrier = model, index, problem.carriers[index]
         self.customers = [node for node in problem.customers if may_stop_at(problem, index, node)]
         self.stops = [START, *self.customers, END]
-        self.travel_s, self.distance_m = leg_tables(self.carrier.network)
+        self.travel_s, self.distance_m = leg_tables(self.problem, self.carrier.network)
         self.arcs = {
             (origin, end): milp.binary()
             for origin, end in permutations(self.stops, 2)

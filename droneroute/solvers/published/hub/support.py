@@ -17,8 +17,10 @@ def why_hub_method_unsupported(features: Features, made_for: str, problem: Probl
     if not any(carrier.drones for carrier in problem.carriers):
         return "It delivers by drone only, and no vehicle carries one. Add a drone."
     if len(problem.nodes) > MAX_HUB_METHOD_STOPS:
+        places = len(set(problem.places))
+        count = places if places > MAX_HUB_METHOD_STOPS else len(problem.nodes)
         return (
-            f"It takes up to {MAX_HUB_METHOD_STOPS} stops, and there are {len(problem.nodes)}. "
+            f"It takes up to {MAX_HUB_METHOD_STOPS} stops, and there are {count}. "
             "Use the engine for that many."
         )
     return None

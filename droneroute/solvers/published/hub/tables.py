@@ -78,7 +78,7 @@ def build_tables(problem: Problem) -> HubTables:
     return HubTables(
         places=_places(problem),
         vehicles=vehicle_table,
-        legs=np.stack([_legs(network) for network in networks]),
+        legs=np.stack([_legs(problem, network) for network in networks]),
         rates=np.stack(list(map(_rates, vehicles, vehicle_table["steps_per_kg"].tolist()))),
         slot_kinds=slot_kinds,
         hubs=np.array(problem.hubs, np.int64),
@@ -114,7 +114,8 @@ def _places(problem: Problem) -> Records:
         stays_s = [
             problem.back_by_s(carrier) - round_trip_s
             for carrier in problem.carriers
-            if math.isfinite(round_trip_s := _round_trip_s(carrier, index)) and carrier.drones
+            if math.isfinite(round_trip_s := _round_trip_s(problem, carrier, index))
+            and carrier.drones
         ]
         fill(
             places[index],
@@ -133,9 +134,10 @@ def _places(problem: Problem) -> Records:
     return places
 
 
-def _round_trip_s(carrier: Carrier, node: int) -> float:
-    travel_s = carrier.network.travel_s
-    return float(travel_s[carrier.depot, node] + travel_s[node, carrier.depot])
+def _round_trip_s(problem: Problem, carrier: Carrier, node: int) -> float:
+    return problem.travel_s(carrier, carrier.depot, node) + problem.travel_s(
+        carrier, node, carrier.depot
+    )
 
 
 def _fill_vehicle(record: Record, problem: Problem, vehicle: Vehicle, network: int) -> None:
@@ -171,8 +173,8 @@ def _fill_vehicle(record: Record, problem: Problem, vehicle: Vehicle, network: i
     )
 
 
-def _legs(network: Network) -> Records:
-    travel_s, distance_m = leg_tables(network)
+def _legs(problem: Problem, network: Network) -> Records:
+    travel_s, distance_m = leg_tables(problem, network)
     legs = np.zeros(travel_s.shape, _LEG)
     fill(legs, travel_s=travel_s, distance_m=np.where(np.isinf(travel_s), NO_WAY_M, distance_m))
     return legs

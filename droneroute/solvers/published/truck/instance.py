@@ -89,7 +89,7 @@ def build_instance(problem: Problem) -> tuple[TruckInstance, list[int]]:
 
 
 def _instance_of(problem: Problem, nodes: list[int]) -> TruckInstance:
-    roads = _roads(problem.carriers[0].network, nodes)
+    roads = _roads(problem, nodes)
     sites = _sites(problem, nodes, roads)
     flights = _flights(problem, nodes, sites["on_road"])
     setup = _setup(problem, len(nodes) - 1, flights)
@@ -98,15 +98,17 @@ def _instance_of(problem: Problem, nodes: list[int]) -> TruckInstance:
     return TruckInstance(roads, flights, sites, setup, totals, drones, np.zeros(len(nodes), _LOG))
 
 
-def _legs(network: Network, nodes: list[int]) -> tuple[Matrix, Matrix, NDArray[np.bool_]]:
+def _legs(
+    problem: Problem, network: Network, nodes: list[int]
+) -> tuple[Matrix, Matrix, NDArray[np.bool_]]:
     """Times, distances, and which legs cannot be made. Those have zeros."""
-    travel_s, distance_m = (table[np.ix_(nodes, nodes)] for table in leg_tables(network))
+    travel_s, distance_m = (table[np.ix_(nodes, nodes)] for table in leg_tables(problem, network))
     blocked = np.isinf(travel_s)
     return np.where(blocked, 0.0, travel_s), distance_m, blocked
 
 
-def _roads(network: Network, nodes: list[int]) -> Records:
-    travel_s, distance_m, blocked = _legs(network, nodes)
+def _roads(problem: Problem, nodes: list[int]) -> Records:
+    travel_s, distance_m, blocked = _legs(problem, problem.carriers[0].network, nodes)
     roads = np.zeros(blocked.shape, _ROAD)
     roads["drive_s"] = np.where(blocked, travel_s.max(), travel_s)
     roads["drive_m"], roads["blocked"] = distance_m, blocked
@@ -134,7 +136,7 @@ def _sites(problem: Problem, nodes: list[int], roads: Records) -> Records:
 
 def _flights(problem: Problem, nodes: list[int], on_road: NDArray[np.bool_]) -> Records:
     drone, rules = problem.drone_in(0, 0), problem.rules
-    travel_s, distance_m, blocked = _legs(drone.network, nodes)
+    travel_s, distance_m, blocked = _legs(problem, drone.network, nodes)
     may_launch, may_recover = on_road.copy(), on_road.copy()
     may_launch[0], may_recover[-1] = rules.launch_at_depot, rules.recover_at_depot
     may_launch[-1] = may_recover[0] = False

@@ -4,6 +4,7 @@ from droneroute.limits import MAX_ONE_TRUCK_CUSTOMERS
 from droneroute.model.energy import PerKgKm
 from droneroute.model.load import total_load
 from droneroute.model.problem import Problem
+from droneroute.solvers.grouped import customer_count
 from droneroute.solvers.published.truck.instance import drone_count
 from droneroute.solvers.support import ONE_TRUCK, why_features_unsupported
 
@@ -26,7 +27,8 @@ def why_truck_method_unsupported(problem: Problem) -> str | None:
     if truck.energy is not None and not by_distance:
         return f"It needs the energy of {truck.name} to be given for each kg and km."
     if customers > MAX_ONE_TRUCK_CUSTOMERS:
-        return f"It takes up to {MAX_ONE_TRUCK_CUSTOMERS} customers, and there are {customers}."
+        count = customer_count(problem)
+        return f"It takes up to {MAX_ONE_TRUCK_CUSTOMERS} customers, and there are {count}."
     load = total_load(node.delivery + node.pickup for node in problem.nodes)
     for unit, amount, capacity in load.excesses(truck.capacity):
         return (

@@ -12,9 +12,9 @@ from droneroute.model.problem import Matrix, Network
 _OUTLINE_ANGLES = np.linspace(0, 2 * np.pi, 720, endpoint=False)
 
 
-def positions(network: Network, nodes: list[int]) -> Matrix:
-    """Points in the plane, a row a node, that lie about as far apart as the nodes do."""
-    among = np.ix_(nodes, nodes)
+def positions(network: Network, places: list[int]) -> Matrix:
+    """Points in the plane, a row for each place, that lie about as far apart as those do."""
+    among = np.ix_(places, places)
     apart = network.distance_m[among]
     if not apart[np.isfinite(apart)].any():
         apart = network.travel_s[among]

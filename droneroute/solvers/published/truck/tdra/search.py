@@ -68,7 +68,8 @@ class Roulette:
 
 def tdra(run: TruckRun) -> Steps:
     heuristics = Heuristics(run)
-    points = positions(run.problem.drone_in(0, 0).network, run.nodes[:-1])
+    places = [run.problem.places[node] for node in run.nodes[:-1]]
+    points = positions(run.problem.drone_in(0, 0).network, places)
     distances = distances_from_ellipse(points)
     farthest_first = sorted(run.customers, key=lambda customer: -distances[customer])
     for _ in range(int(run.settings["runs"])):
