@@ -107,7 +107,9 @@ def test_a_rule_that_only_the_evaluator_knows_gives_a_reason_and_splits_shipment
 
     monkeypatch.setattr(VehicleLog, "serve", serve_with_a_lifting_limit)
     shipments = [{"weight_kg": kg} for kg in (4, 2, 2, 1)]
-    mapped = build_problem(town_scenario(depot(), site("A", 1000, 0, *shipments)))
+    mapped = build_problem(
+        town_scenario(depot(), site("A", 1000, 0, *shipments), rules={"split_shipments": False})
+    )
     assert [node.delivery.kg for node in mapped.problem.nodes[1:]] == [4, 3, 2]
     reasons = reasons_for_an_empty_plan(mapped)
     assert [each.id for each in reasons.values() if each.impossible] == ["A0"]

@@ -71,10 +71,10 @@ def test_a_drone_that_must_return_to_its_site_cannot_combine_two(moves_on, broke
     assert check_of(problem).finds_route(1, problem.nodes[1]) == moves_on
 
 
-def test_a_carrier_under_way_may_reload_so_only_the_way_home_counts_against_its_range():
+def test_a_carrier_under_way_must_fetch_the_parcel_and_then_has_its_whole_range():
     truck = {"start": Start(2, time_s=100, used_range_m=900), "range_m": 999}
     problem = make_problem([0, 1000, -500], {2: waypoint()}, truck=truck, deadline_s=300)
-    assert violations(problem, slot=None) == {"range": (1000, 999), "deadline": (350, 300)}
+    assert violations(problem, slot=None) == {"range": (2000, 999), "deadline": (350, 300)}
 
 
 def test_nothing_that_the_engine_serves_is_ruled_out():

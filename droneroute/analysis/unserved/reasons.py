@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from droneroute.analysis.unserved.fleet_limits import fleet_limits
 from droneroute.analysis.unserved.obstacles import Obstacles
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.findings import Unserved
@@ -10,7 +11,6 @@ from droneroute.model.load import total_load
 from droneroute.model.problem import Node
 from droneroute.model.report import Report
 from droneroute.scenario.clock import clock_text
-from droneroute.units import listed, minutes
 
 
 def explain_unserved(mapped: MappedProblem, report: Report) -> tuple[Unserved, ...]:
@@ -29,7 +29,10 @@ def explain_unserved(mapped: MappedProblem, report: Report) -> tuple[Unserved, .
 class _Reasons:
     def __init__(self, mapped: MappedProblem, report: Report) -> None:
         self._report, self._start_at = report, mapped.scenario.start_at
-        self._obstacles, self._fleet_limits = Obstacles(mapped), list(_fleet_limits(report))
+        self._obstacles, self._fleet_limits = (
+            Obstacles(mapped),
+            list(fleet_limits(report, self._start_at)),
+        )
         self._shipments = {shipment.id: shipment for shipment in mapped.scenario.shipments}
         self._shipments_at = {site.id: len(site.shipments) for site in mapped.scenario.sites}
 
@@ -70,47 +73,3 @@ class _Reasons:
 
     def _clock(self, time_s: float) -> str:
         return clock_text(self._start_at + time_s)
-
-
-def _fleet_limits(report: Report) -> Iterator[str]:
-    """The limits that customers compete for, and how much of each the plan uses."""
-    problem, rules = report.problem, report.problem.rules
-    if locked := [problem.carriers[route.carrier].name for route in problem.locked]:
-        yield f"the route is locked for {listed(locked)}"
-    back_by_s = max((problem.back_by_s(carrier) for carrier in problem.carriers), default=math.inf)
-    if math.isfinite(back_by_s):
-        yield f"the plan takes {minutes(report.makespan_s)} of the {minutes(back_by_s)} allowed"
-    if rules.max_open_hubs is not None and len(report.open_hubs) == rules.max_open_hubs > 0:
-        yield f"at most {rules.max_open_hubs} of the {len(problem.hubs)} hubs may open"
-    if not rules.reloads:
-        yield from _carrier_limits(report)
-    drone_lanes = [lane for lane in report.lanes if lane.slot is not None]
-    if drone_lanes and rules.one_sortie_per_drone:
-        yield f"each drone flies only once, and the plan uses {len(drone_lanes)}"
-    usable_wh = sum(
-        problem.drone_in(lane.carrier, lane.slot or 0).usable_wh for lane in drone_lanes
-    )
-    if not rules.swap_batteries and 0 < usable_wh < math.inf:
-        used_wh = sum(lane.energy_wh for lane in drone_lanes)
-        yield f"the drones, on one charge each, use {used_wh:,.0f} of their {usable_wh:,.0f} Wh"
-
-
-def _carrier_limits(report: Report) -> Iterator[str]:
-    """The first few limits of carriers that are at least half used."""
-    lanes = [lane for lane in report.lanes if lane.slot is None]
-    routes = {route.carrier: route for route in report.plan.routes}
-    clauses = []
-    for lane in lanes:
-        carrier = report.problem.carriers[lane.carrier]
-        load = total_load(report.problem.nodes[n].delivery for n in routes[lane.carrier].served)
-        for amount, limit, unit in (
-            *zip(load, carrier.capacity, load._fields, strict=True),
-            (lane.energy_wh, carrier.usable_wh, "Wh"),
-            (lane.distance_m / 1000, carrier.range_m / 1000, "km"),
-        ):
-            if amount >= limit / 2:
-                clauses.append(
-                    f"{carrier.name} uses {round(amount, 1):,.10g} of its "
-                    f"{round(limit, 1):,.10g} {unit} and may not reload"
-                )
-    yield from clauses[:3]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,23 +23,37 @@ class LegBound(NamedTuple):
     travel_s: float
     distance_m: float | None = None
     """None if only the time is certain. The leg then uses neither range nor energy."""
+    powered_s: float | None = None
+    """The time that is certain to be on the same battery. None: all of it."""
 
 
 @dataclass(frozen=True)
 class BestCase(Conditions):
     """Each leg takes the least time, distance and energy that it could."""
 
-    legs: Mapping[tuple[int | None, int], LegBound]
-    """By drone slot (None for the carrier) and destination."""
+    legs: Mapping[tuple[int | None, int, int], LegBound] = field(default_factory=dict)
+    """By drone slot (None for the carrier), origin and destination."""
+    shared_places: frozenset[int] = frozenset()
+    counts_load: bool = True
+    """If not, the load uses no energy, since it may be aboard for none of a leg."""
+
+    def service_s(self, log: VehicleLog) -> float:
+        """Another shipment of the visit may pay the site's time before this one's window opens."""
+        node = log.problem.nodes[log.node]
+        may_wait = node.opens_s > 0 or bool(node.gaps)
+        if may_wait and log.problem.places[log.node] in self.shared_places:
+            return node.handling_s
+        return super().service_s(log)
 
     def leg(self, log: VehicleLog, destination: int) -> Leg:
-        travel_s, distance_m = self.legs[log.slot, destination]
-        if distance_m is None or log.vehicle.energy is None:
+        travel_s, distance_m, powered_s = self.legs[log.slot, log.node, destination]
+        powered_s = travel_s if powered_s is None else powered_s
+        if distance_m is None or log.vehicle.energy is None or not powered_s + distance_m:
             return Leg(travel_s, distance_m or 0.0, {})
-        load_kg, full_kg = max(0.0, log.load.kg), log.vehicle.capacity.kg
-        most_kg = full_kg if load_kg < full_kg < math.inf else load_kg
+        load_kg, full_kg = max(0.0, log.load.kg) * self.counts_load, log.vehicle.capacity.kg
+        most_kg = full_kg if load_kg < full_kg < math.inf else max(load_kg, log.load.kg)
         energies = (
-            rates.leg_wh(travel_s, distance_m, flies=log.flies)
+            rates.leg_wh(powered_s, distance_m, flies=log.flies)
             for rates in _lowest_rates(log.vehicle.energy, load_kg, most_kg)
         )
         return Leg(travel_s, distance_m, min(energies, key=lambda wh: sum(wh.values())))

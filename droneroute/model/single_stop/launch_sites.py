@@ -6,51 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from droneroute.model.plan import TaskKind
-from droneroute.model.problem import Carrier, NodeKind, Problem
+from droneroute.model.problem import NodeKind
 from droneroute.model.report import Violation
 from droneroute.model.route_rules import allows_flight_task
-from droneroute.model.single_stop.bounds import (
-    BestCase,
-    LegBound,
-    ShortestLegs,
-    ShortestPaths,
-    Vector,
-)
-from droneroute.model.single_stop.routes import round_trip_violations
+from droneroute.model.single_stop.bounds import BestCase, Vector
+from droneroute.model.single_stop.round_trips import RoundTrips
 
-_LATE_RETURN = ("deadline", "shift")
+_LATE_RETURN = ("deadline", "shift", "duty")
 """These depend on the flight too, so they are judged with it and rule out no site."""
 
 
 class LaunchSites:
-    """A site is checked only when it is the best for some flight, as there may be thousands.
+    """A site is checked only when it is the best for some flight, as there may be thousands."""
 
-    `problem` starts the carrier at its depot; `carrier` has its true start.
-    """
-
-    def __init__(
-        self, problem: Problem, index: int, carrier: Carrier, paths: ShortestPaths
-    ) -> None:
-        self._problem, self._index, self._carrier, self._paths = problem, index, carrier, paths
-        self._usable = {carrier.depot, carrier.origin.node}
-
-    @cached_property
-    def outbound(self) -> ShortestLegs:
-        carrier = self._carrier
-        return self._paths.starting(carrier.network, carrier.origin.node)
-
-    @cached_property
-    def homebound(self) -> ShortestLegs:
-        return self._paths.ending(self._carrier.network, self._carrier.depot)
-
-    def best_case_violations(self, node: int) -> list[Violation]:
-        """Of the carrier's round trip to a customer or hub. Any plan that stops there has them."""
-        out = self.outbound.at(node)
-        if self._carrier.starts_away:  # It could reload, and so swap its battery, on the way out.
-            out = LegBound(out.travel_s)
-        legs = {node: out, self._carrier.depot: self.homebound.at(node)}
-        best_case = BestCase({(None, end): leg for end, leg in legs.items()})
-        return round_trip_violations(self._problem, self._index, node, best_case)
+    def __init__(self, trips: RoundTrips) -> None:
+        carrier = trips.carrier
+        self._trips = trips
+        self.depots = list({carrier.depot, carrier.end, *trips.reload_depots})
+        self._usable = {carrier.origin.node, *self.depots}
 
     def best(self, task: TaskKind, costs: Vector, count: int = 1) -> list[int]:
         """Up to `count` sites for a launch or a recovery: those with the least finite cost."""
@@ -64,10 +37,17 @@ class LaunchSites:
     def least(self, task: TaskKind, costs: Vector) -> float:
         return min((float(costs[site]) for site in self.best(task, costs)), default=math.inf)
 
+    def violations(self, site: int) -> list[Violation]:
+        """What keeps the carrier from a hub, or from a customer with nothing to deliver."""
+        return self._trips.violations([site], BestCase())
+
     def _can_stop_at(self, site: int) -> bool:
         if site in self._usable:
             return True
-        if all(each.rule in _LATE_RETURN for each in self.best_case_violations(site)):
+        if all(
+            each.rule in _LATE_RETURN or (each.rule == "opening-hours" and each.node != site)
+            for each in self.violations(site)
+        ):
             self._usable.add(site)
             return True
         for penalties in self._penalties.values():
@@ -77,14 +57,14 @@ class LaunchSites:
     @cached_property
     def _penalties(self) -> dict[TaskKind, Vector]:
         """For each node: infinite once it is ruled out as a site for the task, and otherwise 0."""
-        problem, carrier = self._problem, self._carrier
-        kinds = [node.kind for node in problem.nodes[:-1]]
+        problem, carrier = self._trips.problem, self._trips.carrier
+        kinds = [node.kind for node in problem.nodes[: len(self._trips.homebound_s)]]
         penalties = {}
         for task in (TaskKind.LAUNCH, TaskKind.RECOVER):
             allowed = {kind for kind in NodeKind if allows_flight_task(problem.rules, task, kind)}
             on_the_way = allowed & {NodeKind.CUSTOMER, NodeKind.HUB}
             is_site = np.array([kind in on_the_way for kind in kinds])
             is_site[carrier.origin.node] = True
-            is_site[carrier.depot] = NodeKind.DEPOT in allowed
+            is_site[self.depots] = NodeKind.DEPOT in allowed
             penalties[task] = np.where(is_site, 0.0, math.inf)
         return penalties
