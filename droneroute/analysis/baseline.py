@@ -74,7 +74,11 @@ def better_of(report: Report, other: Report) -> Report:
 
 def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: Search) -> Baseline:
     obstacles = Obstacles(replace(mapped, problem=trucks.problem))
-    unreachable = tuple(node for node in trucks.unserved if obstacles.to(node))
+    unreachable = tuple(
+        node
+        for node in trucks.unserved
+        if trucks.problem.nodes[node].delivered_at is None and obstacles.to(node)
+    )
     comparison = _compare(report, trucks, search)
     summary = " ".join(_sentences(report, trucks, unreachable, comparison))
     return Baseline(trucks, unreachable, comparison, summary)
@@ -83,16 +87,17 @@ def baseline_for(mapped: MappedProblem, report: Report, trucks: Report, search: 
 def _trucks_problem(problem: Problem) -> Problem:
     """The problem with no drones in it, so that a change to them still hits the cache."""
     ground = without_carriers(problem, [c for c, each in enumerate(problem.carriers) if each.flies])
-    return Problem(
+    return replace(
+        ground,
         nodes=tuple(replace(node, by_air=False) for node in ground.nodes),
-        carriers=tuple(replace(carrier, drones=()) for carrier in ground.carriers),
+        carriers=tuple(replace(each, drones=(), max_airborne=None) for each in ground.carriers),
+        drone_types=(),
         rules=trucks_alone_rules(problem.rules),
-        objective=problem.objective,
     )
 
 
 def _compare(fleet: Report, trucks: Report, search: Search) -> Comparison | None:
-    """Compares on the same customers: those of the fleet's plan that trucks can serve."""
+    """Compares on the same parcels: those of the fleet's plan that trucks can serve."""
     if not fleet.services:
         return None
     if not trucks.services.keys() <= fleet.services.keys():
@@ -155,7 +160,7 @@ def _fingerprint(problem: Problem, search: Search) -> bytes:
     ]
     # A search by iterations must give the same answer whatever was solved before it.
     counted = search.iterations and (search.iterations, search.seed, search.threads, search.start)
-    facts = (problem.nodes, carriers, problem.rules, problem.objective, counted)
+    facts = (problem.nodes, carriers, problem.rules, problem.objective, problem.traffic, counted)
     digest = hashlib.sha256(repr(facts).encode())
     matrices = {id(m): m for each in networks for m in (each.travel_s, each.distance_m)}
     for matrix in matrices.values():
@@ -166,18 +171,31 @@ def _fingerprint(problem: Problem, search: Search) -> bytes:
 def _sentences(
     fleet: Report, trucks: Report, unreachable: Sequence[int], comparison: Comparison | None
 ) -> Iterator[str]:
-    total = len(trucks.problem.customers)
+    problem = trucks.problem
+    total = problem.count_shipments(problem.customers)
+    is_one_each = total == len({problem.places[node] for node in problem.customers})
+    noun = "customer" if is_one_each else "shipment"
     if not trucks.unserved:
-        yield "Trucks alone serve every customer."
-    if unreachable:
-        names = [trucks.problem.nodes[node].label for node in unreachable]
+        yield f"Trucks alone serve every {noun}."
+    if out_of_reach := problem.count_shipments(unreachable):
+        names = list(dict.fromkeys(problem.nodes[node].label for node in unreachable))
         yield (
-            f"Trucks alone cannot reach {len(unreachable)} of the {total} customers: "
+            f"Trucks alone cannot reach {out_of_reach} of the {total} {noun}s: "
             f"{units.listed(names, _NAMES_SHOWN)}."
         )
-    if left_out := len(trucks.unserved) - len(unreachable):
+    if left_out := problem.count_shipments(trucks.unserved) - out_of_reach:
         yield f"The best plan for trucks alone leaves out {left_out} that they can reach."
     if comparison is None:
-        yield "No saving is claimed, as the two plans do not serve the same customers."
-    elif fleet.unserved or trucks.unserved:
-        yield f"Savings count only those that both serve: {comparison.customers} of {total}."
+        yield f"No saving is claimed, as the two plans do not serve the same {noun}s."
+        return
+    if fleet.unserved or trucks.unserved:
+        shared = problem.count_shipments(comparison.trucks.services)
+        in_part = shared - comparison.trucks.shipments_served
+        counted = f"{shared} of {total}" + f", {in_part} of them in part" * bool(in_part)
+        yield f"Savings count only those that both serve: {counted}."
+    if comparison.trucks.late_s or comparison.fleet.late_s:
+        alone, with_drones = (
+            units.duration(each.late_s) if each.late_s else "none"
+            for each in (comparison.trucks, comparison.fleet)
+        )
+        yield f"Lateness in all: {alone} with trucks alone, and {with_drones} with drones."

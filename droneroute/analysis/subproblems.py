@@ -10,24 +10,40 @@ Slot = tuple[int, int]
 """A carrier's index, and one of its drone slots."""
 
 
-def as_waypoints(nodes: Sequence[Node], gone: Collection[int | None]) -> tuple[Node, ...]:
-    """Turn nodes into unused waypoints, which takes them out of play but keeps all indices."""
+def as_waypoints(nodes: Sequence[Node], gone: Collection[int]) -> tuple[Node, ...]:
+    """Turn nodes into unused waypoints, which takes them out of play but keeps all indices.
+
+    If only one end of a transfer goes, the other is left as a plain pickup or delivery.
+    """
+    nodes = [
+        replace(node, collected_at=None, delivered_at=None)
+        if any(end is not None and end in gone for end in (node.collected_at, node.delivered_at))
+        else node
+        for node in nodes
+    ]
     return tuple(
-        Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id) if index in gone else node
+        Node(node.id, NodeKind.WAYPOINT, node.name, node.site_id, place=node.place)
+        if index in gone
+        else node
         for index, node in enumerate(nodes)
     )
 
 
 def without_carriers(problem: Problem, gone: Collection[int]) -> Problem:
-    """Customers that were assigned to one of them may be served by any other carrier."""
+    """Any carrier may take what was assigned to one of them, or to a type of which none is left."""
     kept = [index for index in range(len(problem.carriers)) if index not in gone]
     renumbered: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
-    return replace(
-        problem,
-        nodes=tuple(replace(node, carrier=renumbered.get(node.carrier)) for node in problem.nodes),
-        carriers=tuple(problem.carriers[index] for index in kept),
-        locked=(),
+    carriers = tuple(problem.carriers[index] for index in kept)
+    types_left = {carrier.type_name for carrier in carriers}
+    nodes = tuple(
+        replace(
+            node,
+            carrier=renumbered.get(node.carrier),
+            vehicle_type=node.vehicle_type if node.vehicle_type in types_left else None,
+        )
+        for node in problem.nodes
     )
+    return replace(problem, nodes=nodes, carriers=carriers, locked=())
 
 
 def with_drones(problem: Problem, drones: dict[Slot, DroneType]) -> Problem:

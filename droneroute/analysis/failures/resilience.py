@@ -38,7 +38,7 @@ class Resilience:
     intact: Report
     """The best plan found with nothing lost."""
     failures: tuple[Failure, ...]
-    """The most harmful first: by the priority left unserved, then by the objective."""
+    """The most harmful first: by the priority left unserved, then lateness, then the objective."""
     untried: tuple[Resource, ...]
     """Those that were not reached because the search was stopped."""
 
@@ -79,10 +79,15 @@ def resilience(
             best = whole
     reports |= {resource: best for resource in reports if not resource.is_used_in(best)}
     failures = _with_best_of_equivalent(problem, reports)
-    # Equal priorities may add up differently in another order.
-    failures.sort(key=lambda each: (-round(each.report.unserved_priority, 9), -each.report.value))
+    failures.sort(key=_harm, reverse=True)
     untried = tuple(resource for resource in resources if resource not in reports)
     return Resilience(mapped, best, tuple(failures), untried)
+
+
+def _harm(failure: Failure) -> tuple[float, ...]:
+    score = failure.report.score
+    # Equal figures may add up differently in another order.
+    return float(f"{score.unserved_priority:.13g}"), round(score.late_cost, 6), score.value
 
 
 def _with_best_of_equivalent(problem: Problem, reports: dict[Resource, Report]) -> list[Failure]:

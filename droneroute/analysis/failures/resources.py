@@ -130,14 +130,17 @@ def equivalence_key(problem: Problem, resource: Resource) -> object:
     carrier = problem.carriers[resource.carrier]
     is_assigned = any(node.carrier == resource.carrier for node in problem.nodes)
     drone_type = None if resource.slot is None else carrier.drones[resource.slot]
-    return carrier if is_assigned else replace(carrier, name=""), drone_type
+    if not is_assigned:
+        type_counts = any(node.vehicle_type for node in problem.nodes)
+        carrier = replace(carrier, name="", type_name=carrier.type_name if type_counts else "")
+    return carrier, drone_type
 
 
 def without(problem: Problem, resource: Resource) -> Problem:
     """The problem without a resource. A vehicle takes its own drones, but not pooled ones."""
     if resource.hub_id is not None:
-        kept = [index for index, node in enumerate(problem.nodes) if node.id != resource.hub_id]
-        return with_nodes(problem, [problem.nodes[index] for index in kept], kept)
+        gone = {hub for hub in problem.hubs if problem.nodes[hub].id == resource.hub_id}
+        return replace(problem, nodes=subproblems.as_waypoints(problem.nodes, gone), locked=())
     if resource.pool is not None:
         return subproblems.with_smaller_pools(problem, [resource.pool])
     assert resource.carrier is not None

@@ -1,10 +1,12 @@
 """The same customers under each way of working, and with each mix of vehicles."""
 
+import math
 from typing import NamedTuple
 
 from droneroute.analysis.baseline import ground_is_free, trucks_alone_rules
 from droneroute.analysis.studies.study import Case, Point
 from droneroute.errors import InputError
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario import CarrierKind, DroneSlots, Fleet, Objective, Scenario
 from droneroute.scenario.catalogue import default_carrier, default_drone
 from droneroute.scenario.fleet_size import with_carrier_count, with_drones_per_carrier
@@ -71,11 +73,18 @@ def fleet_mixes(scenario: Scenario) -> CaseSet:
 
 
 def saving(point: Point, reference: Point, goal: Objective) -> float | None:
-    """As a share of the reference's figure. None unless both serve the same shipments."""
-    whole = reference.report.values[goal]
-    if point.unserved != reference.unserved or not whole:
+    """As a share of the reference's figure. None unless both serve the same parcels.
+
+    Nor does a plan save anything by being later, unless the goal is the cost, which counts that.
+    """
+    mine, theirs = point.score_for(goal), reference.score_for(goal)
+    serves_the_same = point.unserved == reference.unserved and math.isclose(
+        mine.unserved_priority, theirs.unserved_priority
+    )
+    gains_by_lateness = mine.value < theirs.value and exceeds(mine.late_cost, theirs.late_cost)
+    if not serves_the_same or gains_by_lateness or not theirs.value:
         return None
-    return 1 - point.report.values[goal] / whole
+    return 1 - mine.value / theirs.value
 
 
 def _trucks_alone(scenario: Scenario) -> Scenario:

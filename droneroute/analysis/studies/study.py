@@ -159,7 +159,7 @@ def _point(case: Case, step: _Step, report: Report, points: Mapping[int, Point])
     report = _without_matrices(_better(report, step.carried) if step.carried else report)
     point, goal = Point(case, report, case, step.roads_name, step.notices), case.scenario.objective
     for tighter in (points[other] for other in case.relaxes):
-        # A larger fleet may group shipments in another way, so that no plan carries over.
+        # A larger fleet may divide shipments in another way, so that no plan carries over.
         if tighter.score_for(goal).beats(point.score_for(goal)._replace(energy_wh=-math.inf)):
             point = replace(tighter, case=case)
     return point
@@ -175,7 +175,7 @@ def _better(first: Report, second: Report) -> Report:
 
 def _without_matrices(report: Report) -> Report:
     problem = report.problem
-    zeros = np.broadcast_to(0.0, (len(problem.nodes),) * 2)
+    zeros = np.broadcast_to(0.0, (max(problem.places) + 1,) * 2)
     blank = Network(zeros, zeros)
     bare = replace(
         problem,

@@ -46,6 +46,9 @@ class CurvePoint(NamedTuple):
     figure: float
     unserved: int
     unserved_priority: float
+    late_cost: float = 0.0
+    """Zero where the objective is cost, which includes it."""
+    late_s: float = 0.0
 
 
 def returns_sentence(key: str, steps: Sequence[CurvePoint], measure: Metric) -> str:
@@ -71,9 +74,23 @@ def returns_sentence(key: str, steps: Sequence[CurvePoint], measure: Metric) -> 
         )
     alike = [s for s in steps if not exceeds(s.unserved_priority, last.unserved_priority)]
     if len(alike) == len(steps):
-        return _trend(key, alike, measure)
+        return _lateness_and_trend(key, alike, measure)
     goal = f"to get down to {_left(last)}" if last.unserved else "to deliver everything"
     opening = f"It takes {_named(key, alike[0])} {goal}."
+    return f"{opening} {_lateness_and_trend(key, alike, measure)}" if alike[1:] else opening
+
+
+def _lateness_and_trend(key: str, steps: Sequence[CurvePoint], measure: Metric) -> str:
+    """Lateness comes before the objective, so only the least late plans are compared."""
+    best, worst = (pick(steps, key=lambda step: step.late_cost) for pick in (min, max))
+    alike = [step for step in steps if not exceeds(step.late_cost, best.late_cost)]
+    if len(alike) == len(steps):
+        return _trend(key, steps, measure)
+    least = units.duration(best.late_s) if best.late_s else "none"
+    opening = (
+        f"Lateness is {units.duration(worst.late_s)} at {_named(key, worst)}, "
+        f"and {least} at {_named(key, alike[0])}."
+    )
     return f"{opening} {_trend(key, alike, measure)}" if alike[1:] else opening
 
 
@@ -153,6 +170,8 @@ def sweep_sentences(
                 metric.of(point.report),
                 len(point.unserved),
                 point.report.unserved_priority,
+                point.report.score.late_cost,
+                point.report.late_s,
             )
             for index in line
             if (point := points.get(index))

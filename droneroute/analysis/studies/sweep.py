@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Self
 
@@ -84,7 +85,16 @@ class Sweep:
 
     @property
     def header(self) -> tuple[str, ...]:
-        return (*(axis.setting.key for axis in self.axes), *FIGURES)
+        return (
+            *(axis.setting.key for axis in self.axes),
+            *FIGURES,
+            *["late_s"] * self._may_be_late,
+        )
+
+    @cached_property
+    def _may_be_late(self) -> bool:
+        shipments = self.cases[0].scenario.shipments
+        return any(each.late_cost_per_hour is not None for each in shipments)
 
     def row(self, index: int, point: Point) -> tuple[Value, ...]:
         report = point.report
@@ -95,6 +105,7 @@ class Sweep:
             round(report.unserved_priority, 6),
             *(round(each, 6) for each in (report.makespan_s, report.energy_wh, report.cost)),
             len(report.flights),
+            *[round(report.late_s, 6)] * self._may_be_late,
         )
 
     def lines(self, along: int) -> dict[Value | None, list[int]]:

@@ -24,7 +24,9 @@ def objective_cases(scenario: Scenario) -> tuple[Case, ...]:
     """The same scenario under each objective, after Moshref-Javadi et al. (2020), Table 3."""
     scenario.require_complete()
     weighs_alike = all(
-        sum(each.priority for each in site.shipments) == 1 for site in scenario.customers
+        each.priority * len(site.shipments) == 1
+        for site in scenario.customers
+        for each in site.shipments
     )
     same_as_another = {
         Objective.WEIGHTED_WAIT: weighs_alike,

@@ -50,15 +50,20 @@ def show(workspace: Workspace, result: Result, buttons: DeltaGenerator) -> None:
 
 def _assignment_form(workspace: Workspace) -> None:
     scenario = workspace.scenario
-    sites = {common.listed(site.id, site.label): site for site in scenario.customers}
+    sites = {
+        common.listed(site.id, site.label): site for site in scenario.customers if site.shipments
+    }
     notes.heading("Assign a customer to a vehicle")
     site = sites[choose("Customer", "assigned", sites)]
     first = site.shipments[0]
     # Its vehicle may have left the fleet, and the assignment still counts.
     vehicle = first.vehicle or _ANY_VEHICLE
-    vehicles = dict.fromkeys([_ANY_VEHICLE, *scenario.fleet.vehicles, vehicle])
+    types = [spec.name for spec in scenario.fleet.carriers if spec.count]
+    vehicles = dict.fromkeys([_ANY_VEHICLE, *types, *scenario.fleet.vehicles, vehicle])
+    only_types = set(types) - scenario.fleet.vehicles.keys()
     st.selectbox(
         "Assigned to",
+        format_func=lambda name: f"{name} (any of this type)" if name in only_types else name,
         help="A vehicle's own drones may serve what is assigned to it.",
         **bound(
             f"assignment-vehicle-{site.id}",

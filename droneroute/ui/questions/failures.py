@@ -67,6 +67,12 @@ def verdict(table: Resilience) -> str:
             worst.report.problem.count_shipments(worst.report.unserved), "shipment"
         )
         text = f"losing {worst.resource.name} hurts most: the best plan found leaves out {missed}."
+    elif exceeds(worst.report.score.late_cost, intact.score.late_cost):
+        before, after = (units.duration(each.late_s) for each in (intact, worst.report))
+        text = (
+            f"no single loss costs a shipment. Losing {worst.resource.name} hurts most: "
+            f"lateness goes from {before} to {after}."
+        )
     elif exceeds(worst.report.value, intact.value):
         goal = measure_of(table.mapped.scenario, intact.problem.objective)
         text = (
