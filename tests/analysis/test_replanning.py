@@ -14,6 +14,7 @@ from droneroute.model.features import Feature
 from droneroute.solvers import support
 from droneroute.solvers.protocol import Search
 from tests.analysis.replanned_days import assert_is_one_day, assert_past_is_unchanged
+from tests.analysis.whole_day_limits import assert_keeps_its_limits
 from tests.support.builders import (
     RELOAD,
     SERVE,
@@ -26,7 +27,7 @@ from tests.support.builders import (
     route,
     tour,
 )
-from tests.support.strategies import problems
+from tests.support.random_problems import day_problem, random_problem
 
 SEARCH = Search(iterations=300, threads=1)
 
@@ -37,28 +38,32 @@ def is_on_the_road(report, node, time_s):
     lane = next(each for each in report.lanes if (each.carrier, each.slot) == (carrier, None))
     flights = [flight for flight in report.flights if node in flight.path[1:-1]]
     used_s = flights[0].launch_s if flights else report.services[node].start_s
-    home = report.problem.carriers[carrier].depot
+    depots = report.problem.depots
     until_used = [a for a in lane.activities if a.end_s >= time_s and a.start_s <= used_s]
-    is_home = any(home == each.node or home == each.origin for each in until_used[1:])
-    return time_s > 0 and not is_home and until_used[0].node != home
+    is_home = any(each.node in depots or each.origin in depots for each in until_used[1:])
+    return lane.start_s < time_s and not is_home and until_used[0].node not in depots
 
 
-@settings(max_examples=100)
-@given(
-    problems(min_customers=3, away_starts=False), st.integers(0, 21), st.integers(0, 99), st.data()
-)
-def test_a_replan_keeps_the_past_and_passes_the_evaluator(problem, twentieths, pick, data):
+@settings(max_examples=120)
+@given(st.randoms(use_true_random=True), st.booleans())
+def test_a_replan_keeps_the_past_and_every_limit_of_the_whole_day(rng, is_working_day):
+    draw = day_problem if is_working_day else random_problem
+    problem = draw(rng, rng.randint(3, 10), away_starts=False)
     before, _ = checked_search(problem, SEARCH)
-    time_s = before.makespan_s * twentieths / 20
+    time_s = before.makespan_s * rng.randint(0, 21) / 20
     flying = {n for flight in before.flights if flight.launch_s < time_s for n in flight.path[1:-1]}
     waiting = [n for n, s in before.services.items() if s.start_s >= time_s and n not in flying]
     choices = {
         "lost_carrier": range(len(problem.carriers)),
         "lost_drone": all_slots(problem),
-        "cancelled": waiting,
+        "cancelled": [
+            frozenset({node, problem.nodes[node].collected_at}.intersection(waiting))
+            for node in waiting
+            if problem.nodes[node].delivered_at is None
+        ],
     }
-    kind = data.draw(st.sampled_from([kind for kind in choices if choices[kind]]))
-    event = {kind: choices[kind][pick % len(choices[kind])]}
+    kind = rng.choice([kind for kind in choices if choices[kind]])
+    event = {kind: rng.choice(choices[kind])}
 
     day = replan_day(before, IndexedEvent(time_s=time_s, problem=problem, **event), SEARCH)
 
@@ -66,7 +71,8 @@ def test_a_replan_keeps_the_past_and_passes_the_evaluator(problem, twentieths, p
     assert evaluate(day.rest.problem, day.rest.plan).feasible
     assert_past_is_unchanged(before, after, time_s)
     assert_is_one_day(after)
-    assert event.get("cancelled") not in after.services
+    assert_keeps_its_limits(after, event.get("lost_carrier"))
+    assert not after.services.keys() & event.get("cancelled", set())
     for lane in after.lanes:
         if event.get("lost_drone") == (lane.carrier, lane.slot) or (
             lane.slot is None and event.get("lost_carrier") == lane.carrier
@@ -75,7 +81,7 @@ def test_a_replan_keeps_the_past_and_passes_the_evaluator(problem, twentieths, p
                 each.start_s < time_s or each.end_s == each.start_s for each in lane.activities
             )
     for node in set(waiting) & set(after.services):
-        if problem.nodes[node].has_delivery and is_on_the_road(before, node, time_s):
+        if problem.nodes[node].loads_at_depot and is_on_the_road(before, node, time_s):
             assert after.services[node].carrier == before.services[node].carrier
 
 
@@ -132,7 +138,9 @@ def test_a_truck_whose_only_way_home_is_by_its_other_stops_is_not_stuck():
     problem.carriers[0].network.travel_s[[1, 2], 0] = math.inf
     before = evaluate(problem, plan(tour(1, 2, 3)))
 
-    day = replan_day(before, IndexedEvent(time_s=50, problem=problem, cancelled=2), SEARCH)
+    day = replan_day(
+        before, IndexedEvent(time_s=50, problem=problem, cancelled=frozenset({2})), SEARCH
+    )
 
     assert (list(day.report.services), day.report.makespan_s) == ([1, 3], 600)
 
@@ -154,6 +162,6 @@ def test_a_large_fleet_is_replanned_late_in_the_day(time_s, trucks):
 def test_replanning_refuses_a_feature_that_it_does_not_declare(monkeypatch):
     problem = make_problem([0, 1000], truck={"range_m": 5000})
     monkeypatch.setattr(support, "REPLANNING", support.REPLANNING - {Feature.RANGE_LIMITS})
-    event = IndexedEvent(time_s=10, problem=problem, cancelled=1)
+    event = IndexedEvent(time_s=10, problem=problem, cancelled=frozenset({1}))
     with pytest.raises(UnsupportedError, match="does not support range limits"):
         replan_day(evaluate(problem, plan(tour(1))), event, SEARCH)

@@ -108,7 +108,7 @@ def seconds(expected):
 
 
 def test_a_truck_turns_round_in_mid_leg_when_its_last_order_is_cancelled(street):
-    replanned = street.replan(street.two_stops(), 150, OrderCancelled("B"))
+    replanned = street.replan(street.two_stops(), 150, OrderCancelled("B0"))
 
     assert replanned.after.makespan_s == seconds(300)
     assert replanned.after.report.lanes[0].activities[-1].load_kg == 20
@@ -191,7 +191,7 @@ def test_a_drone_that_is_lost_during_its_launch_is_not_written_as_a_pickup(stree
 
 @pytest.mark.parametrize(("time_s", "missions"), [(30, ["van-1-drone-1-flight-1.plan"]), (150, [])])
 def test_a_flight_that_is_over_gets_no_mission(street, time_s, missions):
-    after = street.replan(street.with_a_flight(), time_s, OrderCancelled("B")).after
+    after = street.replan(street.with_a_flight(), time_s, OrderCancelled("B0")).after
     sheet, given = sheet_and_missions(after)
     assert "because the order for B is cancelled" in sheet
     assert given == missions
@@ -311,7 +311,7 @@ def test_an_order_that_only_a_locked_vehicle_could_take_is_not_called_impossible
 @pytest.mark.parametrize(
     ("event", "is_kept"),
     [
-        (OrderCancelled("B"), False),
+        (OrderCancelled("B0"), False),
         (VehicleLost("Van 1"), False),
         (closure(1400, -50, 1600, 50), False),
         (closure(900, 950, 1100, 1050), True),
@@ -326,9 +326,9 @@ def test_a_lock_gives_way_only_to_an_event_that_touches_what_is_left(street, eve
 @pytest.mark.parametrize(
     ("time_s", "event", "message"),
     [
-        (150, OrderCancelled("A"), "A has been served by then"),
-        (20, OrderCancelled("C"), "A drone is on its way to C"),
-        (20, OrderCancelled("Z"), "There is no order 'Z'"),
+        (150, OrderCancelled("A0"), "A has been served by then"),
+        (20, OrderCancelled("C0"), "A drone is on its way to C"),
+        (20, OrderCancelled("Z0"), "There is no order 'Z0'"),
         (20, VehicleLost("Bus"), "Choose from: Van 1"),
         (20, VehicleLost("Van"), "There is no vehicle 'Van'"),
         (20, DroneLost("Kite"), "Choose from: Van 1 drone 1"),

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import partial
 
 from droneroute.analysis import subproblems
 from droneroute.errors import InputError
-from droneroute.geo.builder.nodes import ShipmentGrouping, site_nodes
-from droneroute.geo.builder.travel import with_nodes
+from droneroute.geo.builder.build import with_new_nodes
 from droneroute.geo.mapped import MappedProblem
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
@@ -150,18 +150,12 @@ def without(problem: Problem, resource: Resource) -> Problem:
 
 
 def regrouped_for(mapped: MappedProblem, resource: Resource | None) -> MappedProblem:
-    """Regroup each customer's shipments, for the problem's deadline and without the resource.
+    """Cut and group the shipments again, for the problem's deadline and without the resource.
 
     The returned problem still has all vehicles and hubs.
     """
-    problem, scenario = mapped.problem, mapped.scenario
-    if all(len(site.shipments) < 2 for site in scenario.sites):
+    scenario = mapped.scenario
+    has_groups = not scenario.rules.split_shipments and any(s.shipments[1:] for s in scenario.sites)
+    if not (has_groups or any(each.divisible for each in scenario.shipments)):
         return mapped
-    at_site = subproblems.first_at_each_site(problem)
-    firsts = [at_site[site.id] for site in scenario.sites]
-    places = [mapped.places[node] for node in firsts]
-    by_site = with_nodes(problem, site_nodes(scenario, places), firsts)
-    available = without(by_site, resource) if resource else by_site
-    nodes = ShipmentGrouping(scenario, places, available).nodes
-    sources = [at_site[node.site_id] for node in nodes]
-    return subproblems.remapped(mapped, with_nodes(problem, nodes, sources))
+    return with_new_nodes(mapped, partial(without, resource=resource) if resource else None)

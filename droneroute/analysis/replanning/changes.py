@@ -29,8 +29,11 @@ class Change:
 
 
 def changes_between(before: Report, after: Report) -> tuple[Change, ...]:
-    """`after` has the nodes of `before`, and may have more. Shifts under a minute are ignored."""
-    changes = []
+    """`after` has the nodes of `before`, and may have more. Shifts under a minute are ignored.
+
+    The parts of a shipment give one change of each kind, and its collection gives none.
+    """
+    changes: dict[object, Change] = {}
     for node in sorted({*before.problem.customers, *after.problem.customers}):
         old, new = before.services.get(node), after.services.get(node)
         if after.problem.nodes[node].kind is not NodeKind.CUSTOMER:
@@ -39,10 +42,11 @@ def changes_between(before: Report, after: Report) -> tuple[Change, ...]:
             kind = ChangeKind.DROPPED if old or node >= len(before.problem.nodes) else None
         else:
             kind = _difference(old, new) if old else ChangeKind.ADDED
-        if kind:
-            changes.append(Change(node, kind, old, new))
-    order = list(ChangeKind)
-    return tuple(sorted(changes, key=lambda change: order.index(change.kind)))
+        order = (before if node < len(before.problem.nodes) else after).problem.nodes[node]
+        if kind and order.delivered_at is None:
+            changes.setdefault((order.shipment_ids or node, kind), Change(node, kind, old, new))
+    kinds = list(ChangeKind)
+    return tuple(sorted(changes.values(), key=lambda change: kinds.index(change.kind)))
 
 
 def _difference(old: Service, new: Service) -> ChangeKind | None:

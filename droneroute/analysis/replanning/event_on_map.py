@@ -11,21 +11,19 @@ import shapely
 from droneroute.analysis import subproblems
 from droneroute.analysis.replanning import events
 from droneroute.analysis.replanning.events import ClosureExit, Event, IndexedEvent
-from droneroute.analysis.replanning.state.activities import PlannedActivities, begun_by
+from droneroute.analysis.replanning.orders import cancelled_nodes, with_order, with_order_nodes
+from droneroute.analysis.replanning.state.activities import PlannedActivities, share_done
 from droneroute.analysis.result import Result
 from droneroute.errors import InputError
 from droneroute.geo.air.plane import FlightPlane
 from droneroute.geo.air.zones import with_margin, zone_shape
 from droneroute.geo.builder.build import build_problem
-from droneroute.geo.builder.nodes import ShipmentGrouping
-from droneroute.geo.builder.travel import with_nodes
 from droneroute.geo.earth import LatLon, great_circle_m
 from droneroute.geo.mapped import MappedProblem, Paths
 from droneroute.geo.roads.ground import zone_area
-from droneroute.model.problem import Node, NodeKind
+from droneroute.model.problem import Node, NodeKind, Problem
 from droneroute.model.report import Activity, Report, is_leg
-from droneroute.scenario import Scenario, Site, SiteKind, Zone, ZoneKind
-from droneroute.scenario.editing import replace_site, with_sites
+from droneroute.scenario import Scenario, Zone, ZoneKind
 from droneroute.units import listed
 
 _Index = TypeVar("_Index")
@@ -51,16 +49,15 @@ class EventOnMap:
         self._positions = dict(self._trucks_on_the_road())
         waypoints = {self._waypoint_id(index): at for index, at in self._positions.items()}
         built = build_problem(_after(result.scenario, event), roads=roads, waypoints=waypoints)
-        nodes = [
-            *planned.nodes,
-            *self._new_orders(built),
-            *(Node(name, NodeKind.WAYPOINT) for name in waypoints),
-        ]
-        self.mapped = _with_nodes(built, nodes)
+        nodes = list(planned.nodes)
+        if isinstance(event, events.OrderAdded):
+            nodes = with_order_nodes(planned, built.problem, event.site)
+        nodes += [node for node in built.problem.nodes if node.id in waypoints]
+        self.mapped = _with_nodes(built, planned, nodes)
         self._open_roads = self.mapped
         if isinstance(event, events.RoadClosed):
             before = build_problem(result.scenario, roads=roads, waypoints=waypoints)
-            self._open_roads = _with_nodes(before, nodes)
+            self._open_roads = _with_nodes(before, planned, nodes)
         self.indexed_event = self._indexed_event()
 
     def map_of(self, day: Report) -> MappedProblem:
@@ -77,12 +74,14 @@ class EventOnMap:
 
         A leg has only one path, so one that is driven again later is drawn round the closure.
         """
-        rows, travel_s = self.mapped.rows, day.problem.carriers[carrier].network.travel_s
+        rows, travel_s = day.problem.places, day.problem.carriers[carrier].network.travel_s
         earlier: set[tuple[int, int]] = set()
         later: set[tuple[int, int]] = set()
         for leg in filter(is_leg, PlannedActivities(day, carrier).driver):
-            is_later = leg.start_s >= self._time_s and np.isfinite(travel_s[leg.origin, leg.node])
-            (later if is_later else earlier).add((rows[leg.origin], rows[leg.node]))
+            way = rows[leg.origin], rows[leg.node]
+            (later if leg.start_s >= self._time_s and np.isfinite(travel_s[way]) else earlier).add(
+                way
+            )
         return earlier - later
 
     def _waypoint_id(self, carrier: int) -> str:
@@ -94,7 +93,7 @@ class EventOnMap:
     def _truck_activities(self) -> Iterator[tuple[int, Activity]]:
         """For each truck that has set out, what it was doing at the time."""
         for lane in self._result.report.lanes:
-            begun = begun_by(lane.activities, self._time_s)
+            begun = [each for each in lane.activities if each.start_s < self._time_s]
             if begun and lane.slot is None and not self._planned.carriers[lane.carrier].flies:
                 yield lane.carrier, begun[-1]
 
@@ -104,19 +103,8 @@ class EventOnMap:
             if is_driving and (
                 path := self._result.mapped.carrier_path(carrier, leg.origin, leg.node)
             ):
-                share = (self._time_s - leg.start_s) / (leg.end_s - leg.start_s)
+                share = share_done(self._planned, leg, self._time_s)
                 yield carrier, _point_along(path, share)
-
-    def _new_orders(self, built: MappedProblem) -> list[Node]:
-        if not isinstance(self._event, events.OrderAdded):
-            return []
-        order = built.scenario.site(self._event.site.id).changed(
-            shipments=self._event.site.shipments
-        )
-        place = built.places[subproblems.first_at_each_site(built.problem)[order.id]]
-        alone = built.scenario.changed(sites=[order])
-        loads = ShipmentGrouping(alone, [place], built.problem).nodes
-        return [replace(load, id=f"{load.id} (new)", name=order.label) for load in loads]
 
     def _indexed_event(self) -> IndexedEvent:
         problem, event = self.mapped.problem, self._event
@@ -136,17 +124,11 @@ class EventOnMap:
             slot = _named(slots, event.name, "small drone")
             return replace(indexed, lost_drone=slot, resend=event.resend)
         if isinstance(event, events.OrderCancelled):
-            return replace(indexed, cancelled=self._cancelled(event.node_id))
+            return replace(
+                indexed,
+                cancelled=cancelled_nodes(self._result.report, event.shipment_id, self._time_s),
+            )
         return indexed
-
-    def _cancelled(self, node_id: str) -> int:
-        problem, report = self._planned, self._result.report
-        node = next((n for n in problem.customers if problem.nodes[n].id == node_id), None)
-        if node is None:
-            raise InputError(f"There is no order {node_id!r} to cancel. Give a customer's id.")
-        if reason := why_too_late(report, node, self._time_s):
-            raise InputError(f"{reason} Pick an earlier time.")
-        return node
 
     def _exits(self, waypoints: dict[int, int], zone: Zone) -> Iterator[tuple[int, ClosureExit]]:
         """A truck inside the closure may drive out. One that is cut off may not drive through."""
@@ -155,27 +137,21 @@ class EventOnMap:
             place.on_road and node.kind is not NodeKind.HUB
             for place, node in zip(self.mapped.places, self.mapped.problem.nodes, strict=True)
         ]
+        places = np.array(self.mapped.problem.places)
         for carrier, activity in self._truck_activities():
             node = waypoints.get(carrier, activity.node)
             now, before = (
                 m.problem.carriers[carrier].network for m in (self.mapped, self._open_roads)
             )
-            is_open = np.isfinite(now.travel_s[:, self._planned.carriers[carrier].depot]) & may_stop
-            times_s = np.where(is_open, before.travel_s[node], np.inf)
+            is_open = (
+                np.isfinite(now.travel_s[places, places[self._planned.carriers[carrier].end]])
+                & may_stop
+            )
+            times_s = np.where(is_open, before.travel_s[places[node], places], np.inf)
             nearest = int(times_s.argmin())
             if np.isfinite(times_s[nearest]) and _contains(zone, self.mapped.position(node)):
-                way_m = float(before.distance_m[node, nearest])
+                way_m = float(before.distance_m[places[node], places[nearest]])
                 yield carrier, ClosureExit(nearest, float(times_s[nearest]), way_m)
-
-
-def why_too_late(report: Report, node: int, time_s: float) -> str | None:
-    """Why a customer's order can no longer be cancelled, if it cannot."""
-    label, service = report.problem.nodes[node].label, report.services.get(node)
-    if service and service.start_s < time_s:
-        return f"{label} has been served by then."
-    if any(f.launch_s < time_s and node in f.path[1:-1] for f in report.flights):
-        return f"A drone is on its way to {label} by then, and a flight in the air ends as planned."
-    return None
 
 
 def _named(choices: Mapping[str, _Index], name: str, noun: str) -> _Index:
@@ -188,7 +164,9 @@ def _named(choices: Mapping[str, _Index], name: str, noun: str) -> _Index:
 
 def _after(scenario: Scenario, event: Event) -> Scenario:
     if isinstance(event, events.OrderAdded):
-        return _with_order(scenario, event.site)
+        # The new shipments get nodes of their own, even where a site's travel together.
+        apart = scenario.rules.changed(split_shipments=True)
+        return with_order(scenario, event.site).changed(rules=apart)
     if not isinstance(event, events.RoadClosed):
         return scenario
     if scenario.matrices is not None:
@@ -196,24 +174,22 @@ def _after(scenario: Scenario, event: Event) -> Scenario:
     return scenario.changed(zones=(*scenario.zones, event.zone.changed(kind=ZoneKind.CLOSED_ROAD)))
 
 
-def _with_order(scenario: Scenario, order: Site) -> Scenario:
-    if order.kind is not SiteKind.CUSTOMER:
-        raise InputError(f"{order.label} is a {order.kind}. An order is for a customer.")
-    site = next((site for site in scenario.sites if site.id == order.id), None)
-    if site is None:
-        return with_sites(scenario, (*scenario.sites, order))
-    return replace_site(scenario, site.id, site.changed(shipments=site.shipments + order.shipments))
-
-
-def _with_nodes(built: MappedProblem, nodes: list[Node]) -> MappedProblem:
-    """Keeps the original grouping of shipments, which a new build might change."""
-    at_site = subproblems.first_at_each_site(built.problem)
-    sources = [at_site[subproblems.site_of(node)] for node in nodes]
-    nodes = [
-        replace(node, by_ground=node.by_ground and built.places[source].on_road)
-        for node, source in zip(nodes, sources, strict=True)
-    ]
-    return subproblems.remapped(built, with_nodes(built.problem, nodes, sources))
+def _with_nodes(built: MappedProblem, planned: Problem, nodes: list[Node]) -> MappedProblem:
+    """The new build's matrices, with the planned nodes, which a new build might cut otherwise."""
+    on_road = {
+        at: each.on_road for at, each in zip(built.problem.places, built.places, strict=True)
+    }
+    carriers = zip(planned.carriers, built.problem.carriers, strict=True)
+    problem = replace(
+        planned,
+        nodes=tuple(replace(n, by_ground=n.by_ground and on_road[n.place or 0]) for n in nodes),
+        carriers=tuple(replace(old, network=new.network) for old, new in carriers),
+        drone_types=built.problem.drone_types,
+        locked=(),
+    )
+    return subproblems.remapped(
+        replace(built, scenario=built.scenario.changed(rules=planned.rules)), problem
+    )
 
 
 def _point_along(path: list[LatLon], share: float) -> LatLon:

@@ -35,8 +35,8 @@ class OrderAdded:
 
 @dataclass(frozen=True)
 class OrderCancelled:
-    node_id: str
-    """Shipments that travel together are cancelled together."""
+    shipment_id: str
+    """Parts that are delivered stay so. Shipments that must travel together go together."""
 
 
 Event = VehicleLost | DroneLost | RoadClosed | OrderAdded | OrderCancelled
@@ -60,7 +60,7 @@ class IndexedEvent:
     """The whole day's problem after the event. New nodes follow those of the old problem."""
     lost_carrier: int | None = None
     lost_drone: Slot | None = None
-    cancelled: int | None = None
+    cancelled: frozenset[int] = frozenset()
     resend: bool = False
     waypoints: Mapping[int, int] = field(default_factory=dict)
     """By carrier, a node for its position in mid-leg. A carrier without one finishes its leg."""

@@ -1,6 +1,7 @@
 """Step 4: solves the rest of the day, keeping the old plan unless a new one is clearly better."""
 
 import math
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
@@ -8,7 +9,7 @@ from droneroute.analysis.replanning.events import IndexedEvent
 from droneroute.analysis.replanning.join import joined_day
 from droneroute.analysis.replanning.remaining.problem import RemainingDay
 from droneroute.analysis.replanning.state.recall_drones import recalled_state
-from droneroute.analysis.replanning.state.vehicle import SAME_LEG_S, VehicleState
+from droneroute.analysis.replanning.state.vehicle import VehicleState, is_slower
 from droneroute.analysis.searching import checked_search
 from droneroute.errors import UnsupportedError
 from droneroute.model.problem import Problem
@@ -17,7 +18,7 @@ from droneroute.solvers import support
 from droneroute.solvers.protocol import Search
 
 _MIN_GAIN = 0.01
-"""As a share of the objective. Crews on the road are not given new routes for less."""
+"""Of the objective or the lateness. Crews on the road are not given new routes for less."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,19 +43,42 @@ def replan_day(report: Report, event: IndexedEvent, search: Search) -> Replanned
 
 
 def _solve(remaining: RemainingDay, event: IndexedEvent, search: Search) -> ReplannedDay:
-    first, *others = (
-        _repaired_or_better(problem, replace(search, start=remaining.start_for(problem)))
-        for problem in remaining.problems()
-    )
-    rest = next((other for other in others if other.score.beats(first.score)), first)
+    def best_of(problems: Iterable[Problem]) -> Report:
+        first, *others = (
+            _repaired_or_better(problem, replace(search, start=remaining.start_for(problem)))
+            for problem in problems
+        )
+        return next((other for other in others if other.score.beats(first.score)), first)
+
+    rest = best_of(remaining.problems())
+    if left_aboard := remaining.collected.intersection(rest.unserved):
+        # Goods that have been collected come before any other shipment.
+        other = best_of(_put_first(each, remaining.collected) for each in remaining.problems())
+        if len(remaining.collected.intersection(other.unserved)) < len(left_aboard):
+            rest = other
     return ReplannedDay(remaining, rest, joined_day(remaining, rest, event))
+
+
+def _put_first(problem: Problem, urgent: Collection[int]) -> Problem:
+    total = sum(problem.nodes[node].priority for node in problem.customers)
+    nodes = tuple(
+        replace(node, priority=node.priority + total) if index in urgent else node
+        for index, node in enumerate(problem.nodes)
+    )
+    return replace(problem, nodes=nodes)
 
 
 def _repaired_or_better(problem: Problem, search: Search) -> Report:
     repaired, _ = checked_search(problem, replace(search, iterations=0, threads=1))
     searched, _ = checked_search(problem, search)
-    target = repaired.score._replace(value=repaired.value * (1 - _MIN_GAIN), energy_wh=0.0)
-    return searched if searched.score.beats(target) else repaired
+    old, new = repaired.score, searched.score
+    if (
+        math.isclose(new.late_cost, old.late_cost, rel_tol=_MIN_GAIN)
+        and new.late_cost < old.late_cost
+    ):
+        old = old._replace(late_cost=new.late_cost)
+    target = old._replace(value=old.value * (1 - _MIN_GAIN), energy_wh=0.0, distance_m=0.0)
+    return searched if new.beats(target) else repaired
 
 
 def _earliest_state(report: Report, event: IndexedEvent, index: int) -> VehicleState:
@@ -73,11 +97,13 @@ def _earliest_state(report: Report, event: IndexedEvent, index: int) -> VehicleS
 
 
 def _later_state(report: Report, event: IndexedEvent, earliest: VehicleState) -> VehicleState:
-    """Let an unaffected vehicle follow its plan, launches included, until all drones are aboard.
+    """Let an unaffected vehicle follow its plan, launches included, as far as it was recalled.
 
     A launch that is skipped while drones are recalled may have been a customer's only chance.
     """
-    index, time_s = earliest.index, event.time_s
+    index, planned = earliest.index, earliest.planned.driver
+    recalled = planned[: max(0, len(planned) - len(earliest.ahead))]
+    time_s = max([event.time_s, *(each.end_s for each in recalled if each.start_s >= event.time_s)])
     flights = [flight for flight in report.flights if flight.carrier == index]
     for flight in sorted(flights, key=attrgetter("launch_s")):
         if flight.launch_s < time_s:
@@ -94,16 +120,11 @@ def _is_affected(report: Report, event: IndexedEvent, index: int) -> bool:
     """Whether the event changes anything that the carrier and its drones have yet to do."""
     for lane in (lane for lane in report.lanes if lane.carrier == index):
         ahead = [each for each in lane.activities if each.end_s >= event.time_s]
-        old, new = (
-            (each.carriers[index] if lane.slot is None else each.drone_in(index, lane.slot)).network
-            for each in (report.problem, event.problem)
-        )
-        legs = [(each.origin, each.node) for each in filter(is_leg, ahead)]
         if ahead and (
             event.lost_carrier == index
             or event.lost_drone == (index, lane.slot)
-            or event.cancelled in served_in(ahead)
-            or any(new.travel_s[leg] > old.travel_s[leg] + SAME_LEG_S for leg in legs)
+            or event.cancelled.intersection(served_in(ahead))
+            or any(is_slower(report, event, index, leg, lane.slot) for leg in filter(is_leg, ahead))
         ):
             return True
     return False

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from droneroute import units
 from droneroute.analysis.replanning import events
-from droneroute.analysis.replanning.event_on_map import why_too_late
+from droneroute.analysis.replanning.orders import open_orders
 from droneroute.analysis.result import Result
 from droneroute.analysis.subproblems import all_slots
 from droneroute.errors import InputError
@@ -151,12 +151,14 @@ def _order_added(result: Result, time_s: float) -> _Described:
 
 
 def _order_cancelled(result: Result, time_s: float) -> _Described:
-    report, problem = result.report, result.report.problem
-    nodes = [problem.nodes[n] for n in problem.customers if not why_too_late(report, n, time_s)]
-    orders = {listed(node.id, node.label): node for node in nodes}
+    nodes, orders = result.report.problem.nodes, {}
+    for shipment_id, (first, *_) in open_orders(result.report, time_s).items():
+        site = result.scenario.site(nodes[first].site_id)
+        which = f", {shipment_id}" if len(site.shipments) > 1 else ""
+        orders[listed(site.id, site.label) + which] = shipment_id, site.label + which
     missing = "By then every order is delivered or in the air. Pick an earlier time."
-    node = orders[_one_of("Order", list(orders), missing)]
-    return events.OrderCancelled(node.id), f"the order for {node.label} is cancelled"
+    shipment_id, name = orders[_one_of("Order", list(orders), missing)]
+    return events.OrderCancelled(shipment_id), f"the order for {name} is cancelled"
 
 
 def _place(result: Result) -> tuple[Site | None, LatLon | None]:

@@ -1,30 +1,20 @@
 """The rest of the day as a problem: who is left to serve, and where each carrier starts from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from droneroute.analysis import subproblems
 from droneroute.analysis.replanning.events import IndexedEvent
-from droneroute.analysis.replanning.remaining.start import (
-    remaining_route,
-    set_waypoint_legs,
-    waypoint_of,
-    with_own_drone_matrices,
-)
+from droneroute.analysis.replanning.remaining.start import remaining_route, with_waypoints
+from droneroute.analysis.replanning.state.limits import LimitsLeft
 from droneroute.analysis.replanning.state.vehicle import VehicleState
-from droneroute.geo.builder.travel import with_nodes
 from droneroute.model.evaluate import evaluate
-from droneroute.model.load import Load, total_load
 from droneroute.model.plan import Plan
 from droneroute.model.problem import Carrier, Network, Node, NodeKind, Problem, Start
-from droneroute.model.report import ActivityKind, Report, is_leg, served_in
+from droneroute.model.report import Report, is_leg
+from droneroute.model.tolerance import exceeds
 from droneroute.model.transfer import carry_over
-
-_WHY_STUCK = {
-    "no-way": "no open road leads back to its depot",
-    **dict.fromkeys(("battery", "range"), "its depot is now beyond its battery or its range"),
-}
 
 
 class RemainingDay:
@@ -33,23 +23,28 @@ class RemainingDay:
     def __init__(self, report: Report, event: IndexedEvent, states: list[VehicleState]) -> None:
         self._report, self._event, self._day = report, event, event.problem
         self.states = states
-        self.notes = [note for each in self.states for note in each.notes]
-        self.done = {
-            node for each in self.states for lane in each.lanes.values() for node in served_in(lane)
+        self.limits = {each: LimitsLeft(each) for each in states}
+        self.notes = [note for each in states for note in each.notes]
+        self.done = {node for each in states for node in each.services}
+        self._ways_home = {
+            each: self._way_home(each)
+            for each in states
+            if not (each.is_lost or each.may_stop_here)
         }
-        stuck = [each for each in self.states if each.is_lost or self._is_stuck(each)]
-        self.stranded = {} if event.resend else self._stranded(stuck)
-        """For each customer whose parcel is out of reach, the vehicle that holds it."""
+        stuck = [each for each in states if each.is_lost or self._is_stuck(each)]
+        self.collected = {n for each in states if each not in stuck for n in each.collected}
+        """The nodes whose goods a vehicle has collected from another customer, and can deliver."""
+        self.collected -= event.cancelled
+        self.stranded = {n: why for n, why in self._stranded(stuck) if n not in event.cancelled}
+        """For each node whose parcel is out of reach, a sentence that says where it is."""
         self._reloads = self._day.rules.reloads or self._must_fetch()
-        assigned = {node.carrier for node in self._day.nodes}
-        assigned |= {each.index for each in self.states if each.dispatched - self.done}
         self.working = [
             each
-            for each in self.states
-            if each not in stuck and (each.index in assigned or not self._is_off_duty(each))
+            for each in states
+            if each not in stuck and (self._is_assigned(each) or not self._is_off_duty(each))
         ]
         """The problem's carriers. One that is off duty stays if shipments are assigned to it."""
-        self._away = [each for each in self.working if not each.is_home]
+        self._away = [each for each in self.working if self._is_away(each)]
         self.sources = [*range(len(self._day.nodes)), *(each.driver.node for each in self._away)]
         """For each node of `problem`, its index in the whole day's problem."""
         self._opened_hubs = {hub for each in states for hub in self._hub_stops(each)}
@@ -70,60 +65,99 @@ class RemainingDay:
 
     def start_for(self, problem: Problem) -> Plan:
         """The rest of the old plan, as the search's start."""
-        routes = (remaining_route(self._report.plan, each) for each in self.working)
-        return carry_over(Plan(tuple(filter(None, routes))), self._day, problem)
+        breaks = {each: self.limits[each].breaks for each in self.working}
+        routes = (
+            remaining_route(each, list(left))
+            for each, left in breaks.items()
+            if not self._is_off_duty(each)
+        )
+        carriers = list(self._day.carriers)
+        for each, left in breaks.items():
+            carriers[each.index] = replace(each.carrier, breaks=tuple(left.values()))
+        day = replace(self._day, carriers=tuple(carriers))
+        return carry_over(Plan(tuple(filter(None, routes))), day, problem)
 
-    def must_reload(self, state: VehicleState) -> bool:
-        """Whether it is back from a trip, and has yet to unload and swap its battery."""
-        if state.aboard and not self._reloads:
-            return False  # It is only passing the depot, with its one load.
-        for activity in reversed(state.driver.activities if state.is_home else []):
-            if activity.kind is ActivityKind.RELOAD or is_leg(activity):
-                return is_leg(activity)
-        return False
+    def _way_home(self, state: VehicleState) -> Report:
+        """A break that it can no longer start in time is given up."""
+        limits = self.limits[state]
+        while True:
+            home = limits.way_home()
+            missed_s = next((v.limit for v in home.violations if v.rule == "break-window"), None)
+            if missed_s is None:
+                return home
+            del limits.breaks[max(k for k, b in limits.breaks.items() if b.closes_s == missed_s)]
 
     def _is_stuck(self, state: VehicleState) -> bool:
-        violations = () if state.is_home else state.drive_home().violations
-        if violations:
-            cause = _WHY_STUCK.get(violations[0].rule, violations[0].message.rstrip("."))
-            self.notes.append(f"{state.carrier.name} is stuck at {state.driver.place}: {cause}.")
-            self.notes += state.pickups_note()
-        return bool(violations)
+        for each in self._ways_home[state].violations if state in self._ways_home else ():
+            is_flat = each.rule == "battery" and exceeds(each.amount, state.carrier.battery_wh)
+            if is_flat or each.rule in ("range", "no-way"):
+                cause = (
+                    "no open road leads back to its depot"
+                    if each.rule == "no-way"
+                    else "its depot is now beyond its battery or its range"
+                )
+                self.notes.append(f"{state.driver.name} is stuck at {state.driver.place}: {cause}.")
+                self.notes += state.pickups_note()
+                return True
+        return False
 
-    def _stranded(self, stuck: list[VehicleState]) -> dict[int, str]:
-        stranded = {n: each.carrier.name for each in stuck if not each.is_home for n in each.aboard}
-        if lost := self._event.lost_drone:
-            state = self.states[lost[0]]
-            stranded |= dict.fromkeys(state.lost_parcels, state.carrier.drone_name(lost[1]))
-        return {node: name for node, name in stranded.items() if node != self._event.cancelled}
+    def _stranded(self, stuck: list[VehicleState]) -> Iterator[tuple[int, str]]:
+        """A depot may have replacements for its own goods, but not for collected ones."""
+        holders: dict[int, str] = {}
+        for each in self.states:
+            if each in stuck:
+                held = each.collected if each.is_at_a_depot else each.aboard
+                holders |= dict.fromkeys(held, each.carrier.name)
+            holders |= {n: each.carrier.drone_name(slot) for n, slot in each.on_drones.items()}
+        for index, node in enumerate(self._day.nodes):
+            parcel = f"The parcel for {node.label}"
+            if index in holders and not (self._event.resend and node.loads_at_depot):
+                yield index, f"{parcel} is on {holders[index]}, which is out of service."
+            elif node.collected_at in self.done and not (
+                index in self.done or index in self.collected
+            ):
+                yield index, f"{parcel} was collected, but had to be left at a depot."
 
     def _must_fetch(self) -> bool:
         """Whether new parcels wait at the depot, which allows reloads whatever the rules."""
         added = self._day.nodes[len(self._report.problem.nodes) :]
         return self._event.resend or any(
-            n.kind is NodeKind.CUSTOMER and n.has_delivery for n in added
+            n.kind is NodeKind.CUSTOMER and n.loads_at_depot for n in added
+        )
+
+    def _is_assigned(self, state: VehicleState) -> bool:
+        return bool((state.dispatched | state.collected) - self.done) or any(
+            node.carrier == state.index or node.vehicle_type == state.carrier.type_name
+            for node in self._day.nodes
         )
 
     def _is_off_duty(self, state: VehicleState) -> bool:
-        if not state.is_home:
-            return False
-        is_late = self._ready_s(state) >= self._day.back_by_s(state.carrier)
-        return state.is_locked or is_late or (self.must_reload(state) and not self._reloads)
+        limits = self.limits[state]
+        is_back = state.is_at_a_depot and not (state.is_loading or state.aboard)
+        is_over = limits.ready_s >= limits.finish_by_s or (is_back and not self._reloads)
+        return state.is_locked or (state.may_stop_here and is_over)
 
-    def _ready_s(self, state: VehicleState) -> float:
-        reload_s = state.carrier.reload_s if self.must_reload(state) else 0.0
-        return max(self._event.time_s, state.driver.clock_s) + reload_s
+    def _is_away(self, state: VehicleState) -> bool:
+        """It starts from a waypoint. So does one at a depot, unless it is free to load there."""
+        is_late = state in self._ways_home and not self._ways_home[state].feasible
+        return not self._is_off_duty(state) and (is_late or not state.is_loading)
 
     def _problem(self) -> Problem:
         day = self._day
-        waypoints = [waypoint_of(each, day) for each in self._away]
-        problem = with_nodes(day, [*self._nodes(), *waypoints], self.sources)
-        problem = self._with_drones_left(with_own_drone_matrices(problem))
+        problem = with_waypoints(replace(day, nodes=self._nodes(), locked=()), self._away)
+        problem = self._with_drones_left(problem)
         hubs_left = {h.index: self._hub_stops_left(h) for h in self.working}
-        carriers = list(problem.carriers)
+        nodes, carriers = list(problem.nodes), list(problem.carriers)
         for each in self.working:
-            carriers[each.index] = self._carrier(each, problem, may_park=hubs_left[each.index] != 0)
-        has_begun = any(each.driver.activities for each in self.states)
+            old = problem.carriers[each.index]
+            network = (
+                _without_hubs(old.network, problem) if hubs_left[each.index] == 0 else old.network
+            )
+            carrier = replace(self._carrier(each), network=network, drones=old.drones)
+            if each in self._ways_home:
+                carrier = self._able_to_get_home(carrier, self._ways_home[each], nodes)
+            carriers[each.index] = carrier
+        has_begun = any(each.has_begun for each in self.states)
         rules = day.rules.changed(
             reloads=self._reloads,
             deadline_s=None,
@@ -132,25 +166,26 @@ class RemainingDay:
                 filter(None, hubs_left.values()), default=day.rules.max_hubs_per_carrier
             ),
         )
-        problem = replace(problem, carriers=tuple(carriers), rules=rules)
+        problem = replace(problem, nodes=tuple(nodes), carriers=tuple(carriers), rules=rules)
         gone = {each.index for each in self.states if each not in self.working}
         problem = subproblems.without_carriers(problem, gone)
         assert evaluate(problem, Plan()).feasible, "every carrier that works can drive home"
         return problem
 
-    def _nodes(self) -> list[Node]:
+    def _nodes(self) -> tuple[Node, ...]:
         nodes = list(self._day.nodes)
         for each in self.working:
-            for node in each.dispatched:
+            for node in each.dispatched | each.collected:
                 nodes[node] = replace(nodes[node], carrier=each.index)
-        for each in self._away:
+        for waypoint, each in enumerate(self._away, start=len(nodes)):
             for node in each.aboard:
-                nodes[node] = replace(nodes[node], carrier=each.index, aboard=True)
+                # Goods with only one source must be delivered before the vehicle reloads.
+                is_tied = node in self.collected or nodes[node].depot is not None
+                depot = waypoint if is_tied else None
+                nodes[node] = replace(nodes[node], carrier=each.index, aboard=True, depot=depot)
         for hub in self._opened_hubs:
             nodes[hub] = replace(nodes[hub], fixed_cost=0.0)
-        return list(
-            subproblems.as_waypoints(nodes, {*self.done, *self.stranded, self._event.cancelled})
-        )
+        return subproblems.as_waypoints(nodes, {*self.done, *self.stranded, *self._event.cancelled})
 
     def _with_drones_left(self, problem: Problem) -> Problem:
         """A drone of a pool that has left the depot belongs to its carrier from then on."""
@@ -159,10 +194,12 @@ class RemainingDay:
             for slot, kind in enumerate(each.carrier.drones):
                 drone, has_flown = problem.drone_types[kind], bool(each.drones.get(slot))
                 is_out = slot in each.out_of_service
-                is_taken = has_flown or is_out or (slot in each.planned.drones and not each.is_home)
+                is_taken = (
+                    has_flown or is_out or (slot in each.planned.drones and not each.is_loading)
+                )
                 taken += [kind] * is_taken
                 is_spent = has_flown and problem.rules.one_sortie_per_drone
-                left_behind = drone.pool is not None and not is_taken and not each.is_home
+                left_behind = drone.pool is not None and not is_taken and not each.is_loading
                 if is_out or is_spent or left_behind:
                     drones[each.index, slot] = replace(drone, pool=0)
                 elif is_taken:
@@ -170,43 +207,35 @@ class RemainingDay:
                     drones[each.index, slot] = replace(drone, pool=None, fixed_cost=fixed_cost)
         return subproblems.with_drones(subproblems.with_smaller_pools(problem, taken), drones)
 
-    def _carrier(self, state: VehicleState, problem: Problem, *, may_park: bool) -> Carrier:
-        carrier, driver = problem.carriers[state.index], state.driver
-        start = self._start(state)
-        back_by_s, reserve = self._day.back_by_s(state.carrier), carrier.reserve
-        if not state.is_home:
-            set_waypoint_legs(state, start.node, problem, self._day)
-            # It must get home, even if that makes it late or uses its reserve.
-            home = state.drive_home()
-            back_by_s = max(back_by_s, start.time_s + home.makespan_s)
-            left = 1 - (driver.used_wh + home.energy_wh) / carrier.battery_wh
-            reserve = max(0.0, min(reserve, left))
+    def _carrier(self, state: VehicleState) -> Carrier:
+        limits, old, here = self.limits[state], state.carrier, state.driver.node
+        if self._is_off_duty(state):
+            return replace(old, start=Start(old.depot, limits.ready_s), shift_s=0.0)
+        if state in self._away:
+            return limits.carrier(len(self._day.nodes) + self._away.index(state))
+        if here == old.depot:
+            return limits.carrier(here)
         return replace(
-            carrier,
-            network=carrier.network if may_park else _without_hubs(carrier.network, problem.hubs),
-            start=start,
-            shift_s=0.0 if self._is_off_duty(state) else back_by_s - start.time_s,
-            reserve=reserve,
-            fixed_cost=0.0 if driver.activities else carrier.fixed_cost,
+            limits.carrier(here), depot=here, end_depot=old.end, reload_depots=old.reloads_at
         )
 
-    def _start(self, state: VehicleState) -> Start:
-        driver, slots = state.driver, range(len(state.carrier.drones))
-        used_wh = tuple(sum(a.energy_wh for a in state.drones.get(slot, ())) for slot in slots)
-        start = Start(state.carrier.depot, self._ready_s(state), drone_used_wh=used_wh)
-        if self.must_reload(state):
-            return start
-        to_deliver = state.aboard
-        if not state.is_home:
-            to_deliver = to_deliver - {self._event.cancelled}
-            start = replace(start, node=len(self._day.nodes) + self._away.index(state))
-        loads = [self._day.nodes[node] for node in to_deliver]
-        collected = driver.load - total_load(node.delivery for node in loads)
+    def _able_to_get_home(self, carrier: Carrier, home: Report, nodes: list[Node]) -> Carrier:
+        """It must, even if it is then late or uses its reserve. This may add to `nodes`."""
+        if home.feasible:
+            return carrier
+        end, way_s = nodes[carrier.end], home.makespan_s - carrier.origin.time_s
+        if exceeds(home.makespan_s, end.closes_s):
+            # A copy of its depot stays open for it alone.
+            name, place = f"{end.id} (end of {carrier.name})", self._day.places[carrier.end]
+            nodes.append(replace(end, id=name, place=place, closes_s=home.makespan_s))
+            self.sources.append(carrier.end)
+            carrier = replace(carrier, end_depot=len(nodes) - 1)
+        left = 1 - (carrier.origin.used_wh + home.energy_wh) / carrier.battery_wh
         return replace(
-            start,
-            used_wh=driver.used_wh,
-            used_range_m=driver.used_range_m,
-            collected=Load(*(max(0, round(amount, 9)) for amount in collected)),
+            carrier,
+            shift_s=max(carrier.shift_s, way_s),
+            max_duty_s=max(carrier.max_duty_s, way_s),
+            reserve=max(0.0, min(carrier.reserve, left)),
         )
 
     def _hub_stops(self, state: VehicleState) -> list[int]:
@@ -218,7 +247,7 @@ class RemainingDay:
         return None if limit is None else max(0, limit - len(self._hub_stops(state)))
 
 
-def _without_hubs(network: Network, hubs: Sequence[int]) -> Network:
+def _without_hubs(network: Network, problem: Problem) -> Network:
     travel_s = network.travel_s.copy()
-    travel_s[:, hubs] = math.inf
+    travel_s[:, [problem.places[hub] for hub in problem.hubs]] = math.inf
     return Network(travel_s, network.distance_m)

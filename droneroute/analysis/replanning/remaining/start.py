@@ -1,67 +1,80 @@
 """Where a vehicle starts its new route: its waypoint, and the rest of its old route."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
-from droneroute.analysis.replanning.state.activities import route_of
+import numpy as np
+
+from droneroute.analysis.replanning.state.activities import route_of, since_last_leg
 from droneroute.analysis.replanning.state.vehicle import VehicleState
 from droneroute.analysis.subproblems import site_of
-from droneroute.model.plan import Plan, Route, Sortie, Stop, TaskKind
-from droneroute.model.problem import Node, NodeKind, Problem
-from droneroute.model.report import ActivityKind, is_leg, served_in
+from droneroute.model.plan import Route, Sortie, Stop, TaskKind
+from droneroute.model.problem import Network, Node, NodeKind, Problem
+from droneroute.model.report import ActivityKind, served_in
 
 
-def waypoint_of(state: VehicleState, day: Problem) -> Node:
-    place = day.nodes[state.driver.node]
-    name = f"{place.id} (start of {state.carrier.name})"
-    return Node(name, NodeKind.WAYPOINT, place.label, site_of(place))
+def with_waypoints(problem: Problem, states: Sequence[VehicleState]) -> Problem:
+    """Adds a node where each vehicle is, as a place of its own in copies of the matrices."""
+    if not states:
+        return problem
+    size = max(problem.places) + 1
+    rows = [*range(size), *(problem.places[each.driver.node] for each in states)]
+    picked, waypoints = np.ix_(rows, rows), []
+    for place, state in enumerate(states, start=size):
+        node = problem.nodes[state.driver.node]
+        name = f"{node.id} (start of {state.carrier.name})"
+        waypoints.append(Node(name, NodeKind.WAYPOINT, node.label, site_of(node), place=place))
+    networks = {each.network for each in (*problem.carriers, *problem.drone_types)}
+    shared = {id(each.distance_m): each.distance_m for each in networks}
+    distances = {key: matrix[picked] for key, matrix in shared.items()}
 
+    def copies(networks: set[Network]) -> dict[Network, Network]:
+        return {n: Network(n.travel_s[picked], distances[id(n.distance_m)]) for n in networks}
 
-def with_own_drone_matrices(problem: Problem) -> Problem:
-    """Copies matrices shared with a cargo drone, so that legs can be closed to small drones."""
-    shared = {carrier.network for carrier in problem.carriers}
-    types = tuple(
-        replace(drone, network=replace(drone.network, travel_s=drone.network.travel_s.copy()))
-        if drone.network in shared
-        else drone
-        for drone in problem.drone_types
+    # Small drones share no times with a cargo drone, so that legs can be closed to them alone.
+    of_carriers = copies({each.network for each in problem.carriers})
+    of_drones = copies({each.network for each in problem.drone_types})
+    for place, state in enumerate(states, start=size):
+        if leg := state.interrupted:
+            # The waypoint is placed by distance, and must not make the planned leg any longer.
+            network, way = of_carriers[state.carrier.network], (place, problem.places[leg.node])
+            network.travel_s[way] = min(network.travel_s[way], leg.free_flow_s)
+            network.distance_m[way] = min(network.distance_m[way], leg.distance_m)
+        may_launch, may_recover = _may_fly(state, problem)
+        for network in of_drones.values():
+            if not may_launch:
+                network.travel_s[place, :] = math.inf
+            if not may_recover:
+                network.travel_s[:, place] = math.inf
+    return replace(
+        problem,
+        nodes=(*problem.nodes, *waypoints),
+        carriers=tuple(replace(c, network=of_carriers[c.network]) for c in problem.carriers),
+        drone_types=tuple(replace(d, network=of_drones[d.network]) for d in problem.drone_types),
     )
-    return replace(problem, drone_types=types)
 
 
-def set_waypoint_legs(state: VehicleState, waypoint: int, problem: Problem, day: Problem) -> None:
-    """Edits the matrices of `problem` to match what the vehicle can do at its waypoint."""
-    network = problem.carriers[state.index].network
-    if leg := state.interrupted:
-        # The waypoint is placed by distance, and must not make the planned leg any longer.
-        for matrix, amount in (
-            (network.travel_s, leg.end_s - leg.start_s),
-            (network.distance_m, leg.distance_m),
-        ):
-            matrix[waypoint, leg.node] = min(matrix[waypoint, leg.node], amount)
-    may_launch, may_recover = _may_fly(state, day)
-    for drone in problem.drone_types:
-        if not may_launch:
-            drone.network.travel_s[waypoint, :] = math.inf
-        if not may_recover:
-            drone.network.travel_s[:, waypoint] = math.inf
+def _has_hours(node: Node) -> bool:
+    return node.opens_s > 0 or node.closes_s < math.inf
 
 
 def _may_fly(state: VehicleState, day: Problem) -> tuple[bool, bool]:
     """Whether it may launch where it stands, and recover there."""
-    rules, kind = day.rules, day.nodes[state.driver.node].kind
-    activities = state.driver.activities
-    here = activities[max(index for index, each in enumerate(activities) if is_leg(each)) :]
-    allowed = kind is NodeKind.HUB and rules.flights_at_hubs
-    if kind is NodeKind.CUSTOMER:
+    rules, node = day.rules, state.event.problem.nodes[state.driver.node]
+    here = since_last_leg(state.driver.activities)
+    # A waypoint has no opening hours, so at a hub that has, the vehicle must stop again.
+    allowed = node.kind is NodeKind.HUB and rules.flights_at_hubs and not _has_hours(node)
+    if node.kind is NodeKind.CUSTOMER:
         in_order = rules.task_order.rank("launch") >= rules.task_order.rank("serve")
         allowed = rules.flights_at_customers and in_order and bool(served_in(here))
     used_up = {each.kind for each in here} if rules.one_flight_per_stop else set()
     return allowed and ActivityKind.LAUNCH not in used_up, ActivityKind.RECOVER not in used_up
 
 
-def remaining_route(plan: Plan, state: VehicleState) -> Route | None:
-    old = next((r for r in plan.routes if r.carrier == state.index), None)
+def remaining_route(state: VehicleState, breaks_left: Sequence[int]) -> Route | None:
+    """Its breaks are numbered by their position in `breaks_left`."""
+    old = state.planned.route
     if old is None:
         return None
     sorties: dict[int | None, Sortie] = {
@@ -70,9 +83,11 @@ def remaining_route(plan: Plan, state: VehicleState) -> Route | None:
         if step.kind is ActivityKind.LAUNCH and step.sortie is not None
         if old.sorties[step.sortie].slot not in state.out_of_service
     }
-    route = route_of(state.index, state.driver.node, state.ahead, sorties)
+    numbers = {index: number for number, index in enumerate(breaks_left)}
+    breaks = map(numbers.get, state.planned.breaks_among(state.ahead))
+    route = route_of(state.index, state.driver.node, state.ahead, sorties, breaks, old.served)
     *stops, last = route.stops
-    # A last reload and the route's end have no leg between them, so split them into two stops.
+    # No leg leads from a last reload, or an open route's last stop, to the end. Split them.
     landings = sum(task.sortie in sorties for task in old.stops[-1].tasks)
     earlier = last.tasks[: len(last.tasks) - landings]
     if old.stops[-2].node == last.node or not stops:
@@ -81,7 +96,9 @@ def remaining_route(plan: Plan, state: VehicleState) -> Route | None:
             Stop(last.node, last.tasks[len(earlier) :]),
         )
     first, *others = *stops, last
-    if any(task.kind is TaskKind.SERVE for task in first.tasks):
+    here = state.event.problem.nodes[first.node]
+    if any(task.kind in (TaskKind.SERVE, TaskKind.RELOAD) for task in first.tasks) or (
+        first.tasks and here.kind is NodeKind.HUB and _has_hours(here)
+    ):
         first, others = Stop(first.node), [first, *others]
-    first = Stop(first.node, tuple(t for t in first.tasks if t.kind is not TaskKind.RELOAD))
-    return replace(route, stops=(first, *others))
+    return replace(route, stops=(first, *others), depart_s=old.depart_s)

@@ -2,8 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby, takewhile
+
+from scipy.optimize import brentq
 
 from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
+from droneroute.model.problem import Problem
 from droneroute.model.report import (
     SERVING,
     Activity,
@@ -13,6 +17,7 @@ from droneroute.model.report import (
     is_leg,
     served_in,
 )
+from droneroute.model.traffic import driving_s
 
 _ON_THE_GROUND = (ActivityKind.LAUNCH, ActivityKind.RECOVER, ActivityKind.WAIT)
 
@@ -22,40 +27,64 @@ class PlannedActivities:
 
     def __init__(self, report: Report, carrier: int) -> None:
         lanes = [lane for lane in report.lanes if lane.carrier == carrier]
-        self._nodes = report.problem.nodes
+        self._nodes, self._services = report.problem.nodes, report.services
+        self.route = next((each for each in report.plan.routes if each.carrier == carrier), None)
         self.driver = next((lane.activities for lane in lanes if lane.slot is None), ())
         self.drones = {lane.slot: lane.activities for lane in lanes if lane.slot is not None}
         """By slot."""
+        self.packs = {each.sortie: each.pack for each in report.flights if each.carrier == carrier}
+        """By sortie."""
+        rests = (each for each in self.driver if each.kind is ActivityKind.BREAK)
+        self._breaks = list(zip(rests, breaks_of(self.route), strict=True))
 
     def flight(self, sortie: int | None) -> list[Activity]:
         return [each for lane in self.drones.values() for each in lane if each.sortie == sortie]
 
-    def deliveries_until_reload(self, steps: Iterable[Activity]) -> set[int]:
-        """The customers whose parcels the driver delivers or sends by drone."""
-        loads: set[int] = set()
-        for step in steps:
-            if step.kind is ActivityKind.RELOAD:
-                break
-            if step.kind in (ActivityKind.DELIVER, ActivityKind.LAUNCH):
-                loads.update(n for n in self._handled(step) if self._nodes[n].has_delivery)
-        return loads
+    def begun_by(self, time_s: float, slot: int | None = None) -> list[Activity]:
+        """The activities started before `time_s`. Services that start together count as one."""
+        return list(
+            takewhile(
+                lambda step: self.start_s(step) < time_s,
+                self.driver if slot is None else self.drones[slot],
+            )
+        )
 
-    def pickups(self, steps: Iterable[Activity]) -> list[int]:
-        """The customers whose parcels the driver collects, or takes off a drone."""
-        taking_on = (s for s in steps if s.kind in (ActivityKind.PICKUP, ActivityKind.RECOVER))
-        return [n for step in taking_on for n in self._handled(step) if self._nodes[n].has_pickup]
+    def start_s(self, step: Activity) -> float:
+        """For a pickup, the start of the deliveries that it is served with."""
+        return self._services[step.served[0]].start_s if step.served else step.start_s
 
-    def _handled(self, step: Activity) -> list[int]:
-        return [step.node] if step.kind in SERVING else served_in(self.flight(step.sortie))
+    def breaks_among(self, steps: Sequence[Activity]) -> list[int]:
+        """As indices into the carrier's breaks."""
+        return [index for rest, index in self._breaks if any(step is rest for step in steps)]
+
+    def loads_until_reload(self, steps: Iterable[Activity]) -> set[int]:
+        """The nodes whose parcels, loaded at a depot, the driver delivers or sends by drone."""
+        trip = takewhile(lambda step: step.kind is not ActivityKind.RELOAD, steps)
+        handled = self._handled(trip, ActivityKind.DELIVER, ActivityKind.LAUNCH)
+        return {node for node in handled if self._nodes[node].loads_at_depot}
+
+    def pickups_held(self, past: Sequence[Activity]) -> list[int]:
+        """The nodes whose parcels the driver has collected or taken off a drone, and still has."""
+        handed_on = set(self._handled(past, ActivityKind.DELIVER, ActivityKind.LAUNCH))
+        return [
+            node
+            for node in self._handled(last_trip(past), ActivityKind.PICKUP, ActivityKind.RECOVER)
+            if self._nodes[node].has_pickup and self._nodes[node].delivered_at not in handed_on
+        ]
+
+    def _handled(self, steps: Iterable[Activity], *kinds: ActivityKind) -> list[int]:
+        return [
+            node
+            for step in steps
+            if step.kind in kinds
+            for node in step.served or served_in(self.flight(step.sortie))
+        ]
 
 
-def begun_by(activities: Sequence[Activity], time_s: float) -> list[Activity]:
-    """Those started before `time_s`. A delivery and a pickup at one stop count as one."""
-    begun = [each for each in activities if each.start_s < time_s]
-    following = activities[len(begun) : len(begun) + 1]
-    if begun and following and begun[-1].kind is ActivityKind.DELIVER:
-        begun += [each for each in following if each.kind is ActivityKind.PICKUP]
-    return begun
+def breaks_of(route: Route | None) -> list[int]:
+    """In the order in which they are taken."""
+    tasks = (task for stop in (route.stops if route else ()) for task in stop.tasks)
+    return [task.break_index for task in tasks if task.break_index is not None]
 
 
 def last_trip(activities: Sequence[Activity]) -> Sequence[Activity]:
@@ -64,11 +93,38 @@ def last_trip(activities: Sequence[Activity]) -> Sequence[Activity]:
     return activities[max(reloads, default=-1) + 1 :]
 
 
-def cut_at(activity: Activity, time_s: float, battery_wh: float) -> Activity:
+def until_next_leg(steps: Iterable[Activity]) -> list[Activity]:
+    return list(takewhile(lambda step: not is_leg(step), steps))
+
+
+def since_last_leg(activities: Sequence[Activity]) -> list[Activity]:
+    return until_next_leg(reversed(activities))[::-1]
+
+
+def count_visits(activities: Iterable[Activity]) -> int:
+    return sum(bool(served_in(steps)) for _, steps in groupby(activities, is_leg))
+
+
+def share_done(problem: Problem, activity: Activity, time_s: float) -> float:
+    """How much of an activity is done at a time within it. A drive is slower in heavy traffic."""
+    traffic, start_s = problem.traffic, activity.start_s
+    if traffic is None or activity.kind is not ActivityKind.DRIVE:
+        return (time_s - start_s) / (activity.end_s - start_s)
+
+    def free_flow_s(until_s: float) -> float:
+        most_s = 2 * (until_s - start_s) / min(traffic.by_hour)
+        return float(
+            brentq(lambda s: start_s + driving_s(traffic, start_s, s) - until_s, 0, most_s)
+        )
+
+    return free_flow_s(time_s) / free_flow_s(activity.end_s)
+
+
+def cut_at(problem: Problem, activity: Activity, time_s: float, battery_wh: float) -> Activity:
     """The part before `time_s`, with its share of the distance and the energy."""
     if activity.end_s <= time_s:
         return activity
-    share = (time_s - activity.start_s) / (activity.end_s - activity.start_s)
+    share = share_done(problem, activity, time_s)
     left_pct, spared_pct = activity.battery_pct, 100 * (1 - share) * activity.energy_wh / battery_wh
     return replace(
         activity,
@@ -80,30 +136,57 @@ def cut_at(activity: Activity, time_s: float, battery_wh: float) -> Activity:
 
 
 def route_of(
-    carrier: int, origin: int, steps: Sequence[Activity], sorties: dict[int | None, Sortie]
+    carrier: int,
+    origin: int,
+    steps: Sequence[Activity],
+    sorties: dict[int | None, Sortie],
+    breaks: Iterable[int | None],
+    order: Sequence[int],
 ) -> Route:
-    """Rebuilds a route from a vehicle's activities, keeping only the given sorties."""
+    """Rebuilds a route from a vehicle's activities, keeping only the given sorties.
+
+    `breaks` has the index of each break among the steps, or None to drop it. `order` is that of
+    the nodes served, which the activities do not show where several start together.
+    """
     numbers = {sortie: number for number, sortie in enumerate(sorties)}
+    ranks = {node: rank for rank, node in enumerate(order)}
+    to_serve, break_indices = set(served_in(steps)), iter(breaks)
     stops: list[tuple[int, list[Task]]] = [(origin, [])]
-    has_waited = False
-    for step in steps:
-        tasks = stops[-1][1]
-        if is_leg(step):
-            stops.append((step.node, []))
-        elif step.kind in SERVING and Task(TaskKind.SERVE) not in tasks:
-            tasks.append(Task(TaskKind.SERVE))
-        elif step.kind is ActivityKind.RELOAD:
-            tasks.append(Task(TaskKind.RELOAD))
-        elif step.sortie in numbers:
-            held_s = step.start_s if has_waited and step.kind is ActivityKind.LAUNCH else 0.0
-            tasks.append(Task(TaskKind(step.kind.value), numbers[step.sortie], held_s))
-        has_waited = step.kind is ActivityKind.WAIT
+
+    def add(node: int, task: Task) -> None:
+        # No leg leads from one node of a visit to the next.
+        if node in to_serve and node != stops[-1][0]:
+            stops.append((node, []))
+        stops[-1][1].append(task)
+
+    for is_serving, group in groupby(steps, lambda step: step.kind in SERVING):
+        run, has_waited = list(group), False
+        for node in sorted(served_in(run), key=ranks.__getitem__):
+            add(node, Task(TaskKind.SERVE))
+            to_serve.remove(node)
+        for step in () if is_serving else run:
+            if is_leg(step):
+                stops.append((step.node, []))
+            elif step.kind is ActivityKind.RELOAD:
+                add(step.node, Task(TaskKind.RELOAD))
+            elif step.kind is ActivityKind.BREAK:
+                if (index := next(break_indices)) is not None:
+                    add(step.node, Task(TaskKind.BREAK, break_index=index))
+            elif step.sortie in numbers:
+                held_s = step.start_s if has_waited and step.kind is ActivityKind.LAUNCH else 0.0
+                add(step.node, Task(TaskKind(step.kind.value), numbers[step.sortie], held_s))
+            has_waited = step.kind is ActivityKind.WAIT
     return Route(
         carrier, tuple(Stop(node, tuple(tasks)) for node, tasks in stops), tuple(sorties.values())
     )
 
 
-def flight_of(carrier: int, slot: int, activities: Sequence[Activity]) -> Flight:
+def flights_in(activities: Iterable[Activity]) -> list[list[Activity]]:
+    """A drone's activities, by flight."""
+    return [list(flight) for _, flight in groupby(activities, lambda each: each.sortie)]
+
+
+def flight_of(carrier: int, slot: int, activities: Sequence[Activity], pack: int | None) -> Flight:
     """Summarises a drone's activities from one launch on. The flight may be unfinished."""
     launch, last = activities[0], activities[-1]
     flown = [each for each in activities if each.kind not in _ON_THE_GROUND]
@@ -118,4 +201,5 @@ def flight_of(carrier: int, slot: int, activities: Sequence[Activity]) -> Flight
         hover_s=sum(each.end_s - each.start_s for each in flown if each.kind is ActivityKind.HOVER),
         energy_wh=sum(each.energy_wh for each in activities),
         battery_pct=last.battery_pct,
+        pack=pack,
     )

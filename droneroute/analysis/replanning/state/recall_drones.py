@@ -1,16 +1,31 @@
 """Recovers a vehicle's airborne drones before its route is re-planned.
 
-The vehicle keeps to its planned stops and launches nothing, until its drones are back and it has
-a road to its depot. Each step is first tried on a vehicle log, which checks the rules.
+The vehicle keeps to its planned stops and launches nothing, until its drones are back, its visit
+is over and it could go straight home. Each step is first tried on a vehicle log, which checks the
+rules.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from droneroute.analysis.replanning.events import IndexedEvent
+from droneroute.analysis.replanning.state.activities import until_next_leg
+from droneroute.analysis.replanning.state.limits import LimitsLeft, take_break
 from droneroute.analysis.replanning.state.vehicle import VehicleState
-from droneroute.model.report import SERVING, ActivityKind, Report, is_leg, served_in
+from droneroute.model.goods import Trip, left_at_recovery
+from droneroute.model.plan import Sortie
+from droneroute.model.problem import NodeKind
+from droneroute.model.report import (
+    SERVING,
+    Activity,
+    ActivityKind,
+    Report,
+    Service,
+    is_leg,
+    served_in,
+)
 from droneroute.model.vehicle_log import VehicleLog
+from droneroute.model.visits import lateness_s
 
 
 def recalled_state(report: Report, event: IndexedEvent, index: int) -> VehicleState:
@@ -36,53 +51,113 @@ class _Recall:
 
     def run(self) -> None:
         state, driver = self._state, self._driver
-        # In a scenario given as matrices, the only way home may lead through other stops.
-        while state.ahead and not state.is_lost and (self._airborne or not state.can_go_home):
+        while state.ahead and not state.is_lost:
+            if not (self._airborne or self._is_mid_visit() or self._needs_planned_way()):
+                break
             step = state.ahead.pop(0)
+            is_here = self._problem.same_place(driver.node, step.node)
             if is_leg(step):
-                is_needed = step.node != self._event.cancelled or self._meets_drone_next()
-                if (is_needed or not state.can_go_home) and state.can_reach(step.node):
+                if (self._has_work_next() or self._needs_planned_way()) and state.can_reach(
+                    step.node
+                ):
                     driver.wait_until(self._event.time_s)
                     driver.move_to(step.node)
+                    state.interrupted = None
             elif step.kind is ActivityKind.RECOVER and step.sortie in self._airborne:
-                if driver.node == step.node or self._divert(step.sortie):
+                if is_here or self._divert(step.sortie):
                     self._recover(step.sortie)
-            elif driver.node != step.node:
-                continue
-            elif step.kind is ActivityKind.RELOAD:
+            elif step.kind is ActivityKind.BREAK and not self._airborne:
+                (index,) = state.planned.breaks_among([step])
+                if take_break(driver, state.carrier.breaks[index]):
+                    state.breaks_taken.append(index)
+            elif step.kind is ActivityKind.RELOAD and is_here:
                 self._reload()
-            elif step.kind in SERVING and step.node not in served_in(driver.activities):
-                self._serve(step.node)
+            elif step.kind in SERVING and is_here:
+                self._serve(self._batch_of(step))
         for sortie in list(self._airborne):
             self._land_alone(sortie, f"{driver.name} cannot meet it")
 
-    def _meets_drone_next(self) -> bool:
-        for step in self._state.ahead:
-            if is_leg(step) or step.sortie in self._airborne:
-                return not is_leg(step)
-        return False
+    def _is_mid_visit(self) -> bool:
+        """To break it off would cost a second stop, and the site's service time again."""
+        to_serve = set(served_in(until_next_leg(self._state.ahead))) - self._event.cancelled
+        return self._driver.in_visit and bool(to_serve)
+
+    def _needs_planned_way(self) -> bool:
+        """Whether the straight way home breaks a rule that the planned way may keep.
+
+        That way may have a reload, a better place for a break or, in given matrices, quicker legs.
+        """
+        state = self._state
+        if state.may_stop_here:
+            return False
+        broken = {each.rule for each in LimitsLeft(state).way_home().violations}
+        will_reload = any(step.kind is ActivityKind.RELOAD for step in state.ahead)
+        if "no-way" in broken or (will_reload and broken & {"battery", "range"}):
+            return True
+        return bool(broken) and not state.roads_are_slower
+
+    def _has_work_next(self) -> bool:
+        steps = until_next_leg(self._state.ahead)
+        served = served_in(steps)
+        is_cancelled = served and self._event.cancelled.issuperset(served)
+        return not is_cancelled or any(step.sortie in self._airborne for step in steps)
+
+    def _wait_until_open(self) -> None:
+        if (node := self._problem.nodes[self._driver.node]).kind is not NodeKind.CUSTOMER:
+            self._driver.wait_until(node.opens_s)
 
     def _reload(self) -> None:
-        driver, state = self._driver, self._state
-        state.aboard = state.planned.deliveries_until_reload(state.ahead) - {self._event.cancelled}
-        driver.reload(state.nodes(state.aboard), state.carrier.reload_s)
+        driver, state, reload_s = self._driver, self._state, self._state.carrier.reload_s
+        state.aboard = state.planned.loads_until_reload(state.ahead) - self._event.cancelled
+        trip = Trip(driver.node, state.nodes(state.aboard))
+        self._wait_until_open()
+        driver.wait_until(trip.ready_s - reload_s)
+        driver.reload(trip.loads, reload_s)
 
-    def _serve(self, node: int) -> None:
-        """Serve the stop if still feasible: the vehicle may be late, or full of unflown parcels."""
-        aboard = self._state.aboard
-        has_parcel = node in aboard or not self._problem.nodes[node].has_delivery
-        is_wanted = node != self._event.cancelled
-        if is_wanted and has_parcel and _is_feasible(self._driver, VehicleLog.serve):
-            self._driver.serve()
-            aboard.discard(node)
+    def _batch_of(self, step: Activity) -> list[int]:
+        """The nodes that were to start with this step, in order, and that it can still serve."""
+        state, planned = self._state, self._state.planned
+        nodes, start_s = set(step.served), planned.start_s(step)
+        while (
+            state.ahead[:1] and state.ahead[0].served and planned.start_s(state.ahead[0]) == start_s
+        ):
+            nodes.update(state.ahead.pop(0).served)
+        assert planned.route is not None
+        return [
+            node
+            for node in planned.route.served
+            if node in nodes - self._event.cancelled
+            and (node in state.aboard or not self._problem.nodes[node].has_delivery)
+        ]
+
+    def _serve(self, batch: Sequence[int]) -> None:
+        """Serve what is still feasible: the vehicle may be late, or full of unflown parcels."""
+        state, driver = self._state, self._driver
+
+        def serve(log: VehicleLog) -> float:
+            log.move_to(batch[0])
+            return log.serve(batch=tuple(batch))
+
+        if batch and _is_feasible(driver, serve):
+            start_s = serve(driver)
+            state.aboard = state.aboard.difference(batch) | state.destinations(batch)
+            for node in batch:
+                late_s = lateness_s(self._problem.nodes[node], start_s)
+                state.services[node] = Service(start_s, state.index, None, late_s)
+        elif len(batch) > 1:
+            for node in batch:
+                self._serve([node])
 
     def _recover(self, sortie: int | None) -> None:
         driver, state = self._driver, self._state
-        visits = state.nodes(served_in(state.planned.flight(sortie)))
+        flown = Sortie(self._airborne[sortie], tuple(served_in(state.planned.flight(sortie))))
+        visits = left_at_recovery(self._problem, flown)
         if not _is_feasible(driver, lambda trial: trial.load_pickups(visits)):
             self._land_alone(sortie, f"{driver.name} has no room for its pickup")
             return
-        drone = state.drone_log(self._airborne[sortie])
+        self._wait_until_open()
+        state.aboard |= state.destinations(flown.visits).difference(flown.visits)
+        drone = state.drone_log(flown.slot)
         driver.wait_until(drone.clock_s)
         hovers = self._problem.rules.hover
         if hovers and not _is_feasible(
@@ -117,6 +192,6 @@ class _Recall:
         slot = self._airborne.pop(sortie)
         drone = self._state.drone_log(slot)
         drone.log(ActivityKind.RECOVER, 0.0, sortie=sortie)
-        self._state.out_of_service.add(slot)
         fetch = "" if drone.node in self._problem.depots else " It must be fetched."
         self._state.notes.append(f"{drone.name} ends its flight at {drone.place}: {cause}.{fetch}")
+        self._state.lose_drone(slot)
