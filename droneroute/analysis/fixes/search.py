@@ -4,12 +4,14 @@ Each adjustment is tried at its largest step, and those that work are reduced by
 """
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
-from droneroute.analysis.fixes.adjustments import Adjustment, adjustments_for
+from droneroute.analysis.fixes.adjustments import adjustments_for
+from droneroute.analysis.fixes.steps import Adjustment
 from droneroute.analysis.result import Result
 from droneroute.analysis.searching import checked_search
 from droneroute.analysis.unserved.obstacles import Obstacles
@@ -54,21 +56,29 @@ class NodeFixes:
 
 
 def find_fixes(result: Result, search: Search, *, roads: Path | None = None) -> Iterator[NodeFixes]:
-    """For each unserved node, the most urgent first, until `search.stop` is set.
+    """For each unserved shipment or group, the most urgent first, until `search.stop` is set.
 
     `search` limits each trial. Trials start from the result's plan, so a short search is enough.
     """
-    nodes, trials = result.report.problem.nodes, _Trials(result, search, roads)
-    for node in sorted(result.report.unserved, key=lambda node: -nodes[node].priority):
+    trials, priorities = _Trials(result, search, roads), dict[int, float]()
+    shipments = {shipment.id: shipment for shipment in result.scenario.shipments}
+    for each in result.unserved:
+        priorities[each.node] = priorities.get(each.node, 0.0) + shipments[each.id].priority
+    for node in sorted(priorities, key=lambda node: -priorities[node]):
         fixes = _FixSearch(trials, node).fixes()
         if search.stop.is_set():
             return
         yield NodeFixes(node, fixes)
 
 
-def _served(report: Report) -> frozenset[str]:
-    nodes = report.problem.nodes
-    return frozenset(each for node in report.services for each in nodes[node].shipment_ids)
+def _shares_missing(report: Report) -> dict[str, float]:
+    """For each shipment that is not served in full, the share of its parcels that is not."""
+    in_all, missing = Counter[str](), Counter[str]()
+    for index, node in enumerate(report.problem.nodes):
+        for name in node.shipment_ids:
+            in_all[name] += node.parcels
+            missing[name] += 0 if index in report.services else node.parcels
+    return {name: parcels / in_all[name] for name, parcels in missing.items() if parcels}
 
 
 class _Trials:
@@ -76,8 +86,8 @@ class _Trials:
 
     def __init__(self, result: Result, search: Search, roads: Path | None) -> None:
         self.result, self._search, self._roads = result, search, roads
-        self._served_before = _served(result.report)
-        self._solved: dict[object, tuple[Plan, frozenset[str]]] = {}
+        self._missing_before = _shares_missing(result.report)
+        self._solved: dict[object, tuple[Plan, dict[str, float]]] = {}
 
     def scenario(self, settings: _Settings) -> Scenario:
         scenario = self.result.scenario
@@ -89,8 +99,9 @@ class _Trials:
         key = tuple((adjustment.key, step) for adjustment, step in settings.items())
         if key not in self._solved and not self._solve(key, shipments, settings):
             return None
-        plan, served = self._solved[key]
-        return plan if served >= shipments | self._served_before else None
+        plan, missing = self._solved[key]
+        loses = any(share > self._missing_before.get(name, 0) for name, share in missing.items())
+        return None if loses or shipments & missing.keys() else plan
 
     def _solve(self, key: object, shipments: frozenset[str], settings: _Settings) -> bool:
         if self._search.stop.is_set():
@@ -105,7 +116,7 @@ class _Trials:
             return False
         start = carry_over(before.plan, before.problem, problem)
         report, _ = checked_search(problem, replace(self._search, start=start))
-        self._solved[key] = report.plan, _served(report)
+        self._solved[key] = report.plan, _shares_missing(report)
         return True
 
 

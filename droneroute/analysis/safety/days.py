@@ -23,7 +23,10 @@ class Variation(Frozen):
     """Ranges, as (least, most), that are sampled uniformly. By default nothing varies."""
 
     traffic: tuple[Factor, Factor] = (1.0, 1.0)
-    """Times the planned driving time. Drawn once a day: a slow day is slow everywhere."""
+    """Times the driving time, on top of any traffic by the hour.
+
+    Drawn once a day: a slow day is slow everywhere.
+    """
     service: tuple[Factor, Factor] = (1.0, 1.0)
     """Times the planned service time. Drawn for each customer."""
     wind_mps: tuple[WindSpeed, WindSpeed] | None = None
@@ -64,8 +67,8 @@ class Days:
         swings_deg = variation.wind_swing_deg * random.uniform(-1, 1, count)
         self._winds = WindVector(speeds_mps, wind.from_deg + swings_deg)
         self.service = {
-            node: np.random.default_rng([seed, 1, node]).uniform(*variation.service, count)
-            for node in report.services
+            place: np.random.default_rng([seed, 1, place]).uniform(*variation.service, count)
+            for place in {report.problem.places[node] for node in report.services}
         }
         flown = [
             (lane, leg)
@@ -115,4 +118,5 @@ class _DayConditions(Conditions):
         return planned_s + float(delays_s[self.index])
 
     def service_s(self, log: VehicleLog) -> float:
-        return super().service_s(log) * float(self.days.service[log.node][self.index])
+        factors = self.days.service[log.problem.places[log.node]]
+        return super().service_s(log) * float(factors[self.index])

@@ -11,6 +11,7 @@ from droneroute.analysis.pipeline import Result, result_of
 from droneroute.analysis.safety.replay import DEFAULT_RUNS, Replay, Variation, replay
 from droneroute.analysis.searching import supporting_solver
 from droneroute.geo.mapped import MappedProblem
+from droneroute.model.departure import leave_late
 from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Network, Problem, Vehicle
 from droneroute.model.report import Report
@@ -47,7 +48,7 @@ class MarginResult:
         if before <= _SAME_CHANCE:
             return f"The plan is kept, since its chance of trouble is {chance(before)} already."
         grounded = self.before.grounded_chance
-        advice = "Add a vehicle or a larger battery, or widen the time windows."
+        advice = "Add a vehicle or a larger battery, or widen the windows and shifts."
         if before - grounded <= _SAME_CHANCE:
             advice = (
                 f"The wind grounds a drone on {chance(grounded)} of days. "
@@ -111,7 +112,10 @@ def worse_day(mapped: MappedProblem, variation: Variation, margin: float) -> Pro
     specs = scenario.fleet.vehicles
     return replace(
         problem,
-        nodes=tuple(replace(node, service_s=node.service_s * service) for node in problem.nodes),
+        nodes=tuple(
+            replace(node, service_s=node.service_s * service, handling_s=node.handling_s * service)
+            for node in problem.nodes
+        ),
         carriers=tuple(slowed(each, specs[each.name]) for each in problem.carriers),
         drone_types=tuple(slowed(d, scenario.fleet.drone(d.name)) for d in problem.drone_types),
     )
@@ -128,7 +132,7 @@ def _plans_with_margin(
             worse = _with_less_endurance(worse, 1 - margin * _MAX_ENDURANCE_HELD_BACK)
         solver = supporting_solver(worse, "engine")
         plan = solver.solve(worse, replace(search, start=result.report.plan)).plan
-        report = evaluate(result.report.problem, plan)
+        report = evaluate(result.report.problem, leave_late(worse, plan))
         if report.feasible and report.services.keys() >= result.report.services.keys():
             yield margin, report
 

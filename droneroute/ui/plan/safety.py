@@ -1,5 +1,6 @@
 """How safe is this plan? Its replay on other days, and solving again with more margin."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from droneroute.analysis.safety.margin import MarginResult, solve_with_margin
 from droneroute.analysis.safety.replay import BAD_DAY, Replay, Variation, replay
 from droneroute.figures.headline import Headline
 from droneroute.figures.risk import finish_spread
+from droneroute.figures.visits import can_be_late
+from droneroute.model.problem import Node
 from droneroute.ui.session import solving
 from droneroute.ui.session.jobs import Job, Track
 from droneroute.ui.session.result_cache import cached_on
@@ -88,7 +91,8 @@ def _figures(result: Result, replayed: Replay) -> list[Headline]:
         units.clock(result.scenario.start_at + time_s)
         for time_s in np.quantile(replayed.finish_s, [0.5, BAD_DAY])
     )
-    return [
+    problem = result.report.problem
+    figures = [
         Headline(
             "Chance of any trouble",
             units.chance(replayed.trouble_chance),
@@ -97,10 +101,22 @@ def _figures(result: Result, replayed: Replay) -> list[Headline]:
         Headline("Usual finish", usual, note="Half of days are earlier"),
         Headline("Finish on a bad day", bad, note=f"{1 - BAD_DAY:.0%} of days are later"),
         Headline(
-            "Back late", units.chance(replayed.late_return_chance), note="After a shift or deadline"
+            "Back late",
+            units.chance(replayed.late_return_chance),
+            note="For a shift, duty or deadline",
         ),
         Headline("Grounded by wind", units.chance(replayed.grounded_chance), note="Of days"),
     ]
+    if any(problem.nodes[site].closes_s < math.inf for site in (*problem.depots, *problem.hubs)):
+        chance = units.chance(replayed.closed_chance)
+        figures.append(Headline("Too late for closing", chance, note="Of a depot or hub"))
+    if any(carrier.breaks for carrier in problem.carriers):
+        chance = units.chance(replayed.missed_break_chance)
+        figures.append(Headline("Break missed", chance, note="Or started too late"))
+    if can_be_late(result.report):
+        late = units.duration(replayed.bad_day_late_s)
+        figures.append(Headline("Lateness on a bad day", late, note="In all, for soft windows"))
+    return figures
 
 
 def _flights(result: Result, replayed: Replay) -> None:
@@ -134,14 +150,23 @@ def _windows(result: Result, replayed: Replay) -> None:
         {
             "Stop": nodes[risk.node].label,
             "Chance of being late": risk.chance,
-            "Due by": units.clock(start_s + nodes[risk.node].closes_s),
+            "Due by": units.clock(start_s + risk.due_s),
             "Planned": units.clock(start_s + risk.planned_s),
             "On a bad day": units.clock(start_s + risk.bad_day_s),
         }
         for risk in replayed.windows
     ]
+    outcomes = [_if_late(nodes[risk.node], risk.due_s) for risk in replayed.windows]
+    if set(outcomes) - {"Missed"}:
+        rows = [row | {"If late": outcome} for row, outcome in zip(rows, outcomes, strict=True)]
     notes.heading("Time windows, the riskiest first")
     _table(rows, {"Chance of being late": _CHANCE})
+
+
+def _if_late(node: Node, due_s: float) -> str:
+    if due_s < node.closes_s:
+        return "Waits for its next window"
+    return "Missed" if node.late_cost_per_hour is None else "Served late"
 
 
 def _table(rows: list[dict[str, Any]], columns: dict[str, Any]) -> None:

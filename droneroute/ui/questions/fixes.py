@@ -97,7 +97,7 @@ def _show_fixes(workspace: Workspace, node_fixes: NodeFixes, *, is_current: bool
 def _find(result: Result, job: Job[Any]) -> _Found:
     limit_s = solving.quick_limit_s(result.scenario)
     search = Search(time_limit_s=limit_s, iterations=_TRIAL_ITERATIONS, stop=job.stop)
-    found, total = _Found(result, []), min(len(result.report.unserved), _MOST_SHOWN)
+    found, total = _Found(result, []), min(len({e.node for e in result.unserved}), _MOST_SHOWN)
     job.report(0.0, "Trying changes")
     for node_fixes in islice(find_fixes(result, search), total):
         found.node_fixes.append(node_fixes)
