@@ -8,13 +8,17 @@ from hypothesis import strategies as st
 from droneroute.analysis.safety.replay import Variation, replay
 from droneroute.errors import InputError
 from droneroute.geo.mapped import MappedProblem
+from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
+from droneroute.model.problem import Break
 from droneroute.model.vehicle_log import VehicleLog
 from droneroute.scenario import CarrierSpec, DroneSpec, Fleet, Rules, Scenario
 from tests.support.builders import (
     RELOAD,
     SERVE,
     customer,
+    depot,
+    hub,
     launch,
     make_problem,
     plan,
@@ -215,3 +219,33 @@ def test_bad_ranges_and_counts_are_refused_with_the_fix():
         Variation(traffic=(2, 1))
     with pytest.raises(InputError, match="replays is 0"):
         replay(*planned(sample_scenario()), Variation(), runs=0)
+
+
+def test_duty_closing_times_and_breaks_each_have_their_chance():
+    # The round takes 200 s times 1 to 2, from a departure at 100 s.
+    truck = {"max_duty_s": 250, "breaks": (Break(60, 0, 450),)}
+    problem = make_problem([0, 1000], {0: depot(closes_s=400)}, truck=truck)
+    replayed = replay_of(problem, replace(tour(1), depart_s=100), traffic=(1, 2))
+    chances = replayed.late_return_chance, replayed.closed_chance, replayed.missed_break_chance
+    assert chances == pytest.approx((0.75, 0.5, 0.25), abs=0.06)
+
+
+def test_a_soft_window_or_a_second_one_is_a_risk_but_no_trouble():
+    nodes = {1: customer(closes_s=150, late_cost_per_hour=1), 2: customer(gaps=((350, 900),))}
+    replayed = replay_of(make_problem([0, 1000, 2000], nodes), tour(1, 2), traffic=(1, 2))
+    assert [(risk.node, risk.due_s) for risk in replayed.windows] == [(1, 150), (2, 350)]
+    assert [risk.chance for risk in replayed.windows] == pytest.approx([0.5, 0.25], abs=0.06)
+    assert replayed.bad_day_late_s == pytest.approx(45, abs=3)
+    assert replayed.trouble_chance == 0
+
+
+def test_the_crew_waits_for_a_pack_that_is_not_yet_charged():
+    # A flight takes 100 s and all of the only pack, which takes 1,000 s to fill.
+    energy = PerKgKm(wh_per_kg_km=1, mass_kg=2)
+    drone = {"energy": energy, "battery_wh": 5, "spare_batteries": 0, "charge_s": 1000}
+    problem = make_problem([0, 2000, 2000, 1000], {3: hub()}, drone=drone)
+    flights = (3, launch(0), recover(0), launch(1, 1200), recover(1))
+    the_route = route(0, flights, 0, sorties=[(0, 1), (0, 2)])
+    replayed = replay_of(problem, the_route, traffic=(2, 2))
+    assert replayed.trouble_chance == 0
+    assert replayed.finish_s == pytest.approx(np.full(replayed.runs, 200 + 100 + 1000 + 100 + 200))
