@@ -38,9 +38,9 @@ def adjustments_for(mapped: MappedProblem, node: int) -> list[Adjustment]:
     adjustments = (
         *for_shipments(mapped, node),
         *_for_rules(scenario),
-        *_for_vehicle_limits(scenario),
         *_for_crew_limits(scenario),
         *for_hours(scenario),
+        *_for_vehicle_limits(scenario),
         *_for_hubs(scenario),
         *_for_drone_counts(scenario),
         *_for_carrier_counts(scenario),

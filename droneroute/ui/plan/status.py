@@ -5,7 +5,7 @@ import streamlit as st
 from droneroute import units
 from droneroute.analysis.result import Result
 from droneroute.figures.objectives import OBJECTIVE_NAMES
-from droneroute.solvers.registry import get_solver
+from droneroute.solvers.exact.support import can_prove
 from droneroute.ui.plan import exports
 from droneroute.ui.session import solving
 from droneroute.ui.session.result_cache import cached_on
@@ -53,11 +53,7 @@ def _buttons(workspace: Workspace, result: Result | None) -> None:
     if result.roads == "estimate":
         roads.button()
     if not result.solution.proven:
-        if cached_on(
-            result,
-            "provable",
-            lambda: not get_solver("exact").why_unsupported(result.report.problem),
-        ):
+        if cached_on(result, "provable", lambda: can_prove(result.report.problem)):
             st.button(
                 "Prove it is the best",
                 icon=":material/verified:",
