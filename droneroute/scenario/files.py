@@ -21,7 +21,7 @@ FORMAT_VERSION = 2
 """Version 2 only adds optional fields, so a file of version 1 is read as it is."""
 SCENARIO_FORMAT = "droneroute-scenario"
 
-_LISTED_FIRST = ("last-mile", "disaster-relief", "chania", "chania-2", "chania-3")
+_LISTED_FIRST = ("last-mile", "disaster-relief", "pharmacy", "chania", "chania-2", "chania-3")
 
 Model = TypeVar("Model", bound=Frozen)
 OnNotice = Callable[[str], object] | None

@@ -10,7 +10,7 @@ from droneroute.scenario.files import builtin_names, load_scenario
 from droneroute.scenario.settings import NUMBER_SETTINGS, apply_settings
 from droneroute.solvers.protocol import Search
 
-MAIN = ["last-mile", "disaster-relief", "chania"]
+MAIN = ["last-mile", "disaster-relief", "pharmacy", "chania"]
 
 
 def planned(scenario, **options):
@@ -70,6 +70,15 @@ def test_helsinki_has_every_site_on_land_by_a_street_and_flights_go_round_its_zo
     assert mapped.notices == ()
     assert max(place.road_gap_m for place in mapped.places) < 60
     assert any(len(mapped.drone_path(0, node)) > 2 for node in mapped.problem.customers)
+
+
+def test_the_pharmacys_drivers_rest_and_its_drones_save_a_fifth_of_the_afternoon():
+    result = default_plan("pharmacy")
+    tasks = [task for r in result.report.plan.routes for stop in r.stops for task in stop.tasks]
+    assert [task.kind for task in tasks].count("break") == 2
+    assert result.mapped.notices == ()
+    grounded = planned(apply_settings(result.scenario, [("drones", 0)]))
+    assert result.value < 0.8 * grounded.value
 
 
 def test_the_flood_leaves_nine_sites_to_both_kinds_of_drone():

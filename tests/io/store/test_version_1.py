@@ -6,10 +6,15 @@ from contextlib import closing
 
 import pytest
 
-from droneroute.io.store import PlanRecord, Store
+from droneroute.geo.builder.build import build_problem
+from droneroute.io.store import PlanRecord, SavedPlan, Store
+from droneroute.model.evaluate import evaluate
+from tests.geo.towns import depot, site, town_scenario
 from tests.io.store.saved_day import FIXTURES, reopened, version_1_store
 
 PLAN = (FIXTURES / "plan-v1.json").read_text(encoding="utf-8")
+DEPOT = {"node": "D"}
+RELOAD = DEPOT | {"tasks": [{"kind": "reload"}]}
 
 
 @pytest.fixture
@@ -57,6 +62,35 @@ def test_a_plan_is_written_again_with_a_node_for_each_shipment(store):
     expected = json.loads(PLAN.replace('"Clinic"', '"Clinic/vaccine", "Clinic/samples"'))
     written = PlanRecord.of(report.plan, report.problem).to_json()
     assert json.loads(written) == expected | {"version": 2}
+
+
+def one_van(*stops):
+    """A version 1 record, in which the van reloads between its stops."""
+    middle = []
+    for node in stops:
+        middle += [{"node": node, "tasks": [{"kind": "serve"}]}, RELOAD]
+    route = {"vehicle": "Van 1", "locked": True, "stops": [DEPOT, *middle[:-1], DEPOT]}
+    return PlanRecord.from_json(json.dumps({"version": 1, "routes": [route]}), "plan")
+
+
+def test_its_groups_open_as_visits_with_the_same_times():
+    # Packed heaviest first into 10 kg, they were A/A1 (7 and 3 kg) and A/A2 (6 and 2 kg).
+    # Each way is 1.3 km at 8 m/s, and a visit takes 60 s.
+    shipments = ({"weight_kg": kg} for kg in (2, 7, 6, 3))
+    van = {"capacity_kg": 10, "service_s": 60}
+    problem = build_problem(town_scenario(depot(), site("A", 1000, 0, *shipments), van=van)).problem
+    record = one_van("A/A2", "A/A1")
+    report = evaluate(problem, record.plan_for(problem))
+    starts = {problem.nodes[k].shipment_ids[0]: each.start_s for k, each in report.services.items()}
+    assert starts == pytest.approx({"A0": 162.5, "A2": 162.5, "A1": 547.5, "A3": 547.5}, abs=2)
+    assert (report.violations, record.locked_routes(problem)) == ((), report.plan.routes)
+
+
+@pytest.mark.parametrize(("shipments", "proven"), [(1, True), (2, False)])
+def test_a_proof_about_fixed_groups_is_withdrawn(store, shipments, proven):
+    scenario = town_scenario(depot(), site("A", 1000, 0, *[{}] * shipments))
+    work = store.create(scenario, SavedPlan(scenario, one_van("A"), {"proven": True}))
+    assert store.open(work.id).plan.details["proven"] == proven
 
 
 def test_a_new_database_still_has_the_version_1_schema(store, tmp_path):
