@@ -95,6 +95,5 @@ def remapped(mapped: MappedProblem, problem: Problem) -> MappedProblem:
         mapped,
         problem=problem,
         places=tuple(mapped.places[source] for source in sources),
-        rows=tuple(mapped.rows[source] for source in sources) if mapped.rows else (),
         carrier_paths=tuple(paths[each.name] for each in problem.carriers) if paths else (),
     )

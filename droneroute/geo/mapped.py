@@ -52,10 +52,9 @@ class MappedProblem:
     notices: tuple[str, ...] = ()
     """Plain text for the planner. It quotes their names, so never read it as markup."""
     places: tuple[Place, ...]
+    """For each node. The paths, like the matrices, are indexed by `problem.places`."""
     base_map: RoadMap | None = None
     closed_streets: tuple[tuple[LatLon, LatLon], ...] = ()
-    rows: tuple[int, ...] = ()
-    """For each node, its index in the paths. The nodes of one site share it."""
     carrier_paths: tuple[Paths, ...] = ()
     drone_paths: Paths | None = None
 
@@ -71,13 +70,15 @@ class MappedProblem:
         """A truck's leg follows the streets between snapped stops. An estimate is straight."""
         if not self.carrier_paths:
             return []
-        return self.carrier_paths[carrier].path(self.rows[origin], self.rows[destination])
+        rows = self.problem.places
+        return self.carrier_paths[carrier].path(rows[origin], rows[destination])
 
     def drone_path(self, origin: int, destination: int) -> list[LatLon]:
         """A small drone's leg, from site to site. It is the same for every drone type."""
         if self.drone_paths is None:
             return []
-        return self.drone_paths.path(self.rows[origin], self.rows[destination])
+        rows = self.problem.places
+        return self.drone_paths.path(rows[origin], rows[destination])
 
     def path_along(self, lane: Lane, legs: Iterable[Activity]) -> list[LatLon]:
         """The legs joined end to end, with no point twice in a row. Empty without coordinates."""

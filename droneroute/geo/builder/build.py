@@ -63,7 +63,7 @@ def with_new_nodes(
     )
     problem = with_shipments(scenario, empty, available)
     places = tuple(place_at[row] for row in problem.places)
-    return replace(mapped, problem=problem, places=places, rows=problem.places)
+    return replace(mapped, problem=problem, places=places)
 
 
 def _on_map(
@@ -108,7 +108,6 @@ def _on_map(
         places=tuple(places[row] for row in problem.places),
         base_map=road_map,
         closed_streets=travel.ground.closed_streets,
-        rows=problem.places,
         carrier_paths=tuple(map(travel.paths, carriers)),
         drone_paths=travel.drone_paths,
     )

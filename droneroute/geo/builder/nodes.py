@@ -194,8 +194,3 @@ def _named(problem: Problem, scenario: Scenario) -> Problem:
         for place, node in zip(problem.places, problem.nodes, strict=True)
     )
     return replace(problem, nodes=tuple(nodes))
-
-
-class ShipmentGrouping:
-    def __init__(self, scenario: Scenario, places: Sequence[Place], by_site: Problem) -> None:
-        self.nodes = list(with_shipments(scenario, by_site).nodes)

@@ -1,8 +1,6 @@
 """The travel matrices of each vehicle between places, shared wherever vehicles move alike."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
-from typing import Self
 
 import numpy as np
 
@@ -13,7 +11,7 @@ from droneroute.geo.builder.layout import SiteLayout
 from droneroute.geo.mapped import Paths
 from droneroute.geo.roads.ground import EstimatedGround, RoadGround, zone_area
 from droneroute.geo.roads.roadmap import RoadMap
-from droneroute.model.problem import Matrix, Network, Node, Problem
+from droneroute.model.problem import Network
 from droneroute.scenario import Legs, Matrices, Scenario, VehicleSpec, ZoneKind
 
 
@@ -43,12 +41,16 @@ class MapTravel:
 
     def network(self, spec: VehicleSpec) -> Network:
         if self.why_grounded(spec):
-            size = len(self.airspace.positions)
-            return self._shared("grounded", lambda: GroundedNetwork.of_size(size))
+            return self._shared("grounded", self._grounded)
         if not spec.flies:
             return self._shared(spec.speed_mps, lambda: self.ground.network(spec.speed_mps))
         key = spec.speed_mps, spec.climb_s + spec.descent_s, follows_roads(self._scenario, spec)
         return self._shared(key, lambda: self._flights(spec))
+
+    def _grounded(self) -> Network:
+        """The diagonal is infinite too, so nothing flies even between two nodes of one site."""
+        never = np.full((len(self.airspace.positions),) * 2, np.inf)
+        return Network(never, never)
 
     def _flights(self, spec: VehicleSpec) -> Network:
         assert spec.speed_mps is not None, "a complete scenario gives every drone an airspeed"
@@ -90,37 +92,3 @@ def given_networks(matrices: Matrices, site_ids: Sequence[str]) -> tuple[Network
         return Network(travel_s, distance_m)
 
     return network(matrices.ground), network(matrices.air)
-
-
-class GroundedNetwork(Network):
-    """For a vehicle that the wind keeps from flying, even between two nodes of one site."""
-
-    @classmethod
-    def of_size(cls, size: int) -> Self:
-        matrix = np.full((size, size), np.inf)
-        return cls(matrix, matrix)
-
-
-def with_nodes(problem: Problem, nodes: Sequence[Node], sources: Sequence[int]) -> Problem:
-    """Each new node lies where its source does. The matrices are copies, and may be changed."""
-    rows = [problem.places[source] for source in sources]
-    picked = np.ix_(rows, rows)
-    matrices: dict[int, Matrix] = {}
-    networks: dict[Network, Network] = {}
-    for old in {vehicle.network for vehicle in (*problem.carriers, *problem.drone_types)}:
-        if isinstance(old, GroundedNetwork):
-            networks[old] = GroundedNetwork.of_size(len(sources))
-            continue
-        if id(old.distance_m) not in matrices:
-            matrices[id(old.distance_m)] = old.distance_m[picked]
-        networks[old] = Network(old.travel_s[picked], matrices[id(old.distance_m)])
-    return replace(
-        problem,
-        nodes=tuple(replace(node, place=None) for node in nodes),
-        carriers=tuple(
-            replace(each, network=networks[each.network], depot=sources.index(each.depot))
-            for each in problem.carriers
-        ),
-        drone_types=tuple(replace(d, network=networks[d.network]) for d in problem.drone_types),
-        locked=(),
-    )
