@@ -38,7 +38,7 @@ def parse_row(row: Row, place: str, position: LatLon, fields: Fields) -> ParsedR
     site_id, shipment_id = fields.text(row, Role.ID), fields.text(row, Role.SHIPMENT_ID)
     shipments, hours = [], {}
     if kind is not SiteKind.CUSTOMER:
-        hours = fields.opening_hours(row, place)
+        hours = fields.times.opening_hours(row, place)
     elif not fields.has_no_shipment(row):
         details = {"id": shipment_id or _UNNAMED, **fields.shipment_fields(row)}
         pickup_kg = fields.weight_kg(row, Role.PICKUP_WEIGHT)
@@ -83,7 +83,7 @@ def likely_depots(parsed_rows: list[ParsedRow]) -> dict[str, str]:
 
 
 def as_depot(parsed: ParsedRow, fields: Fields) -> ParsedRow:
-    hours = fields.opening_hours(parsed.row, parsed.place)
+    hours = fields.times.opening_hours(parsed.row, parsed.place)
     return replace(parsed, site=parsed.site.changed(kind=SiteKind.DEPOT, shipments=(), **hours))
 
 

@@ -46,8 +46,10 @@ def show(scenario: Scenario, site: Site) -> None:
     for index, shipment in enumerate(site.shipments[:_MOST_SHOWN]):
         own_key = f"{key}-{index}"
         if len(site.shipments) > 1 or takers:
-            with st.container(horizontal=True, vertical_alignment="center"):
+            left, right = st.columns(2, gap="xsmall", vertical_alignment="center")
+            with left:
                 notes.caption(f"Shipment {shipment.id}")
+            with right:
                 remove = partial(_remove_shipment, site.id, shipment.id)
                 delete_button("Remove", f"{own_key}-remove", remove)
         shipment_form.show(scenario, site, shipment, own_key)
