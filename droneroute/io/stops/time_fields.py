@@ -66,10 +66,7 @@ class TimeFields:
         is_list = key(self._reader.header(Role.WINDOW)).endswith("windows")
         if cell and not windows:
             windows = read_windows(cell, self._clocks[Role.WINDOW])
-        elif cell and (
-            len(split_windows(cell) or ()) > 1
-            or key(self._reader.header(Role.WINDOW)).endswith("windows")
-        ):
+        elif cell and (is_list or len(split_windows(cell) or ()) > 1):
             windows = with_first(windows[0], read_windows(cell, self._clocks[Role.WINDOW]))
         if any(map(runs_past_midnight, windows)):
             self._reader.note(
