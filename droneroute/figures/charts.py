@@ -36,6 +36,7 @@ class _BarStyle:
     """Below 0 is darker, above 0 lighter."""
     pattern: str = ""
     thickness: float = 0.7
+    text: str = ""
 
     def fill(self, colour: str) -> str:
         return lighter(colour, self.shade) if self.shade >= 0 else blend(colour, INK, -self.shade)
@@ -60,7 +61,7 @@ _ACTIVITIES = {
     ActivityKind.HOVER: _BarStyle("Hovering", 0.7, ".", thickness=0.36),
     ActivityKind.WAIT: _BarStyle("Waiting", 0.75, thickness=0.14),
     ActivityKind.RELOAD: _BarStyle("Reloading", 0.7, "x"),
-    ActivityKind.BREAK: _BarStyle("On a break", 0.9, "|"),
+    ActivityKind.BREAK: _BarStyle("On a break", 0.6, "|", text="Break"),
 }
 _PHASES = {
     Phase.DRIVE: _BarStyle("Driving"),
@@ -283,6 +284,8 @@ def _bars_with_legend(style: _BarStyle, colours: list[str], **bars: Any) -> list
     """The bars, and a grey one for the legend, which would otherwise take a vehicle's colour."""
     shared = {"type": "bar", "orientation": "h", "name": style.label, "legendgroup": style.label}
     shown = {"width": style.thickness, "hoverinfo": "text", "showlegend": False}
+    if style.text:
+        shown |= {"text": style.text, "textposition": "inside", "insidetextanchor": "middle"}
     return [
         shared | shown | bars | {"marker": style.marker(colours)},
         shared | {"x": [None], "y": [None], "showlegend": True, "marker": style.marker([MUTED])},

@@ -32,6 +32,7 @@ def plan_scene(
         "closedStreets": [rounded(street) for street in mapped.closed_streets],
         "vehicles": [builder.vehicle(lane) for lane in working_lanes(report)],
         "dayStartS": mapped.scenario.start_at,
+        "startS": min((lane.start_s for lane in working_lanes(report)), default=0.0),
         "finishS": max((lane.finish_s for lane in report.lanes), default=0.0),
     }
 

@@ -126,6 +126,8 @@ class Obstacles:
                 "the round trip" if self._problem.carriers[option.carrier].returns else "the trip"
             )
         text = self._describe(violation, option, trip)
+        if option.slot is not None and (name := self._name(*option[:2])) not in text:
+            text += f", if {name} flies it" * (violation.rule in (*_TOO_LATE, "duty"))
         if violation.rule in _TOO_LATE and (delay := self._delay(node, option)):
             text = f"{delay}; {text}"
         if option.collection is not None and violation.rule != "truck-only":

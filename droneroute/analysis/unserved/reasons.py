@@ -54,7 +54,7 @@ class _Reasons:
             limits = "; ".join([*self._own_limits(node), *clauses, *self._fleet_limits])
             priority = sum(part.priority for part in parts)
             reason = (
-                f"{subject} ({load.kg:g} kg, priority {priority:g}) did not fit in the best plan "
+                f"{subject} ({load.kg:g} kg, priority {priority:.4g}) did not fit in the best plan "
                 f"found{limits and ': '}{limits}."
             )
         return Unserved(name, missing[0], reason, impossible)

@@ -11,7 +11,7 @@ DroneRoute.Playback = class {
     this.speed = 1;
     this.movers = scene.vehicles.map((vehicle) => this.mover(vehicle));
     this.addControls();
-    this.seek(0);
+    this.seek(this.scene.startS);
   }
 
   mover(vehicle) {
@@ -31,7 +31,8 @@ DroneRoute.Playback = class {
     this.button.addEventListener("click", () => this.setPlaying(!this.playing));
     this.clock = element("span", "dr-clock", this.bar);
     this.slider = element("input", "dr-time", this.bar);
-    Object.assign(this.slider, { type: "range", min: 0, max: Math.ceil(this.scene.finishS) });
+    const { startS, finishS } = this.scene;
+    Object.assign(this.slider, { type: "range", min: Math.floor(startS), max: Math.ceil(finishS) });
     this.slider.ariaLabel = "Time of day";
     this.slider.addEventListener("input", () => this.seek(this.slider.valueAsNumber));
     element("span", "dr-end", this.bar, this.clockText(this.scene.finishS + 30).slice(0, 5));
@@ -51,13 +52,14 @@ DroneRoute.Playback = class {
     this.button.classList.toggle("dr-playing", playing);
     cancelAnimationFrame(this.request);
     if (!playing) return;
-    if (this.timeS >= this.scene.finishS) this.seek(0);
+    if (this.timeS >= this.scene.finishS) this.seek(this.scene.startS);
     let lastMs = performance.now();
     const advance = (nowMs) => {
       const share = Math.max(0, nowMs - lastMs) / 1000 / DroneRoute.Playback.WHOLE_DAY_S;
       lastMs = nowMs;
-      this.seek(Math.min(this.scene.finishS, this.timeS + share * this.speed * this.scene.finishS));
-      if (this.timeS < this.scene.finishS) this.request = requestAnimationFrame(advance);
+      const { startS, finishS } = this.scene;
+      this.seek(Math.min(finishS, this.timeS + share * this.speed * (finishS - startS)));
+      if (this.timeS < finishS) this.request = requestAnimationFrame(advance);
       else this.setPlaying(false);
     };
     this.request = requestAnimationFrame(advance);
@@ -69,7 +71,8 @@ DroneRoute.Playback = class {
     this.clock.textContent = this.clockText(timeS);
     for (const mover of this.movers) {
       // At the start the map shows the whole plan, with nothing on top of it.
-      const { place, doing, batteryPct } = timeS > 0 ? this.stateOf(mover, timeS) : {};
+      const hasBegun = timeS > this.scene.startS;
+      const { place, doing, batteryPct } = hasBegun ? this.stateOf(mover, timeS) : {};
       if (place) mover.marker.setLatLng(place).addTo(this.view.map);
       else mover.marker.remove();
       const { name } = mover.vehicle;

@@ -1,7 +1,6 @@
 """Lower bounds on legs, for timing a route under the best conditions that any plan could have."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -27,12 +26,15 @@ class LegBound(NamedTuple):
     """The time that is certain to be on the same battery. None: all of it."""
 
 
+Legs = dict[tuple[int | None, int, int], LegBound]
+"""By drone slot (None for the carrier), origin and destination."""
+
+
 @dataclass(frozen=True)
 class BestCase(Conditions):
     """Each leg takes the least time, distance and energy that it could."""
 
-    legs: Mapping[tuple[int | None, int, int], LegBound] = field(default_factory=dict)
-    """By drone slot (None for the carrier), origin and destination."""
+    legs: Legs = field(default_factory=dict)
     shared_places: frozenset[int] = frozenset()
     counts_load: bool = True
     """If not, the load uses no energy, since it may be aboard for none of a leg."""

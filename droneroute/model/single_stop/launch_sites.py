@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from droneroute.model.plan import TaskKind
 from droneroute.model.problem import NodeKind
@@ -32,6 +33,8 @@ class LaunchSites:
             costs[site] = math.inf
             if self._can_stop_at(site):
                 found.append(site)
+            else:
+                costs += self._penalties[task]
         return found
 
     def least(self, task: TaskKind, costs: Vector) -> float:
@@ -51,8 +54,18 @@ class LaunchSites:
             self._usable.add(site)
             return True
         for penalties in self._penalties.values():
-            penalties[site] = math.inf
+            penalties[self._alike == self._alike[site]] = math.inf
         return False
+
+    @cached_property
+    def _alike(self) -> NDArray[np.int64]:
+        """The same number for nodes that are the same as sites, such as the parts of a shipment."""
+        problem, numbers = self._trips.problem, dict[object, int]()
+        keys = (
+            (place, node.by_ground, node.by_air) if node.kind is NodeKind.CUSTOMER else node.id
+            for place, node in zip(problem.places, problem.nodes, strict=False)
+        )
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
     @cached_property
     def _penalties(self) -> dict[TaskKind, Vector]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from droneroute.model.problem import Node, Problem
 from droneroute.model.report import Violation
-from droneroute.model.single_stop.bounds import BestCase, LegBound, ShortestPaths, Vector
+from droneroute.model.single_stop.bounds import BestCase, LegBound, Legs, ShortestPaths, Vector
 from droneroute.model.single_stop.routes import round_trip_violations
 
 _NOT_LOADED = ("depot-stock", "not-aboard")
@@ -42,24 +42,39 @@ class RoundTrips:
 
     def violations(self, nodes: Sequence[int], best_case: BestCase) -> list[Violation]:
         """Of serving the nodes on one trip, in this order. Any plan that does so has such ones."""
+        problem, carrier = self.problem, self.carrier
+        # Searching for detours from each of thousands of customers is slow, and seldom needed.
+        direct: Legs = {
+            (None, *leg): LegBound(
+                problem.travel_s(carrier, *leg), problem.distance_m(carrier, *leg)
+            )
+            for leg in pairwise(nodes)
+        }
+        violations = self._violations(nodes, best_case, direct)
+        if not (violations and direct):
+            return violations
+        shortest = {leg: self._paths.starting(carrier.network, leg[1]).at(leg[2]) for leg in direct}
+        return self._violations(nodes, best_case, shortest)
+
+    def _violations(
+        self, nodes: Sequence[int], best_case: BestCase, between: Legs
+    ) -> list[Violation]:
         return fewest(
             round_trip_violations(
                 self.problem,
                 self.index,
                 nodes,
-                replace(best_case, legs=self._legs(nodes, depot)),
+                replace(best_case, legs=between | self._depot_legs(nodes, depot)),
                 reload_at=depot,
             )
             for depot in self.loadings(self.problem.nodes[nodes[0]])
         )
 
-    def _legs(
-        self, nodes: Sequence[int], reload_at: int | None
-    ) -> dict[tuple[int | None, int, int], LegBound]:
-        carrier, start, last = self.carrier, self.carrier.origin.node, nodes[-1]
-        legs: dict[tuple[int | None, int, int], LegBound] = {
-            (None, origin, end): self._paths.starting(carrier.network, origin).at(end)
-            for origin, end in pairwise([start if reload_at is None else reload_at, *nodes])
+    def _depot_legs(self, nodes: Sequence[int], reload_at: int | None) -> Legs:
+        carrier, start, first, last = self.carrier, self.carrier.origin.node, nodes[0], nodes[-1]
+        origin = start if reload_at is None else reload_at
+        legs: Legs = {
+            (None, origin, first): self._paths.starting(carrier.network, origin).at(first)
         }
         if reload_at is not None:  # It could reload on the way there too.
             legs[None, start, reload_at] = LegBound(float(self.outbound_s()[reload_at]))

@@ -12,6 +12,7 @@ from droneroute.model.report import Violation
 from droneroute.model.single_stop.bounds import (
     BestCase,
     LegBound,
+    Legs,
     ShortestLegs,
     ShortestPaths,
     Vector,
@@ -128,7 +129,7 @@ class Sorties:
                 launch_s=launch_s if math.isfinite(launch_s) else 0.0,
             )
 
-        home: dict[tuple[int | None, int, int], LegBound] = {
+        home: Legs = {
             (None, hub, carrier.end): LegBound(beyond(RECOVER, back, pace * trips.homebound_s))
         }
         reached_s = max(carrier.origin.time_s, carrier.available_from_s) + pace * trips.outbound_s()
