@@ -58,22 +58,22 @@ class _SceneBuilder:
         missed = [self.report.problem.nodes[n] for n in nodes if n not in self.report.services]
         lines = [*site["lines"], *self._visit_lines(visits, says_what=bool(missed or visits[1:]))]
         # A collection that is left out is marked where it was to be delivered.
-        if any(node.delivered_at is None for node in missed):
+        if lacks := any(node.delivered_at is None for node in missed):
             lines.append(self.reasons.get(site["id"], "Not delivered"))
-            if not visits:
-                return {"state": "unserved", "mark": "×", "lines": lines}
-            return {"state": "partly", "colour": self._colours[visits[0].lane.name], "lines": lines}
+        if not visits and lacks:
+            return {"state": "unserved", "mark": "×", "lines": lines}
         if not visits:
             return {"state": "unused", "lines": [*lines, "Nothing is collected"]}
-        lane = visits[0].lane
-        flown = lane.slot is not None or self.report.problem.carriers[lane.carrier].flies
+        # A visit by road comes first, since the driver's sheet refers to its number.
+        visit = min(visits, key=self._is_flown)
+        flown = self._is_flown(visit)
         return {
-            "state": "by-air" if flown else "by-road",
-            "mark": None if flown else self._stop_numbers.get(visits[0].nodes[0]),
-            "vehicle": lane.name,
-            "colour": self._colours[lane.name],
+            "state": "partly" if lacks else "by-air" if flown else "by-road",
+            "mark": None if flown else self._stop_numbers.get(visit.nodes[0]),
+            "vehicle": visit.lane.name,
+            "colour": self._colours[visit.lane.name],
             "lines": lines,
-        } | ({"late": True} if any(visit.late_s for visit in visits) else {})
+        } | ({"late": True} if any(each.late_s for each in visits) else {})
 
     def vehicle(self, lane: Lane) -> dict[str, Any]:
         carrier = self.report.problem.carriers[lane.carrier]
@@ -135,6 +135,9 @@ class _SceneBuilder:
             "at": self._position(activity.node),
             "lines": [lane.name, f"{event}, {self._clock(activity.start_s)}"],
         }
+
+    def _is_flown(self, visit: Visit) -> bool:
+        return visit.lane.slot is not None or self.report.problem.carriers[visit.lane.carrier].flies
 
     def _visit_lines(self, visits: list[Visit], *, says_what: bool) -> Iterator[str]:
         for visit in visits[:_MOST_LISTED_VISITS]:

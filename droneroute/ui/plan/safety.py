@@ -26,6 +26,7 @@ from droneroute.ui.widgets.chart_view import show_chart
 
 _CHANCE = st.column_config.ProgressColumn(width=130, format="percent", min_value=0, max_value=1)
 _TABLE_PX = 250
+_MOST_CARDS_IN_A_ROW = 5
 
 
 def show(workspace: Workspace, result: Result) -> None:
@@ -36,7 +37,10 @@ def show(workspace: Workspace, result: Result) -> None:
     if not len(replayed.finish_s):
         notes.note("error", "The wind grounds a drone on every such day. Narrow the wind's range.")
         return
-    show_cards(_figures(result, replayed))
+    figures = _figures(result, replayed)
+    in_a_row = len(figures) if len(figures) <= _MOST_CARDS_IN_A_ROW else (len(figures) + 1) // 2
+    for first in range(0, len(figures), in_a_row):
+        show_cards(figures[first : first + in_a_row])
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Solve again with more margin",
