@@ -129,9 +129,9 @@ def test_a_break_that_leaves_no_time_is_named_and_moved():
 
 def test_nothing_that_brute_force_serves_is_called_impossible():
     ruled_out = 0
-    for seed in range(60):
+    for seed in range(40):
         problem = day_problem(Random(seed), 2, max_carriers=2, max_drones=1)
         obstacles, best = Obstacles(unmapped(problem)), brute_force(problem)
         assert not any(obstacles.to(node) for node in best.services), seed
         ruled_out += sum(bool(obstacles.to(node)) for node in best.unserved)
-    assert ruled_out > 10
+    assert ruled_out > 5

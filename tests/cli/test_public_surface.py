@@ -39,12 +39,16 @@ COMMANDS = {
 }
 LIBRARY = (
     "__version__ DroneRouteError load_scenario save_scenario read_stops solve sweep ask export "
-    "write_papers Scenario Site Shipment Fleet Carrier Drone Rules Zone Stops Result Answer"
+    "write_papers Scenario Site Shipment Fleet Carrier Drone Rules Zone Stops Result Answer "
+    "Window Break"
 )
-RESULT = "objective value makespan_s energy_wh cost served unserved roads notices seconds scenario"
+RESULT = (
+    "objective value makespan_s energy_wh cost served unserved roads notices seconds scenario "
+    "drive_km fly_km late_s"
+)
 SOLVE_JSON = (
     "scenario method objective value served unserved makespan_s energy_wh cost flights roads "
-    "seconds proven bound trucks_alone notices"
+    "seconds proven bound trucks_alone notices drive_km fly_km late_s"
 )
 ASK_JSON = (
     "scenario question without deadline_s answer proven proof sentence serves_all "
@@ -133,7 +137,7 @@ def test_the_commands_and_their_options():
          "acs mmas hacs hmmas", "methods"),
         (SETTINGS, "drones vehicles cargo_drones battery_wh ev_battery_wh drone_speed_mps "
          "payload_kg service_s drone_service_s drone_pool open_hubs wind_mps wind_from_deg "
-         "traffic_factor deadline_min objective preset", "command-line"),
+         "traffic_factor deadline_min objective preset max_airborne spare_batteries", "command-line"),
         (SETTINGS["objective"].choices, "makespan total-wait weighted-wait last-delivery "
          "return-times cost energy", "command-line"),
         (SETTINGS["preset"].choices, "flying-sidekicks shortest-wait relief-fleet mobile-hubs "
@@ -141,7 +145,7 @@ def test_the_commands_and_their_options():
         (Question, "feasible cheapest earliest-finish fewest-hubs fewest-drones fewest-vehicles "
          "without-drone without-hub without-vehicle", "command-line"),
         (builtin_names(), "last-mile disaster-relief chania chania-2 chania-3 turin rome "
-         "sao-paulo lafayette mobile-hubs", "scenarios"),
+         "sao-paulo lafayette mobile-hubs pharmacy", "scenarios"),
     ],
     ids=["methods", "settings", "objectives", "presets", "questions", "scenarios"],
 )  # fmt: skip
@@ -167,7 +171,7 @@ def test_what_solve_prints_and_writes(run, tmp_path):
     )
     assert header((tmp_path / "customers.csv").read_text(encoding="utf-8-sig")) == (
         "site_id site_name lat lon shipments delivery_kg pickup_kg priority opens closes status "
-        "vehicle carrier arrival start arrival_s start_s reason"
+        "vehicle carrier arrival start arrival_s start_s reason late_s"
     )
 
 

@@ -125,7 +125,7 @@ def test_a_name_cannot_steer_the_terminal(run, tmp_path):
         (lambda day: day.update(sites=day["sites"][:1]), "There are no customers"),
         (lambda day: day.update(fleet={}), "There are no vehicles"),
         (lambda day: day["sites"][9]["shipments"][0].update(weight_kg=-1), "weight_kg ('C6'): -1"),
-        (lambda day: day.update(version=2), "Upgrade"),
+        (lambda day: day.update(version=3), "Upgrade"),
         (lambda day: day.clear(), "is not a droneroute-scenario file"),
     ],
 )

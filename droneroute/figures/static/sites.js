@@ -7,6 +7,7 @@ DroneRoute.Sites = class {
   static Z_OFFSETS = { depot: 600, unserved: 500, partly: 500, hub: 400 };
   static MOST_MARKERS = 300;
   static HOVER_PX = 6;
+  static TOOLBAR_PX = 90;
   // These match the markers in map.css, since CSS does not apply to a canvas.
   static DOTS = {
     default: (fillColor = "#3d4b57") => ({ radius: 4.3, weight: 1.2, color: "#fff", fillColor }),
@@ -87,6 +88,14 @@ DroneRoute.Sites = class {
     const options = { draggable: Boolean(this.editor), bubblingMouseEvents: !this.editor };
     const marker = DroneRoute.Sites.marker(site, options);
     this.editor?.watchSite(marker, site);
+    // Near the top, a tooltip above the marker would be cut off or lie under the toolbar.
+    marker.on("tooltipopen", ({ tooltip }) => {
+      const roomPx = this.map.latLngToContainerPoint(marker.getLatLng()).y;
+      const fits = tooltip.getElement().offsetHeight + DroneRoute.Sites.TOOLBAR_PX < roomPx;
+      const below = { direction: "bottom", offset: [0, 8] };
+      Object.assign(tooltip.options, fits ? { direction: "top", offset: [0, -8] } : below);
+      tooltip.update();
+    });
     return DroneRoute.addTooltip(marker, site.lines, { offset: [0, -8] });
   }
 

@@ -66,7 +66,7 @@ def test_the_rows_add_up_to_the_report(activities):
 def test_hours_run_on_past_midnight():
     table = read_table(plan_csv(*planned(sample_scenario(start_at="23:58"))))
     assert table.start.min() == "23:58:00"
-    assert table.end.max().startswith("24:")
+    assert table.end.max().startswith("32:"), "the window at 08:12 is the next morning's"
 
 
 def test_semicolons_change_the_spelling_and_no_value():
