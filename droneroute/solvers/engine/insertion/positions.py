@@ -93,16 +93,31 @@ def list_nearby(work: WorkArea, job: int) -> None:
 
 
 @kernel
+def idle_carrier(work: WorkArea, carrier_type: int) -> int:
+    """The first carrier of a type that has no job, or NONE."""
+    index = work.carrier_types[carrier_type]
+    if not work.plan.idle_of_type[index]:
+        return NONE
+    while work.plan.routes[index].job_count:
+        index = work.carriers[index].next_of_type
+    return index
+
+
+@kernel
 def _list_other_routes(work: WorkArea, job: int) -> None:
     """List the routes just changed, one idle carrier of each type, and all of a small fleet."""
     plan, setup = work.plan, work.setup
     for k in range(work.state.changed_count):
-        _list_route(work, job, work.changed[k])
+        if work.state.offered_type == NONE or plan.routes[work.changed[k]].job_count:
+            _list_route(work, job, work.changed[k])
+    offered = (
+        NONE if work.state.offered_type == NONE else idle_carrier(work, work.state.offered_type)
+    )
+    if offered != NONE and _list_route(work, job, offered):
+        return
     for k in range(setup.type_count):
-        index = work.carrier_types[k]
-        if plan.idle_of_type[index]:
-            while plan.routes[index].job_count:
-                index = work.carriers[index].next_of_type
+        index = idle_carrier(work, k)
+        if index != NONE:
             _list_route(work, job, index)
     assigned_to = work.places[job].assigned_to
     _list_route(

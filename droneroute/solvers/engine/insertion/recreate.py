@@ -23,7 +23,12 @@ from droneroute.solvers.engine.routes.links import (
     mark_changed,
 )
 from droneroute.solvers.engine.routes.rules import reload_depot_for, route_is_legal
-from droneroute.solvers.engine.routes.scoring import evaluate_route, route_score, update_slack
+from droneroute.solvers.engine.routes.scoring import (
+    evaluate_route,
+    refresh_route,
+    route_score,
+    update_slack,
+)
 from droneroute.solvers.engine.tables.records import NONE, NodeRow
 from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, RemovedJob, WorkArea
 
@@ -226,8 +231,7 @@ def _place_in_turn(
         index, pool_count = work.plan.visits[collection].route, state.pool_count
         remove_job(work, collection)
         state.pool_count, is_placed = pool_count, False
-        evaluate_route(work, index)
-        update_slack(work, index)
+        refresh_route(work, index)
     state.open_collection = NONE
     return is_placed
 
@@ -270,5 +274,4 @@ def _drop_stops(work: WorkArea, first: int, second: int) -> None:
         if stop != NONE:
             index = work.plan.events[stop].route
             drop_stop(work, stop)
-            evaluate_route(work, index)
-            update_slack(work, index)
+            refresh_route(work, index)

@@ -4,7 +4,16 @@ from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.routes.links import drop_stop, mark_changed
 from droneroute.solvers.engine.routes.sorties import drop_visit, update_sortie
 from droneroute.solvers.engine.routes.transfers import misplaced_job
-from droneroute.solvers.engine.tables.records import END, NONE, PARK, RELOAD, SERVE, START, Event
+from droneroute.solvers.engine.tables.records import (
+    END,
+    LAUNCH,
+    NONE,
+    PARK,
+    RELOAD,
+    SERVE,
+    START,
+    Event,
+)
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 
@@ -61,6 +70,17 @@ def remove_job(work: WorkArea, job: int) -> None:
     # Where matrices break the triangle inequality, fewer visits can take longer.
     if head != NONE and not update_sortie(work, head):
         remove_sortie(work, head)
+
+
+@kernel
+def remove_route(work: WorkArea, index: int) -> None:
+    events, route = work.plan.events, work.plan.routes[index]
+    while events[route.start].next != route.end:
+        event = events[events[route.start].next]
+        if event.kind == LAUNCH:
+            remove_sortie(work, event.job)
+        else:
+            remove_stop(work, event.stop)
 
 
 @kernel

@@ -4,6 +4,7 @@ from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.moves.removal import remove_job, take_from_pool
 from droneroute.solvers.engine.moves.replace_stop import replace_stop, swap_stops
 from droneroute.solvers.engine.moves.segments import (
+    exchange_tails,
     move_segment,
     remove_flights_over,
     reverse_segment,
@@ -121,13 +122,8 @@ def swap_tails(work: WorkArea, seed: int) -> None:
         is_start = plan.events[partner].kind == START
         other_cut = partner if is_start else previous_stop(work, partner)
     other = plan.events[other_cut].route
-    if other == index or work.carriers[other].locked:
-        return
-    _remove_crossing_flights(work, cut, plan.routes[index].end)
-    _remove_crossing_flights(work, other_cut, plan.routes[other].end)
-    other_last = previous_stop(work, plan.routes[other].end)
-    move_segment(work, cut, plan.routes[index].end, other_last)
-    move_segment(work, other_cut, next_stop(work, other_last), cut)
+    if other != index and not work.carriers[other].locked:
+        exchange_tails(work, cut, other_cut)
 
 
 @kernel

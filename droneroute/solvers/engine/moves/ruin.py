@@ -18,6 +18,7 @@ from droneroute.solvers.engine.moves.reorder import (
     swap_tails,
 )
 from droneroute.solvers.engine.moves.replace_stop import remove_stop_keeping_flights
+from droneroute.solvers.engine.moves.vehicles import change_vehicle
 from droneroute.solvers.engine.primitives import neighbour, random_index, uniform
 from droneroute.solvers.engine.routes.links import add_extra_stop, last_of_stop, mark_changed
 from droneroute.solvers.engine.routes.rules import reload_depot_for
@@ -25,8 +26,8 @@ from droneroute.solvers.engine.routes.sorties import launch_of
 from droneroute.solvers.engine.tables.records import LAUNCH, NONE, PARK, RELOAD, SERVE
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
-RADIAL, STRINGS, REVERSE, RELOCATE, SWAP_TAILS, SHIFT, EXCHANGE, HUBS, NEW_TRIP = range(9)
-MOVE_KINDS = 9
+RADIAL, STRINGS, REVERSE, RELOCATE, SWAP_TAILS, SHIFT, EXCHANGE, HUBS, NEW_TRIP, VEHICLE = range(10)
+MOVE_KINDS = 10
 
 
 @kernel
@@ -44,13 +45,15 @@ def ruin(work: WorkArea, seed: int, move: int) -> bool:
         return True
     if move == SHIFT and visit.route != NONE and visit.head != NONE:
         return shift_task(work, visit.head)
-    if move in (REVERSE, RELOCATE, SWAP_TAILS, EXCHANGE) and visit.route != NONE:
+    if move in (REVERSE, RELOCATE, SWAP_TAILS, EXCHANGE, VEHICLE) and visit.route != NONE:
         if move == REVERSE:
             reverse_near(work, seed)
         elif move == RELOCATE:
             relocate_near(work, seed)
         elif move == EXCHANGE:
             exchange_stop(work, seed)
+        elif move == VEHICLE:
+            change_vehicle(work, seed)
         else:
             swap_tails(work, seed)
         count = random_index(work, count) // 2

@@ -13,6 +13,8 @@ from droneroute.solvers.engine.routes.links import (
     last_of_stop,
     link,
     mark_changed,
+    next_stop,
+    previous_stop,
     unlink,
 )
 from droneroute.solvers.engine.routes.rules import (
@@ -129,6 +131,20 @@ def move_segment(work: WorkArea, before: int, after: int, target: int) -> None:
         join(work, joined, at)
         joined, at = at, onward
     join(work, joined, following)
+
+
+@kernel
+def exchange_tails(work: WorkArea, cut: int, other_cut: int) -> None:
+    """Exchange what follows two stops on different routes."""
+    plan = work.plan
+    end = plan.routes[plan.events[cut].route].end
+    other_end = plan.routes[plan.events[other_cut].route].end
+    for stop, last in ((cut, end), (other_cut, other_end)):
+        remove_flights_over(work, stop)
+        remove_flights_over(work, previous_stop(work, last))
+    other_last = previous_stop(work, other_end)
+    move_segment(work, cut, end, other_last)
+    move_segment(work, other_cut, next_stop(work, other_last), cut)
 
 
 @kernel

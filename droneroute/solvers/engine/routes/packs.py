@@ -23,7 +23,7 @@ def reset_packs(work: WorkArea, index: int) -> None:
         for pack in range(group.first_pack, group.first_pack + drone.pack_count):
             work.packs[pack] = work.first_pack_wh[pack]
             if drone.charge_wh_per_s:
-                work.packs[pack] = carrier.charges_from_s + work.packs[pack] / drone.charge_wh_per_s
+                work.packs[pack] = carrier.origin_s + work.packs[pack] / drone.charge_wh_per_s
 
 
 @kernel

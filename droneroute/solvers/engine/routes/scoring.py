@@ -43,6 +43,13 @@ def evaluate_route(work: WorkArea, index: int) -> bool:
 
 
 @kernel
+def refresh_route(work: WorkArea, index: int) -> None:
+    """Bring the figures and slack up to date, for a route that is known to be feasible."""
+    evaluate_route(work, index)
+    update_slack(work, index)
+
+
+@kernel
 def span_score(weights: Weights, span_s: float) -> float:
     """A high power of each span stands in for the longest, so that every long route matters."""
     score = weights.span * span_s

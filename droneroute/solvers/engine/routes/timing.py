@@ -104,14 +104,16 @@ def _forward_pass(work: WorkArea, index: int, departure_s: float, with_holds: bo
         at, order = event.next, order + 1
 
     route.finish_s = finish_s = max(finish_s, clock_s)
-    route.departure_s = departure_s if carrier.on_duty else events[route.start].start_s
+    route.departure_s = carrier.origin_s if carrier.on_duty else events[route.start].start_s
     route.wait_s, route.flights_s, route.busy_s = wait_s, flights_s, busy_s
-    route.distance_m = distance_m + flight_m + LEG_M * legs
+    route.driven_m, route.distance_m = distance_m, distance_m + flight_m + LEG_M * legs
     route.energy_wh, route.used_slots = flight_wh, used
     if order == 2 and not carrier.needs_route:
         route.span_s = route.cost = 0.0
         return _ON_TIME
     route.span_s = last_delivery_s if work.setup.span_ends_at_last_delivery else finish_s
+    if order == 2 and finish_s == carrier.origin_s:
+        route.span_s = 0.0  # It ends its day where it stands.
     route.cost = carrier.fixed_cost + carrier.cost_per_m * distance_m + flight_cost
     route.cost += carrier.cost_per_s * (finish_s - route.departure_s)
     return outcome if finish_s <= carrier.back_by_s else _BROKEN

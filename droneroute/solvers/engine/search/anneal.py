@@ -11,7 +11,8 @@ from droneroute.solvers.engine.moves.removal import (
     remove_sortie,
     remove_stop,
 )
-from droneroute.solvers.engine.moves.ruin import HUBS, MOVE_KINDS, NEW_TRIP, ruin
+from droneroute.solvers.engine.moves.ruin import HUBS, MOVE_KINDS, NEW_TRIP, VEHICLE, ruin
+from droneroute.solvers.engine.moves.vehicles import use_cheapest_vehicles
 from droneroute.solvers.engine.primitives import random_index, uniform
 from droneroute.solvers.engine.routes.copying import copy_changed
 from droneroute.solvers.engine.routes.links import mark_changed, previous_stop
@@ -40,18 +41,18 @@ def anneal(area: WorkArea, iterations: int, hot: float, cold: float, mode: int) 
     To REPAIR, an iteration makes the plan feasible and tries every unserved job everywhere.
     """
     work: WorkArea = by_reference(area)
-    state, repairs = work.state, mode == REPAIR
+    repairs = mode == REPAIR
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
     for _ in range(iterations):
         threshold = -temperature * math.log(1 - uniform(work))
         temperature *= cooling
         move = _pick_move(work)
-        if work.setup.has_rough_estimates:
-            state.is_lenient = not repairs and uniform(work) < work.settings.lenient_share
-            state.leeway_s = work.setup.leeway_s * uniform(work) if state.is_lenient else 0.0
+        _vary_insertion(work, repairs)
         allowance = _prepare_repair(work) if repairs else _ruin_plan(work, move, threshold, mode)
         is_feasible = allowance > -math.inf and recreate(work, allowance, not repairs)
         is_feasible = is_feasible and _remove_idle_stops(work)
+        if is_feasible and work.setup.has_priced_types:
+            use_cheapest_vehicles(work)
         if is_feasible and (repairs or _is_accepted(work, threshold)):
             _accept(work)
         else:
@@ -67,6 +68,18 @@ def _pick_move(work: WorkArea) -> int:
         if draw < 0:
             return move
     return 0
+
+
+@kernel
+def _vary_insertion(work: WorkArea, repairs: bool) -> None:
+    """Now and then, let an iteration doubt the estimates, or open a vehicle that looks dear."""
+    setup, state = work.setup, work.state
+    if setup.has_rough_estimates:
+        state.is_lenient = not repairs and uniform(work) < work.settings.lenient_share
+        state.leeway_s = setup.leeway_s * uniform(work) if state.is_lenient else 0.0
+    if setup.has_priced_types:
+        offers = not repairs and uniform(work) < work.settings.offer_share
+        state.offered_type = random_index(work, setup.type_count) if offers else NONE
 
 
 @kernel
@@ -91,6 +104,8 @@ def _ruin_plan(work: WorkArea, move: int, threshold: float, mode: int) -> float:
             seed = any_job(work)  # The job that blocks it may be far away.
     if work.state.is_lenient or (setup.use_every_vehicle and totals.idle_carriers):
         allowance = math.inf
+    if move == VEHICLE or work.state.offered_type != NONE:
+        allowance = math.inf  # A cheaper vehicle may take the route over afterwards.
     if not ruin(work, seed, move):
         return -math.inf
     if setup.has_transfers:
@@ -101,12 +116,17 @@ def _ruin_plan(work: WorkArea, move: int, threshold: float, mode: int) -> float:
         has_extra_stops = setup.reloads or work.plan.routes[index].hub_stops
         if has_extra_stops and prune_idle_stops(work, index, keeps_idle_stops) and keeps_idle_stops:
             allowance = math.inf  # Pruning them later lowers the score again.
-        if not (route_is_legal(work, index) and evaluate_route(work, index)):
+        if not _is_feasible(work, index):
             return -math.inf
         update_slack(work, index)
     if work.state.new_stop != NONE and work.plan.events[work.state.new_stop].route == NONE:
         work.state.new_stop = NONE
     return allowance
+
+
+@kernel
+def _is_feasible(work: WorkArea, index: int) -> bool:
+    return route_is_legal(work, index) and evaluate_route(work, index)
 
 
 @kernel
@@ -129,7 +149,7 @@ def _prepare_repair(work: WorkArea) -> float:
         if not work.carriers[index].locked:
             mark_changed(work, index)
             work.state.pool_count = 0
-            while not evaluate_route(work, index) and _shorten(work, index):
+            while not _is_feasible(work, index) and _shorten(work, index):
                 if work.setup.has_transfers:
                     remove_broken_transfers(work)
                 work.state.pool_count = 0
@@ -165,7 +185,7 @@ def _remove_idle_stops(work: WorkArea) -> bool:
         index = work.changed[k]
         has_extra_stops = work.setup.reloads or work.plan.routes[index].hub_stops
         if has_extra_stops and prune_idle_stops(work, index, False):
-            if not (route_is_legal(work, index) and evaluate_route(work, index)):
+            if not _is_feasible(work, index):
                 return False
             update_slack(work, index)
     return True

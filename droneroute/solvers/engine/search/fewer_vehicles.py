@@ -5,9 +5,9 @@ jobs that it leaves out have been left out less often, so the hard ones get in f
 """
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.engine.moves.removal import remove_sortie, remove_stop
+from droneroute.solvers.engine.moves.removal import remove_route
 from droneroute.solvers.engine.primitives import uniform
-from droneroute.solvers.engine.tables.records import LAUNCH, NONE, PlanTables
+from droneroute.solvers.engine.tables.records import NONE, PlanTables
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 
@@ -22,13 +22,7 @@ def empty_a_route(work: WorkArea) -> bool:
     if shortest == NONE:
         return False
     work.state.least_idle = plan.totals.idle_carriers + 1
-    route = plan.routes[shortest]
-    while plan.events[route.start].next != route.end:
-        event = plan.events[plan.events[route.start].next]
-        if event.kind == LAUNCH:
-            remove_sortie(work, event.job)
-        else:
-            remove_stop(work, event.stop)
+    remove_route(work, shortest)
     return True
 
 

@@ -53,6 +53,7 @@ class SearchThread:
                 work_area.IterationState,
                 random=np.random.default_rng(seed).integers(2**63),
                 open_collection=records.NONE,
+                offered_type=records.NONE,
             ),
             trial=record(records.Sortie),
             insertions=table(work_area.Insertion, MAX_INSERTIONS + 2),

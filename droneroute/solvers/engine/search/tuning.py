@@ -64,6 +64,10 @@ class Tuning:
     """Of iterations there that doubt the estimates. Up to `small_job_count` jobs, that is cheap."""
     small_job_count: int = 12
     keep_flights_share: float = 0.6
+    max_emptied: int = 20
+    """The most jobs on a route that is emptied to fill a larger vehicle."""
+    offer_share: float = 0.2
+    """Of iterations that open vehicles of one random type, where greed would take the smallest."""
     focus_iterations: int = 40
     """Further iterations in one neighbourhood, with more than `large_job_count` jobs."""
     large_job_count: int = 500
@@ -78,6 +82,7 @@ class Tuning:
     exchange: float = 0.8
     hubs: float = 0.4
     new_trip: float = 0.08
+    vehicle: float = 0.3
 
     def settings(self, setup: Setup) -> MoveSettings:
         settings = record(
@@ -104,5 +109,6 @@ class Tuning:
         shares[ruin.EXCHANGE] = self.exchange if setup.group_count else 0.0
         shares[ruin.HUBS] = self.hubs if setup.hub_count else 0.0
         shares[ruin.NEW_TRIP] = self.new_trip if setup.reloads else 0.0
+        shares[ruin.VEHICLE] = self.vehicle if setup.type_count > 1 else 0.0
         as_array(shares)[:] /= as_array(shares).sum()
         return shares

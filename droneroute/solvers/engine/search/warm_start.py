@@ -9,6 +9,7 @@ from droneroute.model.shape import shape_violations
 from droneroute.solvers.compiling import entry_kernel
 from droneroute.solvers.engine.moves.removal import remove_sortie
 from droneroute.solvers.engine.routes.links import add_customer_stop, add_extra_stop, count_job
+from droneroute.solvers.engine.routes.rules import ends_are_legal
 from droneroute.solvers.engine.routes.sorties import (
     launch_of,
     link_task,
@@ -146,5 +147,8 @@ def link_steps(area: WorkArea, index: int, steps: Rows[Step], count: int) -> Non
                 count_job(work, job, index, 1)
                 job = work.plan.visits[job].next
     for k in range(count):
-        if steps[k].kind == LAUNCH and not update_sortie(work, steps[k].subject):
-            remove_sortie(work, steps[k].subject)
+        head = steps[k].subject
+        if steps[k].kind == LAUNCH and not (
+            ends_are_legal(work, head) and update_sortie(work, head)
+        ):
+            remove_sortie(work, head)

@@ -85,6 +85,8 @@ def encode(problem: Problem) -> Encoded:
         neighbour_count=neighbours.shape[1],
         near_hub_count=near_hubs.shape[1],
         one_charge=fleet.one_charge,
+        has_priced_types=problem.objective is Objective.COST
+        and len({(each.fixed_cost, each.cost_per_km) for each in problem.carriers}) > 1,
         requirement_count=len(suitable),
         pack_count=len(fleet.first_pack_wh),
         priority_tolerance=nodes.priority_tolerance,

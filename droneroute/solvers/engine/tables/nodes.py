@@ -61,7 +61,7 @@ class NodeRows:
         allows_flights = rules.flights_at_customers or not is_customer
         must_load = node.has_delivery and not node.aboard and node.collected_at is None
         partner = node.delivered_at if node.collected_at is None else node.collected_at
-        stock_depot = node.depot if must_load else None
+        stock_depot = node.depot if node.has_delivery and node.collected_at is None else None
         first_gap = self._first_gap(node)
         units = max(round(node.priority / self._priority_unit), _LEAST_PRIORITY_UNITS)
         return {

@@ -116,7 +116,9 @@ class Carrier(Vehicle):
     reload_s: float
     cost_per_s: float
     start_s: float
-    charges_from_s: float
+    """The earliest that it may work."""
+    origin_s: float
+    """From when its packs charge and, if it is on duty, it is paid."""
     start_wh: float
     start_m: float
     start_load: Load
@@ -239,6 +241,8 @@ class Setup:
     keeps_times: bool
     """PlanTables.times is in use."""
     has_rough_estimates: bool
+    has_priced_types: bool
+    """The objective is cost, and some carriers cost more than others."""
 
 
 class Weights:
@@ -390,7 +394,9 @@ class Route:
     flights_s: float
     cost: float
     energy_wh: float
+    driven_m: float
     distance_m: float
+    """With its flights, and LEG_M for each drive."""
     late_cost: float
     departure_s: float
     finish_s: float

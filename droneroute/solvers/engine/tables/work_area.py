@@ -49,6 +49,8 @@ class MoveSettings:
     blink: float
     carrier_first_share: float
     lenient_share: float
+    offer_share: float
+    max_emptied: int
     insertions: int
     near_stops: int
     recovery_stops: int
@@ -71,6 +73,8 @@ class IterationState:
     leeway_s: float
     is_lenient: bool
     """Insertions that seem late by `leeway_s` are shortlisted too, and all are evaluated."""
+    offered_type: int
+    """The only type of which a further vehicle is offered, if it has room for the job; or NONE."""
     least_idle: int
     """So many carriers must stay unused. Above 0 only in the search for fewer vehicles."""
     open_collection: int
