@@ -137,7 +137,8 @@ def test_the_commands_and_their_options():
          "acs mmas hacs hmmas", "methods"),
         (SETTINGS, "drones vehicles cargo_drones battery_wh ev_battery_wh drone_speed_mps "
          "payload_kg service_s drone_service_s drone_pool open_hubs wind_mps wind_from_deg "
-         "traffic_factor deadline_min objective preset max_airborne spare_batteries", "command-line"),
+         "traffic_factor deadline_min objective preset max_airborne spare_batteries",
+         "command-line"),
         (SETTINGS["objective"].choices, "makespan total-wait weighted-wait last-delivery "
          "return-times cost energy", "command-line"),
         (SETTINGS["preset"].choices, "flying-sidekicks shortest-wait relief-fleet mobile-hubs "
