@@ -245,10 +245,61 @@ def test_a_deadline_that_does_not_bind_leaves_split_shipments_apart():
     assert asked_on_map(scenario, "feasible", deadline_s=5000).answer.value is True
 
 
-def test_a_proof_says_that_it_keeps_shipments_together():
-    answer = asked_on_map(two_parcels_for_two_drones(), "earliest-finish")
-    assert answer.answer.value == pytest.approx(650, rel=2e-3)
-    assert "shipments are kept together" in answer.proof_sentence
+@pytest.mark.parametrize(("split", "finish_s"), [(True, 200), (False, 650)])
+def test_a_proof_divides_shipments_or_says_that_the_rules_keep_them_together(split, finish_s):
+    scenario = two_parcels_for_two_drones(rules=Rules(split_shipments=split))
+    answer = asked_on_map(scenario, "earliest-finish")
+    assert (answer.answer.value, answer.answer.proven) == (pytest.approx(finish_s, rel=2e-3), True)
+    assert ("shipments together" in answer.proof_sentence) != split
+
+
+def test_an_answer_is_not_proven_where_parcels_were_kept_together():
+    # Two trucks of 3 kg could take the three loads of 2 kg, if one of those may be divided.
+    nodes = dict.fromkeys((1, 2, 3), customer(2))
+    problem = make_problem(range(4), nodes, trucks=2, truck={"capacity_kg": 3}, reloads=False)
+    for restricted in (False, True):
+        answer = asked(replace(problem, restricted=restricted), "feasible")
+        assert (answer.value, answer.proven, answer.infeasible) == (False, *[not restricted] * 2)
+
+
+def test_lateness_does_not_add_to_a_count():
+    late = customer(closes_s=100, late_cost_per_hour=1000)
+    problem = make_problem([0, 1000, -1000], {1: late, 2: late}, trucks=2, drones=0)
+    answer = asked(problem, "fewest-vehicles")
+    assert (answer.value, answer.proven, answer.report.late_s) == (1, True, pytest.approx(200))
+
+
+def test_goods_that_are_collected_on_the_way_need_no_room_at_the_depot():
+    nodes = {}
+    for giver in (1, 3):
+        nodes[giver] = customer(0, pickup_kg=5, priority=0, delivered_at=giver + 1)
+        nodes[giver + 1] = customer(5, collected_at=giver)
+    problem = make_problem(range(5), nodes, trucks=2, truck={"capacity_kg": 5}, reloads=False)
+    assert counting.lower_bound(problem, ResourceKind.VEHICLE, list(nodes.values())) == 1
+    assert asked(problem, "fewest-vehicles").value == 1
+
+
+def test_an_unused_type_of_vehicle_does_not_free_its_shipments():
+    nodes = {1: customer(vehicle_type="Van"), 2: customer(vehicle_type="Bike"), 3: customer(9)}
+    problem = make_problem(range(4), nodes, trucks=3, drones=0)
+    kinds = ("Van", 1), ("Bike", 1), ("Lorry", 99)
+    fleet = tuple(
+        replace(each, type_name=name, capacity=each.capacity._replace(kg=kg))
+        for each, (name, kg) in zip(problem.carriers, kinds, strict=True)
+    )
+    answer = asked(replace(problem, carriers=fleet), "fewest-vehicles")
+    assert (answer.value, answer.report.unserved) == (3, ())
+
+
+def test_a_collection_that_is_left_out_is_named_by_its_delivery():
+    sites = (
+        depot(),
+        site("Lab", 500, 0, {"weight_kg": 90, "from_site": "Ward"}),
+        site("Ward", 900, 0).changed(shipments=()),
+    )
+    answer = asked_on_map(town_scenario(*sites, van={"capacity_kg": 50}), "feasible")
+    assert answer.sentence.endswith("leaves out 1 shipment: Lab.")
+    assert answer.answer.proven
 
 
 def test_shipments_that_only_the_lost_hub_brings_in_reach_at_once_are_split():

@@ -28,7 +28,7 @@ from droneroute.scenario.presets import PRESETS
 from droneroute.solvers import support
 from droneroute.solvers.exact import solver as exact
 from droneroute.solvers.exact.proof import Proof
-from droneroute.solvers.exact.support import fits_hub_milp, fits_sidekick_milp
+from droneroute.solvers.exact.support import can_prove, fits_hub_milp, fits_sidekick_milp
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import METHODS, get_solver
 from tests.solvers.published.support import METHODS_BY_FAMILY, QUICK_PARAMETERS
@@ -114,6 +114,15 @@ def test_a_new_feature_is_refused_without_a_change_to_the_method(method, monkeyp
         assert not fits_sidekick_milp(problem)
 
 
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_each_feature_of_the_working_day_is_kept_or_refused_by_name(method):
+    kept = {Feature.VOLUMES, Feature.SHARED_PLACES, Feature.PAID_WAITING}
+    for feature in DAY_FEATURES - kept:
+        problems = (random_problem(Random(n), 3, day={feature}, max_carriers=1) for n in range(99))
+        problem = next(each for each in problems if feature in features_of(each))
+        assert feature.label in get_solver(method).why_unsupported(problem)
+
+
 def problems_using_each(declared, accepts, customers, *, times, preset="best-mix", carriers=2):
     """Random problems that a method accepts, among which each feature occurs `times` times."""
     wanted = Counter(dict.fromkeys(declared, times))
@@ -180,7 +189,10 @@ def test_a_heuristic_keeps_each_feature_that_it_declares(family):
 def test_a_prover_finds_the_optimum_under_each_feature_it_declares(
     prove, declared, accepts, preset
 ):
-    for problem in problems_using_each(declared, accepts, 2, times=3, preset=preset):
+    def provable(problem):
+        return accepts(problem) and can_prove(problem) and not features_of(problem, beyond=declared)
+
+    for problem in problems_using_each(declared, provable, 2, times=3, preset=preset):
         proof = Proof(problem, Search(iterations=0))
         prove(proof)
         assert_same_score(proof.best, brute_force(problem))
