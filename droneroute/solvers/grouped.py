@@ -10,7 +10,8 @@ from droneroute.model.single_stop.check import SingleStopCheck
 
 def servable_grouping(problem: Problem) -> Grouping:
     """Only groups for which a route was found, since these methods cannot take one apart."""
-    if not (problem.shares_places and problem.rules.split_shipments):
+    # None of these methods takes more places than the hub methods, so grouping could not help.
+    if not problem.shares_places or _site_count(problem) > MAX_HUB_METHOD_STOPS:
         return Grouping(problem, [])
     check = SingleStopCheck(problem, carrier_detours=False, drone_detours=False)
     node_at: dict[int | None, int] = {problem.places[node]: node for node in problem.customers}
@@ -21,20 +22,18 @@ def servable_grouping(problem: Problem) -> Grouping:
 def why_unsupported_even_grouped(
     problem: Problem, why_unsupported: Callable[[Problem], str | None]
 ) -> str | None:
-    reason = why_unsupported(problem)
-    # None of these methods takes more places than the hub methods, so grouping could not help.
-    if reason is None or site_count(problem) > MAX_HUB_METHOD_STOPS:
-        return reason
+    if not (reason := why_unsupported(problem)):
+        return None
     grouped = servable_grouping(problem).problem
     return reason if grouped is problem else why_unsupported(grouped)
 
 
-def site_count(problem: Problem) -> int:
+def _site_count(problem: Problem) -> int:
     return len({problem.places[node] for node in problem.customers})
 
 
-def customer_count(problem: Problem) -> str:
+def customer_count(problem: Problem, most: int) -> str:
     """Completes "it takes up to 9 customers, and there are ..."."""
-    sites = site_count(problem)
-    apart = ", some of which count more than once as their shipments may travel apart"
-    return f"{sites:,}" + apart * (sites < len(problem.customers))
+    sites = _site_count(problem)
+    apart = ", but some count more than once, as their shipments cannot travel together"
+    return f"{sites:,}" + apart * (sites <= most)

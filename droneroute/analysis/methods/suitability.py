@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from droneroute.model.problem import Problem
 from droneroute.scenario.presets import PRESETS, Preset
+from droneroute.solvers.grouped import servable_grouping
 from droneroute.solvers.registry import METHODS, get_solver
 
 _PRESET_OF_METHOD = {
@@ -29,6 +30,7 @@ class Unsupported:
 
 
 def unsupported_methods(problem: Problem) -> dict[str, Unsupported]:
+    problem = servable_grouping(problem).problem  # Once, or each method would do it again.
     return {
         method: _unsupported(problem, method, reason)
         for method in METHODS

@@ -54,7 +54,7 @@ def why_not_branching(problem: Problem) -> str | None:
         most = limits.MAX_EXACT_SIDEKICK_CUSTOMERS
     if reason := (
         support.why_features_unsupported(problem, support.BRANCH_AND_BOUND, "Use the engine.")
-        or _too_many("customers", len(problem.customers), most, customer_count(problem))
+        or _too_many("customers", len(problem.customers), most, customer_count(problem, most))
         or _too_many("hubs", hubs, limits.MAX_EXACT_HUBS)
         or _too_many("places", len(problem.nodes), limits.MAX_EXACT_PLACES)
     ):
@@ -96,7 +96,7 @@ def too_large_for_hub_milp(problem: Problem) -> str | None:
         if loops > limits.MAX_EXACT_PARTIAL_LOOPS:
             most = count
             break
-    return _too_many("customers", len(problem.customers), most, customer_count(problem))
+    return _too_many("customers", len(problem.customers), most, customer_count(problem, most))
 
 
 def _too_many(things: str, count: int, most: int, worded: str = "") -> str | None:

@@ -134,7 +134,9 @@ class _Timetable:
             if task.kind is not TaskKind.SERVE:
                 continue
             before = (stop - 1, task)
-            if places[index - 1] == before and starts_together(problem, nodes[stop - 1], nodes[stop]):
+            if places[index - 1] == before and starts_together(
+                problem, nodes[stop - 1], nodes[stop]
+            ):
                 batch_of[place] = batch_of[before]
             else:
                 arrives = problem.places[nodes[stop - 1]] != problem.places[nodes[stop]]

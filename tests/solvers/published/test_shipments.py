@@ -27,7 +27,7 @@ def test_the_size_limit_counts_a_customers_shipments_once():
 
 def test_a_refusal_counts_customers_and_not_shipments():
     nodes = [customer(place=1 + n % 400) for n in range(800)]
-    assert "there are 400," in get_solver("greedy").why_unsupported(at_places(range(401), nodes))
+    assert "there are 400." in get_solver("greedy").why_unsupported(at_places(range(401), nodes))
 
 
 def test_a_volume_divides_a_customers_shipments_among_flights():

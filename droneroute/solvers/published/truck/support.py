@@ -27,7 +27,7 @@ def why_truck_method_unsupported(problem: Problem) -> str | None:
     if truck.energy is not None and not by_distance:
         return f"It needs the energy of {truck.name} to be given for each kg and km."
     if customers > MAX_ONE_TRUCK_CUSTOMERS:
-        count = customer_count(problem)
+        count = customer_count(problem, MAX_ONE_TRUCK_CUSTOMERS)
         return f"It takes up to {MAX_ONE_TRUCK_CUSTOMERS} customers, and there are {count}."
     load = total_load(node.delivery + node.pickup for node in problem.nodes)
     for unit, amount, capacity in load.excesses(truck.capacity):
