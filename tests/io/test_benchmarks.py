@@ -203,11 +203,13 @@ def test_a_damaged_truck_instance_is_refused(tmp_path, set_name, instance, messa
 @pytest.mark.shared_data
 @pytest.mark.parametrize("set_name", SETS)
 def test_the_referee_accepts_a_plan_for_each_set(shared, set_name):
-    # The second case of these two has too few trucks for so short a search.
+    # These two have few trucks to spare, so serving everyone takes a longer search.
     is_tight = set_name in ("site-dependent", "mdvrptw")
     case = load_cases(set_name, shared / "benchmarks")[0 if is_tight else 1]
     problem = case.problem()
-    solution = get_solver("engine").solve(problem, Search(iterations=300, threads=1))
+    solution = get_solver("engine").solve(
+        problem, Search(iterations=3000 if is_tight else 300, threads=1)
+    )
     line = json.dumps(plan_line(case, evaluate(problem, solution.plan), seconds=0))
     referee = [sys.executable, shared / "tools" / "referee.py", set_name]
     verdict = subprocess.run(referee, input=line, capture_output=True, text=True, check=False)
