@@ -11,7 +11,7 @@ from droneroute.model.evaluate import evaluate
 from droneroute.model.problem import Network
 from droneroute.scenario.presets import PRESETS
 from droneroute.solvers.exact.branching.fleet import prove_by_branching
-from droneroute.solvers.exact.proof import IncompleteProofError, Proof
+from droneroute.solvers.exact.proof import Proof
 from droneroute.solvers.exact.solver import prove_by_hub_milp, prove_by_sidekick_milp
 from droneroute.solvers.protocol import Search
 from droneroute.solvers.registry import get_solver
@@ -204,6 +204,7 @@ def test_a_milp_claims_no_proof_when_a_priority_is_lost_in_rounding():
     problem = make_problem(
         [0, 0, 1000, 1000], nodes, rules=PRESETS["mobile-hubs"].rules, objective=Objective.COST
     )
-    with pytest.raises(IncompleteProofError):
-        proved(prove_by_hub_milp, problem)
+    proof = Proof(problem, Search(iterations=0))
+    prove_by_hub_milp(proof)
+    assert not proof.solution(proven=True).proven
     assert proved(prove_by_branching, problem).unserved == (2,)
