@@ -14,6 +14,7 @@ from droneroute.analysis.searching import checked_search
 from droneroute.errors import UnsupportedError
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report, is_leg, served_in
+from droneroute.model.tolerance import exceeds
 from droneroute.solvers import support
 from droneroute.solvers.protocol import Search
 
@@ -36,7 +37,8 @@ def replan_day(report: Report, event: IndexedEvent, search: Search) -> Replanned
     earliest = [_earliest_state(report, event, c) for c in range(len(event.problem.carriers))]
     day = _solve(RemainingDay(report, event, earliest), event, search)
     dropped = set(day.rest.unserved) & report.services.keys()
-    if dropped and (later := [_later_state(report, event, each) for each in earliest]) != earliest:
+    is_worse = dropped or exceeds(day.report.late_cost, report.late_cost)
+    if is_worse and (later := [_later_state(report, event, each) for each in earliest]) != earliest:
         other = _solve(RemainingDay(report, event, later), event, search)
         return other if other.report.score.beats(day.report.score) else day
     return day

@@ -9,6 +9,7 @@ from droneroute import units
 from droneroute.analysis.locks import locked_names, with_assignment, with_locks
 from droneroute.analysis.result import Result
 from droneroute.scenario import Access, Site
+from droneroute.ui.editing.stop_columns import vehicle_choices
 from droneroute.ui.questions import common
 from droneroute.ui.session import solving
 from droneroute.ui.session.workspace import Workspace
@@ -58,12 +59,11 @@ def _assignment_form(workspace: Workspace) -> None:
     first = site.shipments[0]
     # Its vehicle may have left the fleet, and the assignment still counts.
     vehicle = first.vehicle or _ANY_VEHICLE
-    types = [spec.name for spec in scenario.fleet.carriers if spec.count]
-    vehicles = dict.fromkeys([_ANY_VEHICLE, *types, *scenario.fleet.vehicles, vehicle])
-    only_types = set(types) - scenario.fleet.vehicles.keys()
+    labels = {vehicle: vehicle} | vehicle_choices(scenario)
+    vehicles = dict.fromkeys([_ANY_VEHICLE, *vehicle_choices(scenario), vehicle])
     st.selectbox(
         "Assigned to",
-        format_func=lambda name: f"{name} (any of this type)" if name in only_types else name,
+        format_func=lambda name: labels.get(name, name),
         help="A vehicle's own drones may serve what is assigned to it.",
         **bound(
             f"assignment-vehicle-{site.id}",
@@ -110,9 +110,9 @@ def _is_assigned(site: Site) -> bool:
 
 
 def _warnings(result: Result) -> None:
-    nodes = result.report.problem.nodes
-    assigned = {site.id for site in result.scenario.customers if _is_assigned(site)}
-    reasons = dict.fromkeys(e.reason for e in result.unserved if nodes[e.node].site_id in assigned)
+    sites = filter(_is_assigned, result.scenario.customers)
+    assigned = {shipment.id for site in sites for shipment in site.shipments}
+    reasons = dict.fromkeys(each.reason for each in result.unserved if each.id in assigned)
     for reason in list(reasons)[:_MOST_LISTED]:
         notes.note("warning", f"An assigned stop is left out. {reason}")
     for notice in result.notices:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import streamlit as st
-from pydantic import TypeAdapter, ValidationError
 
 from droneroute import units
 from droneroute.analysis.replanning import events
@@ -16,9 +15,11 @@ from droneroute.errors import InputError
 from droneroute.geo.earth import LatLon, Plane
 from droneroute.io.stops import read_position
 from droneroute.limits import MAX_NAME_LENGTH
-from droneroute.scenario import Shipment, ShipmentKind, Site, SiteKind, Zone, ZoneKind
-from droneroute.scenario.clock import ClockTime, clock_text
+from droneroute.scenario import Site, SiteKind, Zone, ZoneKind
+from droneroute.scenario.clock import clock_text
 from droneroute.scenario.editing import free_ids
+from droneroute.scenario.hours import DAY_S, is_night_work
+from droneroute.ui.questions import order_form
 from droneroute.ui.questions.common import listed
 from droneroute.ui.session import state
 from droneroute.ui.session.workspace import Workspace
@@ -26,7 +27,6 @@ from droneroute.ui.studies.study_controls import choose
 from droneroute.ui.widgets import map_view, notes
 from droneroute.ui.widgets.binding import remembered
 
-_CLOCK: TypeAdapter[int] = TypeAdapter(ClockTime)
 _ON_THE_MAP = "A place on the map"
 _ROAD_CLOSES, _ORDER_ADDED = "A road closes", "An order is added"
 _EVENT, _WHERE, _POSITION, _RADIUS = "event", "event-where", "event-position", "event-radius"
@@ -52,7 +52,9 @@ def show(result: Result) -> TimedEvent:
         f"Planned from {units.clock(start_at)} to {units.clock(start_at + result.makespan_s)}."
     )
     kind = st.radio("What happens", **remembered(_EVENT, next(iter(_EVENTS)), among=_EVENTS))
-    clock_s = _clock(typed, "The time")
+    clock_s = order_form.read_clock(typed, "The time")
+    if clock_s < start_at and is_night_work(start_at):
+        clock_s += DAY_S
     event, description = _EVENTS[kind](result, clock_s - start_at)
     return TimedEvent(clock_s - start_at, event, f"At {clock_text(clock_s)}, {description}.")
 
@@ -71,13 +73,6 @@ def map_options(workspace: Workspace) -> dict[str, Any]:
     radius_m = memory.get(_RADIUS, _USUAL_RADIUS_M) if memory[_EVENT] == _ROAD_CLOSES else 0
     picked = {"at": list(position), "radius_m": radius_m} if position else None
     return {"picking": True, "picked": picked, "on_event": place}
-
-
-def _clock(text: str, what: str) -> int:
-    try:
-        return _CLOCK.validate_python(text)
-    except ValidationError:
-        raise InputError(f"{what} {text!r} is not a clock time. Write one such as 10:30.") from None
 
 
 def _one_of(label: str, options: list[str], missing: str) -> str:
@@ -137,17 +132,13 @@ def _order_added(result: Result, time_s: float) -> _Described:
         site = Site(
             id=new_id, name=name, lat=position[0], lon=position[1], shipments=[{"id": new_id}]
         )
-    left, right = st.columns(2, gap="xsmall")
-    with left:
-        kind = choose("Job", "event-job", ShipmentKind, format_func=str.capitalize)
-    weight_kg = right.number_input(
-        "Weight (kg)", 0.0, step=0.5, format="%g", **remembered("event-kg", 1.0)
-    )
-    due = st.text_input("Due by", placeholder="Any time", **remembered("event-due", ""))
-    closes_at = _clock(due, "The due time") if due.strip() else None
-    shipment = Shipment(id=new_id, kind=kind, weight_kg=weight_kg, closes_at=closes_at)
+    shipment = order_form.show(result.scenario, site, new_id)
     order = events.OrderAdded(site.changed(shipments=[shipment]))
-    return order, f"a {kind} of {weight_kg:g} kg is added for {site.label}"
+    origin = f" from {result.scenario.site(shipment.from_site).label}" if shipment.from_site else ""
+    return (
+        order,
+        f"a {shipment.kind} of {shipment.weight_kg:g} kg{origin} is added for {site.label}",
+    )
 
 
 def _order_cancelled(result: Result, time_s: float) -> _Described:

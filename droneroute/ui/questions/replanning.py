@@ -83,7 +83,7 @@ def _replan(
 def _verdict(description: str, replanned: Replanned) -> None:
     counts = Counter(change.kind for change in replanned.changes)
     listed = [f"{counts[kind]} {text}" for kind, text in _COUNTED_AS.items() if counts[kind]]
-    summary = f"Stops: {', '.join(listed)}." if listed else "No other stop changes."
+    summary = f"Shipments: {', '.join(listed)}." if listed else "No other shipment changes."
     level: Level = "warning" if counts[ChangeKind.DROPPED] else "success"
     study_controls.verdict(level, f"{description} {summary}")
     if replanned.notes:
@@ -98,11 +98,19 @@ def _changes(replanned: Replanned) -> None:
             return "–"
         carrier = problem.carriers[service.carrier]
         name = carrier.name if service.slot is None else carrier.drone_name(service.slot)
-        return f"{units.clock(start_s + service.start_s)}, {name}"
+        late = f", {units.duration(service.late_s)} late" if service.late_s else ""
+        return f"{units.clock(start_s + service.start_s)}, {name}{late}"
+
+    def name_of(index: int) -> str:
+        node = problem.nodes[index]
+        # A cancelled node has lost its shipments.
+        ids = node.shipment_ids or replanned.before.report.problem.nodes[index].shipment_ids
+        has_others = replanned.after.scenario.site(node.site_id).shipments[1:]
+        return f"{node.label}, {units.listed(ids)}" if has_others else node.label
 
     rows = [
         {
-            "Stop": problem.nodes[change.node].label,
+            "Stop": name_of(change.node),
             "Change": change.kind.capitalize(),
             "Was": describe(change.before),
             "Now": describe(change.after),

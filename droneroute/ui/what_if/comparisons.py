@@ -4,11 +4,13 @@ from typing import ClassVar, Self
 
 import streamlit as st
 
+from droneroute import units
 from droneroute.analysis.studies import comparisons
 from droneroute.analysis.studies.comparisons import CaseSet
 from droneroute.analysis.studies.study import Point
 from droneroute.figures.headline import Measure, delivered_text, measures, saving_text
 from droneroute.figures.objectives import OBJECTIVE_NAMES
+from droneroute.model.tolerance import exceeds
 from droneroute.scenario import Scenario
 from droneroute.scenario.presets import PRESETS
 from droneroute.ui.session.workspace import Workspace
@@ -38,7 +40,8 @@ class _Comparison(Study):
 
     def first_opened(self, points: Points) -> int:
         """The best plan. Ties go to the earlier case, which is the simpler one."""
-        return min(points, key=lambda index: points[index].score_for(self.scenario.objective)[:3])
+        goal = self.scenario.objective
+        return min(points, key=lambda index: points[index].score_for(goal).without_tie_breaks)
 
     def summary(self, workspace: Workspace, points: Points) -> None:
         rows, goal = rows_of(points, workspace.scenario), self.measure()
@@ -86,7 +89,9 @@ def _against(point: Point, reference: Point, goal: Measure) -> str:
     if saving is not None:
         return f"{saving_text(saving)} ({goal.label.lower()})"
     more = len(reference.unserved) - len(point.unserved)
-    return f"delivers {abs(more)} {'more' if more > 0 else 'fewer'}" if more else "not comparable"
+    if more:
+        return f"delivers {abs(more)} {'more' if more > 0 else 'fewer'}"
+    return "more lateness" if point.report.late_s > reference.report.late_s else "not comparable"
 
 
 def _verdict(best: Point, reference: Point, goal: Measure) -> str:
@@ -100,4 +105,9 @@ def _verdict(best: Point, reference: Point, goal: Measure) -> str:
             f"against {delivered_text(reference.report)} for {other}."
         )
     change = saving_text(saving)
-    return f"{opening}, which is {change} {'as' if change == 'the same' else 'than'} {other}."
+    text = f"{opening}, which is {change} {'as' if change == 'the same' else 'than'} {other}."
+    if exceeds(reference.report.late_s, best.report.late_s):
+        text += (
+            f" It has {units.duration(reference.report.late_s - best.report.late_s)} less lateness."
+        )
+    return text

@@ -1,6 +1,7 @@
 """A study's plans as chart marks, tooltips and tables."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from droneroute import units
@@ -8,9 +9,10 @@ from droneroute.analysis.studies.study import Point
 from droneroute.analysis.studies.tradeoffs import co2_kg, with_co2_factors
 from droneroute.figures.headline import Measure, delivered_text, measures
 from droneroute.figures.study_charts import Mark, scale_of
+from droneroute.figures.visits import can_be_late
 from droneroute.model.report import Report
 from droneroute.model.tolerance import exceeds
-from droneroute.scenario import Scenario
+from droneroute.scenario import Objective, Scenario
 from droneroute.ui.widgets.tables import Cell, show_table
 
 _NOTICEABLE = 0.005
@@ -35,8 +37,13 @@ def figure_lines(point: Point, scenario: Scenario) -> list[str]:
     return [
         f"Delivered {delivered_text(report)}",
         *(f"{each.label} {each.write(report)}" for each in measures(scenario)),
+        *[f"Lateness {_late_text(report)}"] * can_be_late(report),
         f"CO₂ {co2_text(co2_of(point, scenario))}",
     ]
+
+
+def _late_text(report: Report) -> str:
+    return units.duration(report.late_s) if report.late_s else "none"
 
 
 def written(measure: Measure, report: Report) -> str:
@@ -85,6 +92,15 @@ def show_plans(
     least_unserved = min(row.report.unserved_priority for row in rows)
     # Leaving parcels behind is no saving, so only the plans that serve the most compete.
     competes = [not exceeds(row.report.unserved_priority, least_unserved) for row in rows]
+    # Nor is being late, unless the goal is the cost, which counts it.
+    has_other_goal = any(row.report.problem.objective is not Objective.COST for row in rows)
+    late_costs = [row.report.late_cost * has_other_goal for row in rows]
+    least_late = min(compress(late_costs, competes))
+    competes = [
+        is_full and not exceeds(cost, least_late)
+        for is_full, cost in zip(competes, late_costs, strict=True)
+    ]
+    lateness = [Cell(_late_text(row.report), "short" * bool(row.report.late_s)) for row in rows]
 
     def column(figure: Callable[[PlanRow], float], text: Callable[[PlanRow], str]) -> list[Cell]:
         best = min(figure(row) for row, is_full in zip(rows, competes, strict=True) if is_full)
@@ -107,6 +123,7 @@ def show_plans(
         "Delivered": [
             Cell(delivered_text(row.report), "short" * bool(row.report.unserved)) for row in rows
         ],
+        **({"Lateness": lateness} if any(can_be_late(row.report) for row in rows) else {}),
         **{measure.label: measured(measure) for measure in measures},
         "CO₂": column(lambda row: row.co2_kg, lambda row: co2_text(row.co2_kg)),
         **{name: list(map(Cell, texts)) for name, texts in (extras or {}).items()},

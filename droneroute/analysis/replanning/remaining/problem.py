@@ -142,9 +142,14 @@ class RemainingDay:
         is_late = state in self._ways_home and not self._ways_home[state].feasible
         return not self._is_off_duty(state) and (is_late or not state.is_loading)
 
+    def _leaves_s(self, state: VehicleState) -> float:
+        times = self._ways_home[state].stop_times if state in self._ways_home else {}
+        return times[0][0].depart_s if times else self.limits[state].ready_s
+
     def _problem(self) -> Problem:
         day = self._day
-        problem = with_waypoints(replace(day, nodes=self._nodes(), locked=()), self._away)
+        leaving_s = {each: self._leaves_s(each) for each in self._away}
+        problem = with_waypoints(replace(day, nodes=self._nodes(), locked=()), leaving_s)
         problem = self._with_drones_left(problem)
         hubs_left = {h.index: self._hub_stops_left(h) for h in self.working}
         nodes, carriers = list(problem.nodes), list(problem.carriers)

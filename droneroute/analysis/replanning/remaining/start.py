@@ -1,7 +1,7 @@
 """Where a vehicle starts its new route: its waypoint, and the rest of its old route."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,22 +9,22 @@ import numpy as np
 from droneroute.analysis.replanning.state.activities import route_of, since_last_leg
 from droneroute.analysis.replanning.state.vehicle import VehicleState
 from droneroute.analysis.subproblems import site_of
-from droneroute.model.plan import Route, Sortie, Stop, TaskKind
+from droneroute.model.plan import Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Network, Node, NodeKind, Problem
 from droneroute.model.report import ActivityKind, served_in
 
 
-def with_waypoints(problem: Problem, states: Sequence[VehicleState]) -> Problem:
-    """Adds a node where each vehicle is, as a place of its own in copies of the matrices."""
+def with_waypoints(problem: Problem, states: Mapping[VehicleState, float]) -> Problem:
+    """Adds a node where each vehicle is, as a place of its own in copies of the matrices.
+
+    `states` gives the earliest time at which each can leave there.
+    """
     if not states:
         return problem
     size = max(problem.places) + 1
     rows = [*range(size), *(problem.places[each.driver.node] for each in states)]
-    picked, waypoints = np.ix_(rows, rows), []
-    for place, state in enumerate(states, start=size):
-        node = problem.nodes[state.driver.node]
-        name = f"{node.id} (start of {state.carrier.name})"
-        waypoints.append(Node(name, NodeKind.WAYPOINT, node.label, site_of(node), place=place))
+    picked = np.ix_(rows, rows)
+    waypoints = [_waypoint(each, place, states[each]) for place, each in enumerate(states, size)]
     networks = {each.network for each in (*problem.carriers, *problem.drone_types)}
     shared = {id(each.distance_m): each.distance_m for each in networks}
     distances = {key: matrix[picked] for key, matrix in shared.items()}
@@ -55,17 +55,23 @@ def with_waypoints(problem: Problem, states: Sequence[VehicleState]) -> Problem:
     )
 
 
-def _has_hours(node: Node) -> bool:
-    return node.opens_s > 0 or node.closes_s < math.inf
+def _waypoint(state: VehicleState, place: int, leaves_s: float) -> Node:
+    node = state.event.problem.nodes[state.driver.node]
+    name = f"{node.id} (start of {state.carrier.name})"
+    waypoint = Node(name, NodeKind.WAYPOINT, node.label, site_of(node), place=place)
+    if node.kind is not NodeKind.CUSTOMER:
+        return replace(waypoint, opens_s=node.opens_s, closes_s=max(node.closes_s, leaves_s))
+    return waypoint
 
 
 def _may_fly(state: VehicleState, day: Problem) -> tuple[bool, bool]:
     """Whether it may launch where it stands, and recover there."""
     rules, node = day.rules, state.event.problem.nodes[state.driver.node]
     here = since_last_leg(state.driver.activities)
-    # A waypoint has no opening hours, so at a hub that has, the vehicle must stop again.
-    allowed = node.kind is NodeKind.HUB and rules.flights_at_hubs and not _has_hours(node)
-    if node.kind is NodeKind.CUSTOMER:
+    allowed = node.kind is NodeKind.HUB and rules.flights_at_hubs
+    if node.kind is NodeKind.DEPOT and not state.has_set_out:
+        allowed = rules.launch_at_depot and rules.recover_at_depot and rules.depot_to_depot
+    elif node.kind is NodeKind.CUSTOMER:
         in_order = rules.task_order.rank("launch") >= rules.task_order.rank("serve")
         allowed = rules.flights_at_customers and in_order and bool(served_in(here))
     used_up = {each.kind for each in here} if rules.one_flight_per_stop else set()
@@ -96,9 +102,9 @@ def remaining_route(state: VehicleState, breaks_left: Sequence[int]) -> Route | 
             Stop(last.node, last.tasks[len(earlier) :]),
         )
     first, *others = *stops, last
-    here = state.event.problem.nodes[first.node]
-    if any(task.kind in (TaskKind.SERVE, TaskKind.RELOAD) for task in first.tasks) or (
-        first.tasks and here.kind is NodeKind.HUB and _has_hours(here)
-    ):
+    if Task(TaskKind.SERVE) in first.tasks:
         first, others = Stop(first.node), [first, *others]
+    elif state.has_set_out and others[0].node == first.node and others[1:]:
+        # It is back to reload, and what it does before that belongs to the same stop.
+        first, others[0] = Stop(first.node), Stop(first.node, first.tasks + others[0].tasks)
     return replace(route, stops=(first, *others), depart_s=old.depart_s)

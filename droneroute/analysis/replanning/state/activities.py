@@ -168,6 +168,9 @@ def route_of(
             if is_leg(step):
                 stops.append((step.node, []))
             elif step.kind is ActivityKind.RELOAD:
+                # Nor does one lead to a reload if the vehicle has not left the depot.
+                if len(stops) == 1 or Task(TaskKind.RELOAD) in stops[-1][1]:
+                    stops.append((step.node, []))
                 add(step.node, Task(TaskKind.RELOAD))
             elif step.kind is ActivityKind.BREAK:
                 if (index := next(break_indices)) is not None:

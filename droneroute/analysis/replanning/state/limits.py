@@ -97,10 +97,12 @@ class LimitsLeft:
         state, slots = self._state, range(len(self._state.carrier.drones))
         to_deliver = state.aboard if state.is_loading else state.aboard - state.event.cancelled
         rides_along = state.driver.load - total_load(n.delivery for n in state.nodes(to_deliver))
+        # One that has drawn on its reserve to get here breaks no further rule by staying.
+        most_wh = state.carrier.usable_wh if state.may_stop_here else math.inf
         return Start(
             node,
             self.ready_s,
-            state.driver.used_wh,
+            min(state.driver.used_wh, most_wh),
             state.driver.used_range_m,
             Load(*(max(0, round(amount, 9)) for amount in rides_along)),
             tuple(sum(each.energy_wh for each in state.drones.get(slot, ())) for slot in slots),

@@ -24,6 +24,7 @@ from droneroute.model.report import (
     is_leg,
     served_in,
 )
+from droneroute.model.tolerance import exceeds
 from droneroute.model.vehicle_log import VehicleLog
 from droneroute.model.visits import lateness_s
 
@@ -57,9 +58,8 @@ class _Recall:
             step = state.ahead.pop(0)
             is_here = self._problem.same_place(driver.node, step.node)
             if is_leg(step):
-                if (self._has_work_next() or self._needs_planned_way()) and state.can_reach(
-                    step.node
-                ):
+                is_needed = self._has_work_next() or self._needs_planned_way()
+                if is_needed and self._can_drive_to(step.node):
                     driver.wait_until(self._event.time_s)
                     driver.move_to(step.node)
                     state.interrupted = None
@@ -94,7 +94,15 @@ class _Recall:
         will_reload = any(step.kind is ActivityKind.RELOAD for step in state.ahead)
         if "no-way" in broken or (will_reload and broken & {"battery", "range"}):
             return True
-        return bool(broken) and not state.roads_are_slower
+        # With parcels that it was to be rid of, the longer way would take even more charge.
+        is_heavier = state.aboard & self._event.cancelled or state.out_of_service
+        return bool(broken - {"battery"} if is_heavier else broken) and not state.roads_are_slower
+
+    def _can_drive_to(self, node: int) -> bool:
+        """It may use its reserve, but no more."""
+        trial = replace(self._driver, activities=[], violations=[])
+        trial.move_to(node)
+        return not (trial.violations or exceeds(trial.used_wh, trial.vehicle.battery_wh))
 
     def _has_work_next(self) -> bool:
         steps = until_next_leg(self._state.ahead)

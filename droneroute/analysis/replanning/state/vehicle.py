@@ -14,7 +14,7 @@ from droneroute.analysis.replanning.state.activities import (
     since_last_leg,
 )
 from droneroute.model.load import UNLIMITED, Load, total_load
-from droneroute.model.problem import Node
+from droneroute.model.problem import Node, NodeKind
 from droneroute.model.report import SERVING, Activity, ActivityKind, Report, is_leg, served_in
 from droneroute.model.vehicle_log import VehicleLog
 
@@ -111,16 +111,23 @@ class VehicleState:
         return self.driver.node in self._problem.depots
 
     @property
+    def has_set_out(self) -> bool:
+        """It has left the depot since it last loaded."""
+        return any(map(is_leg, last_trip(self.driver.activities)))
+
+    @property
     def is_loading(self) -> bool:
-        """It has yet to set out on its trip, so its load can still be chosen."""
-        return not (self.collected or any(map(is_leg, last_trip(self.driver.activities))))
+        """It has neither set out on its trip nor launched, so its load can still be chosen."""
+        done = {each.kind for each in last_trip(self.driver.activities)}
+        return not (self.has_set_out or ActivityKind.LAUNCH in done or self.collected)
 
     @property
     def may_stop_here(self) -> bool:
         """Its day could end now, where it is."""
         driver, carrier = self.driver, self.carrier
-        is_open = driver.clock_s >= self._problem.nodes[carrier.end].opens_s
-        return not (self.has_begun and carrier.returns) or (driver.node == carrier.end and is_open)
+        here = self._problem.nodes[driver.node]
+        is_open = here.kind is NodeKind.CUSTOMER or driver.clock_s >= here.opens_s
+        return not self.has_begun or (driver.node == carrier.last_node(driver.node) and is_open)
 
     @property
     def collected(self) -> set[int]:
