@@ -72,7 +72,7 @@ def solve_mapped(
     findings = Findings(
         baseline=None if trucks is None else baseline_for(mapped, report, trucks, search),
         unserved=explain_unserved(mapped, report),
-        notices=(*mapped.notices, *([_STOPPED] if stopped else [])),
+        notices=(*mapped.notices, *filter(None, [solution.notice]), *[_STOPPED] * stopped),
     )
     return Result(mapped, report, solution, findings, seconds, method)
 

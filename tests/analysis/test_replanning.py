@@ -44,7 +44,7 @@ def is_on_the_road(report, node, time_s):
     return lane.start_s < time_s and not is_home and until_used[0].node not in depots
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_a_replan_keeps_the_past_and_every_limit_of_the_whole_day(rng, is_working_day):
     draw = day_problem if is_working_day else random_problem

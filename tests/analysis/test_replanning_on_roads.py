@@ -61,8 +61,9 @@ class Street:
             ([(2000, 0), (2900, 0)], ROAD),
         )
 
-    def planned(self, routes, *sites, **fields):
-        mapped = build_problem(town_scenario(depot(), *sites, **fields), roads=self.roads)
+    def planned(self, routes, *sites, hours=None, **fields):
+        scenario = town_scenario(depot().changed(**hours or {}), *sites, **fields)
+        mapped = build_problem(scenario, roads=self.roads)
         report = evaluate(mapped.problem, routes)
         assert report.feasible, report.violations
         return result_of(mapped, report)

@@ -110,6 +110,25 @@ def test_every_event_can_be_entered_and_leaves_the_saved_plan_alone(dashboard):
     assert "The day starts at 08:00" in page.text
 
 
+def test_a_new_order_may_come_from_another_customer_and_be_late(dashboard):
+    page = opened(dashboard, "Re-plan").set("text_input", "At (hh:mm)", "08:00:10")
+    page.set("radio", "What happens", "An order is added").set("selectbox", "Where", "A")
+    page.set("selectbox", "Comes from", "B").set("text_input", "Due by", "08:00:10")
+    page.set("number_input", "Cost of an hour late", 30.0).press("Plan again").settle()
+    assert "a delivery of 1 kg from B is added for A" in page.text
+    added = page.app.dataframe[0].value.iloc[0]
+    assert (added["Change"], added["Now"].endswith(" late")) == ("Added", True)
+
+    page.set("text_input", "Ready at", "soon")
+    assert "is not a clock time" in page.text
+
+
+def test_a_customer_can_be_assigned_to_a_type_of_vehicle(dashboard):
+    page = opened(dashboard, "Assign and lock").set("selectbox", "Assigned to", "Van").settle()
+    assert "Any Van" in page.find("selectbox", "Assigned to")[0].options
+    assert page.workspace.result.report.problem.nodes[1].vehicle_type == "Van"
+
+
 def test_assignments_and_locks_hold_through_a_new_search_and_a_new_visit(dashboard):
     page = opened(dashboard, "Assign and lock", apply_settings(village(), [("vehicles", 2)]))
     page.set("selectbox", "Customer", "C").set("selectbox", "Assigned to", "Van 2")
