@@ -101,6 +101,7 @@ def test_a_payload_that_makes_one_parcel_wait_for_another_shows_its_neighbours_p
     parcel = {"weight_kg": 1, "access": "drone-only"}
     customer = site("A", 900, 0, parcel, {**parcel, "opens_at": "12:00"})
     base = village().changed(sites=[depot(), customer], objective="weighted-wait")
+    base = base.changed(rules=base.rules.changed(split_shipments=False))
 
     joined = swept(base, payload_kg=[2])[1][0]
     _, points = swept(base, payload_kg=[1, 2])

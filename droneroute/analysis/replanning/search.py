@@ -47,7 +47,9 @@ def replan_day(report: Report, event: IndexedEvent, search: Search) -> Replanned
 def _solve(remaining: RemainingDay, event: IndexedEvent, search: Search) -> ReplannedDay:
     def best_of(problems: Iterable[Problem]) -> Report:
         first, *others = (
-            _repaired_or_better(problem, replace(search, start=remaining.start_for(problem)))
+            _repaired_or_better(
+                problem, replace(search, start=remaining.start_for(problem)), remaining.promised
+            )
             for problem in problems
         )
         return next((other for other in others if other.score.beats(first.score)), first)
@@ -70,10 +72,14 @@ def _put_first(problem: Problem, urgent: Collection[int]) -> Problem:
     return replace(problem, nodes=nodes)
 
 
-def _repaired_or_better(problem: Problem, search: Search) -> Report:
+def _repaired_or_better(problem: Problem, search: Search, promised: set[int]) -> Report:
     repaired, _ = checked_search(problem, replace(search, iterations=0, threads=1))
     searched, _ = checked_search(problem, search)
     old, new = repaired.score, searched.score
+    # A delivery that was promised gives way only to more priority, never to a shorter day.
+    serves_as_much = math.isclose(new.unserved_priority, old.unserved_priority, rel_tol=1e-14)
+    if serves_as_much and promised.intersection(searched.unserved).difference(repaired.unserved):
+        return repaired
     if (
         math.isclose(new.late_cost, old.late_cost, rel_tol=_MIN_GAIN)
         and new.late_cost < old.late_cost

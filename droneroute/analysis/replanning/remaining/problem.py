@@ -26,6 +26,8 @@ class RemainingDay:
         self.limits = {each: LimitsLeft(each) for each in states}
         self.notes = [note for each in states for note in each.notes]
         self.done = {node for each in states for node in each.services}
+        self.promised = report.services.keys() - self.done
+        """The nodes that the old plan had yet to serve."""
         self._ways_home = {
             each: self._way_home(each)
             for each in states
