@@ -29,7 +29,9 @@ class Comparison:
 
     @property
     def customers(self) -> int:
-        return len(self.trucks.services)
+        """Those whose only part in it is to give goods for others are not counted."""
+        nodes, places = self.trucks.problem.nodes, self.trucks.problem.places
+        return len({places[n] for n in self.trucks.services if nodes[n].delivered_at is None})
 
     def saving(self, objective: Objective) -> float | None:
         """As a share of the trucks' figure; negative if trucks alone do better."""

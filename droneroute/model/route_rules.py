@@ -7,8 +7,8 @@ from droneroute.model.goods import goods_violations
 from droneroute.model.plan import Route, TaskKind
 from droneroute.model.problem import NodeKind, Problem
 from droneroute.model.report import Violation
-from droneroute.model.visits import at_one_customer, stops_by_visit
-from droneroute.scenario.rules import Rules
+from droneroute.model.visits import at_one_customer, joined_stops, stops_by_visit
+from droneroute.scenario.rules import Rules, TaskOrder
 from droneroute.units import count, listed
 
 
@@ -96,6 +96,7 @@ def _who_serves(problem: Problem, route: Route) -> Iterator[Violation]:
 def _sorties(problem: Problem, route: Route) -> Iterator[Violation]:
     rules, carrier = problem.rules, problem.carriers[route.carrier]
     launches, recoveries = route.stop_indices(TaskKind.LAUNCH), route.stop_indices(TaskKind.RECOVER)
+    joined = joined_stops(problem, route.stops)
     for index, sortie in enumerate(route.sorties):
         drone = carrier.drone_name(sortie.slot)
         ends = route.stops[launches[index]].node, route.stops[recoveries[index]].node
@@ -110,7 +111,7 @@ def _sorties(problem: Problem, route: Route) -> Iterator[Violation]:
             or (rules.split_shipments and at_one_customer(problem, *ends))
         ):
             yield Violation("same-stop", f"{drone} must be recovered after {origin.label}.")
-        if launches[index] != recoveries[index] and not rules.recover_at_later_stop:
+        if joined[launches[index]] != joined[recoveries[index]] and not rules.recover_at_later_stop:
             yield Violation("later-stop", f"{drone} must return to {origin.label}.")
         parcels = sum(problem.nodes[node].parcels for node in sortie.visits)
         if (limit := rules.max_sortie_parcels) is not None and parcels > limit:
@@ -153,9 +154,15 @@ def _tasks_at_stops(problem: Problem, route: Route) -> Iterator[Violation]:
             if kinds.count(TaskKind.LAUNCH) > 1 or kinds.count(TaskKind.RECOVER) > 1:
                 message = f"launches or recovers twice at {problem.nodes[visit[0].node].label}"
                 yield Violation("one-flight-per-stop", f"{name} {message}.")
-    for stop in route.stops:
+    if rules.task_order is TaskOrder.BEST:
+        return
+    launched: set[int | None] = set()
+    for index, first in enumerate(joined_stops(problem, route.stops)):
+        stop = route.stops[index]
         place = problem.nodes[stop.node].label
-        launched = {task.sortie for task in stop.tasks if task.kind is TaskKind.LAUNCH}
+        if first == index:
+            launched.clear()
+        launched |= {task.sortie for task in stop.tasks if task.kind is TaskKind.LAUNCH}
         ranks = [
             rules.task_order.rank(task.kind)
             for task in stop.tasks

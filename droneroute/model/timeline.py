@@ -12,8 +12,6 @@ from droneroute.model.vehicle_log import AS_PLANNED, Conditions, VehicleLog
 from droneroute.model.visits import carrier_batch, lateness_s, sortie_batches
 from droneroute.units import duration
 
-_HAS_OPENING_HOURS = (NodeKind.DEPOT, NodeKind.HUB)
-
 
 class _TakeOff(NamedTuple):
     node: int
@@ -100,7 +98,9 @@ class Timeline:
             driver.move_to(stop.node)
             arrive_s = self.stop_times[-1].depart_s if self._is_served(index) else driver.clock_s
             node = self._problem.nodes[stop.node]
-            has_hours = node.kind in _HAS_OPENING_HOURS and (index < last or self.carrier.returns)
+            has_hours = node.kind is not NodeKind.CUSTOMER and (
+                index < last or self.carrier.returns
+            )
             for task in stop.tasks:
                 if has_hours and task.kind is not TaskKind.BREAK:
                     driver.wait_until(node.opens_s)
@@ -249,7 +249,9 @@ class Timeline:
             message = f"is back {finish_s - back_by_s:.0f} s after its {rule}"
             driver.add_violation(rule, message, finish_s, back_by_s, "s")
         if exceeds(duty_s := finish_s - self.start_s, limit_s := carrier.max_duty_s):
-            message = f"is on duty for {duration(duty_s - limit_s)} over its {duration(limit_s)}"
+            message = (
+                f"is on duty for {duration(duty_s)}, {duration(duty_s - limit_s)} over its limit"
+            )
             driver.add_violation("duty", message, duty_s, limit_s, "s")
         for each in self._breaks_not_taken.values():
             has_left = carrier.on_duty or exceeds(each.closes_s, self.start_s)

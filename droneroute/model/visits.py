@@ -5,6 +5,7 @@ a batch is a run of services that start at the same moment.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from droneroute.model.plan import Route, Stop, TaskKind
 from droneroute.model.problem import Node, NodeKind, Problem
@@ -37,6 +38,18 @@ def stops_by_visit(problem: Problem, route: Route) -> list[list[Stop]]:
     return [*visits, [route.stops[-1]]]
 
 
+def joined_stops(problem: Problem, stops: Sequence[Stop]) -> list[int]:
+    """For each stop, the first of those that it joins: at one place, service follows service.
+
+    To the driver they are one stop, so a drone may be launched before them and recovered after.
+    """
+    firsts = [0]
+    for index, (before, stop) in enumerate(pairwise(stops), 1):
+        is_joined = problem.same_place(before.node, stop.node) and _serves_on(before, stop)
+        firsts.append(firsts[-1] if is_joined else index)
+    return firsts
+
+
 def at_one_customer(problem: Problem, one: int, other: int) -> bool:
     nodes = problem.nodes
     return (
@@ -47,11 +60,9 @@ def at_one_customer(problem: Problem, one: int, other: int) -> bool:
 def carrier_batch(problem: Problem, stops: Sequence[Stop], first: int) -> Sequence[Stop]:
     """The stops whose services start together with the one at `stops[first]`."""
     end = first + 1
-    while (
-        _starts_with(problem, stops[end - 1].node, stops[end].node)
-        and stops[end].tasks
-        and stops[end - 1].tasks[-1].kind is stops[end].tasks[0].kind is TaskKind.SERVE
-    ):
+    while _starts_with(problem, stops[end - 1].node, stops[end].node):
+        if not _serves_on(stops[end - 1], stops[end]):
+            break
         end += 1
     return stops[first:end]
 
@@ -62,6 +73,10 @@ def sortie_batches(problem: Problem, visits: tuple[int, ...]) -> Iterator[tuple[
         if end == len(visits) or not _starts_with(problem, visits[end - 1], visits[end]):
             yield visits[first:end]
             first = end
+
+
+def _serves_on(before: Stop, stop: Stop) -> bool:
+    return [task.kind for task in (*before.tasks[-1:], *stop.tasks[:1])] == [TaskKind.SERVE] * 2
 
 
 def _starts_with(problem: Problem, before: int, node: int) -> bool:

@@ -4,18 +4,18 @@ import pytest
 
 from droneroute.model import Objective
 from droneroute.model.energy import PerKgKm
-from droneroute.model.evaluate import evaluate
 from droneroute.model.load import Load
 from droneroute.model.problem import Start
 from droneroute.model.report import PlanScore
 from tests.support.builders import (
     RELOAD,
     SERVE,
+    bars,
+    checked,
     customer,
     hub,
     launch,
     make_problem,
-    plan,
     recover,
     route,
     tour,
@@ -27,16 +27,6 @@ TRIANGLE = [(0, 0), (3000, 0), (3000, 4000)]
 MEET_AT_CUSTOMER = route((0, launch()), (1, SERVE, recover()), 0, sorties=[(0, 2)])
 MEET_AT_DEPOT = route((0, launch()), (1, SERVE), (0, recover()), sorties=[(0, 2)])
 TIMED = {"launch_s": 60, "recovery_s": 30, "service_s": 20}
-
-
-def checked(problem, *routes):
-    report = evaluate(problem, plan(*routes))
-    assert report.violations == ()
-    return report
-
-
-def bars(lane):
-    return [(a.kind, round(a.start_s, 6), round(a.end_s, 6)) for a in lane.activities]
 
 
 def test_the_truck_waits_for_a_late_drone():

@@ -12,17 +12,20 @@ from droneroute.errors import InputError
 from droneroute.model import TaskOrder
 from droneroute.model.energy import PerKgKm
 from droneroute.model.evaluate import evaluate
-from droneroute.model.problem import Start
+from droneroute.model.load import Load, capacity_of
+from droneroute.model.problem import Break, Start
 from tests.support.builders import (
     RELOAD,
     SERVE,
     customer,
+    depot,
     hub,
     launch,
     make_problem,
     network,
     plan,
     recover,
+    rest,
     route,
     tour,
 )
@@ -77,6 +80,30 @@ DRONE_BACK_LAST = [route((0, launch()), (1, SERVE), (0, recover()), sorties=[(0,
 TWO_TRUCKS_FLY = [
     route((0, launch(), recover()), 0, sorties=[(0, n + 1)], carrier=n) for n in (0, 1)
 ]
+RESTING = [route(0, (1, SERVE, rest()), 0)]  # The break can start after 100 s.
+OTHER_DEPOT = {"nodes": {3: depot()}}
+RELOADING_ELSEWHERE = [route(0, (1, SERVE), (3, RELOAD), (2, SERVE), 0)]
+COLD = frozenset({"cold"})
+ONE_DOOR = {"nodes": {2: customer(place=1)}}
+LOOP_IN_VISIT = [route(0, (1, launch(), SERVE), (2, SERVE, recover()), 0, sorties=[(0, 3)])]
+LOOP_SPLITS_VISIT = [route(0, (1, SERVE, launch()), (2, SERVE, recover()), 0, sorties=[(0, 3)])]
+FLIGHT_AT_EACH = [
+    route(
+        *(0, (1, SERVE, launch(0), recover(0)), (2, SERVE, launch(1), recover(1)), 0),
+        sorties=[(0, 3), (0, HUB)],
+    )
+]
+AT_EACH = {"nodes": {2: customer(place=1), HUB: customer()}, "one_flight_per_stop": True}
+
+
+def with_break(opens_s, closes_s, **fields):
+    return truck(breaks=(Break(60, opens_s, closes_s),), **fields)
+
+
+def transfer(source, target, kg=1.0):
+    giver = customer(0, pickup_kg=kg, delivered_at=target)
+    return {"nodes": {source: giver, target: customer(kg, collected_at=source)}}
+
 
 # The rule, the routes, the problem in which they keep to it, and the one in which they do not.
 SETTINGS = [
@@ -159,6 +186,71 @@ SETTINGS = [
     ("drone-pool", TWO_TRUCKS_FLY, drone(pool=2), drone(pool=1)),
     ("recover-place", [route((0, launch()), (1, SERVE, recover()), 0, sorties=[(0, 2)])], {},
      {"flights_at_customers": False}),
+    # The working day.
+    ("capacity", TOUR, truck(capacity=capacity_of(m3=2)) | node(1, delivery=Load(1, 1, 2)),
+     truck(capacity=capacity_of(m3=2)) | node(1, delivery=Load(1, 1, 2.1))),
+    ("time-window", TOUR, node(2, closes_s=199, late_cost_per_hour=0), node(2, closes_s=199)),
+    ("skills", TOUR, node(1, needs=COLD) | truck(skills=COLD), node(1, needs=COLD)),
+    ("skills", LOOP, node(2, needs=COLD) | truck(skills=COLD) | drone(skills=COLD),
+     node(2, needs=COLD) | truck(skills=COLD)),
+    ("skills", LOOP, node(1, needs=COLD) | truck(skills=COLD),
+     node(2, needs=COLD) | drone(skills=COLD)),
+    ("vehicle-type", LOOP, node(2, vehicle_type="Van") | truck(type_name="Van"),
+     node(2, vehicle_type="Van") | truck(type_name="Bike")),
+    ("shift", TOUR, truck(available_from_s=50, available_until_s=450),
+     truck(available_from_s=51, available_until_s=450)),
+    ("shift", TOUR, truck(available_from_s=50, shift_s=450),
+     truck(available_from_s=51, shift_s=450)),
+    ("duty", TOUR, truck(available_from_s=900, max_duty_s=400), truck(max_duty_s=399)),
+    ("duty", DRONE_BACK_LAST, truck(max_duty_s=300) | ALONE, truck(max_duty_s=299) | ALONE),
+    ("opening-hours", TOUR, {"nodes": {0: depot(closes_s=400)}},
+     {"nodes": {0: depot(closes_s=399)}}),
+    ("opening-hours", AT_HUB, {"nodes": {HUB: hub(closes_s=500)}},
+     {"nodes": {HUB: hub(closes_s=499)}}),
+    ("break-missed", TOUR, with_break(0, 400), with_break(0, 399)),
+    ("break-missed", TOUR, with_break(0, 50, available_from_s=50),
+     with_break(0, 50, available_from_s=49)),
+    ("break-missed", TOUR, with_break(0, 50, start=Start(0, 50)),
+     with_break(0, 50, start=Start(0, 50, on_duty=True))),
+    ("break-window", RESTING, with_break(0, 100), with_break(0, 99)),
+    ("max-stops", TOUR, truck(max_stops=2), truck(max_stops=1)),
+    ("max-stops", TOUR, truck(max_stops=1) | ONE_DOOR, truck(max_stops=0) | ONE_DOOR),
+    ("max-stops", LOOP, truck(max_stops=1), truck(max_stops=0)),
+    ("max-airborne", PAIR, truck(max_airborne=2), truck(max_airborne=1)),
+    ("reload-depot", RELOADING_ELSEWHERE, OTHER_DEPOT | truck(reload_depots=(3,)), OTHER_DEPOT),
+    ("reload-depot", RELOADING, {}, OTHER_DEPOT | truck(reload_depots=(3,))),
+    ("depot-stock", RELOADING_ELSEWHERE,
+     {"nodes": {3: depot(), 2: customer(depot=3)}} | truck(reload_depots=(3,)),
+     {"nodes": {3: depot(), 2: customer(depot=0)}} | truck(reload_depots=(3,))),
+    ("transfer", TOUR, transfer(1, 2), transfer(2, 1)),
+    ("transfer", TOUR, {}, transfer(1, 3)),
+    ("transfer", TOUR, {}, transfer(3, 1)),
+    ("transfer", RELOADING, {}, transfer(1, 2)),
+    ("transfer", LOOP, transfer(1, 3), transfer(3, 1)),
+    ("transfer", LOOP, transfer(2, 3), transfer(3, 2)),
+    ("transfer", ONWARD, transfer(3, 2), transfer(2, 3)),
+    ("transfer", LOOP_SPLITS_VISIT, transfer(1, 3), transfer(3, 2)),
+    ("transfer", TWICE, transfer(1, 2), transfer(2, 1)),
+    ("transfer", PAIR, {}, transfer(1, 2)),
+    # Collected goods take room only from the collection, and never on a carrier that they bypass.
+    ("capacity", TOUR, transfer(1, 2, 5) | truck(capacity_kg=5),
+     transfer(1, 2, 5) | truck(capacity_kg=4.9)),
+    ("capacity", LOOP, transfer(2, 3, 5) | truck(capacity_kg=1) | drone(capacity_kg=5),
+     transfer(2, 3, 5) | drone(capacity_kg=4.9)),
+    # The flights need 20 and 40 Wh.
+    ("battery", TWICE, drone(battery_wh=60, spare_batteries=0),
+     drone(battery_wh=59.9, spare_batteries=0)),
+    ("battery", TWICE, drone(battery_wh=40, spare_batteries=1),
+     drone(battery_wh=40, spare_batteries=1) | truck(start=Start(0, pack_used_wh=((1, 21),)))),
+    # Stops at one place.
+    ("same-stop", ONWARD, ONE_DOOR | {"recover_at_same_stop": False, "split_shipments": False},
+     ONE_DOOR | {"recover_at_same_stop": False}),
+    ("later-stop", LOOP_IN_VISIT, ONE_DOOR | {"recover_at_later_stop": False},
+     {"recover_at_later_stop": False}),
+    ("later-stop", LOOP_SPLITS_VISIT, ONE_DOOR, ONE_DOOR | {"recover_at_later_stop": False}),
+    ("task-order", LOOP_IN_VISIT, ONE_DOOR | {"task_order": TaskOrder.RECOVER_LAUNCH_SERVE},
+     {"task_order": TaskOrder.RECOVER_LAUNCH_SERVE}),
+    ("one-flight-per-stop", FLIGHT_AT_EACH, AT_EACH | {"split_shipments": False}, AT_EACH),
 ]  # fmt: skip
 
 # Plans that no setting allows.
@@ -185,6 +277,17 @@ NEVER = [
     ("shape", [route((0, launch(), recover()), 0, sorties=[(0,)])]),
     ("shape", [route((0, launch(0, math.inf), recover()), 0, sorties=[(0, 1)])]),
     ("served-twice", [route((0, launch(), recover()), 0, sorties=[(0, 1, 2, 1)])]),
+    ("shape", [route(0, 0, depart_s=math.inf)]),
+    ("shape", RESTING),
+]
+
+# The same, for a truck that has a break and does not return.
+NEVER_IN_AN_OPEN_DAY = [
+    ("break-airborne", [route((0, launch(), rest(), recover()), 0, sorties=[(0, 1)])]),
+    ("shape", [tour(1)]),
+    ("shape", [route(0, (1, SERVE), (1, rest()))]),
+    ("shape", [route((0, rest()), (1, SERVE, rest()), 1)]),
+    ("shape", [route((0, launch()), (1, SERVE), (1, recover()), sorties=[(0, 2)])]),
 ]
 
 
@@ -201,6 +304,11 @@ def test_a_plan_that_makes_no_sense_is_named_and_does_not_crash(rule, routes):
     assert broken(problem_with(), routes) == {rule}
 
 
+@pytest.mark.parametrize(("rule", "routes"), NEVER_IN_AN_OPEN_DAY)
+def test_breaks_and_open_ends_are_held_to_their_form(rule, routes):
+    assert broken(problem_with(**with_break(0, 9000, returns=False)), routes) == {rule}
+
+
 def test_a_locked_route_must_stay_as_it_is():
     problem = replace(problem_with(), locked=tuple(TOUR))
     assert broken(problem, [*TOUR, tour(3, carrier=1)]) == set()
@@ -209,9 +317,9 @@ def test_a_locked_route_must_stay_as_it_is():
 
 def test_every_rule_that_the_evaluator_can_name_is_tested_here():
     source = "".join(path.read_text() for path in Path(droneroute.model.__path__[0]).glob("*.py"))
-    named = set(re.findall(r'(?:Violation|broke)\(\s*"([a-z-]+)"', source))
+    named = set(re.findall(r'[Vv]iolation\(\s*"([a-z-]+)"', source))
     assert len(named) > 20
-    assert named <= {case[0] for case in SETTINGS + NEVER} | {"locked-route"}
+    assert named <= {case[0] for case in SETTINGS + NEVER + NEVER_IN_AN_OPEN_DAY} | {"locked-route"}
 
 
 def test_tenths_of_a_kilogram_add_up_without_breaking_a_limit():
@@ -223,6 +331,28 @@ def test_a_violation_names_the_vehicle_the_place_and_the_numbers():
     problem = problem_with(**node(2, closes_s=140, name="Clinic"))
     (late,) = evaluate(problem, plan(*TOUR)).violations
     assert late.message == "Truck 1 is 60 s late at Clinic."
+
+
+@pytest.mark.parametrize(
+    ("routes", "changes", "message"),
+    [
+        (TOUR, truck(max_duty_s=300), "Truck 1 is on duty for 6.7 min, 1.7 min over its limit."),
+        (TOUR, with_break(0, 90), "Truck 1 works through its break of 1 min."),
+        (
+            LOOP,
+            node(2, needs=COLD, name="Clinic") | truck(skills=COLD),
+            "Clinic needs cold, which Truck 1 drone 1 lacks.",
+        ),
+        (
+            TWICE,
+            drone(battery_wh=50, spare_batteries=0),
+            "Truck 1 drone 1 needs 40.0 Wh to reach 0, over the 30.0 Wh left in its best pack.",
+        ),
+    ],
+)
+def test_a_violation_of_the_working_day_says_what_is_wrong(routes, changes, message):
+    (violation,) = evaluate(problem_with(**changes), plan(*routes)).violations
+    assert violation.message == message
 
 
 @pytest.mark.parametrize(

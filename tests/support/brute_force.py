@@ -23,7 +23,7 @@ from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import NodeKind
 from droneroute.model.report import ActivityKind
 from droneroute.model.traffic import driving_s
-from droneroute.model.visits import lateness_s, service_start_s
+from droneroute.model.visits import joined_stops, lateness_s, service_start_s
 from tests.support.delays import with_best_delays
 from tests.support.flights import batches_of, fly, leg, leg_wh
 from tests.support.random_days import DAY_FEATURES
@@ -36,7 +36,10 @@ QUICK_SIZES = {
     "ev-motherships": 4,
     "best-mix": 3,
 }
-"""Customers at which a `preset_problem` takes about 0.3 s on average. Each more costs ten-fold."""
+"""Customers at which a `preset_problem` takes about 0.3 s on average. Each more costs ten-fold.
+
+So does a `day_problem` with 3, at most two carriers and two drones each. A few take many seconds.
+"""
 
 _SLACK = 1e-4
 _SERVE, _RELOAD = Task(TaskKind.SERVE), Task(TaskKind.RELOAD)
@@ -242,16 +245,17 @@ class _Search:
         if len(day.aloft) != (1 if self.one_by_one else carrier.max_airborne):
             for launched in self._launches(day):
                 self._extend(launched)
-        midway = len(day.stops) > 1
+        midway, is_serving = len(day.stops) > 1, stop.tasks[-1:] == (_SERVE,)
         if midway and place is NodeKind.CUSTOMER and TaskKind.SERVE not in kinds:
             if served := self._serve(day):
                 self._extend(served)
         elif midway and place is NodeKind.DEPOT and TaskKind.RELOAD not in kinds:
             if reloaded := self._reload(day):
                 self._extend(reloaded)
-        elif self.rules.recover_at_later_stop or not day.aloft:
+        elif (may_leave := self.rules.recover_at_later_stop or not day.aloft) or is_serving:
             for node, is_last in self._ways_on(day):
-                if moved := self._drive(day, node, is_last):
+                stays = not is_last and self.problem.same_place(stop.node, node)
+                if (may_leave or stays) and (moved := self._drive(day, node, is_last)):
                     self._extend(moved, is_last)
         for index in () if day.aloft else day.breaks:
             rest, task = carrier.breaks[index], Task(TaskKind.BREAK, break_index=index)
@@ -412,7 +416,9 @@ class _Search:
             ready_s = max(ready_s, self._opens_s(day))
             if rules.one_flight_per_stop and task.kind in [each.kind for each in stop.tasks]:
                 return None
-        own = [each.sortie for each in tasks if each.kind is TaskKind.LAUNCH]
+        stops = (*day.stops[:-1], Stop(stop.node, tasks))
+        first = joined_stops(self.problem, stops)[-1] if self.problem.shares_places else -1
+        own = [t.sortie for each in stops[first:] for t in each.tasks if t.kind is TaskKind.LAUNCH]
         ranks = [
             rules.task_order.rank(each.kind)
             for each in tasks
@@ -421,7 +427,7 @@ class _Search:
         if ranks != sorted(ranks):
             return None
         return day._replace(
-            stops=(*day.stops[:-1], Stop(stop.node, tasks)),
+            stops=stops,
             clock_s=max(day.clock_s, ready_s) + duration_s,
             busy_s=day.busy_s + duration_s,
             duty_s=day.duty_s + duration_s,

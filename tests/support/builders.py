@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from droneroute.model import Objective, Rules
+from droneroute.model.evaluate import evaluate
 from droneroute.model.load import Load, capacity_of
 from droneroute.model.plan import Plan, Route, Sortie, Stop, Task, TaskKind
 from droneroute.model.problem import Carrier, DroneType, Network, Node, NodeKind, Problem
@@ -32,8 +33,8 @@ def hub(**details):
     return Node("", NodeKind.HUB, **details)
 
 
-def waypoint():
-    return Node("", NodeKind.WAYPOINT)
+def waypoint(**details):
+    return Node("", NodeKind.WAYPOINT, **details)
 
 
 def customer(kg=1.0, *, pickup_kg=0.0, **details):
@@ -112,3 +113,14 @@ def tour(*customers, carrier=0):
 
 def plan(*routes):
     return Plan(routes)
+
+
+def checked(problem, *routes):
+    """The report of a plan that must break no rule."""
+    report = evaluate(problem, plan(*routes))
+    assert report.violations == ()
+    return report
+
+
+def bars(lane):
+    return [(a.kind, round(a.start_s, 6), round(a.end_s, 6)) for a in lane.activities]

@@ -15,9 +15,10 @@ import numpy as np
 from scipy.optimize import linprog
 
 from droneroute.model import Objective
+from droneroute.model.departure import leave_late
 from droneroute.model.evaluate import plan_values
 from droneroute.model.goods import trips_of
-from droneroute.model.plan import TaskKind
+from droneroute.model.plan import Plan, TaskKind
 from droneroute.model.problem import NodeKind
 from droneroute.model.report import late_cost
 from droneroute.model.timeline import Timeline
@@ -39,6 +40,11 @@ def with_best_delays(problem, route):
             if delayed in (None, near.route):
                 break
             tried.append(near := Timeline(problem, delayed))
+
+    if problem.traffic:
+        # Tangents can swing past the change of an hour, and back.
+        later = [leave_late(problem, Plan((each.route,))).routes[0] for each in tried]
+        tried += [Timeline(problem, each) for each in later]
 
     def score(timeline):
         value = plan_values(problem, timeline.lanes, timeline.services, ())[problem.objective]
@@ -217,7 +223,7 @@ class _Program:
     def _has_hours(self, index):
         kind = self.problem.nodes[self.route.stops[index].node].kind
         is_real = self.carrier.returns or index < len(self.route.stops) - 1
-        return is_real and kind in (NodeKind.DEPOT, NodeKind.HUB)
+        return is_real and kind is not NodeKind.CUSTOMER
 
     def _opens_s(self, index):
         return self.problem.nodes[self.route.stops[index].node].opens_s * self._has_hours(index)

@@ -51,7 +51,7 @@ def extreme_problem(rng, *, day=False):
 
 def with_start_and_locks(rng, problem):
     """The problem, perhaps with locked routes, and a plan to start from or None."""
-    start = rng.choice([None, None, _solved, _solved_under_other_rules, _arbitrary_plan])
+    start = rng.choice([None, None, _solved, _solved_under_other_rules, arbitrary_plan])
     start = start and start(rng, problem)
     if rng.randrange(4) == 0:
         routes = [route for route in _solved(rng, problem).routes if rng.randrange(3)]
@@ -179,7 +179,7 @@ def _solved_under_other_rules(rng, problem):
     return carry_over(_solved(rng, other), other, problem)
 
 
-def _arbitrary_plan(rng, problem):
+def arbitrary_plan(rng, problem):
     """Well formed, but with no regard for any rule, and with needless reloads and hub stops."""
     routes, waiting = [], list(problem.customers)
     for index, carrier in enumerate(problem.carriers):
