@@ -20,7 +20,7 @@ def group_nodes(problem: Problem, can_serve: Callable[[Node], bool] | None = Non
     Nodes are merged only if one node can state all their rules, and some vehicle has the capacity,
     access and skills for them all. `can_serve` is a further test of the merged node.
     """
-    if not problem.shares_places or (can_serve is None and _ties_flights_to_a_stop(problem)):
+    if not problem.shares_places or (can_serve is None and ties_flights_to_a_stop(problem)):
         return [(index,) for index in range(len(problem.nodes))]
     locked = {node for route in problem.locked for node in route.served}
     by_place: defaultdict[int, list[int]] = defaultdict(list)
@@ -175,8 +175,11 @@ def _spread(stop: Stop, count: int) -> list[tuple[Task, ...]]:
     return [stop.tasks[:after], *[(_SERVE,)] * (count - 2), (_SERVE, *stop.tasks[after:])]
 
 
-def _ties_flights_to_a_stop(problem: Problem) -> bool:
-    """Whether a loop that is flown during a group's service would break a rule once expanded."""
+def ties_flights_to_a_stop(problem: Problem) -> bool:
+    """Whether only `joined_stops` allows a loop that is flown while several nodes are served.
+
+    The solvers take each node for a stop of its own, and so do not try such a loop.
+    """
     rules = problem.rules
     return (
         rules.carriers_serve

@@ -16,10 +16,10 @@ class Load(NamedTuple):
     m3: float = 0.0
 
     def __add__(self, other: "Load") -> "Load":  # type: ignore[override]
-        return Load(*map(operator.add, self, other))
+        return Load._make(map(operator.add, self, other))
 
     def __sub__(self, other: "Load") -> "Load":
-        return Load(*map(operator.sub, self, other))
+        return Load._make(map(operator.sub, self, other))
 
     def __bool__(self) -> bool:
         return any(self)
@@ -35,6 +35,8 @@ class Load(NamedTuple):
 
     def excesses(self, capacity: "Load") -> list[tuple[str, float, float]]:
         """The unit, amount and limit of each dimension that is over the capacity."""
+        if all(map(operator.le, self, capacity)):
+            return []
         dimensions = zip(self._fields, self, capacity, strict=True)
         return [(unit, amount, most) for unit, amount, most in dimensions if exceeds(amount, most)]
 

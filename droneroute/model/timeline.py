@@ -144,12 +144,12 @@ class Timeline:
     def _serve(self, first: int) -> None:
         if self._is_served(first):
             return
-        driver, stops = self._driver, carrier_batch(self._problem, self.route.stops, first)
-        self._batch_ends_at = first + len(stops) - 1
-        batch = [driver.node]
-        for stop in stops[1:]:
-            batch.append(stop.node)
-            driver.wait_until(stop.tasks[0].not_before_s)
+        driver, batch = self._driver, [self._driver.node]
+        if self._problem.shares_places:
+            for stop in carrier_batch(self._problem, self.route.stops, first)[1:]:
+                batch.append(stop.node)
+                driver.wait_until(stop.tasks[0].not_before_s)
+            self._batch_ends_at = first + len(batch) - 1
         self._record(driver, driver.serve(batch=tuple(batch)))
 
     def _record(self, log: VehicleLog, start_s: float) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
 from typing import NamedTuple
 
 from droneroute.model.energy import SECONDS_PER_HOUR, Phase
@@ -160,13 +159,14 @@ class VehicleLog:
         self.log(kind, travel_s, sortie=sortie, origin=origin, distance_m=distance_m, energy=energy)
 
     def wait_until(self, time_s: float, *, hover: bool = False, sortie: int | None = None) -> None:
-        duration_s = time_s - self.clock_s
+        if (duration_s := time_s - self.clock_s) <= 0:
+            return
         if duration_s > _SHORTEST_WAIT_S and hover:
             hover_wh = self.vehicle.rates(self.load.kg).hover_w * duration_s / SECONDS_PER_HOUR
             self.log(ActivityKind.HOVER, duration_s, sortie=sortie, energy={Phase.HOVER: hover_wh})
         elif duration_s > _SHORTEST_WAIT_S:
             self.log(ActivityKind.WAIT, duration_s, sortie=sortie)
-        self.clock_s = max(self.clock_s, time_s)
+        self.clock_s = time_s
 
     def serve(
         self, *, batch: tuple[int, ...] = (), hover: bool = False, sortie: int | None = None
@@ -254,10 +254,10 @@ class VehicleLog:
 
     def since_launch(self) -> list[Activity]:
         """What a drone has done since it was last launched."""
-        aloft = takewhile(
-            lambda each: each.kind is not ActivityKind.LAUNCH, reversed(self.activities)
-        )
-        return list(aloft)[::-1]
+        first = len(self.activities)
+        while first and self.activities[first - 1].kind is not ActivityKind.LAUNCH:
+            first -= 1
+        return self.activities[first:]
 
     def end_flight(self) -> float:
         """Check the limits of a drone's sortie and unload. Returns the time that it has flown."""

@@ -43,6 +43,8 @@ def joined_stops(problem: Problem, stops: Sequence[Stop]) -> list[int]:
 
     To the driver they are one stop, so a drone may be launched before them and recovered after.
     """
+    if not problem.shares_places:
+        return list(range(len(stops)))
     firsts = [0]
     for index, (before, stop) in enumerate(pairwise(stops), 1):
         is_joined = problem.same_place(before.node, stop.node) and _serves_on(before, stop)

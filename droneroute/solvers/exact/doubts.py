@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 
 from droneroute.model import Objective
+from droneroute.model.grouping import ties_flights_to_a_stop
 from droneroute.model.problem import Problem
 from droneroute.model.report import Report
 from droneroute.model.tolerance import TOLERANCE
@@ -19,6 +20,10 @@ TINY_PRIORITY = "The priorities differ so much, or so little, that rounding coul
 _WAIT_AT_A_DOOR = (
     "The exact search does not cover a drone that waits at a customer between two of its windows."
 )
+_LOOP_DURING_A_VISIT = (
+    "With these rules, the exact search does not cover a flight that lasts while the driver serves "
+    "several shipments at one customer."
+)
 
 _MOST_SUMS = 100_000
 _SUM_DIGITS = 13
@@ -29,6 +34,9 @@ _LEAST_WEIGHTED_WAIT = 1e-3
 def doubt_about_problem(problem: Problem) -> str | None:
     if problem.restricted:
         return RESTRICTED
+    by_ground = [problem.places[n] for n in problem.customers if problem.nodes[n].by_ground]
+    if len(set(by_ground)) < len(by_ground) and ties_flights_to_a_stop(problem):
+        return _LOOP_DURING_A_VISIT
     drones = [problem.drone_types[k] for carrier in problem.carriers for k in set(carrier.drones)]
     openings: defaultdict[int, set[float]] = defaultdict(set)
     for index in problem.customers:

@@ -87,6 +87,13 @@ def test_a_batch_unloads_before_it_loads():
     assert proved(prove_by_branching, problem).best.unserved == ()
 
 
+def test_a_loop_that_could_last_for_a_whole_visit_prevents_a_proof():
+    nodes = [customer(place=1), customer(place=1)]
+    solution, report = solved(at_places([0, 1000], nodes, recover_at_later_stop=False))
+    assert (solution.proven, solution.bound, report.unserved) == (False, None, ())
+    assert "several shipments at one customer" in solution.notice
+
+
 def test_a_drone_that_could_wait_between_two_windows_at_one_door_prevents_a_proof():
     nodes = [customer(place=1, service_s=60), customer(place=1, service_s=60, opens_s=900)]
     solution, report = solved(at_places([0, 1000], nodes))
