@@ -74,7 +74,7 @@ ENGINE = _ANY_WAY_OF_WORKING | _WORKING_DAY | _features("LOCKED_ROUTES UNDER_WAY
 
 REPLANNING = _ANY_WAY_OF_WORKING | _WORKING_DAY | _features("LOCKED_ROUTES UNDER_WAY")
 """Every feature. The evaluator sees only the rest of the day, so before you add a limit on a whole
-day here, subtract what has been used of it in `analysis/replanning/remaining/problem.py`."""
+day here, subtract what has been used of it in `analysis/replanning/state/limits.py`."""
 
 
 def why_features_unsupported(problem: Problem, supported: Features, advice: str = "") -> str | None:

@@ -133,6 +133,16 @@ def test_a_drone_that_has_landed_at_the_depot_does_not_take_off_from_its_truck()
     assert (len(after.flights), after.unserved) == (1, ())
 
 
+def test_what_a_drone_brings_to_the_depot_alone_does_not_fill_its_truck():
+    nodes, truck = {1: customer(0, pickup_kg=3)}, {"capacity_kg": 2}
+    problem = make_problem([0, 1000], nodes, truck=truck, depot_recovery_needs_carrier=False)
+    before = evaluate(problem, plan(route((0, launch()), (0, recover()), sorties=[(0, 1)])))
+
+    after = replan_day(before, IndexedEvent(time_s=150, problem=problem), SEARCH).report
+
+    assert after.services == before.services
+
+
 def test_a_truck_whose_only_way_home_is_by_its_other_stops_is_not_stuck():
     problem = make_problem([0, 1000, 2000, 3000], drones=0)
     problem.carriers[0].network.travel_s[[1, 2], 0] = math.inf

@@ -34,6 +34,10 @@ class PlannedActivities:
         """By slot."""
         self.packs = {each.sortie: each.pack for each in report.flights if each.carrier == carrier}
         """By sortie."""
+        is_staffed = not report.problem.rules.depot_recovery_needs_carrier
+        last_tasks = self.route.stops[-1].tasks if self.route and is_staffed else ()
+        self.landing_alone = {task.sortie for task in last_tasks}
+        """The sorties that depot staff recover, at the end of the day."""
         rests = (each for each in self.driver if each.kind is ActivityKind.BREAK)
         self._breaks = list(zip(rests, breaks_of(self.route), strict=True))
 
@@ -66,9 +70,10 @@ class PlannedActivities:
     def pickups_held(self, past: Sequence[Activity]) -> list[int]:
         """The nodes whose parcels the driver has collected or taken off a drone, and still has."""
         handed_on = set(self._handled(past, ActivityKind.DELIVER, ActivityKind.LAUNCH))
+        trip = (step for step in last_trip(past) if step.sortie not in self.landing_alone)
         return [
             node
-            for node in self._handled(last_trip(past), ActivityKind.PICKUP, ActivityKind.RECOVER)
+            for node in self._handled(trip, ActivityKind.PICKUP, ActivityKind.RECOVER)
             if self._nodes[node].has_pickup and self._nodes[node].delivered_at not in handed_on
         ]
 

@@ -202,9 +202,7 @@ class VehicleState:
             self.lose_drone(slot)
             return
         flight, begun = self.planned.flight(sortie), sum(each.sortie == sortie for each in done)
-        assert self.planned.route is not None
-        ends_the_day = any(task.sortie == sortie for task in self.planned.route.stops[-1].tasks)
-        if ends_the_day and not problem.rules.depot_recovery_needs_carrier:
+        if sortie in self.planned.landing_alone:
             done += flight[begun:]
             self.out_of_service.add(slot)
             return
