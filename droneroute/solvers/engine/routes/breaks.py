@@ -6,7 +6,15 @@ from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.routes.links import is_unused
 from droneroute.solvers.engine.routes.timing import time_route
 from droneroute.solvers.engine.routes.visits import is_in_batch
-from droneroute.solvers.engine.tables.records import LAUNCH, NONE, PARK, RECOVER, TINY, Period
+from droneroute.solvers.engine.tables.records import (
+    LAUNCH,
+    NONE,
+    PARK,
+    RECOVER,
+    TINY,
+    Period,
+    Route,
+)
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 _MAX_POSITIONS_TRIED = 6
@@ -33,6 +41,14 @@ def time_with_breaks(work: WorkArea, index: int, departure_s: float) -> bool:
 
 
 @kernel
+def timing_figures(work: WorkArea, route: Route) -> tuple[float, float, float]:
+    """What two schedules of one route are compared by. It ignores the search's changing weights."""
+    if work.objective.cost:
+        return route.cost + route.late_cost, route.finish_s, 0.0
+    return route.late_cost, route.wait_s if work.objective.wait else route.span_s, route.finish_s
+
+
+@kernel
 def _place_break(work: WorkArea, index: int, departure_s: float, number: int) -> bool:
     """A later break delays fewer tasks, so an earlier one is better only where it fills a wait."""
     route = work.plan.routes[index]
@@ -43,8 +59,7 @@ def _place_break(work: WorkArea, index: int, departure_s: float, number: int) ->
             tried += 1
             _toggle_break(work, position, number, 1)
             is_timed = time_route(work, index, departure_s)
-            value = route.wait_s if work.objective.wait else route.span_s
-            figures = route.late_cost, value, route.finish_s
+            figures = timing_figures(work, route)
             is_timed = is_timed and figures < best_figures
             if is_timed:
                 best, best_figures = position, figures

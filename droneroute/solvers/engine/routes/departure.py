@@ -4,9 +4,11 @@ The events keep the earliest schedule, from which insertions are estimated. The 
 those of the later departure, and `plan.times` holds its schedule.
 """
 
+import math
+
 from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.primitives import leg_s
-from droneroute.solvers.engine.routes.breaks import time_with_breaks
+from droneroute.solvers.engine.routes.breaks import time_with_breaks, timing_figures
 from droneroute.solvers.engine.routes.clock import BACKWARDS, drive_s, latest_open_s
 from droneroute.solvers.engine.routes.links import is_unused
 from droneroute.solvers.engine.routes.sorties import first_job, next_job, offset_s, recovery_of
@@ -19,14 +21,28 @@ _SHORTEST_DELAY_S = 1e-3
 
 @kernel
 def schedule_route(work: WorkArea, index: int) -> bool:
-    """Time a route from the earliest departure or, failing that, from after a break's window."""
-    carrier = work.carriers[index]
-    feasible, k = _leave_from(work, index, carrier.start_s), carrier.first_break
-    while not (feasible or carrier.on_duty) and k < carrier.break_end:
-        closes_s = work.breaks[k].until_s
-        feasible = closes_s > carrier.start_s and _leave_from(work, index, closes_s)
-        k += 1
-    return feasible
+    """Time a route from its earliest departure, or from the close of a break's window.
+
+    It leaves that late only if it must, or if it then finishes no later and scores better: a day's
+    work is not put off to save paying for a break.
+    """
+    carrier, route = work.carriers[index], work.plan.routes[index]
+    best_s, best_figures, finish_s = carrier.start_s, (math.inf, math.inf, math.inf), math.inf
+    is_timed, least_work_s = False, 0.0
+    for k in range(
+        carrier.first_break - 1, carrier.first_break if carrier.on_duty else carrier.break_end
+    ):
+        leaves_s = carrier.start_s if k < carrier.first_break else work.breaks[k].until_s
+        if leaves_s < carrier.start_s or leaves_s + least_work_s > finish_s + TINY:
+            continue
+        is_timed = _leave_from(work, index, leaves_s) and route.finish_s <= finish_s + TINY
+        is_timed = is_timed and timing_figures(work, route) < best_figures
+        if is_timed:
+            best_s, best_figures, finish_s = leaves_s, timing_figures(work, route), route.finish_s
+            least_work_s = route.busy_s * (0.5 if work.setup.has_traffic else 1.0)
+            for rest in range(carrier.first_break, carrier.break_end):
+                least_work_s -= work.breaks[rest].duration_s
+    return is_timed or (finish_s < math.inf and _leave_from(work, index, best_s))
 
 
 @kernel
