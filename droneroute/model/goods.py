@@ -41,14 +41,14 @@ def trips_of(problem: Problem, route: Route) -> list[Trip]:
 
 def taken_at_launch(problem: Problem, sortie: Sortie) -> list[Node]:
     """The nodes whose deliveries a drone takes from its carrier: all that it does not collect."""
-    nodes = (problem.nodes[index] for index in sortie.visits)
-    return [node for node in nodes if node.collected_at not in sortie.visits]
+    nodes, visits = problem.nodes, sortie.visits
+    return [nodes[index] for index in visits if nodes[index].collected_at not in visits]
 
 
 def left_at_recovery(problem: Problem, sortie: Sortie) -> list[Node]:
     """The nodes whose pickups a drone hands to its carrier: all that it does not deliver."""
-    nodes = (problem.nodes[index] for index in sortie.visits)
-    return [node for node in nodes if node.delivered_at not in sortie.visits]
+    nodes, visits = problem.nodes, sortie.visits
+    return [nodes[index] for index in visits if nodes[index].delivered_at not in visits]
 
 
 def goods_violations(problem: Problem, route: Route) -> Iterator[Violation]:

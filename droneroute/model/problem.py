@@ -334,10 +334,12 @@ class Problem:
 
     def travel_s(self, vehicle: Vehicle, origin: int, end: int) -> float:
         """Between two nodes, with no traffic."""
-        return float(vehicle.network.travel_s[self.places[origin], self.places[end]])
+        places = self.places
+        return float(vehicle.network.travel_s.item(places[origin], places[end]))
 
     def distance_m(self, vehicle: Vehicle, origin: int, end: int) -> float:
-        return float(vehicle.network.distance_m[self.places[origin], self.places[end]])
+        places = self.places
+        return float(vehicle.network.distance_m.item(places[origin], places[end]))
 
     def drone_in(self, carrier: int, slot: int) -> DroneType:
         return self.drone_types[self.carriers[carrier].drones[slot]]

@@ -126,7 +126,8 @@ class Timeline:
         return 0 < stop <= self._batch_ends_at
 
     def _do(self, task: Task, stop: int) -> None:
-        self._driver.wait_until(task.not_before_s)
+        if task.not_before_s:
+            self._driver.wait_until(task.not_before_s)
         match task.kind:
             case TaskKind.SERVE:
                 self._serve(stop)

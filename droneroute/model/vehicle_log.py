@@ -125,17 +125,17 @@ class VehicleLog:
         self.used_range_m += distance_m
         self.activities.append(
             Activity(
-                kind=kind,
-                origin=node if origin is None else origin,
-                node=node,
-                start_s=start_s,
-                end_s=self.clock_s,
-                distance_m=distance_m,
-                load_kg=max(0.0, self.load.kg),
-                energy_by_phase=energy or {},
-                battery_pct=self.battery_pct,
-                sortie=sortie,
-                served=served,
+                kind,
+                node if origin is None else origin,
+                node,
+                start_s,
+                self.clock_s,
+                distance_m,
+                max(0.0, self.load.kg),
+                energy or {},
+                self.battery_pct,
+                sortie,
+                served,
             )
         )
 
@@ -143,7 +143,7 @@ class VehicleLog:
         origin, problem = self.node, self.problem
         if origin == node:
             return
-        stays = problem.same_place(origin, node)
+        stays = problem.shares_places and problem.same_place(origin, node)
         if stays and not problem.travel_s(self.vehicle, origin, node):
             self.node = node
             return
@@ -182,14 +182,14 @@ class VehicleLog:
         deliveries, pickups = [], []
         for index in self.batch:
             node = nodes[index]
-            if exceeds(start_s, node.latest_s):
+            if start_s > node.closes_s and exceeds(start_s, node.latest_s):
                 message = f"is {start_s - node.closes_s:.0f} s late at {node.label}"
                 self.add_violation("time-window", message, start_s, node.closes_s, "s", index)
-            if node.has_delivery:
+            if has_pickup := node.has_pickup:
+                pickups.append(index)
+            if not has_pickup or node.has_delivery:
                 deliveries.append(index)
                 self.load -= node.delivery
-            if node.has_pickup:
-                pickups.append(index)
         if deliveries:
             self.log(ActivityKind.DELIVER, duration_s, sortie=sortie, served=tuple(deliveries))
             duration_s = 0.0
@@ -213,8 +213,9 @@ class VehicleLog:
     def load_pickups(self, nodes: Iterable[Node]) -> None:
         before = self.load
         for node in nodes:
-            self.load += node.pickup
-        if before != self.load:
+            if node.has_pickup:
+                self.load += node.pickup
+        if before is not self.load:
             self._check_load()
 
     def check_battery(self) -> None:

@@ -166,6 +166,8 @@ class _Day:
 
     def type_assignments(self):
         self.change_carriers(100, lambda _: {"type_name": self.rng.choice(["Van", "Bike"])})
+        if len({carrier.type_name for carrier in self.carriers}) == 1:
+            self.carriers[-1] = replace(self.carriers[-1], type_name="Truck")
         types = [carrier.type_name for carrier in self.carriers]
         free = [index for index in self.problem.customers if self.nodes[index].carrier is None]
         self.change_nodes(40, lambda _: {"vehicle_type": self.rng.choice(types)}, free)
@@ -232,6 +234,7 @@ class _Day:
             return {"drones": drones, "max_airborne": self.rng.randint(1, len(drones) - 1)}
 
         self.change_carriers(90, lambda carrier: crew(carrier) if carrier.drones else {})
+        self.change_drones(lambda drone: {"capacity": drone.capacity._replace(parcels=1)})
 
     def spare_batteries(self):
         self.change_drones(
