@@ -70,13 +70,19 @@ def recreate(work: WorkArea, allowance: float, may_give_up: bool) -> bool:
         else:
             is_placed = _place_transfer(work, removed, attempt, allowance)
         if not is_placed:
-            work.plan.unserved[totals.unserved_count] = removed.job
-            totals.unserved_count += 1
-            totals.unserved_priority += work.places[removed.job].priority
+            leave_unserved(work, removed.job)
             lost = totals.unserved_priority - work.accepted.totals.unserved_priority
             if may_give_up and not state.least_idle and lost > work.setup.priority_tolerance:
                 return False
     return True
+
+
+@kernel
+def leave_unserved(work: WorkArea, job: int) -> None:
+    totals = work.plan.totals
+    work.plan.unserved[totals.unserved_count] = job
+    totals.unserved_count += 1
+    totals.unserved_priority += work.places[job].priority
 
 
 @kernel

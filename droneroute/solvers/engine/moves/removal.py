@@ -4,6 +4,7 @@ from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.routes.links import drop_stop, mark_changed
 from droneroute.solvers.engine.routes.sorties import drop_visit, update_sortie
 from droneroute.solvers.engine.routes.transfers import misplaced_job
+from droneroute.solvers.engine.tables.load_vector import fits
 from droneroute.solvers.engine.tables.records import (
     END,
     LAUNCH,
@@ -113,8 +114,10 @@ def remove_broken_transfers(work: WorkArea) -> None:
 def _is_needless_reload(work: WorkArea, reload: Event) -> bool:
     left, right = work.plan.events[reload.previous], work.plan.events[reload.next]
     carrier = work.carriers[reload.route]
-    # Drones may leave with goods that are ready, before the carrier loads those that are not.
-    awaits_goods = work.setup.has_ready_times and left.kind != START and left.kind != RELOAD
+    # Drones may leave before the carrier loads the goods that did not fit, or were not ready.
+    is_full = not fits(work.plan.routes[reload.route].load, carrier.capacity)
+    follows_flight = left.kind != START and left.kind != RELOAD
+    awaits_goods = follows_flight and (is_full or work.setup.has_ready_times)
     if right.node == reload.node or (
         left.node == reload.node and carrier.starts_fresh and not awaits_goods
     ):

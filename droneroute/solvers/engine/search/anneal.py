@@ -3,7 +3,7 @@
 import math
 
 from droneroute.solvers.compiling import entry_kernel, kernel
-from droneroute.solvers.engine.insertion.recreate import recreate, score_change
+from droneroute.solvers.engine.insertion.recreate import leave_unserved, recreate, score_change
 from droneroute.solvers.engine.moves.removal import (
     add_to_pool,
     prune_idle_stops,
@@ -53,7 +53,11 @@ def anneal(area: WorkArea, iterations: int, hot: float, cold: float, mode: int) 
         is_feasible = is_feasible and _remove_idle_stops(work)
         if is_feasible and work.setup.has_priced_types:
             use_cheapest_vehicles(work)
-        if is_feasible and (repairs or _is_accepted(work, threshold)):
+        if repairs and not is_feasible:
+            _prepare_repair(work)  # A stop that seemed idle was needed after all.
+            for k in range(work.state.pool_count):
+                leave_unserved(work, work.pool[k].job)
+        if repairs or (is_feasible and _is_accepted(work, threshold)):
             _accept(work)
         else:
             copy_changed(work, work.accepted, work.plan)
