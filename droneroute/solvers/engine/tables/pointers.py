@@ -4,6 +4,9 @@ Numba passes a tuple of arrays by value and counts references to each, which cos
 work of a small kernel. `by_reference` turns a NamedTuple into a pointer whose fields are read on
 demand. Its arrays become bare pointers with no negative indices, and only the checked build knows
 their lengths.
+
+What cannot change during a call is marked so for LLVM: the tuple's own fields, the matrices, and
+the tables named in its `CONSTANT`. Otherwise each would be read again after every write.
 """
 
 # Numba's extension interface has no type annotations.
@@ -121,17 +124,35 @@ class _Record(types.Record):
         return np.dtype((np.void, self.size))
 
 
+class _ConstantRecord(_Record):
+    pass
+
+
 register_model(_Record)(models.RecordModel)
+register_model(_ConstantRecord)(models.RecordModel)
+
+
+def _load_constant(builder: Any, address: Any) -> Any:
+    value = builder.load(address)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+@lower_getattr_generic(_ConstantRecord)
+def _read_constant(context: Any, builder: Any, row: Any, value: Any, name: str) -> Any:
+    model = context.data_model_manager[row.typeof(name)]
+    address = cgutils.get_record_member(builder, value, row.offset(name), model.get_data_type())
+    return model.from_data(builder, _load_constant(builder, address))
 
 
 @cache
-def _with_loads(row: Any) -> Any:
+def _with_loads(row: Any, is_constant: bool) -> Any:
     """The same record type, with its small arrays read as loads."""
     if not isinstance(row, types.Record):
         return row
     kinds = {name: LOAD if isinstance(kind, types.Array) else kind for name, kind in row.members}
     fields = [(name, {"type": kind, "offset": row.offset(name)}) for name, kind in kinds.items()]
-    return _Record(fields, row.size, row.aligned)
+    return (_ConstantRecord if is_constant else _Record)(fields, row.size, row.aligned)
 
 
 @templates.infer_getattr
@@ -140,9 +161,12 @@ class _FieldTypes(templates.AttributeTemplate):
 
     def generic_resolve(self, reference: _Reference, name: str) -> Any:
         field = reference.target[reference.target.fields.index(name)]
+        is_constant = name in getattr(reference.target.instance_class, "CONSTANT", ())
         if isinstance(field, types.Array):
-            return _Rows(_with_loads(field.dtype))
-        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else _with_loads(field)
+            return _Rows(_with_loads(field.dtype, is_constant))
+        if isinstance(field, types.BaseNamedTuple):
+            return _Reference(field)
+        return _with_loads(field, is_constant)
 
 
 @lower_getattr_generic(_Reference)
@@ -152,10 +176,9 @@ def _read_field(context: Any, builder: Any, reference: _Reference, value: Any, n
     address = cgutils.gep_inbounds(builder, value, 0, position)
     if isinstance(field, types.Array):
         array = context.make_array(field)(context, builder, ref=address)
-        if CHECKED:
-            return cgutils.make_anonymous_struct(builder, [array.data, array.nitems])
-        return array.data
-    return address if isinstance(field, types.BaseNamedTuple) else builder.load(address)
+        data = _load_constant(builder, array._get_ptr_by_name("data"))
+        return cgutils.make_anonymous_struct(builder, [data, array.nitems]) if CHECKED else data
+    return address if isinstance(field, types.BaseNamedTuple) else _load_constant(builder, address)
 
 
 @templates.infer_global(operator.getitem)
@@ -209,7 +232,10 @@ def by_reference(typing_context: Any, area: Any) -> Any:
     """A pointer to a NamedTuple, valid until the calling kernel returns."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return cgutils.alloca_once_value(builder, args[0])
+        address = cgutils.alloca_once_value(builder, args[0])
+        # An empty instruction hides the pointer's origin, so that no read moves before the write.
+        unchanged = ir.FunctionType(address.type, [address.type])
+        return builder.asm(unchanged, "", "=r,0,~{memory}", [address], side_effect=True)
 
     return _Reference(area)(area), generate
 
@@ -230,7 +256,7 @@ def flat_index(typing_context: Any, row: Any, rows: Any, column: Any, columns: A
 
 def _read_at(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     first = builder.inttoptr(args[0], context.get_value_type(signature.return_type).as_pointer())
-    return builder.load(builder.gep(first, [args[1]]))
+    return _load_constant(builder, builder.gep(first, [args[1]]))
 
 
 @intrinsic

@@ -156,3 +156,7 @@ class WorkArea(NamedTuple):
     path: Rows[int]
     path_offsets_s: Rows[float]
     slack_by_slot: Rows[float]
+
+
+# Tables that kernels only read. A NamedTuple cannot declare this in its body.
+WorkArea.CONSTANT = (*WorkArea._fields[: WorkArea._fields.index("plan")], "weights")  # type: ignore[attr-defined]
