@@ -30,18 +30,27 @@ if CHECKED:
     )
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, *, inlined: bool = False) -> Function:
     """A function that only other kernels call. It has no machine code for Python to call.
 
     It counts no references, so it may not allocate or return arrays. Signed integers of every
     width, and constants, share one compiled version.
     """
     dispatcher = numba.njit(
-        _nrt=False, no_cpython_wrapper=True, pipeline_class=InnerPipeline, **_OPTIONS
+        _nrt=False,
+        no_cpython_wrapper=True,
+        pipeline_class=InnerPipeline,
+        forceinline=inlined,
+        **_OPTIONS,
     )(function)
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
     return cast(Function, dispatcher)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """A kernel that is copied into each caller: for hot ones that LLVM would not copy unasked."""
+    return kernel(function, inlined=True)
 
 
 def entry_kernel(function: Function) -> Function:

@@ -80,6 +80,16 @@ def consider_stop(work: WorkArea, job: int, after: int) -> None:
     setup, left = work.setup, work.plan.events[after]
     right, index, weights = work.plan.events[left.next], left.route, work.weights
     carrier, place = work.carriers[index], work.places[job]
+    if is_late(work, left.start_s, place.closes_s) or is_late(work, place.opens_s, right.latest_s):
+        return
+    estimate = to_m = from_m = added_m = 0.0
+    if weights.cost > 0 or weights.distance > 0 or setup.tracks_loads:
+        to_m, from_m = leg_m(carrier, left.node, job), leg_m(carrier, job, right.node)
+        added_m = to_m + from_m - right.travel_m
+        estimate = score_per_m(work, carrier) * added_m + weights.cost * opening_cost(work, index)
+        if not is_promising(work, index, estimate, 0.0):
+            return
+        estimate += weights.distance * LEG_M * (min(to_m, from_m) > 0)
     leaves_s = done_s(work, place, after)
     to_s = timed_leg_s(work, carrier, left.node, job, leaves_s)
     service_s = added_service_s(work, job, index, left.node, right.node)
@@ -93,32 +103,24 @@ def consider_stop(work: WorkArea, job: int, after: int) -> None:
         return
     if added_s > left.hover_slack_s:
         return
-    estimate = service_score(work, place, start_s)
+    estimate += service_score(work, place, start_s)
     estimate += delay_score(work, index, right, ready_s, start_s)
     if setup.leaves_late:
         estimate += duty_score(work, after, added_s, ready_s, place.closes_s - to_s)
-    if weights.cost > 0 or weights.distance > 0 or setup.tracks_loads:
-        to_m, from_m = leg_m(carrier, left.node, job), leg_m(carrier, job, right.node)
-        added_m = to_m + from_m - right.travel_m
-        estimate += score_per_m(work, carrier) * added_m + weights.cost * opening_cost(work, index)
-        estimate += weights.distance * LEG_M * (min(to_m, from_m) > 0)
-        if setup.tracks_loads:
-            load, to_s = work.plan.loads[after], max(0.0, to_s)
-            per_leg, per_s, per_m = load.wh_per_leg, load.wh_per_s, load.wh_per_m
-            added_wh = (
-                carrying_wh(work, index, place, after)
-                + (place.delivery.kg - place.pickup.kg) * extra_kg_wh(work, index, to_s, to_m)
-                + leg_wh(per_leg, per_s, per_m, to_s, to_m)
-                + leg_wh(per_leg, per_s, per_m, from_s, from_m)
-                - leg_wh(per_leg, per_s, per_m, right.travel_s, right.travel_m)
-            )
-            trip = work.plan.loads[load.trip]
-            if (
-                trip.trip_wh + added_wh > carrier.usable_wh
-                or trip.trip_m + added_m > carrier.range_m
-            ):
-                return
-            estimate += weights.energy * added_wh
+    if setup.tracks_loads:
+        load, to_s = work.plan.loads[after], max(0.0, to_s)
+        per_leg, per_s, per_m = load.wh_per_leg, load.wh_per_s, load.wh_per_m
+        added_wh = (
+            carrying_wh(work, index, place, after)
+            + (place.delivery.kg - place.pickup.kg) * extra_kg_wh(work, index, to_s, to_m)
+            + leg_wh(per_leg, per_s, per_m, to_s, to_m)
+            + leg_wh(per_leg, per_s, per_m, from_s, from_m)
+            - leg_wh(per_leg, per_s, per_m, right.travel_s, right.travel_m)
+        )
+        trip = work.plan.loads[load.trip]
+        if trip.trip_wh + added_wh > carrier.usable_wh or trip.trip_m + added_m > carrier.range_m:
+            return
+        estimate += weights.energy * added_wh
     bias = work.state.carrier_bias * added_s
     if is_promising(work, index, estimate, bias):
         add_insertion(work, STOP, index, after, estimate, bias)

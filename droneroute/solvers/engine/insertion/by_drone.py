@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from droneroute.solvers.compiling import kernel
+from droneroute.solvers.compiling import inlined_kernel, kernel
 from droneroute.solvers.engine.insertion.estimates import (
     add_insertion,
     carrying_wh,
@@ -149,7 +149,7 @@ def _consider_launches(work: WorkArea, job: int, stop: int, group: int, slots: i
         after = left.next
 
 
-@kernel
+@inlined_kernel
 def _may_add_task(work: WorkArea, kind: int, launch_stop: int, stop: int, left: Event) -> bool:
     """Whether a new launch or recovery may, and should, be tried at a stop after `left`."""
     setup, right = work.setup, work.plan.events[left.next]

@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import kernel
+from droneroute.solvers.compiling import inlined_kernel, kernel
 from droneroute.solvers.engine.primitives import uniform
 from droneroute.solvers.engine.routes.clock import own_late_cost
 from droneroute.solvers.engine.routes.scoring import route_score, span_score
@@ -15,7 +15,7 @@ from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, Insertion
 _IDLE_BONUS = 1e12
 
 
-@kernel
+@inlined_kernel
 def delay_score(
     work: WorkArea, index: int, following: Event, ready_s: float, ends_s: float
 ) -> float:

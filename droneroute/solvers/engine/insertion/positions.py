@@ -1,6 +1,6 @@
 """Lists the stops and sorties at which to try a job, and collects the insertions there."""
 
-from droneroute.solvers.compiling import kernel
+from droneroute.solvers.compiling import inlined_kernel, kernel
 from droneroute.solvers.engine.insertion.by_carrier import consider_stop, consider_trip
 from droneroute.solvers.engine.insertion.by_drone import consider_joins, consider_sorties
 from droneroute.solvers.engine.primitives import neighbour, random_index, same_customer
@@ -38,34 +38,42 @@ def _list_sortie(work: WorkArea, head: int) -> None:
         state.join_count += 1
 
 
-@kernel
+@inlined_kernel
 def has_room(work: WorkArea, job: int, index: int) -> bool:
     carrier, place, route = work.carriers[index], work.places[job], work.plan.routes[index]
     load = place.delivery + route.load if work.setup.loads_once else place.delivery
+    if not fits(load, carrier.capacity) or carrier.locked:
+        return False
     partner_route = NONE if place.partner == NONE else work.plan.visits[place.partner].route
     if partner_route != NONE and partner_route != index:
         return False
     if route.job_count == 0 and work.plan.totals.idle_carriers <= work.state.least_idle:
         return False
-    return fits(load, carrier.capacity) and may_carry(work, job, index) and not carrier.locked
+    return may_carry(work, job, index)
 
 
-@kernel
+@inlined_kernel
 def _list_route(work: WorkArea, job: int, index: int) -> bool:
     """List a route's ends, hubs and reloads, once. Returns whether it may take the job."""
-    flags, route, events = work.route_flags[index], work.plan.routes[index], work.plan.events
+    flags = work.route_flags[index]
     if flags.stamp != work.state.stamp:
         flags.stamp, flags.may_take_job = work.state.stamp, has_room(work, job, index)
         if flags.may_take_job:
-            list_stop(work, route.start)
-            list_stop(work, route.end)
-            at, left = route.start, route.hub_stops + route.reload_stops
-            while left and work.carriers[index].slot_count:
-                at = events[at].next
-                if events[at].kind == PARK or events[at].kind == RELOAD:
-                    left -= 1
-                    list_stop(work, at)
+            _list_fixed_stops(work, index)
     return flags.may_take_job
+
+
+@kernel
+def _list_fixed_stops(work: WorkArea, index: int) -> None:
+    route, events = work.plan.routes[index], work.plan.events
+    list_stop(work, route.start)
+    list_stop(work, route.end)
+    at, left = route.start, route.hub_stops + route.reload_stops
+    while left and (work.carriers[index].slot_count or work.setup.has_ready_times):
+        at = events[at].next
+        if events[at].kind == PARK or events[at].kind == RELOAD:
+            left -= 1
+            list_stop(work, at)
 
 
 @kernel

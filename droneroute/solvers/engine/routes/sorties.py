@@ -79,7 +79,7 @@ def evaluate_path(work: WorkArea, sortie: Sortie, group: DroneGroup, length: int
     """
     drone, path = work.drones[group.drone], work.path
     _add_up_parcels(work, sortie, length)
-    load, owed_s = sortie.delivery, 0.0
+    load, owed_s, shares_places = sortie.delivery, 0.0, work.setup.shares_places
     clock_s, distance_m, energy_wh, hover_wh_per_s = drone.launch_s, 0.0, 0.0, 0.0
     sortie.opens_s, sortie.closes_s, sortie.wait_offset_s = 0.0, math.inf, 0.0
     for k in range(1, length):
@@ -99,9 +99,9 @@ def evaluate_path(work: WorkArea, sortie: Sortie, group: DroneGroup, length: int
             sortie.wait_offset_s += place.wait_weight * clock_s
             sortie.last_offset_s = work.path_offsets_s[k] = clock_s
             owed_s += drone.service_s + place.service_s
-            if k > 1 and same_customer(work, path[k], path[k - 1]):
+            if shares_places and k > 1 and same_customer(work, path[k], path[k - 1]):
                 owed_s -= drone.service_s + place.site_service_s
-            if k == length - 2 or not starts_with(work, path[k + 1], path[k]):
+            if not (shares_places and k < length - 2 and starts_with(work, path[k + 1], path[k])):
                 clock_s, owed_s = clock_s + owed_s, 0.0
             load += place.pickup - place.delivery
     sortie.slots, sortie.recovery_s = group.slots, drone.recovery_s

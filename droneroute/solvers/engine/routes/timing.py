@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import kernel
+from droneroute.solvers.compiling import inlined_kernel, kernel
 from droneroute.solvers.engine.routes.clock import arrival_s, earliest_start_s, late_cost
 from droneroute.solvers.engine.routes.packs import reset_packs, use_pack
 from droneroute.solvers.engine.routes.sorties import launch_of
@@ -23,23 +23,29 @@ def time_route(work: WorkArea, index: int, departure_s: float) -> bool:
     # Under the clock's rules a hold has effects that `_hold_launches` does not foresee.
     last_round = _MAX_HOLDS_IN_PLACE if work.setup.has_clock_rules else 1
     for round_ in range(last_round + 1):
-        outcome = _forward_pass(work, index, departure_s, round_ > 0)
+        # A constant argument gives each case a copy of the pass, so the usual one stays tight.
+        if work.setup.has_clock_rules:
+            outcome = _forward_pass(work, index, departure_s, round_ > 0, True)
+        else:
+            outcome = _forward_pass(work, index, departure_s, round_ > 0, False)
         if outcome < 0 or round_ == last_round or not _hold_launches(work, outcome):
             break
     return outcome == _ON_TIME
 
 
-@kernel
-def _forward_pass(work: WorkArea, index: int, departure_s: float, with_holds: bool) -> int:
+@inlined_kernel
+def _forward_pass(
+    work: WorkArea, index: int, departure_s: float, with_holds: bool, by_clock: bool
+) -> int:
     """One pass. Returns _ON_TIME, _BROKEN, or the first recovery that comes too late."""
     events, sorties, route = work.plan.events, work.plan.sorties, work.plan.routes[index]
     carrier, reusable = work.carriers[index], work.setup.reusable_slots
     clock_s = finish_s = departure_s
     busy_s = distance_m = wait_s = last_delivery_s = flights_s = flight_cost = flight_wh = 0.0
     at, order, busy, used, outcome = route.start, 0, 0, 0, _ON_TIME
-    legs, airborne, by_clock = 0, 0, work.setup.has_clock_rules
+    legs, airborne, counts_packs = 0, 0, by_clock and work.setup.pack_count > 0
     route.late_cost = flight_m = 0.0
-    if work.setup.pack_count:
+    if counts_packs:
         reset_packs(work, index)
     while at != NONE:
         event = events[at]
@@ -88,7 +94,7 @@ def _forward_pass(work: WorkArea, index: int, departure_s: float, with_holds: bo
                         return _BROKEN
                     outcome = at if outcome == _ON_TIME else outcome
             flight_wh += used_wh
-            charging_s = use_pack(work, at, used_wh, clock_s) if work.setup.pack_count else 0.0
+            charging_s = use_pack(work, at, used_wh, clock_s) if counts_packs else 0.0
             if charging_s > TINY and outcome == _ON_TIME:
                 if charging_s == math.inf:
                     return _BROKEN
