@@ -88,6 +88,8 @@ def list_nearby(work: WorkArea, job: int) -> None:
         if visit.route == NONE or not _list_route(work, job, visit.route):
             continue
         if visit.head == NONE:
+            if setup.has_windows_only and not _is_near_in_time(work, job, other):
+                continue
             list_stop(work, other)
         else:
             _list_sortie(work, visit.head)
@@ -98,6 +100,14 @@ def list_nearby(work: WorkArea, job: int) -> None:
         if wanted == 0:
             break
     _list_other_routes(work, job)
+
+
+@kernel
+def _is_near_in_time(work: WorkArea, job: int, stop: int) -> bool:
+    """Whether a job's window reaches the time between the stops before and after this one."""
+    events, place = work.plan.events, work.places[job]
+    before, after = events[events[stop].previous], events[events[stop].next]
+    return before.start_s <= place.closes_s and place.opens_s <= after.latest_s
 
 
 @kernel

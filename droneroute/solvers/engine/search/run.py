@@ -33,9 +33,11 @@ class SearchRun:
 
     def __init__(self, problem: Problem, search: Search, tuning: Tuning) -> None:
         self._began = time.perf_counter()
+        self._encoded = encode(problem)
+        if self._encoded.setup.has_windows_only and self._encoded.objective.cost:
+            tuning = tuning.for_windows()
         self._problem, self._search, self._tuning = problem, search, tuning
         self._given = evaluate(problem, search.start) if search.start else None
-        self._encoded = encode(problem)
         self._threads = [
             SearchThread(problem, self._encoded, tuning, [search.seed, thread])
             for thread in range(search.thread_count)

@@ -1,6 +1,7 @@
 """The search's settings. They follow from a problem's rules and size, never from its name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from droneroute.solvers.engine.moves import ruin
 from droneroute.solvers.engine.tables.pointers import Rows, as_array, record, table
@@ -83,6 +84,21 @@ class Tuning:
     hubs: float = 0.4
     new_trip: float = 0.08
     vehicle: float = 0.3
+
+    def for_windows(self) -> Self:
+        """For the cost of trucks with windows, whose routes cross and can seldom be reversed."""
+        return replace(
+            self,
+            hot=1.5,
+            cold=0.1,
+            mean_removed_by_trucks=9.0,
+            near_stops=6,
+            max_string=20.0,
+            strings=3.0,
+            reverse=0.2,
+            relocate=0.4,
+            swap_tails=0.8,
+        )
 
     def settings(self, setup: Setup) -> MoveSettings:
         settings = record(

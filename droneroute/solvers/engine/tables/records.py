@@ -241,6 +241,8 @@ class Setup:
     keeps_times: bool
     """PlanTables.times is in use."""
     has_rough_estimates: bool
+    has_windows_only: bool
+    """It has windows and no drones, so a stop at another time of day is of no use to a job."""
     has_priced_types: bool
     """The objective is cost, and some carriers cost more than others."""
 
