@@ -28,7 +28,7 @@ _HANG_S = 300
 def check_seed(seed, methods=METHODS):
     """Checks each method that accepts this seed's problem, and yields its name beforehand."""
     rng = Random(seed)
-    problem, start = with_start_and_locks(rng, extreme_problem(rng))
+    problem, start = with_start_and_locks(rng, extreme_problem(rng, day=seed % 2 == 1))
     reports = []
     for method in sorted(methods, key=lambda name: name == "exact"):
         solver = get_solver(method)

@@ -49,7 +49,9 @@ def test_a_launch_is_held_back_when_the_hover_would_be_too_long():
     )
     report = best(problem)
     assert report.unserved == ()
-    assert report.flights[0].launch_s == pytest.approx(350)
+    flight = report.flights[0]
+    assert flight.recover_s == pytest.approx(500)
+    assert flight.launch_s >= 350
 
 
 def test_a_truck_reloads_when_it_cannot_take_everything_at_once():

@@ -49,11 +49,11 @@ def test_the_checked_build_reports_a_wrong_index(fault):
     problem = make_problem([0, 1000, 2000, 3000])
     encoded = encode(problem)
     if fault == "matrix":
-        as_array(encoded.carriers)["node_count"] = 3
+        as_array(encoded.carriers)["place_count"] = 3
     elif fault == "neighbour":
-        encoded = replace(encoded, neighbours=as_array(encoded.neighbours)[:-1])
+        encoded = replace(encoded, neighbours=as_array(encoded.neighbours)[:-3])
     else:
-        as_array(encoded.jobs)[0] = -1 if fault == "row below" else 4
+        as_array(encoded.jobs)[0] = -1 if fault == "row below" else 5
     thread = SearchThread(problem, encoded, Tuning(), seed=[0])
     with pytest.raises(IndexError, match="out of bounds in the kernel"):  # noqa: PT012
         thread.begin(None)
