@@ -130,7 +130,8 @@ def test_two_transfers_that_do_not_fit_together_follow_each_other():
 
 def test_a_drone_collects_what_its_truck_then_delivers():
     nodes = transfer(1, 2, by_ground=False) | {2: customer(collected_at=1, by_air=False)}
-    assert best(make_problem([0, -1000, 1000], nodes)).value == pytest.approx(100 + 200)
+    # The drone reaches the truck at the customer after 50 + 100 s, and they drive home in 100 s.
+    assert best(make_problem([0, -1000, 1000], nodes)).value == pytest.approx(250)
 
 
 @pytest.mark.parametrize(("charge_s", "served", "finish_s"), [(1000, 3, 1200), (None, 2, 200)])
