@@ -26,9 +26,15 @@ def test_vans_beside_a_truck_can_take_any_part():
 
 
 def test_a_drone_beside_a_truck_gets_some_loads_of_its_own():
-    sizes = part_sizes(500, [3, 1000])
-    assert sizes.count(3) >= 8
-    assert len(sizes) < 25
+    assert part_sizes(500, [3, 1000]).count(3) >= 50
+    among_many = part_sizes(500, [3, 1000], orders=40)
+    assert among_many.count(3) >= 8
+    assert len(among_many) < 25
+
+
+def test_a_truck_and_a_smaller_van_are_both_filled_on_every_trip():
+    # The truck takes 70 + 30. With loads of 70 alone, it would need 15 trips in place of 10.
+    assert part_sizes(1000, [70, 100])[:18] == [70] * 9 + [30] * 9
 
 
 @settings(max_examples=60)

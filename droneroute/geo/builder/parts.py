@@ -49,8 +49,9 @@ def sizes_of_parts(shipments: Sequence[Ends], room: int, finder: RouteFinder) ->
     def cut(most: float) -> list[list[int]]:
         """Single parcels need no capacities, which are slow to find."""
         counts = [ends[0].parcels for ends in shipments]
+        large = {k for k, parcels in enumerate(counts) if parcels > min(FEW_PARCELS, most)}
         return [
-            part_sizes(parcels, capacities(k) if parcels > min(FEW_PARCELS, most) else (), most)
+            part_sizes(parcels, capacities(k) if k in large else (), most, orders=len(large))
             for k, parcels in enumerate(counts)
         ]
 
