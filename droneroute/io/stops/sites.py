@@ -40,7 +40,7 @@ def parse_row(row: Row, place: str, position: LatLon, fields: Fields) -> ParsedR
     if kind is not SiteKind.CUSTOMER:
         hours = fields.times.opening_hours(row, place)
     elif not fields.has_no_shipment(row):
-        details = {"id": shipment_id or _UNNAMED, **fields.shipment_fields(row)}
+        details = {"id": shipment_id or site_id or _UNNAMED, **fields.shipment_fields(row)}
         pickup_kg = fields.weight_kg(row, Role.PICKUP_WEIGHT)
         if weight_kg or not pickup_kg:
             weight = {} if weight_kg is None else {"weight_kg": weight_kg}

@@ -115,6 +115,11 @@ def test_a_stop_that_only_gives_has_no_shipment_and_may_be_named(header):
     assert shipments(stop_list, "from_site") == ["clinic", "Lab"]
 
 
+def test_a_row_that_comes_from_itself_is_rejected_by_its_id():
+    stop_list = with_column("id\tkg\tfrom_site", "Shop\t1\t", "Lab\t2\tLab")
+    assert told(stop_list, "The shipment 'Lab' comes from the site that it goes to")
+
+
 def test_a_depot_has_opening_hours_and_is_kept_if_they_cannot_be_read():
     rows = ("Depot\t6-20", "Warehouse\tweekdays", "Shop\t9-12")
     stop_list = with_column("name\ttime window", *rows[::2])
