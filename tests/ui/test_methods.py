@@ -102,6 +102,12 @@ def test_switching_the_way_of_working_makes_a_method_fit(dashboard):
     assert "are for one truck" in look_at(page, "Waiting-time tools").text
 
 
+def test_a_method_that_no_preset_would_help_gives_its_reason_once(dashboard):
+    text = dashboard(load_builtin("pharmacy"), "methods").settle().text
+    assert "Switching to Mobile hubs would not be enough. It does not support several" in text
+    assert text.count("It is made for Mobile hubs") == 1
+
+
 def test_an_unfinished_scenario_says_what_it_lacks(dashboard):
     page = dashboard(new_scenario(0, 0), "methods")
     assert "cannot be planned yet" in page.text

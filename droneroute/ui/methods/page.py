@@ -100,7 +100,7 @@ def _show_unsupported(setup: MethodSupport) -> None:
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             with st.container(gap=None):
                 notes.heading(", ".join(methods))
-                notes.caption(f"{why.reason} {_advice(why, setup.mapped.scenario)}")
+                notes.caption(_explanation(why, setup.mapped.scenario))
             if why.preset and not why.remaining:
                 st.button(
                     f"Switch to {why.preset.label}",
@@ -114,16 +114,16 @@ def _switched(preset: Preset, scenario: Scenario) -> Scenario:
     return SETTINGS["preset"].apply(scenario, preset.key)
 
 
-def _advice(why: Unsupported, scenario: Scenario) -> str:
+def _explanation(why: Unsupported, scenario: Scenario) -> str:
     preset = why.preset
     if preset is None:
-        return "No other way of working would make it fit."
-    if why.remaining == why.reason:
-        return f"It was made for {preset.label}, but that alone would not make it fit."
+        return f"{why.reason} No other way of working would make it fit."
     if why.remaining:
+        # The present reason would mostly repeat this one.
         return f"Switching to {preset.label} would not be enough. {why.remaining}"
-    objective = preset.objective_from(scenario.objective)
-    sentences = [] if preset.label in why.reason else [f"It would fit with {preset.label}."]
+    objective, sentences = preset.objective_from(scenario.objective), [why.reason]
+    if preset.label not in why.reason:
+        sentences.append(f"It would fit with {preset.label}.")
     if objective is not scenario.objective:
         sentences.append(f"The goal would become {OBJECTIVE_NAMES[objective].lower()}.")
     return " ".join(sentences)
