@@ -135,3 +135,15 @@ def test_nothing_that_brute_force_serves_is_called_impossible():
         assert not any(obstacles.to(node) for node in best.services), seed
         ruled_out += sum(bool(obstacles.to(node)) for node in best.unserved)
     assert ruled_out > 5
+
+
+def test_a_shift_that_ends_before_the_others_is_named():
+    # Only the van is cold, and it has time for one of the two trips of 20 minutes.
+    order = {"needs": ["cold"], "weight_kg": 2, "parcels": 2, "divisible": True}
+    scenario = day(order, {"skills": ["cold"], "capacity_kg": 1, "available_until": "08:30"})
+    van = scenario.fleet.carriers[0]
+    other = van.changed(name="Truck", skills=[], available_until=None)
+    scenario = scenario.changed(fleet=scenario.fleet.changed(carriers=[van, other]))
+    (left_out,) = solve(scenario, search=SEARCH, compare=False).unserved
+    assert "with 1 of its 2 parcels" in left_out.reason
+    assert "the shift of Van ends at 08:30" in left_out.reason

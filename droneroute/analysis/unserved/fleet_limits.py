@@ -75,12 +75,15 @@ def _day_limits(report: Report, start_at: int) -> Iterator[str]:
         stops = sum(problem.nodes[visit[0].node].kind is NodeKind.CUSTOMER for visit in visits)
         if carrier.max_stops and stops >= carrier.max_stops - 1:  # A transfer takes two.
             yield f"{carrier.name} makes {stops} of its {count(carrier.max_stops, 'stop')}"
+    latest_end_s = max(map(problem.back_by_s, problem.carriers), default=math.inf)
     # Vehicles of one type have the same limits.
     for name, carrier in {each.type_name or each.name: each for each in problem.carriers}.items():
         if math.isfinite(carrier.max_duty_s):
             yield f"{name} may be on duty for {minutes(carrier.max_duty_s)}"
         if carrier.available_from_s > 0:
             yield f"the shift of {name} starts at {clock_text(start_at + carrier.available_from_s)}"
+        if carrier.available_until_s < latest_end_s:  # The latest has its own clause.
+            yield f"the shift of {name} ends at {clock_text(start_at + carrier.available_until_s)}"
         for rest in carrier.breaks:
             yield (
                 f"{name} must start a break of {minutes(rest.duration_s)} between "
