@@ -68,7 +68,11 @@ def test_a_limit_on_duty_is_kept_by_leaving_late_for_a_later_window():
 
 def test_a_break_fills_a_wait():
     # The truck waits at 1 from 100 s to 700 s anyway, and cannot leave later for customer 3.
-    nodes = {1: customer(opens_s=700, closes_s=700), 2: customer(opens_s=800), 3: customer(closes_s=50)}
+    nodes = {
+        1: customer(opens_s=700, closes_s=700),
+        2: customer(opens_s=800),
+        3: customer(closes_s=50),
+    }
     truck = {"breaks": (Break(500, 0, 850),)}
     report = best(make_problem([0, 1000, 2000, 500], nodes, drones=0, truck=truck))
     assert report.value == pytest.approx(1000)

@@ -8,7 +8,12 @@ from droneroute.solvers.engine.moves.hubs import (
     open_hub,
     relocate_hub_stop,
 )
-from droneroute.solvers.engine.moves.removal import remove_job, remove_sortie, remove_stop
+from droneroute.solvers.engine.moves.removal import (
+    remove_job,
+    remove_route,
+    remove_sortie,
+    remove_stop,
+)
 from droneroute.solvers.engine.moves.reorder import (
     exchange_stop,
     relocate_near,
@@ -37,6 +42,9 @@ def ruin(work: WorkArea, seed: int, move: int) -> bool:
     visit = work.plan.visits[seed]
     if move == HUBS:
         return _change_hubs(work, seed, count)
+    if move == NEW_TRIP and visit.route != NONE and _repacks(work, visit.route):
+        remove_route(work, visit.route)
+        return True
     if move == NEW_TRIP:
         _add_reload(work, seed, count)
         return True
@@ -154,6 +162,13 @@ def _change_hubs(work: WorkArea, seed: int, count: int) -> bool:
     if uniform(work) < 0.2:
         open_hub(work, near_hub(work, seed), seed)
     return True
+
+
+@kernel
+def _repacks(work: WorkArea, index: int) -> bool:
+    """Whether to build a route's trips anew. One trip fewer may need all of its jobs to move."""
+    route = work.plan.routes[index]
+    return route.reload_stops > 0 and uniform(work) * route.job_count < work.settings.repacked_jobs
 
 
 @kernel

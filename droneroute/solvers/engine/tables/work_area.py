@@ -51,6 +51,7 @@ class MoveSettings:
     lenient_share: float
     offer_share: float
     max_emptied: int
+    repacked_jobs: float
     insertions: int
     near_stops: int
     recovery_stops: int
