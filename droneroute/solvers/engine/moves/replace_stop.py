@@ -5,7 +5,7 @@ iteration can rebuild.
 """
 
 from droneroute.solvers.compiling import kernel
-from droneroute.solvers.engine.moves.removal import add_to_pool, remove_sortie
+from droneroute.solvers.engine.moves.removal import add_to_pool, remove_sortie, remove_stop
 from droneroute.solvers.engine.primitives import uniform
 from droneroute.solvers.engine.routes.links import (
     add_customer_stop,
@@ -20,7 +20,7 @@ from droneroute.solvers.engine.routes.links import (
 )
 from droneroute.solvers.engine.routes.rules import ends_are_legal
 from droneroute.solvers.engine.routes.sorties import update_sortie
-from droneroute.solvers.engine.tables.records import END, LAUNCH, NONE, RECOVER
+from droneroute.solvers.engine.tables.records import END, LAUNCH, NONE, RECOVER, SERVE
 from droneroute.solvers.engine.tables.work_area import WorkArea
 
 
@@ -31,6 +31,16 @@ def remove_stop_keeping_flights(work: WorkArea, stop: int) -> None:
     if work.plan.events[new_stop].kind == END or uniform(work) < 0.5:
         new_stop = previous_stop(work, stop)
     _transfer_flights(work, stop, new_stop)
+
+
+@kernel
+def remove_reload(work: WorkArea, stop: int) -> None:
+    """If the carrier was at that depot already, the reload's flights stay with the stop before."""
+    before = previous_stop(work, stop)
+    if work.plan.events[before].node == work.plan.events[stop].node:
+        _transfer_flights(work, stop, before)
+    else:
+        remove_stop(work, stop)
 
 
 @kernel
@@ -46,7 +56,8 @@ def _transfer_flights(work: WorkArea, stop: int, new_stop: int) -> None:
     events = work.plan.events
     mark_changed(work, events[stop].route)
     _rename_stop(work, first_of_stop(work, stop), stop, new_stop, NONE)
-    add_to_pool(work, stop, False)
+    if events[stop].kind == SERVE:
+        add_to_pool(work, stop, False)
     drop_stop(work, stop)
     update_stop(work, new_stop)
 

@@ -22,7 +22,7 @@ from droneroute.solvers.engine.moves.reorder import (
     stop_of,
     swap_tails,
 )
-from droneroute.solvers.engine.moves.replace_stop import remove_stop_keeping_flights
+from droneroute.solvers.engine.moves.replace_stop import remove_reload, remove_stop_keeping_flights
 from droneroute.solvers.engine.moves.vehicles import change_vehicle
 from droneroute.solvers.engine.primitives import neighbour, random_index, uniform
 from droneroute.solvers.engine.routes.links import add_extra_stop, last_of_stop, mark_changed
@@ -134,6 +134,8 @@ def _remove_string(work: WorkArea, job: int, length: int) -> None:
         event = events[work.stops[k]]
         if event.route != NONE and event.kind == LAUNCH:
             remove_sortie(work, event.job)
+        elif event.route != NONE and event.kind == RELOAD:
+            remove_reload(work, work.stops[k])
         elif event.route != NONE:
             remove_stop(work, work.stops[k])
 

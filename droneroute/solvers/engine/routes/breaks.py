@@ -99,7 +99,8 @@ def _list_positions(work: WorkArea, index: int, rest: Period) -> int:
             if is_in_time and event.stop != route.end and not is_just_parked:
                 positions[count] = at * _FLAGS + _ON_ARRIVAL
                 count += 1
-        if count and event.idle_s > TINY and event.start_s > rest.from_s:
+        is_waiting = event.idle_s > TINY and event.kind != RECOVER
+        if count and is_waiting and event.start_s > rest.from_s:
             positions[count - 1] |= _BEFORE_WAIT
         left = event
     return count

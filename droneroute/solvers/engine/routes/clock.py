@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import kernel
+from droneroute.solvers.compiling import inlined_kernel, kernel
 from droneroute.solvers.engine.routes.links import join
 from droneroute.solvers.engine.routes.packs import charged_s
 from droneroute.solvers.engine.routes.sorties import first_job, next_job, offset_s
@@ -14,16 +14,28 @@ _HOURS = 24
 FORWARDS, BACKWARDS = 1, -1
 
 
-@kernel
+@inlined_kernel
 def drive_s(
     work: WorkArea, carrier: Carrier, free_flow_s: float, time_s: float, direction: int
 ) -> float:
     """How long a leg takes that starts at a time or, going BACKWARDS, ends at it."""
     if not work.setup.has_traffic or carrier.flies or not free_flow_s + abs(time_s) < NEVER:
         return free_flow_s
-    hours = (time_s + work.setup.start_clock_s) / _HOUR_S
-    hour = math.floor(hours)
-    left_of_hour_s = _HOUR_S * (hour + 1 - hours if direction == FORWARDS else hours - hour)
+    clock_s = max(0.0, time_s + work.setup.start_clock_s)
+    hour = int(clock_s * (1 / _HOUR_S))
+    left_s = (hour + 1) * _HOUR_S - clock_s if direction == FORWARDS else clock_s - hour * _HOUR_S
+    taken_s = free_flow_s * work.traffic[hour % _HOURS]
+    return (
+        taken_s
+        if taken_s <= left_s
+        else _across_hours_s(work, free_flow_s, hour, left_s, direction)
+    )
+
+
+@kernel
+def _across_hours_s(
+    work: WorkArea, free_flow_s: float, hour: int, left_of_hour_s: float, direction: int
+) -> float:
     free_flow_per_day_s = work.traffic[_HOURS]
     days = math.floor(free_flow_s / free_flow_per_day_s)
     taken_s, to_cover_s = days * _HOURS * _HOUR_S, free_flow_s - days * free_flow_per_day_s
@@ -44,7 +56,7 @@ def arrival_s(work: WorkArea, at: int, clock_s: float) -> float:
         left = work.places[work.plan.events[event.previous].node]
         if clock_s > left.closes_s and not left.is_customer:
             return math.inf
-    if work.setup.has_traffic and event.previous != NONE:
+    if work.setup.has_traffic and event.travel_s > 0:
         join(work, event.previous, at)
         event.travel_s = drive_s(work, carrier, event.travel_s, clock_s, FORWARDS)
     clock_s += event.travel_s
@@ -74,14 +86,16 @@ def out_of_gap_s(work: WorkArea, place: NodeRow, time_s: float, direction: int) 
     return time_s
 
 
-@kernel
+@inlined_kernel
 def _in_windows_s(work: WorkArea, at: int, start_s: float, direction: int) -> float:
     """The nearest start in that direction at which none of an event's jobs falls in a gap."""
     event = work.plan.events[at]
     job = first_job(event) if work.setup.has_gaps else NONE
     while job != NONE:
-        served_s = start_s + offset_s(work, event, job)
-        shift_s = out_of_gap_s(work, work.places[job], served_s, direction) - served_s
+        place, shift_s = work.places[job], 0.0
+        if place.first_gap != place.gap_end:
+            served_s = start_s + offset_s(work, event, job)
+            shift_s = out_of_gap_s(work, place, served_s, direction) - served_s
         if abs(shift_s) > 0:
             start_s, job = start_s + shift_s, event.job
         else:
