@@ -25,7 +25,12 @@ from droneroute.solvers.engine.moves.reorder import (
 from droneroute.solvers.engine.moves.replace_stop import remove_reload, remove_stop_keeping_flights
 from droneroute.solvers.engine.moves.vehicles import change_vehicle
 from droneroute.solvers.engine.primitives import neighbour, random_index, uniform
-from droneroute.solvers.engine.routes.links import add_extra_stop, last_of_stop, mark_changed
+from droneroute.solvers.engine.routes.links import (
+    add_extra_stop,
+    last_of_stop,
+    mark_changed,
+    next_stop,
+)
 from droneroute.solvers.engine.routes.rules import reload_depot_for
 from droneroute.solvers.engine.routes.sorties import launch_of
 from droneroute.solvers.engine.tables.records import LAUNCH, NONE, PARK, RELOAD, SERVE
@@ -42,8 +47,7 @@ def ruin(work: WorkArea, seed: int, move: int) -> bool:
     visit = work.plan.visits[seed]
     if move == HUBS:
         return _change_hubs(work, seed, count)
-    if move == NEW_TRIP and visit.route != NONE and _repacks(work, visit.route):
-        remove_route(work, visit.route)
+    if move == NEW_TRIP and visit.route != NONE and _remove_trips(work, seed):
         return True
     if move == NEW_TRIP:
         _add_reload(work, seed, count)
@@ -167,10 +171,26 @@ def _change_hubs(work: WorkArea, seed: int, count: int) -> bool:
 
 
 @kernel
-def _repacks(work: WorkArea, index: int) -> bool:
-    """Whether to build a route's trips anew. One trip fewer may need all of its jobs to move."""
+def _remove_trips(work: WorkArea, seed: int) -> bool:
+    """Remove a job's trip, or its whole route, since a trip is saved only once all its jobs move.
+
+    False if it does not, which is the more likely the more jobs that would be.
+    """
+    events, index = work.plan.events, work.plan.visits[seed].route
     route = work.plan.routes[index]
-    return route.reload_stops > 0 and uniform(work) * route.job_count < work.settings.repacked_jobs
+    size = uniform(work) * route.job_count / work.settings.repacked_jobs
+    if route.reload_stops == 0 or size > 1 + route.reload_stops:
+        return False
+    if size < 0.5:
+        remove_route(work, index)
+        return True
+    first = work.plan.loads[stop_of(work, seed)].trip
+    while (
+        events[next_stop(work, first)].kind == SERVE or events[next_stop(work, first)].kind == PARK
+    ):
+        remove_stop(work, next_stop(work, first))
+    remove_reload(work, next_stop(work, first) if first == route.start else first)
+    return True
 
 
 @kernel

@@ -67,8 +67,8 @@ class Tuning:
     keep_flights_share: float = 0.6
     max_emptied: int = 20
     """The most jobs on a route that is emptied to fill a larger vehicle."""
-    repacked_jobs: float = 2.0
-    """A move that would add a trip empties the route instead, so often as to remove this many."""
+    repacked_jobs: float = 8.0
+    """A move that would add a trip removes trips instead, so often as to average this many jobs."""
     offer_share: float = 0.2
     """Of iterations that open vehicles of one random type, where greed would take the smallest."""
     focus_iterations: int = 40
