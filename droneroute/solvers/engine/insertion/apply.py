@@ -10,7 +10,8 @@ from droneroute.solvers.engine.routes.links import (
     drop_stop,
     mark_changed,
 )
-from droneroute.solvers.engine.routes.scoring import evaluate_route, route_score, update_slack
+from droneroute.solvers.engine.routes.scoring import evaluate_route, route_score
+from droneroute.solvers.engine.routes.slack import update_slack
 from droneroute.solvers.engine.routes.sorties import (
     add_visit,
     drop_visit,

@@ -2,7 +2,8 @@
 
 from droneroute.solvers.compiling import inlined_kernel, kernel
 from droneroute.solvers.engine.insertion.by_carrier import consider_stop, consider_trip
-from droneroute.solvers.engine.insertion.by_drone import consider_joins, consider_sorties
+from droneroute.solvers.engine.insertion.by_drone import consider_sorties
+from droneroute.solvers.engine.insertion.joins import consider_joins
 from droneroute.solvers.engine.primitives import neighbour, random_index, same_customer
 from droneroute.solvers.engine.routes.links import first_of_stop, last_of_stop
 from droneroute.solvers.engine.routes.rules import may_carry, may_stop

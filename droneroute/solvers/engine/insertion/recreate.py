@@ -4,6 +4,7 @@ import math
 
 from droneroute.solvers.compiling import kernel
 from droneroute.solvers.engine.insertion.apply import apply_best_insertion
+from droneroute.solvers.engine.insertion.pool import order_pool
 from droneroute.solvers.engine.insertion.positions import (
     begin_list,
     collect_insertions,
@@ -15,7 +16,7 @@ from droneroute.solvers.engine.insertion.positions import (
 from droneroute.solvers.engine.insertion.transfers import consider_transfers
 from droneroute.solvers.engine.moves.hubs import near_hub, open_hub
 from droneroute.solvers.engine.moves.removal import remove_job
-from droneroute.solvers.engine.primitives import nearby_hub, random_index, same_customer, uniform
+from droneroute.solvers.engine.primitives import nearby_hub, random_index, uniform
 from droneroute.solvers.engine.routes.links import (
     add_extra_stop,
     drop_stop,
@@ -23,18 +24,13 @@ from droneroute.solvers.engine.routes.links import (
     mark_changed,
 )
 from droneroute.solvers.engine.routes.rules import reload_depot_for, route_is_legal
-from droneroute.solvers.engine.routes.scoring import (
-    evaluate_route,
-    refresh_route,
-    route_score,
-    update_slack,
-)
-from droneroute.solvers.engine.tables.records import NONE, NodeRow
+from droneroute.solvers.engine.routes.scoring import evaluate_route, refresh_route, route_score
+from droneroute.solvers.engine.routes.slack import update_slack
+from droneroute.solvers.engine.tables.records import NONE
 from droneroute.solvers.engine.tables.work_area import MAX_INSERTIONS, RemovedJob, WorkArea
 
 # While a plan is this empty, a job's neighbours say little about where it belongs.
 _SPARSE_PLAN = 300
-_BY_CUSTOMER_SHARE = 0.7
 _FROM_NEW_STOP, _BY_CARRIER, _NEAR, _EVERYWHERE, _WITH_ADDED_STOP = range(5)
 
 
@@ -55,7 +51,7 @@ def recreate(work: WorkArea, allowance: float, may_give_up: bool) -> bool:
     state, totals = work.state, work.plan.totals
     state.carrier_bias = work.weights.carrier_second * uniform(work)
     state.drone_bias = work.weights.drone_second * uniform(work)
-    _order_pool(work, may_give_up)
+    order_pool(work, may_give_up)
     for k in range(state.pool_count):
         removed = work.pool[k]
         attempt = _BY_CARRIER if removed.carrier_first else _NEAR
@@ -83,78 +79,6 @@ def leave_unserved(work: WorkArea, job: int) -> None:
     work.plan.unserved[totals.unserved_count] = job
     totals.unserved_count += 1
     totals.unserved_priority += work.places[job].priority
-
-
-@kernel
-def _order_pool(work: WorkArea, is_random: bool) -> None:
-    """Sort the pool by a rule picked at random, and choose the jobs that try the carrier first.
-
-    Left to itself, greedy insertion would always fill the drones first.
-    """
-    pool, count = work.pool, work.state.pool_count
-    rule, draw = random_index(work, 12) if is_random else 11, uniform(work)
-    keeps_roles = is_random and draw < work.settings.carrier_first_share
-    is_short = work.accepted.totals.unserved_count > 0
-    reserves_drones = not is_random or (is_short and uniform(work) < 0.5)
-    for k in range(count):
-        removed, place = pool[k], work.places[pool[k].job]
-        if rule < 5:
-            removed.key = uniform(work)
-        elif rule < 7:
-            removed.key = 1 / (1 + (place.delivery.kg + place.pickup.kg) * (1 + uniform(work)))
-        elif rule < 9:
-            removed.key = 1 / (2 + place.depot_distance_m)
-        elif rule < 10:
-            removed.key = 1 - 1 / (2 + place.depot_distance_m)
-        elif rule < 11:
-            removed.key = 1 - 1 / (2 + min(place.closes_s, 1e6 * (1 + uniform(work))))
-        else:
-            removed.key = 1 / (1 + place.priority * (1 + uniform(work)))
-        removed.carrier_first = keeps_roles and removed.was_flown == (uniform(work) < 0.3)
-        if removed.carrier_first or (removed.was_unserved and draw > 0.5):
-            removed.key -= 1
-        if reserves_drones:
-            _reserve_drones(removed, place, is_random)
-    if work.setup.shares_places and is_random and uniform(work) < _BY_CUSTOMER_SHARE:
-        _keep_customers_together(work)
-    _sort_pool(work)
-    by_carrier_count = (
-        random_index(work, count)
-        if is_random and draw > 1 - work.settings.carrier_first_share
-        else 0
-    )
-    for k in range(by_carrier_count):
-        pool[k].carrier_first = True
-
-
-@kernel
-def _reserve_drones(removed: RemovedJob, place: NodeRow, small_drones_too: bool) -> None:
-    """Order the pool so that drones are left free for the jobs that no truck can serve."""
-    if not (place.by_ground or place.by_small_drone):
-        removed.key -= 8
-    elif place.by_ground and small_drones_too:
-        removed.key -= 4
-        removed.carrier_first = True
-
-
-@kernel
-def _keep_customers_together(work: WorkArea) -> None:
-    """Give each job the key and the role of the one before it in the pool, if at the same place."""
-    for k in range(1, work.state.pool_count):
-        removed, before = work.pool[k], work.pool[k - 1]
-        if same_customer(work, removed.job, before.job):
-            removed.key, removed.carrier_first = before.key, before.carrier_first
-
-
-@kernel
-def _sort_pool(work: WorkArea) -> None:
-    pool, spare = work.pool, work.setup.job_count
-    for k in range(1, work.state.pool_count):
-        pool[spare], position = pool[k], k
-        while position > 0 and pool[position - 1].key > pool[spare].key:
-            pool[position] = pool[position - 1]
-            position -= 1
-        pool[position] = pool[spare]
 
 
 @kernel
