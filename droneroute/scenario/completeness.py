@@ -1,43 +1,43 @@
 """What stops a scenario from being solved. An edit may leave it so, and it can still be saved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from droneroute import units
+from droneroute.fleet import Break, CarrierKind, CarrierSpec, Fleet, QuadcopterEnergy, VehicleSpec
 from droneroute.scenario import hours
 from droneroute.scenario.clock import clock_text
-from droneroute.scenario.fleet import Break, CarrierKind, CarrierSpec, QuadcopterEnergy, VehicleSpec
-from droneroute.scenario.sites import SiteKind
-
-if TYPE_CHECKING:
-    from droneroute.scenario.scenario import Scenario
+from droneroute.sites import Site, SiteKind
 
 
-def input_errors(scenario: "Scenario") -> Iterator[str]:
-    if not scenario.depots:
+def input_errors(
+    sites: Sequence[Site], fleet: Fleet, start_at: int, *, on_map: bool
+) -> Iterator[str]:
+    depot_ids = {site.id for site in sites if site.kind is SiteKind.DEPOT}
+    if not depot_ids:
         yield "There is no depot. Add one, for the vehicles to start from."
-    if not scenario.customers:
+    if not any(site.kind is SiteKind.CUSTOMER for site in sites):
         yield "There are no customers. Add some, or import a list of stops."
-    elif not scenario.shipments:
+    elif not any(site.shipments for site in sites):
         yield "No customer has a shipment. Add one, or import a list of stops."
-    yield from _origin_errors(scenario)
+    yield from _origin_errors(sites)
 
-    in_use = [spec for spec in scenario.fleet.carriers if spec.count]
+    in_use = [spec for spec in fleet.carriers if spec.count]
     if not in_use:
         yield "There are no vehicles. Add a truck, an EV or a cargo drone."
     for spec in in_use:
-        yield from _depot_errors(scenario, spec)
-        yield from _break_errors(spec, scenario.start_at)
-    yield from _energy_errors(scenario, in_use)
+        yield from _depot_errors(depot_ids, spec)
+        yield from _break_errors(spec, start_at)
+    yield from _energy_errors(fleet, in_use, on_map=on_map)
 
 
-def _origin_errors(scenario: "Scenario") -> Iterator[str]:
+def _origin_errors(sites: Sequence[Site]) -> Iterator[str]:
     """One sentence for all, since a wrong column in a list of stops makes thousands."""
-    kinds = {site.id: site.kind for site in scenario.sites}
+    kinds = {site.id: site.kind for site in sites}
     wrong = [
         shipment
-        for shipment in scenario.shipments
+        for site in sites
+        for shipment in site.shipments
         if shipment.from_site and kinds.get(shipment.from_site) in (None, SiteKind.HUB)
     ]
     if wrong:
@@ -50,8 +50,7 @@ def _origin_errors(scenario: "Scenario") -> Iterator[str]:
         )
 
 
-def _depot_errors(scenario: "Scenario", spec: CarrierSpec) -> Iterator[str]:
-    depot_ids = {depot.id for depot in scenario.depots}
+def _depot_errors(depot_ids: set[str], spec: CarrierSpec) -> Iterator[str]:
     named = [("starts", spec.depot), ("ends", spec.end_depot)]
     named += [("reloads", depot) for depot in spec.reload_depots or ()]
     for verb, depot in named:
@@ -87,17 +86,17 @@ def _named(rest: Break) -> str:
     return f"{units.duration(rest.duration_s)} at {window}"
 
 
-def _energy_errors(scenario: "Scenario", in_use: list[CarrierSpec]) -> Iterator[str]:
-    for flyer in (*in_use, *scenario.fleet.drones):
+def _energy_errors(fleet: Fleet, in_use: list[CarrierSpec], *, on_map: bool) -> Iterator[str]:
+    for flyer in (*in_use, *fleet.drones):
         # The model ignores the mass, so it would promise a heavier drone a light one's range.
         if isinstance(flyer.energy, QuadcopterEnergy) and flyer.mass_kg > flyer.energy.FRAME_KG:
             yield (
                 f"{flyer.name} weighs {flyer.mass_kg:g} kg, and its energy model holds only "
                 f"for a frame of {flyer.energy.FRAME_KG:g} kg. Choose another energy model."
             )
-    if scenario.matrices is None:
+    if on_map:
         electric: list[VehicleSpec] = [s for s in in_use if s.kind is not CarrierKind.TRUCK]
-        for vehicle in (*electric, *scenario.fleet.drones):
+        for vehicle in (*electric, *fleet.drones):
             if vehicle.battery_wh is None:
                 yield f"{vehicle.name} has no battery. Give it battery_wh and an energy model."
             if vehicle.flies and vehicle.speed_mps is None:

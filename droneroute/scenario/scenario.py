@@ -88,7 +88,7 @@ class Scenario(Frozen):
 
     def input_errors(self) -> list[str]:
         """What stops it from being solved, as sentences that each say how to fix it."""
-        return list(input_errors(self))
+        return list(input_errors(self.sites, self.fleet, self.start_at, on_map=not self.matrices))
 
     def require_complete(self) -> None:
         if gaps := self.input_errors():

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from droneroute.analysis import searching as searching_module
 from droneroute.analysis.executor import ClusterError, LocalExecutor, Run, open_executor
-from droneroute.analysis.executor import base as executor_module
 from droneroute.analysis.searching import InfeasiblePlanError, checked_search
 from droneroute.geo.builder.build import build_problem
 from droneroute.model.plan import Plan
@@ -37,8 +37,8 @@ def searching(monkeypatch):
         def solve(problem, search):
             return Solution(act(search.seed, search.stop) or Plan())
 
-        solver = SimpleNamespace(prepare=lambda: None, solve=solve)
-        monkeypatch.setattr(executor_module, "supporting_solver", lambda problem, method: solver)
+        solver = SimpleNamespace(prepare=lambda: None, solve=solve, why_unsupported=lambda _: None)
+        monkeypatch.setattr(searching_module, "get_solver", lambda method: solver)
 
     return patch
 
