@@ -4,10 +4,17 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from droneroute import units
-from droneroute.fleet import Break, CarrierKind, CarrierSpec, Fleet, QuadcopterEnergy, VehicleSpec
 from droneroute.scenario import hours
 from droneroute.scenario.clock import clock_text
-from droneroute.sites import Site, SiteKind
+from droneroute.scenario.fleet import (
+    Break,
+    CarrierKind,
+    CarrierSpec,
+    Fleet,
+    QuadcopterEnergy,
+    VehicleSpec,
+)
+from droneroute.scenario.sites import Site, SiteKind
 
 
 def input_errors(

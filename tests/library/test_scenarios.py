@@ -51,7 +51,7 @@ def test_times_and_numpy_values_are_taken():
         (lambda: Shipment(id="A", opens_at="8 am"), "not a clock time"),
         (lambda: Carrier(name="Van", kind="lorry"), "Choose from 'truck', 'ev' or 'cargo-drone'"),
         (lambda: Rules(hovers=False), "hovers: there is no such field"),
-        (lambda: Site(id="A", lat=60), "one coordinate is missing"),
+        (lambda: Site(id="A", lat=60), "One coordinate is missing"),
         (lambda: Scenario(sites=[DEPOT, DEPOT]), "'D' is used 2 times"),
         (lambda: Scenario(sites=[DEPOT, {"id": "H", "lat": 95}]), r"^sites\[1\].lat \('H'\): 95"),
         (lambda: DEPOT.changed(lon=200), "lon: 200 is too large"),
