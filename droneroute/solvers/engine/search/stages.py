@@ -22,7 +22,8 @@ def solve_in_stages(problem: Problem, search: Search, tuning: Tuning) -> Solutio
     if grouping is None:
         return SearchRun(problem, search, tuning).solve()
 
-    share, given = tuning.grouped_share, search.start
+    is_short = search.seconds_allowed * tuning.refined_jobs_per_s < len(problem.customers)
+    share, given = 1.0 if is_short else tuning.grouped_share, search.start
     first_search = _stage(search, 0.0, share, time.perf_counter() - began)
     first_search = replace(first_search, start=given and grouping.contract(given))
     first = SearchRun(grouping.problem, first_search, tuning).solve()
@@ -31,6 +32,8 @@ def solve_in_stages(problem: Problem, search: Search, tuning: Tuning) -> Solutio
     report = given and evaluate(problem, given)
     if report and report.feasible and report.score.beats(evaluate(problem, start).score):
         start = report.plan
+    if is_short and sum(len(route.served) for route in start.routes) == len(problem.customers):
+        return replace(first, plan=start)
     spent_s = time.perf_counter() - began
     second_search = replace(_stage(search, share, 1.0, spent_s), start=start)
     second = SearchRun(problem, second_search, tuning).solve()

@@ -29,6 +29,8 @@ class Tuning:
     """Where vehicles' fixed costs are this share of the total, the search first tries for fewer."""
     grouped_share: float = 0.5
     """Of the time, for the stage in which each customer's shipments stay together."""
+    refined_jobs_per_s: int = 1000
+    """With more jobs for each second, that stage gets all the time, and the next only repairs."""
     least_merged_share: float = 0.1
     ungrouped_job_count: int = 20
     """That stage is left out if it would merge fewer of the jobs, or with no more than this."""
