@@ -80,7 +80,8 @@ class SearchRun:
         """Where there is time, cool several plans quickly and refine the best. Else cool one."""
         tuning = self._tuning
         self._advance(0.0, _TRIAL_SHARE, 0.0, 0.0)
-        end = 1 - tuning.tie_break_share
+        uses_energy = self._threads[0].work.best.totals.energy_wh > 0
+        end = 1 - (tuning.tie_break_share if uses_energy else tuning.distance_tie_break_share)
         expected = self._threads[0].iterations / _TRIAL_SHARE
         needed = tuning.cycle_iterations * float(self._encoded.setup.job_count) ** 2 + 1000
         starts = int(min(_MAX_CYCLES, tuning.explore_share * expected / needed))

@@ -24,6 +24,8 @@ class Tuning:
     sharing_from: float = 0.5
     """How far into a single, long cooling the threads start to share their best plan."""
     tie_break_share: float = 0.05
+    distance_tie_break_share: float = 0.02
+    """In its place, where there is no energy to save."""
     reduce_fleet_share: float = 0.4
     dominant_fixed_share: float = 0.75
     """Where vehicles' fixed costs are this share of the total, the search first tries for fewer."""

@@ -181,6 +181,7 @@ def _day_fields(problem: Problem, fleet: FleetRows) -> dict[str, Any]:
         "shares_places": problem.shares_places,
         "splits_shipments": problem.shares_places and problem.rules.split_shipments,
         "has_windows_only": Feature.TIME_WINDOWS in uses
+        and (len(nodes) > 2 * _NEIGHBOURS or leaves_late or Feature.READY_TIMES in uses)
         and not (_has_drones(problem) or has_clock_rules or Feature.TRANSFERS in uses),
         "has_transfers": Feature.TRANSFERS in uses,
         "has_ready_times": Feature.READY_TIMES in uses,

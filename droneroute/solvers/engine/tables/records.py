@@ -242,7 +242,8 @@ class Setup:
     """PlanTables.times is in use."""
     has_rough_estimates: bool
     has_windows_only: bool
-    """It has windows and no drones, so a stop at another time of day is of no use to a job."""
+    """It has windows and no drones, so a stop at another time of day is of no use to a job. Not set
+    for a small and plain problem, which gains nothing for the longer iterations."""
     has_priced_types: bool
     """The objective is cost, and some carriers cost more than others."""
 
