@@ -131,6 +131,6 @@ class Tuning:
         shares[ruin.EXCHANGE] = self.exchange if setup.group_count else 0.0
         shares[ruin.HUBS] = self.hubs if setup.hub_count else 0.0
         shares[ruin.NEW_TRIP] = self.new_trip if setup.reloads else 0.0
-        shares[ruin.VEHICLE] = self.vehicle if setup.type_count > 1 else 0.0
+        shares[ruin.VEHICLE] = self.vehicle if setup.has_priced_types else 0.0
         as_array(shares)[:] /= as_array(shares).sum()
         return shares
