@@ -2,7 +2,7 @@
 
 import math
 
-from droneroute.solvers.compiling import kernel
+from droneroute.solvers.compiling import inlined_kernel, kernel
 from droneroute.solvers.engine.insertion.estimates import (
     add_insertion,
     carrying_wh,
@@ -44,7 +44,7 @@ from droneroute.solvers.engine.tables.work_area import (
 )
 
 
-@kernel
+@inlined_kernel
 def timed_leg_s(work: WorkArea, carrier: Carrier, origin: int, end: int, leaves_s: float) -> float:
     travel_s = leg_s(carrier, origin, end)
     return (
@@ -52,14 +52,14 @@ def timed_leg_s(work: WorkArea, carrier: Carrier, origin: int, end: int, leaves_
     )
 
 
-@kernel
+@inlined_kernel
 def opens_s(work: WorkArea, job: int, arrives_s: float) -> float:
     place = work.places[job]
     start_s = max(arrives_s, place.opens_s)
     return out_of_gap_s(work, place, start_s, FORWARDS) if work.setup.has_gaps else start_s
 
 
-@kernel
+@inlined_kernel
 def added_service_s(work: WorkArea, job: int, index: int, before: int, after: int) -> float:
     """What a job adds between two nodes of a route. Infinite if that makes too many stops."""
     carrier, place = work.carriers[index], work.places[job]

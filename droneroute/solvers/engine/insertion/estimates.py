@@ -61,7 +61,7 @@ def score_per_m(work: WorkArea, vehicle: Vehicle) -> float:
     return work.weights.cost * vehicle.cost_per_m + work.weights.distance
 
 
-@kernel
+@inlined_kernel
 def done_s(work: WorkArea, place: NodeRow, after: int) -> float:
     """When an event is done if its trip waits for a job's goods; infinite if it cannot wait."""
     plan = work.plan
