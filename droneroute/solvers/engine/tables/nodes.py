@@ -93,7 +93,6 @@ class NodeRows:
             "by_ground": rules.carriers_serve and node.by_ground,
             "by_cargo_drone": rules.carriers_serve and node.by_air,
             "by_small_drone": self._some_drone_may_serve(node),
-            "aboard": node.aboard,
             "must_load": must_load,
             "allows_launch": rules.launch_at_depot if is_depot else allows_flights,
             "allows_recovery": rules.recover_at_depot if is_depot else allows_flights,

@@ -73,7 +73,6 @@ class NodeRow:
     by_ground: bool
     by_cargo_drone: bool
     by_small_drone: bool
-    aboard: bool
     must_load: bool
     """It has to be fetched from a depot."""
     allows_launch: bool
